@@ -1,0 +1,27 @@
+# conda env create -f environment.yml
+name: fishlab
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - altair>=6.0
+  - anywidget>=0.9.18
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.3
+  - nbconvert>=7.16
+  - nbval>=0.11
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4.0
+  - scipy>=1.15
+  - tqdm>=4.66
+  - typer>=0.15
+  - vl-convert-python>=1.9
+  - voila>=0.5.11
+  - pip
+  - pip:
+      - ziamath>=0.12
+      - -e .

@@ -1,0 +1,367 @@
+"""BSM: the Bayesian state-space Schaefer model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess import schaefer_fit
+from fishlab.assess.bsm_density import MAX_HARVEST, Density, Priors, Standardised
+from fishlab.assess.ranges import (
+    MIN_YEARS,
+    Range,
+    Ranges,
+    assumed_resilience,
+    catchability_range,
+    prior_ranges,
+    smoothed_catch,
+)
+from fishlab.assess.schaefer_fit import SchaeferFit, geometric_summary
+from fishlab.assess.series import check_series
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array, hmc
+
+CHAINS = 32
+MIN_OBSERVATIONS = 5
+STANDARD_MEAN_CATCH = 20
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BSMFit(SchaeferFit):
+    """The result of `bsm`. ``draws`` has r, k, q, msy, alpha, tau and sigma, chain after chain.
+
+    Attributes
+    ----------
+    priors : Priors
+        The prior distributions that the ranges became.
+    fitted : DataFrame
+        By year: ``observed``, ``predicted`` with ``lower`` and ``upper``, and the log ``residual``.
+    """
+
+    priors: Priors
+    fitted: pd.DataFrame
+
+    def title(self) -> str:
+        first, last = self.series["year"].iloc[[0, -1]]
+        return tr("BSM, {first}–{last}: estimates and 95% intervals", first=first, last=last)
+
+
+def bsm(
+    series: pd.DataFrame,
+    resilience: str | None = None,
+    *,
+    r: Range | None = None,
+    k: Range | None = None,
+    q: Range | None = None,
+    start: Range | None = None,
+    intermediate: Range | None = None,
+    intermediate_year: int | None = None,
+    end: Range | None = None,
+    q_years: tuple[int, int] | None = None,
+    process_precision: tuple[float, float] | None = None,
+    observation_precision: tuple[float, float] = (2, 0.01),
+    abundance: str | None = None,
+    catch_scale: float | None = None,
+    min_ess: float = 1000,
+    max_draws: int = 4000,
+    seed: checks.Seed = None,
+) -> BSMFit:
+    """Fit the state-space Schaefer model of Froese et al. (2017) to catch and abundance.
+
+    With P = B/k, c the three-year mean catch and g(P) = r·P·(1 − P)·min(1, 4P)::
+
+        ln P[t] ~ Normal(ln(P[t-1] + g(P[t-1]) − c[t-1]/k), τ)
+        ln I[t] ~ Normal(ln(q·k·P[t]), σ)
+
+    Hamiltonian Monte Carlo runs until R-hat < 1.01 and bulk ESS ≥ ``min_ess``, or warns.
+
+    Parameters
+    ----------
+    series : DataFrame
+        ``year``, ``catch``, and ``index`` (CPUE) or ``biomass`` (absolute, in the catch's unit).
+        At least 7 years, 5 of them with an observation.
+    resilience : {"high", "medium", "low", "very low"}, optional
+        Sets the range of r.
+    r, k, q : (low, high), optional
+        Prior ranges. By default k and q follow from the catches and r.
+    start, intermediate, end : (low, high), optional
+        Ranges of B/k in the first year, in ``intermediate_year`` and in the last year. By default
+        they follow from the catch history.
+    intermediate_year : int, optional
+    q_years : (first, last), optional
+        The years that set the default range of q; otherwise the last 6, or 11 for a slow stock.
+    process_precision, observation_precision : (shape, rate), optional
+        Gamma priors of 1/τ² and 1/σ². The first is (4, 0.01), or (2, 0.01) with ``biomass``.
+    abundance : {"index", "biomass"}, optional
+        The column to fit when the series has both.
+    catch_scale : float, optional
+        A catch above 90% of the biomass costs 500·(excess/catch_scale)². The default, mean
+        catch / 20, makes the fit independent of units. 1000 is the form of datalimited2.
+    min_ess, max_draws : optional
+        The effective sample size to reach, and the most draws for each of the 32 chains.
+    seed : int or Generator, optional
+
+    Returns
+    -------
+    BSMFit
+        With an index, the summary adds q (mean index / B), ``cpue_msy`` = q·Bmsy and
+        ``emsy`` = Fmsy/q, in catch units per index unit: hours, for kg and kg/h.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), resilience="high", seed=1)
+    >>> round(fit["msy"])
+    22
+    """
+    series = check_series(series, MIN_YEARS)
+    column, warnings = _abundance_column(series, abundance)
+    ranges = prior_ranges(series, resilience, r, k, start, intermediate, intermediate_year, end)
+    if column == "biomass":
+        _check_absolute(series, ranges, q, q_years)
+    elif q is None:
+        q = catchability_range(series, column, ranges, q_years)
+    else:
+        q = checks.interval("q", q, above=0)
+    if process_precision is None:
+        process_precision = (4 if q else 2, 0.01)
+    priors = Priors.from_ranges(
+        ranges,
+        q,
+        checks.pair("process_precision", process_precision, above=0),
+        checks.pair("observation_precision", observation_precision, above=0),
+    )
+    if catch_scale is None:
+        catch_scale = float(series["catch"].mean()) / STANDARD_MEAN_CATCH
+    density = Density(
+        smoothed_catch(series),
+        series[column].to_numpy(),
+        ranges,
+        ranges.intermediate_year - int(series["year"].iloc[0]),
+        priors,
+        checks.number("catch_scale", catch_scale, above=0),
+    )
+    seed = checks.resolve_seed(seed)
+    chains, draws, P = _sample(
+        density,
+        np.random.default_rng(seed),
+        checks.number("min_ess", min_ess, above=0),
+        checks.whole("max_draws", max_draws, at_least=10, at_most=20_000),
+    )
+
+    estimates, trajectory = _summarise(series, column, ranges, draws, P)
+    warnings += assumed_resilience(resilience, r)
+    warnings += _convergence_warnings(chains, min_ess)
+    warnings += _prior_warnings(series, ranges, priors, draws, P, catch_scale)
+    return BSMFit(
+        series=series,
+        ranges=ranges,
+        priors=priors,
+        estimates=estimates,
+        trajectory=trajectory,
+        draws=draws,
+        depletion=P,
+        fitted=_fitted(series, column, draws, P),
+        settings={"resilience": resilience, "q": q, "abundance": column, "catch_scale": catch_scale},
+        seed=seed,
+        diagnostics={
+            "converged": chains.converged,
+            "rhat": float(chains.rhat.max()),
+            "ess": float(chains.ess.min()),
+            "chains": CHAINS,
+            "draws": len(draws),
+            "acceptance": float(chains.acceptance),
+        },
+        warnings=tuple(warnings),
+    )
+
+
+def _abundance_column(series: pd.DataFrame, abundance: str | None) -> tuple[str, list[str]]:
+    counts = {c: int(series[c].count()) for c in ("index", "biomass") if c in series}
+    if abundance is not None:
+        column = checks.choice("abundance", abundance, ("index", "biomass"))
+    else:
+        column = max(counts, key=lambda c: counts[c] >= MIN_OBSERVATIONS, default="index")
+    if counts.get(column, 0) < MIN_OBSERVATIONS:
+        raise InputError(
+            tr(
+                "Too few years with an index or biomass: column {column!r} has {found} and BSM "
+                "needs at least {needed}. With catches alone, use cmsy.",
+                column=column,
+                found=counts.get(column, 0),
+                needed=MIN_OBSERVATIONS,
+            )
+        )
+    if abundance is None and len(counts) == 2 and all(counts.values()):
+        return column, [
+            tr(
+                "The series has both index and biomass; only {column} was fitted. Choose with "
+                "abundance='index' or abundance='biomass'.",
+                column=column,
+            )
+        ]
+    return column, []
+
+
+def _check_absolute(
+    series: pd.DataFrame, ranges: Ranges, q: Range | None, q_years: tuple[int, int] | None
+) -> None:
+    if q is not None or q_years is not None:
+        raise InputError(
+            tr(
+                "An absolute biomass has q = 1, so q and q_years do not apply. Leave them out, "
+                "or name the column index."
+            )
+        )
+    observed = series.dropna(subset="biomass")
+    typical = observed["biomass"].median()
+    if typical > 10 * ranges.k[1] or typical < 0.2 * observed["catch"].median():
+        raise InputError(
+            tr(
+                "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
+                "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
+                "k=(low, high), or name the column index if it is only relative.",
+                biomass=typical,
+                catch=observed["catch"].median(),
+                low=ranges.k[0],
+                high=ranges.k[1],
+            )
+        )
+
+
+def _sample(
+    density: Density, rng: np.random.Generator, min_ess: float, max_draws: int
+) -> tuple[hmc.Chains, pd.DataFrame, Array]:
+    """Run the chains, and restore the two parameters that were integrated out."""
+    priors, first = density.priors, density.first_state
+    alpha_mean, alpha_sd = priors.logs["alpha"]
+    potential = Standardised(density)
+
+    def logarithms(x: Array) -> Array:
+        z = potential.original(x)
+        ln_B = density.ln_biomass(z[first:])[0]
+        ln_P = ln_B - z[2]
+        spread = priors.observation[1] + 0.5 * (density.residuals(z, ln_B) ** 2).sum(axis=0)
+        ln_sigma = -0.5 * np.log(rng.gamma(density.observation_shape, 1 / spread))
+        weight = alpha_sd**2 / (alpha_sd**2 + np.exp(2 * z[0]))
+        ln_alpha = rng.normal(
+            alpha_mean + weight * (ln_P[0] - alpha_mean), alpha_sd * np.sqrt(1 - weight)
+        )
+        return np.vstack([z[:first], ln_sigma, ln_alpha, z[1] + z[2] - np.log(4), ln_P])
+
+    start = 0.5 * rng.standard_normal((density.size, CHAINS))
+    chains = hmc.sample(
+        potential, start, rng, monitor=logarithms, min_ess=min_ess, max_draws=max_draws
+    )
+    names = ["tau", *density.names, "sigma", "alpha", "msy"]
+    values = np.exp(chains.draws.reshape(-1, chains.draws.shape[-1]))
+    draws = pd.DataFrame(values[:, : len(names)], columns=names)
+    return chains, draws[[*density.names, "msy", "alpha", "tau", "sigma"]], values[:, len(names) :]
+
+
+def _summarise(
+    series: pd.DataFrame, column: str, ranges: Ranges, draws: pd.DataFrame, P: Array
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    plausible = draws[draws["r"].between(0.5 * ranges.r[0], 1.5 * ranges.r[1])]
+    kept = plausible if len(plausible) > len(draws) / 2 else draws
+    rows = schaefer_fit.reference_points(
+        *(geometric_summary(kept[name].to_numpy()) for name in ("r", "k", "msy"))
+    )
+    trajectory = schaefer_fit.trajectory_table(
+        series, rows, draws["r"].to_numpy(), draws["k"].to_numpy(), P
+    )
+    if column == "index":
+        q = float(np.nanmean(series["index"].to_numpy() / trajectory["b"].to_numpy()))
+        joint = {
+            "q": (q, kept["q"]),
+            "emsy": (rows["fmsy"][0] / q, kept["r"] / 2 / kept["q"]),
+            "cpue_msy": (q * rows["bmsy"][0], kept["q"] * kept["k"] / 2),
+        }
+        for name, (estimate, values) in joint.items():
+            spread = geometric_summary(values.to_numpy())
+            rows[name] = estimate * spread / spread[0]
+    errors = {name: geometric_summary(draws[name].to_numpy()) for name in ("tau", "sigma")}
+    return schaefer_fit.with_final_status(rows | errors, trajectory), trajectory
+
+
+def _fitted(series: pd.DataFrame, column: str, draws: pd.DataFrame, P: Array) -> pd.DataFrame:
+    scale = (draws["k"] * draws.get("q", 1.0)).to_numpy()[:, None]
+    thin = slice(None, None, max(1, len(P) // 8000))
+    predicted, lower, upper = np.quantile(scale[thin] * P[thin], [0.5, 0.025, 0.975], axis=0)
+    observed = series[column].to_numpy()
+    columns = {"observed": observed, "predicted": predicted, "lower": lower, "upper": upper}
+    return pd.DataFrame(columns | {"residual": np.log(observed / predicted)}, index=series["year"])
+
+
+def _convergence_warnings(chains: hmc.Chains, min_ess: float) -> list[str]:
+    if chains.converged:
+        return []
+    return [
+        tr(
+            "The chains did not converge: R-hat is {rhat:.3f} (wanted below 1.01) and the "
+            "effective sample size {ess:.0f} (wanted {wanted:.0f}). Raise max_draws, or look for "
+            "priors that conflict with the data.",
+            rhat=chains.rhat.max(),
+            ess=chains.ess.min(),
+            wanted=min_ess,
+        )
+    ]
+
+
+def _prior_warnings(
+    series: pd.DataFrame,
+    ranges: Ranges,
+    priors: Priors,
+    draws: pd.DataFrame,
+    P: Array,
+    catch_scale: float,
+) -> list[str]:
+    """Say where the answer comes from the assumptions, or fights them."""
+    warnings: list[str] = []
+    harvest = smoothed_catch(series) / (P * draws["k"].to_numpy()[:, None])
+    pressing = (harvest > 0.97 * MAX_HARVEST).mean(axis=0) > 0.05
+    if pressing.any():
+        warnings.append(
+            tr(
+                "The catch penalty binds in {years}: the data would allow catching more than 90% "
+                "of the stock, so the penalty helps to set r and k. Refit with a catch_scale "
+                "far above {scale:.3g} to see by how much.",
+                years=checks.listing(series["year"][pressing]),
+                scale=catch_scale,
+            )
+        )
+    for name in ("r", "k"):
+        mean, sd = priors.logs[name]
+        logs = np.log(draws[name])
+        shift = abs(logs.mean() - mean) / sd
+        if shift > 3:
+            warnings.append(
+                tr(
+                    "The estimate of {name} lies {shift:.1f} standard deviations from the centre "
+                    "of its prior: data and prior disagree. Check the units and the range of "
+                    "{name}.",
+                    name=name,
+                    shift=shift,
+                )
+            )
+        elif shift < 0.25 and logs.std() > 0.85 * sd:
+            warnings.append(
+                tr(
+                    "The estimate of {name} repeats its prior: the data say little about it. "
+                    "Try another range of {name} and compare.",
+                    name=name,
+                )
+            )
+    low, high = ranges.end
+    if ((P[:, -1] < low) | (P[:, -1] > high)).mean() > 0.4:
+        warnings.append(
+            tr(
+                "The final B/k presses on its prior range, {low:g} to {high:g}, so that range "
+                "helps to set the status. Give end=(low, high) from what is known of the stock.",
+                low=low,
+                high=high,
+            )
+        )
+    return warnings

@@ -1,0 +1,166 @@
+"""CMSY: the pairs of r and k that could have survived the catches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess import schaefer_fit
+from fishlab.assess.cmsy_search import Viable, search
+from fishlab.assess.ranges import (
+    MIN_YEARS,
+    Range,
+    Ranges,
+    assumed_resilience,
+    prior_ranges,
+    smoothed_catch,
+)
+from fishlab.assess.schaefer_fit import Z95, SchaeferFit, lognormal_interval
+from fishlab.assess.series import check_series
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+
+MIN_TRAJECTORIES = 5
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CMSYFit(SchaeferFit):
+    """The result of `cmsy`. ``draws`` has the r, k and msy of each viable trajectory."""
+
+    def title(self) -> str:
+        first, last = self.series["year"].iloc[[0, -1]]
+        return tr("CMSY, {first}–{last}: estimates and 95% intervals", first=first, last=last)
+
+
+def cmsy(
+    series: pd.DataFrame,
+    resilience: str | None = None,
+    *,
+    r: Range | None = None,
+    k: Range | None = None,
+    start: Range | None = None,
+    intermediate: Range | None = None,
+    intermediate_year: int | None = None,
+    end: Range | None = None,
+    seed: checks.Seed = None,
+) -> CMSYFit:
+    """Estimate MSY from catches alone, by the CMSY method of Froese et al. (2017).
+
+    Random pairs (r, k) are run through P[t+1] = P[t] + g(P[t])·e^ε − (c[t]/k)·e^η, with the
+    g of `bsm`. A pair is viable if the stock survives and passes through the intermediate and
+    final ranges of B/k. r is the 75th percentile of the span of viable values, and MSY the
+    geometric mean of rk/4 over the faster-growing half.
+
+    Parameters
+    ----------
+    series : DataFrame
+        ``year`` and ``catch``, for at least 7 years.
+    resilience, r, k, start, intermediate, intermediate_year, end, seed
+        As for `bsm`.
+
+    Returns
+    -------
+    CMSYFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.cmsy(fl.example("pulpo/iquique"), resilience="medium", seed=1)
+    >>> round(fit["r"], 2)
+    0.57
+    """
+    series = check_series(series, MIN_YEARS)
+    ranges = prior_ranges(series, resilience, r, k, start, intermediate, intermediate_year, end)
+    seed = checks.resolve_seed(seed)
+    middle = ranges.intermediate_year - int(series["year"].iloc[0])
+    viable = search(smoothed_catch(series), ranges, middle, np.random.default_rng(seed))
+    pair_r, pair_k = viable.distinct_pairs()
+    if len(viable.r) < MIN_TRAJECTORIES or len(pair_r) < 4:
+        raise InputError(
+            tr(
+                "The priors contradict the catches: only {found} simulated stocks passed through "
+                "B/k = {intermediate} in {year} and ended in {end}. Widen intermediate, end, r "
+                "or k.",
+                found=len(viable.r),
+                intermediate=ranges.intermediate,
+                year=ranges.intermediate_year,
+                end=ranges.end,
+            )
+        )
+    points = _most_probable(pair_r, pair_k, ranges.r)
+    central = _inside_intervals(viable, points)
+    trajectory = schaefer_fit.trajectory_table(
+        series, points, viable.r[central], viable.k[central], viable.P[central]
+    )
+    return CMSYFit(
+        series=series,
+        ranges=ranges,
+        estimates=schaefer_fit.with_final_status(points, trajectory),
+        trajectory=trajectory,
+        draws=pd.DataFrame({"r": viable.r, "k": viable.k, "msy": viable.r * viable.k / 4}),
+        depletion=viable.P,
+        settings={"resilience": resilience},
+        seed=seed,
+        diagnostics={"viable_trajectories": len(viable.r), "viable_pairs": len(pair_r)},
+        warnings=(*assumed_resilience(resilience, r), *_warnings(ranges, pair_r)),
+    )
+
+
+def _occupied_bins(ln_r: Array, r_range: Range) -> Array:
+    """Midpoints of the occupied classes of a histogram of ln r with a round class width."""
+    reach = (np.exp(ln_r.max()) - r_range[0]) / (r_range[1] - r_range[0])
+    classes = (12, 25, 50, 100)[int(np.searchsorted([0.3, 0.5, 0.8], reach))]
+    rough = np.ptp(ln_r) / classes
+    unit = 10 ** np.floor(np.log10(rough))
+    width = unit * (1, 2, 5, 10)[int(np.searchsorted([1.4, 2.8, 7], rough / unit))]
+    return (np.unique(np.ceil(ln_r / width)) - 0.5) * width
+
+
+def _most_probable(r: Array, k: Array, r_range: Range) -> dict[str, Array]:
+    ln_r = np.log(r)
+    half, low, centre, high = np.quantile(
+        _occupied_bins(ln_r, r_range), [0.5, 0.5125, 0.75, 0.9875]
+    )
+    faster = ln_r > half
+    ln_rk = np.log(r * k)[faster if faster.sum() > 1 else slice(None)]
+    mean, sd = ln_rk.mean(), ln_rk.std(ddof=1)
+    return schaefer_fit.reference_points(
+        lognormal_interval(centre, high - centre),
+        lognormal_interval(mean - centre, centre - low + sd),
+        lognormal_interval(mean, Z95 * sd) / 4,
+    )
+
+
+def _inside_intervals(viable: Viable, points: dict[str, Array]) -> Array:
+    (_, r_low, r_high), (_, k_low, k_high) = points["r"], points["k"]
+    inside = (viable.r > r_low) & (viable.r < r_high) & (viable.k > k_low) & (viable.k < k_high)
+    return inside if inside.any() else ~inside
+
+
+def _warnings(ranges: Ranges, pair_r: Array) -> list[str]:
+    warnings: list[str] = [
+        tr(
+            "Catches alone cannot show the state of a stock: the final B/k follows the assumed "
+            "range, {low:g} to {high:g}. Try other values of end before quoting a status.",
+            low=ranges.end[0],
+            high=ranges.end[1],
+        )
+    ]
+    if np.ptp(np.log(pair_r)) > 0.97 * np.log(ranges.r[1] / ranges.r[0]):
+        warnings.append(
+            tr(
+                "Every r in the prior range is viable, so the estimate of r repeats the prior. "
+                "MSY is better determined than r or k."
+            )
+        )
+    if len(pair_r) < 200:
+        warnings.append(
+            tr(
+                "Only {found} pairs of r and k are viable, so the estimates change with the "
+                "seed. The ranges of B/k may not suit these catches; try wider ones.",
+                found=len(pair_r),
+            )
+        )
+    return warnings

@@ -1,0 +1,96 @@
+"""What BSM and CMSY both report about a Schaefer stock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishlab.assess.ranges import Ranges
+from fishlab.biology.production import depensation
+from fishlab.numerics import Array
+from fishlab.results import Result, estimates_table
+
+Z95 = 1.96
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SchaeferFit(Result):
+    """A fitted Schaefer stock, in the units of the input.
+
+    Attributes
+    ----------
+    series : DataFrame
+        The data, in order of year.
+    ranges : Ranges
+        The prior ranges in force.
+    estimates : DataFrame
+        The table that `summary` returns.
+    trajectory : DataFrame
+        By year: ``catch``, and ``b``, ``b_bmsy``, ``f``, ``f_fmsy``, each with ``_lower`` and
+        ``_upper`` ends of a 95% interval.
+    draws : DataFrame
+        One row for each draw of the parameters.
+    depletion : array (draw, year)
+        B/k along each draw.
+    """
+
+    series: pd.DataFrame
+    ranges: Ranges
+    estimates: pd.DataFrame
+    trajectory: pd.DataFrame
+    draws: pd.DataFrame
+    depletion: Array
+
+    def summary(self) -> pd.DataFrame:
+        """Estimates and 95% intervals; ``b``, ``b_bmsy`` and ``f_fmsy`` are the last year's."""
+        return self.estimates.copy()
+
+    def __getitem__(self, quantity: str) -> float:
+        """The estimate of one quantity of the summary, such as ``fit["msy"]``."""
+        return float(self.estimates.loc[quantity, "estimate"])
+
+
+def lognormal_interval(centre: float, half_width: float) -> Array:
+    return np.exp(centre + np.array([0, -half_width, half_width]))
+
+
+def geometric_summary(draws: Array) -> Array:
+    """exp(mean ± 1.96 SD) of the logarithms."""
+    logs = np.log(draws)
+    return lognormal_interval(logs.mean(), Z95 * logs.std(ddof=1))
+
+
+def reference_points(r: Array, k: Array, msy: Array) -> dict[str, Array]:
+    return {"r": r, "k": k, "msy": msy, "bmsy": k / 2, "fmsy": r / 2}
+
+
+def trajectory_table(
+    series: pd.DataFrame, points: dict[str, Array], r: Array, k: Array, P: Array
+) -> pd.DataFrame:
+    """Biomass, fishing mortality and status by year.
+
+    Estimates combine the median B/k with the point estimates of r and k. Intervals are quantiles
+    over the joint draws. Below B/k = 0.25, Fmsy shrinks as productivity does.
+    """
+    catch = series["catch"].to_numpy()
+
+    def status(r: Array, k: Array, P: Array) -> dict[str, Array]:
+        F = catch / (P * k)
+        return {"b": P * k, "b_bmsy": 2 * P, "f": F, "f_fmsy": F / (r / 2 * depensation(P))}
+
+    table = {"catch": catch}
+    thin = slice(None, None, max(1, len(P) // 8000))
+    draws = status(r[thin, None], k[thin, None], P[thin])
+    for name, estimate in status(points["r"][0], points["k"][0], np.median(P, axis=0)).items():
+        lower, upper = np.quantile(draws[name], [0.025, 0.975], axis=0)
+        table |= {name: estimate, f"{name}_lower": lower, f"{name}_upper": upper}
+    return pd.DataFrame(table, index=pd.Index(series["year"], name="year"), dtype=float)
+
+
+def with_final_status(rows: dict[str, Array], trajectory: pd.DataFrame) -> pd.DataFrame:
+    last = trajectory.iloc[-1]
+    status = {
+        name: last[[name, f"{name}_lower", f"{name}_upper"]].to_numpy()
+        for name in ("b", "b_bmsy", "f_fmsy")
+    }
+    return estimates_table(rows | status)

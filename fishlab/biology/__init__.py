@@ -1,0 +1,1 @@
+"""Population processes, as functions of arrays."""

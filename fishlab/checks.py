@@ -1,0 +1,128 @@
+"""Validation of arguments, with messages that name the argument and what it accepts."""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fishlab.errors import InputError
+from fishlab.language import tr
+
+Seed = int | np.random.Generator | None
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """Return ``value`` as a finite float within the given limits."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(tr("{name} is {value!r}; it must be a number.", name=name, value=value))
+    found = float(value)
+    if above is not None and found <= above:
+        demand = tr("above {limit:,.10g}", limit=above)
+    elif at_least is not None and found < at_least:
+        demand = tr("at least {limit:,.10g}", limit=at_least)
+    elif below is not None and found >= below:
+        demand = tr("below {limit:,.10g}", limit=below)
+    elif at_most is not None and found > at_most:
+        demand = tr("at most {limit:,.10g}", limit=at_most)
+    else:
+        return found
+    raise InputError(
+        tr("{name} is {value:.10g}; it must be {demand}.", name=name, value=found, demand=demand)
+    )
+
+
+def numbers(name: str, values: Any, **limits: float | None) -> np.ndarray:
+    """Return a number or several as a float array; the limits are those of `number`."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if not array.size:
+        raise InputError(tr("{name} is {value!r}; it must be a number.", name=name, value=values))
+    for extreme in (array.min(), array.max()):
+        number(name, float(extreme), **limits)
+    return array
+
+
+def whole(name: str, value: Any, **limits: float | None) -> int:
+    """Return ``value`` as an int; the limits are those of `number`."""
+    found = number(name, value, **limits)
+    if not found.is_integer():
+        raise InputError(
+            tr("{name} is {value:g}; it must be a whole number.", name=name, value=found)
+        )
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(
+            tr("{name} is {value!r}; it must be True or False.", name=name, value=value)
+        )
+    return bool(value)
+
+
+def choice(name: str, value: Any, options: Iterable[str]) -> str:
+    """Return the option that ``value`` spells, in any letter case."""
+    options = list(options)
+    if isinstance(value, str):
+        for option in options:
+            if value.strip().lower() == option.lower():
+                return option
+    raise InputError(
+        tr(
+            "{name} is {value!r}; choose one of: {options}.",
+            name=name,
+            value=value,
+            options=", ".join(options),
+        )
+    )
+
+
+def pair(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
+    """Return two numbers; the limits are those of `number`."""
+    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+        raise InputError(
+            tr("{name} is {value!r}; it must be a pair of numbers.", name=name, value=value)
+        )
+    first, second = value
+    return number(f"{name}[0]", first, **limits), number(f"{name}[1]", second, **limits)
+
+
+def interval(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
+    """Return a (low, high) range; the limits are those of `number`."""
+    low, high = pair(name, value, **limits)
+    if low >= high:
+        raise InputError(
+            tr(
+                "The range {name}=({low:g}, {high:g}) contradicts itself: "
+                "its lower bound must be below its upper bound.",
+                name=name,
+                low=low,
+                high=high,
+            )
+        )
+    return low, high
+
+
+def resolve_seed(seed: Seed) -> int:
+    """Reduce any seed to the integer that a result records and that repeats it."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(2**32))
+    return whole("seed", seed, at_least=0)
+
+
+def listing(items: Iterable[Any], most: int = 6) -> str:
+    """Name the first few offenders in a message."""
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f", … (+{len(names) - most})" if len(names) > most else "")

@@ -1,0 +1,1 @@
+"""Reading people's files and the bundled data, and writing results."""

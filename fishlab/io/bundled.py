@@ -1,0 +1,33 @@
+"""The data and notebooks that come with the package."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fishlab import checks
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def bundled(folder: str) -> Path:
+    """A course folder: inside the package when installed, beside it in a checkout."""
+    inside = _PACKAGE / folder
+    return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+def example(name: str) -> pd.DataFrame:
+    """Load a bundled table. The README in each folder of ``data/`` gives source and units.
+
+    Parameters
+    ----------
+    name : str
+        Folder and file, such as ``"pulpo/iquique"``. A wrong name lists the right ones.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> list(fl.example("pulpo/iquique"))
+    ['year', 'catch', 'index']
+    """
+    paths = {f"{p.parent.name}/{p.stem}": p for p in sorted(bundled("data").glob("*/*.csv"))}
+    return pd.read_csv(paths[checks.choice("name", name, paths)])

@@ -1,0 +1,128 @@
+"""Numbers as people write them: 1,234.5 or 1.234,5 or 1 234,5."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.io.grid import Cell, Grid
+from fishlab.language import tr
+
+MISSING = frozenset(
+    "na n/a #n/a #n/d nan null none nil nd n/d n.d. n.d n.a. n.a s/d s/i sd si s.d. s.i. "
+    "- -- --- – — . .. ... … ? <na> \\n missing".split()
+) | {"", "sin dato", "sin datos", "no data", "sin informacion", "sin información"}
+
+_GROUP_MARKS = " '’\u00a0\u202f\u2009"
+
+
+def _pattern(decimal: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other}{_GROUP_MARKS}]\d{{3}})+"
+    digits = rf"(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
+    return re.compile(rf"[-+]?{digits}(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING
+
+
+@lru_cache(maxsize=65536, typed=True)
+def readings(cell: Cell) -> dict[str, float]:
+    """The cell's value under each decimal mark that can read it."""
+    if not isinstance(cell, str):
+        number = isinstance(cell, int | float) and not isinstance(cell, bool)
+        return dict.fromkeys(".,", float(cell)) if number and math.isfinite(cell) else {}
+    text = re.sub(r"^'|^=\"|\"$", "", cell).replace("−", "-")
+    found = {
+        mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+    return {mark: value for mark, value in found.items() if math.isfinite(value)}
+
+
+def marks_shown(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells prove to be in use."""
+    return {mark for cell in set(cells) if len(found := readings(cell)) == 1 for mark in found}
+
+
+@dataclass
+class NumberReader:
+    """Reads columns of one grid. Doubt is settled by the column, then by the table, or refused."""
+
+    grid: Grid
+    rows: list[int]
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            self.decimal = checks.choice("decimal", self.decimal, (".", ","))
+        self.table_marks = marks_shown(cell for i in self.rows for cell in self.grid.rows[i])
+
+    def column(self, position: int, heading: str) -> list[float]:
+        cells = [self.grid.rows[i][position] for i in self.rows]
+        mark = self.decimal or self._implied_mark(cells)
+        return [self._value(cell, mark, i, heading) for i, cell in zip(self.rows, cells, strict=True)]
+
+    def _implied_mark(self, cells: list[Cell]) -> str | None:
+        marks = marks_shown(cells) or self.table_marks
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        if self.grid.delimiter != ",":
+            return None
+        # Commas between cells point to a decimal point, unless the column also reads naturally as
+        # whole numbers with thousands marks: 987, 1.234.
+        written = [str(cell) for cell in cells if readings(cell)]
+        if any("," in cell for cell in written):
+            return "." if any(re.fullmatch(r"\d{1,3}", cell) for cell in written) else None
+        small = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in written)
+        return None if small else "."
+
+    def _value(self, cell: Cell, mark: str | None, row: int, heading: str) -> float:
+        if is_missing(cell):
+            return math.nan
+        found = readings(cell)
+        if mark in found:
+            return found[mark]
+        if len(set(found.values())) == 1 and not self.decimal:
+            return next(iter(found.values()))
+        place = tr(
+            "{file}, line {line}, column {column!r}",
+            file=self.grid.name,
+            line=self.grid.lines[row],
+            column=heading,
+        )
+        if len(found) == 2:
+            raise InputError(
+                tr(
+                    "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the "
+                    "decimal mark with decimal='.' or decimal=','.",
+                    place=place,
+                    value=cell,
+                    point=found["."],
+                    comma=found[","],
+                )
+            )
+        if found:
+            raise InputError(
+                tr(
+                    "{place}: {value!r} does not fit decimal={mark!r}. Correct one of them.",
+                    place=place,
+                    value=cell,
+                    mark=mark,
+                )
+            )
+        raise InputError(
+            tr(
+                "{place}: {value!r} is not a number. Correct it, or leave the cell empty if the "
+                "value is missing.",
+                place=place,
+                value=str(cell)[:60],
+            )
+        )

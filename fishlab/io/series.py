@@ -1,0 +1,83 @@
+"""Reading a yearly series of catch and abundance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from fishlab.assess.series import check_series
+from fishlab.errors import InputError
+from fishlab.io.grid import Grid, read_grids
+from fishlab.io.table import Column, named_table, only_table
+from fishlab.language import tr
+
+_CATCH = "catch(es)?|landings?|capturas?|desembarques?|desembarcos?|descargas?"
+_BIOMASS = "biomass|biomasa"
+_ERROR = "se|sd|ee|de|std|error"
+COLUMNS = [
+    Column("year", "years?|yr|anos?|anios?|anho|agno|ao|a o|aao|temporada|season"),
+    Column("catch", f"(total |annual )?({_CATCH})|ct|yield"),
+    Column(
+        "index",
+        "index|indice|ndice|cpue|lpue|rendimientos?|(relative )?abundance|abundancia|catch rate"
+        f"|({_CATCH}) (per|por) (unit|unidad|hour|hora|day|dia|trip|viaje|lance)"
+        f"|({_BIOMASS}) (index|relativa)|relative biomass|survey index|bt",
+        required=False,
+    ),
+    Column("biomass", f"(total |absolute )?({_BIOMASS})(?! index| relativa)", required=False),
+    Column(
+        "biomass_se",
+        f"({_BIOMASS})( t| kg)? ({_ERROR}|standard error)|({_ERROR})( estandar)?( of| de| la)* "
+        f"({_BIOMASS})",
+        required=False,
+    ),
+]
+
+
+def read_series(
+    source: Any,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read a table with one row for each year, in English or Spanish.
+
+    Parameters
+    ----------
+    source : path, upload or pasted text
+        CSV, TSV or .xlsx.
+    columns : dict, optional
+        Headings that are not recognised, such as ``{"catch": "Pulpo (t)"}``.
+    sheet : str or int, optional
+        A sheet's name or position from 0; needed only if several hold a series.
+    decimal : {".", ","}, optional
+        Needed only when the numbers do not show it.
+    encoding : str, optional
+
+    Returns
+    -------
+    DataFrame
+        ``year`` and ``catch`` and, if present, ``index``, ``biomass`` and ``biomass_se``.
+        ``attrs["notes"]`` lists the lines and columns that were left out.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fl.read_series("Año;Desembarques (t)\\n2011;18,2\\n2010;4,7")
+       year  catch
+    0  2010    4.7
+    1  2011   18.2
+    """
+
+    def read(grid: Grid) -> pd.DataFrame:
+        table = named_table(grid, COLUMNS, columns, decimal)
+        try:
+            series = check_series(table)
+        except InputError as error:
+            raise InputError(tr("{file}: {problem}", file=grid.name, problem=error.args[0])) from None
+        series.attrs = table.attrs
+        return series
+
+    return only_table(read_grids(source, sheet, encoding), read)

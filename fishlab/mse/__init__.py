@@ -1,0 +1,37 @@
+"""Management strategy evaluation (evaluación de estrategias de manejo, EEM)."""
+
+from fishlab.mse.biomass import BiomassModel
+from fishlab.mse.errors import Implementation, Observation
+from fishlab.mse.estimators import CpueEstimator
+from fishlab.mse.information import Advice, Data
+from fishlab.mse.loop import simulate
+from fishlab.mse.measures import (
+    Measure,
+    kobe_green,
+    mean,
+    performance,
+    probability,
+    scores,
+    variation,
+)
+from fishlab.mse.rules import ControlRule
+from fishlab.mse.simulation import Simulation
+
+__all__ = [
+    "Advice",
+    "BiomassModel",
+    "ControlRule",
+    "CpueEstimator",
+    "Data",
+    "Implementation",
+    "Measure",
+    "Observation",
+    "Simulation",
+    "kobe_green",
+    "mean",
+    "performance",
+    "probability",
+    "scores",
+    "simulate",
+    "variation",
+]

@@ -1,0 +1,180 @@
+"""Performance measures: how well each rule met the objectives."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from fishlab.errors import InputError
+from fishlab.language import again, tr
+from fishlab.mse.simulation import Simulation, Window
+from fishlab.numerics import Array
+
+Better = Literal["high", "low"]
+
+
+def label(quantity: str) -> str:
+    """The short name of a simulated quantity."""
+    names = {
+        "biomass": tr("Biomass"),
+        "catch": tr("Catch"),
+        "effort": tr("Effort"),
+        "cpue": tr("CPUE"),
+        "f": tr("F"),
+        "b_bmsy": tr("B/Bmsy"),
+        "f_fmsy": tr("F/Fmsy"),
+    }
+    return names.get(quantity, quantity)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One number for each rule, from all replicates and the steps of a window.
+
+    Build one with `probability`, `mean`, `variation` or `kobe_green`.
+
+    Attributes
+    ----------
+    caption : str
+    values : callable
+        From the simulation and a slice of steps to an array (rule, replicate, step).
+    statistic : {"probability", "mean", "cv"}
+    better : {"high", "low"}
+
+    Examples
+    --------
+    >>> probability("b_bmsy", below=0.5).caption
+    'P(B/Bmsy < 0.5)'
+    """
+
+    caption: str
+    values: Callable[[Simulation, slice], Array]
+    statistic: Literal["probability", "mean", "cv"]
+    better: Better
+
+    def __call__(self, simulation: Simulation, window: Window = None) -> Array:
+        values = self.values(simulation, simulation.steps(window))
+        average = values.mean(axis=(1, 2))
+        if self.statistic != "cv":
+            return average
+        # A closed fishery has no variation to speak of.
+        spread = values.std(axis=(1, 2))
+        return np.divide(spread, average, out=np.zeros_like(spread), where=average != 0)
+
+    def score(self, values: Array) -> Array:
+        """Put values on a scale from 0 (worst) to 1 (best), as a radar chart needs."""
+        if self.statistic == "cv":
+            return 1 / (1 + values)
+        if self.statistic == "mean" and values.max() > 0:
+            values = values / values.max()
+        return values if self.better == "high" else 1 - values
+
+
+def probability(
+    quantity: str,
+    *,
+    below: float | None = None,
+    above: float | None = None,
+    better: Better = "low",
+) -> Measure:
+    """The share of replicates and steps with ``quantity`` below or above a threshold, or between.
+
+    Examples
+    --------
+    >>> probability("b_bmsy", above=0.9, below=1.25, better="high").caption
+    'P(0.9 < B/Bmsy < 1.25)'
+    """
+    name = label(quantity)
+    if below is None and above is None:
+        raise InputError(tr("A probability needs a threshold: give below, above or both."))
+    if above is None:
+        caption = tr("P({name} < {below:.3g})", name=name, below=below)
+    elif below is None:
+        caption = tr("P({name} > {above:.3g})", name=name, above=above)
+    else:
+        caption = tr("P({above:.3g} < {name} < {below:.3g})", name=name, above=above, below=below)
+
+    def inside(simulation: Simulation, steps: slice) -> Array:
+        values = simulation[quantity][..., steps]
+        low, high = -np.inf if above is None else above, np.inf if below is None else below
+        return (values > low) & (values < high)
+
+    return Measure(caption, inside, "probability", better)
+
+
+def kobe_green() -> Measure:
+    """The probability that B > Bmsy and F < Fmsy.
+
+    Examples
+    --------
+    >>> kobe_green().better
+    'high'
+    """
+
+    def green(simulation: Simulation, steps: slice) -> Array:
+        return (simulation["b_bmsy"][..., steps] > 1) & (simulation["f_fmsy"][..., steps] < 1)
+
+    return Measure(tr("P(Kobe green)"), green, "probability", "high")
+
+
+def mean(quantity: str, better: Better = "high") -> Measure:
+    """The mean of ``quantity``.
+
+    Examples
+    --------
+    >>> mean("catch").caption
+    'Catch'
+    """
+    return Measure(label(quantity), lambda run, steps: run[quantity][..., steps], "mean", better)
+
+
+def variation(quantity: str) -> Measure:
+    """The coefficient of variation of ``quantity``, over replicates and steps together.
+
+    Examples
+    --------
+    >>> variation("catch").caption
+    'Catch CV'
+    """
+    return Measure(tr("{name} CV", name=label(quantity)), mean(quantity).values, "cv", "low")
+
+
+def performance(
+    simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
+) -> pd.DataFrame:
+    """A table with one row for each rule and one column for each measure.
+
+    ``window`` is a year or (first, last); by default, all managed years.
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> rules = {"closed": lambda data: mse.Advice("f", 0)}
+    >>> run = mse.simulate(mse.BiomassModel(0.8, 100, 30), rules)
+    >>> float(performance(run, {"green": kobe_green()}, window=10).loc["closed", "green"])
+    1.0
+    """
+    values = np.transpose([measure(simulation, window) for measure in measures.values()])
+    return pd.DataFrame(values, pd.Index(simulation.rules, name="rule"), list(measures))
+
+
+def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame:
+    """Rescale a performance table so that 1 is best and 0 is worst.
+
+    A probability stays, or becomes its complement if it is a risk. A mean is divided by the
+    table's largest. A CV becomes 1/(1 + CV).
+
+    Examples
+    --------
+    >>> scores(pd.DataFrame({"yield": [10.0, 20.0]}), {"yield": mean("catch")})["yield"].tolist()
+    [0.5, 1.0]
+    """
+    columns = {name: measure.score(table[name].to_numpy()) for name, measure in measures.items()}
+    return pd.DataFrame(columns, index=table.index)
+
+
+def captioned(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame:
+    """The table with each measure's caption as its heading."""
+    return table.rename(columns={name: again(m.caption) for name, m in measures.items()})

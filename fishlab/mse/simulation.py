@@ -1,0 +1,111 @@
+"""The outcome of a closed-loop run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.mse.information import Record
+from fishlab.numerics import Array
+from fishlab.results import Result
+
+Window = int | tuple[int, int] | None
+"""One calendar year, the first and last of several, or None for all the managed years."""
+
+FAN = {"lower": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "upper": 0.95}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Simulation(Result):
+    """What happened under each rule. ``simulation["catch"]`` is an array (rule, replicate, time).
+
+    Attributes
+    ----------
+    rules : tuple of str
+    times : array
+        The start of each step, in years.
+    history : int
+        How many of the steps came before management.
+    series : dict
+        The truth (``biomass``, ``f``, ``catch``, ``effort``, ``cpue``, ``b_bmsy``, ``f_fmsy``),
+        and the ``advice`` and ``estimated_status`` in force.
+    observed : dict
+        The series that the rules saw.
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> rules = {"closed": lambda data: mse.Advice("f", 0)}
+    >>> mse.simulate(mse.BiomassModel(0.8, 100, 30), rules, replicates=4)["catch"].shape
+    (1, 4, 11)
+    """
+
+    rules: tuple[str, ...]
+    times: Array
+    history: int
+    series: Record
+    observed: Record
+
+    @classmethod
+    def join(cls, chunks: Sequence["Simulation"], **details: Any) -> "Simulation":
+        """Put chunks of replicates side by side."""
+        if len(chunks) > 1:
+            for part in ("series", "observed"):
+                details[part] = {
+                    name: np.concatenate([getattr(chunk, part)[name] for chunk in chunks], axis=1)
+                    for name in getattr(chunks[0], part)
+                }
+        return replace(chunks[0], **details)
+
+    def __getitem__(self, quantity: str) -> Array:
+        return self.series[checks.choice("quantity", quantity, self.series)]
+
+    def steps(self, window: Window = None) -> slice:
+        """The steps that fall in a window of years."""
+        if window is None:
+            return slice(self.history, None)
+        first, last = window if isinstance(window, tuple) else (window, window)
+        years = np.floor(self.times)
+        if not years[0] <= first <= last <= years[-1]:
+            raise InputError(
+                tr(
+                    "The years {window} lie outside the simulation, {first:.0f}–{last:.0f}.",
+                    window=window,
+                    first=years[0],
+                    last=years[-1],
+                )
+            )
+        return slice(int(np.searchsorted(years, first)), int(np.searchsorted(years, last, "right")))
+
+    def quantiles(self, *quantities: str) -> pd.DataFrame:
+        """The 5, 25, 50, 75 and 95% points across replicates, by quantity, rule and time."""
+        values = np.stack([self[name].transpose(0, 2, 1) for name in quantities])
+        index = pd.MultiIndex.from_product(
+            [quantities, self.rules, self.times], names=["quantity", "rule", "time"]
+        )
+        return pd.DataFrame(fan(values).reshape(-1, len(FAN)), index, list(FAN)).reset_index()
+
+    def title(self) -> str:
+        return tr(
+            "Means over {replicates} replicates and the managed years",
+            replicates=self["catch"].shape[1],
+        )
+
+    def summary(self) -> pd.DataFrame:
+        """Mean catch and status under each rule."""
+        names = ("catch", "b_bmsy", "f_fmsy")
+        means = {name: self[name][..., self.steps()].mean(axis=(1, 2)) for name in names}
+        return pd.DataFrame(means, index=pd.Index(self.rules, name="rule"))
+
+
+def fan(values: Array) -> Array:
+    """Replace the last axis by its `FAN` quantiles. One sort is much faster than np.quantile."""
+    ordered = np.sort(values, axis=-1)
+    position = np.array(list(FAN.values())) * (values.shape[-1] - 1)
+    below, above = ordered[..., np.floor(position).astype(int)], ordered[..., np.ceil(position).astype(int)]
+    return below + (above - below) * (position % 1)

@@ -1,0 +1,110 @@
+"""Many small minimisations at once, by damped Newton steps inside a box."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishlab.numerics import Array
+
+Objective = Callable[[Array, Array], tuple[Array, Array, Array]]
+"""``objective(x, rows)`` gives value, gradient and a positive semi-definite curvature matrix.
+
+``x`` is (problem, parameter), and ``rows`` says which problems of the batch these are.
+"""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    x: Array
+    value: Array
+    converged: Array
+
+
+def minimise(
+    objective: Objective,
+    start: Array,
+    lower: ArrayLike = -np.inf,
+    upper: ArrayLike = np.inf,
+    *,
+    max_step: float = 1.0,
+    tolerance: float = 1e-8,
+    iterations: int = 100,
+    damping: float = 1e-2,
+) -> Optimum:
+    """Minimise each row of ``start`` by Levenberg–Marquardt steps.
+
+    A step solves (H + λI) d = −g. λ shrinks after a step that lowers the value and grows after
+    one that does not. A parameter that presses on a bound is held there. A problem leaves the
+    batch once its step promises a gain below ``tolerance``.
+    """
+    low, high = (np.broadcast_to(bound, start.shape) for bound in (lower, upper))
+    x = np.clip(start, low, high).astype(float)
+    rows = np.arange(len(x))
+    best_x, converged = x.copy(), np.zeros(len(x), dtype=bool)
+    with np.errstate(all="ignore"):
+        value, gradient, curvature = _finite(*objective(x, rows))
+        best_value = value.copy()
+        lam = np.full(len(x), damping)
+        for _ in range(iterations):
+            held = ((x <= low) & (gradient > 0)) | ((x >= high) & (gradient < 0))
+            step = _damped_step(gradient, curvature, lam, held)
+            done = -np.einsum("np,np->n", gradient, step) < tolerance
+            if done.any():
+                converged[rows[done]] = np.isfinite(value[done])
+                rows, x, value, gradient, curvature, lam, low, high, step = (
+                    a[~done] for a in (rows, x, value, gradient, curvature, lam, low, high, step)
+                )
+                if not rows.size:
+                    break
+            step *= np.minimum(1, max_step / np.abs(step).max(axis=1, keepdims=True))
+            trial = np.clip(x + step, low, high)
+            new_value, new_gradient, new_curvature = _finite(*objective(trial, rows))
+            better = new_value < value
+            x[better], value[better] = trial[better], new_value[better]
+            gradient[better], curvature[better] = new_gradient[better], new_curvature[better]
+            best_x[rows], best_value[rows] = x, value
+            # After a failure λ must at least rival the curvature along the step, or the same
+            # step would be tried again.
+            along = np.abs(np.einsum("np,np->n", gradient, step)) / (step**2).sum(axis=1)
+            lam = np.where(better, lam / 4, np.maximum(lam * 4, along / 2))
+    return Optimum(best_x, best_value, converged)
+
+
+def _finite(value: Array, gradient: Array, curvature: Array) -> tuple[Array, Array, Array]:
+    """Make a point where the objective breaks down infinitely bad, and harmless to solve."""
+    broken = ~np.isfinite(value + gradient.sum(axis=1) + np.einsum("npp->n", curvature))
+    if broken.any():
+        value[broken], gradient[broken], curvature[broken] = np.inf, 0, 0
+    return value, gradient, curvature
+
+
+def _damped_step(gradient: Array, curvature: Array, lam: Array, held: Array) -> Array:
+    if held.any():
+        gradient = np.where(held, 0, gradient)
+        matrix = np.where(held[:, :, None] | held[:, None, :], 0, curvature)
+    else:
+        matrix = curvature.copy()
+    diagonal = np.einsum("npp->np", matrix)
+    # The relative term keeps a rank-deficient matrix solvable however small λ has become.
+    diagonal += lam[:, None] + 1e-13 * diagonal + held + 1e-300
+    return -np.linalg.solve(matrix, gradient[:, :, None])[:, :, 0]
+
+
+def hessian(gradient: Callable[[Array], Array], x: Array, step: float = 1e-5) -> Array:
+    """Central differences of an analytic gradient, as (problem, parameter, parameter).
+
+    ``gradient`` receives 2 × parameters consecutive points for each row of ``x``.
+    """
+    problems, size = x.shape
+    shifts = step * np.concatenate([np.eye(size), -np.eye(size)])
+    slopes = gradient((x[:, None] + shifts).reshape(-1, size)).reshape(problems, 2, size, size)
+    matrix = (slopes[:, 0] - slopes[:, 1]) / (2 * step)
+    return (matrix + matrix.swapaxes(1, 2)) / 2
+
+
+def positive_definite(matrix: Array, floor: float) -> Array:
+    """The symmetric matrices with each eigenvalue made positive and at least ``floor``."""
+    values, vectors = np.linalg.eigh(np.nan_to_num(matrix, posinf=0, neginf=0))
+    return (vectors * np.maximum(np.abs(values), floor)[..., None, :]) @ vectors.swapaxes(-1, -2)

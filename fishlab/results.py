@@ -1,0 +1,76 @@
+"""What all results share: a summary table, warnings and a readable display."""
+
+import math
+from dataclasses import dataclass, field
+from html import escape
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+from fishlab.language import again, tr
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result:
+    """Base of every result.
+
+    Attributes
+    ----------
+    settings : dict
+        The arguments that define the analysis.
+    seed : int or None
+        Repeats the result when passed as ``seed``. None where nothing is random.
+    diagnostics : dict
+        Numbers on how the computation went.
+    warnings : tuple of str
+        Reasons to doubt the result, each with a remedy.
+    """
+
+    settings: dict[str, Any] = field(default_factory=dict)
+    seed: int | None = None
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def title(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        table = self.summary().to_string(float_format=readable, max_rows=30)
+        notes = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
+        return "\n".join([self.title(), table, *notes])
+
+    def _repr_html_(self) -> str:
+        table = self.summary().to_html(float_format=readable, border=0, max_rows=30)
+        return f"<p><b>{escape(self.title())}</b></p>{table}{warnings_html(self.warnings)}"
+
+
+def estimates_table(rows: dict[str, Any]) -> pd.DataFrame:
+    """The summary of a fit, from ``{quantity: (estimate, lower, upper)}``."""
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "lower", "upper"])
+    return table.astype(float).rename_axis("quantity")
+
+
+def warnings_html(warnings: tuple[str, ...]) -> str:
+    style = "border-left:4px solid #E69F00;padding:2px 10px;margin:6px 0;line-height:1.4"
+    return "".join(
+        f'<p style="{style}"><b>{tr("Warning")}:</b> {escape(again(warning))}</p>'
+        for warning in warnings
+    )
+
+
+def readable(value: Any) -> str:
+    """Three significant digits, or a whole number with thin spaces that no locale misreads."""
+    if isinstance(value, bool | Integral) or not isinstance(value, Real):
+        return str(value)
+    number = float(value)
+    if math.isnan(number):
+        return "–"
+    if math.isinf(number):
+        return "∞" if number > 0 else "−∞"
+    if 100 <= abs(number) < 1e12:
+        return f"{number:,.0f}".replace(",", "\u202f" if abs(number) >= 1e4 else "")
+    return "0" if number == 0 else f"{number:#.3g}".rstrip(".")

@@ -1,0 +1,3 @@
+"""One module for each report: its settings, its quirks and its printed numbers."""
+
+SETUPS = ("corrected", "report")

@@ -1,0 +1,17 @@
+"""Canales & Curiel (2025): BSM and four effort rules for the octopus of northern Chile."""
+
+from fishlab.studies.pulpo.evaluation import RULES, Errors, Evaluation, evaluate
+from fishlab.studies.pulpo.ports import Fishery, fishery
+from fishlab.studies.pulpo.printed import compare_assessment, compare_indicators, implied_catch
+
+__all__ = [
+    "RULES",
+    "Errors",
+    "Evaluation",
+    "Fishery",
+    "compare_assessment",
+    "compare_indicators",
+    "evaluate",
+    "fishery",
+    "implied_catch",
+]

@@ -1,0 +1,109 @@
+"""The two ports, or a user's series, and their assessments."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.bsm import BSMFit, bsm
+from fishlab.assess.ranges import MIN_YEARS
+from fishlab.assess.series import check_series
+from fishlab.io.bundled import example
+from fishlab.io.series import read_series
+from fishlab.language import tr
+
+PORTS = ("iquique", "taltal")
+RESILIENCES = ("high", "medium")
+# The report gives datalimited2 kilograms, which it divides by 1000; these series are in tonnes.
+REPORT_CATCH_SCALE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Fishery:
+    """A series and its BSM fits, each made when first asked for. Build one with `fishery`.
+
+    Attributes
+    ----------
+    name : str
+    series : DataFrame
+    port : str or None
+        None for a user's series.
+    seed : int
+
+    Examples
+    --------
+    >>> round(fishery("iquique").fit("medium")["msy"])
+    22
+    """
+
+    name: str
+    series: pd.DataFrame = field(repr=False)
+    port: str | None
+    seed: int
+    _fits: dict[str, BSMFit] = field(default_factory=dict, repr=False)
+
+    def fit(self, resilience: str = "high") -> BSMFit:
+        """The BSM fit; for a port, with the catch penalty as the report had it."""
+        resilience = checks.choice("resilience", resilience, RESILIENCES)
+        if resilience not in self._fits:
+            scale = REPORT_CATCH_SCALE if self.port else None
+            self._fits[resilience] = bsm(self.series, resilience, catch_scale=scale, seed=self.seed)
+        return self._fits[resilience]
+
+    @cached_property
+    def printed_inputs(self) -> pd.Series:
+        return example("pulpo/projection_inputs").set_index("port").loc[self.port]
+
+    @cached_property
+    def printed_points(self) -> pd.DataFrame:
+        table = example("pulpo/printed_reference_points")
+        table["resilience"] = table["resilience"].str.lower()
+        return table.set_index(["port", "resilience", "param"]).sort_index().loc[self.port]
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Units for chart labels; a user's are unknown."""
+        if self.port is None:
+            return {}
+        return {"catch": "t", "biomass": "t", "cpue": "kg/h", "effort": "1000 h"}
+
+
+def fishery(
+    port: str = "iquique",
+    *,
+    landings: str = "implied",
+    data: str | Path | pd.DataFrame | None = None,
+    seed: checks.Seed = 1,
+) -> Fishery:
+    """Choose what to study.
+
+    Parameters
+    ----------
+    port : {"iquique", "taltal"}
+    landings : {"implied", "table1"}
+        For Taltal: the landings that the report's results imply, or those of its Table 1.
+    data : path or DataFrame, optional
+        A user's series, to analyse in place of a port's.
+    seed : int
+        For the assessments.
+
+    Examples
+    --------
+    >>> fishery("taltal").name
+    'Taltal (reconstructed landings)'
+    """
+    port = checks.choice("port", port, PORTS)
+    landings = checks.choice("landings", landings, ("implied", "table1"))
+    seed = checks.resolve_seed(seed)
+    if isinstance(data, pd.DataFrame):
+        return Fishery(tr("Your series"), check_series(data, MIN_YEARS), None, seed)
+    if data is not None and data != "":
+        series = read_series(data)
+        check_series(series, MIN_YEARS)
+        return Fishery(series.attrs["source"], series, None, seed)
+    if port == "taltal" and landings == "implied":
+        name = tr("Taltal (reconstructed landings)")
+        return Fishery(name, example("pulpo/taltal_implied"), port, seed)
+    return Fishery(port.title(), example(f"pulpo/{port}"), port, seed)

@@ -1,0 +1,93 @@
+"""The report's printed numbers beside ours."""
+
+import numpy as np
+import pandas as pd
+
+from fishlab.errors import InputError
+from fishlab.io.bundled import example
+from fishlab.language import tr
+from fishlab.studies.pulpo.evaluation import Evaluation
+from fishlab.studies.pulpo.ports import RESILIENCES, Fishery, fishery
+
+# Effort comes out in t/(kg/h). That a day is 8 hours is an inference: it fits all printed values.
+DAYS_PER_EFFORT_UNIT = 1000 / 8
+COLUMN_NAMES = {"p_cpue_below12": "p_cpue_low", "catch_t": "catch"}
+
+
+def _port(study: Fishery) -> str:
+    if study.port is None:
+        raise InputError(tr("The report prints results for Iquique and Taltal only."))
+    return study.port
+
+
+def printed_series(port: str, resilience: str) -> pd.DataFrame:
+    table = example("pulpo/printed_series")
+    rows = (table["port"] == port) & (table["resilience"].str.lower() == resilience)
+    return table[rows].set_index("year")[["b_t", "bbmsy", "ffmsy"]]
+
+
+def compare_assessment(study: Fishery) -> pd.DataFrame:
+    """Tables 4 and 6, with the last year's status from Tables 3 and 5, beside our BSM fits.
+
+    Examples
+    --------
+    >>> table = compare_assessment(fishery("iquique"))
+    >>> float(table.loc[("high", "k"), "printed"])
+    83.8
+    """
+    port, rows = _port(study), {}
+    for resilience in RESILIENCES:
+        fit, points = study.fit(resilience), study.printed_points.loc[resilience, "est"]
+        last = printed_series(port, resilience).iloc[-1]
+        for name in ("r", "k", "msy", "bmsy", "fmsy", "cpue_msy"):
+            rows[resilience, name] = points[name], fit[name]
+        rows[resilience, "emsy_days"] = points["emsy_days"], fit["emsy"] * DAYS_PER_EFFORT_UNIT
+        rows[resilience, "b_bmsy"] = last["bbmsy"], fit["b_bmsy"]
+        rows[resilience, "f_fmsy"] = last["ffmsy"], fit["f_fmsy"]
+    index = pd.MultiIndex.from_tuples(rows, names=["resilience", "quantity"])
+    table = pd.DataFrame(rows.values(), index, ["printed", "recomputed"])
+    return table.assign(difference_percent=100 * (table["recomputed"] / table["printed"] - 1))
+
+
+def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
+    """Each cell of Table 7 or 8 beside the evaluation's.
+
+    Examples
+    --------
+    >>> from fishlab.studies import pulpo
+    >>> len(compare_indicators(pulpo.evaluate(fishery("taltal"), "report")))
+    160
+    """
+    table = example("pulpo/printed_indicators")
+    table = table[table["port"] == _port(evaluation.fishery)]
+    keys = [
+        table["om"].str.lower().rename("resilience"),
+        table["horizon"],
+        table["rule"].astype(str),
+        table["metric"].replace(COLUMN_NAMES).rename("indicator"),
+    ]
+    ours = evaluation.summary().rename_axis(columns="indicator").stack()
+    columns = {"printed": table.set_index(keys)["value"], "recomputed": ours}
+    both = pd.concat(columns, axis=1, join="inner")
+    return both.assign(difference=both["recomputed"] - both["printed"])
+
+
+def implied_catch(port: str) -> pd.DataFrame:
+    """Table 1's landings beside those that each printed assessment implies, in tonnes.
+
+    Status is defined from catch, so C = (F/Fmsy)·(B/Bmsy)·MSY·min(1, 2·B/Bmsy).
+
+    Examples
+    --------
+    >>> implied_catch("taltal").loc[2018].round(1).tolist()
+    [5.7, 0.8, 0.8]
+    """
+    study = fishery(port, landings="table1")
+    table = {"table1": study.series.set_index("year")["catch"]}
+    for resilience in RESILIENCES:
+        status = printed_series(_port(study), resilience)
+        msy = study.printed_points.loc[(resilience, "msy"), "est"]
+        table[resilience] = (
+            status["ffmsy"] * status["bbmsy"] * msy * np.minimum(1, 2 * status["bbmsy"])
+        )
+    return pd.DataFrame(table)

@@ -9,7 +9,7 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.3
-  - nbconvert>=7.16
+  - mistune>=3.0
   - nbval>=0.11
   - numpy>=2.0
   - openpyxl>=3.1

@@ -164,7 +164,12 @@ def bsm(
         draws=draws,
         depletion=P,
         fitted=_fitted(series, column, draws, P),
-        settings={"resilience": resilience, "q": q, "abundance": column, "catch_scale": catch_scale},
+        settings={
+            "resilience": resilience,
+            "q": q,
+            "abundance": column,
+            "catch_scale": catch_scale,
+        },
         seed=seed,
         diagnostics={
             "converged": chains.converged,

@@ -49,6 +49,18 @@ class SchaeferFit(Result):
         """The estimate of one quantity of the summary, such as ``fit["msy"]``."""
         return float(self.estimates.loc[quantity, "estimate"])
 
+    def final_status(self) -> pd.DataFrame:
+        """Draws of ``b_bmsy`` and ``f_fmsy`` in the last year."""
+        r, k = self.draws["r"].to_numpy(), self.draws["k"].to_numpy()
+        last = status(self.series["catch"].iloc[-1], r, k, self.depletion[:, -1])
+        return pd.DataFrame(last)[["b_bmsy", "f_fmsy"]]
+
+
+def status(catch: Array, r: Array, k: Array, P: Array) -> dict[str, Array]:
+    """Below B/k = 0.25, Fmsy shrinks as productivity does."""
+    F = catch / (P * k)
+    return {"b": P * k, "b_bmsy": 2 * P, "f": F, "f_fmsy": F / (r / 2 * depensation(P))}
+
 
 def lognormal_interval(centre: float, half_width: float) -> Array:
     return np.exp(centre + np.array([0, -half_width, half_width]))
@@ -70,18 +82,14 @@ def trajectory_table(
     """Biomass, fishing mortality and status by year.
 
     Estimates combine the median B/k with the point estimates of r and k. Intervals are quantiles
-    over the joint draws. Below B/k = 0.25, Fmsy shrinks as productivity does.
+    over the joint draws.
     """
     catch = series["catch"].to_numpy()
-
-    def status(r: Array, k: Array, P: Array) -> dict[str, Array]:
-        F = catch / (P * k)
-        return {"b": P * k, "b_bmsy": 2 * P, "f": F, "f_fmsy": F / (r / 2 * depensation(P))}
-
     table = {"catch": catch}
     thin = slice(None, None, max(1, len(P) // 8000))
-    draws = status(r[thin, None], k[thin, None], P[thin])
-    for name, estimate in status(points["r"][0], points["k"][0], np.median(P, axis=0)).items():
+    draws = status(catch, r[thin, None], k[thin, None], P[thin])
+    estimates = status(catch, points["r"][0], points["k"][0], np.median(P, axis=0))
+    for name, estimate in estimates.items():
         lower, upper = np.quantile(draws[name], [0.025, 0.975], axis=0)
         table |= {name: estimate, f"{name}_lower": lower, f"{name}_upper": upper}
     return pd.DataFrame(table, index=pd.Index(series["year"], name="year"), dtype=float)
@@ -89,8 +97,8 @@ def trajectory_table(
 
 def with_final_status(rows: dict[str, Array], trajectory: pd.DataFrame) -> pd.DataFrame:
     last = trajectory.iloc[-1]
-    status = {
+    final = {
         name: last[[name, f"{name}_lower", f"{name}_upper"]].to_numpy()
         for name in ("b", "b_bmsy", "f_fmsy")
     }
-    return estimates_table(rows | status)
+    return estimates_table(rows | final)

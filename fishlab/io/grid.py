@@ -37,7 +37,9 @@ class Grid:
     delimiter: str | None = None
 
 
-def read_grids(source: Any, sheet: str | int | None = None, encoding: str | None = None) -> list[Grid]:
+def read_grids(
+    source: Any, sheet: str | int | None = None, encoding: str | None = None
+) -> list[Grid]:
     """One grid for text, or one for each sheet of a workbook that has any content."""
     name, content = _content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
@@ -140,7 +142,9 @@ def _text_grid(name: str, text: str) -> Grid:
         lines = [line.strip() + "\n" for line in lines]
     if max((line.count(delimiter) for line in lines), default=0) > 10 * MAX_COLUMNS:
         raise _too_large(name)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=False)
+    reader = csv.reader(
+        lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=False
+    )
 
     def numbered() -> Iterable[tuple[int, list[str]]]:
         line = 1
@@ -222,7 +226,9 @@ def _workbook_grids(name: str, content: bytes, sheet: str | int | None) -> list[
 def _sheet_rows(values: Any, formulas: Any) -> Iterable[tuple[int, list[Cell]]]:
     for page in (values, formulas):
         page.reset_dimensions()  # Some programs record a wrong size, which would cut the table.
-    rows = zip(values.iter_rows(values_only=True), formulas.iter_rows(values_only=True), strict=True)
+    rows = zip(
+        values.iter_rows(values_only=True), formulas.iter_rows(values_only=True), strict=True
+    )
     for line, (row, written) in enumerate(rows, 1):
         # A formula that was never calculated stays as text, so that it is not taken for a gap.
         yield line, [w if v is None else v for v, w in zip(row, written, strict=True)]

@@ -11,11 +11,11 @@ from fishlab.errors import InputError
 from fishlab.io.grid import Cell, Grid
 from fishlab.language import tr
 
-MISSING = frozenset(
-    "na n/a #n/a #n/d nan null none nil nd n/d n.d. n.d n.a. n.a s/d s/i sd si s.d. s.i. "
-    "- -- --- – — . .. ... … ? <na> \\n missing".split()
-) | {"", "sin dato", "sin datos", "no data", "sin informacion", "sin información"}
-
+_MISSING = re.compile(
+    r"|#?n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|nil|<na>|\\n|[-–—]+|\.+|…|\?"
+    r"|missing|no data|sin datos?|sin informaci[oó]n",
+    re.IGNORECASE,
+)
 _GROUP_MARKS = " '’\u00a0\u202f\u2009"
 
 
@@ -29,7 +29,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in MISSING
+    return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -68,7 +68,9 @@ class NumberReader:
     def column(self, position: int, heading: str) -> list[float]:
         cells = [self.grid.rows[i][position] for i in self.rows]
         mark = self.decimal or self._implied_mark(cells)
-        return [self._value(cell, mark, i, heading) for i, cell in zip(self.rows, cells, strict=True)]
+        return [
+            self._value(cell, mark, i, heading) for i, cell in zip(self.rows, cells, strict=True)
+        ]
 
     def _implied_mark(self, cells: list[Cell]) -> str | None:
         marks = marks_shown(cells) or self.table_marks

@@ -76,7 +76,9 @@ def read_series(
         try:
             series = check_series(table)
         except InputError as error:
-            raise InputError(tr("{file}: {problem}", file=grid.name, problem=error.args[0])) from None
+            raise InputError(
+                tr("{file}: {problem}", file=grid.name, problem=error.args[0])
+            ) from None
         series.attrs = table.attrs
         return series
 

@@ -131,7 +131,9 @@ def find_header(
     )
 
 
-def _matches(row: list[Cell], wanted: list[Column], named: Mapping[str, str]) -> dict[str, list[int]]:
+def _matches(
+    row: list[Cell], wanted: list[Column], named: Mapping[str, str]
+) -> dict[str, list[int]]:
     """A heading goes to the column named for it, or else to the last whose pattern fits."""
     matches: dict[str, list[int]] = {}
     for j, cell in enumerate(row):

@@ -107,5 +107,8 @@ def fan(values: Array) -> Array:
     """Replace the last axis by its `FAN` quantiles. One sort is much faster than np.quantile."""
     ordered = np.sort(values, axis=-1)
     position = np.array(list(FAN.values())) * (values.shape[-1] - 1)
-    below, above = ordered[..., np.floor(position).astype(int)], ordered[..., np.ceil(position).astype(int)]
+    below, above = (
+        ordered[..., np.floor(position).astype(int)],
+        ordered[..., np.ceil(position).astype(int)],
+    )
     return below + (above - below) * (position % 1)

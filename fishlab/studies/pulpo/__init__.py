@@ -1,11 +1,10 @@
 """Canales & Curiel (2025): BSM and four effort rules for the octopus of northern Chile."""
 
-from fishlab.studies.pulpo.evaluation import RULES, Errors, Evaluation, evaluate
+from fishlab.studies.pulpo.evaluation import Errors, Evaluation, evaluate, standard_rules
 from fishlab.studies.pulpo.ports import Fishery, fishery
 from fishlab.studies.pulpo.printed import compare_assessment, compare_indicators, implied_catch
 
 __all__ = [
-    "RULES",
     "Errors",
     "Evaluation",
     "Fishery",
@@ -14,4 +13,5 @@ __all__ = [
     "evaluate",
     "fishery",
     "implied_catch",
+    "standard_rules",
 ]

@@ -10,17 +10,9 @@ from fishlab import checks, mse
 from fishlab.language import tr
 from fishlab.mse.errors import MAX_SD
 from fishlab.results import Result
-from fishlab.studies import SETUPS
+from fishlab.studies import SETUPS, setup_name
 from fishlab.studies.pulpo import report
 from fishlab.studies.pulpo.ports import RESILIENCES, Fishery
-
-RULES = {
-    "1": mse.ControlRule(exponent=0),
-    "2": mse.ControlRule(capped=False),
-    "3": mse.ControlRule(),
-    "4": mse.ControlRule(limit=0.5),
-}
-"""The report's effort rules: constant, linear, ramp, and ramp with closure."""
 
 YEARS = 10
 HORIZONS = (2, 7)
@@ -29,12 +21,19 @@ LOW_CPUE = 12
 LOW_CPUE_SHARE = 0.6
 
 
-def rule_names() -> dict[str, str]:
+def standard_rules() -> dict[str, mse.ControlRule]:
+    """The report's four effort rules (equations 20–23), named in the current language.
+
+    Examples
+    --------
+    >>> standard_rules()["4 closure"].limit
+    0.5
+    """
     return {
-        "1": tr("1 constant"),
-        "2": tr("2 linear"),
-        "3": tr("3 ramp"),
-        "4": tr("4 ramp + closure"),
+        tr("1 constant"): mse.ControlRule(exponent=0),
+        tr("2 linear"): mse.ControlRule(capped=False),
+        tr("3 ramp"): mse.ControlRule(),
+        tr("4 closure"): mse.ControlRule(limit=0.5),
     }
 
 
@@ -58,6 +57,9 @@ class Errors:
             if value is not None:
                 checks.number(f"{name}_sd", value, at_least=0, at_most=MAX_SD)
 
+    def sds(self) -> list[float]:
+        return list(vars(self).values())
+
     def filled(self, fishery: Fishery) -> "Errors":
         """For a user's series: the posterior CV of k, as in the report, and the fitted σ."""
         if fishery.port:
@@ -65,7 +67,7 @@ class Errors:
         else:
             fit = fishery.fit("high")
             usual = [fit.draws["k"].std() / fit.draws["k"].mean(), fit["sigma"], 0.03]
-        pairs = zip(vars(self).values(), usual, strict=True)
+        pairs = zip(self.sds(), usual, strict=True)
         return Errors(*(float(default if given is None else given) for given, default in pairs))
 
 
@@ -98,7 +100,7 @@ class Evaluation(Result):
     manager: mse.CpueEstimator
 
     def title(self) -> str:
-        return tr("{name}, set-up “{setup}”", name=self.fishery.name, setup=self.setup)
+        return tr("{name}, {setup} set-up", name=self.fishery.name, setup=setup_name(self.setup))
 
     @property
     def last_year(self) -> int:
@@ -108,6 +110,11 @@ class Evaluation(Result):
         """The indicators of one operating model, ``horizon`` years after the data end."""
         simulation = self.simulations[checks.choice("resilience", resilience, self.simulations)]
         return mse.performance(simulation, self.measures, self.last_year + horizon)
+
+    def references(self) -> dict[str, float]:
+        """The levels that the manager steers by, for `fishlab.charts.fans`."""
+        cpue, effort = self.manager.cpue_msy, self.manager.effort_msy
+        return {"cpue": cpue, "effort": effort, "catch": cpue * effort}
 
     def summary(self) -> pd.DataFrame:
         """The indicators by operating model, horizon and rule, as in Tables 7 and 8."""
@@ -127,7 +134,7 @@ def evaluate(
     fishery: Fishery,
     setup: str = "corrected",
     *,
-    rules: Mapping[str, mse.ControlRule] = RULES,
+    rules: Mapping[str, mse.ControlRule] | None = None,
     resiliences: Sequence[str] = RESILIENCES,
     errors: Errors | None = None,
     replicates: int = 500,
@@ -144,7 +151,8 @@ def evaluate(
         In "corrected" each replicate takes r, k, q and biomass jointly from its own model's
         posterior and is judged against its own reference points. "report" follows the script
         behind Tables 7–8, and for a port uses the printed estimates.
-    rules : dict of ControlRule
+    rules : dict of ControlRule, optional
+        By default, `standard_rules`.
     resiliences : sequence of {"high", "medium"}
         The operating models to run.
     errors : Errors, optional
@@ -154,14 +162,15 @@ def evaluate(
     --------
     >>> from fishlab.studies import pulpo
     >>> study = evaluate(pulpo.fishery("iquique"), "report")
-    >>> float(study.indicators("medium", 7).loc["1", "bbmsy"].round(1))
+    >>> float(study.indicators("medium", 7).loc["1 constant", "bbmsy"].round(1))
     0.2
     """
     setup = checks.choice("setup", setup, SETUPS)
     resiliences = [checks.choice("resilience", name, RESILIENCES) for name in resiliences]
     seed = checks.resolve_seed(seed)
+    rules = standard_rules() if rules is None else rules
     errors = (errors or Errors()).filled(fishery)
-    process, observation, implementation = vars(errors).values()
+    process, observation, implementation = errors.sds()
 
     models: Mapping[str, mse.BiomassModel]
     steps: Mapping[str, mse.loop.Rule] = rules

@@ -1,7 +1,7 @@
 """The two ports, or a user's series, and their assessments."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -103,7 +103,13 @@ def fishery(
         series = read_series(data)
         check_series(series, MIN_YEARS)
         return Fishery(series.attrs["source"], series, None, seed)
-    if port == "taltal" and landings == "implied":
+    return _port(port, port == "taltal" and landings == "implied", seed)
+
+
+@lru_cache(maxsize=6)
+def _port(port: str, implied: bool, seed: int) -> Fishery:
+    """One object for each port, so that its fits are made once."""
+    if implied:
         name = tr("Taltal (reconstructed landings)")
         return Fishery(name, example("pulpo/taltal_implied"), port, seed)
     return Fishery(port.title(), example(f"pulpo/{port}"), port, seed)

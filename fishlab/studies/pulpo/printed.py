@@ -63,7 +63,7 @@ def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     keys = [
         table["om"].str.lower().rename("resilience"),
         table["horizon"],
-        table["rule"].astype(str),
+        table["rule"].map(dict(enumerate(evaluation.settings["rules"], 1))),
         table["metric"].replace(COLUMN_NAMES).rename("indicator"),
     ]
     ours = evaluation.summary().rename_axis(columns="indicator").stack()

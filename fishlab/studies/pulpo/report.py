@@ -99,7 +99,9 @@ def operating_model(fishery: Fishery, resilience: str, process_sd: float) -> Rep
 def _printed_draws(fishery: Fishery, resilience: str) -> tuple[Array, Array]:
     """(ln r, ln k) as a bivariate normal; MSY = rk/4, so its interval gives their covariance."""
     points = fishery.printed_points
-    rows = points.to_numpy()[[points.index.get_loc((resilience, name)) for name in ("r", "k", "msy")]]
+    rows = points.to_numpy()[
+        [points.index.get_loc((resilience, name)) for name in ("r", "k", "msy")]
+    ]
     sd_r, sd_k, sd_msy = np.log(rows[:, 2] / rows[:, 1]) / (2 * Z95)
     correlation = (sd_msy**2 - sd_r**2 - sd_k**2) / (2 * sd_r * sd_k)
     first, second = np.random.default_rng(fishery.seed).standard_normal((2, PRINTED_DRAWS))

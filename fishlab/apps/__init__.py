@@ -1,0 +1,1 @@
+"""Widgets and dashboards, used by the lessons and by Voila alike."""

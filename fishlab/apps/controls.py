@@ -1,0 +1,105 @@
+"""A panel of labelled inputs that can change language."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from fishlab.apps.page import styled
+from fishlab.language import again
+
+
+class Controls:
+    """Builds inputs one after another. ``controls["name"]`` is an input's present value."""
+
+    def __init__(self, on_change: Callable[[str], None]) -> None:
+        self.widgets: dict[str, Any] = {}
+        self.order: list[Any] = []
+        self._on_change = on_change
+        self._relabellers: list[Callable[[], None]] = []
+        self._quiet = False
+
+    def __getitem__(self, name: str) -> Any:
+        return self.widgets[name].value
+
+    def heading(self, text: str) -> Any:
+        heading = styled(widgets.HTML(), "fishlab-heading")
+        self.on_language(lambda: setattr(heading, "value", escape(again(text))))
+        self.order.append(heading)
+        return heading
+
+    def slider(
+        self, name: str, label: str, value: float, low: float, high: float, step: float
+    ) -> None:
+        """Range and step adapt to ``value``, which the browser would otherwise change."""
+        while abs(value / step - round(value / step)) > 1e-6 and step > 1e-4:
+            step = 10.0 ** math.ceil(math.log10(step) - 1)
+        decimals = len(f"{step:f}".rstrip("0").partition(".")[2])
+        slider = widgets.FloatSlider(
+            value=value,
+            min=min(low, value),
+            max=max(high, value),
+            step=step,
+            readout_format=f".{decimals}f",
+        )
+        self.add(name, label, slider)
+
+    def choice(self, name: str, label: str, options: Mapping[Any, str], value: Any) -> None:
+        menu = widgets.Dropdown(options=[(text, key) for key, text in options.items()], value=value)
+
+        def rename() -> None:
+            chosen = menu.value
+            menu.options = [(str(again(text)), key) for key, text in options.items()]
+            menu.value = chosen
+
+        self.on_language(rename)
+        self.add(name, label, menu)
+
+    def checkbox(self, name: str, label: str, value: bool) -> None:
+        self.add(name, label, widgets.Checkbox(value=value, indent=False))
+
+    def button(self, name: str, label: str) -> None:
+        button = widgets.Button(button_style="primary")
+        button.on_click(lambda _: self._on_change(name))
+        self.add(name, label, button)
+
+    def add(self, name: str, label: str, widget: Any) -> None:
+        self.widgets[name] = styled(widget, f"control-{name}")
+        self.order.append(widget)
+        self.on_language(lambda: setattr(widget, "description", str(again(label))))
+        if widget.has_trait("value"):
+            widget.observe(lambda _: self._quiet or self._on_change(name), "value")
+
+    def set(self, **values: Any) -> None:
+        """Move inputs without reacting to each, widening a slider if need be."""
+        with self.quiet():
+            for name, value in values.items():
+                widget = self.widgets[name]
+                if isinstance(widget, widgets.FloatSlider):
+                    widget.min, widget.max = min(widget.min, value), max(widget.max, value)
+                widget.value = value
+
+    def reveal(self, **visible: bool) -> None:
+        for name, shown in visible.items():
+            self.widgets[name].layout.display = None if shown else "none"
+
+    def on_language(self, relabel: Callable[[], None]) -> None:
+        self._relabellers.append(relabel)
+        with self.quiet():
+            relabel()
+
+    def relabel(self) -> None:
+        with self.quiet():
+            for relabel in self._relabellers:
+                relabel()
+
+    @contextmanager
+    def quiet(self) -> Iterator[None]:
+        before, self._quiet = self._quiet, True
+        try:
+            yield
+        finally:
+            self._quiet = before

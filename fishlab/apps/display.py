@@ -1,0 +1,60 @@
+"""What lessons use to show computed prose and tables."""
+
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import Markdown, display
+
+from fishlab.io.writing import csv_text
+from fishlab.language import again
+from fishlab.results import readable
+
+TABLE_TYPE = "text/csv"
+
+
+def say(markdown: str) -> None:
+    """Show a paragraph whose numbers were computed."""
+    display(Markdown(markdown))
+
+
+def quoted(text: Any) -> str:
+    """A user's text as Markdown that shows it literally."""
+    return "`" + " ".join(str(again(text)).replace("`", "'").split()) + "`"
+
+
+def table_html(
+    table: pd.DataFrame, max_rows: int | None = None, decimals: int | None = None
+) -> str:
+    number = readable if decimals is None else f"{{:.{decimals}f}}".format
+    return table.to_html(float_format=number, na_rep="–", border=0, max_rows=max_rows)
+
+
+@dataclass(frozen=True)
+class NamedTable:
+    frame: pd.DataFrame
+    name: str
+    html: str
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data = {TABLE_TYPE: csv_text(self.frame), "text/html": self.html}
+        return data | {"text/plain": f"<table {self.name}>"}, {TABLE_TYPE: {"name": self.name}}
+
+
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    *,
+    view: pd.DataFrame | str | None = None,
+    rows: int = 40,
+    decimals: int | None = None,
+) -> None:
+    """Show a table that ``fishlab run`` will also save as ``name``.csv.
+
+    ``view`` is another layout of it for the page, as a DataFrame or trusted HTML.
+    """
+    shown = frame if view is None else view
+    html = shown if isinstance(shown, str) else table_html(shown, rows, decimals)
+    note = f'<p style="color:#6E6E6E;font-size:85%;margin:2px 0">{escape(name)}.csv</p>'
+    display(NamedTable(frame, name, html + note))

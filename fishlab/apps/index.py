@@ -1,0 +1,33 @@
+"""The landing page."""
+
+from html import escape
+
+import ipywidgets as widgets
+
+from fishlab.apps.page import page, styled
+from fishlab.language import get_language, tr
+
+
+def cards() -> dict[str, tuple[str, str]]:
+    """Each app's notebook, title and one sentence."""
+    return {
+        "pulpo": (
+            tr("Octopus: design an effort rule"),
+            tr("Shape a rule that sets effort from catch rates, and test it in two Chilean ports."),
+        ),
+    }
+
+
+def index() -> widgets.VBox:
+    content = styled(widgets.HTML(), "fishlab-body")
+
+    def write() -> None:
+        links = "".join(
+            f'<a class="fishlab-card" href="{name}.ipynb?language={get_language()}">'
+            f"<h2>{escape(title)}</h2>{escape(sentence)}</a>"
+            for name, (title, sentence) in cards().items()
+        )
+        content.value = f'<div class="fishlab-cards">{links}</div>'
+
+    write()
+    return page(tr("Fisheries assessment and management, hands on"), widgets.HBox([content]), write)

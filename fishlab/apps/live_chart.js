@@ -1,0 +1,42 @@
+// Draws a Vega-Lite chart once, then replaces only its data. `vegaEmbed` comes from the bundle.
+export default {
+  async render({ model, el }) {
+    let embedded = null;
+    let drawnSpec = null;
+    let queue = Promise.resolve();
+
+    const draw = async () => {
+      const spec = model.get("spec");
+      const data = JSON.parse(model.get("data"));
+      if (spec !== drawnSpec) {
+        embedded?.finalize();
+        embedded = null;
+        const whole = JSON.parse(spec);
+        whole.datasets = { ...whole.datasets, ...data };
+        embedded = await vegaEmbed(el, whole, { renderer: "svg", actions: false });
+        drawnSpec = spec;
+      } else {
+        for (const [name, rows] of Object.entries(data)) embedded.view.data(name, rows);
+        await embedded.view.resize().runAsync();
+      }
+      el.dataset.drawn = Number(el.dataset.drawn ?? 0) + 1;
+    };
+    // Changes that arrive together, or during a drawing, share the next one.
+    let waiting = false;
+    const schedule = () => {
+      if (waiting) return;
+      waiting = true;
+      queue = queue.then(() => {
+        waiting = false;
+        return draw().catch(console.error);
+      });
+    };
+
+    el.classList.add("fishlab-chart");
+    model.on("change:data", schedule);
+    model.on("change:spec", schedule);
+    schedule();
+    await queue;
+    return () => embedded?.finalize();
+  },
+};

@@ -1,0 +1,109 @@
+"""Design an effort rule for the octopus, and compare it with the report's four."""
+
+from fishlab import mse
+from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
+from fishlab.apps.rule_panels import fan_data, rule_and_fans
+from fishlab.charts.simulation import rule_rows
+from fishlab.charts.style import Chart
+from fishlab.language import tr
+from fishlab.mse.measures import captioned
+from fishlab.studies import SETUPS, pulpo, setup_name
+
+QUANTITIES = ("b_bmsy", "catch", "biomass", "effort", "cpue")
+# More replicates than this would make the sliders lag.
+MOST_REPLICATES = 2000
+
+
+class PulpoApp(Dashboard):
+    """Without a fishery, the visitor chooses the port."""
+
+    def __init__(
+        self,
+        fishery: pulpo.Fishery | None = None,
+        *,
+        setup: str = "corrected",
+        rule: mse.ControlRule | None = None,
+        errors: pulpo.Errors | None = None,
+        replicates: int = 500,
+        seed: int = 1,
+    ) -> None:
+        super().__init__()
+        self.title = tr("Octopus: design an effort rule")
+        self.replicates, self.seed = min(replicates, MOST_REPLICATES), seed
+        self._given = fishery
+        rule = rule or mse.ControlRule(target=0.9, limit=0.25)
+
+        add = self.controls
+        add.heading(tr("Scenario"))
+        if fishery is None:
+            add.choice("port", tr("Port"), {"iquique": "Iquique", "taltal": "Taltal"}, "iquique")
+        models = {"high": tr("High resilience"), "medium": tr("Medium resilience")}
+        add.choice("resilience", tr("Operating model"), models, "high")
+        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, setup)
+        horizons = {years: tr("{years} years", years=years) for years in (2, 7, 10)}
+        add.choice("horizon", tr("Indicators after"), horizons, 7)
+        add.heading(tr("Your rule"))
+        add.slider("target", tr("Target effort"), rule.target, 0, 2, 0.05)
+        add.slider("trigger", tr("Trigger CPUE"), rule.trigger, 0.1, 2, 0.05)
+        add.slider("limit", tr("Closure CPUE"), rule.limit, 0, 1, 0.05)
+        add.slider("exponent", tr("Exponent"), rule.exponent, 0, 3, 0.1)
+        add.checkbox("capped", tr("Hold effort above the trigger"), rule.capped)
+        add.heading(tr("Errors (SD of the logarithm)"))
+        sds = self._usual_errors() | {
+            k: v for k, v in vars(errors or pulpo.Errors()).items() if v is not None
+        }
+        add.slider("process", tr("Process"), sds["process"], 0, 0.8, 0.01)
+        add.slider("observation", tr("Observation"), sds["observation"], 0, 0.8, 0.01)
+        add.slider("implementation", tr("Implementation"), sds["implementation"], 0, 0.8, 0.01)
+        self.start()
+
+    @property
+    def fishery(self) -> pulpo.Fishery:
+        return self._given or pulpo.fishery(self.controls["port"])
+
+    def _usual_errors(self) -> dict[str, float]:
+        return {
+            name: round(sd, 2) for name, sd in vars(pulpo.Errors().filled(self.fishery)).items()
+        }
+
+    def view(self, changed: str | None) -> View:
+        chosen, fishery = self.controls, self.fishery
+        if changed == "port":
+            chosen.set(**self._usual_errors())
+        if changed in ("port", "resilience", "setup"):
+            self.busy(tr("Working…"))
+        shape = (chosen[name] for name in ("target", "trigger", "limit", "exponent", "capped"))
+        self.rules = pulpo.standard_rules() | {tr("Your rule"): mse.ControlRule(*shape)}
+        resilience, horizon = chosen["resilience"], chosen["horizon"]
+        study = pulpo.evaluate(
+            fishery,
+            chosen["setup"],
+            rules=self.rules,
+            resiliences=[resilience],
+            errors=pulpo.Errors(chosen["process"], chosen["observation"], chosen["implementation"]),
+            replicates=self.replicates,
+            seed=self.seed,
+        )
+        projections = study.simulations[resilience].quantiles(*QUANTITIES)
+        indicators = captioned(study.indicators(resilience, horizon), study.measures)
+        legend = tr(
+            "{study}; {replicates} replicates. Lines are medians; bands hold 50% and 90% of your "
+            "rule's outcomes. Dashed black: the manager's targets.",
+            study=study.title(),
+            replicates=self.replicates,
+        )
+        table = numbers_table(indicators, str(study.last_year + horizon), bold=tr("Your rule"))
+        settings = {"fishery": str(fishery.name), "resilience": resilience, "setup": study.setup}
+        return View(
+            data={"rules": rule_rows(self.rules)}
+            | fan_data(projections, study.references() | {"b_bmsy": 1}),
+            html=table + "".join(map(note, (legend, *study.warnings))),
+            downloads={
+                tr("indicators"): indicators.assign(year=study.last_year + horizon, **settings),
+                tr("projections"): projections.assign(**settings),
+            },
+        )
+
+    def chart(self) -> Chart:
+        axes = tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")
+        return rule_and_fans(list(self.rules), QUANTITIES, axes, self.fishery.units)

@@ -1,0 +1,41 @@
+"""The layout that MSE apps share: one rule's fans beside other rules' medians."""
+
+from collections.abc import Mapping, Sequence
+
+import altair as alt
+import pandas as pd
+
+from fishlab.charts.basic import coloured_lines, fan
+from fishlab.charts.simulation import rule_lines
+from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis, with_unit
+from fishlab.language import tr
+from fishlab.mse.measures import label
+
+PANEL = {"width": 272, "height": 160}
+
+
+def fan_data(table: pd.DataFrame, references: Mapping[str, float]) -> dict[str, pd.DataFrame]:
+    """Split `Simulation.quantiles` into one named table for each quantity."""
+    return {
+        str(quantity): rows.drop(columns="quantity").assign(reference=references.get(str(quantity)))
+        for quantity, rows in table.groupby("quantity", sort=False)
+    }
+
+
+def rule_and_fans(
+    names: Sequence[str], quantities: Sequence[str], axes: tuple[str, str], units: Units
+) -> Chart:
+    """Reads the named data "rules" and one table for each quantity. The last rule gets the fan."""
+    colours = [*PALETTE[: len(names) - 1], BLUE]
+    mine = alt.FieldEqualPredicate(field="rule", equal=names[-1])
+    shapes = rule_lines(alt.NamedData("rules"), names, *axes, colours=colours, width=2)
+    bold = alt.Chart(alt.NamedData("rules")).mark_line(color=BLUE, strokeWidth=4)
+    own = bold.transform_filter(mine).encode(x="status:Q", y="multiplier:Q")
+    panels = [alt.layer(own, shapes, title=tr("The rules"), **PANEL)]
+    for quantity in quantities:
+        source, x = alt.NamedData(quantity), time_axis("time", ticks=4).title(None)
+        band = fan(source, None, x=x, reference=True).transform_filter(mine)
+        medians = coloured_lines(source, x, alt.Y("median:Q"), "rule", names, colours, width=1.8)
+        title = with_unit(label(quantity), quantity, units)
+        panels.append(alt.layer(band, medians, title=title, **PANEL))
+    return finish(alt.concat(*panels, columns=3, spacing=10))

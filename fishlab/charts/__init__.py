@@ -1,0 +1,35 @@
+"""Results in, Altair charts out. Importing this makes Altair draw without a network."""
+
+from fishlab.charts.basic import lines
+from fishlab.charts.schaefer import (
+    catch_and_msy,
+    index_fit,
+    prior_posterior,
+    rk_cloud,
+    series,
+    trajectory,
+)
+from fishlab.charts.scores import radar, ranking
+from fishlab.charts.simulation import box_plots, fans, probabilities, rule_shapes
+from fishlab.charts.status import kobe, kobe_by_rule
+from fishlab.charts.style import use_offline_renderer
+
+__all__ = [
+    "box_plots",
+    "catch_and_msy",
+    "fans",
+    "index_fit",
+    "kobe",
+    "kobe_by_rule",
+    "lines",
+    "prior_posterior",
+    "probabilities",
+    "radar",
+    "ranking",
+    "rk_cloud",
+    "rule_shapes",
+    "series",
+    "trajectory",
+]
+
+use_offline_renderer()

@@ -1,0 +1,179 @@
+"""Charts of a catch series and of its BSM or CMSY fit."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from fishlab.assess.bsm import BSMFit
+from fishlab.assess.schaefer_fit import SchaeferFit
+from fishlab.charts.basic import coloured_lines, fan
+from fishlab.charts.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    Chart,
+    Units,
+    finish,
+    level,
+    time_axis,
+    with_unit,
+)
+from fishlab.language import tr
+
+
+def _abundance_label(column: str, units: Units) -> str:
+    if column == "biomass":
+        return with_unit(tr("Biomass"), "biomass", units)
+    return with_unit(tr("Index"), "cpue", units)
+
+
+def _yearly(series: pd.DataFrame, column: str, title: str) -> Chart:
+    points = alt.Chart(series[["year", column]]).mark_line(color=INK, point={"color": INK})
+    return points.encode(
+        x=time_axis(), y=alt.Y(f"{column}:Q", title=title), tooltip=["year", column]
+    )
+
+
+def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -> Chart:
+    """Catch and abundance by year.
+
+    ``units``, here and in other charts, maps "catch", "biomass", "cpue" and "effort" to the text
+    shown in axis titles.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> len(series(fl.example("pulpo/iquique"), {"catch": "t", "cpue": "kg/h"}).hconcat)
+    2
+    """
+    panels = [_yearly(table, "catch", with_unit(tr("Catch"), "catch", units))]
+    for column in ("index", "biomass"):
+        if column in table and table[column].notna().any():
+            panels.append(_yearly(table, column, _abundance_label(column, units)))
+    return finish(alt.hconcat(*panels), title)
+
+
+def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
+    base = alt.Chart(rows).encode(x=x, y=alt.Y("residual:Q", title=title))
+    stems = base.mark_rule(color=GREY).encode(y2=alt.datum(0))
+    return alt.layer(level(0), stems, base.mark_circle(color=INK, size=45, opacity=1))
+
+
+def index_fit(fit: BSMFit, units: Units = None) -> Chart:
+    """The observed and fitted abundance, and the log residuals.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> len(index_fit(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).hconcat)
+    2
+    """
+    rows = fit.fitted.reset_index()
+    label = _abundance_label(fit.settings["abundance"], units)
+    band = fan(rows, label, x=time_axis(), middle="predicted", quartiles=False)
+    points = alt.Chart(rows).mark_circle(color=INK, size=45, opacity=1)
+    fitted = band + points.encode(x=time_axis(), y="observed:Q")
+    residuals = residual_stems(rows.dropna(), time_axis(), tr("ln(observed / fitted)"))
+    return finish(
+        alt.hconcat(
+            fitted.properties(title=tr("Data (points) and fit with 95% band")),
+            residuals.properties(title=tr("Residuals")),
+        )
+    )
+
+
+def prior_posterior(fit: BSMFit) -> Chart:
+    """How far the data moved each parameter from its prior.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> len(prior_posterior(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).concat)
+    4
+    """
+    names = [tr("Prior"), tr("Posterior")]
+    panels = []
+    for name, (mean, sd) in fit.priors.logs.items():
+        logs = np.log(fit.draws[name])
+        low, high = np.quantile(logs, [0.001, 0.999])
+        edges = np.linspace(min(low, mean - 3 * sd), max(high, mean + 3 * sd), 51)
+        middles = (edges[1:] + edges[:-1]) / 2
+        prior = np.exp(-0.5 * ((middles - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
+        posterior = np.histogram(logs, edges, density=True)[0]
+        rows = pd.DataFrame(dict(zip(names, (prior, posterior), strict=True)), np.exp(middles))
+        rows = rows.melt(ignore_index=False).reset_index(names="x")
+        title = tr("Starting B/k") if name == "alpha" else name
+        x = alt.X("x:Q", title=title, scale=alt.Scale(zero=False, nice=False)).axis(tickCount=4)
+        y = alt.Y("value:Q", title=tr("Density"), axis=alt.Axis(labels=False, ticks=False))
+        chart = coloured_lines(rows, x, y, "variable", names[::-1], [BLUE, GREY])
+        panels.append(chart.properties(width=170, height=150))
+    return finish(alt.concat(*panels, columns=4), tr("Prior and posterior"))
+
+
+def rk_cloud(fit: SchaeferFit, units: Units = None) -> Chart:
+    """Draws of r and k on log scales, with the estimate and its 95% intervals.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> len(rk_cloud(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).layer)
+    4
+    """
+    draws = fit.draws[["r", "k"]].iloc[:: max(1, len(fit.draws) // 1000)]
+    (r, r_low, r_high), (k, k_low, k_high) = fit.estimates.loc[["r", "k"]].to_numpy()
+    scale = alt.Scale(type="log", nice=False, padding=10)
+    x = alt.X("r:Q", title=tr("r (per year)"), scale=scale)
+    y = alt.Y("k:Q", title=with_unit("k", "biomass", units), scale=scale)
+    corners = {"r": [r_low, r], "r2": [r_high, r], "k": [k, k_low], "k2": [k, k_high]}
+    cross = alt.Chart(pd.DataFrame(corners)).mark_rule(color=RED, strokeWidth=2.5)
+    centre = alt.Chart(pd.DataFrame({"r": [r], "k": [k]}))
+    chart = alt.layer(
+        alt.Chart(draws).mark_circle(color=BLUE, size=14, opacity=0.3).encode(x=x, y=y),
+        cross.encode(x=x, y=y, x2="r2", y2="k2"),
+        centre.mark_circle(color=RED, size=90, opacity=1).encode(x=x, y=y),
+        centre.mark_circle(color="white", size=20, opacity=1).encode(x=x, y=y),
+    )
+    title = tr("Draws of r and k; estimate and 95% intervals")
+    return finish(chart.properties(width=440, height=300), title)
+
+
+def catch_and_msy(fit: SchaeferFit, units: Units = None) -> Chart:
+    """The catches against MSY and its 95% interval.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> catch_and_msy(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).width
+    560
+    """
+    label = with_unit(tr("Catch"), "catch", units)
+    rows = fit.series[["year"]].assign(**fit.summary().loc["msy"])
+    band = fan(rows, label, x=time_axis(), middle="estimate", quartiles=False, colour=GREEN)
+    chart = band + _yearly(fit.series, "catch", label)
+    return finish(chart.properties(width=560), tr("Catch against MSY (green, with 95% interval)"))
+
+
+def trajectory(fit: SchaeferFit, units: Units = None) -> Chart:
+    """Biomass, B/Bmsy and F/Fmsy by year, with 95% intervals.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> len(trajectory(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).hconcat)
+    3
+    """
+    labels = {
+        "b": with_unit(tr("Biomass"), "biomass", units),
+        "b_bmsy": tr("B/Bmsy"),
+        "f_fmsy": tr("F/Fmsy"),
+    }
+    panels = []
+    for name, label in labels.items():
+        rows = fit.trajectory[[name, f"{name}_lower", f"{name}_upper"]]
+        rows = rows.set_axis(["median", "lower", "upper"], axis=1).reset_index()
+        rows["reference"] = fit["bmsy"] if name == "b" else 1
+        chart = fan(rows, label, x=time_axis(ticks=4), quartiles=False, reference=True)
+        panels.append(chart.properties(width=230, height=190))
+    return finish(alt.hconcat(*panels), tr("Estimates, 95% intervals and MSY levels (dashed)"))

@@ -1,0 +1,129 @@
+"""The Kobe plot."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from fishlab.assess.schaefer_fit import SchaeferFit
+from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, YELLOW, Chart, finish
+from fishlab.language import tr
+from fishlab.mse.simulation import Simulation, Window
+
+Zone = tuple[float, float, float, float, str, str]
+"""Left, right, bottom, top, colour and label."""
+
+CLOUD = 300
+
+
+def kobe_zones() -> list[Zone]:
+    return [
+        (0, 1, 1, np.inf, RED, tr("Overfished, overfishing")),
+        (1, np.inf, 1, np.inf, ORANGE, tr("Overfishing")),
+        (0, 1, 0, 1, YELLOW, tr("Overfished")),
+        (1, np.inf, 0, 1, GREEN, tr("Healthy")),
+    ]
+
+
+def status_plane(rows: pd.DataFrame, zones: list[Zone], label_size: int = 12) -> Chart:
+    """Points (``x`` = B/Bmsy, ``y`` = F/Fmsy) over coloured zones.
+
+    The column ``role`` says how a row is drawn: as part of a "cloud", along a "path", or as a
+    "mark" with its ``label``. Points beyond the axes sit on their edge.
+    """
+    cloud = rows["role"] == "cloud"
+
+    def reach(axis: str) -> float:
+        far = np.nanmax([rows[axis][~cloud].max(), rows[axis][cloud].quantile(0.98), 1.8])
+        return float(min(1.1 * far, 8))
+
+    right, top = reach("x"), reach("y")
+    x = alt.X("x:Q", title=tr("B/Bmsy"), scale=alt.Scale(domain=[0, right], nice=False))
+    y = alt.Y("y:Q", title=tr("F/Fmsy"), scale=alt.Scale(domain=[0, top], nice=False))
+    x, y = x.axis(grid=False, tickCount=5), y.axis(grid=False, tickCount=5)
+    areas = pd.DataFrame(zones, columns=["x", "x2", "y", "y2", "colour", "label"])
+    areas = areas.assign(x2=areas["x2"].clip(upper=right), y2=areas["y2"].clip(upper=top))
+    # Labels hug the outer edge of their zone, away from the target where points gather.
+    captions = areas.assign(
+        x=(areas["x"] + areas["x2"]) / 2, y=np.where(areas["y"] > 0, 0.965 * top, 0.035 * top)
+    )
+    points = alt.Chart(rows.assign(x=rows["x"].clip(0, right), y=rows["y"].clip(0, top)))
+    points = points.encode(x=x, y=y)
+
+    def drawn(role: str) -> Chart:
+        return points.transform_filter(alt.datum.role == role)
+
+    return alt.layer(
+        alt.Chart(areas)
+        .mark_rect(opacity=0.3)
+        .encode(x=x, x2="x2", y=y, y2="y2", color=alt.Color("colour:N", scale=None)),
+        alt.Chart(captions)
+        .mark_text(color=INK, fontSize=label_size, opacity=0.8 if label_size else 0)
+        .encode(x=x, y=y, text="label:N"),
+        drawn("cloud").mark_circle(color=BLUE, size=16, opacity=0.35),
+        drawn("path")
+        .mark_line(color=INK, strokeWidth=1.2, point={"color": INK, "size": 22})
+        .encode(order="order:Q", tooltip=["label:N"]),
+        drawn("mark").mark_point(color=INK, fill="white", size=90, opacity=1),
+        drawn("mark")
+        .mark_text(dx=9, dy=-10, align="left", fontWeight="bold", fontSize=13)
+        .encode(text="label:N"),
+    )
+
+
+def path_rows(x: pd.Series, y: pd.Series) -> pd.DataFrame:
+    """A stock's track through the years of the index, with both ends marked."""
+    track = {"x": x, "y": y, "label": x.index.astype(str), "order": range(len(x))}
+    path = pd.DataFrame(track).assign(role="path")
+    return pd.concat([path, path.iloc[[0, -1]].assign(role="mark")], ignore_index=True)
+
+
+def kobe(fit: SchaeferFit) -> Chart:
+    """An assessed stock's path through the Kobe plot, with draws of its last year.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> kobe(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).width
+    440
+    """
+    rows = path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"])
+    last = fit.final_status()
+    cloud = last.iloc[:: max(1, len(last) // (2 * CLOUD))].set_axis(["x", "y"], axis=1)
+    chart = status_plane(pd.concat([rows, cloud.assign(role="cloud")]), kobe_zones())
+    title = tr("Kobe plot; blue points are draws for {year}", year=fit.trajectory.index[-1])
+    return finish(chart.properties(width=440, height=340), title)
+
+
+def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
+    """Where each rule leaves the stock: replicates' means over ``window``, and the median's path.
+
+    Examples
+    --------
+    >>> from fishlab.studies import pulpo
+    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
+    >>> len(kobe_by_rule(run, 2030).concat)
+    4
+    """
+    steps = simulation.steps(window)
+    since = slice(simulation.history - 1, steps.stop)
+    panels = []
+    for rule, x, y in zip(
+        simulation.rules, simulation["b_bmsy"], simulation["f_fmsy"], strict=True
+    ):
+        cloud = {"x": x[:CLOUD, steps].mean(axis=1), "y": y[:CLOUD, steps].mean(axis=1)}
+        years = np.floor(simulation.times[since]).astype(int)
+        medians = [pd.Series(np.median(v[:, since], axis=0)).groupby(years).mean() for v in (x, y)]
+        rows = pd.concat([path_rows(*medians), pd.DataFrame(cloud).assign(role="cloud")])
+        panels.append(rows.assign(rule=rule, label=rows["label"].where(rows["role"] == "path", "")))
+    everything = pd.concat(panels, ignore_index=True)
+    plane = status_plane(everything, kobe_zones(), label_size=0)
+    charts = []
+    for rule in simulation.rules:
+        layers = [*plane.layer[:2]]
+        mine = alt.FieldEqualPredicate(field="rule", equal=rule)
+        layers += [layer.transform_filter(mine) for layer in plane.layer[2:]]
+        charts.append(alt.layer(*layers, title=rule, width=170, height=170))
+    first, last = np.floor(simulation.times[steps][[0, -1]]).astype(int)
+    span = str(first) if first == last else f"{first}–{last}"
+    title = tr("Replicates in {years} (blue) and the path of the median", years=span)
+    return finish(alt.concat(*charts, columns=4), title)

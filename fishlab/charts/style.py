@@ -1,0 +1,123 @@
+"""One look for every chart, and a renderer that needs no network."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+
+from fishlab.language import tr
+
+Chart = Any
+Source = Any
+"""A DataFrame, or an ``alt.NamedData`` whose rows a live chart will supply."""
+Units = Mapping[str, str] | None
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PINK, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
+INK, GREY = "#222222", "#6E6E6E"
+PALETTE = [RED, ORANGE, SKY, GREEN, PINK, BLUE, GREY, INK]
+DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [1, 0], [7, 3], [2, 2], [9, 3, 2, 3]]
+WIDTH, HEIGHT = 340, 220
+
+
+def finish(chart: Chart, title: str | None = None) -> Chart:
+    """Apply the house style to a whole figure."""
+    if title:
+        chart = chart.properties(title=title)
+    return chart.configure(
+        background="white",
+        font="Liberation Sans, Arial, Helvetica, sans-serif",
+        # A thin space between thousands reads the same in English and Spanish.
+        locale={
+            "number": {"decimal": ".", "thousands": "\u202f", "grouping": [3], "currency": ["", ""]}
+        },
+        axis={
+            "labelFontSize": 12,
+            "titleFontSize": 13,
+            "titleFontWeight": "normal",
+            "gridColor": "#EBEBEB",
+            "labelLimit": 260,
+        },
+        legend={
+            "labelFontSize": 13,
+            "titleFontSize": 13,
+            "orient": "bottom",
+            "labelLimit": 320,
+            "symbolStrokeWidth": 2.5,
+        },
+        header={"labelFontSize": 13, "titleFontSize": 13, "labelLimit": 320},
+        title={
+            "fontSize": 14,
+            "anchor": "start",
+            "frame": "group",
+            "subtitleFontSize": 12,
+            "subtitleColor": GREY,
+        },
+        view={"stroke": None, "continuousWidth": WIDTH, "continuousHeight": HEIGHT},
+    )
+
+
+def with_unit(label: str, quantity: str, units: Units) -> str:
+    return f"{label} ({units[quantity]})" if units and quantity in units else label
+
+
+def time_axis(field: str = "year", title: str | None = None, ticks: int = 6) -> Chart:
+    return alt.X(
+        f"{field}:Q",
+        title=title or tr("Year"),
+        scale=alt.Scale(zero=False, nice=False),
+        axis=alt.Axis(format="d", tickMinStep=1, tickCount=ticks, labelFlush=False),
+    )
+
+
+def series_colours(
+    field: str, names: Sequence[str], colours: Sequence[str] = PALETTE, dashes: bool = True
+) -> dict[str, Chart]:
+    """Encodings that tell named series apart by colour and, for print, by dash."""
+    names = list(names)
+    symbol = {"symbolType": "stroke", "symbolSize": 500} if dashes else {}
+    legend = alt.Legend(title=None, symbolOpacity=1, columns=min(len(names), 5), **symbol)
+
+    def scale(values: Sequence[Any]) -> Chart:
+        return alt.Scale(domain=names, range=[values[i % len(values)] for i in range(len(names))])
+
+    encodings = {"color": alt.Color(f"{field}:N", scale=scale(colours), legend=legend)}
+    if dashes:
+        encodings["strokeDash"] = alt.StrokeDash(f"{field}:N", scale=scale(DASHES), legend=legend)
+    return encodings
+
+
+def level(value: float, channel: str = "y") -> Chart:
+    """A dashed reference line."""
+    line = alt.Chart(alt.InlineData([{}])).mark_rule(color=INK, strokeDash=[4, 3])
+    return line.encode(**{channel: alt.datum(float(value))})
+
+
+def png(spec: dict[str, Any]) -> str:
+    import vl_convert
+
+    image = vl_convert.vegalite_to_png(spec, scale=1.5, ppi=72, allowed_base_urls=[])
+    return base64.b64encode(image).decode()
+
+
+def picture_bundle(spec: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A PNG of the chart, for exports and for viewers that run no scripts."""
+    image = png(spec)
+    width = int.from_bytes(base64.b64decode(image[:32])[16:20], "big")
+    return {"image/png": image, "text/plain": "<chart>"}, {"image/png": {"width": width * 2 // 3}}
+
+
+def _render(spec: dict[str, Any], **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    # JupyterLab and Voila bundle a Vega-Lite 5 viewer, so charts use no later feature.
+    data, metadata = picture_bundle(spec)
+    version_5 = spec | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
+    return data | {"application/vnd.vegalite.v5+json": version_5}, metadata
+
+
+def use_offline_renderer() -> None:
+    """Replace Altair's default renderer, which loads its scripts from the internet."""
+    alt.renderers.register("fishlab", _render)
+    if alt.renderers.active == "default":
+        alt.renderers.enable("fishlab")

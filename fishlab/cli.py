@@ -1,0 +1,122 @@
+"""The ``fishlab`` command."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fishlab.errors import InputError
+from fishlab.language import get_language, set_language, tr
+from fishlab.version import __version__
+
+app = typer.Typer(
+    help="Data-limited fisheries assessment and management strategy evaluation.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Browser = Annotated[bool, typer.Option(help="Open a browser.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The first port to try.")]
+Language = Annotated[str | None, typer.Option(help="Language of labels and messages: en or es.")]
+
+
+def _use(language: str | None) -> None:
+    if language:
+        set_language(language)
+        os.environ["FISHLAB_LANGUAGE"] = get_language()  # For the kernels.
+
+
+@app.callback(invoke_without_command=True)
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    if version:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def lab(
+    context: typer.Context,
+    folder: Annotated[str, typer.Argument(help="Your copy of the course.")] = "fishlab-course",
+    browser: Browser = True,
+    port: Port = 8888,
+    language: Language = None,
+) -> None:
+    """Open JupyterLab on a working copy of the course. Your files are never overwritten.
+
+    Other options are passed on to JupyterLab.
+    """
+    from fishlab.course.lab import copy_course, open_lab
+
+    _use(language)
+    extra = context.args
+    if folder.startswith("--"):
+        folder, extra = "fishlab-course", [folder, *extra]
+    added = copy_course(Path(folder))
+    typer.echo(
+        tr(
+            "Your copy of the course is in {folder} ({count} files added).",
+            folder=str(Path(folder).resolve()),
+            count=len(added),
+        )
+    )
+    open_lab(Path(folder), browser, port, extra)
+
+
+@app.command()
+def apps(
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other computers connect.")] = "127.0.0.1",
+    port: Port = 8866,
+    browser: Browser = True,
+    preheat: Annotated[bool, typer.Option(help="Keep a kernel ready for each app.")] = True,
+    language: Language = None,
+) -> None:
+    """Serve the apps with Voila."""
+    from fishlab.course.server import serve
+
+    _use(language)
+    serve(host, port, browser, preheat)
+
+
+@app.command()
+def run(
+    lesson: Annotated[str, typer.Argument(help="A lesson's name, or a notebook's path.")],
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option("-p", "--parameter", metavar="NAME VALUE", help="Set a parameter."),
+    ] = None,
+    output: Annotated[Path, typer.Option("-o", "--output", help="Where to write.")] = Path("out"),
+    language: Language = None,
+) -> None:
+    """Run a lesson, and write the executed notebook, an HTML report and CSV tables."""
+    from fishlab.course.run import run_lesson
+
+    _use(language)
+    given = [(name, value) for name, _, value in (p.partition("=") for p in parameter or [])]
+    for path in run_lesson(lesson, given, output):
+        typer.echo(path)
+
+
+def _joined_parameters(arguments: list[str]) -> list[str]:
+    """Turn "-p NAME VALUE" into one word, since Typer has no repeated options of two values."""
+    joined, words = [], iter(arguments)
+    for word in words:
+        if word in ("-p", "--parameter"):
+            name, value = next(words, ""), next(words, None)
+            if value is None or value in ("-p", "--parameter", "-o", "--output"):
+                raise InputError(tr("-p {name} needs a value: -p NAME VALUE.", name=name))
+            word = f"--parameter={name}={value}"
+        joined.append(word)
+    return joined
+
+
+def main() -> None:
+    try:
+        app(_joined_parameters(sys.argv[1:]), prog_name="fishlab")
+    except InputError as error:
+        typer.echo(f"fishlab: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Opening, serving and running the notebooks."""

@@ -1,0 +1,36 @@
+"""Making Jupyter use the Python in which fishlab is installed."""
+
+import json
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+KERNEL = "python3"
+
+
+@contextmanager
+def own_kernel() -> Iterator[None]:
+    """Put this interpreter's kernel ahead of any other of its name, such as Anaconda's."""
+    before = os.environ.get("JUPYTER_PATH")
+    with tempfile.TemporaryDirectory(prefix="fishlab-", ignore_cleanup_errors=True) as root:
+        folder = Path(root, "kernels", KERNEL)
+        folder.mkdir(parents=True)
+        spec = {
+            "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+            "display_name": "Python 3 (fishlab)",
+            "language": "python",
+            # The matrices are small, so extra threads only fight a room's other kernels.
+            "env": {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
+        }
+        (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [root, before]))
+        try:
+            yield
+        finally:
+            if before is None:
+                del os.environ["JUPYTER_PATH"]
+            else:
+                os.environ["JUPYTER_PATH"] = before

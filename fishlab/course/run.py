@@ -1,0 +1,149 @@
+"""Running a lesson from top to bottom, and saving its notebook, report and tables."""
+
+import json
+import logging
+import re
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+from fishlab.apps.display import TABLE_TYPE
+from fishlab.course import parameters
+from fishlab.course.kernel import KERNEL, own_kernel
+from fishlab.course.report import notebook_html
+from fishlab.errors import InputError
+from fishlab.io.bundled import bundled
+from fishlab.io.writing import csv_bytes
+from fishlab.language import tr
+from fishlab.version import __version__
+
+RECORD = "run.json"
+RECORD_FORMAT = 1
+
+
+def lessons() -> dict[str, Path]:
+    """The course in order: "pulpo" is 01_pulpo.ipynb."""
+    return {path.stem[3:]: path for path in sorted(bundled("notebooks").glob("??_*.ipynb"))}
+
+
+def load_lesson(lesson: str) -> tuple[str, Any]:
+    """A lesson's short name and notebook, from that name or a path."""
+    path = lessons().get(lesson.lower(), Path(lesson))
+    if not path.is_file():
+        raise InputError(
+            tr(
+                "There is no lesson or notebook {name!r}. The lessons are: {options}.",
+                name=lesson,
+                options=", ".join(lessons()),
+            )
+        )
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except Exception:
+        raise InputError(tr("{file} is not a Jupyter notebook.", file=lesson)) from None
+    return lesson.lower() if lesson.lower() in lessons() else path.stem, notebook
+
+
+def execute(notebook: Any, values: dict[str, Any]) -> Any:
+    """Run a notebook in the current folder, so that users' relative paths work."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        with own_kernel():
+            executed = papermill.execute_notebook(
+                notebook,
+                None,
+                values,
+                kernel_name=KERNEL,
+                language="python",
+                progress_bar=sys.stderr.isatty(),
+                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+            )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "InputError":
+            raise InputError(error.evalue) from None
+        raise InputError(
+            tr(
+                "Cell {cell} of the notebook failed with {kind}: {problem}",
+                cell=error.exec_count,
+                kind=error.ename,
+                problem=error.evalue,
+            )
+        ) from None
+    # Saved widgets would need the internet to draw, and weigh megabytes.
+    executed.metadata.pop("widgets", None)
+    for output in outputs(executed):
+        if output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None):
+            output.data["text/plain"] = ""
+    return executed
+
+
+def outputs(notebook: Any) -> list[Any]:
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> list[Path]:
+    """Run a lesson and return the files written. A failure leaves ``folder`` as it was."""
+    name, notebook = load_lesson(lesson)
+    known = parameters.defaults(notebook)
+    values = parameters.resolve(known, given)
+    if (folder / f"{name}.ipynb").resolve() == Path(lesson).resolve():
+        raise InputError(
+            tr("The output would replace the notebook itself. Name another folder with -o.")
+        )
+    executed = execute(notebook, values)
+    files = {
+        f"{name}.ipynb": nbformat.writes(executed).encode(),
+        f"{name}.html": notebook_html(executed, name).encode(),
+    }
+    for output in outputs(executed):
+        if details := output.get("metadata", {}).get(TABLE_TYPE):
+            stem = re.sub(r"[^\w-]", "_", details["name"])
+            files[f"{stem}.csv"] = csv_bytes(output.data[TABLE_TYPE])
+    record = {
+        "format": RECORD_FORMAT,
+        "fishlab": __version__,
+        "lesson": name,
+        "parameters": known | values,
+        "files": list(files),
+    }
+    stale = _earlier_tables(folder, name) - set(files)
+    files[RECORD] = json.dumps(record, indent=2, ensure_ascii=False, default=str).encode()
+    publish(files, folder)
+    for path in folder.glob("*.csv"):
+        if path.name in stale:
+            path.unlink()
+    return [folder / file for file in files]
+
+
+def _earlier_tables(folder: Path, lesson: str) -> set[str]:
+    """What an earlier run of this lesson wrote here, and would pass for part of the new one."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        if record["lesson"] == lesson:
+            return set(record["files"])
+    return set()
+
+
+def publish(files: dict[str, bytes], folder: Path) -> None:
+    """Write everything aside first, so that a full disk or a Ctrl-C spoils no earlier file."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
+            for name, content in files.items():
+                Path(staging, name).write_bytes(content)
+            for name in files:
+                Path(staging, name).replace(folder / name)
+    except OSError as error:
+        raise InputError(
+            tr(
+                "Cannot write to the folder {folder}: {reason}. Name another folder.",
+                folder=str(folder),
+                reason=error.strerror,
+            )
+        ) from None

@@ -1,0 +1,51 @@
+"""Install fishlab in a private environment, then start it.
+
+python start.py            open the course in JupyterLab
+python start.py test       run every test
+python start.py ARGUMENTS  run "fishlab ARGUMENTS"
+
+Only the first run needs a network. FISHLAB_ENV names another folder for the environment.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENV = Path(os.environ.get("FISHLAB_ENV") or ROOT / ".venv").resolve()
+PYTHON = str(ENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def install() -> None:
+    """Install, unless this folder's present requirements already are."""
+    stamp = ENV / "fishlab-installed"
+    wanted = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    if Path(PYTHON).exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing fishlab in {ENV}. This takes a few minutes, once.", flush=True)
+    if subprocess.call([sys.executable, "-m", "venv", str(ENV)]):
+        sys.exit("Could not create the environment. On Debian or Ubuntu, install python3-venv.")
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--editable", ".[test]"], cwd=ROOT):
+        sys.exit("The installation failed. Check the network, then run this again to resume.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"fishlab needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    install()
+    if arguments[:1] == ["test"]:
+        child = subprocess.Popen([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    else:
+        child = subprocess.Popen([PYTHON, "-m", "fishlab", *(arguments or ["lab"])])
+    while True:
+        try:
+            return child.wait()
+        except KeyboardInterrupt:
+            continue  # The child gets the same Ctrl-C, and shuts down in its own time.
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,60 @@
+import io
+import json
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from fishlab import mse
+from fishlab.apps.pulpo import PulpoApp
+from fishlab.studies import pulpo
+
+
+def test_a_rule_set_like_a_standard_one_scores_the_same():
+    app = PulpoApp(pulpo.fishery(), rule=mse.ControlRule(limit=0.5))
+    table = app.view(None).downloads["indicators"]
+    assert list(table.loc["Your rule"]) == list(table.loc["4 closure"])
+
+
+def test_parameters_beyond_a_slider_are_not_clamped():
+    app = PulpoApp(setup="report", rule=mse.ControlRule(target=3.333))
+    assert (app.controls["target"], app.controls.widgets["target"].step) == (3.333, 0.001)
+
+
+def test_an_impossible_rule_is_explained_and_the_app_recovers():
+    app = PulpoApp(setup="report")
+    before = app.live.data
+    app.controls.widgets["limit"].value = 1.0
+    assert "must be below the trigger" in app.status.value
+    app.controls.widgets["limit"].value = 0.4
+    assert app.status.value == ""
+    assert json.loads(app.live.data)["catch"] != json.loads(before)["catch"]
+
+
+@pytest.mark.browser
+@pytest.mark.installed
+def test_in_the_browser(visit, apps):
+    page = visit(apps)
+    page.get_by_text("Octopus: design an effort rule").click()
+    chart, numbers = page.locator(".fishlab-chart"), page.locator(".fishlab-numbers")
+    expect(chart).to_contain_text("Catch (t)")
+    picture, table = chart.inner_html(), numbers.inner_text()
+
+    page.locator(".control-target .noUi-handle").press("ArrowLeft")
+    expect(numbers).not_to_have_text(table, use_inner_text=True)
+    page.wait_for_function(
+        "old => document.querySelector('.fishlab-chart').innerHTML != old", arg=picture
+    )
+
+    page.locator(".control-setup select").select_option("report")
+    page.locator(".control-port select").select_option("Taltal")
+    page.locator(".control-resilience select").select_option("Medium resilience")
+    page.get_by_role("button", name="Español").click()
+    expect(chart).to_contain_text("Captura (t)")
+    expect(numbers).to_contain_text("Taltal (desembarques reconstruidos)")
+
+    with page.expect_download() as download:
+        page.get_by_text("indicadores.csv").click()
+    saved = pd.read_csv(io.BytesIO(download.value.path().read_bytes()), index_col=0)
+    assert saved.loc["1 constante", "B/Brms"] < 0.1  # Table 8 prints 0.02.
+    assert set(saved.setup) == {"report"}

@@ -1,0 +1,209 @@
+"""BSM and CMSY against datalimited2, and against stocks whose truth is known."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import numerical_gradient, reference
+
+import fishlab as fl
+from fishlab.assess.bsm_density import Density, Priors, Standardised
+from fishlab.assess.ranges import prior_ranges, smoothed_catch
+
+SETTINGS = reference("pulpo/settings").set_index("case")
+POSTERIOR = reference("pulpo/peer_posterior")
+IQUIQUE = fl.example("pulpo/iquique")
+
+
+def peer_input(case):
+    series = reference("pulpo/inputs").query("case == @case").drop(columns="case")
+    return series.rename(columns={"index": "biomass"} if "biomass" in case else {})
+
+
+@cache
+def peer_form(case):
+    return fl.bsm(peer_input(case), SETTINGS.resilience[case], catch_scale=1000, seed=1)
+
+
+def test_default_ranges_are_the_peers():
+    for row in reference("pulpo/peer_default_priors").itertuples():
+        catch = np.array(row.catch.split(), dtype=float)
+        series = pd.DataFrame({"year": row.first_year + np.arange(len(catch)), "catch": catch})
+        ours = prior_ranges(series, row.resilience)
+        found = [*ours.start, ours.intermediate_year, *ours.intermediate, *ours.end, *ours.k]
+        assert found == pytest.approx(row[5:], rel=1e-6), row.id
+
+
+@pytest.mark.parametrize("case", POSTERIOR.case.unique())
+def test_posterior_matches_jags(case):
+    fit, peer = peer_form(case), POSTERIOR.query("case == @case").set_index("param")
+    states = pd.DataFrame(fit.depletion, columns=[f"P_{year}" for year in fit.series.year])
+    logs = np.log(pd.concat([fit.draws, states], axis=1))[peer.index]
+    assert fit.diagnostics["rhat"] < 1.01
+    assert fit.diagnostics["ess"] >= 1000
+    assert ((logs.mean() - peer.mean_log) / peer.sd_log).abs().max() < 0.2
+    assert (logs.std() / peer.sd_log - 1).abs().max() < 0.12
+    if "q" in logs:
+        q = reference("pulpo/peer_priors").query("case == @case and param == 'q'").iloc[0]
+        assert fit.settings["q"] == pytest.approx((q.lo, q.hi), rel=1e-5)
+
+
+def test_a_depleted_stocks_series_match_the_peer():
+    peer = reference("pulpo/peer_series").query("case == 'taltal_high' and run == 'bsm_long'")
+    ours = peer_form("taltal_high").trajectory
+    for mine, theirs in (("b", "b"), ("b_bmsy_lower", "bbmsy_lo"), ("f_fmsy", "ffmsy")):
+        assert ours[mine].to_numpy() == pytest.approx(peer[theirs].to_numpy(), rel=0.03)
+
+
+@pytest.mark.parametrize("case", ["iquique_high", "syn_biomass_gaps"])
+def test_gradient_is_the_energys(case):
+    fit = peer_form(case)
+    series, ranges = fit.series, fit.ranges
+    index = series[fit.settings["abundance"]].to_numpy()
+    priors = Priors.from_ranges(ranges, fit.settings["q"], (4, 0.01), (2, 0.01))
+    density = Density(smoothed_catch(series), index, ranges, 8, priors, 1000)
+    standard = Standardised(density)
+    # Points wide enough to meet every penalty.
+    x = np.random.default_rng(0).normal(size=(60, density.size)) * np.linspace(0.3, 12, 60)[:, None]
+    x[:, 0] /= 6
+    z = standard.original(x.T).T
+    expected = numerical_gradient(lambda p: density(p.T, True)[0], z)
+    error = np.abs(density(z.T, True, exact=True)[1].T - expected)
+    assert (error / np.abs(expected).max(axis=1, keepdims=True)).max() < 1e-5
+    near = x[:8]
+    expected = numerical_gradient(lambda p: standard(p.T, True)[0], near)
+    below_k = (density.ln_biomass(z.T[density.first_state :, :8])[0] < z[:8, 2] - 0.02).all(axis=0)
+    assert below_k.sum() >= 3
+    assert standard(near.T, True)[1].T[below_k] == pytest.approx(expected[below_k], abs=1e-4)
+
+
+def test_units_change_nothing_by_default():
+    tonnes = fl.bsm(IQUIQUE, "high", seed=2)
+    kilograms = fl.bsm(IQUIQUE.assign(catch=1000 * IQUIQUE.catch), "high", seed=2)
+    for name, factor in {"r": 1, "k": 1000, "msy": 1000, "b_bmsy": 1, "cpue_msy": 1}.items():
+        assert kilograms[name] == pytest.approx(factor * tonnes[name], rel=0.015)
+    assert any("catch penalty binds" in warning for warning in tonnes.warnings)
+    # The peer's form does depend on the unit.
+    assert peer_form("iquique_high_tonnes")["r"] > 1.1 * peer_form("iquique_high")["r"]
+    assert not any("catch penalty" in w for w in peer_form("iquique_medium").warnings)
+
+
+def test_a_simulated_stock_is_recovered():
+    rng, B, rows = np.random.default_rng(5), 900.0, []
+    for year, F in enumerate(np.interp(range(40), [0, 20, 26, 39], [0.02, 0.3, 0.12, 0.15]), 1980):
+        rows.append((year, F * B, B * rng.lognormal(0, 0.08)))
+        B += 0.4 * B * (1 - B / 1000) - F * B
+    series = pd.DataFrame(rows, columns=["year", "catch", "biomass"])
+    series.loc[[0, 1, 7, 39], "biomass"] = np.nan
+    table = fl.bsm(series, "medium", start=(0.7, 1), end=(0.3, 0.9), seed=1).summary()
+    for name, truth in {"r": 0.4, "k": 1000, "msy": 100}.items():
+        assert table.lower[name] < truth < table.upper[name]
+        assert table.estimate[name] == pytest.approx(truth, rel=0.15)
+
+
+def test_one_seed_gives_one_answer_whatever_the_row_order():
+    first = fl.bsm(IQUIQUE, "medium", seed=np.random.default_rng(3))
+    again = fl.bsm(IQUIQUE[::-1], "Medium", seed=first.seed)
+    pd.testing.assert_frame_equal(first.summary(), again.summary())
+
+
+def test_each_prior_can_be_overridden():
+    given = {"r": (0.3, 0.5), "k": (100, 600), "start": (0.5, 0.8), "end": (0.5, 0.9)}
+    fit = fl.bsm(
+        IQUIQUE,
+        q=(0.05, 0.2),
+        intermediate=(0.4, 0.9),
+        intermediate_year=2015,
+        process_precision=(400, 1),
+        seed=1,
+        **given,
+    )
+    assert {name: getattr(fit.ranges, name) for name in given} == given
+    assert 0.3 < fit["r"] < 0.5
+    assert fit["b_bmsy"] > 1
+    assert fit["tau"] == pytest.approx(0.05, rel=0.03)
+
+
+def test_short_chains_are_reported():
+    fit = fl.bsm(IQUIQUE, "high", max_draws=20, seed=1)
+    assert not fit.diagnostics["converged"]
+    assert "did not converge" in repr(fit)
+    assert "did not converge" in fit._repr_html_()
+
+
+@pytest.mark.parametrize("method", [fl.bsm, fl.cmsy])
+def test_closed_years_work(method):
+    closed = IQUIQUE.assign(catch=IQUIQUE.catch.mask(IQUIQUE.year.between(2018, 2020), 0))
+    fit = method(closed, "medium", seed=1)
+    assert np.isfinite(fit.summary().to_numpy()).all()
+    assert fit.trajectory.f_fmsy[2019] == 0
+
+
+@pytest.mark.parametrize(
+    "case", reference("pulpo/peer_refpts").query("run == 'cmsy'").case.unique()
+)
+def test_cmsy_matches_the_peer(case):
+    fit = fl.cmsy(peer_input(case), SETTINGS.resilience[case], seed=1)
+    peer = reference("pulpo/peer_refpts").query("case == @case and run == 'cmsy'")
+    ratio = fit.summary().loc[peer.param].to_numpy() / peer[["est", "lo", "hi"]].to_numpy()
+    assert np.abs(ratio[:, 0] - 1).max() < 0.05
+    assert np.abs(ratio[:, 1:] - 1).max() < 0.09
+    series = reference("pulpo/peer_series").query("case == @case and run == 'cmsy'")
+    assert fit["b_bmsy"] == pytest.approx(series.bbmsy.iloc[-1], abs=0.06)
+
+
+def test_cmsy_is_free_of_units_and_admits_its_prior():
+    tonnes = fl.cmsy(IQUIQUE, "medium", seed=1)
+    grams = fl.cmsy(IQUIQUE.assign(catch=1e6 * IQUIQUE.catch), "medium", seed=1)
+    assert grams["msy"] == pytest.approx(1e6 * tonnes["msy"], rel=0.01)
+    assert any("repeats the prior" in warning for warning in tonnes.warnings)
+
+
+def changed(column, value, year=2015):
+    return IQUIQUE.assign(
+        **{column: IQUIQUE[column].astype(object).mask(IQUIQUE.year == year, value)}
+    )
+
+
+@pytest.mark.parametrize("method", [fl.bsm, fl.cmsy])
+@pytest.mark.parametrize(
+    ("series", "settings", "message"),
+    [
+        (IQUIQUE[:4], {}, "Too few years"),
+        (changed("catch", -1), {}, "negative in 2015"),
+        (changed("catch", np.nan), {}, "missing in 2015"),
+        (changed("catch", "lots"), {}, "'lots' in row 6"),
+        (changed("year", 2014), {}, "repeated year: 2014"),
+        (IQUIQUE.drop(5), {}, "missing year: 2015"),
+        (IQUIQUE.drop(columns="catch"), {}, "column named 'catch'"),
+        (IQUIQUE.assign(catch=0), {}, "zero in every year"),
+        ("iquique.csv", {}, "must be a DataFrame"),
+        (IQUIQUE, {"resilience": "fast"}, "high, medium, low, very low"),
+        (IQUIQUE, {"r": (1.5, 0.6)}, "contradicts itself"),
+        (IQUIQUE, {"resilience": "high", "r": (0.05, 0.1)}, "contradict each other"),
+        (IQUIQUE, {"k": (1, 10)}, "contradict the catches"),
+        (IQUIQUE, {"end": (0.5, 1.4)}, r"end\[1\] is 1.4"),
+        (IQUIQUE, {"intermediate": (0.2, 0.5)}, "together"),
+        (IQUIQUE, {"intermediate": (0.2, 0.5), "intermediate_year": 1999}, "intermediate_year"),
+        (IQUIQUE, {"intermediate": (0.95, 1), "intermediate_year": 2011}, "reaches only"),
+        (IQUIQUE, {"seed": -1}, "seed"),
+    ],
+)
+def test_bad_input_names_its_cause(method, series, settings, message):
+    with pytest.raises(fl.InputError, match=message):
+        method(series, **settings)
+
+
+@pytest.mark.parametrize(
+    ("series", "message"),
+    [
+        (changed("index", 0), "'index' is zero or negative in 2015"),
+        (IQUIQUE.drop(columns="index"), "use cmsy"),
+        (IQUIQUE.assign(index=IQUIQUE["index"][:7]), "q_years"),
+        (IQUIQUE.assign(biomass=1e6).drop(columns="index"), "one unit"),
+    ],
+)
+def test_bad_abundance_names_its_cause(series, message):
+    with pytest.raises(fl.InputError, match=message):
+        fl.bsm(series, "high")

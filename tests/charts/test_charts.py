@@ -1,0 +1,55 @@
+"""Every chart must draw under Vega-Lite 5, which is what JupyterLab carries."""
+
+import pytest
+import vl_convert
+
+import fishlab as fl
+from fishlab import charts, mse
+from fishlab.studies import pulpo
+
+
+def fit():
+    return pulpo.fishery().fit("medium")
+
+
+def run():
+    return pulpo.evaluate(pulpo.fishery(), "report").simulations["medium"]
+
+
+def scores():
+    return pulpo.evaluate(pulpo.fishery(), "report").scores().loc[("high", 7)]
+
+
+CASES = {
+    "Captura (t)": lambda: charts.series(fit().series, {"catch": "t"}),
+    "Residuos": lambda: charts.index_fit(fit()),
+    "B/k inicial": lambda: charts.prior_posterior(fit()),
+    "r (por año)": lambda: charts.rk_cloud(fit()),
+    "RMS": lambda: charts.catch_and_msy(fit()),
+    "F/Frms": lambda: charts.trajectory(fit()),
+    "Sobrepesca": lambda: charts.kobe(fit()),
+    "3 rampa": lambda: charts.rule_shapes(pulpo.standard_rules()),
+    "Esfuerzo": lambda: charts.fans(run()),
+    "2029–2033": lambda: charts.box_plots(run(), window=(2029, 2033)),
+    "B/Brms": lambda: charts.kobe_by_rule(run(), 2030),
+    "Probabilidad": lambda: charts.probabilities(run(), [mse.kobe_green()]),
+    "p_green": lambda: charts.radar(scores()),
+    "Puntuación global": lambda: charts.ranking(scores().mean(axis=1)),
+}
+
+
+def drawn(chart):
+    return vl_convert.vegalite_to_svg(chart.to_dict(), vl_version="5.20", allowed_base_urls=[])
+
+
+@pytest.mark.parametrize("label", CASES)
+def test_charts_draw_in_spanish(label):
+    fl.set_language("es")
+    picture = drawn(CASES[label]())
+    assert label in picture
+    assert "NaN" not in picture
+
+
+def test_a_notebook_gets_a_spec_and_a_picture():
+    data, _ = charts.series(fit().series)._repr_mimebundle_()
+    assert set(data) == {"application/vnd.vegalite.v5+json", "image/png", "text/plain"}

@@ -1,0 +1,109 @@
+import importlib.util
+import json
+import re
+import string
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from support import ROOT, translated_texts
+
+import fishlab as fl
+from fishlab.language import again, catalogue, tr
+
+NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").rglob("*.ipynb") if ".ipynb_" not in str(p))
+
+
+def test_environment_file_matches_the_project():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    wanted = {*project["dependencies"], "python" + project["requires-python"], "pip", "-e ."}
+    assert {*conda, *pip["pip"]} == wanted
+
+
+def test_importing_fishlab_loads_nothing_heavy():
+    code = "import sys, fishlab; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"altair", "IPython", "ipywidgets", "jupyter_core", "scipy.stats"}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks_are_clean(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    assert not any(cell.get("outputs") for cell in cells)
+    tagged = sum("parameters" in cell["metadata"].get("tags", []) for cell in cells)
+    assert tagged == (path.parent.name != "apps")
+
+
+def test_every_text_has_its_spanish_and_nothing_else_does():
+    assert set(translated_texts()) == set(catalogue("es"))
+
+
+def test_translations_keep_their_fields():
+    def fields(text):
+        return {field[1:] for field in string.Formatter().parse(text) if field[1]}
+
+    assert [en for en, es in catalogue("es").items() if fields(en) != fields(es)] == []
+
+
+def test_a_text_can_be_said_again_but_a_users_text_stays():
+    text = tr("{name} CV", name=tr("Catch"))
+    fl.set_language("es")
+    assert again(text) == "CV de Captura"
+    assert again("Catch") == "Catch"
+
+
+def test_the_manual_links_to_files_that_exist():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+class TestStart:
+    @pytest.fixture
+    def start(self, tmp_path, monkeypatch):
+        """start.py, with the commands that it would run recorded instead."""
+        monkeypatch.setenv("FISHLAB_ENV", str(tmp_path / "env"))
+        spec = importlib.util.spec_from_file_location("start", ROOT / "start.py")
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        module.commands, module.pip_status = [], 0
+
+        class Child:
+            def __init__(self, command, **_):
+                module.commands.append(command[2:])
+
+            def wait(self):
+                return 7
+
+        def call(command, **_):
+            module.commands.append(command[2:3])
+            module.Path(module.PYTHON).parent.mkdir(parents=True, exist_ok=True)
+            module.Path(module.PYTHON).touch()
+            return module.pip_status if "pip" in command else 0
+
+        monkeypatch.setattr(subprocess, "Popen", Child)
+        monkeypatch.setattr(subprocess, "call", call)
+        return module
+
+    def test_installs_once_and_passes_arguments_on(self, start):
+        assert start.main([]) == 7
+        start.main(["test", "-x"])
+        start.main(["run", "pulpo"])
+        assert start.commands == [
+            ["venv"],
+            ["pip"],
+            ["fishlab", "lab"],
+            ["pytest", "-x"],
+            ["fishlab", "run", "pulpo"],
+        ]
+
+    def test_a_failed_installation_is_tried_again(self, start):
+        start.pip_status = 1
+        with pytest.raises(SystemExit, match="network"):
+            start.main([])
+        start.pip_status = 0
+        start.main([])
+        assert start.commands.count(["pip"]) == 2

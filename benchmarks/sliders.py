@@ -16,7 +16,8 @@ SLIDERS = {"pulpo": "target"}
 PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {
   const chart = document.querySelector(".fishlab-chart");
   const start = performance.now();
-  const painted = () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)));
+  const finish = () => done(performance.now() - start);
+  const painted = () => requestAnimationFrame(() => setTimeout(finish));
   const watcher = new MutationObserver(() => { watcher.disconnect(); painted(); });
   watcher.observe(chart, {attributeFilter: ["data-drawn"]});
   document.querySelector(`.control-${slider} .noUi-handle`)

@@ -81,7 +81,7 @@ class _Simulator:
         self, pairs: int, r_range: Range, k_range: Range, starts: int = 11, tries: int = 3
     ) -> Viable:
         """Give each pair and starting level several tries, and keep the first viable one."""
-        r, k = (np.exp(self.rng.uniform(*np.log(bounds), pairs)) for bounds in (r_range, k_range))
+        r, k = (low * (high / low) ** self.rng.random(pairs) for low, high in (r_range, k_range))
         levels = np.linspace(*self.start, starts, dtype=np.float32)
         parts = []
         for first in range(0, pairs, BLOCK // starts):

@@ -167,7 +167,8 @@ def data_rows(grid: Grid, header: int, positions: list[int]) -> tuple[list[int],
 
     A line is left out only if it has no number in any wanted column, or is a labelled total.
     """
-    rows, skipped = [], list(range(max(header, 0)))
+    rows: list[int] = []
+    skipped = list(range(max(header, 0)))
     for i in range(header + 1, len(grid.rows)):
         row = grid.rows[i]
         has_key = _is_value(row[positions[0]])

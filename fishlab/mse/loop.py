@@ -1,6 +1,6 @@
 """The closed loop: operating model → observation → estimator → rule → implementation."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol, get_args
 
@@ -27,7 +27,7 @@ Estimator = Callable[[Data, Noise], Estimate]
 class Stock(Protocol):
     """A batch (rule, replicate) of simulated populations, part-way through a run."""
 
-    history: Sequence[Record]
+    history: list[Record]
     """The truth in each step before management starts; at least one."""
 
     def advance(self, fishing: Fishing) -> Record:

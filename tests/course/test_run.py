@@ -124,7 +124,10 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
         page.get_by_text("Run All Cells", exact=True).click()
         expect(page.locator(".fishlab-chart svg")).to_contain_text("Your rule", timeout=180_000)
         assert page.locator(".vega-embed canvas, .vega-embed svg.marks").count() >= 18
-        assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+        assert (
+            page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
+            == []
+        )
         numbers = page.locator(".fishlab-numbers")
         before = numbers.inner_text()
         page.locator(".control-target .noUi-handle").press("ArrowRight")

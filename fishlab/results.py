@@ -10,6 +10,8 @@ import pandas as pd
 
 from fishlab.language import again, tr
 
+Z95 = 1.96
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result:
@@ -38,13 +40,17 @@ class Result:
     def title(self) -> str:
         raise NotImplementedError
 
+    def shown(self) -> pd.DataFrame:
+        """The part of the summary that fits on a page."""
+        return self.summary()
+
     def __repr__(self) -> str:
-        table = self.summary().to_string(float_format=readable, max_rows=30)
+        table = self.shown().to_string(float_format=readable, max_rows=30)
         notes = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
         return "\n".join([self.title(), table, *notes])
 
     def _repr_html_(self) -> str:
-        table = self.summary().to_html(float_format=readable, border=0, max_rows=30)
+        table = self.shown().to_html(float_format=readable, border=0, max_rows=30)
         return f"<p><b>{escape(self.title())}</b></p>{table}{warnings_html(self.warnings)}"
 
 

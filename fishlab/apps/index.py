@@ -15,6 +15,13 @@ def cards() -> dict[str, tuple[str, str]]:
             tr("Octopus: design an effort rule"),
             tr("Shape a rule that sets effort from catch rates, and test it in two Chilean ports."),
         ),
+        "sole": (
+            tr("Sole: what lengths can tell"),
+            tr(
+                "Fish a simulated stock, measure a sample, and compare LBI and LBSPR with the "
+                "truth."
+            ),
+        ),
     }
 
 

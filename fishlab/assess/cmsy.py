@@ -16,11 +16,12 @@ from fishlab.assess.ranges import (
     prior_ranges,
     smoothed_catch,
 )
-from fishlab.assess.schaefer_fit import Z95, SchaeferFit, lognormal_interval
+from fishlab.assess.schaefer_fit import SchaeferFit, lognormal_interval
 from fishlab.assess.series import check_series
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array
+from fishlab.results import Z95
 
 MIN_TRAJECTORIES = 5
 

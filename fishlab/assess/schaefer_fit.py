@@ -8,9 +8,7 @@ import pandas as pd
 from fishlab.assess.ranges import Ranges
 from fishlab.biology.production import depensation
 from fishlab.numerics import Array
-from fishlab.results import Result, estimates_table
-
-Z95 = 1.96
+from fishlab.results import Z95, Result, estimates_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -1,6 +1,7 @@
 """Results in, Altair charts out. Importing this makes Altair draw without a network."""
 
-from fishlab.charts.basic import lines
+from fishlab.charts.basic import intervals, lines
+from fishlab.charts.lengths import indicator_bands, lbspr_estimates, length_compositions
 from fishlab.charts.schaefer import (
     catch_and_msy,
     index_fit,
@@ -19,8 +20,12 @@ __all__ = [
     "catch_and_msy",
     "fans",
     "index_fit",
+    "indicator_bands",
+    "intervals",
     "kobe",
     "kobe_by_rule",
+    "lbspr_estimates",
+    "length_compositions",
     "lines",
     "prior_posterior",
     "probabilities",

@@ -1,6 +1,6 @@
 """The shapes that other charts are made of: the fan, and a set of lines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import altair as alt
 import pandas as pd
@@ -9,6 +9,7 @@ from fishlab.charts.style import (
     BLUE,
     INK,
     PALETTE,
+    RED,
     Chart,
     Source,
     finish,
@@ -78,3 +79,34 @@ def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Char
     colours = [BLUE, *(colour for colour in PALETTE if colour != BLUE)]
     chart = coloured_lines(rows, across, alt.Y("y:Q", title=y), "series", names, colours)
     return finish(chart.properties(width=560, height=260), title)
+
+
+def intervals(
+    tables: Mapping[str, pd.DataFrame], title: str | None = None, middle: str = "median"
+) -> Chart:
+    """One panel for each table: a point and interval for each row, and its ``truth`` if given.
+
+    Tables have the columns ``lower``, ``middle`` and ``upper``; their names become axis titles.
+
+    Examples
+    --------
+    >>> rows = pd.DataFrame({"lower": [1], "median": [2], "upper": [4]}, ["a test"])
+    >>> len(intervals({"SPR": rows}).hconcat)
+    1
+    """
+    panels = []
+    for i, (name, table) in enumerate(tables.items()):
+        rows = table.assign(row=table.index.astype(str)).reset_index(drop=True)
+        axis = alt.Axis(labels=i == 0, ticks=i == 0, grid=True)
+        base = alt.Chart(rows).encode(y=alt.Y("row:N", sort=None, title=None, axis=axis))
+        x = alt.X("lower:Q", title=name, axis=alt.Axis(tickCount=5))
+        layers = [
+            base.mark_rule(color=BLUE, strokeWidth=2.5).encode(x=x, x2="upper"),
+            base.mark_circle(color=BLUE, size=80, opacity=1).encode(x=f"{middle}:Q"),
+        ]
+        if "truth" in table:
+            layers.append(
+                base.mark_tick(color=RED, thickness=3, size=20, opacity=1).encode(x="truth:Q")
+            )
+        panels.append(alt.layer(*layers, width=min(420, 560 // len(tables)), height=alt.Step(27)))
+    return finish(alt.hconcat(*panels), title)

@@ -52,6 +52,7 @@ def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
+        f"--LabApp.app_settings_dir={Path(__file__).parent / 'lab_settings'}",
     ]
     with own_kernel():
         LabApp.launch_instance([*arguments, *extra])

@@ -30,4 +30,7 @@ def example(name: str) -> pd.DataFrame:
     ['year', 'catch', 'index']
     """
     paths = {f"{p.parent.name}/{p.stem}": p for p in sorted(bundled("data").glob("*/*.csv"))}
-    return pd.read_csv(paths[checks.choice("name", name, paths)])
+    table = pd.read_csv(paths[checks.choice("name", name, paths)])
+    if table.columns[0] != "length":
+        return table
+    return table.set_index("length").rename(columns=int)

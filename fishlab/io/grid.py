@@ -178,10 +178,25 @@ def detect_delimiter(lines: list[str]) -> str:
     for delimiter in "\t;":
         if any(re.search(rf"\d\s*{delimiter}\s*\d", line) for line in numeric):
             return delimiter
+    if _is_one_column_with_decimal_commas(bare, numeric):
+        return ";"
     spaced = Counter(len(re.findall(r"\d +[-\dN]", line)) > 0 for line in numeric)
     commas = sum("," in line for line in numeric)
     headed = any(re.search(r"[^\W\d],\s*\w", line) for line in bare[:1]) and commas == len(numeric)
     return " " if spaced[True] > len(numeric) / 2 and not headed else ","
+
+
+def _is_one_column_with_decimal_commas(lines: list[str], numeric: list[str]) -> bool:
+    parts = [re.fullmatch(r"(\d+)(?:,(\d+))?", line) for line in numeric]
+    if not all(parts) or ("," in lines[0] and lines[0] not in numeric):
+        return False
+    split = [part.groups() for part in parts if part and part[2]]
+    # The first column of a table would not repeat itself, nor its second start with a zero.
+    repeats = len({whole for whole, _ in split}) < len(split)
+    tenths = all(len(fraction) == 1 for _, fraction in split)
+    return any(re.match(r"0\d", fraction) for _, fraction in split) or (
+        repeats and (tenths or "," not in lines[0])
+    )
 
 
 def _workbook_grids(name: str, content: bytes, sheet: str | int | None) -> list[Grid]:

@@ -6,10 +6,8 @@ from typing import Any
 import pandas as pd
 
 from fishlab.assess.series import check_series
-from fishlab.errors import InputError
 from fishlab.io.grid import Grid, read_grids
-from fishlab.io.table import Column, named_table, only_table
-from fishlab.language import tr
+from fishlab.io.table import Column, in_file, named_table, only_table
 
 _CATCH = "catch(es)?|landings?|capturas?|desembarques?|desembarcos?|descargas?"
 _BIOMASS = "biomass|biomasa"
@@ -73,12 +71,8 @@ def read_series(
 
     def read(grid: Grid) -> pd.DataFrame:
         table = named_table(grid, COLUMNS, columns, decimal)
-        try:
+        with in_file(grid):
             series = check_series(table)
-        except InputError as error:
-            raise InputError(
-                tr("{file}: {problem}", file=grid.name, problem=error.args[0])
-            ) from None
         series.attrs = table.attrs
         return series
 

@@ -3,7 +3,8 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -16,7 +17,7 @@ from fishlab.io.numbers import NumberReader, is_missing, readings
 from fishlab.language import tr
 
 HEADER_SEARCH_ROWS = 50
-_SUMMARY_ROW = re.compile(r"(grand |gran )?(total(es)?|suma?|promedio|media|mean|average)\b")
+SUMMARY = re.compile(r"(grand |gran )?(total(es)?|suma?|promedio|media|mean|average)\b(?! length)")
 
 T = TypeVar("T")
 
@@ -39,6 +40,15 @@ def plain(cell: Cell) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", str(cell))
     text = unicodedata.normalize("NFKD", text.replace("/", " per ")).casefold()
     return " ".join(re.findall(r"[a-z0-9]+", text.encode("ascii", "ignore").decode()))
+
+
+@contextmanager
+def in_file(grid: Grid) -> Iterator[None]:
+    """Name the file in errors from checks that know only the table."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(tr("{file}: {problem}", file=grid.name, problem=error.args[0])) from None
 
 
 def only_table(grids: list[Grid], read: Callable[[Grid], T]) -> T:
@@ -92,9 +102,7 @@ def named_table(
                 column=headings[key],
             )
         )
-    unused = [c for j, c in enumerate(grid.rows[header]) if j not in positions.values() and c != ""]
-    if unused:
-        notes.append(tr("Columns not used: {columns}.", columns=listing(unused, 12)))
+    notes += unused_notes(grid, header, list(positions.values()))
     table.attrs = {"source": grid.name, "headings": headings, "notes": notes}
     return table
 
@@ -173,7 +181,7 @@ def data_rows(grid: Grid, header: int, positions: list[int]) -> tuple[list[int],
         row = grid.rows[i]
         has_key = _is_value(row[positions[0]])
         repeated = header >= 0 and row == grid.rows[header]
-        total = not has_key and any(_SUMMARY_ROW.match(plain(cell)) for cell in row[:3])
+        total = not has_key and any(SUMMARY.match(plain(cell)) for cell in row[:3])
         comment = str(row[0]).startswith("#") and not is_missing(row[0])
         if repeated or total or comment or not any(_is_value(row[j]) for j in positions):
             # Data that is merely mistyped must reach the number reader, which will name it.
@@ -186,6 +194,11 @@ def data_rows(grid: Grid, header: int, positions: list[int]) -> tuple[list[int],
     if header >= 0:
         _check_width(grid, header, rows)
     return rows, skipped_notes(grid, skipped)
+
+
+def unused_notes(grid: Grid, header: int, used: list[int]) -> list[str]:
+    unused = [cell for j, cell in enumerate(grid.rows[header]) if j not in used and cell != ""]
+    return [tr("Columns not used: {columns}.", columns=listing(unused, 12))] if unused else []
 
 
 def skipped_notes(grid: Grid, skipped: list[int]) -> list[str]:

@@ -1,5 +1,7 @@
 """Management strategy evaluation (evaluación de estrategias de manejo, EEM)."""
 
+from fishlab.biology.population import Population
+from fishlab.mse.age import AgeModel, Recruitment
 from fishlab.mse.biomass import BiomassModel
 from fishlab.mse.errors import Implementation, Observation
 from fishlab.mse.estimators import CpueEstimator
@@ -19,6 +21,7 @@ from fishlab.mse.simulation import Simulation
 
 __all__ = [
     "Advice",
+    "AgeModel",
     "BiomassModel",
     "ControlRule",
     "CpueEstimator",
@@ -26,6 +29,8 @@ __all__ = [
     "Implementation",
     "Measure",
     "Observation",
+    "Population",
+    "Recruitment",
     "Simulation",
     "kobe_green",
     "mean",

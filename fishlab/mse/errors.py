@@ -3,15 +3,27 @@
 from dataclasses import dataclass
 
 from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.language import tr
 from fishlab.mse.information import Fishing, Record
 from fishlab.mse.noise import Noise
+from fishlab.numerics import Array
 
 MAX_SD = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observation:
-    """Monitoring that reports the catch, and an index I = q·B·e^δ with δ ~ Normal(0, index_sd).
+    """Monitoring: the catch, an index I = q·B·e^δ with δ ~ Normal(0, index_sd), and maybe lengths.
+
+    Parameters
+    ----------
+    index_sd : float
+    length_key : array (age, class), optional
+        The share of each age in each length class. With it, an age-structured model also gives
+        ``data.lengths``, as (replicate, time, class).
+    sample_size : int, optional
+        Fish measured in each step. By default, the whole catch.
 
     Examples
     --------
@@ -20,20 +32,37 @@ class Observation:
     """
 
     index_sd: float = 0.0
+    length_key: Array | None = None
+    sample_size: int | None = None
 
     def __post_init__(self) -> None:
         checks.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
+        if self.sample_size is not None:
+            checks.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
 
     def __call__(self, truth: Record, noise: Noise) -> Record:
-        return {
+        seen = {
             "catch": truth["catch"],
             "index": truth["cpue"] * noise.lognormal("index", self.index_sd),
         }
+        if self.length_key is not None:
+            if "catch_at_age" not in truth:
+                raise InputError(tr("Lengths can be sampled only from an age-structured model."))
+            seen["lengths"] = self.measure(truth["catch_at_age"].sum(axis=-2), noise, "lengths")
+        return seen
+
+    def measure(self, catch_at_age: Array, noise: Noise, source: str) -> Array:
+        lengths = catch_at_age @ self.length_key
+        if self.sample_size is None:
+            return lengths
+        return noise.multinomial(source, int(self.sample_size), lengths)
 
 
 @dataclass(frozen=True)
 class Implementation:
     """A fleet that realises the advice times e^η, with η ~ Normal(0, sd).
+
+    ``seasonal`` multiplies the advice in each step of the year.
 
     Examples
     --------
@@ -42,9 +71,14 @@ class Implementation:
     """
 
     sd: float = 0.0
+    seasonal: tuple[float, ...] = (1.0,)
 
     def __post_init__(self) -> None:
         checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
+        checks.numbers("seasonal", self.seasonal, at_least=0)
 
-    def __call__(self, advice: Fishing, noise: Noise) -> Fishing:
-        return Fishing(advice.value * noise.lognormal("implementation", self.sd), advice.kind)
+    def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
+        """``previous`` is what was realised in the step before."""
+        factor = self.seasonal[season % len(self.seasonal)]
+        error = noise.lognormal("implementation", self.sd)
+        return Fishing(advice.value * factor * error, advice.kind)

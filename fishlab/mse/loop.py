@@ -22,6 +22,8 @@ MAX_CELLS = 30_000_000
 
 Rule = Callable[[Data], Advice]
 Estimator = Callable[[Data, Noise], Estimate]
+Fleet = Callable[[Fishing, Noise, int, Fishing], Fishing]
+Progress = Callable[[float], None]
 
 
 class Stock(Protocol):
@@ -53,11 +55,12 @@ def simulate(
     *,
     estimator: Estimator | None = None,
     observation: Callable[[Record, Noise], Record] | None = None,
-    implementation: Callable[[Fishing, Noise], Fishing] | None = None,
+    implementation: Fleet | None = None,
     years: int = 10,
     replicates: int = 500,
     common_random_numbers: bool = True,
     seed: checks.Seed = None,
+    progress: Progress | None = None,
 ) -> Simulation:
     """Test harvest rules against an operating model.
 
@@ -77,6 +80,8 @@ def simulate(
     common_random_numbers : bool
         Whether every rule meets the same luck.
     seed : int or Generator, optional
+    progress : callable, optional
+        Called after each simulated year with the share of the work done.
 
     Returns
     -------
@@ -116,11 +121,18 @@ def simulate(
         implementation or Implementation(),
         years,
     )
-    runs = []
-    for chunk, first in enumerate(range(0, replicates, CHUNK)):
+    runs, done = [], 0
+
+    def year_done(size: int) -> None:
+        nonlocal done
+        done += size
+        if progress:
+            progress(done / (years * replicates))
+
+    for first in range(0, replicates, CHUNK):
         size = min(CHUNK, replicates - first)
-        noise = Noise(seed, len(rules), size, chunk=chunk, common=common_random_numbers)
-        runs.append(loop.run(noise))
+        noise = Noise(seed, len(rules), size, first=first, common=common_random_numbers)
+        runs.append(loop.run(noise, year_done))
     settings = {
         "years": years,
         "replicates": replicates,
@@ -137,12 +149,13 @@ class Loop:
     rules: dict[str, Rule]
     estimator: Estimator | None
     observation: Callable[[Record, Noise], Record]
-    implementation: Callable[[Fishing, Noise], Fishing]
+    implementation: Fleet
     years: int
 
-    def run(self, noise: Noise) -> Simulation:
+    def run(self, noise: Noise, year_done: Callable[[int], None] | None = None) -> Simulation:
         stock, per_year = self.model.start(noise), self.model.steps_per_year
-        past = len(stock.history)
+        unfinished = -len(stock.history) % per_year
+        past = len(stock.history) + unfinished
         steps = past + self.years * per_year
         truth, observed, decided = (Log(noise.shape, steps) for _ in range(3))
 
@@ -154,6 +167,13 @@ class Loop:
 
         for record in stock.history:
             witness(record, {})
+        # If the history stops in mid-year, fishing goes on as it was until the first decision.
+        advice = realised = Fishing(
+            stock.history[-1]["f"] * np.ones(noise.shape), np.array([["f"]])
+        )
+        for season in range(per_year - unfinished, per_year):
+            realised = self.implementation(advice, noise, season, realised)
+            witness(stock.advance(realised), {})
         previous = np.full(noise.shape, np.nan)
         for year in range(self.model.last_year + 1, self.model.last_year + 1 + self.years):
             data, decision = Data(observed.arrays(), year, previous), {}
@@ -166,8 +186,11 @@ class Loop:
                 decision["estimated_status"] = status
             advice = self._advise(data, noise)
             decision["advice"] = previous = advice.value
-            for _ in range(per_year):
-                witness(stock.advance(self.implementation(advice, noise)), decision)
+            for season in range(per_year):
+                realised = self.implementation(advice, noise, season, realised)
+                witness(stock.advance(realised), decision)
+            if year_done:
+                year_done(noise.shape[1])
 
         return Simulation(
             rules=tuple(self.rules),
@@ -210,7 +233,7 @@ def _checked(advice: Advice, name: str, year: float, noise: Noise) -> Array:
                 "Advice must be a finite number, zero or more.",
                 name=name,
                 year=year,
-                replicate=noise.chunk * CHUNK + first,
+                replicate=noise.first + first,
                 value=np.atleast_1d(value)[first],
             )
         )

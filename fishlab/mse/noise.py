@@ -11,20 +11,21 @@ class Noise:
     """Random numbers for a chunk of replicates, with one stream for each named source.
 
     Separate streams mean that changing one error leaves the others' draws as they were.
+    ``first`` is the number of the chunk's first replicate.
     With ``common`` every rule meets the same draws, so differences between rules are not luck.
     """
 
     def __init__(
-        self, seed: int, rules: int, replicates: int, *, chunk: int = 0, common: bool = True
+        self, seed: int, rules: int, replicates: int, *, first: int = 0, common: bool = True
     ) -> None:
-        self.seed, self.chunk = seed, chunk
+        self.seed, self.first = seed, first
         self.shape = (rules, replicates)
         self._draw_shape = (1 if common else rules, replicates)
         self._streams: dict[str, np.random.Generator] = {}
 
     def stream(self, source: str) -> np.random.Generator:
         if source not in self._streams:
-            key = (self.chunk, crc32(source.encode()))
+            key = (self.first, crc32(source.encode()))
             sequence = np.random.SeedSequence(self.seed, spawn_key=key)
             self._streams[source] = np.random.default_rng(sequence)
         return self._streams[source]
@@ -36,3 +37,19 @@ class Noise:
     def lognormal(self, source: str, sd: float) -> Array:
         """Multiplicative error with median 1."""
         return np.exp(sd * self.normal(source))
+
+    def multinomial(self, source: str, size: int, weights: Array) -> Array:
+        """Samples of ``size`` from weights (rule, replicate, …, class); empty if all are zero."""
+        total = weights.sum(axis=-1, keepdims=True)
+        shares = np.broadcast_to(
+            weights / np.where(total > 0, total, 1), self.shape + weights.shape[2:]
+        )
+        # A generator for each rule, so that a rule's samples do not depend on the other rules.
+        seeds = self.stream(source).integers(2**63, size=self._draw_shape[0]) * np.ones(
+            len(shares), int
+        )
+        counts = [
+            np.random.default_rng(s).multinomial(size, p)
+            for s, p in zip(seeds, shares, strict=True)
+        ]
+        return np.array(counts) * (total > 0)

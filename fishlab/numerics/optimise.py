@@ -32,12 +32,14 @@ def minimise(
     tolerance: float = 1e-8,
     iterations: int = 100,
     damping: float = 1e-2,
+    secant: bool = False,
 ) -> Optimum:
     """Minimise each row of ``start`` by Levenberg–Marquardt steps.
 
     A step solves (H + λI) d = −g. λ shrinks after a step that lowers the value and grows after
     one that does not. A parameter that presses on a bound is held there. A problem leaves the
-    batch once its step promises a gain below ``tolerance``.
+    batch once its step promises a gain below ``tolerance``. ``secant`` corrects the curvature
+    along each step by the change in gradient, which helps when the model misfits the data.
     """
     low, high = (np.broadcast_to(bound, start.shape) for bound in (lower, upper))
     x = np.clip(start, low, high).astype(float)
@@ -62,6 +64,8 @@ def minimise(
             trial = np.clip(x + step, low, high)
             new_value, new_gradient, new_curvature = _finite(*objective(trial, rows))
             better = new_value < value
+            if secant:
+                new_curvature = _bfgs(new_curvature, trial - x, new_gradient - gradient)
             x[better], value[better] = trial[better], new_value[better]
             gradient[better], curvature[better] = new_gradient[better], new_curvature[better]
             best_x[rows], best_value[rows] = x, value
@@ -80,6 +84,14 @@ def _finite(value: Array, gradient: Array, curvature: Array) -> tuple[Array, Arr
     return value, gradient, curvature
 
 
+def _bfgs(curvature: Array, step: Array, change: Array) -> Array:
+    image = np.einsum("npq,nq->np", curvature, step)
+    assumed, seen = (np.einsum("np,np->n", v, step)[:, None, None] for v in (image, change))
+    correction = change[:, :, None] * change[:, None] / seen
+    correction -= image[:, :, None] * image[:, None] / assumed
+    return np.where((seen > 0.05 * assumed) & (assumed > 0), curvature + correction, curvature)
+
+
 def _damped_step(gradient: Array, curvature: Array, lam: Array, held: Array) -> Array:
     if held.any():
         gradient = np.where(held, 0, gradient)
@@ -92,16 +104,37 @@ def _damped_step(gradient: Array, curvature: Array, lam: Array, held: Array) -> 
     return -np.linalg.solve(matrix, gradient[:, :, None])[:, :, 0]
 
 
-def hessian(gradient: Callable[[Array], Array], x: Array, step: float = 1e-5) -> Array:
-    """Central differences of an analytic gradient, as (problem, parameter, parameter).
+def jacobian(function: Callable[[Array], Array], x: Array, step: float) -> Array:
+    """Central differences, as (problem, parameter, output).
 
-    ``gradient`` receives 2 × parameters consecutive points for each row of ``x``.
+    ``function`` receives 2 × parameters consecutive points for each row of ``x``.
     """
     problems, size = x.shape
     shifts = step * np.concatenate([np.eye(size), -np.eye(size)])
-    slopes = gradient((x[:, None] + shifts).reshape(-1, size)).reshape(problems, 2, size, size)
-    matrix = (slopes[:, 0] - slopes[:, 1]) / (2 * step)
+    values = function((x[:, None] + shifts).reshape(-1, size)).reshape(problems, 2, size, -1)
+    return (values[:, 0] - values[:, 1]) / (2 * step)
+
+
+def hessian(gradient: Callable[[Array], Array], x: Array, step: float = 1e-5) -> Array:
+    """The `jacobian` of an analytic gradient, made symmetric."""
+    matrix = jacobian(gradient, x, step)
     return (matrix + matrix.swapaxes(1, 2)) / 2
+
+
+def covariance(matrix: Array) -> Array:
+    """The inverse of each Hessian, or NaN where it is not positive definite."""
+    with np.errstate(all="ignore"):
+        scale = np.einsum("npp->np", matrix) ** -0.5
+        outer = scale[:, :, None] * scale[:, None]
+        values, vectors = np.linalg.eigh(np.nan_to_num(matrix * outer, posinf=0, neginf=0))
+        inverse = (vectors / values[:, None]) @ vectors.swapaxes(1, 2) * outer
+    return np.where(values[:, :1, None] > 1e-10, inverse, np.nan)
+
+
+def delta_method(function: Callable[[Array], Array], x: Array, variance: Array) -> Array:
+    """Standard errors √(gᵀVg), as (problem, output), of a function of (point, parameter)."""
+    slopes = jacobian(function, x, 1e-6)
+    return np.sqrt(np.einsum("npk,npq,nqk->nk", slopes, variance, slopes))
 
 
 def positive_definite(matrix: Array, floor: float) -> Array:

@@ -13,13 +13,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from fishlab.assess.schaefer_fit import Z95
 from fishlab.mse.biomass import BiomassModel, BiomassStock
 from fishlab.mse.errors import Observation
 from fishlab.mse.information import Advice, Data, Record
 from fishlab.mse.noise import Noise
 from fishlab.mse.rules import ControlRule
 from fishlab.numerics import Array
+from fishlab.results import Z95
 from fishlab.studies.pulpo.ports import Fishery
 
 PRINTED_DRAWS = 10_000

@@ -1,0 +1,111 @@
+"""Fish a sole stock, measure a sample, and see what the length methods make of it."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+import fishlab as fl
+from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
+from fishlab.charts.lengths import composition_rows, histogram
+from fishlab.charts.style import BLUE, GREY, INK, RED, Chart, finish
+from fishlab.language import tr
+from fishlab.studies import SETUPS, setup_name, sole
+from fishlab.studies.sole import stock
+
+SAMPLES = 100
+TOP_FM = 6
+
+
+class SoleApp(Dashboard):
+    def __init__(
+        self, conditions: sole.Conditions | None = None, *, f: float = 0.3, seed: int = 1
+    ) -> None:
+        super().__init__()
+        self.title, self.seed = tr("Sole: what lengths can tell"), seed
+        given, add = conditions or sole.Conditions(), self.controls
+        add.heading(tr("The simulated fishery"))
+        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, given.setup)
+        add.slider("f", tr("True F (per year)"), f, 0.02, 1.3, 0.02)
+        add.slider("gear_length", tr("Selection at (cm)"), given.gear_length, 16, 36, 1)
+        add.slider("dome", tr("Dome of the gear"), given.dome, 0, 0.95, 0.05)
+        add.heading(tr("The analyst"))
+        add.slider("linf", tr("Assumed Linf (cm)"), given.linf, 39.9, 59.9, 0.3)
+        add.slider("mk", tr("Assumed M/K"), given.mk, 0.6, 2.7, 0.03)
+        add.slider("sample_size", tr("Fish measured"), given.sample_size or 1000, 50, 5000, 50)
+        add.button("resample", tr("Take another sample"))
+        self.start()
+
+    def view(self, changed: str | None) -> View:
+        chosen = self.controls
+        self.seed += changed == "resample"
+        names = ("setup", "linf", "mk", "gear_length", "dome")
+        case, F = sole.Conditions(**{name: chosen[name] for name in names}), chosen["f"]
+        rng = np.random.default_rng(self.seed)
+        counts = rng.multinomial(int(chosen["sample_size"]), case.equilibrium_lengths(F), SAMPLES)
+        sample = pd.DataFrame({tr("Sample"): counts[0]}, pd.Index(case.midpoints, name="length"))
+        fit = fl.lbspr(sample, case.linf, case.mk, stock.L50, stock.L95)
+        lights = fl.lbi(sample, case.linf, stock.L50, case.mk).traffic_lights()
+        cloud = pd.DataFrame(case.assess(counts))[["fm", "spr"]]
+        truth = case.truth(np.append(F, np.linspace(0, 2, 41)))
+        curve = pd.DataFrame({name: truth[name] for name in ("fm", "spr")})
+
+        estimate = fit.estimates.iloc[0]
+        columns = [tr("Truth"), tr("Estimate"), tr("Lower 95%"), tr("Upper 95%")]
+        rows = {
+            label: [curve[name][0], *estimate[[name, f"{name}_lower", f"{name}_upper"]]]
+            for name, label in (("spr", tr("SPR")), ("fm", "F/M"))
+        }
+        table = pd.DataFrame(rows, columns).T
+        marks = pd.concat([curve[:1], cloud[:1]]).assign(role=columns[:2])
+        about = tr(
+            "Simulated stock at equilibrium, {setup} set-up. True Linf is 48.9 cm and Fmsy is "
+            "near 0.3. Blue points: {count} other samples. Grey: the truth at other F.",
+            setup=setup_name(case.setup),
+            count=SAMPLES - 1,
+        )
+        remarks = [about, *fit.warnings]
+        if case.setup == "report":
+            remarks.insert(1, tr("This set-up takes the mean F of ages 1–3 as the true F."))
+        return View(
+            data={
+                "lengths": composition_rows(fit.lengths, fit.predicted()),
+                "cloud": cloud[1:].clip(upper=TOP_FM),
+                "curve": curve[1:],
+                "marks": marks.assign(fm=marks["fm"].clip(upper=TOP_FM)),
+            },
+            html=lights._repr_html_() + numbers_table(table) + "".join(map(note, remarks)),
+            downloads={tr("lengths"): sample, tr("estimates"): table.assign(setup=case.setup)},
+        )
+
+    def chart(self) -> Chart:
+        place = {
+            "x": alt.X("fm:Q", title="F/M", scale=alt.Scale(domain=[0, TOP_FM])),
+            "y": alt.Y("spr:Q", title=tr("SPR"), scale=alt.Scale(domain=[0, 1])),
+        }
+        roles, legend = [tr("Truth"), tr("Estimate")], alt.Legend(title=None, orient="top-right")
+        marks = alt.Chart(alt.NamedData("marks")).mark_point(
+            filled=True, size=190, opacity=1, stroke="white"
+        )
+        plane = alt.layer(
+            alt.Chart(alt.NamedData("curve")).mark_line(color=GREY, clip=True).encode(**place),
+            alt.Chart(alt.NamedData("cloud")).mark_circle(color=BLUE, opacity=0.4).encode(**place),
+            marks.encode(
+                color=alt.Color(
+                    "role:N", scale=alt.Scale(domain=roles, range=[RED, INK]), legend=legend
+                ),
+                shape=alt.Shape(
+                    "role:N",
+                    scale=alt.Scale(domain=roles, range=["diamond", "circle"]),
+                    legend=legend,
+                ),
+                **place,
+            ),
+            title=tr("Estimate against truth"),
+            width=380,
+            height=300,
+        )
+        lengths = histogram(alt.NamedData("lengths"), {"length": "cm"})
+        lengths = lengths.properties(
+            title=tr("Lengths (bars) and fit (line)"), width=440, height=300
+        )
+        return finish(alt.hconcat(lengths, plane))

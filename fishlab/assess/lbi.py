@@ -1,0 +1,248 @@
+"""The ICES length-based indicators."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.results import Result, warnings_html
+
+REFERENCES = {
+    "lc_lmat": 1.0,
+    "l25_lmat": 1.0,
+    "lmax5_linf": 0.8,
+    "pmega": 0.3,
+    "lmean_lopt": 0.9,
+    "lmean_lfem": 1.0,
+}
+LABELS = {
+    "lc_lmat": "Lc/Lmat",
+    "l25_lmat": "L25/Lmat",
+    "lmax5_linf": "Lmax5/Linf",
+    "pmega": "Pmega",
+    "lmean_lopt": "Lmean/Lopt",
+    "lmean_lfem": "Lmean/LF=M",
+}
+PERCENTILES = {"l25": 0.25, "lmed": 0.5, "l75": 0.75, "l90": 0.9, "l95": 0.95}
+BLOCK = 2048
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBIResult(Result):
+    """The result of `lbi`.
+
+    Attributes
+    ----------
+    indicators : DataFrame
+        The table that `summary` returns.
+    references : dict
+        The level that each of the six ratios should pass.
+    lengths : DataFrame
+    """
+
+    indicators: pd.DataFrame
+    references: dict[str, float]
+    lengths: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("Length-based indicators")
+
+    def summary(self) -> pd.DataFrame:
+        return self.indicators.copy()
+
+    def lights(self) -> pd.DataFrame:
+        """True where a ratio, rounded to two decimals as ICES does, meets its reference."""
+        ratios, levels = self.indicators[list(self.references)].round(2), pd.Series(self.references)
+        met = (ratios > levels).assign(lmean_lfem=ratios["lmean_lfem"] >= levels["lmean_lfem"])
+        return met.astype("boolean").mask(ratios.isna())
+
+    def traffic_lights(self) -> "TrafficLights":
+        """The table to show: a tick or a cross says what the colour says."""
+        return TrafficLights(self.indicators[list(self.references)], self.lights(), self.references)
+
+    def _repr_html_(self) -> str:
+        return self.traffic_lights()._repr_html_() + warnings_html(self.warnings)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TrafficLights:
+    ratios: pd.DataFrame
+    lights: pd.DataFrame
+    references: Mapping[str, float]
+
+    def _cells(self, name: str) -> list[str]:
+        pairs = zip(self.ratios[name][:200], self.lights[name], strict=False)
+        return ["–" if met is pd.NA else f"{'✓' if met else '✗'} {v:.2f}" for v, met in pairs]
+
+    def _heading(self, name: str) -> str:
+        return f"{LABELS[name]} {'≥' if name == 'lmean_lfem' else '>'} {self.references[name]:g}"
+
+    def __repr__(self) -> str:
+        cells = {self._heading(name): self._cells(name) for name in self.references}
+        return pd.DataFrame(cells, self.ratios.index[:200]).to_string()
+
+    def _repr_html_(self) -> str:
+        shade = {"✓": "#BFE8DA", "✗": "#F6CDB2", "–": "#FFFFFF"}
+        aims = [
+            (2, tr("Immature fish")),
+            (2, tr("Large fish")),
+            (1, tr("Optimal yield")),
+            (1, tr("MSY")),
+        ]
+        rows = [
+            "<th></th>"
+            + "".join(f'<th colspan="{n}" style="text-align:center">{aim}</th>' for n, aim in aims),
+            "<th></th>" + "".join(f"<th>{escape(self._heading(n))}</th>" for n in self.references),
+        ]
+        for sample, *cells in zip(
+            self.ratios.index, *map(self._cells, self.references), strict=False
+        ):
+            body = "".join(
+                f'<td style="background:{shade[c[0]]};color:#222">{c}</td>' for c in cells
+            )
+            rows.append(f"<th>{escape(str(sample))}</th>{body}")
+        if len(self.ratios) > 200:
+            rows.append("<th>…</th>")
+        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+
+def lbi(
+    lengths: pd.DataFrame,
+    linf: float,
+    lmat: float,
+    mk: float = 1.5,
+    *,
+    weight: tuple[float, float] | pd.DataFrame = (1.0, 3.0),
+    references: Mapping[str, float] | None = None,
+) -> LBIResult:
+    """Screen length compositions with the indicators of ICES (2015).
+
+    ========== =============================================================
+    lc         first class that holds at least half as many fish as the mode
+    l25 … l95  percentiles; ``lmed`` is the median
+    lmax5      mean length of the largest 5% of the fish
+    lopt       3·Linf/(3 + M/K), where a cohort's biomass peaks
+    pmega      share of fish at or above 1.1·Lopt
+    lmean      mean length of the classes from Lc up
+    lfem       (Linf + 2·(M/K)·Lc)/(1 + 2·M/K), the Lmean expected if F = M
+    lmaxy      the class with the most catch in weight
+    ========== =============================================================
+
+    Parameters
+    ----------
+    lengths : DataFrame
+        Class midpoints as index, one column for each sample.
+    linf, lmat : float
+        Asymptotic length and length at 50% maturity, in the unit of the data.
+    mk : float
+        M/K.
+    weight : (a, b) or DataFrame
+        For ``lmaxy`` only: a·L^b, or mean weights laid out like ``lengths``.
+    references : dict, optional
+        New levels for any of lc_lmat, l25_lmat, lmax5_linf, pmega, lmean_lopt and lmean_lfem.
+
+    Returns
+    -------
+    LBIResult
+        Its summary has one row for each sample, with these lengths and their ratios.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> result = fl.lbi(fl.example("sole/lengths"), linf=48.9, lmat=26, mk=1.41)
+    >>> result.lights().shape
+    (12, 6)
+    """
+    data = check_lengths(lengths)
+    linf, mk = checks.number("linf", linf, above=0), checks.number("mk", mk, above=0)
+    warnings = data.empty_warning() + check_scale(data, linf, 1.2 * linf)
+    lmat = check_maturity("lmat", lmat, linf)
+    levels = REFERENCES | {
+        checks.choice("references", name, REFERENCES): checks.number(name, level, at_least=0)
+        for name, level in (references or {}).items()
+    }
+    columns = indicators(data.counts, data.midpoints, linf, lmat, mk, _weights(weight, data))
+    return LBIResult(
+        indicators=pd.DataFrame(columns, data.samples.rename("sample")),
+        references=levels,
+        lengths=data.frame(),
+        settings={"linf": linf, "lmat": lmat, "mk": mk, "weight": weight},
+        warnings=tuple(warnings),
+    )
+
+
+def _weights(weight: tuple[float, float] | pd.DataFrame, data: Compositions) -> Array:
+    if not isinstance(weight, pd.DataFrame):
+        a, b = checks.pair("weight", weight, above=0)
+        return a * data.midpoints**b
+    table = check_lengths(weight).frame().reindex(index=data.midpoints, columns=data.samples)
+    lacking = (data.counts > 0) & ~(table.to_numpy().T > 0)
+    if lacking.any():
+        sample, row = np.argwhere(lacking)[0]
+        raise InputError(
+            tr(
+                "weight has no value for length {length:g} in sample {sample}, where there are "
+                "fish. Fill it in, or give weight=(a, b).",
+                length=data.midpoints[row],
+                sample=data.samples[sample],
+            )
+        )
+    return np.nan_to_num(table.to_numpy().T)
+
+
+def indicators(
+    counts: Array,
+    midpoints: Array,
+    linf: float,
+    lmat: float,
+    mk: float,
+    weights: Array | None = None,
+) -> dict[str, Array]:
+    """Every indicator for counts (sample, class); NaN for an empty sample."""
+    lopt = 3 * linf / (3 + mk)
+    weights = np.broadcast_to(midpoints**3 if weights is None else weights, counts.shape)
+    blocks = [
+        _lengths(counts[i : i + BLOCK], midpoints, weights[i : i + BLOCK], lopt)
+        for i in range(0, len(counts), BLOCK)
+    ]
+    n = counts.sum(axis=1)
+    v = {
+        name: np.where(n > 0, np.concatenate([b[name] for b in blocks]), np.nan)
+        for name in blocks[0]
+    }
+    v["lfem"] = (linf + 2 * mk * v["lc"]) / (1 + 2 * mk)
+    v["lopt"] = np.where(n > 0, lopt, np.nan)
+    bases = {"lmat": lmat, "linf": linf, "lopt": lopt, "lfem": v["lfem"]}
+    ratios = [name for name in REFERENCES if name != "pmega"] + [
+        "lmean_lmat",
+        "l95_linf",
+        "lmaxy_lopt",
+    ]
+    return (
+        v | {name: v[name.split("_")[0]] / bases[name.split("_")[1]] for name in ratios} | {"n": n}
+    )
+
+
+def _lengths(counts: Array, midpoints: Array, weights: Array, lopt: float) -> dict[str, Array]:
+    cumulative = counts.cumsum(axis=1)
+    total = np.maximum(cumulative[:, -1:], 1e-300)
+    first = (counts >= counts.max(axis=1, keepdims=True) / 2).argmax(axis=1)
+    found = {"lc": midpoints[first]}
+    for name, level in PERCENTILES.items():
+        # The margin keeps a share that equals the level from missing it by rounding.
+        found[name] = midpoints[(cumulative >= (level - 1e-12) * total).argmax(axis=1)]
+    recruited = counts * (np.arange(len(midpoints)) >= first[:, None])
+    largest = np.minimum(np.maximum(cumulative - 0.95 * total, 0), counts)
+    return found | {
+        "lmean": recruited @ midpoints / np.maximum(recruited.sum(axis=1), 1e-300),
+        "lmax5": largest @ midpoints / (0.05 * total[:, 0]),
+        "lmaxy": midpoints[(counts * weights).argmax(axis=1)],
+        "pmega": counts @ (midpoints >= 1.1 * lopt * (1 - 1e-12)) / total[:, 0],
+    }

@@ -1,0 +1,254 @@
+"""LBSPR: the spawning potential ratio, from lengths."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.lbspr_fitter import Fitter, fitter
+from fishlab.assess.lbspr_model import Biology
+from fishlab.assess.lengths import Compositions, check_lengths, check_scale
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import delta_method
+from fishlab.results import Z95, Result
+
+QUANTITIES = ["sl50", "sl95", "fm", "spr"]
+# Below this F/M the estimate sits against its bound, and the delta method does not hold.
+LOWEST_FM_WITH_INTERVAL = 0.05
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBSPRFit(Result):
+    """The result of `lbspr`.
+
+    Attributes
+    ----------
+    estimates : DataFrame
+        The table that `summary` returns: ``sl50``, ``sl95``, ``fm`` and ``spr``, each with
+        ``_se``, ``_lower`` and ``_upper``; then ``nll`` and the sample size ``n``.
+    lengths : DataFrame
+        The counts that were fitted, with any padding.
+    """
+
+    estimates: pd.DataFrame
+    lengths: pd.DataFrame
+    _fitter: Fitter = field(repr=False)
+
+    def title(self) -> str:
+        return tr("LBSPR: estimates and 95% intervals")
+
+    def summary(self) -> pd.DataFrame:
+        return self.estimates.copy()
+
+    def shown(self) -> pd.DataFrame:
+        return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")
+
+    @property
+    def aic(self) -> pd.Series:
+        """2·NLL + 6 for each sample. It compares only fits to the same counts."""
+        return 2 * self.estimates["nll"] + 6
+
+    def predicted(self) -> pd.DataFrame:
+        """The fitted counts, laid out like ``lengths``."""
+        shares = self._fitter.stock.composition(self.estimates[QUANTITIES[:3]].to_numpy())
+        counts = shares.T * self.estimates["n"].to_numpy()
+        return pd.DataFrame(counts, self.lengths.index, self.lengths.columns)
+
+    def smoothed(self) -> pd.DataFrame:
+        """The estimates after the package's random-walk smoother, which ignores year spacing."""
+        raw = self.estimates[QUANTITIES]
+        return pd.DataFrame(smooth(raw.to_numpy().T).T, raw.index, QUANTITIES)
+
+
+def lbspr(
+    lengths: pd.DataFrame,
+    linf: float,
+    mk: float,
+    l50: float,
+    l95: float,
+    *,
+    cv_linf: float = 0.1,
+    fecundity_exponent: float = 3.0,
+    m_exponent: float = 0.0,
+    pad: bool = False,
+    penalty: bool = True,
+    intervals: bool = True,
+) -> LBSPRFit:
+    """Estimate selectivity, F/M and SPR from each length composition (Hordyk et al. 2016).
+
+    Fish grow towards a range of asymptotic lengths. Of those bound for L, the share that lives
+    from length E to E′ is ((L − E′)/(L − E))^(Z/K), with Z/K = (M/K)·(1 + (F/M)·S) and S a
+    logistic selectivity. SPR is the egg production of a recruit over that without fishing.
+
+    Parameters
+    ----------
+    lengths : DataFrame
+        Class midpoints as index, one column for each sample. The intervals suppose that these
+        are counts of fish measured, not numbers raised to the catch.
+    linf, mk : float
+        Mean asymptotic length, and M/K.
+    l50, l95 : float
+        Lengths at 50% and 95% maturity.
+    cv_linf : float
+    fecundity_exponent, m_exponent : float
+        Fecundity is proportional to L^fecundity_exponent, and M to L^−m_exponent.
+    pad : bool
+        Add empty classes up to the largest growth group. Do so if larger fish would have been
+        recorded had they been caught.
+    penalty : bool
+        Discourage an SL50 near Linf, as the LBSPR package does.
+    intervals : bool
+        False saves half the time in a large batch.
+
+    Returns
+    -------
+    LBSPRFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.lbspr(fl.example("sole/lengths"), linf=48.9, mk=1.41, l50=26, l95=27.5)
+    >>> bool(fit.summary()["spr"].between(0, 1).all())
+    True
+    """
+    data = check_lengths(lengths)
+    linf = checks.number("linf", linf, above=0)
+    spread = checks.number("cv_linf", cv_linf, above=0)
+    warnings = data.empty_warning() + check_scale(data, linf, linf * (1 + 2 * spread))
+    biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
+    data, short = _reach_largest_group(data, biology, checks.flag("pad", pad))
+    model = fitter(biology, tuple(data.edges), checks.flag("penalty", penalty))
+    best = model.fit(data.counts)
+
+    def quantities(x: Array) -> Array:
+        estimates = model.natural_scale(x)
+        return np.column_stack([estimates, model.stock.spr(estimates)])
+
+    values = quantities(best.x)
+    table = dict(zip(QUANTITIES, values.T, strict=True))
+    unsure = np.zeros(len(values), dtype=bool)
+    if intervals:
+        errors = np.full_like(values, np.nan)
+        usable = np.flatnonzero(table["fm"] >= LOWEST_FM_WITH_INTERVAL)
+        for first in range(0, len(usable), 2000):
+            rows = usable[first : first + 2000]
+            variance = model.variance(best.x[rows], data.counts[rows])
+            errors[rows] = delta_method(quantities, best.x[rows], variance)
+        unsure[usable] = np.isnan(errors[usable]).any(axis=1)
+        for name, se in zip(QUANTITIES, errors.T, strict=True):
+            table[f"{name}_se"] = se
+            table[f"{name}_lower"] = np.maximum(table[name] - Z95 * se, 0)
+            table[f"{name}_upper"] = np.minimum(
+                table[name] + Z95 * se, 1 if name == "spr" else np.inf
+            )
+    table |= {"nll": best.value, "n": data.counts.sum(axis=1)}
+    flags = {"unconverged": ~best.converged, "no_interval": unsure}
+    return LBSPRFit(
+        estimates=pd.DataFrame(table, data.samples.rename("sample")),
+        lengths=data.frame(),
+        _fitter=model,
+        settings=vars(biology) | {"pad": pad, "penalty": penalty},
+        diagnostics={"converged": bool(best.converged.all())},
+        warnings=(*warnings, *short, *_quality_warnings(data, table, flags, linf, intervals)),
+    )
+
+
+def _reach_largest_group(
+    data: Compositions, biology: Biology, pad: bool
+) -> tuple[Compositions, list[str]]:
+    last, largest = data.edges[-1], biology.largest
+    if pad or last >= largest:
+        return data.padded(largest), []
+    if last < biology.linf:
+        return data.padded(largest), [
+            tr(
+                "The classes stop at {last:g}, below Linf, so they were padded with empty ones up "
+                "to {largest:.4g}. This supposes that no larger fish was caught.",
+                last=last,
+                largest=largest,
+            )
+        ]
+    return data, [
+        tr(
+            "The classes stop at {last:g}, short of the largest growth group ({largest:.4g}). "
+            "The absence of larger fish is then ignored, and SPR comes out too high. If none was "
+            "caught, add empty classes with pad=True.",
+            last=last,
+            largest=largest,
+        )
+    ]
+
+
+def _quality_warnings(
+    data: Compositions,
+    table: dict[str, Array],
+    flags: dict[str, Array],
+    linf: float,
+    intervals: bool,
+) -> list[str]:
+    counted = np.abs(data.counts - data.counts.round()).max(axis=1) < 1e-6
+    doubts = [
+        (flags["unconverged"], tr("the fit did not converge. Try wider classes.")),
+        (
+            flags["no_interval"],
+            tr(
+                "the Hessian is not positive definite, so there are no intervals. Selectivity may "
+                "be knife-edged at this class width."
+            ),
+        ),
+        (
+            table["sl50"] > 0.85 * linf,
+            tr("SL50 is above 85% of Linf, which is seldom real. Check Linf."),
+        ),
+        (
+            table["fm"] > 5,
+            tr(
+                "F/M is above 5, which is seldom real. Check Linf and M/K, and whether the gear "
+                "misses large fish."
+            ),
+        ),
+        (
+            table["fm"] < LOWEST_FM_WITH_INTERVAL,
+            tr(
+                "F/M is at or near its bound of zero, so there are no intervals. Linf may be too "
+                "low, or M/K too high."
+            ),
+        ),
+        (
+            counted & (table["n"] > 0) & (table["n"] < 100),
+            tr("fewer than 100 fish were measured. Pool samples if you can."),
+        ),
+        (
+            intervals & (~counted | (table["n"] > 1e6)),
+            tr(
+                "the numbers are not counts of measured fish, so the intervals mean nothing. "
+                "Scale each sample to the number measured."
+            ),
+        ),
+    ]
+    return [
+        tr("Sample {samples}: {doubt}", samples=data.named(where), doubt=doubt)
+        for where, doubt in doubts
+        if where.any()
+    ]
+
+
+def smooth(series: Array) -> Array:
+    """A Kalman filter and Rauch–Tung–Striebel pass along the last axis.
+
+    As in the package: process variance 0.1, observation variance 1, a prior of 0 with variance
+    100, and a gap takes the value before it.
+    """
+    values = pd.DataFrame(np.atleast_2d(series).T).ffill().bfill().to_numpy()
+    means, variances = np.empty_like(values), np.empty(len(values))
+    mean, variance = np.zeros(values.shape[1]), 100.0
+    for t, observed in enumerate(values):
+        gain = variance / (variance + 1)
+        means[t] = mean = mean + gain * (observed - mean)
+        variances[t] = gain
+        variance = gain + 0.1
+    for t in range(len(values) - 2, -1, -1):
+        means[t] += variances[t] / (variances[t] + 0.1) * (means[t + 1] - means[t])
+    return means.T.reshape(np.shape(series))

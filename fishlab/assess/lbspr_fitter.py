@@ -1,0 +1,168 @@
+"""Fitting the LBSPR model to many compositions at once."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import beta, expit
+
+from fishlab.assess.lbspr_model import GROUPS, Biology, Groups, Stock
+from fishlab.biology.curves import LN_19
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import Optimum, covariance, hessian, minimise
+
+# Parameters: ln(SL50/Linf), ln((SL95 − SL50)/Linf) and ln(1 + F/M), so F/M = 0 can be reached.
+LOWER = np.log([0.01, 0.001, 1])
+UPPER = np.log([0.999, 2, 201])
+TINY = 1e-6
+BATCH = 4096
+# Cells of survival computed at a time, to stay in the processor's cache.
+BLOCK_CELLS = 60_000
+
+
+class Fitter:
+    """The package's fitting model for one set of classes and one biology.
+
+    It differs from `Stock`: 13 groups, selectivity for mortality taken at the lower edge, no
+    natural mortality in the first class, and empty classes added down to zero.
+    """
+
+    def __init__(self, biology: Biology, edges: Array, penalty: bool = True) -> None:
+        self.biology, self.penalty = biology, penalty
+        self.stock = Stock(biology, edges)
+        edges = edges / biology.linf
+        width = edges[1] - edges[0]
+        self.below = int(edges[0] / width + 1e-9) if edges[0] > width * (1 + 1e-9) else 0
+        edges = np.append(width * np.arange(self.below), edges)
+        self.groups = Groups(biology, edges, edges[:-1] + width / 2, GROUPS)
+        self.groups.natural[0] = 1e-7
+        self.places = np.stack([edges[:-1], self.groups.midpoints])[:, :, None]
+        self.block = max(8, BLOCK_CELLS // self.groups.reach.size)
+
+    def natural_scale(self, x: Array) -> Array:
+        """Rows of (sl50, sl95, fm)."""
+        sl50, width = self.biology.linf * np.exp(x[:, :2].T)
+        return np.column_stack([sl50, sl50 + width, np.expm1(x[:, 2])])
+
+    def fit(self, counts: Array) -> Optimum:
+        """Fit counts (sample, class); an empty sample gets NaN."""
+        x, value = np.full((len(counts), 3), np.nan), np.full(len(counts), np.nan)
+        converged = np.ones(len(counts), dtype=bool)
+        filled = np.flatnonzero(counts.any(axis=1))
+        for first in range(0, len(filled), BATCH):
+            rows = filled[first : first + BATCH]
+            best = self._fit_batch(self._shares(counts[rows]))
+            x[rows], value[rows], converged[rows] = best.x, best.value, best.converged
+        return Optimum(x, value * counts.sum(axis=1), converged)
+
+    def estimate(self, counts: Array) -> dict[str, Array]:
+        """sl50, sl95, fm and spr of counts (…, class)."""
+        estimates = self.natural_scale(self.fit(counts.reshape(-1, counts.shape[-1])).x)
+        values = (*estimates.T, self.stock.spr(estimates))
+        names = ("sl50", "sl95", "fm", "spr")
+        return {name: v.reshape(counts.shape[:-1]) for name, v in zip(names, values, strict=True)}
+
+    def variance(self, x: Array, counts: Array) -> Array:
+        """The covariance of the parameters, taking the counts as independently measured fish."""
+        shares = self._shares(counts).repeat(6, axis=0)
+        entropy = _entropy(shares)
+        curvature = hessian(lambda points: self.objective(points, shares, entropy)[1], x)
+        return covariance(curvature * counts.sum(axis=1)[:, None, None])
+
+    def _shares(self, counts: Array) -> Array:
+        return np.pad(counts / counts.sum(axis=1, keepdims=True), ((0, 0), (self.below, 0)))
+
+    def _fit_batch(self, shares: Array) -> Optimum:
+        entropy = _entropy(shares)
+        points, scores = self._grid
+        # Each score is the penalised objective at a grid point, as one product.
+        weights = np.column_stack([shares, entropy]).astype(np.float32)
+        best = [
+            (block @ scores).argmin(axis=1)
+            for block in np.array_split(weights, 1 + len(weights) // 128)
+        ]
+        return minimise(
+            lambda x, rows: self.objective(x, shares[rows], entropy[rows]),
+            points[np.concatenate(best)],
+            LOWER,
+            UPPER,
+            max_step=0.7,
+            tolerance=1e-10,
+            iterations=150,
+            damping=1e-5,
+            secant=True,
+        )
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array]:
+        axes = np.linspace(0.06, 0.94, 34), np.geomspace(0.015, 0.4, 7), np.geomspace(1, 13, 10)
+        points = np.log(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3))
+        blocks = np.array_split(points, 1 + len(points) // self.block)
+        logs = np.log(np.hstack([self._predict(block, False)[0] for block in blocks]) + TINY)
+        scores = np.vstack([-logs, np.ones(len(points))]) * self._penalty(points)[0]
+        return points, scores.astype(np.float32)
+
+    def objective(self, x: Array, shares: Array, entropy: Array) -> tuple[Array, Array, Array]:
+        """−Σ o·ln((P + 1e-6)/(o + 1e-6)) times the penalty; its gradient; Fisher's information."""
+        value, gradient, information = (
+            np.empty(len(x)),
+            np.empty((len(x), 3)),
+            np.empty((len(x), 3, 3)),
+        )
+        for first in range(0, len(x), self.block):
+            rows = slice(first, first + self.block)
+            P, slopes = self._predict(x[rows], True)
+            P += TINY
+            observed, relative = shares[rows].T, slopes / P
+            value[rows] = entropy[rows] - np.einsum("jn,jn->n", observed, np.log(P))
+            gradient[rows] = -np.einsum("pjn,jn->np", relative, np.ascontiguousarray(observed))
+            information[rows] = np.einsum("pjn,qjn->pqn", relative, slopes).T
+        factor, growth = self._penalty(x)
+        gradient *= factor[:, None]
+        gradient[:, 0] += value * growth
+        return value * factor, gradient, information * factor[:, None, None]
+
+    def _penalty(self, x: Array) -> tuple[Array, Array]:
+        """1 + the Beta(5, 0.01) density at SL50/Linf, and its slope; it keeps SL50 below Linf."""
+        s = np.exp(x[:, 0])
+        density = self.penalty * s**4 * (1 - s) ** -0.99 / beta(5, 0.01)
+        return 1 + density, density * (4 + 0.99 * s / (1 - s))
+
+    def _predict(self, x: Array, with_slopes: bool) -> tuple[Array, Array]:
+        """The composition (class, sample) and its derivatives (parameter, class, sample)."""
+        groups, mk = self.groups, self.biology.mk
+        s, width, one_plus_fm = np.exp(x.T)
+        fk = (one_plus_fm - 1) * mk
+        steepness = LN_19 / width
+        logit = (self.places - s) * steepness
+        at_edge, at_midpoint = selected = expit(logit)
+        Z = groups.natural + fk * at_edge
+        numbers = groups.survivors(Z)
+        total = numbers.sum(axis=0)
+        standing = (total[:-1] - total[1:]) / Z
+        caught = standing * at_midpoint
+        scale = 1 / caught.sum(axis=0)
+        P = caught * scale
+        if not with_slopes:
+            return P, P
+
+        bend = selected * (selected - 1)
+        by_s, by_width = bend * (s * steepness), bend * logit
+        dZ = np.stack([fk * by_s[0], fk * by_width[0], mk * one_plus_fm * at_edge])
+        d_total = np.einsum(
+            "gen,pgen->pen", numbers, (groups.matrix @ dZ).reshape(3, *numbers.shape)
+        )
+        d_caught = (d_total[:, :-1] - d_total[:, 1:] - standing * dZ) * (at_midpoint / Z)
+        d_caught[0] += standing * by_s[1]
+        d_caught[1] += standing * by_width[1]
+        d_caught -= P * d_caught.sum(axis=1, keepdims=True)
+        return P, d_caught * scale
+
+
+def _entropy(shares: Array) -> Array:
+    return np.einsum("nj,nj->n", shares, np.log(shares + TINY))
+
+
+@lru_cache(maxsize=4)
+def fitter(biology: Biology, edges: tuple[float, ...], penalty: bool = True) -> Fitter:
+    """A fitter whose matrices and starting grid are kept for the next call."""
+    return Fitter(biology, np.array(edges), penalty)

@@ -1,0 +1,148 @@
+"""LBSPR run forwards: from F/M to lengths, SPR and yield."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.lbspr_model import Biology, Stock
+from fishlab.assess.lengths import check_class_count
+from fishlab.biology.curves import equilibrium_recruitment
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.roots import bisect
+from fishlab.results import Result
+
+HIGHEST_FM = 200
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBSPRSimulation(Result):
+    """The result of `lbspr_simulation`.
+
+    Attributes
+    ----------
+    values : Series
+        ``fm``, ``spr``, ``ypr`` (yield per recruit), ``yield``, ``recruits`` and ``ssb``.
+    composition : DataFrame
+        The share of the catch in each class, ``fished`` and ``unfished``.
+    curves : DataFrame
+        By F/M from 0 to 4: SPR, and the other four as shares of their largest value.
+    """
+
+    values: pd.Series
+    composition: pd.DataFrame
+    curves: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("LBSPR equilibrium")
+
+    def summary(self) -> pd.DataFrame:
+        return self.values.rename_axis("quantity").to_frame("value")
+
+    def __getitem__(self, quantity: str) -> float:
+        return float(self.values[quantity])
+
+
+def lbspr_simulation(
+    linf: float,
+    mk: float,
+    l50: float,
+    l95: float,
+    *,
+    sl50: float,
+    sl95: float,
+    fm: float | None = None,
+    spr: float | None = None,
+    classes: tuple[float, float, float] | None = None,
+    cv_linf: float = 0.1,
+    fecundity_exponent: float = 3.0,
+    m_exponent: float = 0.0,
+    weight: tuple[float, float] = (1e-4, 3.0),
+    steepness: float = 0.7,
+    r0: float = 10_000,
+    at_midpoints: bool = False,
+    peer_yield: bool = False,
+) -> LBSPRSimulation:
+    """The equilibrium of the `lbspr` model at a given F/M, or at the F/M that gives a target SPR.
+
+    Parameters
+    ----------
+    linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent
+        As for `lbspr`.
+    sl50, sl95 : float
+        Lengths at 50% and 95% selection.
+    fm, spr : float
+        Give one of the two.
+    classes : (first edge, last edge, width), optional
+        By default 0 to 1.3·Linf in steps of Linf/20.
+    weight : (a, b)
+        Weight is a·L^b.
+    steepness, r0 : float
+        Of the Beverton–Holt curve.
+    at_midpoints : bool
+        Take selectivity at each midpoint. The package takes it one class lower for mortality,
+        which raises SPR the more, the wider the classes.
+    peer_yield : bool
+        Give ``ypr``, ``yield`` and ``ssb`` as the package does: selectivity and R0 each enter
+        twice, and F/M stands for F/K.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> round(fl.lbspr_simulation(100, 1.5, 66, 70, sl50=50, sl95=65, spr=0.4)["fm"], 2)
+    0.65
+    """
+    biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
+    checks.number("sl95", sl95, above=checks.number("sl50", sl50, above=0, below=biology.largest))
+    a, b = checks.pair("weight", weight, above=0)
+    checks.number("steepness", steepness, above=0.2, at_most=1)
+    checks.number("r0", r0, above=0)
+    edges = _edges(classes or (0, 1.3 * linf, linf / 20), linf)
+    stock = Stock(biology, edges, checks.flag("at_midpoints", at_midpoints))
+
+    def rows(ratios: Array) -> Array:
+        return np.column_stack(np.broadcast_arrays(sl50, sl95, np.atleast_1d(ratios)))
+
+    if (fm is None) == (spr is None):
+        raise InputError(tr("Give either fm or a target spr."))
+    if spr is not None:
+        lowest = float(stock.spr(rows(np.array(HIGHEST_FM)))[0])
+        target = checks.number("spr", spr, above=lowest, at_most=1)
+        fm = float(bisect(lambda ratio: target - stock.spr(rows(ratio)), 0, HIGHEST_FM)[0])
+    ratios = np.append(np.linspace(0, 4, 81), checks.number("fm", fm, at_least=0))
+
+    standing, selected = stock.standing(sl50, sl95, ratios), stock.selectivity(sl50, sl95)
+    mass = a * (linf * stock.groups.midpoints) ** b
+    table = pd.DataFrame({"fm": ratios, "spr": stock.spr(rows(ratios))})
+    recruits = r0 * equilibrium_recruitment(table["spr"].to_numpy(), steepness)
+    factor = r0 * selected if peer_yield else mk
+    table["ypr"] = ratios * (mass @ (standing.sum(axis=0) * selected * factor))
+    table["yield"], table["recruits"] = table["ypr"] * recruits, recruits
+    spawners = np.einsum("gjn,gj,j->n", standing, stock.maturity, mass)
+    table["ssb"] = spawners * recruits * (r0 if peer_yield else 1)
+
+    curves = table[:-1].set_index("fm")
+    shares = stock.composition(rows(np.array([ratios[-1], 0])))
+    midpoints = pd.Index((edges[1:] + edges[:-1]) / 2, name="length")
+    collapse = tr("At this F/M the stock cannot replace itself, so recruitment and yield are zero.")
+    return LBSPRSimulation(
+        values=table.iloc[-1].rename(None),
+        composition=pd.DataFrame(shares.T, midpoints, ["fished", "unfished"]),
+        curves=curves / curves.max(),
+        settings=vars(biology) | {"sl50": sl50, "sl95": sl95, "steepness": steepness},
+        warnings=() if recruits[-1] > 0 else (collapse,),
+    )
+
+
+def _edges(classes: tuple[float, float, float], linf: float) -> Array:
+    if checks.numbers("classes", classes, at_least=0).shape != (3,):
+        raise InputError(tr("classes must be (first edge, last edge, width)."))
+    first = checks.number("classes[0]", classes[0], below=linf)
+    last = checks.number("classes[1]", classes[1], at_least=linf)
+    width = checks.number("classes[2]", classes[2], above=0, at_most=(last - first) / 2)
+    count = np.ceil((last - first) / width - 1e-9)
+    check_class_count(count, width)
+    return first + width * np.arange(count + 1)

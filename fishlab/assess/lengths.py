@@ -1,0 +1,237 @@
+"""Checks on length compositions, and changes of their classes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+
+MAX_CLASSES = 500
+MAX_COUNTS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Compositions:
+    """Counts (sample, class) in evenly spaced classes."""
+
+    counts: Array
+    midpoints: Array
+    width: float
+    samples: pd.Index
+
+    @property
+    def edges(self) -> Array:
+        return np.append(self.midpoints - self.width / 2, self.midpoints[-1] + self.width / 2)
+
+    def frame(self, values: Array | None = None) -> pd.DataFrame:
+        values = self.counts if values is None else values
+        return pd.DataFrame(values.T, pd.Index(self.midpoints, name="length"), self.samples)
+
+    def padded(self, length: float) -> "Compositions":
+        """With empty classes added until the last edge reaches ``length``."""
+        extra = max(0, int(np.ceil((length - self.edges[-1]) / self.width - 1e-9)))
+        check_class_count(len(self.midpoints) + extra, self.width)
+        midpoints = np.append(
+            self.midpoints, self.midpoints[-1] + self.width * np.arange(1, extra + 1)
+        )
+        return Compositions(
+            np.pad(self.counts, ((0, 0), (0, extra))), midpoints, self.width, self.samples
+        )
+
+    def named(self, where: Array) -> str:
+        return checks.listing(self.samples[where])
+
+    def empty_warning(self) -> list[str]:
+        empty = self.counts.sum(axis=1) == 0
+        if not empty.any():
+            return []
+        return [tr("Sample {samples} is empty, so its results are NaN.", samples=self.named(empty))]
+
+
+def check_class_count(count: float, width: float) -> None:
+    if count > MAX_CLASSES:
+        raise InputError(
+            tr(
+                "Classes {width:g} wide would number {found:,.0f}; the limit is {limit}. Use wider "
+                "classes, and check for a length in the wrong unit.",
+                width=width,
+                found=count,
+                limit=MAX_CLASSES,
+            )
+        )
+
+
+def check_lengths(lengths: Any, fill_gaps: bool = True) -> Compositions:
+    """Sort the classes, count missing cells as zero and, if ``fill_gaps``, absent classes too."""
+    if isinstance(lengths, pd.Series):
+        lengths = lengths.to_frame()
+    if not isinstance(lengths, pd.DataFrame) or lengths.shape[0] < 2 or not lengths.shape[1]:
+        raise InputError(
+            tr(
+                "lengths must be a DataFrame with class midpoints as its index, at least two "
+                "classes, and one column for each sample. read_lengths makes one."
+            )
+        )
+    if "length" in lengths.columns and lengths.index.name is None:
+        lengths = lengths.set_index("length")
+    try:
+        labels = lengths.index.to_numpy(dtype=float)
+        counts = lengths.to_numpy(dtype=float, na_value=np.nan).T
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            tr("lengths must hold only numbers, in its index too: {problem}.", problem=str(error))
+        ) from None
+    if not np.isfinite(labels).all() or labels.min() <= 0:
+        raise InputError(
+            tr(
+                "The class midpoints must be positive lengths, but one is {found:g}. Set the "
+                "lengths as the index, or read lower edges with labels='lower'.",
+                found=labels.min() if np.isfinite(labels).all() else np.nan,
+            )
+        )
+    counts = np.where(np.isnan(counts), 0, counts)
+    invalid = (counts < 0) | np.isinf(counts)
+    if invalid.any():
+        sample, row = np.argwhere(invalid)[0]
+        raise InputError(
+            tr(
+                "Sample {sample} has a count of {found:g} at length {length:g}. Counts cannot be "
+                "negative or infinite.",
+                sample=lengths.columns[sample],
+                found=counts[sample, row],
+                length=labels[row],
+            )
+        )
+    if not counts.any():
+        raise InputError(tr("Every sample is empty: there are no fish to assess."))
+    width, position = class_positions(labels, fill_gaps)
+    if position.max() * len(counts) > MAX_COUNTS:
+        raise InputError(
+            tr(
+                "Classes × samples exceeds the limit of {limit:,}. Split the table.",
+                limit=MAX_COUNTS,
+            )
+        )
+    filled = np.zeros((len(counts), position.max() + 1))
+    filled[:, position] = counts
+    midpoints = np.round(labels.min() + width * np.arange(filled.shape[1]), 10)
+    return Compositions(filled, midpoints, width, lengths.columns)
+
+
+def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array]:
+    """The class width, and each label's place among evenly spaced classes."""
+    ordered = np.sort(labels)
+    gaps = np.diff(ordered)
+    if not gaps.all():
+        raise InputError(
+            tr(
+                "The length class {length:g} appears twice. Keep one row for each class.",
+                length=ordered[gaps.argmin()],
+            )
+        )
+    steps = np.round(gaps / gaps.min())
+    uneven = np.abs(gaps / gaps.min() - steps) > 0.01
+    # An absent class is an empty one, but a run of wider steps means that the classes widen.
+    wide = steps > 1
+    if (
+        not fill_gaps
+        or wide.mean() > 0.5
+        or (len(wide) > 2 and wide[-3:].all() and np.ptp(steps[-3:]) == 0)
+    ):
+        uneven |= wide
+    if uneven.any():
+        first = int(uneven.argmax())
+        raise InputError(
+            tr(
+                "The length classes are uneven: {low:g} to {high:g} is a step of {step:g}, and "
+                "others are {width:g}. Use classes of one width, with a row of zeros for any "
+                "that is empty.",
+                low=ordered[first],
+                high=ordered[first + 1],
+                step=gaps[first],
+                width=gaps.min(),
+            )
+        )
+    width = float(f"{np.ptp(labels) / steps.sum():.12g}")
+    check_class_count(steps.sum() + 1, width)
+    return width, np.round((labels - ordered[0]) / width).astype(int)
+
+
+def check_scale(data: Compositions, linf: float, largest: float) -> list[str]:
+    """Refuse an Linf that cannot belong to these fish; warn of fish longer than ``largest``."""
+    pooled = data.counts.sum(axis=0)
+    typical, top = data.midpoints[np.searchsorted(pooled.cumsum() / pooled.sum(), [0.5, 0.99])]
+    if typical > 3 * linf or top < linf / 4:
+        raise InputError(
+            tr(
+                "Linf is {linf:g} but the typical fish measures {typical:g}. Linf seems to be in "
+                "another unit than the data: give all lengths in one unit, cm or mm.",
+                linf=linf,
+                typical=typical,
+            )
+        )
+    share = pooled[data.edges[:-1] >= largest].sum() / pooled.sum()
+    longest = data.midpoints[pooled > 0][-1]
+    if share < 0.01 and longest < max(1.5 * linf, largest + data.width):
+        return []
+    message = tr(
+        "{share:.1%} of the fish are far beyond Linf = {linf:g}, up to {longest:g}. Linf may be "
+        "too low, or some lengths mistyped or in another unit.",
+        share=share,
+        linf=linf,
+        longest=longest,
+    )
+    if share > 0.25:
+        raise InputError(message)
+    return [message]
+
+
+def check_maturity(name: str, length: Any, linf: float) -> float:
+    length = checks.number(name, length, above=0)
+    if not 0.1 * linf < length < linf:
+        raise InputError(
+            tr(
+                "{name} is {length:g} and Linf is {linf:g}. Fish mature at a good fraction of "
+                "Linf, and below it: check both values, and that they share one unit.",
+                name=name,
+                length=length,
+                linf=linf,
+            )
+        )
+    return length
+
+
+def rebin(lengths: pd.DataFrame, width: float) -> pd.DataFrame:
+    """Merge length classes into wider ones.
+
+    ``width`` must be a whole multiple of the present width. The new edges are multiples of it
+    wherever the old edges allow that without splitting a class.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rebin(pd.DataFrame({2020: [1, 2, 3]}, index=[9.5, 10.5, 11.5]), 2)[2020].to_dict()
+    {9.0: 1.0, 11.0: 5.0}
+    """
+    data = check_lengths(lengths)
+    ratio = checks.number("width", width, above=0) / data.width
+    if abs(ratio - round(ratio)) > 1e-6 or round(ratio) < 1:
+        raise InputError(
+            tr(
+                "width is {width:g}, but classes {present:g} wide can only be merged into whole "
+                "multiples of that.",
+                width=width,
+                present=data.width,
+            )
+        )
+    merged, start = round(ratio), data.edges[0] / data.width
+    lead = round(start) % merged if abs(start - round(start)) < 1e-6 else 0
+    counts = np.pad(data.counts, ((0, 0), (lead, -(lead + len(data.midpoints)) % merged)))
+    counts = counts.reshape(len(counts), -1, merged).sum(axis=2)
+    midpoints = data.edges[0] - lead * data.width + width * (np.arange(counts.shape[1]) + 0.5)
+    return Compositions(counts, midpoints.round(10), width, data.samples).frame()

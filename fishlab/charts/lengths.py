@@ -1,0 +1,141 @@
+"""Charts of length compositions and of what is estimated from them."""
+
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from fishlab.assess.lbspr import LBSPRFit
+from fishlab.assess.lengths import check_lengths
+from fishlab.charts.basic import coloured_lines, fan
+from fishlab.charts.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    SKY,
+    Chart,
+    Source,
+    Units,
+    finish,
+    level,
+    time_axis,
+    with_unit,
+)
+from fishlab.language import tr
+
+MOST_PANELS = 24
+
+
+def composition_rows(lengths: pd.DataFrame, fitted: pd.DataFrame | None = None) -> pd.DataFrame:
+    data = check_lengths(lengths)
+    rows = (
+        data.frame()
+        .rename(columns=str)
+        .melt(var_name="sample", value_name="count", ignore_index=False)
+    )
+    rows = rows.reset_index()
+    rows = rows.assign(left=rows["length"] - data.width / 2, right=rows["length"] + data.width / 2)
+    return rows.assign(fitted=None if fitted is None else fitted.to_numpy().ravel("F"))
+
+
+def histogram(source: Source | None, units: Units, title: str | None = None) -> Chart:
+    base = alt.Chart() if source is None else alt.Chart(source)
+    x = alt.X("left:Q", title=with_unit(tr("Length"), "length", units)).scale(
+        zero=False, nice=False
+    )
+    y = alt.Y("count:Q", title=title or tr("Fish"), axis=alt.Axis(tickCount=4))
+    bars = base.mark_rect(color=SKY).encode(x=x.axis(tickCount=6), x2="right", y=y, y2=alt.datum(0))
+    return bars + base.mark_line(color=INK, strokeWidth=2).encode(x="length:Q", y="fitted:Q")
+
+
+def length_compositions(source: Any, units: Units = None) -> Chart:
+    """Histograms of a table of lengths; given a fit instead, with its fitted curves too.
+
+    The last 24 samples are shown.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> length_compositions(fl.example("sole/lengths"), {"length": "cm"}).columns
+    4
+    """
+    is_table = isinstance(source, pd.DataFrame)
+    lengths = source if is_table else source.lengths
+    shown = lengths.iloc[:, -MOST_PANELS:]
+    rows = composition_rows(shown, None if is_table else source.predicted()[shown.columns])
+    header = alt.Header(title=None, labelFontWeight="bold", labelPadding=2)
+    facet = alt.Facet("sample:N", sort=[str(name) for name in shown.columns], header=header)
+    size = {"width": 170, "height": 90} if shown.shape[1] > 2 else {"width": 360, "height": 200}
+    # A plain list, because a DataFrame this long may pass Altair's limit on rows.
+    data = alt.InlineData(rows.astype(object).where(rows.notna(), None).to_dict("records"))
+    chart = histogram(None, units).properties(**size).facet(facet, data=data, columns=4, spacing=10)
+    title = tr("Length compositions") if is_table else tr("Lengths (bars) and fit (line)")
+    if shown.shape[1] < lengths.shape[1]:
+        title = tr("{title}: the last {count} samples", title=title, count=MOST_PANELS)
+    return finish(chart.resolve_scale(y="independent"), title)
+
+
+def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
+    """SL50, F/M and SPR by sample, with 95% intervals and the smoothed series.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> len(lbspr_estimates(fl.lbspr(fl.example("sole/lengths"), 48.9, 1.41, 26, 27.5)).hconcat)
+    3
+    """
+    titles = {"sl50": with_unit("SL50", "length", units), "fm": "F/M", "spr": tr("SPR")}
+    marks = {"sl50": fit.settings["l50"], "fm": 1, "spr": 0.4}
+    table, smooth, panels = fit.estimates, fit.smoothed(), []
+    for name, title in titles.items():
+        rows = table.reindex(columns=[name, f"{name}_lower", f"{name}_upper"])
+        rows = rows.set_axis(["value", "lower", "upper"], axis=1).assign(smooth=smooth[name])
+        numbered = table.index.dtype.kind == "i" and len(table) > 1
+        x = time_axis("sample", ticks=4) if numbered else alt.X("sample:N", title=None, sort=None)
+        if numbered:
+            x = x.scale(zero=False, nice=False, padding=8)
+        base = alt.Chart(rows.reset_index()).encode(x=x)
+        y = alt.Y("value:Q", title=title, scale=alt.Scale(zero=name != "sl50"))
+        layers = [
+            level(marks[name]),
+            base.mark_line(color=GREY, opacity=float(len(table) > 2)).encode(y="smooth:Q"),
+            base.mark_rule(color=BLUE).encode(y="lower:Q", y2="upper"),
+            base.mark_circle(color=BLUE, size=50, opacity=1).encode(y=y),
+        ]
+        panels.append(alt.layer(*layers, width=230, height=190))
+    subtitle = tr("Grey: smoothed. Dashed: length at maturity, F = M and SPR = 0.4")
+    return finish(alt.hconcat(*panels), alt.Title(fit.title(), subtitle=subtitle))
+
+
+def indicator_bands(rows: pd.DataFrame, title: str | None = None) -> Chart:
+    """Each indicator's median and 5–95% band by year, against its truth and two references.
+
+    ``rows`` has the columns indicator, year, lower, median, upper, truth, literature and stock.
+
+    Examples
+    --------
+    >>> from fishlab.studies import sole
+    >>> len(indicator_bands(sole.run(replicates=2, scenarios=[4]).bands(4)).concat)
+    8
+    """
+    names = {
+        "median": tr("Estimate (median, 5–95%)"),
+        "truth": tr("True value"),
+        "literature": tr("Literature's reference"),
+        "stock": tr("This stock at Fmsy"),
+    }
+    few = rows["indicator"].nunique() <= 2
+    panels = []
+    for name, table in rows.groupby("indicator", sort=False):
+        x, y = time_axis(ticks=4), alt.Y("value:Q", title=None, scale=alt.Scale(zero=few))
+        long = table.rename(columns=names).melt("year", list(names.values()))
+        curves = coloured_lines(
+            long, x, y, "variable", list(names.values()), [BLUE, INK, RED, GREEN], 2
+        )
+        band = fan(table[["year", "lower", "median", "upper"]], None, x=x, quartiles=False).layer[0]
+        band.encoding.y = alt.Y("lower:Q", title=None, scale=alt.Scale(zero=few))
+        size = {"width": 350, "height": 220} if few else {"width": 170, "height": 140}
+        panels.append(alt.layer(band, curves, title=name, **size))
+    return finish(alt.concat(*panels, columns=4), title)

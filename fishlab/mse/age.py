@@ -1,0 +1,257 @@
+"""The age-structured operating model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fishlab import checks
+from fishlab.biology.population import Population, mean_survival, over_ages
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.mse.errors import MAX_SD
+from fishlab.mse.information import Fishing, Record
+from fishlab.mse.noise import Noise
+from fishlab.numerics import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Recruitment:
+    """Departures from the stock–recruit curve: R = curve · productivity · e^(season + ε).
+
+    ε[t] = ρ·ε[t−1] + √(1 − ρ²)·δ[t], with δ ~ Normal(0, sd).
+
+    Parameters
+    ----------
+    sd, autocorrelation : float
+    bias_correction : bool
+        Subtract sd²/2, so that the curve gives the mean recruitment and not the median.
+    seasonal : sequence of float
+        Added to the logarithm in each step of the year.
+    productivity : float or sequence
+        A multiplier, or one for each step, the last of which then holds: pulses or a new regime.
+
+    Examples
+    --------
+    >>> Recruitment(sd=0.4, autocorrelation=0.47).bias_correction
+    True
+    """
+
+    sd: float = 0.0
+    autocorrelation: float = 0.0
+    bias_correction: bool = True
+    seasonal: Sequence[float] = (0.0,)
+    productivity: Any = 1.0
+
+    def __post_init__(self) -> None:
+        checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
+        checks.number("autocorrelation", self.autocorrelation, above=-1, below=1)
+        checks.numbers("seasonal", self.seasonal)
+        checks.numbers("productivity", self.productivity, at_least=0)
+
+    def innovation(self, noise: Noise) -> Array:
+        return self.sd * noise.normal("recruitment")
+
+    def deviation(self, previous: Array | None, noise: Noise) -> Array:
+        if previous is None:
+            return self.innovation(noise)
+        rho = self.autocorrelation
+        return rho * previous + np.sqrt(1 - rho**2) * self.innovation(noise)
+
+    def luck(self, deviation: Array, season: int) -> Array:
+        offset = self.seasonal[season % len(self.seasonal)] - self.bias_correction * self.sd**2 / 2
+        return np.exp(deviation + offset)
+
+    def level(self, step: int) -> float:
+        levels = np.atleast_1d(self.productivity)
+        return float(levels[min(step, len(levels) - 1)])
+
+
+@dataclass(frozen=True, eq=False)
+class AgeModel:
+    """A `Population` that lives through a history and is then managed.
+
+    In each step last step's spawners give the recruits, the survivors age, and the fleets take
+    Baranov catches. Advice applies to each step: F and catch are split among fleets by their
+    shares, and effort is F/q. CPUE is q times the vulnerable biomass at mid-step.
+
+    Parameters
+    ----------
+    population : Population
+        If it holds draws, replicates take them in turn; so too for the rows of ``past_f``.
+    recruitment : Recruitment
+    past_f : array (step,) or (draw, step), optional
+        F in each step of the history.
+    past_catch : array (step, fleet), optional
+        Or the catches, from which F is solved. With neither, it is one step at ``start_f``.
+    start_f : float
+        The history starts from the equilibrium at this F, or from ``start_numbers`` (age,).
+    past_recruitment : Recruitment, optional
+        For the history, if it differs. The deviations then start afresh with management.
+    bmsy, fmsy : float or array (draw,), optional
+        The spawning biomass and F that status is judged against; by default, the model's own.
+    q : float
+    max_f : float
+        The highest F of a fleet that chases a catch. What it then cannot take is not caught.
+    last_year, steps_per_year : int
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> from fishlab.studies import sole
+    >>> model = AgeModel(sole.population(), start_f=0.1)
+    >>> rules = {"Fmsy": lambda data: mse.Advice("f", model.population.f_msy)}
+    >>> float(mse.simulate(model, rules, years=80, replicates=1)["b_bmsy"][0, 0, -1].round(3))
+    1.0
+    """
+
+    population: Population
+    recruitment: Recruitment = Recruitment()
+    past_f: Any = None
+    past_catch: Any = None
+    start_f: float = 0.0
+    start_numbers: Any = None
+    past_recruitment: Recruitment | None = None
+    bmsy: Any = None
+    fmsy: Any = None
+    q: float = 1.0
+    max_f: float = 3.0
+    last_year: int = 0
+    steps_per_year: int = 1
+
+    def __post_init__(self) -> None:
+        fleets, ages = self.population.selectivity.shape[-2:]
+        for name, value in vars(self).items():
+            if name in ("past_f", "past_catch", "start_f", "start_numbers") and value is not None:
+                checks.numbers(name, value, at_least=0)
+            elif name in ("bmsy", "fmsy", "q", "max_f") and value is not None:
+                checks.numbers(name, value, above=0)
+        checks.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
+        if self.past_f is not None and self.past_catch is not None:
+            raise InputError(tr("Give the history as past_f or as past_catch, not both."))
+        if (
+            self.past_catch is not None
+            and np.size(self.past_catch) != len(self.past_catch) * fleets
+        ):
+            raise InputError(
+                tr("past_catch needs one column for each of the {count} fleets.", count=fleets)
+            )
+        if self.start_numbers is not None and np.shape(self.start_numbers)[-1:] != (ages,):
+            raise InputError(
+                tr("start_numbers needs one value for each of the {count} ages.", count=ages)
+            )
+
+    def start(self, noise: Noise) -> "AgeStock":
+        return AgeStock(self, noise)
+
+
+class AgeStock:
+    def __init__(self, model: AgeModel, noise: Noise) -> None:
+        self.model, self.noise = model, noise
+        self.replicates = noise.first + np.arange(noise.shape[1])
+        self.population = population = model.population.take(self.replicates)
+        self.fmsy = self._dealt(model.population.f_msy if model.fmsy is None else model.fmsy, 0)
+        self.bmsy = (
+            population.equilibrium(self.fmsy).spawners
+            if model.bmsy is None
+            else self._dealt(model.bmsy, 0)
+        )
+        numbers = (
+            population.equilibrium(model.start_f).numbers
+            if model.start_numbers is None
+            else self._dealt(model.start_numbers, 1)
+        )
+        if not numbers.any(axis=-1).all():
+            raise InputError(tr("The stock starts empty: lower start_f, or give start_numbers."))
+        self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
+        self.step = 0
+        self._use(model.past_recruitment or model.recruitment)
+        self.history = self._live_history()
+        if model.past_recruitment:
+            self._use(model.recruitment)
+        # Productivity by step counts from here.
+        self.managed_from = self.step
+
+    def _dealt(self, values: Any, axes: int) -> Array:
+        values = np.asarray(values, dtype=float)
+        return values[self.replicates % len(values)] if values.ndim > axes else values
+
+    def _use(self, recruitment: Recruitment) -> None:
+        self.recruitment = recruitment
+        self.deviation: Array | None = None
+
+    def _live_history(self) -> list[Record]:
+        model, population, records = self.model, self.population, []
+        if model.past_catch is not None:
+            steps = np.asarray(model.past_catch, dtype=float).reshape(len(model.past_catch), -1)
+        else:
+            past = np.atleast_1d(model.start_f if model.past_f is None else model.past_f)
+            steps = np.moveaxis(self._dealt(past, 1), -1, 0)
+        for step, given in enumerate(steps):
+            if step:
+                level = self.recruitment.level(step - 1) if model.past_recruitment else 1.0
+                self.numbers = population.age(self.numbers, self.Z, self.recruits(level))
+            if model.past_catch is None:
+                F = given[..., None] * population.shares
+            else:
+                F = population.f_for_catch(self.numbers, given, model.max_f)
+            records.append(self._fish(F))
+        return records
+
+    def advance(self, fishing: Fishing) -> Record:
+        level = self.recruitment.level(self.step - self.managed_from)
+        self.numbers = self.aged(self.recruits(level))
+        shares, by_catch = self.population.shares, fishing.is_catch()[..., None]
+        F = fishing.mortality(self.model.q)[..., None] * shares
+        if by_catch.any():
+            F = np.where(by_catch, self.f_for_catch(fishing.value * by_catch[..., 0]), F)
+        return self._fish(F)
+
+    def recruits(self, productivity: float) -> Array:
+        self.deviation = self.recruitment.deviation(self.deviation, self.noise)
+        luck = self.recruitment.luck(self.deviation, self.step % self.model.steps_per_year)
+        return self.expected_recruits(productivity) * luck
+
+    def expected_recruits(self, productivity: float) -> Array:
+        return productivity * self.population.recruits(self.spawners)
+
+    def aged(self, recruits: Array) -> Array:
+        return self.population.age(self.numbers, self.Z, recruits)
+
+    def f_for_catch(self, catch: Array) -> Array:
+        shares = self.population.shares
+        by_fleet = catch[..., None] * shares / shares.sum(axis=-1, keepdims=True)
+        return self.population.f_for_catch(self.numbers, by_fleet, self.model.max_f)
+
+    def _fish(self, F: Array) -> Record:
+        """Apply each fleet's F (…, fleet), and describe the step."""
+        population, N, q = self.population, self.numbers, self.model.q
+        F = np.broadcast_to(F, np.broadcast_shapes((*N.shape[:-1], 1), F.shape))
+        by_fleet = F[..., None] * population.selectivity
+        fished = by_fleet.sum(axis=-2) if F.shape[-1] > 1 else by_fleet[..., 0, :]
+        self.Z = Z = population.M + fished
+        self.spawners = population.spawners(N, Z)
+        self.step += 1
+        caught = by_fleet * (N * mean_survival(Z))[..., None, :]
+        at_age = caught.sum(axis=-2) if F.shape[-1] > 1 else caught[..., 0, :]
+        total = F.sum(axis=-1) / population.shares.sum(axis=-1)
+        self.midway = N * np.exp(-Z / 2) * population.weight
+        count = np.einsum("...a->...", at_age)
+        return {
+            "biomass": self.spawners,
+            "recruits": N[..., 0],
+            "f": total,
+            "catch": over_ages(at_age, population.weight),
+            "effort": total / q,
+            "cpue": q * over_ages(self.midway, population.vulnerability),
+            "mean_length": over_ages(at_age, population.length)
+            / np.where(count > 0, count, np.inf),
+            "b_bmsy": self.spawners / self.bmsy,
+            "f_fmsy": total / self.fmsy,
+            "catch_at_age": caught,
+        } | self.extras(F)
+
+    def extras(self, F: Array) -> Record:
+        """More for a study to record."""
+        return {}

@@ -1,0 +1,77 @@
+"""Why the estimates differ from the truth, and what broken assumptions add."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.language import tr
+from fishlab.studies.sole.stock import Conditions, fishing_levels
+from fishlab.studies.sole.study import SETTLED, run
+
+
+def equilibrium_table() -> pd.DataFrame:
+    """F/M and SPR at each steady level of fishing: true, and as LBSPR reads them.
+
+    ``mean_fm`` is the thesis's "true" ratio, from ages 1–3. Estimates are from the thesis's
+    lengths, from those padded with empty classes, and from the corrected lengths.
+
+    Examples
+    --------
+    >>> equilibrium_table().loc["Fmsy", ["mean_fm", "true_fm", "estimated_fm"]].round(2).tolist()
+    [0.23, 0.98, 1.06]
+    """
+    levels = fishing_levels()
+    F = np.array(list(levels.values()))
+    cases = Conditions("report"), Conditions("report", pad=True), Conditions("corrected")
+    thesis, padded, corrected = (case.assess(case.equilibrium_lengths(F)) for case in cases)
+    truth = cases[2].truth(F)
+    columns = {
+        "mean_fm": cases[0].truth(F)["fm"],
+        "true_fm": truth["fm"],
+        "estimated_fm": thesis["fm"],
+        "true_spr": truth["spr"],
+        "estimated_spr": thesis["spr"],
+        "padded_spr": padded["spr"],
+        "corrected_spr": corrected["spr"],
+    }
+    return pd.DataFrame(columns, pd.Index(levels, name="level"))
+
+
+def assumption_tests(
+    setup: str = "corrected", *, replicates: int = 50, seed: checks.Seed = 1
+) -> pd.DataFrame:
+    """Break one assumption at a time in scenario 1, and see what each indicator reads.
+
+    Returns
+    -------
+    DataFrame
+        By test and indicator: the 5%, 50% and 95% points over replicates and years 51–100, and
+        the truth.
+
+    Examples
+    --------
+    >>> spr = assumption_tests(replicates=1).xs("spr", level="indicator")["median"]
+    >>> bool(spr["Linf 10% too high"] < spr["Nothing broken"] < spr["Linf 10% too low"])
+    True
+    """
+    base, seed = Conditions(setup), checks.resolve_seed(seed)
+    tests = {
+        tr("Nothing broken"): base,
+        tr("Linf 10% too low"): replace(base, linf=0.9 * base.linf),
+        tr("Linf 10% too high"): replace(base, linf=1.1 * base.linf),
+        tr("M/K 25% too low"): replace(base, mk=0.75 * base.mk),
+        tr("M/K 25% too high"): replace(base, mk=1.25 * base.mk),
+        tr("Dome-shaped gear"): replace(base, dome=0.8),
+        tr("100 fish a year"): replace(base, sample_size=100),
+        tr("Recruitment × 5 every tenth year"): replace(base, pulse=5.0),
+    }
+    rows = {}
+    for test, conditions in tests.items():
+        study = run(conditions, replicates=replicates, scenarios=[1], seed=seed)
+        for name, truth in study.summary().loc[1, "truth"].items():
+            values = study.estimates[name][..., SETTLED[0] - 1 :]
+            rows[test, name] = *np.quantile(values, [0.05, 0.5, 0.95]), truth
+    index = pd.MultiIndex.from_tuples(rows, names=["test", "indicator"])
+    return pd.DataFrame(rows.values(), index, ["lower", "median", "upper", "truth"])

@@ -1,0 +1,198 @@
+"""The simulation study: four histories of fishing, read every year by both methods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks, mse
+from fishlab.assess.lbi import LABELS, REFERENCES, LBIResult, TrafficLights
+from fishlab.io.bundled import example
+from fishlab.language import tr
+from fishlab.mse.information import Record
+from fishlab.mse.loop import Progress
+from fishlab.mse.noise import Noise
+from fishlab.mse.simulation import FAN, fan
+from fishlab.numerics import Array
+from fishlab.results import Result
+from fishlab.studies import setup_name
+from fishlab.studies.sole.stock import Conditions, M, fishing_levels, mean_f_share, population
+
+YEARS = 100
+SETTLED = (51, 100)
+MAX_REPLICATES = 10_000
+# The literature puts MSY at an SPR of 0.35 to 0.4, and at F = M.
+LITERATURE = REFERENCES | {"spr": 0.4, "fm": 1.0}
+
+
+def labels() -> dict[str, str]:
+    return LABELS | {"spr": tr("SPR"), "fm": "F/M"}
+
+
+def schedules() -> dict[int, Array]:
+    """Fully selected F in years 1 to 100 of each scenario. Year 1 is all but unfished."""
+    light, half, fmsy, heavy, heaviest = fishing_levels().values()
+    changing = np.interp(
+        np.arange(2, YEARS + 1), [22, 41, 62, 81], [light, heaviest, heaviest, fmsy]
+    )
+    later: dict[int, Array | float] = {1: fmsy, 2: half, 3: heavy, 4: changing}
+    start = population().f_crash / 100
+    return {number: np.append(start, F * np.ones(YEARS - 1)) for number, F in later.items()}
+
+
+def operating_model(conditions: Conditions) -> mse.AgeModel:
+    tenth = np.arange(2, YEARS + 1) % 10 == 0
+    recruitment = mse.Recruitment(
+        0.2, 0.2, bias_correction=False, productivity=np.where(tenth, conditions.pulse, 1.0)
+    )
+    start_f = float(schedules()[1][0])
+    return mse.AgeModel(conditions.population, recruitment, start_f=start_f, last_year=1)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Study(Result):
+    """The result of `run`.
+
+    Attributes
+    ----------
+    conditions : Conditions
+    scenarios : tuple of int
+    estimates : dict
+        Each indicator as an array (scenario, replicate, year).
+    quantiles : DataFrame
+        By scenario, indicator and year: the 5, 25, 50, 75 and 95% points, the ``truth``, and the
+        ``literature`` and ``stock`` references. The stock's is the indicator's settled value at
+        Fmsy when no assumption is broken.
+
+    Examples
+    --------
+    >>> list(run(replicates=2, scenarios=[1]).summary())
+    ['median', 'truth', 'literature', 'stock']
+    """
+
+    conditions: Conditions
+    scenarios: tuple[int, ...]
+    estimates: dict[str, Array]
+    quantiles: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("Sole, {setup} set-up: years 51–100", setup=setup_name(self.conditions.setup))
+
+    def summary(self) -> pd.DataFrame:
+        """Medians over years 51–100 of each indicator, beside its truth and references."""
+        settled = self.quantiles[self.quantiles["year"].between(*SETTLED)]
+        columns = ["median", "truth", "literature", "stock"]
+        return settled.groupby(["scenario", "indicator"], sort=False)[columns].median()
+
+    def median(self, scenario: int, indicator: str, first: int, last: int) -> float:
+        """The median over replicates and the years from ``first`` to ``last``."""
+        values = self.estimates[indicator][self.scenarios.index(scenario)]
+        return float(np.nanmedian(values[:, first - 1 : last]))
+
+    def bands(self, scenario: int, indicators: Sequence[str] = tuple(LITERATURE)) -> pd.DataFrame:
+        """One scenario's quantiles, ready for `fishlab.charts.indicator_bands`."""
+        table = self.quantiles
+        table = table[(table["scenario"] == scenario) & table["indicator"].isin(indicators)]
+        return table.assign(indicator=table["indicator"].map(labels()))
+
+
+def run(
+    conditions: Conditions | None = None,
+    *,
+    replicates: int = 1000,
+    scenarios: Sequence[int] = (1, 2, 3, 4),
+    seed: checks.Seed = 1,
+    progress: Progress | None = None,
+) -> Study:
+    """Simulate 100 years of each scenario, and apply LBI and LBSPR to every year's catch.
+
+    The scenarios are 1, Fmsy; 2, half of it; 3, 0.7 Fcrash; and 4, a rise from 0.2 Fmsy to
+    0.9 Fcrash and a return to Fmsy (section 2.3.2 of the thesis).
+
+    Examples
+    --------
+    >>> study = run(Conditions("report"), replicates=20, scenarios=[1])
+    >>> round(study.median(1, "spr", 51, 100), 2)
+    0.37
+    """
+    conditions = conditions or Conditions()
+    checks.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
+    scenarios = tuple(
+        dict.fromkeys(checks.whole("scenario", s, at_least=1, at_most=4) for s in scenarios)
+    )
+    F = schedules()
+    sampling = mse.Observation(length_key=conditions.classes[0], sample_size=conditions.sample_size)
+
+    def read_lengths(truth: Record, noise: Noise) -> Record:
+        return conditions.assess(sampling(truth, noise)["lengths"])
+
+    def follow(schedule: Array) -> mse.loop.Rule:
+        return lambda data: mse.Advice("f", schedule[int(data.year) - 1])
+
+    simulation = mse.simulate(
+        operating_model(conditions),
+        {str(number): follow(F[number]) for number in scenarios},
+        observation=read_lengths,
+        years=YEARS - 1,
+        replicates=replicates,
+        seed=seed,
+        progress=progress,
+    )
+    ideal = Conditions(conditions.setup, pad=conditions.pad)
+    at_fmsy = ideal.assess(ideal.equilibrium_lengths(fishing_levels()["Fmsy"]))
+    tables = []
+    for position, number in enumerate(scenarios):
+        truth = conditions.truth(F[number])
+        for name, level in LITERATURE.items():
+            keys = {"scenario": number, "indicator": name, "year": np.arange(1, YEARS + 1)}
+            points = dict(zip(FAN, fan(simulation.observed[name][position].T).T, strict=True))
+            levels = {"truth": truth[name], "literature": level, "stock": float(at_fmsy[name])}
+            tables.append(pd.DataFrame(keys | points | levels))
+    return Study(
+        conditions=conditions,
+        scenarios=scenarios,
+        estimates=simulation.observed,
+        quantiles=pd.concat(tables, ignore_index=True),
+        settings={"replicates": replicates},
+        seed=simulation.seed,
+        diagnostics={"fits": simulation.observed["spr"].size},
+    )
+
+
+def compare_results(study: Study) -> pd.DataFrame:
+    """The values quoted in chapter 3 of the thesis, beside the study's medians.
+
+    Examples
+    --------
+    >>> table = compare_results(run(Conditions("report"), replicates=2, scenarios=[2]))
+    >>> table.loc[(2, "spr", "51–100"), "printed"]
+    '0.625'
+    """
+    share = mean_f_share(population()) / M
+    levels = {name.lower().replace(" ", ""): F for name, F in fishing_levels().items()}
+    rows = {}
+    for scenario, name, printed, first, last in example("sole/printed_results").to_numpy():
+        if scenario not in study.scenarios:
+            continue
+        if name.startswith("true_fm_"):
+            rows[scenario, name, "–"] = printed, share * levels[name.removeprefix("true_fm_")]
+        else:
+            value = study.median(scenario, name, int(first), int(last))
+            rows[scenario, name, f"{first:.0f}–{last:.0f}"] = printed, value
+    index = pd.MultiIndex.from_tuples(rows, names=["scenario", "quantity", "years"])
+    table = pd.DataFrame(rows.values(), index, ["printed", "recomputed"])
+    return table.sort_index(level="scenario", sort_remaining=False)
+
+
+def printed_lights(**references: float) -> TrafficLights:
+    """The real stock's indicators for 2011–2021 (figure 2.1), under any reference levels.
+
+    Examples
+    --------
+    >>> int(printed_lights(pmega=0.15).lights["pmega"].sum())
+    6
+    """
+    ratios = example("sole/printed_indicators").rename(columns=str.lower).set_index("year")
+    result = LBIResult(indicators=ratios, references=REFERENCES, lengths=pd.DataFrame())
+    return replace(result, references=REFERENCES | references).traffic_lights()

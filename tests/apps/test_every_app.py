@@ -1,0 +1,24 @@
+"""What every app must do, in Chromium and in both languages."""
+
+import pytest
+from playwright.sync_api import expect
+
+# A slider to press, and words that the chart shows in English and in Spanish.
+APPS = {"sole": ("f", "Length (cm)", "Talla (cm)")}
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("name", APPS)
+def test_an_app_loads_responds_and_translates(visit, apps, name):
+    slider, english, spanish = APPS[name]
+    page = visit(f"{apps}voila/render/{name}.ipynb?language=es")
+    chart, numbers = page.locator(".fishlab-chart").first, page.locator(".fishlab-numbers").first
+    expect(chart).to_contain_text(spanish)
+    page.get_by_role("button", name="English").click()
+    expect(chart).to_contain_text(english)
+    before, drawn = numbers.inner_text(), chart.get_attribute("data-drawn")
+    page.locator(f".control-{slider} .noUi-handle").first.press("PageUp")
+    expect(numbers).not_to_have_text(before, use_inner_text=True)
+    expect(chart).not_to_have_attribute("data-drawn", drawn)
+    assert page.locator(".fishlab-error").count() == 0
+    assert "Traceback" not in page.inner_text("body")

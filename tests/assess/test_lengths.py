@@ -1,0 +1,195 @@
+"""LBI and LBSPR against the ICES application and the LBSPR package."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import numerical_gradient, reference
+
+import fishlab as fl
+from fishlab.assess.lbspr import smooth
+from fishlab.assess.lbspr_fitter import Fitter
+from fishlab.assess.lbspr_model import Biology
+
+CASES = reference("lengths/cases").set_index("case")
+SOLE = {"linf": 48.9, "mk": 1.41, "l50": 26, "l95": 27.5}
+LENGTHS = fl.example("sole/lengths")
+
+
+def composition(case):
+    return reference(f"lengths/lf_{case}").set_index("length")
+
+
+def biology(row):
+    names = {"cv_linf": row.CVLinf, "fecundity_exponent": row.FecB, "m_exponent": row.Mpow}
+    return {"linf": row.Linf, "mk": row.MK, "l50": row.L50, "l95": row.L95} | names
+
+
+def lbi(lengths, linf=48.9):
+    return fl.lbi(lengths, linf=linf, lmat=26, mk=1.41)
+
+
+def lbspr(lengths, linf=48.9):
+    return fl.lbspr(lengths, **SOLE | {"linf": linf})
+
+
+@pytest.mark.parametrize(("key", "peer"), list(reference("lengths/lbi").groupby(["case", "width"])))
+def test_lbi_matches_the_peer(key, peer):
+    row, lengths = CASES.loc[key[0]], fl.rebin(composition(key[0]), key[1])
+    ours = fl.lbi(lengths, row.Linf, row.L50, row.MK, weight=(row.wa, row.wb)).summary()
+    for name in peer.columns[4:].drop(["Lmat", "Linf"]):
+        limit = {"Lmax5": 2e-5 * row.Linf, "Lmax5_Linf": 2e-5}.get(name, 0)
+        assert list(ours[name.lower()]) == pytest.approx(list(peer[name]), rel=1e-8, abs=limit), (
+            name
+        )
+
+
+def test_lights_use_rounded_ratios_and_the_users_levels():
+    result = lbi(LENGTHS)
+    value = round(result.summary().pmega[2012], 2)
+    strict, lenient = (
+        fl.lbi(LENGTHS, 48.9, 26, 1.41, references={"pmega": level})
+        for level in (value, value - 0.005)
+    )
+    assert (strict.lights().pmega[2012], lenient.lights().pmega[2012]) == (False, True)
+    assert f"✗ {value:.2f}" in repr(strict.traffic_lights())
+    assert "&lt;b&gt;" in lbi(LENGTHS.rename(columns={2012: "<b>"}))._repr_html_()
+
+
+def test_mean_weights_are_taken_from_their_own_year():
+    weights = LENGTHS * 0 + 1.0
+    weights.loc[36.5, 2013] = 1000
+    found = fl.lbi(LENGTHS, 48.9, 26, weight=weights).summary().lmaxy
+    assert (found[2012], found[2013]) == (LENGTHS[2012].idxmax(), 36.5)
+
+
+@pytest.mark.parametrize("case", CASES.index)
+def test_lbspr_matches_the_peer(case):
+    fit = fl.lbspr(composition(case), **biology(CASES.loc[case]))
+    ours, linf = fit.summary(), CASES.Linf[case]
+    peer = reference("lengths/lbspr_fit").query("case == @case").set_index(ours.index)
+    assert fit.diagnostics["converged"]
+    for name, limit in {"SPR": 2e-4, "FM": 1e-3, "SL50": 2e-4 * linf, "SL95": 2e-4 * linf}.items():
+        assert list(ours[name.lower()]) == pytest.approx(list(peer[f"opt_{name}"]), abs=limit)
+        errors = list(ours[f"{name.lower()}_se"])
+        assert errors == pytest.approx(list(peer[f"full_se_{name}"]), rel=0.02, nan_ok=True)
+        limit = 0.02 + 2e-4 * linf * name.startswith("SL")
+        assert list(fit.smoothed()[name.lower()]) == pytest.approx(
+            list(peer[f"smooth_{name}"]), abs=limit
+        )
+    assert list(ours.nll) == pytest.approx(list(peer.opt_NLL), rel=1e-4)
+    shares = reference("lengths/lbspr_fit_pred").query("case == @case").p.to_numpy()
+    assert (fit.predicted() / ours.n).to_numpy().ravel("F") == pytest.approx(shares, abs=1e-4)
+
+
+def simulation(row, **more):
+    level = {"spr": row.SPR_in} if np.isnan(row.FM_in) else {"fm": row.FM_in}
+    gear = {"sl50": row.SL50, "sl95": row.SL95, "classes": (row.BinMin, row.BinMax, row.BinWidth)}
+    return fl.lbspr_simulation(**biology(row), **gear, **level, steepness=row.Steepness, **more)
+
+
+@pytest.mark.parametrize(
+    "row", list(reference("lengths/lbspr_sim").itertuples()), ids=lambda r: r.id
+)
+def test_simulation_matches_the_peer(row):
+    ours, limit = simulation(row, peer_yield=True), 1e-3 if row.id == 8 else 1e-8
+    found = [ours[name] for name in ("spr", "ypr", "yield", "recruits", "ssb")]
+    assert found == pytest.approx([row.SPR, row.YPR, row.Yield, row.RelRec, row.SSB], rel=limit)
+    assert ours["fm"] == pytest.approx(row.FM, abs=0.01)
+    shares = reference("lengths/lbspr_sim_comp").query("id == @row.id").p.to_numpy()
+    assert ours.composition.fished.to_numpy() == pytest.approx(shares, abs=limit)
+    if row.id == 2:
+        curves = reference("lengths/lbspr_curves")[["SPR", "YPR", "Yield", "Rec", "SSB"]]
+        assert ours.curves.to_numpy() == pytest.approx(curves.to_numpy(), abs=1e-8)
+
+
+def test_corrected_yield_counts_each_recruit_once():
+    # With everything selected and weight 1, the yield per recruit is the share that F kills.
+    settings = {"sl50": 0.01, "sl95": 0.02, "weight": (1, 1e-12), "at_midpoints": True}
+    assert fl.lbspr_simulation(**SOLE, fm=3, **settings)["ypr"] == pytest.approx(0.75)
+
+
+def test_smoother_matches_the_peer():
+    peer = reference("lengths/lbspr_smoother")
+    assert smooth(peer.x.to_numpy()) == pytest.approx(peer.smooth.to_numpy(), abs=1e-8)
+
+
+def test_lbspr_gradient():
+    model = Fitter(Biology(**SOLE, m_exponent=0.2), np.arange(6.0, 60.0))
+    shares = model._shares(LENGTHS.to_numpy().T[:3])
+    x = np.log([[0.5, 0.1, 2], [0.9, 0.3, 1.1], [0.3, 0.05, 8]])
+    expected = numerical_gradient(lambda p: model.objective(p, shares, np.zeros(3))[0], x)
+    assert model.objective(x, shares, np.zeros(3))[1] == pytest.approx(expected, rel=1e-5)
+
+
+@given(st.floats(0.35, 0.65), st.floats(0.05, 0.2), st.floats(0.3, 4), st.floats(0.8, 2.5))
+def test_a_simulated_composition_is_recovered(sl50, width, fm, mk):
+    life = {"linf": 100, "mk": mk, "l50": 55, "l95": 62}
+    gear = {"sl50": 100 * sl50, "sl95": 100 * (sl50 + width), "classes": (0, 124, 2)}
+    truth = fl.lbspr_simulation(**life, **gear, fm=fm)
+    found = fl.lbspr(truth.composition[["fished"]], **life, intervals=False).summary().iloc[0]
+    assert found.spr == pytest.approx(truth["spr"], abs=0.02)
+
+
+def test_millimetres_and_centimetres_agree():
+    in_mm = fl.lbspr(LENGTHS.set_axis(10 * LENGTHS.index), linf=489, mk=1.41, l50=260, l95=275)
+    assert list(in_mm.summary().spr) == pytest.approx(list(lbspr(LENGTHS).summary().spr), abs=1e-6)
+    ratios = fl.lbi(LENGTHS.set_axis(10 * LENGTHS.index), 489, 260, 1.41).summary().filter(like="_")
+    pd.testing.assert_frame_equal(ratios, lbi(LENGTHS).summary().filter(like="_"))
+
+
+@pytest.mark.parametrize(("method", "column"), [(lbi, "lmean"), (lbspr, "spr")])
+def test_one_sample_skipped_years_and_an_empty_year(method, column):
+    whole = method(LENGTHS).summary()[column]
+    assert method(LENGTHS[[2015]]).summary()[column][2015] == pytest.approx(whole[2015])
+    patchy = LENGTHS[[2012, 2017, 2023]].astype(float)
+    patchy[2017] = np.nan
+    result = method(patchy)
+    expected = [whole[2012], np.nan, whole[2023]]
+    assert list(result.summary()[column]) == pytest.approx(expected, nan_ok=True)
+    assert "Sample 2017 is empty" in result._repr_html_()
+
+
+def test_short_classes_warn_and_padding_mends_them():
+    short = composition("sole_eq")
+    assert "pad=True" in lbspr(short).warnings[0]
+    padded = fl.lbspr(short, **SOLE, pad=True)
+    assert list(padded.summary().spr) == pytest.approx(
+        list(lbspr(composition("sole_eq_padded")).summary().spr)
+    )
+    assert not any("classes stop" in warning for warning in padded.warnings)
+    assert "were padded" in lbspr(LENGTHS.loc[:45]).warnings[0]
+
+
+def test_quality_flags():
+    assert any("F/M is above 5" in w for w in lbspr(LENGTHS, linf=65).warnings)
+    assert any("bound of zero" in w for w in lbspr(LENGTHS, linf=40).warnings)
+    late = fl.lbspr_simulation(**SOLE, sl50=45, sl95=48, fm=1, classes=(0, 60, 1)).composition
+    assert any("SL50 is above 85%" in w for w in lbspr(late).warnings)
+
+
+@pytest.mark.parametrize("method", [lbi, lbspr])
+@pytest.mark.parametrize(
+    ("lengths", "linf", "message"),
+    [
+        (LENGTHS, 489, "another unit"),
+        (LENGTHS.set_axis(10 * LENGTHS.index), 48.9, "another unit"),
+        (LENGTHS.set_axis(2 * LENGTHS.index), 48.9, "far beyond Linf"),
+        (LENGTHS - 1, 48.9, "count of -1"),
+        (LENGTHS * 0, 48.9, "Every sample is empty"),
+        (LENGTHS.rename({30.5: 30.9}), 48.9, "uneven"),
+        (LENGTHS.rename({30.5: 29.5}), 48.9, "29.5 appears twice"),
+        (LENGTHS.reset_index(drop=True), 48.9, "midpoints must be positive"),
+        ([1, 2], 48.9, "must be a DataFrame"),
+    ],
+)
+def test_bad_input_names_its_cause(method, lengths, linf, message):
+    with pytest.raises(fl.InputError, match=message):
+        method(lengths, linf)
+
+
+def test_a_stray_giant_is_pointed_out():
+    lengths = LENGTHS.copy()
+    lengths.loc[120.5] = 1
+    assert "far beyond Linf" in lbi(lengths).warnings[0]

@@ -83,9 +83,7 @@ class SoleApp(Dashboard):
             "y": alt.Y("spr:Q", title=tr("SPR"), scale=alt.Scale(domain=[0, 1])),
         }
         roles, legend = [tr("Truth"), tr("Estimate")], alt.Legend(title=None, orient="top-right")
-        marks = alt.Chart(alt.NamedData("marks")).mark_point(
-            filled=True, size=190, opacity=1, stroke="white"
-        )
+        marks = alt.Chart(alt.NamedData("marks")).mark_point(size=220, opacity=1, strokeWidth=3)
         plane = alt.layer(
             alt.Chart(alt.NamedData("curve")).mark_line(color=GREY, clip=True).encode(**place),
             alt.Chart(alt.NamedData("cloud")).mark_circle(color=BLUE, opacity=0.4).encode(**place),
@@ -108,4 +106,6 @@ class SoleApp(Dashboard):
         lengths = lengths.properties(
             title=tr("Lengths (bars) and fit (line)"), width=440, height=300
         )
-        return finish(alt.hconcat(lengths, plane))
+        return finish(
+            alt.hconcat(lengths, plane).resolve_legend(color="independent", shape="independent")
+        )

@@ -3,7 +3,7 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import beta, expit
+from scipy.special import beta
 
 from fishlab.assess.lbspr_model import GROUPS, Biology, Groups, Stock
 from fishlab.biology.curves import LN_19
@@ -81,15 +81,16 @@ class Fitter:
             for block in np.array_split(weights, 1 + len(weights) // 128)
         ]
         return minimise(
-            lambda x, rows: self.objective(x, shares[rows], entropy[rows]),
+            lambda x, rows: self.objective(x, shares[rows], entropy[rows], np.float32),
             points[np.concatenate(best)],
             LOWER,
             UPPER,
             max_step=0.7,
-            tolerance=1e-10,
+            tolerance=3e-9,
             iterations=150,
             damping=1e-5,
             secant=True,
+            last_step=True,
         )
 
     @cached_property
@@ -97,11 +98,13 @@ class Fitter:
         axes = np.linspace(0.06, 0.94, 34), np.geomspace(0.015, 0.4, 7), np.geomspace(1, 13, 10)
         points = np.log(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3))
         blocks = np.array_split(points, 1 + len(points) // self.block)
-        logs = np.log(np.hstack([self._predict(block, False)[0] for block in blocks]) + TINY)
+        logs = np.log(np.hstack([self._predict(block, None)[0] for block in blocks]) + TINY)
         scores = np.vstack([-logs, np.ones(len(points))]) * self._penalty(points)[0]
         return points, scores.astype(np.float32)
 
-    def objective(self, x: Array, shares: Array, entropy: Array) -> tuple[Array, Array, Array]:
+    def objective(
+        self, x: Array, shares: Array, entropy: Array, precision: type = np.float64
+    ) -> tuple[Array, Array, Array]:
         """−Σ o·ln((P + 1e-6)/(o + 1e-6)) times the penalty; its gradient; Fisher's information."""
         value, gradient, information = (
             np.empty(len(x)),
@@ -110,7 +113,7 @@ class Fitter:
         )
         for first in range(0, len(x), self.block):
             rows = slice(first, first + self.block)
-            P, slopes = self._predict(x[rows], True)
+            P, slopes = self._predict(x[rows], precision)
             P += TINY
             observed, relative = shares[rows].T, slopes / P
             value[rows] = entropy[rows] - np.einsum("jn,jn->n", observed, np.log(P))
@@ -127,14 +130,17 @@ class Fitter:
         density = self.penalty * s**4 * (1 - s) ** -0.99 / beta(5, 0.01)
         return 1 + density, density * (4 + 0.99 * s / (1 - s))
 
-    def _predict(self, x: Array, with_slopes: bool) -> tuple[Array, Array]:
-        """The composition (class, sample) and its derivatives (parameter, class, sample)."""
+    def _predict(self, x: Array, precision: type | None) -> tuple[Array, Array]:
+        """The composition (class, sample), and its derivatives (parameter, class, sample).
+
+        The derivatives take most of the time, and steer well enough in single ``precision``.
+        """
         groups, mk = self.groups, self.biology.mk
         s, width, one_plus_fm = np.exp(x.T)
         fk = (one_plus_fm - 1) * mk
         steepness = LN_19 / width
         logit = (self.places - s) * steepness
-        at_edge, at_midpoint = selected = expit(logit)
+        at_edge, at_midpoint = selected = 1 / (1 + np.exp(np.minimum(-logit, 60)))
         Z = groups.natural + fk * at_edge
         numbers = groups.survivors(Z)
         total = numbers.sum(axis=0)
@@ -142,15 +148,15 @@ class Fitter:
         caught = standing * at_midpoint
         scale = 1 / caught.sum(axis=0)
         P = caught * scale
-        if not with_slopes:
+        if precision is None:
             return P, P
 
         bend = selected * (selected - 1)
         by_s, by_width = bend * (s * steepness), bend * logit
         dZ = np.stack([fk * by_s[0], fk * by_width[0], mk * one_plus_fm * at_edge])
-        d_total = np.einsum(
-            "gen,pgen->pen", numbers, (groups.matrix @ dZ).reshape(3, *numbers.shape)
-        )
+        d_logs = groups.matrix.astype(precision) @ dZ.astype(precision)
+        d_logs = d_logs.reshape(3, *numbers.shape)
+        d_total = np.einsum("gen,pgen->pen", numbers.astype(precision), d_logs)
         d_caught = (d_total[:, :-1] - d_total[:, 1:] - standing * dZ) * (at_midpoint / Z)
         d_caught[0] += standing * by_s[1]
         d_caught[1] += standing * by_width[1]

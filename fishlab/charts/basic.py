@@ -27,6 +27,7 @@ def fan(
     quartiles: bool = True,
     reference: bool = False,
     colour: str = BLUE,
+    zero: bool = True,
 ) -> Chart:
     """A line in its band, from columns ``lower``, ``upper``, ``middle`` and maybe ``q25``, ``q75``.
 
@@ -36,8 +37,11 @@ def fan(
     base = alt.Chart() if source is None else alt.Chart(source)
     base = base.encode(x=x or time_axis("time"))
     bands = [("lower", "upper"), ("q25", "q75")][: 1 + quartiles]
+    scale = alt.Scale(zero=zero)
     layers = [
-        base.mark_area(color=colour, opacity=0.2).encode(y=alt.Y(f"{low}:Q", title=title), y2=high)
+        base.mark_area(color=colour, opacity=0.2).encode(
+            y=alt.Y(f"{low}:Q", title=title, scale=scale), y2=high
+        )
         for low, high in bands
     ]
     layers.append(base.mark_line(color=colour, strokeWidth=2.5).encode(y=f"{middle}:Q"))
@@ -99,7 +103,7 @@ def intervals(
         rows = table.assign(row=table.index.astype(str)).reset_index(drop=True)
         axis = alt.Axis(labels=i == 0, ticks=i == 0, grid=True)
         base = alt.Chart(rows).encode(y=alt.Y("row:N", sort=None, title=None, axis=axis))
-        x = alt.X("lower:Q", title=name, axis=alt.Axis(tickCount=5))
+        x = alt.X("lower:Q", title=name, scale=alt.Scale(zero=False, padding=8)).axis(tickCount=4)
         layers = [
             base.mark_rule(color=BLUE, strokeWidth=2.5).encode(x=x, x2="upper"),
             base.mark_circle(color=BLUE, size=80, opacity=1).encode(x=f"{middle}:Q"),

@@ -134,8 +134,9 @@ def indicator_bands(rows: pd.DataFrame, title: str | None = None) -> Chart:
         curves = coloured_lines(
             long, x, y, "variable", list(names.values()), [BLUE, INK, RED, GREEN], 2
         )
-        band = fan(table[["year", "lower", "median", "upper"]], None, x=x, quartiles=False).layer[0]
-        band.encoding.y = alt.Y("lower:Q", title=None, scale=alt.Scale(zero=few))
+        band = fan(
+            table[["year", "lower", "median", "upper"]], None, x=x, quartiles=False, zero=few
+        )
         size = {"width": 350, "height": 220} if few else {"width": 170, "height": 140}
         panels.append(alt.layer(band, curves, title=name, **size))
     return finish(alt.concat(*panels, columns=4), title)

@@ -40,6 +40,7 @@ def finish(chart: Chart, title: str | None = None) -> Chart:
             "gridColor": "#EBEBEB",
             "labelLimit": 260,
         },
+        axisQuantitative={"tickCount": 6},
         legend={
             "labelFontSize": 13,
             "titleFontSize": 13,

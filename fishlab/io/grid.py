@@ -23,6 +23,8 @@ MAX_ROWS = 500_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 5_000_000
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+
 Cell = Any
 """Trimmed text ("" when empty), or a workbook's number or date."""
 
@@ -188,7 +190,7 @@ def detect_delimiter(lines: list[str]) -> str:
 
 def _is_one_column_with_decimal_commas(lines: list[str], numeric: list[str]) -> bool:
     parts = [re.fullmatch(r"(\d+)(?:,(\d+))?", line) for line in numeric]
-    if not all(parts) or ("," in lines[0] and lines[0] not in numeric):
+    if not parts or not all(parts) or ("," in lines[0] and lines[0] not in numeric):
         return False
     split = [part.groups() for part in parts if part and part[2]]
     # The first column of a table would not repeat itself, nor its second start with a zero.
@@ -275,6 +277,7 @@ def _tidy(cell: Cell) -> Cell:
         return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", cell))
+        cell = cell.translate(_FULL_WIDTH)
     return cell.strip()
 
 

@@ -204,8 +204,10 @@ def _header_row(grid: Grid, header: bool | None) -> int:
     """The row above the first row of data, or −1."""
     for i, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         cells = [cell for cell in row if not is_missing(cell)]
+        if header is not False and len(cells) > 1 and re.match(rf"(?:{_LENGTH})\b", plain(row[0])):
+            return i
         numbers = [cell for cell in cells if readings(cell) or _INTERVAL.fullmatch(str(cell))]
-        # Most of the row, so that a mistyped count does not turn the first class into a heading.
+        # A mistyped count must not turn the first class into a heading.
         if not cells or not (len(numbers) == len(cells) or cells[0] in numbers[:1]):
             continue
         if header is not False and (_names_samples(grid, i) or (header and i == 0)):
@@ -261,7 +263,8 @@ def _read_intervals(grid: Grid, header: int, position: int) -> bool:
 def _sample_name(cell: Cell) -> int | str:
     """Years become integers, with or without the X that R puts before them."""
     match = re.fullmatch(r"X?(\d+)(?:[.,]0)?", str(cell))
-    return int(match[1]) if match else str(cell)
+    years = [v for v in readings(cell).values() if v.is_integer() and 1900 <= v <= 2100]
+    return int(match[1]) if match else int(years[0]) if years else str(cell)
 
 
 def _is_ladder(values: Array) -> bool:

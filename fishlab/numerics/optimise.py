@@ -33,6 +33,7 @@ def minimise(
     iterations: int = 100,
     damping: float = 1e-2,
     secant: bool = False,
+    last_step: bool = False,
 ) -> Optimum:
     """Minimise each row of ``start`` by Levenberg–Marquardt steps.
 
@@ -40,6 +41,7 @@ def minimise(
     one that does not. A parameter that presses on a bound is held there. A problem leaves the
     batch once its step promises a gain below ``tolerance``. ``secant`` corrects the curvature
     along each step by the change in gradient, which helps when the model misfits the data.
+    ``last_step`` takes the final step on trust, which saves an evaluation in a well-posed problem.
     """
     low, high = (np.broadcast_to(bound, start.shape) for bound in (lower, upper))
     x = np.clip(start, low, high).astype(float)
@@ -55,6 +57,8 @@ def minimise(
             done = -np.einsum("np,np->n", gradient, step) < tolerance
             if done.any():
                 converged[rows[done]] = np.isfinite(value[done])
+                if last_step:
+                    best_x[rows[done]] = np.clip(x + step, low, high)[done]
                 rows, x, value, gradient, curvature, lam, low, high, step = (
                     a[~done] for a in (rows, x, value, gradient, curvature, lam, low, high, step)
                 )

@@ -5,7 +5,11 @@ import vl_convert
 
 import fishlab as fl
 from fishlab import charts, mse
-from fishlab.studies import pulpo
+from fishlab.studies import pulpo, sole
+
+
+def lbspr():
+    return fl.lbspr(fl.example("sole/lengths"), 48.9, 1.41, 26, 27.5)
 
 
 def fit():
@@ -33,6 +37,11 @@ CASES = {
     "2029–2033": lambda: charts.box_plots(run(), window=(2029, 2033)),
     "B/Brms": lambda: charts.kobe_by_rule(run(), 2030),
     "Probabilidad": lambda: charts.probabilities(run(), [mse.kobe_green()]),
+    "Talla (cm)": lambda: charts.length_compositions(lbspr(), {"length": "cm"}),
+    "suavizado": lambda: charts.lbspr_estimates(lbspr()),
+    "Valor verdadero": lambda: charts.indicator_bands(
+        sole.run(replicates=2, scenarios=[4]).bands(4)
+    ),
     "p_green": lambda: charts.radar(scores()),
     "Puntuación global": lambda: charts.ranking(scores().mean(axis=1)),
 }

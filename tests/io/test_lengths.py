@@ -10,6 +10,8 @@ CLEAN = pd.DataFrame(
 FORMS = {
     "wide": ("length,2020,2022\n11,1,0\n13,0,0\n15,2,1\n17,1,2\n", {}),
     "from R": ('"","Length","X2020","X2022"\n"1",11,1,NA\n"2",15,2,1\n"3",17,1,2\n', {}),
+    "units row": ("Talla,2020,2022\ncm,-,-\n11,1,0\n15,2,1\n17,1,2\n", {}),
+    "years with thousands": ("Talla;2.020;2.022\n11;1;0\n15;2;1\n17;1;2\n", {}),
     "no corner": (",2020,2022\n11,1,0\n13,0,0\n15,2,1\n17,1,2\n", {}),
     "totals": (
         "Tallas\nTalla (cm);2020;2022;Total\n17;1;2;3\n15;2;1;3\n11;1;;1\nTotal;4;3;7\n",
@@ -69,6 +71,7 @@ def test_truncated_measurements_go_in_the_class_above():
     [
         ("length,a\n10,1\n11,x\n12,1\n", {}, "line 3, column 'a': 'x' is not a number"),
         ("length,a,b\n10,1x,2\n11,1,2\n12,1,2\n", {}, "line 2, column 'a': '1x'"),
+        ("length,1,2\n1O,1,2\n11,1,2\n12,1,2\n", {}, "line 2, column 'length': '1O'"),
         ("length,a\n10,1\n11,-2\n", {}, "count of -2"),
         ("length,a\n10,1\n12,1\n15,1\n", {}, "uneven"),
         ("length,a,a\n10,1,1\n12,1,1\n", {}, "Two samples are named a"),

@@ -4,7 +4,7 @@ import statistics
 import sys
 from importlib import import_module
 
-STUDIES = ("pulpo", "sole")
+STUDIES = ("pulpo", "yucatan", "sole")
 
 
 def main(studies: list[str]) -> None:

@@ -6,14 +6,21 @@ from types import ModuleType
 from fishlab import mse
 from fishlab.assess.bsm import bsm
 from fishlab.assess.cmsy import cmsy
+from fishlab.assess.depletion.fit import depletion
+from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
+from fishlab.assess.depletion.season import hoenig
+from fishlab.assess.depletion.weights import mean_weights
 from fishlab.assess.lbi import lbi
 from fishlab.assess.lbspr import lbspr
 from fishlab.assess.lbspr_simulation import lbspr_simulation
 from fishlab.assess.lengths import rebin
+from fishlab.assess.pella_tomlinson import pella_tomlinson, pella_tomlinson_variants
 from fishlab.errors import InputError
 from fishlab.io.bundled import example
 from fishlab.io.lengths import read_lengths
+from fishlab.io.season import read_season
 from fishlab.io.series import read_series
+from fishlab.io.slips import read_slips
 from fishlab.language import set_language
 from fishlab.version import __version__
 
@@ -22,13 +29,22 @@ __all__ = [
     "__version__",
     "bsm",
     "cmsy",
+    "depletion",
+    "depletion_seasons",
+    "depletion_variants",
     "example",
+    "hoenig",
     "lbi",
     "lbspr",
     "lbspr_simulation",
+    "mean_weights",
     "mse",
+    "pella_tomlinson",
+    "pella_tomlinson_variants",
     "read_lengths",
+    "read_season",
     "read_series",
+    "read_slips",
     "rebin",
     "set_language",
 ]

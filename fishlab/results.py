@@ -6,8 +6,10 @@ from html import escape
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from fishlab import checks
 from fishlab.language import again, tr
 
 Z95 = 1.96
@@ -52,6 +54,30 @@ class Result:
     def _repr_html_(self) -> str:
         table = self.shown().to_html(float_format=readable, border=0, max_rows=30)
         return f"<p><b>{escape(self.title())}</b></p>{table}{warnings_html(self.warnings)}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Fit(Result):
+    """A result whose summary is a table of quantities. ``fit["msy"]`` is one estimate."""
+
+    estimates: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """``estimate``, ``lower`` and ``upper`` of each quantity."""
+        return self.estimates.copy()
+
+    def __getitem__(self, quantity: str) -> float:
+        return float(
+            self.estimates.at[checks.choice("quantity", quantity, self.estimates.index), "estimate"]
+        )
+
+
+def lognormal_rows(values: pd.Series, errors: pd.Series) -> dict[str, Any]:
+    """95% intervals that are symmetric on the log scale, from standard errors."""
+    with np.errstate(all="ignore"):
+        spread = np.exp(Z95 * errors.to_numpy() / values.to_numpy())
+        ends = values.to_numpy()[:, None] * spread[:, None] ** np.array([0, -1, 1])
+    return dict(zip(values.index, ends, strict=True))
 
 
 def estimates_table(rows: dict[str, Any]) -> pd.DataFrame:

@@ -47,6 +47,11 @@ class Controls:
         )
         self.add(name, label, slider)
 
+    def log_slider(self, name: str, label: str, value: float, low: float, high: float) -> None:
+        ends = {"min": math.log10(low), "max": math.log10(high)}
+        slider = widgets.FloatLogSlider(value=value, step=0.01, readout_format=".3g", **ends)
+        self.add(name, label, slider)
+
     def choice(self, name: str, label: str, options: Mapping[Any, str], value: Any) -> None:
         menu = widgets.Dropdown(options=[(text, key) for key, text in options.items()], value=value)
 
@@ -80,6 +85,9 @@ class Controls:
                 widget = self.widgets[name]
                 if isinstance(widget, widgets.FloatSlider):
                     widget.min, widget.max = min(widget.min, value), max(widget.max, value)
+                elif isinstance(widget, widgets.FloatLogSlider):
+                    widget.min = min(widget.min, math.floor(math.log10(value)))
+                    widget.max = max(widget.max, math.ceil(math.log10(value)))
                 widget.value = value
 
     def reveal(self, **visible: bool) -> None:

@@ -119,6 +119,22 @@ class Dashboard:
         self.status.value = f'<p class="fishlab-error" role="alert">{escape(message)}</p>'
 
 
+def tabbed(title: str, dashboards: Mapping[str, Dashboard]) -> widgets.VBox:
+    """One page with a tab for each dashboard."""
+    tabs = widgets.Tab([dashboard.panel() for dashboard in dashboards.values()])
+
+    def name_tabs() -> None:
+        tabs.titles = [str(again(name)) for name in dashboards]
+
+    def change_language() -> None:
+        name_tabs()
+        for dashboard in dashboards.values():
+            dashboard.change_language()
+
+    name_tabs()
+    return page(title, tabs, change_language)
+
+
 def download_link(name: str, content: bytes, kind: str, label: str | None = None) -> str:
     address = f"data:{kind};base64,{base64.b64encode(content).decode()}"
     return f'<a download="{escape(name)}" href="{address}">{escape(label or name)}</a>'

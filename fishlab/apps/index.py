@@ -15,6 +15,13 @@ def cards() -> dict[str, tuple[str, str]]:
             tr("Octopus: design an effort rule"),
             tr("Shape a rule that sets effort from catch rates, and test it in two Chilean ports."),
         ),
+        "yucatan": (
+            tr("Yucatán octopus: depletion and production"),
+            tr(
+                "Match a season's catches by hand, let the computer fit them, and make a stock "
+                "cycle."
+            ),
+        ),
         "sole": (
             tr("Sole: what lengths can tell"),
             tr(

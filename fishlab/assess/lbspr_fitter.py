@@ -154,7 +154,7 @@ class Fitter:
         bend = selected * (selected - 1)
         by_s, by_width = bend * (s * steepness), bend * logit
         dZ = np.stack([fk * by_s[0], fk * by_width[0], mk * one_plus_fm * at_edge])
-        d_logs = groups.matrix.astype(precision) @ dZ.astype(precision)
+        d_logs: Array = groups.matrix.astype(precision) @ dZ.astype(precision)
         d_logs = d_logs.reshape(3, *numbers.shape)
         d_total = np.einsum("gen,pgen->pen", numbers.astype(precision), d_logs)
         d_caught = (d_total[:, :-1] - d_total[:, 1:] - standing * dZ) * (at_midpoint / Z)

@@ -8,12 +8,14 @@ import pandas as pd
 from fishlab.assess.ranges import Ranges
 from fishlab.biology.production import depensation
 from fishlab.numerics import Array
-from fishlab.results import Z95, Result, estimates_table
+from fishlab.results import Z95, Fit, estimates_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SchaeferFit(Result):
+class SchaeferFit(Fit):
     """A fitted Schaefer stock, in the units of the input.
+
+    In the summary, ``b``, ``b_bmsy`` and ``f_fmsy`` are those of the last year.
 
     Attributes
     ----------
@@ -21,8 +23,6 @@ class SchaeferFit(Result):
         The data, in order of year.
     ranges : Ranges
         The prior ranges in force.
-    estimates : DataFrame
-        The table that `summary` returns.
     trajectory : DataFrame
         By year: ``catch``, and ``b``, ``b_bmsy``, ``f``, ``f_fmsy``, each with ``_lower`` and
         ``_upper`` ends of a 95% interval.
@@ -34,18 +34,9 @@ class SchaeferFit(Result):
 
     series: pd.DataFrame
     ranges: Ranges
-    estimates: pd.DataFrame
     trajectory: pd.DataFrame
     draws: pd.DataFrame
     depletion: Array
-
-    def summary(self) -> pd.DataFrame:
-        """Estimates and 95% intervals; ``b``, ``b_bmsy`` and ``f_fmsy`` are the last year's."""
-        return self.estimates.copy()
-
-    def __getitem__(self, quantity: str) -> float:
-        """The estimate of one quantity of the summary, such as ``fit["msy"]``."""
-        return float(self.estimates.loc[quantity, "estimate"])
 
     def final_status(self) -> pd.DataFrame:
         """Draws of ``b_bmsy`` and ``f_fmsy`` in the last year."""

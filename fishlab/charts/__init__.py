@@ -1,7 +1,16 @@
 """Results in, Altair charts out. Importing this makes Altair draw without a network."""
 
 from fishlab.charts.basic import intervals, lines
+from fishlab.charts.depletion import (
+    abundance_profile,
+    correlations,
+    depletion_fit,
+    exploitation,
+    season,
+    season_series,
+)
 from fishlab.charts.lengths import indicator_bands, lbspr_estimates, length_compositions
+from fishlab.charts.production import production_fit
 from fishlab.charts.schaefer import (
     catch_and_msy,
     index_fit,
@@ -16,8 +25,12 @@ from fishlab.charts.status import kobe, kobe_by_rule
 from fishlab.charts.style import use_offline_renderer
 
 __all__ = [
+    "abundance_profile",
     "box_plots",
     "catch_and_msy",
+    "correlations",
+    "depletion_fit",
+    "exploitation",
     "fans",
     "index_fit",
     "indicator_bands",
@@ -29,10 +42,13 @@ __all__ = [
     "lines",
     "prior_posterior",
     "probabilities",
+    "production_fit",
     "radar",
     "ranking",
     "rk_cloud",
     "rule_shapes",
+    "season",
+    "season_series",
     "series",
     "trajectory",
 ]

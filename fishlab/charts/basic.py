@@ -7,12 +7,14 @@ import pandas as pd
 
 from fishlab.charts.style import (
     BLUE,
+    GREY,
     INK,
     PALETTE,
     RED,
     Chart,
     Source,
     finish,
+    level,
     series_colours,
     time_axis,
 )
@@ -63,6 +65,12 @@ def coloured_lines(
     base = alt.Chart() if source is None else alt.Chart(source)
     line = base.mark_line(strokeWidth=width, clip=True)
     return line.encode(x=x, y=y, **series_colours(field, names, colours))
+
+
+def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
+    base = alt.Chart(rows).encode(x=x, y=alt.Y("residual:Q", title=title))
+    stems = base.mark_rule(color=GREY).encode(y2=alt.datum(0))
+    return alt.layer(level(0), stems, base.mark_circle(color=INK, size=45, opacity=1))
 
 
 def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Chart:

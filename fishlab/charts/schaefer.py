@@ -6,7 +6,7 @@ import pandas as pd
 
 from fishlab.assess.bsm import BSMFit
 from fishlab.assess.schaefer_fit import SchaeferFit
-from fishlab.charts.basic import coloured_lines, fan
+from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
     BLUE,
     GREEN,
@@ -16,7 +16,6 @@ from fishlab.charts.style import (
     Chart,
     Units,
     finish,
-    level,
     time_axis,
     with_unit,
 )
@@ -53,12 +52,6 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
         if column in table and table[column].notna().any():
             panels.append(_yearly(table, column, _abundance_label(column, units)))
     return finish(alt.hconcat(*panels), title)
-
-
-def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
-    base = alt.Chart(rows).encode(x=x, y=alt.Y("residual:Q", title=title))
-    stems = base.mark_rule(color=GREY).encode(y2=alt.datum(0))
-    return alt.layer(level(0), stems, base.mark_circle(color=INK, size=45, opacity=1))
 
 
 def index_fit(fit: BSMFit, units: Units = None) -> Chart:

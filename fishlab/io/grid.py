@@ -43,7 +43,7 @@ def read_grids(
     source: Any, sheet: str | int | None = None, encoding: str | None = None
 ) -> list[Grid]:
     """One grid for text, or one for each sheet of a workbook that has any content."""
-    name, content = _content(source)
+    name, content = read_content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         grids = _workbook_grids(name, content, sheet)
     else:
@@ -55,7 +55,7 @@ def read_grids(
     return grids
 
 
-def _content(source: Any) -> tuple[str, bytes | str]:
+def read_content(source: Any) -> tuple[str, bytes | str]:
     if isinstance(source, tuple | list) and len(source) == 1:
         source = source[0]
     name: str = tr("The table")

@@ -6,19 +6,21 @@ from typing import Any
 import pandas as pd
 
 from fishlab.assess.series import check_series
+from fishlab.io.admb import is_dat, read_production_dat
 from fishlab.io.grid import Grid, read_grids
 from fishlab.io.table import Column, in_file, named_table, only_table
+from fishlab.language import tr
 
-_CATCH = "catch(es)?|landings?|capturas?|desembarques?|desembarcos?|descargas?"
+CATCH = "catch(es)?|landings?|capturas?|desembarques?|desembarcos?|descargas?"
 _BIOMASS = "biomass|biomasa"
 _ERROR = "se|sd|ee|de|std|error"
 COLUMNS = [
     Column("year", "years?|yr|anos?|anios?|anho|agno|ao|a o|aao|temporada|season"),
-    Column("catch", f"(total |annual )?({_CATCH})|ct|yield"),
+    Column("catch", f"(total |annual )?({CATCH})|ct|yield"),
     Column(
         "index",
         "index|indice|ndice|cpue|lpue|rendimientos?|(relative )?abundance|abundancia|catch rate"
-        f"|({_CATCH}) (per|por) (unit|unidad|hour|hora|day|dia|trip|viaje|lance)"
+        f"|({CATCH}) (per|por) (unit|unidad|hour|hora|day|dia|trip|viaje|lance)"
         f"|({_BIOMASS}) (index|relativa)|relative biomass|survey index|bt",
         required=False,
     ),
@@ -26,7 +28,7 @@ COLUMNS = [
     Column(
         "biomass_se",
         f"({_BIOMASS})( t| kg)? ({_ERROR}|standard error)|({_ERROR})( estandar)?( of| de| la)* "
-        f"({_BIOMASS})",
+        f"({_BIOMASS})|(se|ee)( t| kg)?$",
         required=False,
     ),
 ]
@@ -45,7 +47,8 @@ def read_series(
     Parameters
     ----------
     source : path, upload or pasted text
-        CSV, TSV or .xlsx.
+        CSV, TSV or .xlsx; or a .dat file in the ADMB layout of Roa-Ureta (2023), whose change
+        year goes to ``attrs["change_year"]``.
     columns : dict, optional
         Headings that are not recognised, such as ``{"catch": "Pulpo (t)"}``.
     sheet : str or int, optional
@@ -69,8 +72,22 @@ def read_series(
     1  2011   18.2
     """
 
+    if is_dat(source):
+        table = read_production_dat(source, encoding)
+        series = check_series(table)
+        series.attrs = table.attrs
+        return series
+
     def read(grid: Grid) -> pd.DataFrame:
         table = named_table(grid, COLUMNS, columns, decimal)
+        if "biomass_se" in table and "biomass" not in table:
+            table.attrs["notes"].append(
+                tr(
+                    "Columns not used: {columns}.",
+                    columns=table.attrs["headings"].pop("biomass_se"),
+                )
+            )
+            del table["biomass_se"]
         with in_file(grid):
             series = check_series(table)
         series.attrs = table.attrs

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 # A slider to press, and words that the chart shows in English and in Spanish.
-APPS = {"sole": ("f", "Length (cm)", "Talla (cm)")}
+APPS = {"yucatan": ("n0", "Week", "Semana"), "sole": ("f", "Length (cm)", "Talla (cm)")}
 
 
 @pytest.mark.browser
@@ -22,3 +22,17 @@ def test_an_app_loads_responds_and_translates(visit, apps, name):
     expect(chart).not_to_have_attribute("data-drawn", drawn)
     assert page.locator(".fishlab-error").count() == 0
     assert "Traceback" not in page.inner_text("body")
+
+
+@pytest.mark.browser
+def test_yucatan_fits_searches_and_has_a_second_tab(visit, apps):
+    page = visit(f"{apps}voila/render/yucatan.ipynb")
+    numbers = page.locator(".fishlab-numbers").first
+    page.get_by_role("button", name="Fit these entry weeks").click()
+    expect(numbers).to_contain_text("11.4")
+    expect(numbers).to_contain_text("abundance is not identified")
+    page.get_by_role("button", name="Search for the weeks").click()
+    expect(numbers).to_contain_text("9.17")
+    page.get_by_text("Production and cycles").click()
+    page.locator(".control-r .noUi-handle").press("End")
+    expect(page.locator(".fishlab-numbers").last).to_contain_text("dies out")

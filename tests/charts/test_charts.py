@@ -7,6 +7,8 @@ import fishlab as fl
 from fishlab import charts, mse
 from fishlab.studies import pulpo, sole
 
+MAYA = fl.example("yucatan/maya_2000")
+
 
 def lbspr():
     return fl.lbspr(fl.example("sole/lengths"), 48.9, 1.41, 26, 27.5)
@@ -41,6 +43,14 @@ CASES = {
     "suavizado": lambda: charts.lbspr_estimates(lbspr()),
     "Valor verdadero": lambda: charts.indicator_bands(
         sole.run(replicates=2, scenarios=[4]).bands(4)
+    ),
+    "Pico de captura": lambda: charts.season(MAYA),
+    "Cuantil normal": lambda: charts.depletion_fit(fl.depletion(MAYA)),
+    "N0 (miles)": lambda: charts.abundance_profile(fl.depletion(MAYA)),
+    "F por paso": lambda: charts.exploitation(fl.depletion(MAYA, fixed={"n0": 1e5})),
+    "Correlación": lambda: charts.correlations(fl.depletion_variants(MAYA, [[]], ["normal"])),
+    "Régimen 1": lambda: charts.production_fit(
+        fl.pella_tomlinson(fl.example("yucatan/synthetic_biomass"))
     ),
     "p_green": lambda: charts.radar(scores()),
     "Puntuación global": lambda: charts.ranking(scores().mean(axis=1)),

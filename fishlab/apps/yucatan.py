@@ -1,0 +1,205 @@
+"""The manual's "modelo lúdico", and a production model that cycles."""
+
+import altair as alt
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+
+import fishlab as fl
+from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
+from fishlab.assess.depletion.result import DepletionFit
+from fishlab.biology.production import (
+    pella_tomlinson_msy,
+    pella_tomlinson_surplus,
+    unfished_behaviour,
+)
+from fishlab.charts.depletion import catches, profile_lines, profile_rows, step_axis
+from fishlab.charts.style import BLUE, INK, RED, Chart, finish, time_axis
+from fishlab.language import tr
+from fishlab.studies import SETUPS, setup_name
+from fishlab.studies.yucatan.printed import SELECTED
+
+ENTRIES = (1, 2, 3)
+SHAPE = ("m", "n0", "k", "alpha", "beta")
+
+
+class DepletionApp(Dashboard):
+    """The real 2000 season of *O. maya*, starting from the manual's selected model."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.season = fl.example("yucatan/maya_2000")
+        self.fit: DepletionFit | None = None
+        add = self.controls
+        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, "corrected")
+        add.log_slider("m", tr("M (per week)"), SELECTED["m"], 1e-4, 0.5)
+        add.log_slider("n0", tr("N0 (thousands)"), SELECTED["n0"], 500, 1e7)
+        add.log_slider("k", tr("Catchability k"), SELECTED["k"], 1e-7, 10)
+        add.slider("alpha", tr("Effort response α"), 1.08, 0.05, 2, 0.01)
+        add.slider("beta", tr("Stock response β"), 0.92, 0.05, 2, 0.01)
+        add.slider("entries", tr("Entries"), 2, 0, 3, 1)
+        for j, week, size in zip(ENTRIES, (32, 42, 48), (47139, 10002, 2000), strict=True):
+            add.slider(f"week{j}", tr("Entry {number}: week", number=j), week, 32, 49, 1)
+            add.log_slider(f"p{j}", tr("Entry {number}: thousands", number=j), size, 10, 1e6)
+        add.heading(tr("Let the computer try"))
+        add.checkbox("hold", tr("Hold M and β where they are"), False)
+        add.button("fit", tr("Fit these entry weeks"))
+        add.slider("penalty", tr("Penalty per entry"), 8, 0, 12, 1)
+        add.button("search", tr("Search for the weeks"))
+        self.start()
+
+    def _weeks(self) -> list[int]:
+        return [int(self.controls[f"week{j}"]) for j in ENTRIES[: int(self.controls["entries"])]]
+
+    def _refit(self, search: bool) -> None:
+        chosen = self.controls
+        self.busy(tr("Working…"))
+        fixed = {name: chosen[name] for name in ("m", "beta") if chosen["hold"]}
+        if search:
+            chosen.set(setup="corrected")
+            self.fit = fl.depletion(
+                self.season, "search", fixed=fixed, max_pulses=3, pulse_penalty=chosen["penalty"]
+            )
+        else:
+            early = chosen["setup"] == "report"
+            self.fit = fl.depletion(self.season, self._weeks(), fixed=fixed, early_pulses=early)
+        chosen.set(entries=len(self.fit.pulses), **{name: self.fit[name] for name in SHAPE})
+        for j, week in enumerate(self.fit.pulses, 1):
+            chosen.set(**{f"week{j}": week, f"p{j}": self.fit[f"p{j}"]})
+
+    def view(self, changed: str | None) -> View:
+        chosen = self.controls
+        if changed in ("fit", "search"):
+            self._refit(changed == "search")
+        weeks = self._weeks()
+        chosen.reveal(**{f"{name}{j}": j <= len(weeks) for j in ENTRIES for name in ("week", "p")})
+        values = {
+            name: chosen[name] for name in (*SHAPE, *(f"p{j}" for j in ENTRIES[: len(weeks)]))
+        }
+        played = fl.depletion(
+            self.season, weeks, fixed=values, early_pulses=chosen["setup"] == "report"
+        )
+
+        def row(fit: DepletionFit, aic: float) -> dict[str, float]:
+            biomass = {
+                tr("Initial biomass (t)"): fit["biomass"],
+                tr("Escapement (t)"): fit["escapement"],
+            }
+            return {
+                "AIC": aic,
+                "M": fit["m"],
+                tr("N0 (thousands)"): fit["n0"],
+                "β": fit["beta"],
+            } | biomass
+
+        rows = {tr("Your sliders"): row(played, 2 * played.objective + 2 * len(values))}
+        remarks: list[str] = [
+            tr(
+                "Octopus maya, 2000 (real data); {setup} set-up. A lower AIC is better. In the "
+                "report's set-up, two or more entries each act a week early.",
+                setup=setup_name(chosen["setup"]),
+            )
+        ]
+        if played.diagnostics["guarded"]:
+            remarks.append(tr("With these sliders the stock is too small to supply the catches."))
+        profile = pd.Series(dtype=float)
+        if self.fit:
+            rows[tr("Last fit")] = row(self.fit, self.fit.aic)
+            remarks, profile = [*remarks, *self.fit.warnings], self.fit.profile
+        else:
+            remarks.append(tr("Fit the model to see which values of N0 the data allow."))
+        series = played.series.reset_index()[["step", "observed", "predicted", "n"]]
+        return View(
+            data={"series": series, "profile": profile_rows({tr("Last fit"): profile})},
+            html=numbers_table(pd.DataFrame(rows).T) + "".join(map(note, remarks)),
+            downloads={tr("season"): series},
+            layout=self.fit is None,
+        )
+
+    def chart(self) -> Chart:
+        source = alt.NamedData("series")
+        alive = alt.Chart(source, title=tr("Animals in the sea (thousands)")).mark_line(
+            color=BLUE, strokeWidth=2.5
+        )
+        side = [alive.encode(x=step_axis(), y=alt.Y("n:Q", title=None))]
+        if self.fit:
+            side.append(profile_lines(alt.NamedData("profile"), [tr("Last fit")]))
+        heights = 330 if len(side) == 1 else 125
+        right = alt.vconcat(*(panel.properties(width=340, height=heights) for panel in side))
+        return finish(
+            alt.hconcat(catches(source).properties(width=450, height=330), right)
+        ).configure_legend(disable=True)
+
+
+class CyclesApp(Dashboard):
+    def __init__(self) -> None:
+        super().__init__()
+        add = self.controls
+        add.heading(tr("Pella–Tomlinson stock"))
+        add.slider("r", tr("Growth rate r"), 1.65, 0.2, 5, 0.05)
+        add.slider("p", tr("Shape p"), 1.87, 1.2, 3, 0.01)
+        add.slider("capacity", tr("K (thousand t)"), 85, 20, 150, 5)
+        add.slider("catch", tr("Catch (thousand t)"), 10, 0, 80, 1)
+        self.start()
+
+    def view(self, changed: str | None) -> View:
+        r, p, K, catch = (self.controls[name] for name in ("r", "p", "capacity", "catch"))
+        rates = np.append(r, np.linspace(0.2, 5, 97))
+        path = [np.full(len(rates), 0.8 * K)]
+        for _ in range(200):
+            B = path[-1]
+            path.append(np.maximum(B + pella_tomlinson_surplus(B, rates, K, p) - catch, 0))
+        B = np.array(path)
+        late = pd.DataFrame({"r": np.tile(rates[1:], 16), "b": B[-16:, 1:].round(1).ravel()})
+        years = pd.DataFrame(
+            {"year": np.arange(31), "b": B[:31, 0], "mean": (B[:31, 0] + B[1:32, 0]) / 2}
+        )
+        msy, bmsy = pella_tomlinson_msy(r, K, p)
+        behaviours = {
+            "stable": tr("settles at K"),
+            "cycles": tr("cycles"),
+            "chaos": tr("is chaotic"),
+            "crash": tr("overshoots and dies out"),
+        }
+        figures = {tr("MSY"): msy, tr("Bmsy"): bmsy, "r(p − 1)": r * (p - 1)}
+        remarks = [
+            tr(
+                "Left unfished, this stock {behaviour}. Cycles begin at r(p − 1) = 2.",
+                behaviour=behaviours[unfished_behaviour(r, p)],
+            ),
+            tr(
+                "Dashed: the two-year mean that the fit compares with the data, which hides a "
+                "cycle."
+            ),
+            tr("The manual's second regime for O. americanus has r = 4.46, p = 1.87 and K = 85."),
+        ]
+        return View(
+            data={"years": years, "late": late.drop_duplicates(), "here": pd.DataFrame({"r": [r]})},
+            html=numbers_table(pd.DataFrame(figures, [tr("Thousand t")]))
+            + "".join(map(note, remarks)),
+            downloads={tr("biomass"): years},
+        )
+
+    def chart(self) -> Chart:
+        y = alt.Y("b:Q", title=tr("Biomass (thousand t)"))
+        years = alt.Chart(alt.NamedData("years")).encode(x=time_axis())
+        path = years.mark_line(color=BLUE, point={"color": BLUE}).encode(y=y)
+        mean = years.mark_line(color=INK, strokeDash=[4, 3]).encode(y="mean:Q")
+        x = alt.X("r:Q", title=tr("Growth rate r"))
+        late = alt.Chart(alt.NamedData("late")).mark_circle(color=BLUE, size=10).encode(x=x, y=y)
+        here = alt.Chart(alt.NamedData("here")).mark_rule(color=RED, strokeWidth=2).encode(x=x)
+        size = {"width": 410, "height": 330}
+        return finish(
+            alt.hconcat(
+                alt.layer(path, mean, title=tr("Thirty years of a steady catch"), **size),
+                alt.layer(late, here, title=tr("Where the stock ends up, for each r"), **size),
+            )
+        )
+
+
+def page() -> widgets.VBox:
+    tabs: dict[str, Dashboard] = {
+        tr("One season"): DepletionApp(),
+        tr("Production and cycles"): CyclesApp(),
+    }
+    return tabbed(tr("Yucatán octopus: depletion and production"), tabs)

@@ -1,0 +1,220 @@
+"""Several fits side by side: variants of one season, and one model over many seasons."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.depletion.fit import Surveys, depletion
+from fishlab.assess.depletion.result import DepletionFit
+from fishlab.assess.depletion.season import hoenig
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics.impute import predictive_mean_match
+from fishlab.results import Result
+
+USUAL_LIKELIHOODS = ("apnormal", "aplnormal", "normal", "lognormal")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DepletionVariants(Result):
+    """The result of `depletion_variants`; ``fits`` is keyed like the rows of the summary."""
+
+    fits: dict[tuple[str, str], DepletionFit]
+    table: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("Variants of the depletion model; AIC compares only within a likelihood")
+
+    def summary(self) -> pd.DataFrame:
+        return self.table.copy()
+
+
+def depletion_variants(
+    season: pd.DataFrame,
+    pulses: Sequence[Sequence[int]],
+    likelihoods: Sequence[str] = USUAL_LIKELIHOODS,
+    *,
+    longevity: float | None = None,
+    **options: Any,
+) -> DepletionVariants:
+    """Fit every timing under every likelihood, and judge them as Roa-Ureta (2023) does.
+
+    - ``numerical``: converged, with every gradient below 1 and a standard error for everything.
+    - ``statistical``: abundance is identified, and no CV is above 100%. Among those that pass,
+      prefer a small ``mean_correlation`` (in absolute value) and ``max_cv``.
+    - ``biological``: escapement is under 100 times the catch and, given ``longevity`` in years,
+      M is within a factor of 3 of Hoenig's.
+
+    ``delta_aic`` is measured from the best variant of the same likelihood. Other options go to
+    `depletion`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> table = fl.depletion_variants(fl.example("yucatan/maya_2000"), [[], [32]]).summary()
+    >>> float(table.loc[("aplnormal", "32"), "delta_aic"].round(2))
+    0.69
+    """
+    if not len(pulses) or not len(likelihoods) or any(np.ndim(one) != 1 for one in pulses):
+        raise InputError(
+            tr("Give a list of timings, such as [[], [32], [32, 43]], and at least one likelihood.")
+        )
+    expected = None if longevity is None else hoenig(longevity, options.get("step", "week"))[0]
+    # A likelihood and its profile form share an optimum, which is then found once.
+    surveys: Surveys = {}
+    options.setdefault("profile", False)
+    fits = {}
+    for likelihood in likelihoods:
+        for timing in pulses:
+            fit = depletion(season, timing, likelihood, **options, _surveys=surveys)
+            fits["/".join(fit.settings["likelihood"]), " ".join(map(str, fit.pulses)) or "–"] = fit
+    index = pd.MultiIndex.from_tuples(fits, names=["likelihood", "pulses"])
+    table = pd.DataFrame([_criteria(fit, expected) for fit in fits.values()], index)
+    table.insert(1, "delta_aic", table["aic"] - table["aic"].groupby("likelihood").transform("min"))
+    passed = table[["numerical", "statistical", "biological"]].all(axis=1).any()
+    none = tr("No variant meets all three criteria. Bring outside knowledge of M or beta.")
+    return DepletionVariants(
+        fits=fits, table=table, settings=options, warnings=() if passed else (none,)
+    )
+
+
+def _criteria(fit: DepletionFit, expected_m: float | None) -> dict[str, Any]:
+    names, found = list(fit.correlations.index), fit.diagnostics
+    cv = fit.standard_errors[names].to_numpy() / fit.estimates["estimate"][names].to_numpy()
+    pairs = fit.correlations.to_numpy()[np.triu_indices(len(names), 1)]
+    escapement = fit["escapement"] / (fit.season.filter(regex="^catch").to_numpy().sum() / 1000)
+    plausible_m = expected_m is None or 1 / 3 < fit["m"] / expected_m < 3
+    return {
+        "aic": fit.aic,
+        "max_gradient": found["max_gradient"],
+        "max_cv": cv.max(initial=0),
+        "mean_correlation": np.abs(pairs).mean() if pairs.size else np.nan,
+        "m": fit["m"],
+        "n0": fit["n0"],
+        "escapement_over_catch": escapement,
+        "identified": fit.identified,
+        "numerical": bool(
+            found["converged"] and found["max_gradient"] < 1 and np.isfinite(cv).all()
+        ),
+        "statistical": bool(fit.identified and cv.max(initial=0) <= 1),
+        "biological": bool(plausible_m and escapement < 100),
+    }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DepletionSeasons(Result):
+    """The result of `depletion_seasons`.
+
+    Attributes
+    ----------
+    fits : dict
+        By year.
+    table : DataFrame
+        By year: each quantity, its ``_se``, and whether that was ``_imputed``; then ``catch`` in
+        tonnes, ``pulses`` and ``identified``.
+    """
+
+    fits: dict[int, DepletionFit]
+    table: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("Depletion models by season")
+
+    def summary(self) -> pd.DataFrame:
+        return self.table.copy()
+
+    def shown(self) -> pd.DataFrame:
+        return self.table[["pulses", "m", "biomass", "biomass_se", "biomass_imputed", "identified"]]
+
+    def series(self, unidentified: bool = False) -> pd.DataFrame:
+        """Catch, biomass and its SE by year, for `pella_tomlinson`.
+
+        A season whose abundance is not identified gives its catch only, unless ``unidentified``.
+        """
+        table = self.table[["catch", "biomass", "biomass_se"]].copy()
+        doubtful = ~self.table["identified"]
+        table.loc[
+            table["biomass_se"].isna() | (doubtful & (not unidentified)), ["biomass", "biomass_se"]
+        ] = np.nan
+        table = table.reset_index()
+        table.attrs["unidentified"] = list(self.table.index[doubtful]) if unidentified else []
+        return table
+
+
+def depletion_seasons(
+    seasons: Mapping[int, pd.DataFrame],
+    pulses: Mapping[int, Sequence[int]] | Sequence[int] | str = "search",
+    *,
+    seed: checks.Seed = None,
+    progress: Callable[[float], None] | None = None,
+    **options: Any,
+) -> DepletionSeasons:
+    """Fit each year's season, and gather the estimates into series.
+
+    A missing standard error is imputed by predictive mean matching: it is borrowed from one of the
+    five seasons whose estimates predict the most similar one. ``pulses`` may differ by year.
+    Other options go to `depletion`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> many = fl.depletion_seasons({2000: fl.example("yucatan/maya_2000")}, pulses=[32], seed=1)
+    >>> many.summary()["identified"].tolist()
+    [False]
+    """
+    if not isinstance(seasons, Mapping) or not seasons:
+        raise InputError(tr("seasons must be a dictionary from years to season tables."))
+    seed, fits = checks.resolve_seed(seed), {}
+    for year in sorted(seasons):
+        try:
+            if isinstance(pulses, Mapping) and year not in pulses:
+                raise InputError(tr("pulses has no entry for this year."))
+            timing = pulses[year] if isinstance(pulses, Mapping) else pulses
+            fits[year] = depletion(seasons[year], timing, **options)
+        except InputError as error:
+            raise InputError(
+                tr("Season {year}: {problem}", year=year, problem=error.args[0])
+            ) from None
+        if progress:
+            progress(len(fits) / len(seasons))
+
+    estimates = pd.DataFrame({year: fit.estimates["estimate"] for year, fit in fits.items()}).T
+    errors = pd.DataFrame({year: fit.standard_errors for year, fit in fits.items()}).T
+    rng = np.random.default_rng(seed)
+    columns: dict[str, Any] = {}
+    for name, values in estimates.items():
+        filled = predictive_mean_match(values.to_numpy(), errors[name].to_numpy(), rng)
+        imputed = errors[name].isna() & np.isfinite(filled)
+        columns |= {name: values, f"{name}_se": filled, f"{name}_imputed": imputed}
+    table = pd.DataFrame(columns).rename_axis("year")
+    table["catch"] = [
+        fit.season.filter(regex="^catch").to_numpy().sum() / 1000 for fit in fits.values()
+    ]
+    table["pulses"] = [" ".join(map(str, fit.pulses)) for fit in fits.values()]
+    table["identified"] = [fit.identified for fit in fits.values()]
+    doubts = [
+        (
+            ~table["identified"],
+            tr(
+                "abundance is not identified, so series() leaves the biomass out of stage 2, "
+                "where its standard error would be its weight."
+            ),
+        ),
+        (table["biomass_imputed"], tr("the standard errors are imputed from other seasons.")),
+        (
+            table["biomass_se"].isna(),
+            tr("there are no standard errors, and too few other seasons have any to impute them."),
+        ),
+    ]
+    warnings = [
+        tr("Season {year}: {problem}", year=checks.listing(table.index[where], 12), problem=problem)
+        for where, problem in doubts
+        if where.any()
+    ]
+    return DepletionSeasons(
+        fits=fits, table=table, settings=options, seed=seed, warnings=tuple(warnings)
+    )

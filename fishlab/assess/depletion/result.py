@@ -1,0 +1,252 @@
+"""A fitted depletion model, and how far to trust it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.depletion import fitting
+from fishlab.assess.depletion.model import Model
+from fishlab.assess.depletion.season import suffixes
+from fishlab.biology.population import mean_survival
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import covariance, delta_method, hessian, jacobian
+from fishlab.numerics.roots import bisect
+from fishlab.results import Fit, estimates_table, lognormal_rows, readable
+
+EXPLOITATION_LIMIT = 0.4
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DepletionFit(Fit):
+    """The result of `depletion`. Numbers are in thousands, biomass in tonnes, rates per step.
+
+    The summary has ``m``, ``n0``, entries ``p1``…, exits ``q1``…, ``k``, ``alpha``, ``beta`` and
+    ``psi`` (a second fleet's end in 2); then ``n_total`` and ``biomass``, the stock at the start
+    with the entries dated back; and ``escapement``, the biomass in the last step. The interval
+    of ``n0`` is from the profile likelihood, the others from the Hessian.
+
+    Attributes
+    ----------
+    season : DataFrame
+    pulses : tuple of int
+    series : DataFrame
+        By step: ``observed``, ``predicted`` and ``residual`` catch, ``n`` and ``biomass``; and, if
+        abundance is identified, ``f``, ``f_predicted`` and ``exploitation`` = F/(F + M).
+    objective, aic : float
+        AIC = 2·objective + 2·(free parameters). Compare it only within one likelihood.
+    identified : bool
+        Whether the interval of N0 is closed at both ends.
+    profile : Series
+        The rise in 2·objective, by N0.
+    standard_errors : Series
+    correlations : DataFrame
+        Both are NaN unless the optimum is interior and its Hessian positive definite.
+    search : DataFrame or None
+        The best timing and its score for each number of entries.
+    """
+
+    season: pd.DataFrame
+    pulses: tuple[int, ...]
+    series: pd.DataFrame
+    objective: float
+    aic: float
+    identified: bool
+    profile: pd.Series
+    standard_errors: pd.Series
+    correlations: pd.DataFrame
+    search: pd.DataFrame | None = None
+
+    def title(self) -> str:
+        return tr(
+            "Depletion model: {likelihood}, entries in steps {pulses}, AIC {aic:.2f}",
+            likelihood="/".join(self.settings["likelihood"]),
+            pulses=checks.listing(self.pulses) or "–",
+            aic=self.aic,
+        )
+
+    @property
+    def status(self) -> pd.Series | None:
+        """Mean F and exploitation over the fished steps, against the limit of 0.4.
+
+        None when abundance is not identified.
+        """
+        if not self.identified:
+            return None
+        fished = self.series[self.series["f"] > 0]
+        mean = fished["exploitation"].mean()
+        return pd.Series(
+            {
+                "f": fished["f"].mean(),
+                "exploitation": mean,
+                "steps_over_limit": int((fished["exploitation"] > EXPLOITATION_LIMIT).sum()),
+                "over_limit": bool(mean > EXPLOITATION_LIMIT),
+                "escapement": self["escapement"],
+            }
+        )
+
+
+def fishing_mortality(harvest: Array, M: float) -> Array:
+    """The F at which F/(F + M)·(1 − e^(−F−M)) is the share caught."""
+    return bisect(lambda F: F * mean_survival(F + M) - harvest, 0, 50) * (harvest > 0)
+
+
+def describe(
+    model: Model, timing: Array, survey: fitting.Survey, weight: tuple[float, float], **details: Any
+) -> DepletionFit:
+    row = survey.best()
+    if not np.isfinite(survey.value[row]):
+        raise InputError(tr("No fit is possible within the fixed values and bounds. Relax them."))
+    x = survey.x[[row]]
+    theta = model.theta(x)
+    at_bound = model.free & (np.abs(x - model.bounds).min(axis=0) < 1e-6)
+    guarded = bool(model.overdraft(theta, model.log_abundance(theta, timing)[0]).max() > 0)
+    variance = np.full((1, x.size, x.size), np.nan)
+    if survey.converged[row] and not (at_bound.any() or guarded):
+        variance = _covariance(model, timing, x)
+
+    names = [*model.names, "n_total", "escapement"]
+    last_weight = model.season.mean_weight()[-1] / 1000
+
+    def quantities(points: Array) -> Array:
+        logs = model.theta(points)
+        entries = np.exp(logs[:, model.pulses] + np.exp(logs[:, :1]) * timing[:, :, 1])
+        total = np.exp(logs[:, 1]) + (entries * (timing[:, :, 0] > 0)).sum(axis=1)
+        last = np.maximum(model.abundance(logs, timing)[0][:, -1], 0)
+        return np.column_stack([np.exp(logs), total, last * last_weight])
+
+    values = pd.Series(quantities(x)[0], names)
+    errors = pd.Series(delta_method(quantities, x, variance)[0], names)
+    mean, sd = weight[0] / 1000, weight[1] / 1000
+    values["biomass"] = values["n_total"] * mean
+    errors["biomass"] = np.hypot(mean * errors["n_total"], sd * values["n_total"])
+
+    rows = lognormal_rows(values, errors)
+    profile = survey.profile()
+    low, high = fitting.interval(profile) if model.free[1] else (values["n0"], values["n0"])
+    identified = low > 0 and np.isfinite(high)
+    rows["n0"] = values["n0"], low, high
+    if not identified:
+        for name in ("n_total", "biomass", "escapement", *model.names[model.pulses]):
+            rows[name] = values[name], 0, np.inf
+    objective = float(model.objective(x, timing, penalised=False)[0][0])
+    series = _series(model, timing, theta, identified)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        harvest = np.nanmax(model.total_catch / series["n"].to_numpy())
+    diagnostics = {
+        "converged": bool(survey.converged[row]),
+        "max_gradient": float(
+            np.abs(model.objective(x, timing)[1][0] * (model.free & ~at_bound)).max()
+        ),
+        "at_bounds": [name for name, hit in zip(model.names, at_bound, strict=True) if hit],
+        "guarded": guarded,
+        "max_harvest": float(harvest),
+        "parameters": int(model.free.sum()),
+    }
+    return DepletionFit(
+        estimates=estimates_table(rows),
+        season=model.season.table,
+        series=series,
+        objective=objective,
+        aic=2 * objective + 2 * int(model.free.sum()),
+        identified=bool(identified),
+        profile=profile,
+        standard_errors=errors,
+        correlations=_correlations(model, x, variance),
+        diagnostics=diagnostics,
+        warnings=tuple(_warnings(model, diagnostics, (low, high), np.isfinite(variance).all())),
+        **details,
+    )
+
+
+def _covariance(model: Model, timing: Array, x: Array) -> Array:
+    free = np.ix_(np.arange(1), model.free, model.free)
+    variance = np.zeros((1, x.size, x.size))
+    if model.free.any():
+        variance[free] = covariance(hessian(lambda p: model.objective(p, timing)[1], x)[free])
+    return variance
+
+
+def _correlations(model: Model, x: Array, variance: Array) -> pd.DataFrame:
+    slopes = jacobian(model.theta, x, 1e-6)[0][:, model.free]
+    of_theta = slopes.T @ variance[0] @ slopes
+    sd = np.sqrt(np.diag(of_theta))
+    names = np.array(model.names)[model.free]
+    return pd.DataFrame(of_theta / np.outer(sd, sd), names, names)
+
+
+def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.DataFrame:
+    season, M = model.season, float(np.exp(theta[0, 0]))
+    N = np.maximum(model.abundance(theta, timing)[0][0], 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mu = model.predicted(theta, np.log(N)[None])[0]
+        columns = {}
+        for suffix, fleet, C, fitted in zip(
+            suffixes(season.fleets), model.fleets, season.numbers, mu, strict=True
+        ):
+            on_logs = fleet.likelihood.guide == "aplnormal"
+            residual = np.where(on_logs, np.log(C / fitted), C - fitted)
+            columns[f"observed{suffix}"], columns[f"predicted{suffix}"] = C, fitted
+            columns[f"residual{suffix}"] = np.where(
+                np.isfinite(residual) & (fitted > 0), residual, np.nan
+            )
+        columns |= {"n": N, "biomass": N * season.mean_weight() / 1000}
+        if identified:
+            F, fitted = fishing_mortality(np.array([model.total_catch, mu.sum(axis=0)]) / N, M)
+            columns |= {"f": F, "f_predicted": fitted, "exploitation": F / (F + M)}
+    return pd.DataFrame(columns, pd.Index(season.steps, name="step"))
+
+
+def _warnings(
+    model: Model, found: dict[str, Any], n0: tuple[float, float], has_errors: Any
+) -> list[str]:
+    warnings: list[str] = []
+    if n0[0] == 0 or np.isinf(n0[1]):
+        warnings.append(
+            tr(
+                "In this season abundance is not identified: any N0 from {low} to {high} "
+                "thousand fits about as well, so no stock status is given. Fixing m and beta, or "
+                "a prior on M, may close the interval.",
+                low=readable(n0[0]),
+                high=readable(n0[1]),
+            )
+        )
+    if not found["converged"]:
+        warnings.append(tr("The fit did not converge. Use fewer entries, or fix a parameter."))
+    if found["at_bounds"]:
+        warnings.append(
+            tr(
+                "These parameters ended on a bound, so there are no standard errors: {names}. "
+                "Fix them at values known from elsewhere, or change the bounds.",
+                names=", ".join(found["at_bounds"]),
+            )
+        )
+    if found["guarded"]:
+        warnings.append(
+            tr(
+                "One step's catch takes {share:.0%} of the animals present, and only a guard "
+                "against impossible catches holds the fit there. Do not trust the abundance.",
+                share=found["max_harvest"],
+            )
+        )
+    if found["converged"] and not (has_errors or found["at_bounds"] or found["guarded"]):
+        warnings.append(
+            tr(
+                "The Hessian is not positive definite, so there are no standard errors. Simplify "
+                "the model."
+            )
+        )
+    fixed = [name for name, free in zip(model.names, model.free, strict=True) if not free]
+    if fixed and model.free.any():
+        warnings.append(
+            tr(
+                "These results are conditional on the fixed values of {names}, whose uncertainty "
+                "they leave out. Try other values.",
+                names=", ".join(fixed),
+            )
+        )
+    return warnings

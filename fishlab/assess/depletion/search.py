@@ -1,0 +1,97 @@
+"""The search for the steps in which animals enter the fishery."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fishlab.assess.depletion import fitting
+from fishlab.assess.depletion.model import Model, timings
+from fishlab.numerics import Array
+
+BEAM = 5
+ITERATIONS = 40
+BATCH_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """Entry steps counted from 1, with the guide's best x and value for them."""
+
+    entries: tuple[int, ...]
+    x: Array
+    value: float
+
+
+def best_timings(base: Model, most: int) -> list[Candidate]:
+    """The best timing found for each number of entries from 0 to ``most``.
+
+    The best few sets of each size are extended by every free step; then single entries of the
+    best set are moved until no move helps.
+    """
+    base = fitting.guide(base)
+    steps = range(2, len(base.total_catch) + 1)
+    plain = fitting.first_survey(base, timings(np.empty((1, 0))), points=0)
+    beam = [Candidate((), plain.x[plain.best()], plain.value[plain.best()])]
+    winners = beam[:1]
+    for count in range(1, most + 1):
+        model = replace(base, entries=count)
+        tried: dict[tuple[int, ...], Candidate] = {}
+        trials = [
+            _added(parent.entries, parent.x, step)
+            for parent in beam
+            for step in steps
+            if step not in parent.entries
+        ]
+        while trials:
+            leader = min(tried.values(), key=lambda c: c.value, default=None)
+            tried |= _fit(model, dict(reversed(trials)), fitting.STARTS[:2], ITERATIONS)
+            best = min(tried.values(), key=lambda c: c.value)
+            moves = [] if best is leader else _moves(best, steps)
+            trials = [(entries, x) for entries, x in moves if entries not in tried]
+        # The leaders get every start and time to converge, since the next size builds on them.
+        leaders = sorted(tried.values(), key=lambda c: c.value)[: 3 * BEAM]
+        polished = _fit(model, {c.entries: c.x for c in leaders}, fitting.STARTS, 4 * ITERATIONS)
+        beam = sorted(polished.values(), key=lambda c: c.value)[:BEAM]
+        winners.append(beam[0])
+    return winners
+
+
+def _added(entries: tuple[int, ...], x: Array, step: int) -> tuple[tuple[int, ...], Array]:
+    place = int(np.searchsorted(entries, step))
+    return (*entries[:place], step, *entries[place:]), np.insert(x, 2 + place, np.log(0.1))
+
+
+def _moves(best: Candidate, steps: range) -> list[tuple[tuple[int, ...], Array]]:
+    return [
+        _added(best.entries[:j] + best.entries[j + 1 :], np.delete(best.x, 2 + j), step)
+        for j in range(len(best.entries))
+        for step in steps
+        if step not in best.entries
+    ]
+
+
+def _fit(
+    model: Model, warm: dict[tuple[int, ...], Array], recipes: Array, iterations: int
+) -> dict[tuple[int, ...], Candidate]:
+    """Fit each set from its parent's optimum and from cold starts."""
+    sets = list(warm)
+    found: dict[tuple[int, ...], Candidate] = {}
+    size = max(1, BATCH_CELLS // (3 * len(model.total_catch)))
+    for first in range(0, len(sets), size):
+        batch = sets[first : first + size]
+        timing = timings(np.array(batch, dtype=float))
+        starts = [np.array([warm[entries] for entries in batch])] + [
+            fitting.cold_starts(model, timing, np.tile(recipe, (len(batch), 1)))
+            for recipe in recipes
+        ]
+        best = fitting.descend(
+            model, np.tile(timing, (len(starts), 1, 1)), np.vstack(starts), None, iterations
+        )
+        rows = best.value.reshape(len(starts), -1).argmin(axis=0) * len(batch) + np.arange(
+            len(batch)
+        )
+        found |= {
+            entries: Candidate(entries, best.x[row], best.value[row])
+            for entries, row in zip(batch, rows, strict=True)
+        }
+    return found

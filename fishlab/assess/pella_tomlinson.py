@@ -1,0 +1,341 @@
+"""A surplus production model fitted to yearly biomass estimates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.pella_tomlinson_model import Dynamics
+from fishlab.assess.series import check_series
+from fishlab.biology.production import pella_tomlinson_msy, unfished_behaviour
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import covariance, delta_method, hessian
+from fishlab.results import Z95, Fit, Result, estimates_table, lognormal_rows
+
+CHANGES = (("r",), ("r", "k"), ("r", "p"), ("r", "k", "p"))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PellaTomlinsonFit(Fit):
+    """The result of `pella_tomlinson`.
+
+    The summary has ``k``, ``p``, ``r`` and maybe ``b0``; ``msy`` and ``bmsy``; ``surplus``, the
+    mean yearly surplus; and ``latent``, the manual's latent productivity. That is surplus plus catch,
+    which counts the catch twice at equilibrium and is no sustainable harvest. Whatever differs
+    between regimes ends in 1 and 2.
+
+    Attributes
+    ----------
+    series : DataFrame
+    trajectory : DataFrame
+        By year, to one past the data: ``b`` and ``b_se`` at its start, the ``predicted`` and
+        ``observed`` biomass with ``observed_se``, and ``catch``.
+    objective, aic : float
+    standard_errors : Series
+        By the delta method; NaN on a bound or without a positive definite Hessian.
+    """
+
+    series: pd.DataFrame
+    trajectory: pd.DataFrame
+    objective: float
+    aic: float
+    standard_errors: pd.Series
+
+    def title(self) -> str:
+        return tr("Pella–Tomlinson: estimates and 95% intervals, AIC {aic:.1f}", aic=self.aic)
+
+
+def pella_tomlinson(
+    series: pd.DataFrame,
+    change_year: int | None = None,
+    changes: Sequence[str] | None = None,
+    *,
+    free_b0: bool = False,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    averaged: bool = True,
+    floor: float | None = None,
+) -> PellaTomlinsonFit:
+    """Fit B[y] = B[y−1] + r·B[y−1]·(1 − (B[y−1]/K)^(p−1)) − C[y−1] (Roa-Ureta 2023, equation 6).
+
+    Each biomass estimate is normal around the model's, with its own standard error. The search is
+    global within the bounds, and needs no starting values.
+
+    Parameters
+    ----------
+    series : DataFrame
+        ``year``, ``catch``, ``biomass`` and ``biomass_se``, in one unit. Biomass may have gaps.
+    change_year : int, optional
+        The first year that a second regime leads into.
+    changes : sequence of "r", "k" and "p"
+        What changes then; r, by default.
+    free_b0 : bool
+        Estimate the first year's biomass instead of setting it to K.
+    bounds : dict, optional
+        (low, high) for "k", "p", "r" or "b0", or for one regime's, such as "r2". Defaults: r 0.2–5,
+        p 1.2–3, and K from a quarter of the median biomass to three times the largest.
+    averaged : bool
+        Compare each estimate with the mean of this year's and next year's biomass, as the manual
+        does. That hides two-year cycles; False compares it with this year's.
+    floor : float, optional
+        Replaces a biomass that would be negative. By default a fortieth of the mean biomass; the
+        manual uses 1000 t.
+
+    Returns
+    -------
+    PellaTomlinsonFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.pella_tomlinson(fl.example("yucatan/synthetic_biomass"), 2011, ("r", "k"))
+    >>> round(fit["k1"], -3)
+    30000.0
+    """
+    series = _check(series)
+    first, last = series["year"].iloc[[0, -1]]
+    changed = _changed(change_year, changes)
+    if change_year is not None:
+        change_year = checks.whole("change_year", change_year, at_least=first + 2, at_most=last)
+    names = [name + end for name in "kpr" for end in (("1", "2") if name in changed else ("",))]
+    names += ["b0"] * checks.flag("free_b0", free_b0)
+    observed = series["biomass"]
+    if observed.count() <= len(names):
+        raise InputError(
+            tr(
+                "There are more parameters than the data can support: {needed} to estimate from "
+                "{found} years with a biomass.",
+                needed=len(names),
+                found=observed.count(),
+            )
+        )
+    floor = observed.mean() / 40 if floor is None else checks.number("floor", floor, above=0)
+    change = len(series) + 1 if change_year is None else change_year - first
+    data = series[["catch", "biomass", "biomass_se"]].to_numpy().T
+    model = Dynamics(
+        data[0], data[1], data[2], names, change, floor, checks.flag("averaged", averaged)
+    )
+    low, high = _box(names, observed, bounds or {})
+    found = model.search(low, high)
+    row = int(found.value.argmin())
+    x = found.x[[row]]
+
+    at_bounds = [
+        name
+        for name, hit in zip(names, np.minimum(x - low, high - x)[0] < 1e-6, strict=True)
+        if hit
+    ]
+    variance = covariance(hessian(lambda points: model.objective(points)[1], x, 1e-6))
+    if at_bounds:
+        variance *= np.nan
+    labels = list(_derived(model, x))
+    values = pd.Series({name: v[0] for name, v in _derived(model, x).items()})
+    errors = pd.Series(
+        delta_method(lambda p: np.column_stack(list(_derived(model, p).values())), x, variance)[0],
+        labels,
+    )
+    rows = lognormal_rows(values, errors)
+    for name in values.filter(regex="surplus|latent").index:
+        rows[name] = values[name] + Z95 * errors[name] * np.array([0, -1, 1])
+
+    B, slopes = (a[..., 0] for a in model.run(x, with_slopes=True))
+    trajectory = pd.DataFrame(
+        {"b": B, "b_se": np.sqrt(np.einsum("tp,pq,tq->t", slopes, variance[0], slopes))},
+        pd.RangeIndex(first, last + 2, name="year"),
+    )
+    yearly = {
+        "predicted": model.predicted(B),
+        "observed": data[1],
+        "observed_se": data[2],
+        "catch": data[0],
+    }
+    regimes = [np.exp(x[0, positions]) for positions in model.regimes[: 1 + bool(changed)]]
+    diagnostics = {
+        "converged": bool(found.converged[row]),
+        "at_bounds": at_bounds,
+        "floor_years": list(trajectory.index[floor == B]),
+        "overshoot": [float(r * (p - 1)) for _, p, r in regimes],
+        "behaviour": [unfished_behaviour(r, p) for _, p, r in regimes],
+    }
+    return PellaTomlinsonFit(
+        estimates=estimates_table(rows),
+        series=series,
+        trajectory=trajectory.join(pd.DataFrame(yearly, series["year"])),
+        objective=float(found.value[row]),
+        aic=2 * float(found.value[row]) + 2 * len(names),
+        standard_errors=errors,
+        settings={
+            "change_year": change_year,
+            "changes": changed,
+            "free_b0": free_b0,
+            "averaged": averaged,
+        },
+        diagnostics=diagnostics | {"parameters": len(names)},
+        warnings=tuple(_warnings(diagnostics, errors, series.attrs.get("unidentified", []))),
+    )
+
+
+def _check(given: pd.DataFrame) -> pd.DataFrame:
+    series = check_series(given, min_years=4)
+    lacking = (
+        series.get("biomass", pd.Series(dtype=float)).notna()
+        & series.get("biomass_se", pd.Series(np.nan, series.index)).isna()
+    )
+    if "biomass" not in series or lacking.any():
+        raise InputError(
+            tr(
+                "The series needs a column biomass, and a biomass_se for each of its values, "
+                "which sets that value's weight."
+            )
+        )
+    series.attrs = given.attrs
+    return series.reindex(columns=["year", "catch", "biomass", "biomass_se"])
+
+
+def _changed(change_year: int | None, changes: Sequence[str] | None) -> tuple[str, ...]:
+    if changes is None:
+        return () if change_year is None else ("r",)
+    changed = tuple(checks.choice("changes", name, ("r", "k", "p")) for name in changes)
+    if bool(changed) != (change_year is not None):
+        raise InputError(
+            tr("Give change_year and changes together: when the regime changes, and what.")
+        )
+    return changed
+
+
+def _box(names: list[str], observed: pd.Series, bounds: Mapping[str, tuple[float, float]]) -> Array:
+    limits = {"k": (observed.median() / 4, 3 * observed.max()), "p": (1.2, 3), "r": (0.2, 5)}
+    limits["b0"] = (observed.min() / 4, 3 * observed.max())
+    for given, ends in bounds.items():
+        name = checks.choice("bounds", given, dict.fromkeys([*limits, *names]))
+        limits[name] = checks.interval(name, ends, above=1 if name[0] == "p" else 0)
+    return np.log([limits.get(name) or limits[name[0]] for name in names]).T
+
+
+def _derived(model: Dynamics, x: Array) -> dict[str, Any]:
+    values = np.exp(x.T)
+    found: dict[str, Any] = dict(zip(model.names, values, strict=True))
+    surplus = model.surplus(x, model.run(x)[0])
+    two = model.change <= len(model.catch)
+    spans = {"1": slice(model.change), "2": slice(model.change, None)} if two else {"": slice(None)}
+    for (end, years), (iK, ip, ir) in zip(spans.items(), model.regimes, strict=False):
+        found[f"msy{end}"], found[f"bmsy{end}"] = pella_tomlinson_msy(
+            values[ir], values[iK], values[ip]
+        )
+        found[f"surplus{end}"] = surplus[years].mean(axis=0)
+        found[f"latent{end}"] = found[f"surplus{end}"] + model.catch[years].mean()
+    return found
+
+
+def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int]) -> list[str]:
+    warnings: list[str] = []
+    if unidentified:
+        warnings.append(
+            tr(
+                "In {years} abundance is not identified, so those standard errors are no fair "
+                "weights. Leave those biomasses out.",
+                years=checks.listing(unidentified),
+            )
+        )
+    if not found["converged"]:
+        warnings.append(tr("The fit did not converge. Narrow the bounds, or let less change."))
+    if found["at_bounds"]:
+        warnings.append(
+            tr(
+                "These parameters ended on a bound, so there are no standard errors: {names}. "
+                "The bounds, not the data, set them; widen the bounds or let less change.",
+                names=", ".join(found["at_bounds"]),
+            )
+        )
+    elif errors.isna().any():
+        warnings.append(
+            tr(
+                "The Hessian is not positive definite, so there are no standard errors. Simplify "
+                "the model."
+            )
+        )
+    if found["floor_years"]:
+        warnings.append(
+            tr(
+                "The stock dies out in {years} and is revived at an arbitrary floor, so the fit "
+                "means little. Check the units of catch and biomass.",
+                years=checks.listing(found["floor_years"]),
+            )
+        )
+    words = {
+        "cycles": tr("cycle"),
+        "chaos": tr("be chaotic"),
+        "crash": tr("be chaotic and die out"),
+    }
+    for regime, (overshoot, behaviour) in enumerate(
+        zip(found["overshoot"], found["behaviour"], strict=True), 1
+    ):
+        if behaviour != "stable":
+            warnings.append(
+                tr(
+                    "In regime {regime}, r(p − 1) is {value:.2f}, above 2: left unfished, the "
+                    "stock "
+                    "would {behaviour}. MSY then describes a steady state that may never hold, and "
+                    "the cycles may be fitting noise. Compare with a bound on r.",
+                    regime=regime,
+                    value=overshoot,
+                    behaviour=words[behaviour],
+                )
+            )
+    return warnings
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PellaTomlinsonVariants(Result):
+    """The result of `pella_tomlinson_variants`; ``fits`` is keyed like the summary's rows."""
+
+    fits: dict[str, PellaTomlinsonFit]
+
+    def title(self) -> str:
+        return tr("Variants of the production model; the lowest AIC is best")
+
+    def summary(self) -> pd.DataFrame:
+        rows = {
+            name: {
+                "parameters": fit.diagnostics["parameters"],
+                "objective": fit.objective,
+                "aic": fit.aic,
+                "delta_aic": fit.aic - min(other.aic for other in self.fits.values()),
+                "at_bounds": " ".join(fit.diagnostics["at_bounds"]),
+                "overshoot": max(fit.diagnostics["overshoot"]),
+            }
+            for name, fit in self.fits.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant")
+
+
+def pella_tomlinson_variants(
+    series: pd.DataFrame, change_year: int | None = None, **options: Any
+) -> PellaTomlinsonVariants:
+    """Fit the manual's variants, and compare them by AIC = 2·objective + 2·parameters.
+
+    They are: constant; constant with a free B0; and, given ``change_year``, a change in r, in r
+    and K, in r and p, and in all three. ``overshoot`` is the largest r(p − 1); above 2 the stock
+    cycles. Other options go to `pella_tomlinson`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> list(fl.pella_tomlinson_variants(fl.example("yucatan/synthetic_biomass")).fits)
+    ['constant', 'b0']
+    """
+    free: dict[str, Any] = options | {"free_b0": True}
+    fits = {
+        "constant": pella_tomlinson(series, **options),
+        "b0": pella_tomlinson(series, **free),
+    }
+    for changes in CHANGES if change_year is not None else ():
+        fits[" ".join(changes)] = pella_tomlinson(series, change_year, changes, **options)
+    best = min(fits.values(), key=lambda fit: fit.aic)
+    return PellaTomlinsonVariants(
+        fits=fits, settings={"change_year": change_year}, warnings=best.warnings
+    )

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from support import ROOT, numerical_gradient, reference
+
+import fishlab as fl
+from fishlab.assess.pella_tomlinson_model import Dynamics
+
+SERIES = fl.example("yucatan/synthetic_biomass")
+
+
+@pytest.mark.parametrize("case", ["stable", "cyclic"])
+def test_against_tmb(case):
+    series = fl.read_series(ROOT / "tests" / "reference" / "depletion" / f"synth_pt_{case}.csv")
+    peer = reference("depletion/tmb_pt_synth").query("case == @case").set_index("quantity")
+    peer.index = peer.index.str.lower().str.replace("mean_", "").str.replace("tlp", "latent")
+    model = Dynamics(
+        *series.iloc[:, 1:].to_numpy().T, ["k1", "k2", "p", "r1", "r2"], 11, 1000, True
+    )
+    start = model.objective(np.array([[10.6, 11.29, 0.693, 0.916, 1.099]]))[0][0]
+    assert start == pytest.approx(peer.value["nll_at_manual_start"], abs=1e-5)
+
+    fit = fl.pella_tomlinson(series, change_year=2011, changes=("r", "k"))
+    names = fit.summary().index
+    assert fit.aic == pytest.approx(peer.value["aic"], abs=0.01)
+    assert list(fit.summary().estimate) == pytest.approx(list(peer.value[names]), rel=0.01)
+    assert list(fit.standard_errors) == pytest.approx(list(peer.SE[names]), rel=0.05)
+    years = [f"b{year}" for year in fit.trajectory.index]
+    assert list(fit.trajectory.b) == pytest.approx(list(peer.value[years]), rel=0.01)
+    assert list(fit.trajectory.b_se) == pytest.approx(list(peer.SE[years]), rel=0.05)
+    assert any("chaotic" in warning for warning in fit.warnings) == (case == "cyclic")
+
+
+@pytest.mark.parametrize("averaged", [True, False])
+def test_gradient(averaged):
+    names = ["k1", "k2", "p1", "p2", "r1", "r2", "b0"]
+    model = Dynamics(*SERIES.iloc[:, 1:].to_numpy().T, names, 11, 1000, averaged)
+    x = np.log([[3e4, 7e4, 2, 1.7, 1, 1.5, 2e4], [1.5e4, 7e4, 2, 2, 0.5, 1, 2e4]])
+    assert model.objective(x)[1] == pytest.approx(
+        numerical_gradient(lambda p: model.objective(p)[0], x), rel=1e-5
+    )
+
+
+def test_the_comparison_prefers_the_true_change():
+    table = fl.pella_tomlinson_variants(SERIES, 2011).summary()
+    assert list(table.parameters) == [3, 4, 4, 5, 5, 6]
+    assert table.aic.idxmin() == "r k"
+    assert table.objective["r k p"] <= table.objective["r k"] <= table.objective["r"]
+
+
+def test_units_gaps_and_bounds():
+    gappy = SERIES.assign(biomass=SERIES.biomass.mask(SERIES.year == 2005))
+    tonnes = fl.pella_tomlinson(gappy, 2011, ("r", "k"), bounds={"r1": (0.2, 0.5)})
+    kilograms = fl.pella_tomlinson(
+        gappy * [1, 1000, 1000, 1000], 2011, ("r", "k"), bounds={"r1": (0.2, 0.5)}
+    )
+    assert kilograms["msy2"] == pytest.approx(1000 * tonnes["msy2"], rel=1e-3)
+    assert "ended on a bound" in tonnes.warnings[0]
+    assert tonnes["r1"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("change", ["", "# change\n2002\n"])
+def test_the_admb_layout(tmp_path, change):
+    path = tmp_path / "stock.dat"
+    path.write_text(
+        f"# years\n2000\n2003\n{change}2001 20 30 40\n2\n2000 100 9\n2003 80 7 # last\n"
+    )
+    series = fl.read_series(path)
+    assert list(series.catch) == [2001, 20, 30, 40]
+    assert series.biomass_se.dropna().to_dict() == {0: 9, 3: 7}
+    assert series.attrs["change_year"] == (2002 if change else None)
+    path.write_text("2000 2003 10 20 30 40 2 2000 100")
+    with pytest.raises(fl.InputError, match="should hold 6 numbers"):
+        fl.read_series(path)
+
+
+@pytest.mark.parametrize(
+    ("series", "options", "message"),
+    [
+        (SERIES.drop(columns="biomass_se"), {}, "biomass_se"),
+        (SERIES, {"change_year": 2030}, "change_year"),
+        (SERIES, {"changes": ("r",)}, "together"),
+        (SERIES[:5], {"change_year": 2003, "changes": ("r", "k")}, "more parameters"),
+        (SERIES, {"bounds": {"p": (0.5, 2)}}, "above 1"),
+    ],
+)
+def test_bad_input_names_its_cause(series, options, message):
+    with pytest.raises(fl.InputError, match=message):
+        fl.pella_tomlinson(series, **options)

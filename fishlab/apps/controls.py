@@ -49,7 +49,9 @@ class Controls:
 
     def log_slider(self, name: str, label: str, value: float, low: float, high: float) -> None:
         ends = {"min": math.log10(low), "max": math.log10(high)}
-        slider = widgets.FloatLogSlider(value=value, step=0.01, readout_format=".3g", **ends)
+        slider = widgets.FloatLogSlider(
+            value=value, step=0.01, readout_format=".0f" if low >= 1 else ".2g", **ends
+        )
         self.add(name, label, slider)
 
     def choice(self, name: str, label: str, options: Mapping[Any, str], value: Any) -> None:

@@ -148,7 +148,7 @@ def numbers_table(table: pd.DataFrame, corner: str = "", bold: str | None = None
     """A compact table, several times quicker to write than with pandas."""
 
     def cell(value: Any) -> str:
-        small = isinstance(value, float) and abs(value) < 10
+        small = isinstance(value, float) and (value == 0 or 0.005 <= abs(value) < 10)
         return f"{value:.2f}" if small else escape(readable(value))
 
     head = "".join(f"<th>{escape(str(name))}</th>" for name in (corner, *table.columns))

@@ -126,9 +126,7 @@ class DepletionApp(Dashboard):
             side.append(profile_lines(alt.NamedData("profile"), [tr("Last fit")]))
         heights = 330 if len(side) == 1 else 125
         right = alt.vconcat(*(panel.properties(width=340, height=heights) for panel in side))
-        return finish(
-            alt.hconcat(catches(source).properties(width=450, height=330), right)
-        ).configure_legend(disable=True)
+        return finish(alt.hconcat(catches(source).properties(width=450, height=330), right))
 
 
 class CyclesApp(Dashboard):

@@ -25,9 +25,9 @@ class PellaTomlinsonFit(Fit):
     """The result of `pella_tomlinson`.
 
     The summary has ``k``, ``p``, ``r`` and maybe ``b0``; ``msy`` and ``bmsy``; ``surplus``, the
-    mean yearly surplus; and ``latent``, the manual's latent productivity. That is surplus plus catch,
-    which counts the catch twice at equilibrium and is no sustainable harvest. Whatever differs
-    between regimes ends in 1 and 2.
+    mean yearly surplus; and ``latent``, the manual's latent productivity. That is surplus plus
+    catch, which counts the catch twice at equilibrium and is no sustainable harvest. Whatever
+    differs between regimes ends in 1 and 2.
 
     Attributes
     ----------
@@ -57,6 +57,7 @@ def pella_tomlinson(
     *,
     free_b0: bool = False,
     bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float] | None = None,
     averaged: bool = True,
     floor: float | None = None,
 ) -> PellaTomlinsonFit:
@@ -78,6 +79,8 @@ def pella_tomlinson(
     bounds : dict, optional
         (low, high) for "k", "p", "r" or "b0", or for one regime's, such as "r2". Defaults: r 0.2–5,
         p 1.2–3, and K from a quarter of the median biomass to three times the largest.
+    fixed : dict, optional
+        Values for the same names. ``{"p": 2}`` is Schaefer's model.
     averaged : bool
         Compare each estimate with the mean of this year's and next year's biomass, as the manual
         does. That hides two-year cycles; False compares it with this year's.
@@ -119,17 +122,19 @@ def pella_tomlinson(
     model = Dynamics(
         data[0], data[1], data[2], names, change, floor, checks.flag("averaged", averaged)
     )
-    low, high = _box(names, observed, bounds or {})
+    low, high = _box(names, observed, bounds or {}, fixed or {})
+    free = low < high
+    count = int(free.sum())
     found = model.search(low, high)
     row = int(found.value.argmin())
     x = found.x[[row]]
 
     at_bounds = [
         name
-        for name, hit in zip(names, np.minimum(x - low, high - x)[0] < 1e-6, strict=True)
+        for name, hit in zip(names, free & (np.minimum(x - low, high - x)[0] < 1e-6), strict=True)
         if hit
     ]
-    variance = covariance(hessian(lambda points: model.objective(points)[1], x, 1e-6))
+    variance = covariance(hessian(lambda points: model.objective(points)[1], x, 1e-6), free)
     if at_bounds:
         variance *= np.nan
     labels = list(_derived(model, x))
@@ -166,7 +171,7 @@ def pella_tomlinson(
         series=series,
         trajectory=trajectory.join(pd.DataFrame(yearly, series["year"])),
         objective=float(found.value[row]),
-        aic=2 * float(found.value[row]) + 2 * len(names),
+        aic=2 * float(found.value[row]) + 2 * count,
         standard_errors=errors,
         settings={
             "change_year": change_year,
@@ -174,7 +179,7 @@ def pella_tomlinson(
             "free_b0": free_b0,
             "averaged": averaged,
         },
-        diagnostics=diagnostics | {"parameters": len(names)},
+        diagnostics=diagnostics | {"parameters": count},
         warnings=tuple(_warnings(diagnostics, errors, series.attrs.get("unidentified", []))),
     )
 
@@ -207,12 +212,20 @@ def _changed(change_year: int | None, changes: Sequence[str] | None) -> tuple[st
     return changed
 
 
-def _box(names: list[str], observed: pd.Series, bounds: Mapping[str, tuple[float, float]]) -> Array:
+def _box(
+    names: list[str],
+    observed: pd.Series,
+    bounds: Mapping[str, tuple[float, float]],
+    fixed: Mapping[str, float],
+) -> Array:
     limits = {"k": (observed.median() / 4, 3 * observed.max()), "p": (1.2, 3), "r": (0.2, 5)}
     limits["b0"] = (observed.min() / 4, 3 * observed.max())
     for given, ends in bounds.items():
         name = checks.choice("bounds", given, dict.fromkeys([*limits, *names]))
         limits[name] = checks.interval(name, ends, above=1 if name[0] == "p" else 0)
+    for given, value in fixed.items():
+        name = checks.choice("fixed", given, dict.fromkeys([*limits, *names]))
+        limits[name] = (checks.number(name, value, above=1 if name[0] == "p" else 0),) * 2
     return np.log([limits.get(name) or limits[name[0]] for name in names]).T
 
 

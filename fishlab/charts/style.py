@@ -79,7 +79,11 @@ def series_colours(
     """Encodings that tell named series apart by colour and, for print, by dash."""
     names = list(names)
     symbol = {"symbolType": "stroke", "symbolSize": 500} if dashes else {}
-    legend = alt.Legend(title=None, symbolOpacity=1, columns=min(len(names), 5), **symbol)
+    legend = (
+        alt.Legend(title=None, symbolOpacity=1, columns=min(len(names), 5), **symbol)
+        if len(names) > 1
+        else None
+    )
 
     def scale(values: Sequence[Any]) -> Chart:
         return alt.Scale(domain=names, range=[values[i % len(values)] for i in range(len(names))])

@@ -62,7 +62,7 @@ def execute(notebook: Any, values: dict[str, Any]) -> Any:
                 kernel_name=KERNEL,
                 language="python",
                 progress_bar=sys.stderr.isatty(),
-                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":

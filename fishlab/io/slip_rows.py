@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -44,11 +45,12 @@ _DATE = re.compile(r"(\d{1,4})[-/. ](\d{1,2}|[a-z]{3})[a-z.]*[-/. ](\d{1,4})(?:[
 
 @dataclass
 class Rows:
-    """Slips as (date, kg, effort), with NaN for an unusable effort; and what was wrong, by line."""
+    """Slips as (date, kg, effort), with NaN for an unusable effort, and what was left out."""
 
     slips: list[tuple[datetime.date, float, float]] = field(default_factory=list)
     problems: list[tuple[int, str, bool]] = field(default_factory=list)
     read: int = 0
+    elsewhere: Counter[str] = field(default_factory=Counter)
 
 
 def _clean(cell: str) -> str:
@@ -185,6 +187,8 @@ def scan(
                 if ours and wanted_state(row[at["state"]]):
                     month = row[at["month"]] if "month" in at else ""
                     kept.append((number, date, month, row[at[weight]], row[at[effort]]))
+                elif ours:
+                    found.elsewhere[row[at["state"]].strip()[:30]] += 1
     orders = {pair.index(None) for pair in map(dates, all_dates) if None in pair}
     marks = {decimal} if decimal else marks_shown(map(_clean, weights))
     _interpret(name, kept, found, dates, orders, marks)

@@ -1,5 +1,6 @@
 """From landing slips to weekly catch and effort."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -117,11 +118,13 @@ def read_slips(
     weight = checks.choice("weight", weight, ("live", "landed"))
     decimal = None if decimal is None else checks.choice("decimal", decimal, (".", ","))
     slips, problems, read = [], [], 0
+    elsewhere: Counter[str] = Counter()
     for path in paths:
         rows = scan(path, places, codes, effort, weight, decimal)
         slips += rows.slips
         problems += [(Path(path).name, *problem) for problem in rows.problems]
         read += rows.read
+        elsewhere += rows.elsewhere
     table = with_year_and_week(pd.DataFrame(slips, columns=["date", "catch", "effort"]))
     span = None if weeks is None else checks.interval("weeks", weeks, at_least=0, at_most=53)
     outside = ~table["week"].between(*span or (0, 53))
@@ -155,7 +158,7 @@ def read_slips(
             "slips": int((~outside).sum()),
             "rejected": int((~listed["kept"]).sum()),
         },
-        warnings=tuple(_warnings(weekly, listed, int(outside.sum()))),
+        warnings=tuple(_warnings(weekly, listed, int(outside.sum()), elsewhere)),
     )
 
 
@@ -176,7 +179,9 @@ def _weekly(slips: pd.DataFrame, span: tuple[float, float] | None) -> pd.DataFra
     return weeks.assign(suspect=(odd | incomplete) & (weeks["catch"] > 0))
 
 
-def _warnings(weeks: pd.DataFrame, problems: pd.DataFrame, outside: int) -> list[str]:
+def _warnings(
+    weeks: pd.DataFrame, problems: pd.DataFrame, outside: int, elsewhere: Counter[str]
+) -> list[str]:
     warnings: list[str] = []
     for kept, rows in problems.groupby("kept"):
         lines = checks.listing(
@@ -206,6 +211,11 @@ def _warnings(weeks: pd.DataFrame, problems: pd.DataFrame, outside: int) -> list
                     f"{year}/{week}" for year, week in weeks.index[weeks["suspect"]]
                 ),
             )
+        )
+    if elsewhere:
+        counts = checks.listing(f"{state!r} ({n})" for state, n in elsewhere.most_common()[::-1])
+        warnings.append(
+            tr("Slips of this species under other states were left out: {states}.", states=counts)
         )
     if outside:
         warnings.append(

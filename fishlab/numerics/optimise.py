@@ -125,8 +125,14 @@ def hessian(gradient: Callable[[Array], Array], x: Array, step: float = 1e-5) ->
     return (matrix + matrix.swapaxes(1, 2)) / 2
 
 
-def covariance(matrix: Array) -> Array:
-    """The inverse of each Hessian, or NaN where it is not positive definite."""
+def covariance(matrix: Array, free: Array | None = None) -> Array:
+    """The inverse of each Hessian, or NaN where it is not positive definite.
+
+    Parameters that are not ``free`` are left out of it, and get no variance.
+    """
+    if free is not None:
+        both = free[:, None] & free
+        return covariance(np.where(both, matrix, np.eye(len(free)))) * both
     with np.errstate(all="ignore"):
         scale = np.einsum("npp->np", matrix) ** -0.5
         outer = scale[:, :, None] * scale[:, None]

@@ -47,6 +47,12 @@ def test_the_comparison_prefers_the_true_change():
     assert table.objective["r k p"] <= table.objective["r k"] <= table.objective["r"]
 
 
+def test_a_fixed_shape_is_not_counted_and_sharpens_the_rest():
+    fit = fl.pella_tomlinson(SERIES, 2011, ("r", "k"), fixed={"p": 2})
+    assert (fit["p"], fit.aic) == pytest.approx((2, 2 * fit.objective + 8))
+    assert fit.summary().lower["r2"] < 1.2 < fit.summary().upper["r2"] < 2
+
+
 def test_units_gaps_and_bounds():
     gappy = SERIES.assign(biomass=SERIES.biomass.mask(SERIES.year == 2005))
     tonnes = fl.pella_tomlinson(gappy, 2011, ("r", "k"), bounds={"r1": (0.2, 0.5)})

@@ -83,6 +83,7 @@ def test_every_form_gives_the_same_weeks(read, form):
 
 
 def test_filters_and_choices(read):
+    assert "'SONORA' (1)" in read(text()).warnings[-1]
     assert read(text(), species="americanus").summary().catch[2020] == 7
     assert read(text(), states="sonora", effort="duration").summary().effort[2020] == 10
     assert len(read(text(), weeks=(30, 40)).weeks) == 11

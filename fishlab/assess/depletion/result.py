@@ -107,7 +107,7 @@ def describe(
     guarded = bool(model.overdraft(theta, model.log_abundance(theta, timing)[0]).max() > 0)
     variance = np.full((1, x.size, x.size), np.nan)
     if survey.converged[row] and not (at_bound.any() or guarded):
-        variance = _covariance(model, timing, x)
+        variance = covariance(hessian(lambda p: model.objective(p, timing)[1], x), model.free)
 
     names = [*model.names, "n_total", "escapement"]
     last_weight = model.season.mean_weight()[-1] / 1000
@@ -161,14 +161,6 @@ def describe(
         warnings=tuple(_warnings(model, diagnostics, (low, high), np.isfinite(variance).all())),
         **details,
     )
-
-
-def _covariance(model: Model, timing: Array, x: Array) -> Array:
-    free = np.ix_(np.arange(1), model.free, model.free)
-    variance = np.zeros((1, x.size, x.size))
-    if model.free.any():
-        variance[free] = covariance(hessian(lambda p: model.objective(p, timing)[1], x)[free])
-    return variance
 
 
 def _correlations(model: Model, x: Array, variance: Array) -> pd.DataFrame:

@@ -13,8 +13,11 @@ from fishlab.assess.depletion.weights import mean_weights
 from fishlab.assess.lbi import lbi
 from fishlab.assess.lbspr import lbspr
 from fishlab.assess.lbspr_simulation import lbspr_simulation
+from fishlab.assess.length_tools import length_cohort, raise_lengths
 from fishlab.assess.lengths import rebin
+from fishlab.assess.ocom import ocom
 from fishlab.assess.pella_tomlinson import pella_tomlinson, pella_tomlinson_variants
+from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
 from fishlab.io.bundled import example
 from fishlab.io.lengths import read_lengths
@@ -37,16 +40,20 @@ __all__ = [
     "lbi",
     "lbspr",
     "lbspr_simulation",
+    "length_cohort",
     "mean_weights",
     "mse",
+    "ocom",
     "pella_tomlinson",
     "pella_tomlinson_variants",
+    "raise_lengths",
     "read_lengths",
     "read_season",
     "read_series",
     "read_slips",
     "rebin",
     "set_language",
+    "steepness",
 ]
 
 

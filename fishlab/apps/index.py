@@ -29,6 +29,12 @@ def cards() -> dict[str, tuple[str, str]]:
                 "truth."
             ),
         ),
+        "reineta": (
+            tr("Reineta: managing from catches alone"),
+            tr(
+                "Set quotas with a catch-only method, and see what happens when the loop is closed."
+            ),
+        ),
     }
 
 

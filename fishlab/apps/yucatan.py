@@ -102,15 +102,16 @@ class DepletionApp(Dashboard):
         ]
         if played.diagnostics["guarded"]:
             remarks.append(tr("With these sliders the stock is too small to supply the catches."))
-        profile = pd.Series(dtype=float)
+        series = played.series.reset_index()[["step", "observed", "predicted", "n"]]
+        data = {"series": series}
         if self.fit:
             rows[tr("Last fit")] = row(self.fit, self.fit.aic)
-            remarks, profile = [*remarks, *self.fit.warnings], self.fit.profile
+            remarks += self.fit.warnings
+            data["profile"] = profile_rows({tr("Last fit"): self.fit.profile})
         else:
             remarks.append(tr("Fit the model to see which values of N0 the data allow."))
-        series = played.series.reset_index()[["step", "observed", "predicted", "n"]]
         return View(
-            data={"series": series, "profile": profile_rows({tr("Last fit"): profile})},
+            data=data,
             html=numbers_table(pd.DataFrame(rows).T) + "".join(map(note, remarks)),
             downloads={tr("season"): series},
             layout=self.fit is None,
@@ -196,7 +197,7 @@ class CyclesApp(Dashboard):
 
 
 def page() -> widgets.VBox:
-    tabs: dict[str, Dashboard] = {
+    tabs = {
         tr("One season"): DepletionApp(),
         tr("Production and cycles"): CyclesApp(),
     }

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, ndtr
 
+from fishlab import checks
 from fishlab.numerics import Array
 
 LN_19 = float(np.log(19))
@@ -51,3 +52,18 @@ def length_key(mean: Array, sd: Value, edges: Array) -> Array:
     shares = np.diff(ndtr((edges - mean[..., None]) / np.asarray(sd)[..., None]), axis=-1)
     total = shares.sum(axis=-1, keepdims=True)
     return np.divide(shares, total, out=np.zeros_like(shares), where=total > 0)
+
+
+def steepness(lm: float, linf: float) -> float:
+    """Steepness from length at maturity: h = (0.2 + e^u)/(1 + e^u), u = 2.706 − 3.698·Lm/Linf.
+
+    This is equation 14 of Cubillos et al. (2020).
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> round(fl.steepness(lm=31.16, linf=58.8), 3)
+    0.743
+    """
+    ratio = checks.number("lm", lm, above=0, below=checks.number("linf", linf, above=0)) / linf
+    return float(0.2 + 0.8 * expit(2.706 - 3.698 * ratio))

@@ -20,8 +20,8 @@ from fishlab.charts.schaefer import (
     trajectory,
 )
 from fishlab.charts.scores import radar, ranking
-from fishlab.charts.simulation import box_plots, fans, probabilities, rule_shapes
-from fishlab.charts.status import kobe, kobe_by_rule
+from fishlab.charts.simulation import box_plots, cumulative_risk, fans, probabilities, rule_shapes
+from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
 from fishlab.charts.style import use_offline_renderer
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "box_plots",
     "catch_and_msy",
     "correlations",
+    "cumulative_risk",
     "depletion_fit",
     "exploitation",
     "fans",
@@ -40,6 +41,7 @@ __all__ = [
     "lbspr_estimates",
     "length_compositions",
     "lines",
+    "phase_diagram",
     "prior_posterior",
     "probabilities",
     "production_fit",

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.bsm import BSMFit
+from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
@@ -105,7 +106,7 @@ def prior_posterior(fit: BSMFit) -> Chart:
     return finish(alt.concat(*panels, columns=4), tr("Prior and posterior"))
 
 
-def rk_cloud(fit: SchaeferFit, units: Units = None) -> Chart:
+def rk_cloud(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
     """Draws of r and k on log scales, with the estimate and its 95% intervals.
 
     Examples
@@ -132,7 +133,7 @@ def rk_cloud(fit: SchaeferFit, units: Units = None) -> Chart:
     return finish(chart.properties(width=440, height=300), title)
 
 
-def catch_and_msy(fit: SchaeferFit, units: Units = None) -> Chart:
+def catch_and_msy(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
     """The catches against MSY and its 95% interval.
 
     Examples
@@ -148,7 +149,7 @@ def catch_and_msy(fit: SchaeferFit, units: Units = None) -> Chart:
     return finish(chart.properties(width=560), tr("Catch against MSY (green, with 95% interval)"))
 
 
-def trajectory(fit: SchaeferFit, units: Units = None) -> Chart:
+def trajectory(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
     """Biomass, B/Bmsy and F/Fmsy by year, with 95% intervals.
 
     Examples

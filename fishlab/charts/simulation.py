@@ -21,7 +21,7 @@ from fishlab.charts.style import (
 )
 from fishlab.language import again, tr
 from fishlab.mse.measures import Measure, label
-from fishlab.mse.simulation import FAN, Simulation, Window
+from fishlab.mse.simulation import FAN, Simulation, Window, average
 from fishlab.mse.simulation import fan as quantiles
 
 
@@ -72,10 +72,12 @@ def fans(
     references: Mapping[str, float] | None = None,
     units: Units = None,
     title: str | None = None,
+    since: int | None = None,
 ) -> Chart:
     """The median and the 50% and 90% bands of each quantity under each rule.
 
     ``references`` maps a quantity to a level, drawn dashed. Ratios to MSY levels get one at 1.
+    ``since`` cuts the history before that year.
 
     Examples
     --------
@@ -89,6 +91,7 @@ def fans(
     rows = []
     for i, quantity in enumerate(quantities):
         table = simulation.quantiles(quantity).assign(reference=levels.get(quantity))
+        table = table[table["time"] >= (-np.inf if since is None else since)]
         x = time_axis("time", ticks=3)
         if i < len(quantities) - 1:
             x = x.title(None)
@@ -154,10 +157,37 @@ def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     """
     steps, panels = simulation.steps(), []
     for measure in measures:
-        shares = measure.values(simulation, steps).mean(axis=1)
+        shares = average(measure.values(simulation, steps), axis=1)
         wide = pd.DataFrame(shares.T, simulation.times[steps], list(simulation.rules))
         rows = wide.melt(var_name="rule", ignore_index=False).reset_index(names="time")
         y = alt.Y("value:Q", title=tr("Probability"), scale=alt.Scale(domain=[0, 1], padding=2))
         chart = coloured_lines(rows, time_axis("time", ticks=4), y, "rule", simulation.rules)
         panels.append(chart.properties(title=again(measure.caption), width=230, height=150))
     return finish(alt.concat(*panels, columns=3))
+
+
+def cumulative_risk(
+    simulation: Simulation,
+    quantities: Sequence[str] = ("advice", "b_bmsy"),
+    window: Window = None,
+    *,
+    units: Units = None,
+) -> Chart:
+    """The risk profile: the probability of being at or below each value, under each rule.
+
+    Examples
+    --------
+    >>> from fishlab.studies import pulpo
+    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
+    >>> len(cumulative_risk(run, ["catch"]).hconcat)
+    1
+    """
+    panels = []
+    for quantity in quantities:
+        table = simulation.profile(quantity, window)
+        rows = table.melt(var_name="rule", ignore_index=False).reset_index()
+        x = alt.X("value:Q", title=with_unit(label(quantity), quantity, units))
+        y = alt.Y("probability:Q", title=tr("Probability of this or less"))
+        chart = coloured_lines(rows, x, y, "rule", simulation.rules).encode(order="probability:Q")
+        panels.append(chart.properties(width=350, height=220))
+    return finish(alt.hconcat(*panels))

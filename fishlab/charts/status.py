@@ -4,8 +4,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, OCOMFit, phase_names
 from fishlab.assess.schaefer_fit import SchaeferFit
-from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, YELLOW, Chart, finish
+from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish
 from fishlab.language import tr
 from fishlab.mse.simulation import Simulation, Window
 
@@ -94,6 +95,26 @@ def kobe(fit: SchaeferFit) -> Chart:
     return finish(chart.properties(width=440, height=340), title)
 
 
+def phase_diagram(fit: OCOMFit | SchaeferFit) -> Chart:
+    """A stock's path through the zones of Chile's fisheries law.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> phase_diagram(fl.ocom(fl.example("reineta/landings"), r=(0.45, 0.92), seed=1)).width
+    620
+    """
+    edges = [0, COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, np.inf]
+    lower = zip(edges, edges[1:], [RED, YELLOW, GREEN, SKY], phase_names(), strict=False)
+    zones: list[Zone] = [(left, right, 0, 1, colour, name) for left, right, colour, name in lower]
+    zones += [
+        (0, COLLAPSED, 1, np.inf, RED, ""),
+        (COLLAPSED, np.inf, 1, np.inf, ORANGE, tr("Overfishing")),
+    ]
+    chart = status_plane(path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"]), zones)
+    return finish(chart.properties(width=620, height=320), tr("Phase diagram"))
+
+
 def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
     """Where each rule leaves the stock: replicates' means over ``window``, and the median's path.
 
@@ -112,7 +133,9 @@ def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
     ):
         cloud = {"x": x[:CLOUD, steps].mean(axis=1), "y": y[:CLOUD, steps].mean(axis=1)}
         years = np.floor(simulation.times[since]).astype(int)
-        medians = [pd.Series(np.median(v[:, since], axis=0)).groupby(years).mean() for v in (x, y)]
+        medians = [
+            pd.Series(np.nanmedian(v[:, since], axis=0)).groupby(years).mean() for v in (x, y)
+        ]
         rows = pd.concat([path_rows(*medians), pd.DataFrame(cloud).assign(role="cloud")])
         panels.append(rows.assign(rule=rule, label=rows["label"].where(rows["role"] == "path", "")))
     everything = pd.concat(panels, ignore_index=True)

@@ -61,7 +61,7 @@ def catalogue(language: str) -> dict[str, str]:
     return entries
 
 
-def tr(template: str, /, **values: Any) -> Text:
+def tr(template: str, /, **values: Any) -> str:
     """Translate ``template`` and fill in its ``{fields}``."""
     wording = catalogue(_language).get(template, template)
     text = Text(wording.format(**{name: again(value) for name, value in values.items()}))

@@ -4,11 +4,12 @@ from fishlab.biology.population import Population
 from fishlab.mse.age import AgeModel, Recruitment
 from fishlab.mse.biomass import BiomassModel
 from fishlab.mse.errors import Implementation, Observation
-from fishlab.mse.estimators import CpueEstimator
+from fishlab.mse.estimators import CpueEstimator, OcomEstimator
 from fishlab.mse.information import Advice, Data
 from fishlab.mse.loop import simulate
 from fishlab.mse.measures import (
     Measure,
+    annual_variation,
     kobe_green,
     mean,
     performance,
@@ -16,7 +17,7 @@ from fishlab.mse.measures import (
     scores,
     variation,
 )
-from fishlab.mse.rules import ControlRule
+from fishlab.mse.rules import ControlRule, PiecewiseRule
 from fishlab.mse.simulation import Simulation
 
 __all__ = [
@@ -29,9 +30,12 @@ __all__ = [
     "Implementation",
     "Measure",
     "Observation",
+    "OcomEstimator",
+    "PiecewiseRule",
     "Population",
     "Recruitment",
     "Simulation",
+    "annual_variation",
     "kobe_green",
     "mean",
     "performance",

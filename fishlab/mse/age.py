@@ -195,8 +195,8 @@ class AgeStock:
             if model.past_catch is None:
                 F = given[..., None] * population.shares
             else:
-                F = population.f_for_catch(self.numbers, given, model.max_f)
-            records.append(self._fish(F))
+                F = self.f_for_catch(given)
+            records.append(self.fish(F))
         return records
 
     def advance(self, fishing: Fishing) -> Record:
@@ -205,8 +205,10 @@ class AgeStock:
         shares, by_catch = self.population.shares, fishing.is_catch()[..., None]
         F = fishing.mortality(self.model.q)[..., None] * shares
         if by_catch.any():
-            F = np.where(by_catch, self.f_for_catch(fishing.value * by_catch[..., 0]), F)
-        return self._fish(F)
+            F = np.where(
+                by_catch, self.f_for_catch(self.split(fishing.value * by_catch[..., 0])), F
+            )
+        return self.fish(F)
 
     def recruits(self, productivity: float) -> Array:
         self.deviation = self.recruitment.deviation(self.deviation, self.noise)
@@ -219,12 +221,14 @@ class AgeStock:
     def aged(self, recruits: Array) -> Array:
         return self.population.age(self.numbers, self.Z, recruits)
 
-    def f_for_catch(self, catch: Array) -> Array:
+    def split(self, catch: Array) -> Array:
         shares = self.population.shares
-        by_fleet = catch[..., None] * shares / shares.sum(axis=-1, keepdims=True)
+        return catch[..., None] * shares / shares.sum(axis=-1, keepdims=True)
+
+    def f_for_catch(self, by_fleet: Array) -> Array:
         return self.population.f_for_catch(self.numbers, by_fleet, self.model.max_f)
 
-    def _fish(self, F: Array) -> Record:
+    def fish(self, F: Array) -> Record:
         """Apply each fleet's F (…, fleet), and describe the step."""
         population, N, q = self.population, self.numbers, self.model.q
         F = np.broadcast_to(F, np.broadcast_shapes((*N.shape[:-1], 1), F.shape))
@@ -245,13 +249,10 @@ class AgeStock:
             "catch": over_ages(at_age, population.weight),
             "effort": total / q,
             "cpue": q * over_ages(self.midway, population.vulnerability),
+            "cpue_by_fleet": q * over_ages(self.midway[..., None, :], population.selectivity),
             "mean_length": over_ages(at_age, population.length)
             / np.where(count > 0, count, np.inf),
             "b_bmsy": self.spawners / self.bmsy,
             "f_fmsy": total / self.fmsy,
             "catch_at_age": caught,
-        } | self.extras(F)
-
-    def extras(self, F: Array) -> Record:
-        """More for a study to record."""
-        return {}
+        }

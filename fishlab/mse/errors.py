@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fishlab import checks
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -19,11 +21,15 @@ class Observation:
     Parameters
     ----------
     index_sd : float
-    length_key : array (age, class), optional
+    length_key : array (age, class) or (draw, age, class), optional
         The share of each age in each length class. With it, an age-structured model also gives
         ``data.lengths``, as (replicate, time, class).
     sample_size : int, optional
         Fish measured in each step. By default, the whole catch.
+    reported : float
+        The share of the catch that is reported.
+    by_fleet : bool
+        Also give each fleet's own ``index_1``, ``lengths_1`` and so on, in an age-structured model.
 
     Examples
     --------
@@ -34,25 +40,38 @@ class Observation:
     index_sd: float = 0.0
     length_key: Array | None = None
     sample_size: int | None = None
+    reported: float = 1.0
+    by_fleet: bool = False
 
     def __post_init__(self) -> None:
         checks.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
+        checks.number("reported", self.reported, above=0)
         if self.sample_size is not None:
             checks.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
 
     def __call__(self, truth: Record, noise: Noise) -> Record:
         seen = {
-            "catch": truth["catch"],
+            "catch": self.reported * truth["catch"],
             "index": truth["cpue"] * noise.lognormal("index", self.index_sd),
         }
+        if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
+            raise InputError(tr("Lengths can be sampled only from an age-structured model."))
         if self.length_key is not None:
-            if "catch_at_age" not in truth:
-                raise InputError(tr("Lengths can be sampled only from an age-structured model."))
             seen["lengths"] = self.measure(truth["catch_at_age"].sum(axis=-2), noise, "lengths")
+        for fleet in range(truth["catch_at_age"].shape[-2] if self.by_fleet else 0):
+            index, lengths = f"index_{fleet + 1}", f"lengths_{fleet + 1}"
+            seen[index] = truth["cpue_by_fleet"][..., fleet] * noise.lognormal(index, self.index_sd)
+            if self.length_key is not None:
+                seen[lengths] = self.measure(truth["catch_at_age"][..., fleet, :], noise, lengths)
         return seen
 
     def measure(self, catch_at_age: Array, noise: Noise, source: str) -> Array:
-        lengths = catch_at_age @ self.length_key
+        key = np.asarray(self.length_key)
+        if key.ndim == 2:
+            lengths = catch_at_age @ key
+        else:
+            own = key[(noise.first + np.arange(noise.shape[1])) % len(key)]
+            lengths = np.einsum("...na,nal->...nl", catch_at_age, own)
         if self.sample_size is None:
             return lengths
         return noise.multinomial(source, int(self.sample_size), lengths)
@@ -62,7 +81,8 @@ class Observation:
 class Implementation:
     """A fleet that realises the advice times e^η, with η ~ Normal(0, sd).
 
-    ``seasonal`` multiplies the advice in each step of the year.
+    ``seasonal`` multiplies the advice in each step of the year, and ``overage`` in all: 1.25 is a
+    fleet that takes a quarter more than it should.
 
     Examples
     --------
@@ -72,13 +92,15 @@ class Implementation:
 
     sd: float = 0.0
     seasonal: tuple[float, ...] = (1.0,)
+    overage: float = 1.0
 
     def __post_init__(self) -> None:
         checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
+        checks.number("overage", self.overage, at_least=0)
         checks.numbers("seasonal", self.seasonal, at_least=0)
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
         """``previous`` is what was realised in the step before."""
-        factor = self.seasonal[season % len(self.seasonal)]
+        factor = self.overage * self.seasonal[season % len(self.seasonal)]
         error = noise.lognormal("implementation", self.sd)
         return Fishing(advice.value * factor * error, advice.kind)

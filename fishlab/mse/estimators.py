@@ -1,12 +1,17 @@
 """Estimators: from the observations to a status and a reference level of fishing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from fishlab import checks
+from fishlab.assess import ocom_kernels
+from fishlab.assess.ocom import check_depletion
 from fishlab.mse.information import Data, Estimate
 from fishlab.mse.noise import Noise
+from fishlab.numerics import Array
+from fishlab.numerics.quantiles import quantiles
 
 
 @dataclass(frozen=True)
@@ -33,3 +38,76 @@ class CpueEstimator:
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         return Estimate(data.index[..., -1] / self.cpue_msy, np.array(self.effort_msy), "effort")
+
+
+@dataclass(frozen=True)
+class OcomEstimator:
+    """Refit the 2013 `fishlab.ocom` to each replicate's catches, from the start of its history.
+
+    Status is next year's biomass B⁺ over Bmsy, and the reference is the catch Fmsy·B⁺.
+
+    Parameters
+    ----------
+    r : (low, high)
+    max_depletion, min_depletion : float
+    risk : float
+        The quantile of B⁺ that advice is based on.
+    draws : int
+        Independent paths in each fit. Their noise carries into the advice.
+
+    Examples
+    --------
+    >>> OcomEstimator(r=(0.45, 0.92)).risk
+    0.5
+    """
+
+    r: tuple[float, float]
+    max_depletion: float = 0.6
+    min_depletion: float = 0.15
+    risk: float = 0.5
+    draws: int = 100
+
+    def __post_init__(self) -> None:
+        checks.interval("r", self.r, above=0, at_most=3)
+        check_depletion(self.min_depletion, self.max_depletion)
+        checks.number("risk", self.risk, above=0, below=1)
+        checks.whole("draws", self.draws, at_least=2, at_most=10_000)
+
+    def paths(
+        self, catch: Array, rng: np.random.Generator
+    ) -> Iterator[tuple[slice, ocom_kernels.Paths]]:
+        """Fit catches (rule, replicate, year) in blocks of replicates; rules share the draws."""
+        rules, replicates, years = catch.shape
+        bounds = ocom_kernels.Bounds(self.r, (self.min_depletion, self.max_depletion))
+        for first in range(0, replicates, size := max(1, ocom_kernels.BLOCK // rules)):
+            block = catch[:, first : first + size]
+            # Drawn replicate by replicate, so that the block size changes nothing.
+            uniform = rng.random((block.shape[1], 2, years, self.draws), dtype=np.float32)
+            flat = block.reshape(-1, years)
+            shared = np.tile(uniform.transpose(1, 2, 0, 3), (1, 1, rules, 1))
+            yield (
+                slice(first, first + size),
+                ocom_kernels.paths(flat, ocom_kernels.cells(flat, bounds), shared),
+            )
+
+    def __call__(self, data: Data, noise: Noise) -> Estimate:
+        return self.estimate(data.catch, noise)
+
+    def estimate(self, catch: Array, noise: Noise) -> Estimate:
+        found = np.empty((4, *catch.shape[:2]))
+        for block, paths in self.paths(catch, noise.stream("ocom")):
+            following = quantiles(paths.next_biomass(catch[:, block, -1].ravel()), [self.risk])[
+                :, 0
+            ]
+            last = paths.last_biomass[:, 0]
+            found[:, :, block] = np.reshape(
+                [following, last, paths.bmsy, paths.fmsy], (4, len(catch), -1)
+            )
+        following, last, bmsy, fmsy = found
+        details = {
+            "projected_biomass": following,
+            "estimated_biomass": last,
+            "estimated_f": catch[..., -1] / np.where(last > 0, last, np.nan),
+            "estimated_fmsy": fmsy,
+        }
+        return Estimate(following / bmsy, fmsy * following, "catch", details)

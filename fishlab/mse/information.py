@@ -1,7 +1,7 @@
 """What passes between the fishery and its managers: data one way, advice the other."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -43,11 +43,24 @@ class Estimate:
         The effort, F or catch that the manager believes corresponds to the target F.
     kind : {"effort", "f", "catch"}
         Which of those ``reference`` is.
+    details : dict
+        Anything else that the simulation should record.
+
+    A NaN status marks a failed assessment; that replicate's last advice then stands.
     """
 
     status: Array
     reference: Array
     kind: Kind
+    details: Mapping[str, Array] = field(default_factory=dict)
+
+    def advice(self, multiplier: Callable[[Array], Array]) -> Advice:
+        """The reference times a function of status."""
+        return Advice(self.kind, self.reference * multiplier(self.status))
+
+    def transformed(self, change: Callable[[Array], Array]) -> "Estimate":
+        details = {name: change(values) for name, values in self.details.items()}
+        return Estimate(change(self.status), change(self.reference), self.kind, details)
 
 
 @dataclass(frozen=True)
@@ -55,7 +68,8 @@ class Data:
     """All that a rule may see. The true state of the stock is not in it.
 
     Each observed series is an attribute, a read-only array (replicate, time) with the latest
-    value last: ``data.catch``, ``data.index`` and whatever else the observation model provides.
+    value last: ``data.catch``, ``data.index``, whatever else the observation model provides, and
+    ``data.advice``, which is NaN before management.
     An estimator sees all rules at once, as (rule, replicate, time).
 
     Attributes
@@ -86,9 +100,7 @@ class Data:
         )
 
     def of_rule(self, rule: int | slice) -> "Data":
-        estimate = self.estimate and Estimate(
-            self.estimate.status[rule], self.estimate.reference[rule], self.estimate.kind
-        )
+        estimate = self.estimate and self.estimate.transformed(lambda values: values[rule])
         series = {name: values[rule] for name, values in self.series.items()}
         return Data(series, self.year, self.previous[rule], estimate)
 

@@ -59,6 +59,7 @@ def simulate(
     years: int = 10,
     replicates: int = 500,
     common_random_numbers: bool = True,
+    keep_lengths: bool = False,
     seed: checks.Seed = None,
     progress: Progress | None = None,
 ) -> Simulation:
@@ -79,6 +80,8 @@ def simulate(
     years, replicates : int
     common_random_numbers : bool
         Whether every rule meets the same luck.
+    keep_lengths : bool
+        Keep sampled lengths in the result; they take much memory.
     seed : int or Generator, optional
     progress : callable, optional
         Called after each simulated year with the share of the work done.
@@ -120,6 +123,7 @@ def simulate(
         observation or Observation(),
         implementation or Implementation(),
         years,
+        keep_lengths,
     )
     runs, done = [], 0
 
@@ -151,6 +155,7 @@ class Loop:
     observation: Callable[[Record, Noise], Record]
     implementation: Fleet
     years: int
+    keep_lengths: bool = False
 
     def run(self, noise: Noise, year_done: Callable[[int], None] | None = None) -> Simulation:
         stock, per_year = self.model.start(noise), self.model.steps_per_year
@@ -163,7 +168,7 @@ class Loop:
             # Entries with an axis of age or length are there to be observed, and too big to keep.
             truth.append({name: v for name, v in record.items() if np.ndim(v) <= 2})
             observed.append(self.observation(record, noise))
-            decided.append(decision)
+            decided.append({"advice": np.array(np.nan)} | decision)
 
         for record in stock.history:
             witness(record, {})
@@ -176,15 +181,15 @@ class Loop:
             witness(stock.advance(realised), {})
         previous = np.full(noise.shape, np.nan)
         for year in range(self.model.last_year + 1, self.model.last_year + 1 + self.years):
-            data, decision = Data(observed.arrays(), year, previous), {}
+            seen = observed.arrays() | {"advice": decided.arrays()["advice"]}
+            data, decision = Data(seen, year, previous), {}
             if self.estimator:
-                estimate = self.estimator(data, noise)
-                status, reference = (
-                    np.broadcast_to(v, noise.shape) for v in (estimate.status, estimate.reference)
+                estimate = self.estimator(data, noise).transformed(
+                    lambda v: np.broadcast_to(v, noise.shape)
                 )
-                data = replace(data, estimate=Estimate(status, reference, estimate.kind))
-                decision["estimated_status"] = status
-            advice = self._advise(data, noise)
+                data = replace(data, estimate=estimate)
+                decision = {"estimated_status": estimate.status, **estimate.details}
+            advice = self._advise(data, noise, truth)
             decision["advice"] = previous = advice.value
             for season in range(per_year):
                 realised = self.implementation(advice, noise, season, realised)
@@ -197,20 +202,30 @@ class Loop:
             times=self.model.last_year + 1 + (np.arange(steps) - past) / per_year,
             history=past,
             series=truth.arrays() | decided.arrays(),
-            observed={name: v for name, v in observed.arrays().items() if v.ndim == 3},
+            observed={
+                name: v for name, v in observed.arrays().items() if v.ndim == 3 or self.keep_lengths
+            },
         )
 
-    def _advise(self, data: Data, noise: Noise) -> Fishing:
+    def _advise(self, data: Data, noise: Noise, truth: Log) -> Fishing:
         values, kinds = np.empty(noise.shape), []
         for i, (name, rule) in enumerate(self.rules.items()):
             advice = rule(data.of_rule(i))
-            values[i] = _checked(advice, name, data.year, noise)
+            failed = np.isnan(data.estimate.status[i]) if data.estimate else np.array(False)
+            values[i] = _checked(advice, name, data.year, noise, failed)
+            if failed.any():
+                as_before = np.where(
+                    np.isnan(data.previous[i]),
+                    truth.arrays()[advice.kind][i, :, -1],
+                    data.previous[i],
+                )
+                values[i] = np.where(np.isnan(values[i]), as_before, values[i])
             kinds.append([advice.kind])
         values.flags.writeable = False
         return Fishing(values, np.array(kinds))
 
 
-def _checked(advice: Advice, name: str, year: float, noise: Noise) -> Array:
+def _checked(advice: Advice, name: str, year: float, noise: Noise, excused: Array) -> Array:
     replicates = noise.shape[1]
     usable = isinstance(advice, Advice) and advice.kind in get_args(Kind)
     value = np.asarray(advice.value if usable else None)
@@ -224,7 +239,9 @@ def _checked(advice: Advice, name: str, year: float, noise: Noise) -> Array:
                 found=repr(advice),
             )
         )
-    sound = np.atleast_1d(np.isfinite(value) & (value >= advice.lowest))
+    sound = np.atleast_1d(
+        (np.isfinite(value) & (value >= advice.lowest)) | (excused & np.isnan(value))
+    )
     if not sound.all():
         first = int(sound.argmin())
         raise InputError(
@@ -234,7 +251,7 @@ def _checked(advice: Advice, name: str, year: float, noise: Noise) -> Array:
                 name=name,
                 year=year,
                 replicate=noise.first + first,
-                value=np.atleast_1d(value)[first],
+                value=np.broadcast_to(value, sound.shape)[first],
             )
         )
     return value

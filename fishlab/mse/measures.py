@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab.errors import InputError
 from fishlab.language import again, tr
-from fishlab.mse.simulation import Simulation, Window
+from fishlab.mse.simulation import Simulation, Window, average
 from fishlab.numerics import Array
 
 Better = Literal["high", "low"]
@@ -23,6 +23,10 @@ def label(quantity: str) -> str:
         "effort": tr("Effort"),
         "cpue": tr("CPUE"),
         "f": tr("F"),
+        "advice": tr("Advice"),
+        "estimated_status": tr("Estimated status"),
+        "mean_length": tr("Mean length"),
+        "recruits": tr("Recruits"),
         "b_bmsy": tr("B/Bmsy"),
         "f_fmsy": tr("F/Fmsy"),
     }
@@ -56,12 +60,12 @@ class Measure:
 
     def __call__(self, simulation: Simulation, window: Window = None) -> Array:
         values = self.values(simulation, simulation.steps(window))
-        average = values.mean(axis=(1, 2))
+        mean = average(values)
         if self.statistic != "cv":
-            return average
+            return mean
         # A closed fishery has no variation to speak of.
-        spread = values.std(axis=(1, 2))
-        return np.divide(spread, average, out=np.zeros_like(spread), where=average != 0)
+        spread = np.sqrt(average((values - mean[:, None, None]) ** 2))
+        return np.divide(spread, mean, out=np.zeros_like(spread), where=mean != 0)
 
     def score(self, values: Array) -> Array:
         """Put values on a scale from 0 (worst) to 1 (best), as a radar chart needs."""
@@ -70,6 +74,10 @@ class Measure:
         if self.statistic == "mean" and values.max() > 0:
             values = values / values.max()
         return values if self.better == "high" else 1 - values
+
+
+def _events(happened: Array, source: Array) -> Array:
+    return np.where(np.isnan(source), np.nan, happened)
 
 
 def probability(
@@ -99,7 +107,7 @@ def probability(
     def inside(simulation: Simulation, steps: slice) -> Array:
         values = simulation[quantity][..., steps]
         low, high = -np.inf if above is None else above, np.inf if below is None else below
-        return (values > low) & (values < high)
+        return _events((values > low) & (values < high), values)
 
     return Measure(caption, inside, "probability", better)
 
@@ -114,7 +122,8 @@ def kobe_green() -> Measure:
     """
 
     def green(simulation: Simulation, steps: slice) -> Array:
-        return (simulation["b_bmsy"][..., steps] > 1) & (simulation["f_fmsy"][..., steps] < 1)
+        status = simulation["b_bmsy"][..., steps]
+        return _events((status > 1) & (simulation["f_fmsy"][..., steps] < 1), status)
 
     return Measure(tr("P(Kobe green)"), green, "probability", "high")
 
@@ -139,6 +148,27 @@ def variation(quantity: str) -> Measure:
     'Catch CV'
     """
     return Measure(tr("{name} CV", name=label(quantity)), mean(quantity).values, "cv", "low")
+
+
+def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> Measure:
+    """AAV = 100·Σ|C[t+1] − C[t]|/ΣC[t] by replicate: its mean, or P(AAV < limit).
+
+    Examples
+    --------
+    >>> annual_variation(limit=15).caption
+    'P(AAV < 15%)'
+    """
+
+    def aav(simulation: Simulation, steps: slice) -> Array:
+        years = np.unique(np.floor(simulation.times[steps]), return_index=True)[1]
+        totals = np.add.reduceat(simulation[quantity][..., steps], years, axis=-1)
+        change = 100 * np.abs(np.diff(totals)).sum(axis=-1, keepdims=True)
+        values = change / np.maximum(totals.sum(axis=-1, keepdims=True), 1e-300)
+        return values if limit is None else _events(values < limit, values)
+
+    if limit is None:
+        return Measure(tr("AAV (%)"), aav, "mean", "low")
+    return Measure(tr("P(AAV < {limit:g}%)", limit=limit), aav, "probability", "high")
 
 
 def performance(

@@ -1,5 +1,6 @@
 """Harvest control rules (reglas de control de captura, RCC)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,5 +62,38 @@ class ControlRule:
         return self.target * ramp * (u >= 0)
 
     def __call__(self, data: Data) -> Advice:
-        estimate = data.estimated()
-        return Advice(estimate.kind, estimate.reference * self.multiplier(estimate.status))
+        return data.estimated().advice(self.multiplier)
+
+
+@dataclass(frozen=True)
+class PiecewiseRule:
+    """A multiple of the reference level that is linear between points, and flat beyond them.
+
+    Parameters
+    ----------
+    points : sequence of (status, multiple)
+        In order of status.
+
+    Examples
+    --------
+    >>> PiecewiseRule([(0.25, 0), (0.5, 0.75), (0.9, 1)]).multiplier([0.1, 0.7, 2])
+    array([0.   , 0.875, 1.   ])
+    """
+
+    points: Sequence[tuple[float, float]]
+
+    def __post_init__(self) -> None:
+        points = checks.numbers("points", self.points, at_least=0)
+        if points.ndim != 2 or points.shape[1] != 2 or (np.diff(points[:, 0]) <= 0).any():
+            raise InputError(
+                tr(
+                    "The rule's points must be pairs of status and multiple, in rising order of "
+                    "status."
+                )
+            )
+
+    def multiplier(self, status: Array) -> Array:
+        return np.interp(status, *np.transpose(self.points))
+
+    def __call__(self, data: Data) -> Advice:
+        return data.estimated().advice(self.multiplier)

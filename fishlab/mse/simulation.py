@@ -12,6 +12,7 @@ from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.mse.information import Record
 from fishlab.numerics import Array
+from fishlab.numerics.quantiles import quantiles
 from fishlab.results import Result
 
 Window = int | tuple[int, int] | None
@@ -65,6 +66,11 @@ class Simulation(Result):
     def __getitem__(self, quantity: str) -> Array:
         return self.series[checks.choice("quantity", quantity, self.series)]
 
+    def without(self, dropped: Array) -> "Simulation":
+        """With the (rule, replicate) marked in ``dropped`` set to NaN, which all summaries skip."""
+        series = {name: np.where(dropped[..., None], np.nan, v) for name, v in self.series.items()}
+        return replace(self, series=series)
+
     def steps(self, window: Window = None) -> slice:
         """The steps that fall in a window of years."""
         if window is None:
@@ -90,6 +96,14 @@ class Simulation(Result):
         )
         return pd.DataFrame(fan(values).reshape(-1, len(FAN)), index, list(FAN)).reset_index()
 
+    def profile(self, quantity: str, window: Window = None) -> pd.DataFrame:
+        """The cumulative risk profile: each rule's value at probabilities from 0.01 to 0.99."""
+        levels = np.linspace(0.01, 0.99, 99).round(2)
+        values = self[quantity][..., self.steps(window)].reshape(len(self.rules), -1)
+        return pd.DataFrame(
+            quantiles(values, levels).T, pd.Index(levels, name="probability"), list(self.rules)
+        )
+
     def title(self) -> str:
         return tr(
             "Means over {replicates} replicates and the managed years",
@@ -99,16 +113,17 @@ class Simulation(Result):
     def summary(self) -> pd.DataFrame:
         """Mean catch and status under each rule."""
         names = ("catch", "b_bmsy", "f_fmsy")
-        means = {name: self[name][..., self.steps()].mean(axis=(1, 2)) for name in names}
+        means = {name: average(self[name][..., self.steps()]) for name in names}
         return pd.DataFrame(means, index=pd.Index(self.rules, name="rule"))
 
 
+def average(values: Array, axis: int | tuple[int, ...] = (1, 2)) -> Array:
+    """The mean of what is not NaN, or NaN if all is."""
+    known = ~np.isnan(values)
+    count = known.sum(axis=axis)
+    return values.sum(axis=axis, where=known) / np.where(count > 0, count, np.nan)
+
+
 def fan(values: Array) -> Array:
-    """Replace the last axis by its `FAN` quantiles. One sort is much faster than np.quantile."""
-    ordered = np.sort(values, axis=-1)
-    position = np.array(list(FAN.values())) * (values.shape[-1] - 1)
-    below, above = (
-        ordered[..., np.floor(position).astype(int)],
-        ordered[..., np.ceil(position).astype(int)],
-    )
-    return below + (above - below) * (position % 1)
+    """Replace the last axis by its `FAN` quantiles."""
+    return quantiles(values, list(FAN.values()))

@@ -18,3 +18,32 @@ def bisect(
         below = function(middle) < 0
         low, high = np.where(below, middle, low), np.where(below, high, middle)
     return (low + high) / 2
+
+
+def newton(
+    function: Callable[[Array, Array], tuple[Array, Array]],
+    low: Array,
+    high: Array,
+    start: Array,
+    tolerance: float,
+    iterations: int = 40,
+) -> tuple[Array, Array]:
+    """Newton's method inside brackets, for increasing functions; gives x and whether it is a root.
+
+    ``function(x, rows)`` returns the value, which may be infinite, and the slope. A step that would
+    leave its bracket becomes a bisection. Without a root, x is the bracket's lower end.
+    """
+    rows, x = np.arange(len(start)), start
+    roots, found = low.copy(), np.zeros(len(start), dtype=bool)
+    with np.errstate(all="ignore"):
+        for _ in range(iterations):
+            value, slope = function(x, rows)
+            low, high = np.where(value < 0, x, low), np.where(value < 0, high, x)
+            stepped = x - value / slope
+            inside, close = (stepped >= low) & (stepped <= high), np.abs(value) < tolerance
+            roots[rows], found[rows] = np.where(close, np.where(inside, stepped, x), low), close
+            x = np.where(inside, stepped, (low + high) / 2)
+            rows, x, low, high = (a[~close] for a in (rows, x, low, high))
+            if not rows.size:
+                break
+    return roots, found

@@ -6,4 +6,4 @@ SETUPS = ("corrected", "report")
 
 
 def setup_name(setup: str) -> str:
-    return {"corrected": tr("corrected"), "report": tr("report")}[setup]
+    return {"corrected": tr("corrected"), "report": tr("report"), "feedback": tr("feedback")}[setup]

@@ -4,7 +4,11 @@ import pytest
 from playwright.sync_api import expect
 
 # A slider to press, and words that the chart shows in English and in Spanish.
-APPS = {"yucatan": ("n0", "Week", "Semana"), "sole": ("f", "Length (cm)", "Talla (cm)")}
+APPS = {
+    "reineta": ("catch", "Catch (t)", "Captura (t)"),
+    "yucatan": ("n0", "Week", "Semana"),
+    "sole": ("f", "Length (cm)", "Talla (cm)"),
+}
 
 
 @pytest.mark.browser
@@ -16,6 +20,7 @@ def test_an_app_loads_responds_and_translates(visit, apps, name):
     expect(chart).to_contain_text(spanish)
     page.get_by_role("button", name="English").click()
     expect(chart).to_contain_text(english)
+    expect(page.locator(".fishlab-downloads").first).to_contain_text("Download")
     before, drawn = numbers.inner_text(), chart.get_attribute("data-drawn")
     page.locator(f".control-{slider} .noUi-handle").first.press("PageUp")
     expect(numbers).not_to_have_text(before, use_inner_text=True)
@@ -36,3 +41,10 @@ def test_yucatan_fits_searches_and_has_a_second_tab(visit, apps):
     page.get_by_text("Production and cycles").click()
     page.locator(".control-r .noUi-handle").press("End")
     expect(page.locator(".fishlab-numbers").last).to_contain_text("dies out")
+
+
+@pytest.mark.browser
+def test_reineta_closes_the_loop_from_a_button(visit, apps):
+    page = visit(f"{apps}voila/render/reineta.ipynb")
+    page.get_by_role("button", name="Close the loop").click()
+    expect(page.locator(".fishlab-numbers")).to_contain_text("feedback set-up")

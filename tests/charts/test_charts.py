@@ -52,6 +52,8 @@ CASES = {
     "Régimen 1": lambda: charts.production_fit(
         fl.pella_tomlinson(fl.example("yucatan/synthetic_biomass"))
     ),
+    "Colapsado": lambda: charts.phase_diagram(fit()),
+    "este valor o menos": lambda: charts.cumulative_risk(run()),
     "p_green": lambda: charts.radar(scores()),
     "Puntuación global": lambda: charts.ranking(scores().mean(axis=1)),
 }

@@ -70,7 +70,10 @@ def test_a_rule_sees_only_the_past_and_cannot_alter_it():
         return mse.Advice("f", 0.1)
 
     mse.simulate(STOCK, {"spy": rule}, years=2, replicates=3)
-    assert seen == [(2021, (3, 1), {"catch", "index"}), (2022, (3, 2), {"catch", "index"})]
+    assert seen == [
+        (2021, (3, 1), {"catch", "index", "advice"}),
+        (2022, (3, 2), {"catch", "index", "advice"}),
+    ]
 
 
 @given(st.floats(0.05, 2.5), st.floats(0, 1.5), st.floats(0, 500), st.integers(0, 99))
@@ -114,3 +117,20 @@ def test_measures_against_numpy():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(fl.InputError, match=message):
         call()
+
+
+def test_a_failed_assessment_leaves_the_last_advice_standing():
+    def estimator(data, noise):
+        status = np.array([np.nan, 1.0 if data.year == 2021 else np.nan])
+        return mse.information.Estimate(status, np.array(7.0), "catch")
+
+    run = mse.simulate(STOCK, {"a": mse.ControlRule()}, estimator=estimator, years=2, replicates=2)
+    assert run["advice"][0, :, 1:].tolist() == [[10, 10], [7, 7]]
+
+
+def test_aav_and_dropped_replicates():
+    rules = {"a": lambda data: mse.Advice("catch", np.array([10, 4 + 2 * (data.year % 2)]))}
+    run = mse.simulate(mse.BiomassModel(0.8, 100, 80), rules, years=4, replicates=2)
+    assert mse.annual_variation()(run) == pytest.approx((0 + 30) / 2)
+    assert mse.annual_variation(limit=15)(run) == 0.5
+    assert mse.annual_variation(limit=15)(run.without(np.array([[True, False]]))) == 0

@@ -1,0 +1,260 @@
+"""OCOM: the optimised catch-only method."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess import ocom_kernels as kernels
+from fishlab.assess.ocom_fit import OCOMFit
+from fishlab.assess.ocom_kernels import Bounds, Paths
+from fishlab.assess.series import check_series
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.quantiles import quantiles
+from fishlab.results import estimates_table
+
+MIN_YEARS = 5
+MAX_DRAWS = 100_000
+RANGE = [0.5, 0.025, 0.975]
+
+
+def ocom(
+    series: pd.DataFrame | Mapping[Any, pd.DataFrame],
+    r: tuple[float, float] | None = None,
+    max_depletion: float = 0.6,
+    *,
+    min_depletion: float = 0.15,
+    m: float | None = None,
+    saturation: Any = None,
+    k_points: int = 200,
+    draws: int | None = None,
+    seed: checks.Seed = None,
+) -> Any:
+    """Find the Schaefer stocks that the catches would have taken from k to an assumed depletion.
+
+    The 2013 method (Zhou et al. 2013, as used by Cubillos et al. 2020) solves for r on a grid of k
+    and depletion. Giving ``saturation`` selects the 2018 method (Zhou et al. 2018), which draws r
+    and the depletion and solves for k. Either way the stock starts unfished.
+
+    Parameters
+    ----------
+    series : DataFrame, or a dict of them
+        ``year`` and ``catch``. A dict is fitted in one batch, and gives a dict of fits.
+    r : (low, high)
+        The range of r. In the 2018 method it is uniform, and ``m`` may be given instead.
+    max_depletion, min_depletion : float
+        2013: the range of B/k at the start of the last year, tried in steps of 0.05.
+    m : float
+        2018: natural mortality. ln r is normal around ln(1.732·M) with SD 0.833.
+    saturation : float, (low, high), or distribution
+        2018: the prior of the last B/k. A number is the centre of Zhou et al.'s skew normal, whose
+        median jumps from 0.45 to 0.68 as the centre passes 0.5. A distribution needs ``ppf``.
+    k_points : int
+        2013: values of k, from the largest catch to 50 times it.
+    draws : int, optional
+        By default 1,000 paths in antithetic pairs (2013), or 10,000 pairs of r and depletion.
+    seed : int or Generator, optional
+
+    Returns
+    -------
+    OCOMFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> round(fl.ocom(fl.example("reineta/landings"), r=(0.45, 0.92), seed=1)["msy"])
+    21746
+    """
+    named = series if isinstance(series, Mapping) else {None: series}
+    tables = {
+        name: check_series(table, MIN_YEARS)[["year", "catch"]] for name, table in named.items()
+    }
+    seed, newer = checks.resolve_seed(seed), saturation is not None
+    draws = (10_000 if newer else 1000) if draws is None else draws
+    draws = checks.whole("draws", draws, at_least=10, at_most=MAX_DRAWS)
+    if (r is None) == (m is None) or (m is not None and not newer):
+        raise InputError(
+            tr("Give r=(low, high); or, for the 2018 method, m together with saturation.")
+        )
+    settings: dict[str, Any] = {
+        "r": None if r is None else checks.interval("r", r, above=0, at_most=3)
+    }
+    if newer:
+        settings |= {"method": "2018", "m": m, "saturation": saturation}
+    else:
+        depletion = check_depletion(min_depletion, max_depletion)
+        bounds = Bounds(
+            settings["r"], depletion, checks.whole("k_points", k_points, at_least=10, at_most=2000)
+        )
+        settings |= {"method": "2013", "depletion": depletion, "k_points": k_points}
+
+    fits = {}
+    size = 1 if newer else max(1, kernels.BLOCK * 1000 // max(draws, 1000))
+    for years in {len(table) for table in tables.values()}:
+        alike = [name for name, table in tables.items() if len(table) == years]
+        for names in (alike[i : i + size] for i in range(0, len(alike), size)):
+            catch, rng = (
+                np.array([tables[name]["catch"] for name in names]),
+                np.random.default_rng(seed),
+            )
+            found = (
+                [_fit_2018(catch, settings, draws, rng)]
+                if newer
+                else _fit_2013(catch, bounds, draws, rng)
+            )
+            for name, (accepted, paths) in zip(names, found, strict=True):
+                if not len(accepted[0]):
+                    problem = _contradiction(
+                        tables[name]["catch"].to_numpy(), None if newer else bounds
+                    )
+                    raise InputError(
+                        problem
+                        if name is None
+                        else tr("{file}: {problem}", file=name, problem=problem)
+                    )
+                fits[name] = _describe(tables[name], accepted, paths, settings, seed)
+    return {name: fits[name] for name in tables} if isinstance(series, Mapping) else fits[None]
+
+
+def check_depletion(lowest: float, highest: float) -> tuple[float, float]:
+    lowest = checks.number("min_depletion", lowest, above=0, below=1)
+    if checks.number("max_depletion", highest, above=0, below=1) < lowest:
+        raise InputError(
+            tr(
+                "max_depletion ({high:g}) is below min_depletion ({low:g}). Raise the first, or "
+                "lower the second.",
+                high=highest,
+                low=lowest,
+            )
+        )
+    return lowest, highest
+
+
+def _fit_2013(
+    catch: Array, bounds: Bounds, draws: int, rng: np.random.Generator
+) -> list[tuple[Array, Paths]]:
+    table = kernels.cells(catch, bounds)
+    half = rng.random((2, catch.shape[1], 1, (draws + 1) // 2))
+    paths = kernels.paths(catch, table, np.concatenate([half, 1 - half], axis=-1))
+    return [
+        (table[:, i, ~np.isnan(table[0, i])], Paths(*(v[i : i + 1] for v in vars(paths).values())))
+        for i in range(len(catch))
+    ]
+
+
+def _fit_2018(
+    catch: Array, settings: dict[str, Any], draws: int, rng: np.random.Generator
+) -> tuple[Array, Any]:
+    if settings["r"]:
+        r = rng.uniform(settings["r"][0], settings["r"][1], draws)
+    else:
+        r = (
+            1.732
+            * checks.number("m", settings["m"], above=0, at_most=3)
+            * rng.lognormal(0, 0.833, draws)
+        )
+    s = _saturation(settings["saturation"], rng.random(draws))
+    accepted = np.array([kernels.capacity(catch, r, s)[0], r, s])
+    accepted = accepted[:, ~np.isnan(accepted[0])]
+    if not accepted.size:
+        return accepted, None
+    first, third = np.quantile(accepted[0], [0.25, 0.75], method="nearest")
+    k, r, _ = accepted[:, (accepted[0] >= first) & (accepted[0] <= third)]
+    B = [k]
+    for removed in catch[0, :-1]:
+        B.append(np.maximum(B[-1] + r * B[-1] * (1 - B[-1] / k) - removed, 0))
+    bmsy, fmsy = np.median(accepted[:2], axis=1, keepdims=True) / 2
+    return accepted, Paths(np.array(B).T[None], k[None], r[None], bmsy, fmsy, np.ones((1, 1)))
+
+
+def _saturation(prior: Any, levels: Array) -> Array:
+    if hasattr(prior, "ppf"):
+        return checks.numbers("saturation", prior.ppf(levels), at_least=0, at_most=1)
+    if np.ndim(prior):
+        low, high = checks.interval("saturation", prior, at_least=0, at_most=1)
+        return low + (high - low) * levels
+    return kernels.saturation_quantiles(
+        checks.number("saturation", prior, above=0, below=1), levels
+    )
+
+
+def _contradiction(catch: Array, bounds: Bounds | None) -> str:
+    """Say which way the assumptions must move to meet the catches."""
+    if bounds is None:
+        return tr(
+            "The priors contradict the catches: no stock ends at the assumed saturation. If recent "
+            "catches are small, raise saturation or lower r (or m)."
+        )
+    c = catch[:, None] / bounds.k_grid(catch)
+    slowest, fastest = (kernels.final_level(c, np.array(r))[0] for r in bounds.r)
+    if fastest.max() < bounds.depletion[0]:
+        return tr(
+            "The bounds contradict the catches: no stock ends above B/k = {reached:.2f}. Lower "
+            "min_depletion, or raise the range of r.",
+            reached=max(fastest.max(), 0),
+        )
+    return tr(
+        "The bounds contradict the catches: the stocks that survive them end at B/k = "
+        "{reached:.2f} "
+        "or more, and none fits max_depletion = {high:g}. Raise max_depletion, or lower or widen "
+        "the range of r.",
+        reached=min(np.maximum(x, c[-1])[x > 0].min(initial=1) for x in (slowest, fastest)),
+        high=bounds.depletion[1],
+    )
+
+
+def _describe(
+    series: pd.DataFrame, accepted: Array, paths: Paths, settings: dict[str, Any], seed: int
+) -> OCOMFit:
+    k, r, depletion = accepted
+    catch, B, newer = series["catch"].to_numpy(), paths.biomass[0], settings["method"] == "2018"
+    biomass = np.maximum(quantiles(B.T, RANGE).T, 1e-12 * k.min())
+    status = quantiles((2 * B / paths.k.T).T, RANGE).T if newer else biomass / paths.bmsy
+    F = catch / biomass[[0, 2, 1]]
+    by_year = {"b": biomass, "b_bmsy": status, "f": F, "f_fmsy": F / paths.fmsy}
+    columns = {
+        name + end: v[i]
+        for name, v in by_year.items()
+        for i, end in enumerate(("", "_lower", "_upper"))
+    }
+
+    samples = {"k": k, "r": r, "msy": r * k / 4, "b": B[:, -1]}
+    samples["depletion"] = depletion if newer else B[:, -1] / paths.k[0]
+    points = {name: quantiles(v, [*RANGE, 0, 0.25, 0.5, 0.75, 1]) for name, v in samples.items()}
+    rows = {name: points[name][:3] for name in ("r", "k", "msy")}
+    rows |= {"bmsy": rows["k"] / 2, "fmsy": rows["r"] / 2, "depletion": points["depletion"][:3]}
+    rows |= {name: by_year[name][:, -1] for name in ("b", "b_bmsy", "f_fmsy")}
+    warnings = [
+        tr(
+            "Catches alone cannot show the state of a stock: the estimated depletion ({value:.2f}) "
+            "follows the assumed bounds, and MSY moves with it. Try other values of {name}.",
+            value=rows["depletion"][0],
+            name="saturation" if newer else "max_depletion",
+        )
+    ]
+    if len(k) < 30:
+        warnings.append(
+            tr(
+                "Only {found} stocks fit the bounds, so the ranges are rough. Widen the bounds.",
+                found=len(k),
+            )
+        )
+    return OCOMFit(
+        estimates=estimates_table(rows),
+        series=series,
+        draws=pd.DataFrame({"k": k, "r": r, "msy": samples["msy"], "depletion": depletion}),
+        percentiles=pd.DataFrame(
+            {name: v[3:] for name, v in points.items()},
+            pd.Index([0, 25, 50, 75, 100], name="percentile"),
+        ),
+        trajectory=pd.DataFrame({"catch": catch} | columns, pd.Index(series["year"])),
+        paths=paths,
+        settings=settings,
+        seed=seed,
+        diagnostics={"accepted": len(k)},
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,82 @@
+"""The result of OCOM, and the advice that follows from it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.ocom_kernels import Paths
+from fishlab.language import tr
+from fishlab.results import Fit
+
+COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED = 0.5, 0.9, 1.25
+
+
+def phase_names() -> list[str]:
+    return [tr("Collapsed"), tr("Overexploited"), tr("Fully exploited"), tr("Underexploited")]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class OCOMFit(Fit):
+    """The result of `ocom`: medians, with the 2.5% and 97.5% points.
+
+    ``b``, ``depletion``, ``b_bmsy`` and ``f_fmsy`` are at the start of the last year.
+
+    Attributes
+    ----------
+    series : DataFrame
+    draws : DataFrame
+        Every accepted ``k``, ``r``, ``msy`` and ``depletion``.
+    percentiles : DataFrame
+        The extremes and quartiles of k, r, MSY, and the last biomass and depletion.
+    trajectory : DataFrame
+        By year, as for `bsm`. Its bands leave out the outer half of the draws, so they are too
+        narrow.
+    paths : Paths
+        The simulated biomass behind the trajectory and the advice.
+    """
+
+    series: pd.DataFrame
+    draws: pd.DataFrame
+    percentiles: pd.DataFrame
+    trajectory: pd.DataFrame
+    paths: Paths
+
+    def title(self) -> str:
+        return tr("OCOM {method}: medians and 95% ranges", method=self.settings["method"])
+
+    @property
+    def phase(self) -> str:
+        """The last year's Chilean class; limits are B/Bmsy = 0.5, 0.9 and 1.25, and F = Fmsy."""
+        x = self["b_bmsy"]
+        name = phase_names()[(x >= COLLAPSED) + (x >= OVEREXPLOITED) + (x > UNDEREXPLOITED)]
+        return tr("{phase}, with overfishing", phase=name) if self["f_fmsy"] > 1 else name
+
+    def advice(
+        self, rules: Mapping[str, Any], risks: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5)
+    ) -> pd.DataFrame:
+        """Next year's acceptable catch (captura biológicamente aceptable, CBA) by rule and risk.
+
+        Each draw gives rule.multiplier(B⁺/Bmsy)·Fmsy·B⁺, and a risk is a quantile of those.
+        """
+        levels = checks.numbers("risks", risks, above=0, below=1).ravel()
+        B = self.paths.next_biomass(self.series["catch"].to_numpy()[-1:])[0]
+        catches = [rule.multiplier(B / self["bmsy"]) * self["fmsy"] * B for rule in rules.values()]
+        index, columns = pd.Index(list(rules), name="rule"), pd.Index(levels, name="risk")
+        return pd.DataFrame(np.quantile(catches, levels, axis=1).T, index, columns)
+
+    def projection(self, catches: Sequence[float], years: int = 3) -> pd.DataFrame:
+        """B/Bmsy in the next few years under each constant catch: median, lower and upper."""
+        options = checks.numbers("catches", catches, at_least=0).reshape(-1, 1)
+        last, paths, rows = self.series.iloc[-1], self.paths, {}
+        B = paths.next_biomass(np.array([last["catch"]])) * np.ones_like(options)
+        for ahead in range(1, checks.whole("years", years, at_least=1, at_most=50) + 1):
+            points = np.quantile(B / self["bmsy"], [0.5, 0.025, 0.975], axis=1).T
+            rows[int(last["year"]) + ahead] = pd.DataFrame(
+                points, options[:, 0], ["median", "lower", "upper"]
+            )
+            B = np.maximum(B + paths.r * B * (1 - B / paths.k) - options, 0)
+        return pd.concat(rows, names=["year", "catch"]).swaplevel().sort_index()

@@ -1,0 +1,22 @@
+"""Cubillos et al. (2020): quotas for reineta from a catch-only assessment."""
+
+from fishlab.studies.reineta.evaluation import RULES, Evaluation, evaluate
+from fishlab.studies.reineta.printed import (
+    assessment,
+    compare_assessment,
+    compare_errors,
+    historical_errors,
+)
+from fishlab.studies.reineta.stock import monitoring, operating_model
+
+__all__ = [
+    "RULES",
+    "Evaluation",
+    "assessment",
+    "compare_assessment",
+    "compare_errors",
+    "evaluate",
+    "historical_errors",
+    "monitoring",
+    "operating_model",
+]

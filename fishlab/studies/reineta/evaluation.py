@@ -1,0 +1,327 @@
+"""Scenarios E1 to E4, in three set-ups."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks, mse
+from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
+from fishlab.io.bundled import example
+from fishlab.language import tr
+from fishlab.mse.information import Data, Estimate
+from fishlab.mse.loop import Progress, Rule
+from fishlab.mse.noise import Noise
+from fishlab.numerics import Array
+from fishlab.numerics.quantiles import quantiles
+from fishlab.results import Result
+from fishlab.studies import setup_name
+from fishlab.studies.reineta.stock import LAST_YEAR, PAST_YEARS, RECRUITMENT_SD, operating_model
+
+RULES = {
+    "A": mse.PiecewiseRule([(0, 1)]),
+    "B": mse.PiecewiseRule([(0.25, 0), (0.5, 0.75), (0.9, 1)]),
+    "C": mse.PiecewiseRule([(0.5, 0), (0.9, 1)]),
+    "D": mse.PiecewiseRule([(0.25, 0), (0.9, 1)]),
+    "E": mse.PiecewiseRule([(0, 0), (0.9, 1)]),
+}
+"""The report's five rules, as (B/Bmsy, F/Fmsy)."""
+
+SETUPS = ("report", "corrected", "feedback")
+# History, future recruitment SD, populations, and replicates of each.
+SCENARIOS = {
+    "E1": ("catches", RECRUITMENT_SD, 5, 50),
+    "E2": ("catches", RECRUITMENT_SD, 5, 50),
+    "E3": ("depleted", 0.0, 10, 30),
+    "E4": ("depleted", RECRUITMENT_SD, 5, 30),
+}
+R_RANGE = (0.45, 0.92)
+RECENT_CATCH, QUOTA_SHARE, AAV_LIMIT = 30_838, 0.99, 15
+YEARS, LATE = 20, (2028, 2037)
+
+
+@cache
+def landings() -> Array:
+    return example("reineta/landings")["catch"].to_numpy(dtype=float)
+
+
+@dataclass(frozen=True)
+class BlindOcom(mse.OcomEstimator):
+    """The annex's estimator: it sees the real landings and its own quotas, never the stock.
+
+    Replicates then differ only by OCOM's own noise, so a few quota ``series`` serve them all.
+    """
+
+    series: int = 8
+
+    def __call__(self, data: Data, noise: Noise) -> Estimate:
+        catch = data.advice[:, : self.series].copy()
+        catch[..., :PAST_YEARS] = landings()
+        turn = np.arange(noise.shape[1]) % self.series
+        return self.estimate(catch, noise).transformed(lambda values: values[:, turn])
+
+
+@dataclass(frozen=True)
+class Quota:
+    """99% of what a rule allows."""
+
+    rule: Rule
+
+    def __call__(self, data: Data) -> mse.Advice:
+        advice = self.rule(data)
+        return mse.Advice(advice.kind, QUOTA_SHARE * np.asarray(advice.value))
+
+
+@dataclass(frozen=True)
+class ConstantCatch:
+    catch: float
+
+    def __call__(self, data: Data) -> mse.Advice:
+        return mse.Advice("catch", self.catch)
+
+
+def _random_catch(data: Data, noise: Noise) -> Estimate:
+    """Scenario E2 assesses nothing: each year's catch is uniform (an inference)."""
+    return Estimate(
+        np.ones(1), noise.stream("catch").uniform(15_000, 25_000, noise.shape[1]), "catch"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Evaluation(Result):
+    """The result of `evaluate`.
+
+    Attributes
+    ----------
+    simulation : fishlab.mse.Simulation
+        In the "report" set-up, with the exhausted replicates dropped. ``b_bmsy`` is S/(0.5·S0).
+    everything : fishlab.mse.Simulation
+        With every replicate.
+    exhausted : array (rule, replicate)
+        Whether a fleet's quota ever reached all the biomass that its gear selects.
+
+    Examples
+    --------
+    >>> evaluate("E1", replicates=2).exhausted.shape
+    (5, 10)
+    """
+
+    scenario: str
+    setup: str
+    simulation: mse.Simulation
+    everything: mse.Simulation
+    exhausted: Array
+    measures: dict[str, mse.Measure] = field(default_factory=dict)
+
+    def title(self) -> str:
+        return tr(
+            "{name}, {setup} set-up", name=f"Reineta {self.scenario}", setup=setup_name(self.setup)
+        )
+
+    def summary(self) -> pd.DataFrame:
+        """By rule: the share exhausted, status probabilities for 2028–2037, and medians."""
+        run = self.simulation
+        late = {name: self.measures[name] for name in ("p_full", "p_collapse")}
+        aav = mse.annual_variation("advice").values(run, run.steps())
+        medians = {
+            "status_2022": run["b_bmsy"][..., run.steps(2022)],
+            "status_2037": run["b_bmsy"][..., -1:],
+            "quota_2037": run["advice"][..., -1:],
+            "aav": aav,
+        }
+        table = mse.performance(run, late, LATE)
+        table.insert(0, "exhausted", self.exhausted.mean(axis=1))
+        table = table.assign(**{name: _median(values[..., 0]) for name, values in medians.items()})
+        return table.assign(p_stable=self.measures["p_stable"](run))
+
+    def errors(self) -> pd.DataFrame:
+        """OCOM's median relative error, and its median size (MARE), in percent by rule and year.
+
+        The truth is the vulnerable biomass and the largest F at age. The "report" set-up compares
+        them, as the annex does, with next year's biomass and with Fmsy; the others with OCOM's
+        estimates for the same year.
+        """
+        run, steps = self.simulation, self.simulation.steps()
+        if self.setup == "report":
+            names, truth = ("projected_biomass", "estimated_fmsy"), steps
+        else:
+            names, truth = ("estimated_biomass", "estimated_f"), slice(steps.start - 1, -1)
+        estimates = [run[name][..., steps] for name in names]
+        index = pd.MultiIndex.from_product(
+            [run.rules, run.times[truth].astype(int)], names=["rule", "year"]
+        )
+        columns = relative_errors(
+            estimates, [run[name][..., truth] for name in ("vulnerable", "peak_f")]
+        )
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+
+
+def _median(values: Array) -> Array:
+    return quantiles(values, [0.5])[..., 0]
+
+
+def relative_errors(estimates: Sequence[Array], truths: Sequence[Array]) -> dict[str, Array]:
+    """Medians over replicates, from biomass and F as (…, replicate, year)."""
+    columns: dict[str, Array] = {}
+    for name, estimate, truth in zip(("biomass", "f"), estimates, truths, strict=True):
+        error = 100 * (estimate / np.where(truth > 0, truth, np.nan) - 1).swapaxes(-1, -2)
+        columns |= {f"re_{name}": _median(error), f"mare_{name}": _median(np.abs(error))}
+    return columns
+
+
+def evaluate(
+    scenario: str = "E3",
+    setup: str = "corrected",
+    *,
+    rules: Mapping[str, Rule] | None = None,
+    catches: Sequence[float] | None = None,
+    risk: float = 0.5,
+    max_depletion: float = 0.6,
+    populations: int | None = None,
+    replicates: int | None = None,
+    reported: float = 1.0,
+    quota_series: int = 8,
+    seed: checks.Seed = 1,
+    progress: Progress | None = None,
+    **model: Any,
+) -> Evaluation:
+    """Project reineta from 2018 to 2037 (section 4.4 of the report).
+
+    Parameters
+    ----------
+    scenario : {"E1", "E2", "E3", "E4"}
+        E1: constant catches, and E2: random ones, after the real landings. E3: OCOM's quotas on a
+        depleted stock; E4: the same with recruitment noise.
+    setup : {"report", "corrected", "feedback"}
+        "report" ages the fish and solves for F as the annex does, and drops exhausted replicates.
+        "corrected" mends those three. In both, OCOM sees only the real landings and its own
+        quotas. In "feedback" it is refitted to each replicate's own catches.
+    rules, catches : optional
+        The rules (E3 and E4; by default `RULES`) and the constant catches to test.
+    risk, max_depletion : float
+        For OCOM.
+    populations, replicates : int, optional
+        Draws of the stock, and replicates of each. By default, the report's.
+    reported : float
+        The share of the catch that is reported; the rest is taken above the quota.
+    quota_series : int
+        Without feedback, how many series of quotas the replicates share.
+    **model
+        ``history``, ``recruitment_sd`` and the other options of `operating_model`.
+
+    Examples
+    --------
+    >>> evaluate("E3", "report").summary()["p_collapse"].max().round(1).item()
+    0.0
+    """
+    scenario, setup = (
+        checks.choice("scenario", scenario, SCENARIOS),
+        checks.choice("setup", setup, SETUPS),
+    )
+    history, sd, usual_populations, usual_replicates = SCENARIOS[scenario]
+    populations = usual_populations if populations is None else populations
+    replicates = checks.whole(
+        "replicates", usual_replicates if replicates is None else replicates, at_least=1
+    )
+    seed = checks.resolve_seed(seed)
+    model.setdefault("history", history)
+    model.setdefault("recruitment_sd", sd)
+    stock = operating_model(
+        populations=populations,
+        reported=reported,
+        as_in_annex=setup == "report",
+        seed=seed,
+        **model,
+    )
+
+    options: dict[str, Rule] = {}
+    if catches is None and scenario == "E1":
+        catches = [RECENT_CATCH * share for share in (0.5, 0.75, 1, 1.1, 1.3)]
+    for catch in catches or ():
+        options[f"{checks.number('catches', catch, at_least=0):.0f} t"] = ConstantCatch(catch)
+    estimator: mse.loop.Estimator | None = None
+    if scenario == "E2":
+        estimator, options[tr("15 to 25 thousand t")] = _random_catch, RULES["A"]
+    elif scenario != "E1" or rules:
+        options |= {name: Quota(rule) for name, rule in (rules or RULES).items()}
+        series = checks.whole("quota_series", quota_series, at_least=1)
+        blind = BlindOcom(R_RANGE, max_depletion, risk=risk, series=series)
+        estimator = (
+            mse.OcomEstimator(R_RANGE, max_depletion, risk=risk) if setup == "feedback" else blind
+        )
+
+    run = mse.simulate(
+        stock,
+        options,
+        estimator=estimator,
+        observation=mse.Observation(reported=reported),
+        implementation=mse.Implementation(overage=1 / reported),
+        years=YEARS,
+        replicates=populations * replicates,
+        seed=seed,
+        progress=progress,
+    )
+    exhausted = run["exhausted"][..., -1] > 0
+    return Evaluation(
+        scenario=scenario,
+        setup=setup,
+        simulation=run.without(exhausted) if setup == "report" else run,
+        everything=run,
+        exhausted=exhausted,
+        measures={
+            "p_full": mse.probability(
+                "b_bmsy", above=OVEREXPLOITED, below=UNDEREXPLOITED, better="high"
+            ),
+            "p_collapse": mse.probability("b_bmsy", below=COLLAPSED),
+            "p_stable": mse.annual_variation("advice", limit=AAV_LIMIT),
+        },
+        settings={
+            "risk": risk,
+            "max_depletion": max_depletion,
+            "populations": populations,
+            "replicates": replicates,
+            "reported": reported,
+            **model,
+        },
+        seed=seed,
+        warnings=tuple(_warnings(setup, run, exhausted, isinstance(estimator, BlindOcom))),
+    )
+
+
+def _warnings(setup: str, run: mse.Simulation, exhausted: Array, blind: bool) -> list[str]:
+    warnings: list[str] = []
+    if exhausted.any():
+        fate = (
+            tr("This set-up drops them, which hides the worst outcomes.")
+            if setup == "report"
+            else tr("They are kept.")
+        )
+        warnings.append(
+            tr(
+                "{share:.0%} of the replicates exhaust the stock. {fate}",
+                share=exhausted.mean(),
+                fate=fate,
+            )
+        )
+    if blind:
+        warnings.append(
+            tr(
+                "OCOM never sees the simulated stock here. Use the feedback set-up to judge a "
+                "procedure."
+            )
+        )
+    if "estimated_status" in run.series:
+        failed = np.isnan(
+            run["estimated_status"][..., run.steps((LAST_YEAR + 1, LAST_YEAR + YEARS))]
+        )
+        if failed.any():
+            warnings.append(
+                tr(
+                    "OCOM found no solution in {share:.1%} of its fits; the last quota then stood.",
+                    share=failed.mean(),
+                )
+            )
+    return warnings

@@ -1,0 +1,171 @@
+"""OCOM against IFOP's script (2013) and datalimited2 (2018); and the smaller length methods."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import numerical_gradient, reference
+
+import fishlab as fl
+from fishlab.assess import ocom_kernels as kernels
+from fishlab.studies.reineta import RULES
+
+SETTINGS = reference("reineta/ocom_settings").set_index("case")
+LANDINGS = fl.example("reineta/landings")
+R = (0.45, 0.92)
+
+
+def peer(name, case):
+    return reference(f"reineta/{name}").query("case == @case")
+
+
+def series(case):
+    return peer("ocom_inputs", case).rename(columns={"t": "year"})
+
+
+@pytest.mark.parametrize("case", SETTINGS.index)
+def test_2013_against_the_peer(case):
+    row, extra = SETTINGS.loc[case], 3 * (case == "reineta_plus_20y")
+    fit = fl.ocom(
+        series(case), (row.r_low, row.r_high), row.d_max, k_points=row.n_k, draws=10_000, seed=1
+    )
+    cells = peer("ocom2013_cells", case)
+    assert len(fit.draws) == len(cells) + extra
+    for cell in cells.itertuples():
+        ours = fit.draws[np.isclose(fit.draws.k, cell.k) & np.isclose(fit.draws.depletion, cell.d)]
+        assert ours.r.item() == pytest.approx(cell.r, abs=2e-4)
+    expected = peer("ocom2013_summary", case)[["k", "r", "msy"]].to_numpy()
+    assert fit.percentiles[["k", "r", "msy"]].to_numpy() == pytest.approx(
+        expected, rel=5e-3 if extra else 5e-4
+    )
+    assert list(fit.trajectory.b) == pytest.approx(
+        list(peer("ocom2013_biomass", case).q50), rel=0.03
+    )
+    advice = peer("ocom2013_advice", case).filter(like="risk").to_numpy()
+    assert fit.advice(RULES).to_numpy() == pytest.approx(advice, rel=0.03)
+
+
+@pytest.mark.parametrize("case", SETTINGS.dropna().index)
+def test_2018_against_the_peer(case):
+    catch, grid = series(case).catch.to_numpy(float)[None], peer("ocom2018_k_given_r_s", case)
+    k = kernels.capacity(catch, grid.r.to_numpy(), grid.s.to_numpy())[0]
+    assert k == pytest.approx(grid.k.where(grid.kept).to_numpy(), rel=1e-5, nan_ok=True)
+
+    fit = fl.ocom(series(case), m=SETTINGS.m[case], saturation=SETTINGS.s_centre[case], seed=1)
+    summary = peer("ocom2018_summary", case).set_index("param").filter(like="q0")
+    for name in ("r", "k", "msy"):
+        miss = (
+            fit.draws[name].quantile([0.025, 0.25, 0.5, 0.75, 0.975]).to_numpy() / summary.loc[name]
+            - 1
+        )
+        assert (miss.abs() < [0.15, 0.06, 0.04, 0.06, 0.15]).all(), name
+    expected = peer("ocom2018_series", case)[["b", "bbmsy", "ffmsy"]].to_numpy()
+    assert fit.trajectory[["b", "b_bmsy", "f_fmsy"]].to_numpy() == pytest.approx(expected, rel=0.08)
+
+
+def test_2018_on_the_peers_own_draws():
+    draws = reference("reineta/ocom2018_draws_reineta")
+    k = kernels.capacity(
+        LANDINGS.catch.to_numpy(float)[None], draws.r.to_numpy(), draws.s.to_numpy()
+    )[0]
+    assert np.isclose(k, draws.k, rtol=1e-4, equal_nan=True).mean() >= 0.99
+
+
+def test_saturation_priors():
+    for centre, *expected in reference("reineta/ocom2018_saturation_prior").to_numpy():
+        found = kernels.saturation_quantiles(centre, np.array([0.025, 0.25, 0.5, 0.75, 0.975]))
+        assert found == pytest.approx(expected, abs=1e-4)
+    for prior in ((0.6, 0.7), stats.uniform(0.6, 0.1)):
+        assert fl.ocom(LANDINGS, R, saturation=prior, seed=1)["depletion"] == pytest.approx(
+            0.65, abs=0.005
+        )
+
+
+def test_slopes():
+    c, r = LANDINGS.catch.to_numpy()[:, None] / 1.4e5, np.array([0.6])
+    by_r = numerical_gradient(lambda p: kernels.final_level(c, p)[0], r)
+    by_k = numerical_gradient(lambda p: kernels.final_level(c * np.exp(p), r)[0], np.zeros(1))
+    assert kernels.final_level(c, r, "r")[1] == pytest.approx(by_r[0])
+    assert kernels.final_level(c, r, "k")[1] == pytest.approx(by_k[0])
+
+
+def test_a_batch_equals_single_fits_and_units_do_not_matter():
+    batch = {
+        "t": LANDINGS,
+        "kg": LANDINGS.assign(catch=1000 * LANDINGS.catch),
+        "short": LANDINGS[:-3],
+    }
+    fits = fl.ocom(batch, R, seed=1)
+    for name, table in batch.items():
+        pd.testing.assert_frame_equal(fits[name].summary(), fl.ocom(table, R, seed=1).summary())
+    assert fits["kg"]["r"] == pytest.approx(fits["t"]["r"], rel=1e-6)
+    assert fits["kg"]["msy"] == pytest.approx(1000 * fits["t"]["msy"], rel=1e-6)
+
+
+@pytest.mark.parametrize("options", [{"r": R}, {"m": 0.3, "saturation": 0.45}])
+def test_years_of_zero_catch(options):
+    closed = LANDINGS.assign(catch=LANDINGS.catch.mask(LANDINGS.year.isin([1994, 2003, 2017]), 0))
+    fit = fl.ocom(closed, seed=1, **options)
+    assert np.isfinite(fit.summary().to_numpy()).all()
+    assert fit["f_fmsy"] == 0
+    assert "follows the assumed bounds" in fit.warnings[0]
+
+
+def test_phase_and_projection():
+    fit = fl.ocom(LANDINGS, R, seed=1)
+    assert fit.phase == "Overexploited, with overfishing"
+    ahead = fit.projection([0, 30_000], years=2)["median"]
+    assert ahead[0, 2018] == ahead[30_000, 2018]
+    assert ahead[0, 2019] - ahead[30_000, 2019] == pytest.approx(30_000 / fit["bmsy"])
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (
+            LANDINGS.assign(catch=1000 * 0.5 ** np.arange(24)),
+            {"r": R},
+            "Raise max_depletion",
+        ),
+        (
+            LANDINGS,
+            {"r": (0.01, 0.02), "min_depletion": 0.95, "max_depletion": 0.99},
+            "Lower min_depletion",
+        ),
+        (LANDINGS, {"r": R, "max_depletion": 0.1}, "Raise the first"),
+        (LANDINGS, {"r": (0.9, 0.4)}, "contradicts itself"),
+        (LANDINGS, {}, "Give r="),
+        (LANDINGS[:3], {"r": R}, "Too few years"),
+    ],
+)
+def test_bad_input_names_its_cause(table, options, message):
+    with pytest.raises(fl.InputError, match=message):
+        fl.ocom(table, **options)
+
+
+def test_length_cohort_analysis():
+    example = reference("reineta/length_cohort_example")
+    lengths = example[["catch_numbers"]].set_axis(example.length_low + 0.5)
+    fit = fl.length_cohort(lengths, 58.8, 0.19, 0.32, example.f_true.iloc[-1])
+    assert list(fit.classes.f) == pytest.approx(list(example.f_true), rel=1e-6)
+    assert fit["mode"] == pytest.approx(43.3, abs=0.05)
+    printed = fl.length_cohort(lengths, 58.8, 0.19, 0.32, 0.1, unit_steps=True)
+    assert list(printed.classes.f) == pytest.approx(
+        list(example.f_unit_step_terminal_0_1), rel=1e-6
+    )
+    with pytest.raises(fl.InputError, match="at or above Linf"):
+        fl.length_cohort(lengths, 50, 0.19, 0.32, 0.1)
+
+
+def test_raised_lengths_weigh_as_much_as_the_landings():
+    rows = [("a", 1, 30, 1, 3), ("a", 2, 10, 2, 5), ("b", 3, 7, 2, 1)]
+    samples = pd.DataFrame(rows, columns=["fleet", "vessel", "catch", "length", "count"])
+    landings = pd.DataFrame({"fleet": ["a", "b"], "landings": [80, 16]})
+    raised = fl.raise_lengths(samples, landings, (1, 3), by=["fleet"])
+    assert raised.to_dict("list") == {"a": [60, 2.5], "b": [0, 2]}
+    with pytest.raises(fl.InputError, match="not both: b"):
+        fl.raise_lengths(samples[:2], landings, (1, 3), by=["fleet"])
+
+
+def test_steepness():
+    assert [fl.steepness(lm, 1) for lm in (0.61, 0.543)] == pytest.approx([0.689, 0.734], abs=5e-4)

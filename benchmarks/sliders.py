@@ -11,7 +11,13 @@ import sys
 from playwright.sync_api import sync_playwright
 
 ADDRESS = "http://127.0.0.1:8866/voila/render"
-SLIDERS = {"pulpo": "target", "yucatan": "n0", "sole": "linf", "reineta": "limit"}
+SLIDERS = {
+    "pulpo": "target",
+    "yucatan": "n0",
+    "sole": "linf",
+    "reineta": "limit",
+    "camaron": "productivity",
+}
 
 PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {
   const chart = document.querySelector(".fishlab-chart");

@@ -4,7 +4,7 @@ import statistics
 import sys
 from importlib import import_module
 
-STUDIES = ("pulpo", "yucatan", "sole", "reineta")
+STUDIES = ("pulpo", "yucatan", "sole", "reineta", "camaron")
 
 
 def main(studies: list[str]) -> None:

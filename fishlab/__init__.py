@@ -11,6 +11,7 @@ from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.depletion.season import hoenig
 from fishlab.assess.depletion.weights import mean_weights
 from fishlab.assess.lbi import lbi
+from fishlab.assess.lbpa import lbpa
 from fishlab.assess.lbspr import lbspr
 from fishlab.assess.lbspr_simulation import lbspr_simulation
 from fishlab.assess.length_tools import length_cohort, raise_lengths
@@ -20,6 +21,7 @@ from fishlab.assess.pella_tomlinson import pella_tomlinson, pella_tomlinson_vari
 from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
 from fishlab.io.bundled import example
+from fishlab.io.lbpa import read_lbpa
 from fishlab.io.lengths import read_lengths
 from fishlab.io.season import read_season
 from fishlab.io.series import read_series
@@ -38,6 +40,7 @@ __all__ = [
     "example",
     "hoenig",
     "lbi",
+    "lbpa",
     "lbspr",
     "lbspr_simulation",
     "length_cohort",
@@ -47,6 +50,7 @@ __all__ = [
     "pella_tomlinson",
     "pella_tomlinson_variants",
     "raise_lengths",
+    "read_lbpa",
     "read_lengths",
     "read_season",
     "read_series",

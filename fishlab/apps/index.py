@@ -35,6 +35,13 @@ def cards() -> dict[str, tuple[str, str]]:
                 "Set quotas with a catch-only method, and see what happens when the loop is closed."
             ),
         ),
+        "camaron": (
+            tr("Pomada shrimp: agree on a rule"),
+            tr(
+                "Weigh your objectives, watch the rules change places, and work out the fishing "
+                "days."
+            ),
+        ),
     }
 
 

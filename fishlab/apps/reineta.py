@@ -12,7 +12,7 @@ from fishlab.language import tr
 from fishlab.studies import SETUPS, reineta, setup_name
 
 QUANTITIES = ("b_bmsy", "catch", "biomass", "advice", "estimated_status")
-STOCKS = 120
+STOCKS = 100
 
 
 class ReinetaApp(Dashboard):
@@ -86,7 +86,7 @@ class ReinetaApp(Dashboard):
         about = tr(
             "{study}; {count} simulated stocks. Probabilities are for 2028–2037. Bands: 50% and "
             "90% under your rule.",
-            study=study.title(),
+            study=tr("{name}, {setup} set-up", name="Reineta", setup=setup_name(study.setup)),
             count=STOCKS,
         )
         return View(

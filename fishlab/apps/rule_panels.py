@@ -6,6 +6,7 @@ import altair as alt
 import pandas as pd
 
 from fishlab.charts.basic import coloured_lines, fan
+from fishlab.charts.scores import score_bars
 from fishlab.charts.simulation import rule_lines
 from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis, with_unit
 from fishlab.language import tr
@@ -23,9 +24,16 @@ def fan_data(table: pd.DataFrame, references: Mapping[str, float]) -> dict[str, 
 
 
 def rule_and_fans(
-    names: Sequence[str], quantities: Sequence[str], axes: tuple[str, str], units: Units
+    names: Sequence[str],
+    quantities: Sequence[str],
+    axes: tuple[str, str],
+    units: Units,
+    ranked: bool = False,
 ) -> Chart:
-    """Reads the named data "rules" and one table for each quantity. The last rule gets the fan."""
+    """Reads the named data "rules" and one table for each quantity. The last rule gets the fan.
+
+    With ``ranked``, the named data "ranking" fill one more panel.
+    """
     colours = [*PALETTE[: len(names) - 1], BLUE]
     mine = alt.FieldEqualPredicate(field="rule", equal=names[-1])
     shapes = rule_lines(alt.NamedData("rules"), names, *axes, colours=colours, width=2)
@@ -38,4 +46,11 @@ def rule_and_fans(
         medians = coloured_lines(source, x, alt.Y("median:Q"), "rule", names, colours, width=1.8)
         title = with_unit(label(quantity), quantity, units)
         panels.append(alt.layer(band, medians, title=title, **PANEL))
-    return finish(alt.concat(*panels, columns=3, spacing=10))
+    if ranked:
+        bars = score_bars(alt.NamedData("ranking"), list(names), colours)
+        panels.append(
+            bars.properties(
+                title=tr("Ranking under your weights"), width=190, height=PANEL["height"]
+            )
+        )
+    return finish(alt.concat(*panels, columns=3, spacing=10, align="none" if ranked else "all"))

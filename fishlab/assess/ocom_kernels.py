@@ -121,7 +121,7 @@ class Paths:
         return quantiles(self.relative[..., -1], [0.5]) * self.unit
 
     def next_biomass(self, last_catch: Array) -> Array:
-        """B⁺ (series, draw): the median last biomass, grown by each draw and less the last catch."""
+        """B⁺ (series, draw): the median last biomass, grown by each draw, less the last catch."""
         b = self.last_biomass
         return np.maximum(b + self.r * b * (1 - b / self.k) - last_catch[:, None], 0)
 

@@ -201,7 +201,7 @@ class Population:
             per_f = over_ages(exposed, survival[..., None, :]) + 1e-300
             shortfall = catch - F * per_f
             free = (most > F) | (shortfall < 0)
-            if (np.abs(shortfall) * free <= 1e-10 * catch).all():
+            if (np.abs(shortfall) * free <= 1e-9 * catch).all():
                 break
             slope = (exposed * ((np.exp(-Z) - survival) / Z)[..., None, :]) @ np.swapaxes(
                 self.selectivity, -1, -2

@@ -1,5 +1,6 @@
 """Results in, Altair charts out. Importing this makes Altair draw without a network."""
 
+from fishlab.charts.assessments import emulator_validation, story
 from fishlab.charts.basic import intervals, lines
 from fishlab.charts.depletion import (
     abundance_profile,
@@ -31,6 +32,7 @@ __all__ = [
     "correlations",
     "cumulative_risk",
     "depletion_fit",
+    "emulator_validation",
     "exploitation",
     "fans",
     "index_fit",
@@ -52,6 +54,7 @@ __all__ = [
     "season",
     "season_series",
     "series",
+    "story",
     "trajectory",
 ]
 

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.charts.style import GREY, INK, Chart, Source, finish, series_colours
+from fishlab.charts.style import GREY, INK, PALETTE, Chart, Source, finish, series_colours
 from fishlab.language import tr
 
 
@@ -54,15 +54,17 @@ def radar(scores: pd.DataFrame, title: str | None = None) -> Chart:
     return finish(alt.layer(*layers, width=576, height=320), heading)
 
 
-def score_bars(source: Source, names: list[str]) -> Chart:
+def score_bars(source: Source, names: list[str], colours: list[str] = PALETTE) -> Chart:
     """Bars of the column ``score`` by ``rule``, best first."""
     base = alt.Chart(source).encode(
         x=alt.X("score:Q", title=tr("Score (1 is best)"), scale=alt.Scale(domain=[0, 1])),
         y=alt.Y("rule:N", title=None, sort=alt.EncodingSortField("score", "max", "descending")),
     )
-    colour = series_colours("rule", names, dashes=False)["color"].legend(None)
+    colour = alt.Fill(
+        "rule:N", scale=series_colours("rule", names, colours)["color"]["scale"], legend=None
+    )
     values = base.mark_text(align="left", dx=4, fontSize=13, color=INK)
-    return base.mark_bar().encode(color=colour) + values.encode(
+    return base.mark_bar().encode(fill=colour) + values.encode(
         text=alt.Text("score:Q", format=".2f")
     )
 

@@ -25,7 +25,9 @@ def kobe_zones() -> list[Zone]:
     ]
 
 
-def status_plane(rows: pd.DataFrame, zones: list[Zone], label_size: int = 12) -> Chart:
+def status_plane(
+    rows: pd.DataFrame, zones: list[Zone], label_size: int = 12, lower_labels: float = 0
+) -> Chart:
     """Points (``x`` = B/Bmsy, ``y`` = F/Fmsy) over coloured zones.
 
     The column ``role`` says how a row is drawn: as part of a "cloud", along a "path", or as a
@@ -45,7 +47,8 @@ def status_plane(rows: pd.DataFrame, zones: list[Zone], label_size: int = 12) ->
     areas = areas.assign(x2=areas["x2"].clip(upper=right), y2=areas["y2"].clip(upper=top))
     # Labels hug the outer edge of their zone, away from the target where points gather.
     captions = areas.assign(
-        x=(areas["x"] + areas["x2"]) / 2, y=np.where(areas["y"] > 0, 0.965 * top, 0.035 * top)
+        x=(areas["x"] + areas["x2"]) / 2,
+        y=np.where(areas["y"] > 0, 0.965 * top, lower_labels or 0.035 * top),
     )
     points = alt.Chart(rows.assign(x=rows["x"].clip(0, right), y=rows["y"].clip(0, top)))
     points = points.encode(x=x, y=y)
@@ -111,7 +114,9 @@ def phase_diagram(fit: OCOMFit | SchaeferFit) -> Chart:
         (0, COLLAPSED, 1, np.inf, RED, ""),
         (COLLAPSED, np.inf, 1, np.inf, ORANGE, tr("Overfishing")),
     ]
-    chart = status_plane(path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"]), zones)
+    chart = status_plane(
+        path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"]), zones, lower_labels=0.93
+    )
     return finish(chart.properties(width=620, height=320), tr("Phase diagram"))
 
 

@@ -20,7 +20,9 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    safe = flat(table).map(as_text).rename(columns=as_text)
+    safe = flat(table).rename(columns=as_text)
+    for position in (j for j, dtype in enumerate(safe.dtypes) if dtype.kind == "O"):
+        safe.isetitem(position, safe.iloc[:, position].map(as_text))
     return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g")
 
 

@@ -3,9 +3,11 @@
 from fishlab.biology.population import Population
 from fishlab.mse.age import AgeModel, Recruitment
 from fishlab.mse.biomass import BiomassModel
+from fishlab.mse.emulator import Emulator, fit_emulator
 from fishlab.mse.errors import Implementation, Observation
 from fishlab.mse.estimators import CpueEstimator, OcomEstimator
 from fishlab.mse.information import Advice, Data
+from fishlab.mse.length_estimators import LbpaEstimator
 from fishlab.mse.loop import simulate
 from fishlab.mse.measures import (
     Measure,
@@ -27,7 +29,9 @@ __all__ = [
     "ControlRule",
     "CpueEstimator",
     "Data",
+    "Emulator",
     "Implementation",
+    "LbpaEstimator",
     "Measure",
     "Observation",
     "OcomEstimator",
@@ -36,6 +40,7 @@ __all__ = [
     "Recruitment",
     "Simulation",
     "annual_variation",
+    "fit_emulator",
     "kobe_green",
     "mean",
     "performance",

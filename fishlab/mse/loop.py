@@ -9,6 +9,7 @@ import numpy as np
 from fishlab import checks
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.mse.emulator import Emulator
 from fishlab.mse.errors import Implementation, Observation
 from fishlab.mse.information import Advice, Data, Estimate, Fishing, Kind, Log, Record
 from fishlab.mse.noise import Noise
@@ -167,7 +168,13 @@ class Loop:
         def witness(record: Record, decision: Record) -> None:
             # Entries with an axis of age or length are there to be observed, and too big to keep.
             truth.append({name: v for name, v in record.items() if np.ndim(v) <= 2})
-            observed.append(self.observation(record, noise))
+            # An emulator distorts the truth itself, in place of fitting a model to data.
+            emulated = (
+                self.estimator.observe(record, noise)
+                if isinstance(self.estimator, Emulator)
+                else {}
+            )
+            observed.append(self.observation(record, noise) | emulated)
             decided.append({"advice": np.array(np.nan)} | decision)
 
         for record in stock.history:

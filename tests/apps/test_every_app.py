@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 # A slider to press, and words that the chart shows in English and in Spanish.
 APPS = {
+    "camaron": ("conservation", "Ranking under", "Orden según"),
     "reineta": ("catch", "Catch (t)", "Captura (t)"),
     "yucatan": ("n0", "Week", "Semana"),
     "sole": ("f", "Length (cm)", "Talla (cm)"),
@@ -48,3 +49,12 @@ def test_reineta_closes_the_loop_from_a_button(visit, apps):
     page = visit(f"{apps}voila/render/reineta.ipynb")
     page.get_by_role("button", name="Close the loop").click()
     expect(page.locator(".fishlab-numbers")).to_contain_text("feedback set-up")
+
+
+@pytest.mark.browser
+def test_the_fishing_days_calculator(visit, apps):
+    page = visit(f"{apps}voila/render/camaron.ipynb")
+    page.get_by_role("tab", name="Fishing days").click()
+    expect(page.locator(".fishlab-numbers").last).to_contain_text("Fishing days next year: 122")
+    page.locator(".control-rounding select").select_option("As in the report")
+    expect(page.locator(".fishlab-numbers").last).to_contain_text("Fishing days next year: 121")

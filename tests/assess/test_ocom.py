@@ -123,7 +123,7 @@ def test_phase_and_projection():
     ("table", "options", "message"),
     [
         (
-            LANDINGS.assign(catch=1000 * 0.5 ** np.arange(24)),
+            LANDINGS.assign(catch=1000.0 * (LANDINGS.year < 1997)),
             {"r": R},
             "Raise max_depletion",
         ),

@@ -41,7 +41,7 @@ def population(
     length = curves.von_bertalanffy(AGES, linf, k)
     mode, left, right = FLEETS.T[:3, :, None]
     # The annex picks the side of the dome by a class's lower edge.
-    sd: Array = np.where(EDGES[:-1] >= mode, right, left)
+    sd = left + (right - left) * (EDGES[:-1] >= mode)
     selectivity = (
         length_key(length) @ curves.double_normal(EDGES[:-1] + 0.5, mode, sd, sd).T
     ).swapaxes(-1, -2)

@@ -1,0 +1,183 @@
+"""A stakeholders' meeting on shrimp rules, and a manager's calculator of fishing days."""
+
+from html import escape
+
+import altair as alt
+import ipywidgets as widgets
+import pandas as pd
+
+from fishlab import mse
+from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
+from fishlab.apps.rule_panels import fan_data, rule_and_fans
+from fishlab.charts.simulation import rule_rows
+from fishlab.charts.style import BLUE, INK, Chart, finish
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.studies import SETUPS, camaron, setup_name
+from fishlab.studies.camaron.evaluation import usual_errors
+
+QUANTITIES = ("b_bmsy", "catch", "f_fmsy", "estimated_status")
+WEIGHTS = ("conservation", "yield", "steadiness", "catch_rate")
+
+
+class MeetingApp(Dashboard):
+    def __init__(self, seed: int = 1) -> None:
+        super().__init__()
+        self.seed, add = seed, self.controls
+        fisheries = {"industrial": tr("Industrial (emulator)"), "artisanal": tr("Artisanal (LBPA)")}
+        add.choice("fishery", tr("Fishery"), fisheries, "industrial")
+        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, "corrected")
+        add.slider("productivity", tr("Productivity"), 1, 0.4, 1.6, 0.05)
+        add.slider("steepness", tr("Steepness"), 1, 0.5, 1, 0.05)
+        add.heading(tr("Your rule"))
+        add.slider("target", tr("Full F/Fmsy"), 0.9, 0.2, 2, 0.05)
+        add.slider("trigger", tr("Full F above"), 1, 0.1, 2, 0.05)
+        add.slider("limit", tr("Close below"), 0.2, 0, 1, 0.05)
+        add.heading(tr("Errors (SD of the logarithm)"))
+        labels = (tr("Recruitment"), tr("Implementation"), tr("Assessment"))
+        for (name, sd), label in zip(
+            usual_errors("industrial", "corrected").items(), labels, strict=True
+        ):
+            add.slider(name, label, sd, 0, 1.2, 0.01)
+        add.slider("sample_size", tr("Shrimp measured"), 600, 50, 2000, 50)
+        add.heading(tr("What matters to you"))
+        for name, label in zip(WEIGHTS, self._objectives(), strict=True):
+            add.slider(name, label, 5, 0, 10, 1)
+        self.start()
+
+    @staticmethod
+    def _objectives() -> list[str]:
+        return [
+            tr("Conservation"),
+            tr("Large catches"),
+            tr("Steady catches"),
+            tr("High catch rates"),
+        ]
+
+    def _simulate(self) -> None:
+        chosen = self.controls
+        industrial = chosen["fishery"] == "industrial"
+        chosen.reveal(estimation_sd=industrial, sample_size=not industrial)
+        own = mse.ControlRule(chosen["target"], chosen["trigger"], chosen["limit"])
+        self.rules = camaron.standard_rules() | {tr("Your rule"): own}
+        self.study = camaron.evaluate(
+            chosen["fishery"],
+            chosen["setup"],
+            rules=self.rules,
+            scenarios={"yours": (chosen["productivity"], chosen["steepness"])},
+            sample_size=int(chosen["sample_size"]),
+            seed=self.seed,
+            **{name: chosen[name] for name in usual_errors("industrial", "corrected")},
+        )
+
+    def view(self, changed: str | None) -> View:
+        chosen = self.controls
+        if changed in ("fishery", "setup"):
+            chosen.set(
+                **{
+                    name: round(sd, 2)
+                    for name, sd in usual_errors(chosen["fishery"], chosen["setup"]).items()
+                }
+            )
+        if changed not in WEIGHTS:
+            self._simulate()
+        study, run = self.study, self.study.simulations["yours"]
+        weights = pd.Series([chosen[name] for name in WEIGHTS], self._objectives())
+        if not weights.any():
+            raise InputError(tr("Give at least one objective some weight."))
+        measures = dict(
+            zip(
+                weights.index[1:],
+                (mse.mean("catch"), mse.variation("catch"), mse.mean("cpue")),
+                strict=True,
+            )
+        )
+        scores = mse.scores(mse.performance(run, measures), measures)
+        scores.insert(0, weights.index[0], study.scores()["conservation"].to_numpy())
+        total = scores @ weights / weights.sum()
+        table = study.summary().loc["yours", ["p_collapse", "p_green", "b_rel"]]
+        table = table.rename(columns=lambda name: study.measures[name].caption).join(scores)
+        table[tr("Overall score")] = total
+        about = tr("{study}. The last five columns are scores from 0 to 1.", study=study.title())
+        projections = run.quantiles(*QUANTITIES)
+        return View(
+            data={"rules": rule_rows(self.rules), "ranking": total.rename("score").reset_index()}
+            | fan_data(projections, {"b_bmsy": 1, "f_fmsy": 1}),
+            html=numbers_table(
+                table.loc[total.sort_values(ascending=False).index], bold=tr("Your rule")
+            )
+            + "".join(map(note, (about, *study.warnings))),
+            downloads={
+                tr("indicators"): study.summary().assign(setup=study.setup),
+                tr("ranking"): table,
+            },
+            layout=chosen["fishery"],
+        )
+
+    def chart(self) -> Chart:
+        units = {
+            "catch": tr("t a quarter")
+            if self.controls["fishery"] == "industrial"
+            else tr("g per recruit")
+        }
+        return rule_and_fans(
+            list(self.rules), QUANTITIES, (tr("Estimated B/Bmsy"), tr("F/Fmsy")), units, ranked=True
+        )
+
+
+class DaysApp(Dashboard):
+    """Starts from the report's worked example."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        add = self.controls
+        add.heading(tr("From last year's assessment"))
+        self.inputs = {
+            "last_days": (tr("Days fished"), 152, 1),
+            "f": (tr("Mean F a quarter"), 0.75, 0.01),
+            "fmsy": (tr("Fmsy"), 0.62, 0.01),
+            "biomass": (tr("Biomass (t)"), 1850, 50),
+            "bmsy": (tr("Bmsy (t)"), 1900, 50),
+            "available": (tr("Days available"), 305, 1),
+        }
+        for name, (label, value, step) in self.inputs.items():
+            add.add(name, label, widgets.FloatText(value, step=step))
+        add.choice(
+            "rounding",
+            tr("Rounding"),
+            {"exact": tr("Only at the end"), "report": tr("As in the report")},
+            "exact",
+        )
+        self.start()
+
+    def view(self, changed: str | None) -> View:
+        chosen = self.controls
+        result = camaron.fishing_days(**{name: chosen[name] for name in (*self.inputs, "rounding")})
+        bars = {
+            tr("Last year"): chosen["last_days"],
+            tr("At Fmsy"): result.reference_days,
+            tr("Next year"): result.days,
+        }
+        headline = f'<h2 style="margin:4px 0">{escape(result.title())}</h2>'
+        return View(
+            data={"days": pd.DataFrame({"step": list(bars), "days": list(bars.values())})},
+            html=headline
+            + numbers_table(result.summary().round(2).astype(str))
+            + "".join(map(note, result.warnings)),
+            downloads={tr("days"): result.summary()},
+        )
+
+    def chart(self) -> Chart:
+        base = alt.Chart(alt.NamedData("days"), width=620, height=170)
+        base = base.encode(
+            x=alt.X("days:Q", title=tr("Fishing days")), y=alt.Y("step:N", sort=None, title=None)
+        )
+        values = base.mark_text(align="left", dx=5, fontSize=14, color=INK)
+        return finish(
+            base.mark_bar(color=BLUE) + values.encode(text=alt.Text("days:Q", format=".4~r"))
+        )
+
+
+def page() -> widgets.VBox:
+    tabs = {tr("Choosing a rule"): MeetingApp(), tr("Fishing days"): DaysApp()}
+    return tabbed(tr("Pomada shrimp: agree on a rule"), tabs)

@@ -1,0 +1,273 @@
+"""LBPA: length-based pseudo-cohort analysis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess import lbpa_model
+from fishlab.assess.lbpa_model import PARAMETERS, LifeHistory, Model, Priors, depletion
+from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
+from fishlab.biology.population import HIGHEST_F, Population
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import covariance, delta_method, hessian
+from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBPAFit(Fit):
+    """The result of `lbpa`.
+
+    After the six parameters the summary has ``spr``, the equilibrium spawning biomass as a share of
+    the unfished one, which is the true SPR when steepness is 1; ``f_target``, the F that gives the
+    target; and ``f_ratio``, F over that.
+
+    Attributes
+    ----------
+    lengths : DataFrame
+    proportions : Series
+        The fitted composition.
+    population : fishlab.mse.Population
+        The fitted schedules by age, for one recruit.
+    standard_errors : Series
+    objective, aic : float
+        The objective includes the priors; the AIC does not.
+    """
+
+    lengths: pd.DataFrame
+    proportions: pd.Series
+    population: Population
+    standard_errors: pd.Series
+    objective: float
+    aic: float
+
+    def title(self) -> str:
+        return tr("LBPA: estimates and 95% intervals")
+
+    def predicted(self) -> pd.DataFrame:
+        """The fitted counts, laid out like ``lengths``."""
+        return pd.DataFrame(
+            np.outer(self.proportions, self.lengths.sum()), self.lengths.index, self.lengths.columns
+        )
+
+    def per_recruit(self, f: Sequence[float] | None = None) -> pd.DataFrame:
+        """Equilibrium spawning biomass, yield and SPR at each F, for one unfished recruit."""
+        top = max(3 * self.settings["m"], 1.1 * self["f"])
+        F = np.linspace(0, top, 151) if f is None else checks.numbers("f", f, at_least=0).ravel()
+        steady = self.population.equilibrium(F)
+        columns = {
+            "biomass": steady.spawners,
+            "yield": steady.catch,
+            "spr": steady.spawners / self.population.S0,
+        }
+        return pd.DataFrame(columns, pd.Index(F, name="f"))
+
+
+def lbpa(
+    lengths: pd.DataFrame | Mapping[Any, pd.DataFrame],
+    linf: float,
+    k: float,
+    m: float,
+    l50: float,
+    l95: float,
+    *,
+    weight: tuple[float, float] = (1.0, 3.0),
+    spawning_time: float = 0.0,
+    steepness: float = 1.0,
+    priors: Priors | None = None,
+    sample_weights: Sequence[float] | None = None,
+    sample_size: float = 500,
+    target: float = 0.4,
+    ages: int | None = None,
+) -> Any:
+    """Fit one steady-state, age-structured stock to several length samples (Canales et al. 2021).
+
+    Recruits of length Lr grow by von Bertalanffy's curve, with an SD of a0 + cv·L at each age, and
+    die at M + F·S, where S is logistic in length. Their Baranov catch at length is fitted to all
+    samples together, from five starts.
+
+    Parameters
+    ----------
+    lengths : DataFrame, or a dict of them
+        Class midpoints as index, one column for each sample. A dict is fitted in one batch, and
+        gives a dict of fits.
+    linf, k, m : float
+        k and m are per step of age, which may be a year or a quarter; F comes out in that unit.
+    l50, l95 : float
+        Lengths at 50% and 95% maturity.
+    weight : (a, b)
+        Weight is a·L^b.
+    spawning_time, steepness : float
+    priors : dict, optional
+        (centre, SD of the logarithm) for any of ``l50`` and ``slope`` (of selectivity), ``f``,
+        ``lr``, ``a0`` and ``cv``. An SD of 0 fixes the value; a centre of 0 switches off a0 or cv.
+        The default centres are 0.9 × mean length, 0.2·L50, M, 0.5·L50, 0 and 0.1.
+    sample_weights : sequence, optional
+        One for each sample; 1 by default.
+    sample_size : float
+        The number of fish that each sample counts for, whatever its real size.
+    target : float
+        The ``spr`` that defines ``f_target``.
+    ages : int, optional
+        By default, enough to reach 1% survival.
+
+    Returns
+    -------
+    LBPAFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> life = dict(linf=10.3, k=0.38, m=0.64, l50=6.6, l95=8.95, spawning_time=0.25)
+    >>> fit = fl.lbpa(fl.example("camaron/lengths"), **life, priors={"lr": (6.5, 0.2)})
+    >>> round(fit["spr"], 1)
+    0.5
+    """
+    life = LifeHistory(linf, k, m, l50, l95, weight, spawning_time, steepness)
+    settings = vars(life) | {
+        "priors": dict(priors or {}),
+        "sample_weights": sample_weights,
+        "sample_size": checks.number("sample_size", sample_size, above=0),
+        "target": checks.number("target", target, above=0, below=1),
+    }
+    named = lengths if isinstance(lengths, Mapping) else {None: lengths}
+    batches: dict[tuple[Any, ...], dict[Any, _Problem]] = {}
+    for name, table in named.items():
+        problem = _Problem(table, life, settings)
+        count = life.ages(float(np.exp(problem.prior[0, 3]))) if ages is None else ages
+        count = checks.whole("ages", count, at_least=2, at_most=lbpa_model.MAX_AGES)
+        batches.setdefault((count, *problem.data.edges), {})[name] = problem
+
+    fits = {}
+    for (count, *edges), problems in batches.items():
+        model = Model(life, np.array(edges), count)
+        weights, prior = (
+            np.array([getattr(p, part) for p in problems.values()]) for part in ("weights", "prior")
+        )
+        best = model.fit(weights, prior)
+        for row, (name, problem) in enumerate(problems.items()):
+            fits[name] = _describe(
+                model, problem, best.x[[row]], bool(best.converged[row]), settings
+            )
+    return {name: fits[name] for name in named} if isinstance(lengths, Mapping) else fits[None]
+
+
+class _Problem:
+    """One table of lengths, checked, with its weights and priors."""
+
+    def __init__(self, table: pd.DataFrame, life: LifeHistory, settings: dict[str, Any]) -> None:
+        self.data: Compositions = check_lengths(table, fill_gaps=False)
+        counts = self.data.counts
+        empty = counts.sum(axis=1) == 0
+        if empty.any():
+            raise InputError(
+                tr(
+                    "Sample {samples} is empty. Remove it, or add its fish.",
+                    samples=self.data.named(empty),
+                )
+            )
+        self.warnings = check_scale(self.data, life.linf, 1.3 * life.linf)
+        check_maturity("l50", life.l50, life.linf)
+        given = settings["sample_weights"]
+        importance = (
+            np.ones(len(counts))
+            if given is None
+            else checks.numbers("sample_weights", given, at_least=0)
+        )
+        if importance.shape != (len(counts),) or not importance.any():
+            raise InputError(
+                tr(
+                    "sample_weights needs one value for each of the {count} samples, not all zero.",
+                    count=len(counts),
+                )
+            )
+        self.weights = lbpa_model.sample_weights(counts, importance, settings["sample_size"])
+        mean = float(np.average(self.data.midpoints, weights=self.weights))
+        self.prior = lbpa_model.prior_arrays(settings["priors"], life, mean)
+
+
+def _describe(
+    model: Model, problem: _Problem, theta: Array, converged: bool, settings: dict[str, Any]
+) -> LBPAFit:
+    def objective(points: Array) -> tuple[Array, Array, Array]:
+        weights, prior = (
+            np.repeat(a[None], len(points), axis=0) for a in (problem.weights, problem.prior)
+        )
+        return model.objective(points, weights, prior)
+
+    def quantities(points: Array) -> Array:
+        stock, F = model.population(points), np.exp(points[:, 2])
+        f_target = stock.f_at_depletion(settings["target"])
+        return np.column_stack([np.exp(points), depletion(stock, F), f_target, F / f_target])
+
+    free, names = problem.prior[1] > 0, [*PARAMETERS, "spr", "f_target", "f_ratio"]
+    variance = covariance(hessian(lambda points: objective(points)[1], theta), free)
+    values = pd.Series(quantities(theta)[0], names)
+    errors = pd.Series(delta_method(quantities, theta, variance)[0], names)
+    rows = lognormal_rows(values, errors)
+    rows["spr"] = np.clip(values["spr"] + np.array([0, -Z95, Z95]) * errors["spr"], 0, 1)
+    rows["spr"][0] = values["spr"]
+    p = model.predict(theta)[0][0]
+    shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
+    doubts = [
+        (not converged, tr("The fit did not converge. Check the priors and the life history.")),
+        (
+            errors.isna().any(),
+            tr(
+                "The Hessian is not positive definite, so there are no standard errors. Simplify "
+                "the model."
+            ),
+        ),
+        (
+            values["spr"] == 0,
+            tr(
+                "At this F and steepness the equilibrium has collapsed, so spr is shown as 0. A "
+                "stock that still exists is not at that equilibrium: check M, Linf and steepness."
+            ),
+        ),
+        (
+            values["f_target"] > 0.999 * HIGHEST_F,
+            tr(
+                "No F takes the stock down to the target, because it spawns before it is caught. "
+                "f_target is only a bound."
+            ),
+        ),
+        (
+            shift.max() > 3,
+            tr(
+                "The estimate of {name} lies {shift:.1f} standard deviations from the centre of "
+                "its prior: data and prior disagree. Check the units and the range of {name}.",
+                name=PARAMETERS[shift.argmax()],
+                shift=shift.max(),
+            ),
+        ),
+        (
+            free[2] and errors["f"] / values["f"] > 0.8 * problem.prior[1, 2],
+            tr(
+                "The estimate of {name} repeats its prior: the data say little about it. Try "
+                "another range of {name} and compare.",
+                name="f",
+            ),
+        ),
+    ]
+    return LBPAFit(
+        estimates=estimates_table(rows),
+        lengths=problem.data.frame(),
+        proportions=pd.Series(p, pd.Index(problem.data.midpoints, name="length")),
+        population=model.population(theta[0]),
+        standard_errors=errors,
+        objective=float(objective(theta)[0][0]),
+        aic=float(2 * free.sum() - 2 * problem.weights @ np.log(p + lbpa_model.TINY)),
+        settings=settings,
+        diagnostics={
+            "converged": converged,
+            "ages": model.ages,
+            "collapsed": bool(values["spr"] == 0),
+        },
+        warnings=(*problem.warnings, *(doubt for found, doubt in doubts if found)),
+    )

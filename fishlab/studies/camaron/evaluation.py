@@ -1,0 +1,234 @@
+"""The study's MSE: three productivities and four rules, quarter by quarter for five years."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks, mse
+from fishlab.assess.lbpa_model import PARAMETERS, PRIOR_SDS
+from fishlab.biology.curves import length_key
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.mse.loop import Estimator, Rule
+from fishlab.results import Result
+from fishlab.studies import SETUPS, setup_name
+from fishlab.studies.camaron import conditioning as facts
+from fishlab.studies.camaron import indicators, report
+from fishlab.studies.camaron.conditioning import Conditioning
+
+# Recruitment multiplier and steepness (Table 1).
+SCENARIOS = {"base": (1.0, 1.0), "low": (0.65, 0.7), "high": (1.52, 1.0)}
+FIRST_YEAR, MANAGED_YEARS = 2025, 4
+RECRUITMENT_SD, SAMPLE_SIZE = 0.87, 600
+
+
+def standard_rules() -> dict[str, mse.ControlRule]:
+    """The report's rules: F/Fmsy = min(1, x), x, 1 and √x, where x is the estimated status.
+
+    Examples
+    --------
+    >>> standard_rules()["4 square root"].exponent
+    0.5
+    """
+    return {
+        tr("1 ramp"): mse.ControlRule(),
+        tr("2 linear"): mse.ControlRule(capped=False),
+        tr("3 constant"): mse.ControlRule(exponent=0),
+        tr("4 square root"): mse.ControlRule(exponent=0.5, capped=False),
+    }
+
+
+@cache
+def reconstruction(fishery: str) -> Conditioning:
+    return Conditioning(fishery)
+
+
+def usual_errors(fishery: str, setup: str) -> dict[str, float]:
+    """The annex's SDs in the report's set-up, and the text's in the corrected one."""
+    annex = setup == "report"
+    implementation = (0.4 if annex else 0.3) if fishery == "industrial" else 0.2
+    return {
+        "recruitment_sd": RECRUITMENT_SD,
+        "implementation_sd": implementation,
+        "estimation_sd": 0.2018 if annex else 0.21,
+    }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Evaluation(Result):
+    """The result of `evaluate`. ``simulations`` has one run for each productivity scenario.
+
+    Examples
+    --------
+    >>> evaluate("industrial", replicates=5).summary().shape
+    (12, 11)
+    """
+
+    conditioning: Conditioning
+    setup: str
+    simulations: dict[str, mse.Simulation]
+
+    def title(self) -> str:
+        name = tr("Industrial fishery") if self.conditioning.industrial else tr("Artisanal fishery")
+        return tr(
+            "{name} (reconstructed stock), {setup} set-up", name=name, setup=setup_name(self.setup)
+        )
+
+    @property
+    def measures(self) -> dict[str, mse.Measure]:
+        return indicators.measures(self.conditioning)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        """Table 7 pools all five years (an inference), and Table 9 the last two."""
+        last = FIRST_YEAR + MANAGED_YEARS
+        return (FIRST_YEAR if self.conditioning.industrial else last - 1), last
+
+    def summary(self) -> pd.DataFrame:
+        """The indicators of Table 6 (industrial) or Table 9 (artisanal), by scenario and rule."""
+        measures = self.measures
+        tables = {
+            name: mse.performance(run, measures, self.window)
+            for name, run in self.simulations.items()
+        }
+        table = pd.concat(tables, names=["scenario"])
+        if "stability" in table:
+            table["stability"] = np.maximum(table["stability"], 0.01)
+        return table
+
+    def scores(self) -> pd.DataFrame:
+        """Each indicator from 0 to 1, and the ``conservation`` and ``fishery`` means."""
+        return indicators.scores(self.summary())
+
+
+def evaluate(
+    fishery: str | Conditioning = "industrial",
+    setup: str = "corrected",
+    *,
+    rules: Mapping[str, Rule] | None = None,
+    scenarios: Mapping[str, tuple[float, float]] = SCENARIOS,
+    estimator: str | Estimator | None = None,
+    recruitment_sd: float | None = None,
+    implementation_sd: float | None = None,
+    estimation_sd: float | None = None,
+    sample_size: int = SAMPLE_SIZE,
+    replicates: int | None = None,
+    seed: checks.Seed = 1,
+) -> Evaluation:
+    """Project a shrimp stock through 2025–2029. The rules act each January from 2026.
+
+    Parameters
+    ----------
+    fishery : {"industrial", "artisanal"} or Conditioning
+    setup : {"corrected", "report"}
+        "report" follows the annexes, in which seasonal factors and errors compound within each
+        year. "corrected" follows the text.
+    rules : dict, optional
+    scenarios : dict
+        Name to (recruitment multiplier, steepness).
+    estimator : {"emulator", "lbpa"} or estimator, optional
+        By default the printed emulator for the industrial fishery, and LBPA for the artisanal.
+    recruitment_sd, implementation_sd, estimation_sd : float, optional
+        The last is the emulator's.
+    sample_size : int
+        Shrimp measured each quarter, for LBPA.
+    replicates : int, optional
+        By default 200 (industrial) or 50 (artisanal).
+
+    Examples
+    --------
+    >>> risk = evaluate("industrial", "report").summary().loc["low", "p_collapse"]
+    >>> risk.idxmin(), risk.idxmax()
+    ('1 ramp', '3 constant')
+    """
+    stock = (
+        fishery
+        if isinstance(fishery, Conditioning)
+        else reconstruction(checks.choice("fishery", fishery, facts.AGES))
+    )
+    setup, seed = checks.choice("setup", setup, SETUPS), checks.resolve_seed(seed)
+    if not scenarios:
+        raise InputError(tr("Give at least one productivity scenario."))
+    given = {
+        "recruitment_sd": recruitment_sd,
+        "implementation_sd": implementation_sd,
+        "estimation_sd": estimation_sd,
+    }
+    errors = usual_errors(stock.fishery, setup) | {k: v for k, v in given.items() if v is not None}
+    if estimator is None:
+        estimator = "emulator" if stock.industrial else "lbpa"
+    assess = (
+        _estimator(estimator, stock, setup, errors["estimation_sd"])
+        if isinstance(estimator, str)
+        else estimator
+    )
+    key = length_key(stock.length, facts.LENGTH_CV * stock.length, facts.EDGES)
+    fleet = report.Compounding if setup == "report" else mse.Implementation
+    replicates = (200 if stock.industrial else 50) if replicates is None else replicates
+    simulations = {
+        name: mse.simulate(
+            operating_model(
+                stock, setup, *checks.pair(name, scenario, at_least=0), errors["recruitment_sd"]
+            ),
+            standard_rules() if rules is None else rules,
+            estimator=assess,
+            observation=None
+            if isinstance(assess, mse.Emulator)
+            else mse.Observation(0, key, sample_size),
+            implementation=fleet(errors["implementation_sd"], stock.seasons[0]),
+            years=MANAGED_YEARS,
+            replicates=replicates,
+            seed=seed,
+        )
+        for name, scenario in scenarios.items()
+    }
+    blind = tr("LBPA reads mortality from lengths, so it cannot see a change in productivity.")
+    return Evaluation(
+        conditioning=stock,
+        setup=setup,
+        simulations=simulations,
+        settings=errors | {"replicates": replicates, "scenarios": dict(scenarios)},
+        seed=seed,
+        warnings=(blind,) if isinstance(assess, mse.LbpaEstimator) else (),
+    )
+
+
+def operating_model(
+    stock: Conditioning, setup: str, productivity: float, steepness: float, sd: float
+) -> mse.AgeModel:
+    (fmsy, bmsy, _), (F, numbers) = stock.reference, stock.start
+    kind = report.Annex4Model if setup == "report" and stock.industrial else mse.AgeModel
+    return kind(
+        replace(stock.population, steepness=steepness),
+        mse.Recruitment(sd, seasonal=stock.seasons[1], productivity=productivity),
+        start_f=F,
+        start_numbers=numbers,
+        bmsy=bmsy,
+        fmsy=fmsy,
+        q=indicators.CPUE_SCALE,
+        last_year=FIRST_YEAR,
+        steps_per_year=4,
+    )
+
+
+def _estimator(name: str, stock: Conditioning, setup: str, sd: float) -> Any:
+    fmsy, bmsy, _ = stock.reference
+    if checks.choice("estimator", name, ("emulator", "lbpa")) == "emulator":
+        # The printed line is in tonnes of the industrial stock; this keeps its bias at any scale.
+        intercept = 0.2048 + (0.955 - 1) * np.log(facts.INDUSTRIAL_BMSY / bmsy)
+        return mse.Emulator(fmsy, intercept, 0.955, sd, bmsy, window=4)
+    centres = (
+        facts.CAPTURE_LENGTH,
+        facts.ARTISANAL_WIDTH,
+        stock.start[0],
+        facts.RECRUIT_LENGTH,
+        0,
+        facts.LENGTH_CV,
+    )
+    priors = dict(zip(PARAMETERS, zip(centres, PRIOR_SDS, strict=True), strict=True))
+    kind = report.GridLbpa if setup == "report" else mse.LbpaEstimator
+    return kind(facts.EDGES, vars(facts.LIFE), priors, fmsy)

@@ -1,0 +1,129 @@
+"""The report's indicators and scores. It prints no code for them, so each is an inference."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks, mse
+from fishlab.io.bundled import example
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.studies.camaron.conditioning import AGES, Conditioning
+
+BASE_CATCH = 788
+HIGH_CATCH = 1814  # The report's "4,000 lb", which matches its column if read in kg as tonnes.
+CPUE_SCALE = 1.073
+RISKS = ["p_overexploited", "p_overfishing", "p_collapse"]
+
+
+def _scaled(caption: str, quantity: str, divisor: float, offset: float = 0) -> mse.Measure:
+    return mse.Measure(
+        caption, lambda run, steps: run[quantity][..., steps] / divisor + offset, "mean", "high"
+    )
+
+
+def _stability(run: mse.Simulation, steps: slice) -> Array:
+    quarters = run["catch"][..., steps]
+    yearly = quarters.reshape(*quarters.shape[:2], -1, 4).sum(axis=-1)
+    return 2 - yearly[..., :-1] / np.maximum(yearly[..., 1:], 1e-9)
+
+
+def measures(stock: Conditioning) -> dict[str, mse.Measure]:
+    shared = {
+        "p_overexploited": replace(mse.probability("b_bmsy", below=1), caption=tr("P(B < Bmsy)")),
+        "p_overfishing": replace(mse.probability("f_fmsy", above=1), caption=tr("P(F > Fmsy)")),
+        "p_collapse": replace(mse.probability("b_bmsy", below=0.5), caption=tr("P(collapse)")),
+        "p_green": mse.kobe_green(),
+        "b_rel": mse.mean("b_bmsy"),
+    }
+    if not stock.industrial:
+        return shared | {
+            "effort_var": mse.variation("effort"),
+            "catch_rel": _scaled(tr("Catch / MSY"), "catch", stock.reference[2]),
+            "effort_rel": mse.mean("f_fmsy"),
+        }
+    return shared | {
+        "cpue": replace(mse.mean("cpue"), caption=tr("CPUE (lb/day)")),
+        "stability": mse.Measure(tr("Stability"), _stability, "mean", "high"),
+        "catch_change": _scaled(tr("Change in catch"), "catch", BASE_CATCH, -1),
+        "mean_length": replace(mse.mean("mean_length"), caption=tr("Length (cm)")),
+        "p_high": replace(
+            mse.probability("catch", above=HIGH_CATCH, better="high"), caption=tr("P(high catch)")
+        ),
+        "catch": replace(mse.mean("catch"), caption=tr("Catch (t)")),
+    }
+
+
+def scores(table: pd.DataFrame) -> pd.DataFrame:
+    """Risks become their complements, and amounts shares of the table's largest.
+
+    The artisanal scores are the report's, in which more effort scores higher. Its industrial
+    fishery score could not be identified; this plain mean is ours.
+    """
+    shares = table / table.max().where(table.max() > 0, 1)
+    conservation = (1 - table[RISKS]).assign(p_green=table["p_green"], b_rel=shares["b_rel"])
+    if "effort_var" in table:
+        fishery = shares[["effort_var", "catch_rel", "effort_rel"]].assign(
+            effort_var=1 - shares["effort_var"]
+        )
+    else:
+        fishery = shares[["cpue", "stability", "mean_length", "p_high", "catch"]]
+    means = {"conservation": conservation.mean(axis=1), "fishery": fishery.mean(axis=1)}
+    return conservation.join(fishery).assign(**means)
+
+
+def _printed(fishery: str) -> pd.DataFrame:
+    return example(f"camaron/printed_table{7 if fishery == 'industrial' else 9}").set_index(
+        ["om", "rule"]
+    )
+
+
+def compare_indicators(evaluation: Any) -> pd.DataFrame:
+    """Table 7 or 9 beside an evaluation with the report's three scenarios and four rules.
+
+    Examples
+    --------
+    >>> from fishlab.studies import camaron
+    >>> compare_indicators(camaron.evaluate("industrial", "report")).shape
+    (132, 3)
+    """
+    ours = evaluation.summary()
+    checks.whole("scenarios × rules", len(ours), at_least=12, at_most=12)
+    tables = {
+        "printed": _printed(evaluation.conditioning.fishery).set_axis(ours.index)[ours.columns],
+        "recomputed": ours,
+    }
+    both = pd.DataFrame(
+        {name: table.rename_axis(columns="indicator").stack() for name, table in tables.items()}
+    )
+    return both.assign(difference=both["recomputed"] - both["printed"])
+
+
+def printed_scores(fishery: str = "industrial") -> pd.DataFrame:
+    """The scores of Table 8 or 10, beside our formulas applied to the printed Table 7 or 9.
+
+    Table 8's two headings are swapped: conservation matches the column printed as fishery.
+
+    Examples
+    --------
+    >>> table = printed_scores("artisanal")
+    >>> bool((table["printed"] - table["recomputed"]).abs().max() < 0.01)
+    True
+    """
+    ours = scores(_printed(checks.choice("fishery", fishery, AGES)))
+    if fishery == "industrial":
+        printed = example("camaron/printed_table8")["printed_as_fishery"][:12].to_numpy()
+        return pd.DataFrame({"printed": printed, "recomputed": ours["conservation"]})
+    overall = (
+        ours.drop(columns=["conservation", "fishery"]).mean(axis=1).unstack("om").add_prefix("om")
+    )
+    means = ours[["fishery", "conservation"]].groupby("rule").mean()
+    table = overall.assign(total=overall.mean(axis=1)).join(means)
+    return pd.DataFrame(
+        {
+            "printed": example("camaron/printed_table10").set_index("rule").stack(),
+            "recomputed": table.stack(),
+        }
+    )

@@ -5,6 +5,11 @@ from types import ModuleType
 
 from fishlab import mse
 from fishlab.assess.bsm import bsm
+from fishlab.assess.checking.checklist import checklist
+from fishlab.assess.checking.projection import project
+from fishlab.assess.checking.refits import hindcast, retrospective
+from fishlab.assess.checking.residuals import posterior_predictive, prior_overlap, runs_test
+from fishlab.assess.checking.sensitivity import sensitivity
 from fishlab.assess.cmsy import cmsy
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
@@ -33,11 +38,13 @@ __all__ = [
     "InputError",
     "__version__",
     "bsm",
+    "checklist",
     "cmsy",
     "depletion",
     "depletion_seasons",
     "depletion_variants",
     "example",
+    "hindcast",
     "hoenig",
     "lbi",
     "lbpa",
@@ -49,6 +56,9 @@ __all__ = [
     "ocom",
     "pella_tomlinson",
     "pella_tomlinson_variants",
+    "posterior_predictive",
+    "prior_overlap",
+    "project",
     "raise_lengths",
     "read_lbpa",
     "read_lengths",
@@ -56,6 +66,9 @@ __all__ = [
     "read_series",
     "read_slips",
     "rebin",
+    "retrospective",
+    "runs_test",
+    "sensitivity",
     "set_language",
     "steepness",
 ]

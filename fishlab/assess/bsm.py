@@ -1,5 +1,6 @@
 """BSM: the Bayesian state-space Schaefer model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,24 +8,22 @@ import pandas as pd
 
 from fishlab import checks
 from fishlab.assess import schaefer_fit
+from fishlab.assess.bsm_abundance import catchabilities, choose_abundance, suffixes
 from fishlab.assess.bsm_density import MAX_HARVEST, Density, Priors, Standardised
 from fishlab.assess.ranges import (
     MIN_YEARS,
     Range,
     Ranges,
     assumed_resilience,
-    catchability_range,
     prior_ranges,
     smoothed_catch,
 )
 from fishlab.assess.schaefer_fit import SchaeferFit, geometric_summary
 from fishlab.assess.series import check_series
-from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array, hmc
 
 CHAINS = 32
-MIN_OBSERVATIONS = 5
 STANDARD_MEAN_CATCH = 20
 
 
@@ -36,12 +35,26 @@ class BSMFit(SchaeferFit):
     ----------
     priors : Priors
         The prior distributions that the ranges became.
-    fitted : DataFrame
-        By year: ``observed``, ``predicted`` with ``lower`` and ``upper``, and the log ``residual``.
+    q_ranges : dict
+        The prior range of q for each index.
+    by_index : dict of DataFrame
+        For each fitted column, by year: ``observed``, ``predicted`` with ``lower`` and ``upper``,
+        and the log ``residual``. ``fitted`` is the first of them.
     """
 
     priors: Priors
-    fitted: pd.DataFrame
+    q_ranges: dict[str, Range]
+    by_index: dict[str, pd.DataFrame]
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        return next(iter(self.by_index.values()))
+
+    def expected(self, column: str) -> tuple[Array, Array]:
+        """Draws (draw, year) of a fitted column without its error, and of that error's SD."""
+        suffix = suffixes(list(self.by_index))[column]
+        sd = self.draws[f"sigma{suffix}"].to_numpy()[:, None]
+        return _expected(self.draws, self.depletion, suffix), sd
 
     def title(self) -> str:
         first, last = self.series["year"].iloc[[0, -1]]
@@ -54,7 +67,7 @@ def bsm(
     *,
     r: Range | None = None,
     k: Range | None = None,
-    q: Range | None = None,
+    q: Range | Mapping[str, Range] | None = None,
     start: Range | None = None,
     intermediate: Range | None = None,
     intermediate_year: int | None = None,
@@ -81,11 +94,13 @@ def bsm(
     ----------
     series : DataFrame
         ``year``, ``catch``, and ``index`` (CPUE) or ``biomass`` (absolute, in the catch's unit).
-        At least 7 years, 5 of them with an observation.
+        At least 7 years, 5 of them with an observation. Further indices (``index2``,
+        ``index_survey``…) each get their own q and σ, and may cover other years.
     resilience : {"high", "medium", "low", "very low"}, optional
         Sets the range of r.
     r, k, q : (low, high), optional
-        Prior ranges. By default k and q follow from the catches and r.
+        Prior ranges. By default k and q follow from the catches and r. With several indices,
+        ``q`` may map columns to ranges; by default only one has an informative prior.
     start, intermediate, end : (low, high), optional
         Ranges of B/k in the first year, in ``intermediate_year`` and in the last year. By default
         they follow from the catch history.
@@ -117,19 +132,14 @@ def bsm(
     22
     """
     series = check_series(series, MIN_YEARS)
-    column, warnings = _abundance_column(series, abundance)
+    columns, warnings = choose_abundance(series, abundance)
     ranges = prior_ranges(series, resilience, r, k, start, intermediate, intermediate_year, end)
-    if column == "biomass":
-        _check_absolute(series, ranges, q, q_years)
-    elif q is None:
-        q = catchability_range(series, column, ranges, q_years)
-    else:
-        q = checks.interval("q", q, above=0)
+    q_ranges, endings = catchabilities(series, columns, ranges, q, q_years), suffixes(columns)
     if process_precision is None:
-        process_precision = (4 if q else 2, 0.01)
+        process_precision = (4 if q_ranges else 2, 0.01)
     priors = Priors.from_ranges(
         ranges,
-        q,
+        {f"q{endings[column]}": ends for column, ends in q_ranges.items()},
         checks.pair("process_precision", process_precision, above=0),
         checks.pair("observation_precision", observation_precision, above=0),
     )
@@ -137,7 +147,7 @@ def bsm(
         catch_scale = float(series["catch"].mean()) / STANDARD_MEAN_CATCH
     density = Density(
         smoothed_catch(series),
-        series[column].to_numpy(),
+        series[columns].to_numpy().T,
         ranges,
         ranges.intermediate_year - int(series["year"].iloc[0]),
         priors,
@@ -146,12 +156,13 @@ def bsm(
     seed = checks.resolve_seed(seed)
     chains, draws, P = _sample(
         density,
+        list(endings.values()),
         np.random.default_rng(seed),
         checks.number("min_ess", min_ess, above=0),
         checks.whole("max_draws", max_draws, at_least=10, at_most=20_000),
     )
 
-    estimates, trajectory = _summarise(series, column, ranges, draws, P)
+    estimates, trajectory = _summarise(series, columns[0], ranges, draws, P)
     warnings += assumed_resilience(resilience, r)
     warnings += _convergence_warnings(chains, min_ess)
     warnings += _prior_warnings(series, ranges, priors, draws, P, catch_scale)
@@ -163,11 +174,21 @@ def bsm(
         trajectory=trajectory,
         draws=draws,
         depletion=P,
-        fitted=_fitted(series, column, draws, P),
+        q_ranges=q_ranges,
+        by_index={c: _fitted(series, c, _expected(draws, P, s)) for c, s in endings.items()},
         settings={
             "resilience": resilience,
+            "r": r,
+            "k": k,
             "q": q,
-            "abundance": column,
+            "start": start,
+            "intermediate": intermediate,
+            "intermediate_year": intermediate_year,
+            "end": end,
+            "q_years": q_years,
+            "process_precision": process_precision,
+            "observation_precision": observation_precision,
+            "abundance": "index" if q_ranges else "biomass",
             "catch_scale": catch_scale,
         },
         seed=seed,
@@ -183,61 +204,8 @@ def bsm(
     )
 
 
-def _abundance_column(series: pd.DataFrame, abundance: str | None) -> tuple[str, list[str]]:
-    counts = {c: int(series[c].count()) for c in ("index", "biomass") if c in series}
-    if abundance is not None:
-        column = checks.choice("abundance", abundance, ("index", "biomass"))
-    else:
-        column = max(counts, key=lambda c: counts[c] >= MIN_OBSERVATIONS, default="index")
-    if counts.get(column, 0) < MIN_OBSERVATIONS:
-        raise InputError(
-            tr(
-                "Too few years with an index or biomass: column {column!r} has {found} and BSM "
-                "needs at least {needed}. With catches alone, use cmsy.",
-                column=column,
-                found=counts.get(column, 0),
-                needed=MIN_OBSERVATIONS,
-            )
-        )
-    if abundance is None and len(counts) == 2 and all(counts.values()):
-        return column, [
-            tr(
-                "The series has both index and biomass; only {column} was fitted. Choose with "
-                "abundance='index' or abundance='biomass'.",
-                column=column,
-            )
-        ]
-    return column, []
-
-
-def _check_absolute(
-    series: pd.DataFrame, ranges: Ranges, q: Range | None, q_years: tuple[int, int] | None
-) -> None:
-    if q is not None or q_years is not None:
-        raise InputError(
-            tr(
-                "An absolute biomass has q = 1, so q and q_years do not apply. Leave them out, "
-                "or name the column index."
-            )
-        )
-    observed = series.dropna(subset="biomass")
-    typical = observed["biomass"].median()
-    if typical > 10 * ranges.k[1] or typical < 0.2 * observed["catch"].median():
-        raise InputError(
-            tr(
-                "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
-                "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
-                "k=(low, high), or name the column index if it is only relative.",
-                biomass=typical,
-                catch=observed["catch"].median(),
-                low=ranges.k[0],
-                high=ranges.k[1],
-            )
-        )
-
-
 def _sample(
-    density: Density, rng: np.random.Generator, min_ess: float, max_draws: int
+    density: Density, endings: list[str], rng: np.random.Generator, min_ess: float, max_draws: int
 ) -> tuple[hmc.Chains, pd.DataFrame, Array]:
     """Run the chains, and restore the two parameters that were integrated out."""
     priors, first = density.priors, density.first_state
@@ -248,7 +216,7 @@ def _sample(
         z = potential.original(x)
         ln_B = density.ln_biomass(z[first:])[0]
         ln_P = ln_B - z[2]
-        spread = priors.observation[1] + 0.5 * (density.residuals(z, ln_B) ** 2).sum(axis=0)
+        spread = priors.observation[1] + 0.5 * (density.residuals(z, ln_B) ** 2).sum(axis=1)
         ln_sigma = -0.5 * np.log(rng.gamma(density.observation_shape, 1 / spread))
         weight = alpha_sd**2 / (alpha_sd**2 + np.exp(2 * z[0]))
         ln_alpha = rng.normal(
@@ -260,10 +228,11 @@ def _sample(
     chains = hmc.sample(
         potential, start, rng, monitor=logarithms, min_ess=min_ess, max_draws=max_draws
     )
-    names = ["tau", *density.names, "sigma", "alpha", "msy"]
+    sigmas = [f"sigma{ending}" for ending in endings]
+    names = ["tau", *density.names, *sigmas, "alpha", "msy"]
     values = np.exp(chains.draws.reshape(-1, chains.draws.shape[-1]))
     draws = pd.DataFrame(values[:, : len(names)], columns=names)
-    return chains, draws[[*density.names, "msy", "alpha", "tau", "sigma"]], values[:, len(names) :]
+    return chains, draws[[*density.names, "msy", "alpha", "tau", *sigmas]], values[:, len(names) :]
 
 
 def _summarise(
@@ -277,8 +246,8 @@ def _summarise(
     trajectory = schaefer_fit.trajectory_table(
         series, rows, draws["r"].to_numpy(), draws["k"].to_numpy(), P
     )
-    if column == "index":
-        q = float(np.nanmean(series["index"].to_numpy() / trajectory["b"].to_numpy()))
+    if "q" in draws:
+        q = float(np.nanmean(series[column].to_numpy() / trajectory["b"].to_numpy()))
         joint = {
             "q": (q, kept["q"]),
             "emsy": (rows["fmsy"][0] / q, kept["r"] / 2 / kept["q"]),
@@ -287,14 +256,18 @@ def _summarise(
         for name, (estimate, values) in joint.items():
             spread = geometric_summary(values.to_numpy())
             rows[name] = estimate * spread / spread[0]
-    errors = {name: geometric_summary(draws[name].to_numpy()) for name in ("tau", "sigma")}
+    others = [name for name in draws.columns if name not in (*rows, "alpha")]
+    errors = {name: geometric_summary(draws[name].to_numpy()) for name in others}
     return schaefer_fit.with_final_status(rows | errors, trajectory), trajectory
 
 
-def _fitted(series: pd.DataFrame, column: str, draws: pd.DataFrame, P: Array) -> pd.DataFrame:
-    scale = (draws["k"] * draws.get("q", 1.0)).to_numpy()[:, None]
-    thin = slice(None, None, max(1, len(P) // 8000))
-    predicted, lower, upper = np.quantile(scale[thin] * P[thin], [0.5, 0.025, 0.975], axis=0)
+def _expected(draws: pd.DataFrame, P: Array, suffix: str) -> Array:
+    return (draws["k"] * draws.get(f"q{suffix}", 1.0)).to_numpy()[:, None] * P
+
+
+def _fitted(series: pd.DataFrame, column: str, expected: Array) -> pd.DataFrame:
+    thinned = expected[:: max(1, len(expected) // 8000)]
+    predicted, lower, upper = np.quantile(thinned, [0.5, 0.025, 0.975], axis=0)
     observed = series[column].to_numpy()
     columns = {"observed": observed, "predicted": predicted, "lower": lower, "upper": upper}
     return pd.DataFrame(columns | {"residual": np.log(observed / predicted)}, index=series["year"])

@@ -1,9 +1,10 @@
 """The posterior density of BSM, and coordinates in which it is easy to sample.
 
 A point is a column (ln τ, ln r, ln k, ln q …, u_1 … u_n), where u_t is ln B_t stretched near
-the catch penalty. The starting level α and the observation error σ are integrated out.
+the catch penalty. The starting level α and each observation error σ are integrated out.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +34,7 @@ class Priors:
     def from_ranges(
         cls,
         ranges: Ranges,
-        q: Range | None,
+        q: Mapping[str, Range],
         process: tuple[float, float],
         observation: tuple[float, float],
     ) -> "Priors":
@@ -46,8 +47,8 @@ class Priors:
             "k": normal(k[0] + 0.2 * (k[1] - k[0]), k[0], 4),
             "alpha": normal(sum(start) / 2, start[0], 4 if q else 5),
         }
-        if q:
-            logs["q"] = normal(np.sqrt(q[0] * q[1]), q[0], 4)
+        for name, (low, high) in q.items():
+            logs[name] = normal(np.sqrt(low * high), low, 4)
         return cls(logs, process, observation)
 
 
@@ -58,8 +59,8 @@ class Density:
     ----------
     c : array (year,)
         Smoothed catch, in the user's unit.
-    index : array (year,)
-        Index or biomass, NaN where there is none.
+    index : array (series, year)
+        The indices, or one row of biomass; NaN where there is none.
     middle : int
         Position of the intermediate year.
     scale : float
@@ -70,16 +71,16 @@ class Density:
         self, c: Array, index: Array, ranges: Ranges, middle: int, priors: Priors, scale: float
     ) -> None:
         self.priors = priors
-        self.names = [name for name in ("r", "k", "q") if name in priors.logs]
+        self.names = [name for name in priors.logs if name != "alpha"]
         self.first_state = 1 + len(self.names)
         self.size = self.first_state + len(c)
         self.mean, sd = np.array([priors.logs[name] for name in self.names]).T[:, :, None]
         self.precision = sd**-2
         self.c = c[:, None]
         self.stiffness = 1000 / scale**2
-        self.seen = np.isfinite(index)[:, None].astype(float)
-        self.ln_index = np.log(np.nan_to_num(index, nan=1.0))[:, None]
-        self.observation_shape = priors.observation[0] + self.seen.sum() / 2
+        self.seen = np.isfinite(index)[..., None].astype(float)
+        self.ln_index = np.log(np.nan_to_num(index, nan=1.0))[..., None]
+        self.observation_shape = priors.observation[0] + self.seen.sum(axis=1) / 2
         self.windows = [0, middle, len(c) - 1]
         bounds = np.log([ranges.start, ranges.intermediate, ranges.end])
         self.window_low, self.window_high = bounds.T[:, :, None]
@@ -96,8 +97,8 @@ class Density:
         return u + (self.squeeze * STRETCH_WIDTH) * softplus, odds / (1 + odds)
 
     def residuals(self, z: Array, ln_B: Array) -> Array:
-        """ln(observed / predicted), zero in years without an observation."""
-        predicted = ln_B + z[3] if "q" in self.names else ln_B
+        """ln(observed / predicted), as (series, year, point); zero without an observation."""
+        predicted = ln_B + z[3 : self.first_state, None] if "q" in self.names else ln_B
         return (self.ln_index - predicted) * self.seen
 
     def __call__(self, z: Array, with_energy: bool, exact: bool = False) -> tuple[Array, Array]:
@@ -140,11 +141,11 @@ class Density:
 
         # Observations, and the penalty on catching more than 90% of the stock.
         residual = self.residuals(z, ln_B)
-        spread = self.priors.observation[1] + 0.5 * (residual * residual).sum(axis=0)
-        misfit = residual * (self.observation_shape / spread)
+        spread = self.priors.observation[1] + 0.5 * (residual * residual).sum(axis=1)
+        misfit = residual * (self.observation_shape / spread)[:, None]
         available = P * (MAX_HARVEST * k)
         excess = np.maximum(self.c - available, 0)
-        by_ln_B = by_ln_P - misfit - self.stiffness * excess * available
+        by_ln_B = by_ln_P - misfit.sum(axis=0) - self.stiffness * excess * available
 
         bend = self.squeeze * inside
         slope = 1 - bend
@@ -154,7 +155,7 @@ class Density:
         gradient[1] -= (back * surplus).sum(axis=0)
         gradient[2] -= (back * removed).sum(axis=0) + by_ln_P.sum(axis=0)
         if "q" in self.names:
-            gradient[3] -= misfit.sum(axis=0)
+            gradient[3:first] -= misfit.sum(axis=1)
         shape, rate = self.priors.process
         process = (error * pull).sum(axis=0) + 2 * rate / tau2
         power = len(before) + 2 * shape
@@ -170,7 +171,7 @@ class Density:
             + power * ln_tau
             + 0.5 * (offset * offset * self.precision).sum(axis=0)
             + 50 * (outside * outside).sum(axis=0)
-            + self.observation_shape * np.log(spread)
+            + (self.observation_shape * np.log(spread)).sum(axis=0)
         )
         return energy, gradient
 

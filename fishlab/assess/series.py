@@ -1,5 +1,6 @@
 """Checks on a yearly series of catch and abundance."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,15 @@ from fishlab.checks import listing
 from fishlab.errors import InputError
 from fishlab.language import tr
 
-ABUNDANCE_COLUMNS = ("index", "biomass", "biomass_se")
 MAX_YEARS = 300
+MAX_INDICES = 9
+
+
+def index_columns(series: Any) -> list[str]:
+    """``index``, then any others, such as ``index2`` or ``index_survey``."""
+    pattern = r"index(\d+|_(?!(se|sd|cv|lower|upper)$)\w+)?"
+    found = [c for c in getattr(series, "columns", ()) if re.fullmatch(pattern, str(c))]
+    return sorted(found, key=lambda column: column != "index")
 
 
 def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.DataFrame:
@@ -55,7 +63,8 @@ def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.Data
 
 def check_series(series: Any, min_years: int = 1) -> pd.DataFrame:
     """Return the series in order of year, or say why no method could use it."""
-    present = tuple(c for c in ABUNDANCE_COLUMNS if c in getattr(series, "columns", ()))
+    absolute = [c for c in ("biomass", "biomass_se") if c in getattr(series, "columns", ())]
+    present = (*index_columns(series), *absolute)
     columns = ("year", "catch", *present)
     table = numeric_columns(series, columns, "series")[list(columns)]
     table = _by_year(table)

@@ -46,7 +46,7 @@ def test_posterior_matches_jags(case):
     assert (logs.std() / peer.sd_log - 1).abs().max() < 0.12
     if "q" in logs:
         q = reference("pulpo/peer_priors").query("case == @case and param == 'q'").iloc[0]
-        assert fit.settings["q"] == pytest.approx((q.lo, q.hi), rel=1e-5)
+        assert fit.q_ranges["index"] == pytest.approx((q.lo, q.hi), rel=1e-5)
 
 
 def test_a_depleted_stocks_series_match_the_peer():
@@ -60,8 +60,11 @@ def test_a_depleted_stocks_series_match_the_peer():
 def test_gradient_is_the_energys(case):
     fit = peer_form(case)
     series, ranges = fit.series, fit.ranges
-    index = series[fit.settings["abundance"]].to_numpy()
-    priors = Priors.from_ranges(ranges, fit.settings["q"], (4, 0.01), (2, 0.01))
+    index = series[list(fit.by_index)].to_numpy().T
+    q = {"q": fit.q_ranges["index"]} if fit.q_ranges else {}
+    if q:
+        index, q["q2"] = np.vstack([index, np.where(series.year % 3, 2 * index, np.nan)]), (0.1, 9)
+    priors = Priors.from_ranges(ranges, q, (4, 0.01), (2, 0.01))
     density = Density(smoothed_catch(series), index, ranges, 8, priors, 1000)
     standard = Standardised(density)
     # Points wide enough to meet every penalty.

@@ -1,0 +1,1 @@
+"""How far an assessment can be trusted."""

@@ -1,0 +1,172 @@
+"""Checks that fit BSM again without its last years."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.bsm import BSMFit, bsm
+from fishlab.assess.bsm_abundance import MIN_OBSERVATIONS
+from fishlab.assess.ranges import MIN_YEARS
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.results import Result
+
+# Only medians are read from a refit, and they need fewer draws than tails do.
+REFIT_ESS = 400
+QUANTITIES = ["b", "b_bmsy", "f_fmsy"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Retrospective(Result):
+    """The result of `retrospective`. ``paths`` is indexed by ``last_year`` of data and ``year``."""
+
+    paths: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("Retrospective analysis: Mohn's rho")
+
+    def summary(self) -> pd.DataFrame:
+        """Mohn's ``rho`` of biomass, B/Bmsy and F/Fmsy."""
+        *peeled, last = sorted(self.paths.index.unique("last_year"))
+        then = self.paths.loc[[(year, year) for year in peeled]].droplevel(0)
+        now = self.paths.loc[last].loc[peeled]
+        return (then / now - 1).mean().to_frame("rho").rename_axis("quantity")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Hindcast(Result):
+    """The result of `hindcast`.
+
+    ``forecasts`` has, by ``series`` and ``year``, the ``observed``, ``predicted`` and ``naive``.
+    """
+
+    forecasts: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("Hindcast: error relative to repeating the last value")
+
+    def summary(self) -> pd.DataFrame:
+        """``mase`` of each index, and the number of ``forecasts`` behind it."""
+        logs = self.forecasts.apply(np.log)
+        errors = logs[["predicted", "naive"]].sub(logs["observed"], axis=0).abs().groupby("series")
+        mean = errors.mean()
+        return pd.DataFrame({"mase": mean["predicted"] / mean["naive"], "forecasts": errors.size()})
+
+
+def check_bsm(fit: Any) -> None:
+    if not isinstance(fit, BSMFit):
+        raise InputError(tr("This needs the result of bsm, not {kind}.", kind=type(fit).__name__))
+
+
+def retrospective(fit: BSMFit, years: int = 5) -> Retrospective:
+    """Repeat a BSM assessment as it would have been made in each of the last few years.
+
+    Mohn's (1999) ρ is the mean of (X[then] − X[now])/X[now] over those years. Default priors are
+    derived again from the shorter series; those that the user gave stay.
+
+    Parameters
+    ----------
+    fit : BSMFit
+    years : int
+        The most years to remove. A short series allows fewer.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+    >>> list(fl.retrospective(fit, years=1).summary().index)
+    ['b', 'b_bmsy', 'f_fmsy']
+    """
+    check_bsm(fit)
+    paths, warnings = {}, list[str]()
+    for year in _cut_off_years(fit, years, MIN_YEARS):
+        settings = dict(fit.settings)
+        if (settings["intermediate_year"] or -np.inf) >= year:
+            settings |= {"intermediate": None, "intermediate_year": None}
+        if settings["q_years"] and settings["q_years"][1] > year:
+            settings["q_years"] = None
+        if refit := _refit(fit, fit.series[fit.series["year"] <= year], settings, year, warnings):
+            paths[year] = refit.trajectory[QUANTITIES]
+    _require(bool(paths), warnings)
+    paths[int(fit.series["year"].iloc[-1])] = fit.trajectory[QUANTITIES]
+    table = pd.concat(paths, names=["last_year"])
+    return Retrospective(
+        paths=table, settings={"years": years}, seed=fit.seed, warnings=tuple(warnings)
+    )
+
+
+def hindcast(fit: BSMFit, years: int = 5) -> Hindcast:
+    """Hide the last observations from BSM, and see how well it predicts each next one.
+
+    MASE (Kell et al. 2021) is the mean absolute error of ln(index) one year ahead, over that of
+    repeating the previous value. Below 1 the model has skill. Catches and priors stay as in the
+    full fit, so the default prior of q has seen the hidden years.
+
+    Parameters
+    ----------
+    fit : BSMFit
+    years : int
+        How many years to predict.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+    >>> int(fl.hindcast(fit, years=2).summary().loc["index", "forecasts"])
+    2
+    """
+    check_bsm(fit)
+    rows, warnings = {}, list[str]()
+    seen = fit.series.set_index("year")[list(fit.by_index)]
+    for year in _cut_off_years(fit, years, 0, last=int(seen.dropna(how="all").index[-1])):
+        known = seen.loc[:year]
+        columns = [column for column in seen.columns if known[column].count() >= 2]
+        hidden = fit.series[["year", "catch"]].join(known[columns], on="year")
+        q = {column: ends for column, ends in fit.q_ranges.items() if column in columns}
+        settings = fit.settings | {"q": q or None, "q_years": None}
+        if refit := _refit(fit, hidden, settings, year, warnings):
+            for column in columns:
+                predicted = refit.by_index[column].at[year + 1, "predicted"]
+                naive = known[column].dropna().iloc[-1]
+                rows[column, year + 1] = [seen.at[year + 1, column], predicted, naive]
+    _require(bool(rows), warnings)
+    table = pd.DataFrame(rows, ["observed", "predicted", "naive"]).T.dropna().sort_index()
+    return Hindcast(
+        forecasts=table.rename_axis(["series", "year"]),
+        settings={"years": years},
+        seed=fit.seed,
+        warnings=tuple(warnings),
+    )
+
+
+def _cut_off_years(fit: BSMFit, years: int, shortest: int, last: int | None = None) -> list[int]:
+    year = fit.series["year"]
+    observed = fit.series[list(fit.by_index)].notna().any(axis=1).cumsum()
+    before = (year.iloc[-1] if last is None else last) - year
+    wanted = before.between(1, checks.whole("years", years, at_least=1, at_most=30))
+    return year[wanted & (observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
+
+
+def _refit(
+    fit: BSMFit, series: pd.DataFrame, settings: dict[str, Any], year: int, warnings: list[str]
+) -> BSMFit | None:
+    try:
+        refit = bsm(series, **settings, min_ess=REFIT_ESS, seed=fit.seed)
+    except InputError as error:
+        warnings.append(
+            tr("The fit up to {year} is left out: {problem}", year=year, problem=error.args[0])
+        )
+        return None
+    if not refit.diagnostics["converged"]:
+        warnings.append(tr("The fit up to {year} did not converge.", year=year))
+    return refit
+
+
+def _require(any_fit: bool, warnings: list[str]) -> None:
+    if not any_fit:
+        raise InputError(
+            warnings[0] if warnings else tr("The series is too short to remove a year from it.")
+        )

@@ -90,13 +90,19 @@ def run(
         typer.Option("-p", "--parameter", metavar="NAME VALUE", help="Set a parameter."),
     ] = None,
     output: Annotated[Path, typer.Option("-o", "--output", help="Where to write.")] = Path("out"),
+    table: Annotated[
+        Path | None, typer.Option(help="A CSV or .xlsx of parameters: one run for each row.")
+    ] = None,
     language: Language = None,
 ) -> None:
     """Run a lesson, and write the executed notebook, an HTML report and CSV tables."""
+    from fishlab.course.batch import run_table
     from fishlab.course.run import run_lesson
 
     _use(language)
     given = [(name, value) for name, _, value in (p.partition("=") for p in parameter or [])]
+    if table:
+        raise typer.Exit(1 if run_table(lesson, table, given, output, typer.echo) else 0)
     for path in run_lesson(lesson, given, output):
         typer.echo(path)
 

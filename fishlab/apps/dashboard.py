@@ -2,7 +2,8 @@
 
 import base64
 import logging
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
@@ -40,6 +41,38 @@ class _Numbers(widgets.HTML):
         return super()._repr_mimebundle_(**kwargs) | {"text/html": self.value, "text/plain": ""}
 
 
+class Status(widgets.HTML):
+    """The line that says what an app is doing, or what went wrong."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        styled(self, "fishlab", "fishlab-status")
+        self._complaint = ""
+
+    def busy(self, message: str) -> None:
+        self.value = f'<p class="fishlab-note" role="status">{escape(message)}</p>'
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Jupyter hides a callback's errors, so they go on the page."""
+        self._complaint = ""
+        try:
+            yield
+        except InputError as error:
+            self._complaint = error.args[0]
+        except Exception as error:
+            logging.getLogger("fishlab").exception("The app failed")
+            self._complaint = tr(
+                "This setting failed unexpectedly ({problem}). Try another.",
+                problem=f"{type(error).__name__}: {error}",
+            )
+        self.relabel()
+
+    def relabel(self) -> None:
+        message = escape(again(self._complaint))
+        self.value = message and f'<p class="fishlab-error" role="alert">{message}</p>'
+
+
 class Dashboard:
     """Subclasses add controls, then call `start`; they provide `view` and `chart`.
 
@@ -51,7 +84,7 @@ class Dashboard:
     def __init__(self) -> None:
         self.controls = Controls(self.refresh)
         self.live = LiveChart()
-        self.status = styled(widgets.HTML(), "fishlab", "fishlab-status")
+        self.status = Status()
         self.numbers = styled(_Numbers(), "fishlab", "fishlab-numbers")
         self.links = styled(widgets.HTML(), "fishlab", "fishlab-downloads")
         self._layout: Hashable = ()
@@ -68,23 +101,8 @@ class Dashboard:
         self._show(self.view(None))
 
     def refresh(self, changed: str | None = None) -> None:
-        """Update everything. Jupyter hides a callback's errors, so they go on the page."""
-        try:
+        with self.status.guard():
             self._show(self.view(changed))
-            self.status.value = ""
-        except InputError as error:
-            self._complain(again(error.args[0]))
-        except Exception as error:
-            logging.getLogger("fishlab").exception("The app failed")
-            self._complain(
-                tr(
-                    "This setting failed unexpectedly ({problem}). Try another.",
-                    problem=f"{type(error).__name__}: {error}",
-                )
-            )
-
-    def busy(self, message: str) -> None:
-        self.status.value = f'<p class="fishlab-note" role="status">{escape(message)}</p>'
 
     def page(self) -> widgets.VBox:
         return page(self.title, self.panel(), self.change_language)
@@ -114,9 +132,6 @@ class Dashboard:
             for name, table in view.downloads.items()
         ]
         self.links.value = f"<b>{tr('Download')}:</b> {' '.join(links)}" if links else ""
-
-    def _complain(self, message: str) -> None:
-        self.status.value = f'<p class="fishlab-error" role="alert">{escape(message)}</p>'
 
 
 def tabbed(title: str, dashboards: Mapping[str, Dashboard]) -> widgets.VBox:

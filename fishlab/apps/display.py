@@ -1,5 +1,6 @@
 """What lessons use to show computed prose and tables."""
 
+import base64
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import pandas as pd
 from IPython.display import Markdown, display
 
+from fishlab.apps.dashboard import download_link
 from fishlab.io.writing import csv_text
 from fishlab.language import again
 from fishlab.results import readable
 
 TABLE_TYPE = "text/csv"
+FILE_TYPE = "application/vnd.fishlab.file+json"
 
 
 def say(markdown: str) -> None:
@@ -58,3 +61,10 @@ def table(
     html = shown if isinstance(shown, str) else table_html(shown, rows, decimals)
     note = f'<p style="color:#6E6E6E;font-size:85%;margin:2px 0">{escape(name)}.csv</p>'
     display(NamedTable(frame, name, html + note))
+
+
+def attach(name: str, content: bytes) -> None:
+    """Offer a file as a link. ``fishlab run`` saves it instead."""
+    link = download_link(name, content, "application/octet-stream")
+    file = {"name": name, "content": base64.b64encode(content).decode()}
+    display({FILE_TYPE: file, "text/html": link, "text/plain": name}, raw=True)

@@ -42,6 +42,10 @@ def cards() -> dict[str, tuple[str, str]]:
                 "days."
             ),
         ),
+        "my_stock": (
+            tr("Assess my stock"),
+            tr("Upload your own spreadsheet, fit a method, check it, and take home a report."),
+        ),
     }
 
 

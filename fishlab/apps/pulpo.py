@@ -71,7 +71,7 @@ class PulpoApp(Dashboard):
         if changed == "port":
             chosen.set(**self._usual_errors())
         if changed in ("port", "resilience", "setup"):
-            self.busy(tr("Working…"))
+            self.status.busy(tr("Working…"))
         shape = (chosen[name] for name in ("target", "trigger", "limit", "exponent", "capped"))
         self.rules = pulpo.standard_rules() | {tr("Your rule"): mse.ControlRule(*shape)}
         resilience, horizon = chosen["resilience"], chosen["horizon"]

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 import altair as alt
 import pandas as pd
 
+from fishlab.apps.dashboard import numbers_table
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.scores import score_bars
 from fishlab.charts.simulation import rule_lines
 from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis, with_unit
 from fishlab.language import tr
-from fishlab.mse.measures import label
+from fishlab.mse.measures import Measure, captioned, label
 
 PANEL = {"width": 272, "height": 150}
 
@@ -21,6 +22,11 @@ def fan_data(table: pd.DataFrame, references: Mapping[str, float]) -> dict[str, 
         str(quantity): rows.drop(columns="quantity").assign(reference=references.get(str(quantity)))
         for quantity, rows in table.groupby("quantity", sort=False)
     }
+
+
+def measures_table(table: pd.DataFrame, measures: Mapping[str, Measure], bold: str) -> str:
+    chances = {name: 2 for name, measure in measures.items() if measure.statistic == "probability"}
+    return numbers_table(captioned(table.round(chances), measures), bold=bold)
 
 
 def rule_and_fans(

@@ -53,7 +53,7 @@ class DepletionApp(Dashboard):
 
     def _refit(self, search: bool) -> None:
         chosen = self.controls
-        self.busy(tr("Working…"))
+        self.status.busy(tr("Working…"))
         fixed = {name: chosen[name] for name in ("m", "beta") if chosen["hold"]}
         if search:
             chosen.set(setup="corrected")

@@ -2,6 +2,7 @@
 
 from fishlab.charts.assessments import emulator_validation, story
 from fishlab.charts.basic import intervals, lines
+from fishlab.charts.checks import hindcast, kobe_matrix, retrospective, sensitivity
 from fishlab.charts.depletion import (
     abundance_profile,
     correlations,
@@ -35,11 +36,13 @@ __all__ = [
     "emulator_validation",
     "exploitation",
     "fans",
+    "hindcast",
     "index_fit",
     "indicator_bands",
     "intervals",
     "kobe",
     "kobe_by_rule",
+    "kobe_matrix",
     "lbspr_estimates",
     "length_compositions",
     "lines",
@@ -49,10 +52,12 @@ __all__ = [
     "production_fit",
     "radar",
     "ranking",
+    "retrospective",
     "rk_cloud",
     "rule_shapes",
     "season",
     "season_series",
+    "sensitivity",
     "series",
     "story",
     "trajectory",

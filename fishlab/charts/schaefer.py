@@ -7,6 +7,7 @@ import pandas as pd
 from fishlab.assess.bsm import BSMFit
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.schaefer_fit import SchaeferFit
+from fishlab.assess.series import index_columns
 from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
     BLUE,
@@ -26,6 +27,8 @@ from fishlab.language import tr
 def _abundance_label(column: str, units: Units) -> str:
     if column == "biomass":
         return with_unit(tr("Biomass"), "biomass", units)
+    if column != "index":
+        return f"{tr('Index')} {column.removeprefix('index').strip('_')}"
     return with_unit(tr("Index"), "cpue", units)
 
 
@@ -45,14 +48,14 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(series(fl.example("pulpo/iquique"), {"catch": "t", "cpue": "kg/h"}).hconcat)
+    >>> len(series(fl.example("pulpo/iquique"), {"catch": "t", "cpue": "kg/h"}).concat)
     2
     """
     panels = [_yearly(table, "catch", with_unit(tr("Catch"), "catch", units))]
-    for column in ("index", "biomass"):
+    for column in (*index_columns(table), "biomass"):
         if column in table and table[column].notna().any():
             panels.append(_yearly(table, column, _abundance_label(column, units)))
-    return finish(alt.hconcat(*panels), title)
+    return finish(alt.concat(*panels, columns=2), title)
 
 
 def index_fit(fit: BSMFit, units: Units = None) -> Chart:
@@ -61,21 +64,22 @@ def index_fit(fit: BSMFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(index_fit(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).hconcat)
+    >>> len(index_fit(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).concat)
     2
     """
-    rows = fit.fitted.reset_index()
-    label = _abundance_label(fit.settings["abundance"], units)
-    band = fan(rows, label, x=time_axis(), middle="predicted", quartiles=False)
-    points = alt.Chart(rows).mark_circle(color=INK, size=45, opacity=1)
-    fitted = band + points.encode(x=time_axis(), y="observed:Q")
-    residuals = residual_stems(rows.dropna(), time_axis(), tr("ln(observed / fitted)"))
-    return finish(
-        alt.hconcat(
+    panels = []
+    for column, table in fit.by_index.items():
+        rows = table.reset_index()
+        label = _abundance_label(column, units)
+        band = fan(rows, label, x=time_axis(), middle="predicted", quartiles=False)
+        points = alt.Chart(rows).mark_circle(color=INK, size=45, opacity=1)
+        fitted = band + points.encode(x=time_axis(), y="observed:Q")
+        residuals = residual_stems(rows.dropna(), time_axis(), tr("ln(observed / fitted)"))
+        panels += [
             fitted.properties(title=tr("Data (points) and fit with 95% band")),
             residuals.properties(title=tr("Residuals")),
-        )
-    )
+        ]
+    return finish(alt.concat(*panels, columns=2))
 
 
 def prior_posterior(fit: BSMFit) -> Chart:

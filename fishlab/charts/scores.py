@@ -80,3 +80,32 @@ def ranking(scores: pd.Series, title: str | None = None) -> Chart:
     names = [str(name) for name in scores.index]
     chart = score_bars(pd.DataFrame({"rule": names, "score": scores.to_numpy()}), names)
     return finish(chart.properties(width=400, height=alt.Step(32)), title or tr("Overall score"))
+
+
+def shaded_table(texts: pd.DataFrame, scores: pd.DataFrame, rows: str | None, width: int) -> Chart:
+    """Cells of text, from orange (score 0) to blue (score 1). Headings break at newlines."""
+    cells = pd.DataFrame(
+        {
+            "row": np.repeat(texts.index.astype(str), texts.shape[1]),
+            "column": np.tile(texts.columns.astype(str), len(texts)),
+            "text": texts.to_numpy().ravel(),
+            "score": scores.to_numpy().ravel(),
+        }
+    )
+    top = alt.Axis(
+        orient="top", labelAngle=0, ticks=False, domain=False, labelExpr="split(datum.label, '\\n')"
+    )
+    if lines := max(str(name).count("\n") for name in texts.columns):
+        top.labelPadding = 4 + 14 * lines
+    base = alt.Chart(cells).encode(
+        x=alt.X("column:N", sort=None, title=None, axis=top),
+        y=alt.Y("row:N", sort=None, title=rows, axis=alt.Axis(ticks=False, domain=False)),
+    )
+    scale = alt.Scale(
+        domain=[0, 0.5, 1], range=["#F3B183", "#FFFFFF", "#62AEDD"], interpolate="rgb"
+    )
+    shade = base.mark_rect(stroke="white").encode(
+        color=alt.Color("score:Q", scale=scale, legend=None)
+    )
+    text = base.mark_text(fontSize=13, color="#222222").encode(text="text:N")
+    return alt.layer(shade, text, width=alt.Step(width), height=alt.Step(27))

@@ -29,9 +29,14 @@ def defaults(notebook: Any) -> dict[str, Any]:
 
 
 def resolve(known: dict[str, Any], given: Iterable[tuple[str, str]]) -> dict[str, Any]:
+    pairs = list(given)
+    check_names(known, [name for name, _ in pairs])
+    return {name: _typed(name, text, known[name]) for name, text in pairs}
+
+
+def check_names(known: dict[str, Any], names: list[str]) -> None:
     """papermill only warns of an unknown name, and would run the lesson on its defaults."""
-    values: dict[str, Any] = {}
-    for name, text in given:
+    for name in names:
         if name not in known:
             close = difflib.get_close_matches(name, known, n=1)
             raise InputError(
@@ -42,10 +47,8 @@ def resolve(known: dict[str, Any], given: Iterable[tuple[str, str]]) -> dict[str
                     options=", ".join(known) or "–",
                 )
             )
-        if name in values:
+        if names.count(name) > 1:
             raise InputError(tr("The parameter {name!r} is given twice.", name=name))
-        values[name] = _typed(name, text, known[name])
-    return values
 
 
 def _typed(name: str, text: str, default: Any) -> Any:

@@ -3,7 +3,6 @@
 import base64
 import re
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import mistune
@@ -12,9 +11,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from fishlab.language import get_language, tr
-
-POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+from fishlab.io.document import document
+from fishlab.language import tr
 
 
 class _Renderer(mistune.HTMLRenderer):
@@ -77,19 +75,9 @@ def _cell(cell: Any) -> str:
     return _code(cell.source) + "".join(map(_output, cell.get("outputs", [])))
 
 
-def document(title: str, body: str) -> str:
-    page_style = (Path(__file__).parent / "report.css").read_text(encoding="utf-8")
-    css = HtmlFormatter().get_style_defs(".highlight") + page_style
-    return (
-        f'<!doctype html>\n<html lang="{get_language()}"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{css}</style></head>\n"
-        f"<body><main>{body}</main></body></html>\n"
-    )
-
-
 def notebook_html(notebook: Any, name: str) -> str:
     ziamath.config.precision = 2
     heading = re.match(r"# (.+)", notebook.cells[0].source) if notebook.cells else None
-    return document(heading[1] if heading else name, "\n".join(map(_cell, notebook.cells)))
+    body = "\n".join(map(_cell, notebook.cells))
+    css = HtmlFormatter().get_style_defs(".highlight")
+    return document(heading[1] if heading else name, body, css)

@@ -1,5 +1,6 @@
 """Running a lesson from top to bottom, and saving its notebook, report and tables."""
 
+import base64
 import json
 import logging
 import re
@@ -12,8 +13,9 @@ from typing import Any
 
 import nbformat
 import papermill
+from nbclient.exceptions import DeadKernelError
 
-from fishlab.apps.display import TABLE_TYPE
+from fishlab.apps.display import FILE_TYPE, TABLE_TYPE
 from fishlab.course import parameters
 from fishlab.course.kernel import KERNEL, own_kernel
 from fishlab.course.report import notebook_html
@@ -75,6 +77,13 @@ def execute(notebook: Any, values: dict[str, Any]) -> Any:
                 problem=error.evalue,
             )
         ) from None
+    except DeadKernelError:
+        raise InputError(tr("The kernel died, perhaps for lack of memory.")) from None
+    # On Ctrl-C, papermill can return a notebook that it did not finish.
+    if any(
+        cell.metadata.get("papermill", {}).get("status") == "pending" for cell in executed.cells
+    ):
+        raise KeyboardInterrupt
     # Saved widgets would need the internet to draw, and weigh megabytes.
     executed.metadata.pop("widgets", None)
     for output in outputs(executed):
@@ -97,7 +106,7 @@ def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> l
             tr("The output would replace the notebook itself. Name another folder with -o.")
         )
     executed = execute(notebook, values)
-    files = {
+    files = _detach(executed) | {
         f"{name}.ipynb": nbformat.writes(executed).encode(),
         f"{name}.html": notebook_html(executed, name).encode(),
     }
@@ -119,6 +128,16 @@ def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> l
         if path.name in stale:
             path.unlink()
     return [folder / file for file in files]
+
+
+def _detach(notebook: Any) -> dict[str, bytes]:
+    """Take the attached files out of a notebook, and leave their names."""
+    files = {}
+    for output in outputs(notebook):
+        if file := output.get("data", {}).pop(FILE_TYPE, None):
+            files[re.sub(r"[^\w.-]", "_", file["name"])] = base64.b64decode(file["content"])
+            del output.data["text/html"]
+    return files
 
 
 def _earlier_tables(folder: Path, lesson: str) -> set[str]:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import html
 import io
 import re
 import unicodedata
@@ -79,14 +80,31 @@ def read_content(source: Any) -> tuple[str, bytes | str]:
             )
         )
     if len(content) > MAX_BYTES:
-        raise InputError(
-            tr(
-                "{file} is larger than the limit of {limit:g} MB. Keep only the table to assess.",
-                file=name,
-                limit=MAX_BYTES / 1e6,
-            )
-        )
+        raise file_too_large(name)
     return name, content if isinstance(content, str) else bytes(content)
+
+
+def file_too_large(name: str) -> InputError:
+    return InputError(
+        tr(
+            "{file} is larger than the limit of {limit:g} MB. Keep only the table to assess.",
+            file=name,
+            limit=MAX_BYTES / 1e6,
+        )
+    )
+
+
+def sheet_names(content: bytes) -> list[str]:
+    """The sheets of a workbook; none for anything else, whose faults reading will report."""
+    try:
+        with (
+            zipfile.ZipFile(io.BytesIO(content)) as archive,
+            archive.open("xl/workbook.xml") as file,
+        ):
+            listed = file.read(1_000_000).decode()
+    except Exception:
+        return []
+    return [html.unescape(name) for name in re.findall(r'<sheet [^>]*?name="([^"]*)"', listed)]
 
 
 def open_file(path: str | Path) -> io.BufferedReader:

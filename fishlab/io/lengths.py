@@ -121,6 +121,12 @@ def read_lengths(
     return only_table(read_grids(source, sheet, encoding), read)
 
 
+def names_lengths(grid: Grid) -> bool:
+    """Whether some heading says that the table is of lengths."""
+    cells = (cell for row in grid.rows[:HEADER_SEARCH_ROWS] for cell in row)
+    return any(re.match(rf"(?:{_LENGTH})\b", plain(cell)) for cell in cells)
+
+
 def _is_long(grid: Grid, options: _Options) -> bool:
     if options.columns:
         return True

@@ -128,3 +128,21 @@ class NumberReader:
                 value=str(cell)[:60],
             )
         )
+
+
+def typed_numbers(name: str, text: str) -> list[float]:
+    """The numbers in a box or a cell, such as "0,2 - 0,6" or "(32, 43)"."""
+    values = []
+    for word in filter(None, re.split(r"[\s;()\[\]–]+|,\s+|(?<![eE])-(?=\s)|(?<=\d)-", text)):
+        found = set(readings(word).values())
+        if len(found) != 1:
+            raise InputError(
+                tr(
+                    "{name}: {value!r} is not clearly a number. Write it without thousands marks "
+                    "and, if it has three decimals, add a zero.",
+                    name=name,
+                    value=word[:60],
+                )
+            )
+        values.append(found.pop())
+    return values

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.assess.series import check_series
+from fishlab.assess.series import MAX_INDICES, check_series, index_columns
 from fishlab.io.admb import is_dat, read_production_dat
 from fishlab.io.grid import Grid, read_grids
 from fishlab.io.table import Column, in_file, named_table, only_table
@@ -19,10 +19,12 @@ COLUMNS = [
     Column("catch", f"(total |annual )?({CATCH})|ct|yield"),
     Column(
         "index",
-        "index|indice|ndice|cpue|lpue|rendimientos?|(relative )?abundance|abundancia|catch rate"
+        rf"(?!.*\b(se|sd|ee|cv|std|error|var|lower|upper|inferior|superior|ic|ci)\b|.* de$)"
+        "(index|indice|ndice|cpue|lpue|rendimientos?|(relative )?abundance|abundancia|catch rate"
         f"|({CATCH}) (per|por) (unit|unidad|hour|hora|day|dia|trip|viaje|lance)"
-        f"|({_BIOMASS}) (index|relativa)|relative biomass|survey index|bt",
+        f"|({_BIOMASS}) (index|relativa)|relative biomass|survey index|bt)\\d?",
         required=False,
+        most=MAX_INDICES,
     ),
     Column("biomass", f"(total |absolute )?({_BIOMASS})(?! index| relativa)", required=False),
     Column(
@@ -61,6 +63,7 @@ def read_series(
     -------
     DataFrame
         ``year`` and ``catch`` and, if present, ``index``, ``biomass`` and ``biomass_se``.
+        Further indices are ``index2``, ``index3`` and so on.
         ``attrs["notes"]`` lists the lines and columns that were left out.
 
     Examples
@@ -88,6 +91,14 @@ def read_series(
                 )
             )
             del table["biomass_se"]
+        if len(indices := index_columns(table)) > 1:
+            table.attrs["notes"].append(
+                tr(
+                    "Read as separate indices: {columns}. If they are versions of one index, "
+                    "choose one with columns={{'index': 'its heading'}}.",
+                    columns=", ".join(table.attrs["headings"][name] for name in indices),
+                )
+            )
         with in_file(grid):
             series = check_series(table)
         series.attrs = table.attrs

@@ -28,11 +28,15 @@ class NoTableError(InputError):
 
 @dataclass(frozen=True)
 class Column:
-    """A wanted column. ``pattern`` matches the start of its heading as `plain` spells it."""
+    """A wanted column. ``pattern`` matches the start of its heading as `plain` spells it.
+
+    Up to ``most`` different headings may match; the second is then called ``name`` + "2".
+    """
 
     name: str
     pattern: str
     required: bool = True
+    most: int = 1
 
 
 def plain(cell: Cell) -> str:
@@ -111,6 +115,8 @@ def find_header(
     grid: Grid, wanted: list[Column], named: Mapping[str, str]
 ) -> tuple[int, dict[str, int]]:
     """The first row that names every required column, and those columns' positions."""
+    numbered = {f"{c.name}{n}" for c in wanted for n in range(2, c.most + 1)}
+    wanted = [*wanted, *(Column(name, "$^") for name in sorted(numbered & set(named)))]
     if strangers := set(named) - {column.name for column in wanted}:
         raise InputError(
             tr(
@@ -125,7 +131,11 @@ def find_header(
         matches = _matches(row, wanted, named)
         lacking = [name for name in needed if name not in matches]
         if not lacking:
-            return i, {name: _single(grid, i, name, js) for name, js in matches.items()}
+            positions: dict[str, int] = {}
+            for column in (column for column in wanted if column.name in matches):
+                room = 1 if numbered & set(named) else column.most
+                positions |= _placed(grid, i, column.name, matches[column.name], room)
+            return i, positions
         best = max(best, (len(matches), -i, lacking))
     raise NoTableError(
         tr(
@@ -154,7 +164,9 @@ def _matches(
     return {column.name: matches[column.name] for column in wanted if column.name in matches}
 
 
-def _single(grid: Grid, header: int, name: str, positions: list[int]) -> int:
+def _placed(grid: Grid, header: int, name: str, positions: list[int], room: int) -> dict[str, int]:
+    if len({plain(grid.rows[header][j]) for j in positions}) == len(positions) <= room:
+        return {f"{name}{n + 1 if n else ''}": j for n, j in enumerate(positions)}
     exact = [j for j in positions if plain(grid.rows[header][j]) == plain(name)]
     if len(exact or positions) > 1:
         raise InputError(
@@ -167,7 +179,7 @@ def _single(grid: Grid, header: int, name: str, positions: list[int]) -> int:
                 found=listing(grid.rows[header][j] for j in positions),
             )
         )
-    return (exact or positions)[0]
+    return {name: (exact or positions)[0]}
 
 
 def data_rows(grid: Grid, header: int, positions: list[int]) -> tuple[list[int], list[str]]:

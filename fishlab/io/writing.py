@@ -1,5 +1,8 @@
 """Writing tables so that a spreadsheet opens them as they were meant."""
 
+import io
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -29,3 +32,35 @@ def csv_text(table: pd.DataFrame) -> str:
 def csv_bytes(text: str) -> bytes:
     # Without the byte-order mark Excel garbles accents.
     return text.encode("utf-8-sig")
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """An .xlsx file with one sheet for each table, in which text is never a formula."""
+    import openpyxl
+    from openpyxl.styles import Font
+
+    book = openpyxl.Workbook()
+    book.remove(book.worksheets[0])
+    for title, table in tables.items():
+        sheet, table = book.create_sheet(title[:31]), flat(table)
+        for i, row in enumerate([table.columns, *table.to_numpy(dtype=object)], 1):
+            for j, value in enumerate(row, 1):
+                cell = sheet.cell(i, j, _cell_value(value))
+                if isinstance(cell.value, str):
+                    cell.data_type, cell.quotePrefix = "s", as_text(cell.value) != cell.value
+        for column in sheet.columns:
+            column[0].font = Font(bold=True)
+            longest = max(len(c.value) if isinstance(c.value, str) else 10 for c in column)
+            sheet.column_dimensions[column[0].column_letter].width = min(90, longest + 3)
+        sheet.freeze_panes = "A2"
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _cell_value(value: Any) -> Any:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    if pd.api.types.is_number(value) and abs(value) != float("inf"):
+        return value
+    # A workbook cannot hold control characters.
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))

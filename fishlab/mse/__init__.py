@@ -17,6 +17,7 @@ from fishlab.mse.measures import (
     performance,
     probability,
     scores,
+    standard_measures,
     variation,
 )
 from fishlab.mse.rules import ControlRule, PiecewiseRule
@@ -47,5 +48,6 @@ __all__ = [
     "probability",
     "scores",
     "simulate",
+    "standard_measures",
     "variation",
 ]

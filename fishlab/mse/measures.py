@@ -171,6 +171,23 @@ def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> 
     return Measure(tr("P(AAV < {limit:g}%)", limit=limit), aav, "probability", "high")
 
 
+def standard_measures() -> dict[str, Measure]:
+    """A first set of measures: safety, status, yield and stability.
+
+    Examples
+    --------
+    >>> list(standard_measures())
+    ['collapse', 'green', 'status', 'catch', 'aav']
+    """
+    return {
+        "collapse": probability("b_bmsy", below=0.5),
+        "green": kobe_green(),
+        "status": mean("b_bmsy"),
+        "catch": mean("catch"),
+        "aav": annual_variation(),
+    }
+
+
 def performance(
     simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
 ) -> pd.DataFrame:

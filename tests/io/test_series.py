@@ -129,3 +129,19 @@ def test_limits_are_checked_before_reading(monkeypatch):
 def test_text_stays_text_in_a_spreadsheet():
     table = pd.DataFrame({"=name": ["=1+1", "@x", "ok"], "value": [-1.5, 2, 3]})
     assert csv_text(table) == "'=name,value\n'=1+1,-1.5\n'@x,2\nok,3\n"
+
+
+def test_several_indices_are_read_and_their_errors_are_not():
+    text = "Año;Captura;CPUE arrastre;CPUE CV;Índice del crucero\n2010;1;2;0,3;4\n"
+    table = fl.read_series(text)
+    assert table.iloc[0].to_dict() == {"year": 2010, "catch": 1, "index": 2, "index2": 4}
+    assert "separate indices" in table.attrs["notes"][-1]
+    assert fl.read_series(text, columns={"index": "Índice del crucero"}).iloc[0].tolist() == [
+        2010,
+        1,
+        4,
+    ]
+    swapped = fl.read_series(
+        text, columns={"index": "Índice del crucero", "index2": "CPUE arrastre"}
+    )
+    assert swapped.iloc[0].tolist() == [2010, 1, 4, 2]

@@ -1,0 +1,1 @@
+"""A user's own assessment, from a table to the files that they take home."""

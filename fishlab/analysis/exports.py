@@ -1,0 +1,76 @@
+"""Analyses as a workbook, and as a notebook that repeats them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import nbformat
+import pandas as pd
+
+from fishlab.analysis.methods import Analysis, comparison, method_name
+from fishlab.io.any_table import kind_of
+from fishlab.io.writing import workbook_bytes
+from fishlab.language import again, get_language, tr
+from fishlab.version import __version__
+
+FORMAT = 1
+
+
+def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """Every table of an analysis, by a name that does not change with the language."""
+    found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
+    if hasattr(analysis.fit, "trajectory"):
+        found["trajectory"] = analysis.fit.trajectory
+    if analysis.projection:
+        found["projection"] = analysis.projection.outcomes
+    for name, detail in analysis.checklist.details.items():
+        found[name] = detail if isinstance(detail, pd.DataFrame) else detail.summary()
+    return found | {"settings": analysis.record()}
+
+
+def workbook(analyses: Sequence[Analysis]) -> bytes:
+    about = pd.DataFrame({"item": ["format", "fishlab"], "value": [FORMAT, __version__]})
+    sheets = {"summary": comparison(analyses)}
+    for analysis in analyses:
+        sheets |= {f"{analysis.method} {name}": t for name, t in tables(analysis).items()}
+    sheets |= {f"data {kind_of(analysis.data)}": analysis.data for analysis in analyses}
+    return workbook_bytes(sheets | {"about": about})
+
+
+def notebook(analyses: Sequence[Analysis]) -> bytes:
+    """The data travel inside it. Users' text appears only as Python string literals."""
+    text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
+    opening = f"# {tr('Stock assessment')}\n\n" + tr(
+        "Made with fishlab {version}. Run every cell to get the same numbers; then change a "
+        "setting.",
+        version=__version__,
+    )
+    imports = "from math import nan\n\nimport pandas as pd\n\nimport fishlab as fl\n\n"
+    cells = [text(opening), code(f"{imports}fl.set_language({get_language()!r})")]
+    for kind, analysis in {kind_of(analysis.data): analysis for analysis in analyses}.items():
+        source = f"source = {str(again(analysis.source))!r}"
+        cells.append(code(f"{source}\n{kind} = {_literal(analysis.data)}"))
+    for analysis in analyses:
+        name, data = f"{analysis.method}_fit", kind_of(analysis.data)
+        settings = "".join(f", {key}={value!r}" for key, value in analysis.settings.items())
+        cells += [
+            text(f"## {method_name(analysis.method)}"),
+            code(f"{name} = fl.{analysis.method}({data}{settings})\n{name}"),
+            code(f"fl.checklist({name})"),
+        ]
+        if analysis.projection:
+            cells += [
+                code(f"fl.charts.kobe({name})"),
+                code(f"fl.charts.kobe_matrix(fl.project({name}))"),
+            ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    metadata = {"kernelspec": kernel, "fishlab": {"format": FORMAT, "version": __version__}}
+    return str(nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata))).encode()
+
+
+def _literal(table: pd.DataFrame) -> str:
+    def label(value: Any) -> str:
+        return repr(value if type(value) in (int, float) else str(value))
+
+    lines = [f"    {label(name)}: {table[name].tolist()}," for name in table.columns.tolist()]
+    index = f", index={table.index.tolist()}" if kind_of(table) == "lengths" else ""
+    return "pd.DataFrame({\n" + "\n".join(lines) + f"\n}}{index})"

@@ -1,0 +1,1 @@
+"""Assess my stock: from a user's spreadsheet to a report, without code."""

@@ -1,0 +1,156 @@
+"""The page that joins the table, the form, the results and the downloads."""
+
+from html import escape
+
+import ipywidgets as widgets
+import pandas as pd
+
+from fishlab.analysis import exports, report
+from fishlab.analysis.methods import Analysis, allowed_methods, analyse, method_name
+from fishlab.apps.controls import Controls
+from fishlab.apps.dashboard import Status, download_link, note
+from fishlab.apps.my_stock.form import Form
+from fishlab.apps.my_stock.source import EXAMPLES, Source
+from fishlab.apps.my_stock.strategy import StrategyApp
+from fishlab.apps.page import page, styled
+from fishlab.io.any_table import kind_of
+from fishlab.language import tr
+
+PARTS = ("data", "result", "checks", "comparison")
+
+
+class MyStockApp:
+    """Holds one visitor's table and fits. Nothing of theirs is written to disk."""
+
+    def __init__(self) -> None:
+        self.data: pd.DataFrame | None = None
+        self.analyses: dict[str, Analysis] = {}
+        self.strategy: StrategyApp | None = None
+        self._example_settings = False
+        self._drawn: dict[str, tuple[str, str]] = {}
+
+        self.status = Status()
+        self.source = Source(self._changed)
+        self.controls = Controls(self._changed)
+        self.controls.heading(tr("2. Method and assumptions"))
+        self.controls.add("method", tr("Method"), widgets.Dropdown())
+        self.form = Form(self.controls)
+        self.controls.button("fit", tr("Fit and check"))
+        self.links = styled(widgets.HTML(), "fishlab-downloads", "fishlab-results")
+        self.parts = {name: styled(widgets.HTML(), f"part-{name}") for name in PARTS}
+        self.tabs = styled(widgets.Tab(list(self.parts.values())), "fishlab-parts")
+        side = widgets.VBox([*self.source.widgets(), *self.controls.order, self.links])
+        body = styled(widgets.VBox([self.status, self.tabs]), "fishlab-body")
+        self.stage = widgets.VBox()
+        assessment = widgets.HBox([styled(side, "fishlab-controls"), body])
+        self.steps = widgets.Tab([styled(assessment, "fishlab-main"), self.stage])
+        self._offer_methods()
+        self._write()
+
+    def page(self) -> widgets.VBox:
+        return page(tr("Assess my stock"), self.steps, self._change_language)
+
+    def _changed(self, name: str) -> None:
+        if name == "method":
+            self.form.show(self.controls["method"])
+        elif name in ("source", "fit"):
+            with self.status.guard():
+                (self._read if name == "source" else self._fit)()
+
+    def _read(self) -> None:
+        # A table that fails to load must not leave the last one looking like it.
+        self.data = None
+        try:
+            self.data = data = self.source.read()
+            self.analyses = {
+                name: analysis
+                for name, analysis in self.analyses.items()
+                if kind_of(analysis.data) != kind_of(data)
+            }
+            if example := self.source.main["example"]:
+                self.form.fill(**EXAMPLES[example])
+            elif self._example_settings:
+                self.form.fill(resilience="medium")
+            self._example_settings = bool(example)
+        finally:
+            self.tabs.selected_index = 0
+            self._offer_methods()
+            self._write()
+
+    def _fit(self) -> None:
+        assert self.data is not None
+        method = self.controls["method"]
+        self.status.busy(tr("Fitting and checking…"))
+        analysis = analyse(self.data, method, **self.form.settings(method))
+        self._drawn[method] = report.result_html(analysis), report.checks_html(analysis)
+        self.analyses.pop(method, None)
+        self.analyses[method] = analysis
+        if method == "bsm" and self.strategy:
+            self.strategy.use(analysis.fit)
+        elif method == "bsm":
+            self.strategy = StrategyApp(analysis.fit)
+        self._write()
+        self.tabs.selected_index = 1
+
+    def _offer_methods(self) -> None:
+        menu, chosen = self.controls.widgets["method"], self.controls["method"]
+        methods = [] if self.data is None else allowed_methods(self.data)
+        with self.controls.quiet():
+            menu.options = [(str(method_name(name)), name) for name in methods]
+            menu.value = chosen if chosen in methods else next(iter(methods), None)
+        self.controls.widgets["fit"].disabled = not methods
+        self.form.show(menu.value)
+
+    def _change_language(self) -> None:
+        self.source.relabel()
+        self.controls.relabel()
+        self.status.relabel()
+        self._offer_methods()
+        self._drawn = {
+            name: (report.result_html(analysis), report.checks_html(analysis))
+            for name, analysis in self.analyses.items()
+        }
+        if self.strategy:
+            self.strategy.change_language()
+        self._write()
+
+    def _write(self) -> None:
+        self.steps.titles = [str(tr("Assessment")), str(tr("Test a rule (MSE)"))]
+        self.tabs.titles = [
+            str(t) for t in (tr("Data"), tr("Result"), tr("Checklist"), tr("Compare"))
+        ]
+        welcome = tr(
+            "Upload a yearly series of catches, a table of lengths, or the weeks of one season. "
+            "It appears here as it was understood: compare it with your file before you fit."
+        )
+        self.parts["data"].value = (
+            f"<p>{escape(welcome)}</p>" if self.data is None else report.data_html(self.data)
+        )
+        analyses, waiting = list(self.analyses.values()), note(tr("Fit a method first."))
+        drawn = [self._drawn[name] for name in self.analyses]
+        # First, so that a result never shows beside links that lack it.
+        self.links.value = self._downloads(analyses, drawn) if analyses else ""
+        current = drawn[-1] if analyses and analyses[-1].data is self.data else (waiting, waiting)
+        self.parts["result"].value, self.parts["checks"].value = current
+        self.parts["comparison"].value = report.comparison_html(analyses) if analyses else waiting
+        self.stage.children = [
+            self.strategy.panel()
+            if self.strategy and "bsm" in self.analyses
+            else styled(
+                widgets.HTML(note(tr("Fit BSM first: it supplies the stock."))), "fishlab-body"
+            )
+        ]
+
+    def _downloads(self, analyses: list[Analysis], drawn: list[tuple[str, str]]) -> str:
+        files = [
+            ("html", report.report_html(analyses, drawn).encode(), tr("Report")),
+            ("xlsx", exports.workbook(analyses), tr("Workbook")),
+            ("ipynb", exports.notebook(analyses), tr("Notebook")),
+        ]
+        links = [
+            download_link(
+                f"{tr('assessment')}.{ending}", content, "application/octet-stream", label
+            )
+            for ending, content, label in files
+        ]
+        return f'<p class="fishlab-heading">3. {tr("Download")}</p>{" ".join(links)}'

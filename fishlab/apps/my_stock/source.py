@@ -1,0 +1,164 @@
+"""Choosing a table, and the options that settle how it is read."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from fishlab.analysis.report import kind_name
+from fishlab.apps.controls import Controls
+from fishlab.apps.dashboard import download_link
+from fishlab.apps.my_stock.upload import Upload
+from fishlab.apps.page import styled
+from fishlab.io.any_table import READERS, read_any
+from fishlab.io.bundled import bundled, example
+from fishlab.io.grid import file_too_large, sheet_names
+from fishlab.io.writing import workbook_bytes
+from fishlab.language import tr
+
+# Each example's file, and the settings that suit it.
+EXAMPLES = {
+    "pulpo/iquique": {"resilience": "high"},
+    "reineta/landings": {"resilience": "medium", "r": "0.45 - 0.92"},
+    "sole/lengths": {
+        "linf": "48.9",
+        "mk": "1.41",
+        "l50": "26",
+        "l95": "27.5",
+        "k": "0.22",
+        "m": "0.31",
+    },
+    "yucatan/maya_2000": {"pulses": "32 43"},
+}
+TEMPLATES = {"series": "pulpo/iquique", "lengths": "sole/lengths", "season": "yucatan/maya_2000"}
+COLUMNS = {
+    "series": ("year", "catch", "index"),
+    "season": ("step", "effort", "catch", "mean_weight"),
+    "lengths": ("length", "sample", "count"),
+}
+
+
+def column_names() -> dict[str, str]:
+    return {
+        "year": tr("Year"),
+        "catch": tr("Catch"),
+        "index": tr("Index"),
+        "step": tr("Week"),
+        "effort": tr("Effort"),
+        "mean_weight": tr("Mean weight"),
+        "length": tr("Length"),
+        "sample": tr("Sample"),
+        "count": tr("Fish"),
+    }
+
+
+def template(kind: str) -> bytes:
+    """A workbook with the headings of a kind of table, over rows to replace."""
+    headings = column_names()
+    if kind == "season":
+        headings |= {
+            "catch": f"{headings['catch']} (kg)",
+            "mean_weight": f"{headings['mean_weight']} (g)",
+        }
+    table = example(TEMPLATES[kind])
+    if kind == "lengths":
+        table = table.iloc[:, -2:].rename_axis(tr("Length"))
+    return workbook_bytes({"data": table.rename(columns=headings)})
+
+
+class Source:
+    """Calls ``on_change`` when there is something new to `read`."""
+
+    def __init__(self, on_change: Callable[[str], None]) -> None:
+        self.on_change = on_change
+        self.given: Any = None
+        self.main = main = Controls(self._chosen)
+        self.options = options = Controls(lambda name: self._reread())
+
+        main.heading(tr("1. Your data"))
+        main.add("upload", tr("Upload a CSV or .xlsx file"), Upload(self._uploaded))
+        examples = {
+            "": "–",
+            "pulpo/iquique": tr("Octopus: catch and CPUE"),
+            "reineta/landings": tr("Reineta: catch alone"),
+            "sole/lengths": tr("Sole: synthetic lengths"),
+            "yucatan/maya_2000": tr("Octopus: one season"),
+        }
+        main.choice("example", tr("Or an example"), examples, "")
+        main.add("pasted", tr("Or paste cells"), widgets.Textarea(rows=1, continuous_update=False))
+        self.templates = styled(widgets.HTML(), "fishlab-downloads")
+
+        kinds = {"auto": tr("Detect")} | {kind: kind_name(kind) for kind in READERS}
+        options.choice("kind", tr("Kind of table"), kinds, "auto")
+        options.add("sheet", tr("Sheet"), widgets.Dropdown())
+        marks = {"": tr("Detect"), ".": "1,234.5", ",": "1.234,5"}
+        options.choice("decimal", tr("Decimal mark"), marks, "")
+        ends = {"midpoint": tr("Midpoints"), "lower": tr("Lower edges")}
+        options.choice("labels", tr("Lengths are"), ends, "midpoint")
+        for name, label in column_names().items():
+            box = widgets.Text(continuous_update=False)
+            options.add(f"column_{name}", tr("Heading: {name}", name=label), box)
+        self._show_columns()
+        self.folded = widgets.Accordion([widgets.VBox(options.order)])
+        main.on_language(self._write)
+
+    def widgets(self) -> list[Any]:
+        return [*self.main.order, self.templates, self.folded]
+
+    def relabel(self) -> None:
+        self.main.relabel()
+        self.options.relabel()
+
+    def read(self) -> pd.DataFrame:
+        options = self.options
+        if isinstance(self.given, dict) and self.given["content"] is None:
+            raise file_too_large(self.given["name"])
+        names = COLUMNS.get(options["kind"], COLUMNS["series"])
+        return read_any(
+            self.given,
+            options["kind"],
+            sheet=options["sheet"],
+            decimal=options["decimal"] or None,
+            labels=options["labels"],
+            columns={n: options[f"column_{n}"] for n in names if options[f"column_{n}"].strip()},
+        )
+
+    def _write(self) -> None:
+        self.folded.titles = [str(tr("If it is read wrongly"))]
+        links = [
+            download_link(
+                f"{kind}.xlsx", template(kind), "application/octet-stream", kind_name(kind)
+            )
+            for kind in TEMPLATES
+        ]
+        self.templates.value = f"{tr('Templates')}: {' '.join(links)}"
+
+    def _show_columns(self) -> None:
+        wanted = COLUMNS.get(self.options["kind"], COLUMNS["series"])
+        boxes = (name for names in COLUMNS.values() for name in names)
+        self.options.reveal(**{f"column_{name}": name in wanted for name in boxes})
+
+    def _uploaded(self, name: str, content: bytes | None) -> None:
+        self.main.set(example="", pasted="")
+        self._use({"name": name, "content": content}, sheet_names(content or b""))
+
+    def _chosen(self, name: str) -> None:
+        if not (value := self.main[name]):
+            return
+        self.main.set(**{"pasted" if name == "example" else "example": ""})
+        self._use(bundled("data") / f"{value}.csv" if name == "example" else value + "\n", [])
+
+    def _use(self, given: Any, sheets: list[str]) -> None:
+        """Options that suited the last table could make this one be misread, so they are reset."""
+        self.given = given
+        with self.options.quiet():
+            self.options.widgets["sheet"].options = [("–", None), *((s, s) for s in sheets)]
+        empty = {name: "" for name in self.options.widgets if name.startswith("column_")}
+        self.options.set(kind="auto", sheet=None, decimal="", labels="midpoint", **empty)
+        self._reread()
+
+    def _reread(self) -> None:
+        self._show_columns()
+        if self.given is not None:
+            self.on_change("source")

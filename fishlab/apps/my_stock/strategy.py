@@ -1,0 +1,76 @@
+"""A catch rule under test on the user's own assessed stock."""
+
+from fishlab import mse
+from fishlab.apps.dashboard import Dashboard, View, note
+from fishlab.apps.rule_panels import fan_data, measures_table, rule_and_fans
+from fishlab.assess.bsm import BSMFit
+from fishlab.charts.simulation import rule_rows
+from fishlab.charts.style import Chart
+from fishlab.language import tr
+from fishlab.mse.measures import captioned
+
+QUANTITIES = ("b_bmsy", "f_fmsy", "catch", "effort", "cpue")
+YEARS, REPLICATES = 15, 500
+
+
+class StrategyApp(Dashboard):
+    """Effort rules that read the index, against draws of the stock from a BSM fit."""
+
+    def __init__(self, fit: BSMFit) -> None:
+        super().__init__()
+        add = self.controls
+        add.heading(tr("Your rule"))
+        add.slider("target", tr("Target effort"), 0.9, 0, 2, 0.05)
+        add.slider("trigger", tr("Trigger CPUE"), 1.0, 0.1, 2, 0.05)
+        add.slider("limit", tr("Closure CPUE"), 0.25, 0, 1, 0.05)
+        add.heading(tr("Errors (SD of the logarithm)"))
+        add.slider("process", tr("Process"), 0.2, 0, 0.8, 0.01)
+        add.slider("observation", tr("Observation"), 0.2, 0, 0.8, 0.01)
+        add.slider("implementation", tr("Implementation"), 0.1, 0, 0.8, 0.01)
+        self.use(fit)
+
+    def use(self, fit: BSMFit) -> None:
+        self.fit = fit
+        self.controls.set(observation=round(fit["sigma"], 2))
+        self.start()
+
+    def view(self, changed: str | None) -> View:
+        chosen, fit = self.controls, self.fit
+        q = fit["q"] if fit.q_ranges else 1.0
+        self.rules = {
+            tr("Constant effort"): mse.ControlRule(exponent=0),
+            tr("Ramp"): mse.ControlRule(),
+            tr("Your rule"): mse.ControlRule(chosen["target"], chosen["trigger"], chosen["limit"]),
+        }
+        run = mse.simulate(
+            mse.BiomassModel.from_fit(fit, chosen["process"]),
+            self.rules,
+            estimator=mse.CpueEstimator(q * fit["bmsy"], fit["fmsy"] / q),
+            observation=mse.Observation(chosen["observation"]),
+            implementation=mse.Implementation(chosen["implementation"]),
+            years=YEARS,
+            replicates=REPLICATES,
+            seed=fit.seed,
+        )
+        measures = mse.standard_measures()
+        table = mse.performance(run, measures)
+        projections = run.quantiles(*QUANTITIES)
+        legend = tr(
+            "{replicates} draws of your stock, over {years} years. Lines are medians; bands hold "
+            "50% and 90% of your rule's outcomes.",
+            replicates=REPLICATES,
+            years=YEARS,
+        )
+        references = {"b_bmsy": 1, "f_fmsy": 1, "catch": fit["msy"]}
+        return View(
+            data={"rules": rule_rows(self.rules)} | fan_data(projections, references),
+            html=measures_table(table, measures, bold=tr("Your rule")) + note(legend),
+            downloads={
+                tr("indicators"): captioned(table, measures),
+                tr("projections"): projections,
+            },
+        )
+
+    def chart(self) -> Chart:
+        axes = tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")
+        return rule_and_fans(list(self.rules), QUANTITIES, axes, None)

@@ -1,0 +1,96 @@
+"""Running one lesson for each row of a table of parameters."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fishlab.course import parameters
+from fishlab.course.run import load_lesson, publish, run_lesson
+from fishlab.errors import InputError
+from fishlab.io.grid import Grid, read_grids
+from fishlab.io.numbers import is_missing, typed_numbers
+from fishlab.io.table import NoTableError, only_table, plain
+from fishlab.io.writing import csv_bytes, csv_text
+from fishlab.language import tr
+
+NAME_HEADINGS = ("stock", "name", "nombre", "recurso")
+SUMMARY = "batch.csv"
+_RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+
+
+def run_table(
+    lesson: str,
+    table: Path,
+    shared: Sequence[tuple[str, str]],
+    folder: Path,
+    say: Callable[[str], None],
+) -> int:
+    """Run each row into a folder of its own, and return how many failed.
+
+    A cell overrides the same parameter in ``shared``, and an empty cell leaves it.
+    """
+    known = parameters.defaults(load_lesson(lesson)[1])
+    parameters.resolve(known, shared)
+    rows = only_table(read_grids(table), lambda grid: _rows(grid, known))
+    outcomes = []
+    for place, (name, cells) in rows.items():
+        try:
+            given = {key: _text(key, cell, known[key], table.parent) for key, cell in cells.items()}
+            run_lesson(lesson, (dict(shared) | given).items(), folder / place)
+            problem = ""
+        except InputError as error:
+            problem = str(error)
+        outcomes.append((name, place, "failed" if problem else "done", problem))
+        say(
+            tr("{name}: failed. {problem}", name=name, problem=problem)
+            if problem
+            else f"{name}: {folder / place}"
+        )
+    summary = pd.DataFrame(outcomes, columns=["stock", "folder", "status", "problem"])
+    publish({SUMMARY: csv_bytes(csv_text(summary))}, folder)
+    return int((summary["status"] == "failed").sum())
+
+
+def _rows(grid: Grid, known: dict[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]:
+    """Each row's folder, with its name and its cells by parameter."""
+    spelled = {plain(name): name for name in known}
+    starts = (i for i, row in enumerate(grid.rows[:-1]) if spelled.keys() & map(plain, row))
+    if (header := next(starts, None)) is None:
+        raise NoTableError(
+            tr(
+                "{file} needs a heading for each parameter, over one row for each run. The "
+                "parameters are: {options}.",
+                file=grid.name,
+                options=", ".join(known),
+            )
+        )
+    headings = [spelled.get(plain(cell), str(cell)) for cell in grid.rows[header]]
+    naming = next((j for j, text in enumerate(headings) if plain(text) in NAME_HEADINGS), None)
+    used = [j for j, text in enumerate(headings) if j != naming or text in known]
+    parameters.check_names(known, [headings[j] for j in used])
+    rows: dict[str, tuple[str, dict[str, Any]]] = {}
+    for line, row in zip(grid.lines[header + 1 :], grid.rows[header + 1 :], strict=True):
+        name = ("" if naming is None else str(row[naming])) or f"line {line}"
+        place = re.sub(r"[^\w-]+", "_", name).strip("_")[:60]
+        # Windows and macOS ignore letter case, and Windows reserves some names.
+        while (
+            not place or _RESERVED.fullmatch(place) or place.casefold() in map(str.casefold, rows)
+        ):
+            place += f"_{line}"
+        rows[place] = name, {headings[j]: row[j] for j in used if not is_missing(row[j])}
+    return rows
+
+
+def _text(name: str, cell: Any, default: Any, beside: Path) -> str:
+    """A cell as it would be typed after -p. A file may be named relative to the table."""
+    text = str(cell)
+    if isinstance(default, str):
+        path = beside / text
+        return str(path) if len(text) < 250 and "\0" not in text and path.is_file() else text
+    if not isinstance(cell, str) or not re.fullmatch(r"[\d\s.,;–-]+", text) or text[0] == "-":
+        return text
+    numbers = [int(x) if x.is_integer() else x for x in typed_numbers(name, text)]
+    return repr(numbers[0] if len(numbers) == 1 else numbers)

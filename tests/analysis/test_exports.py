@@ -1,0 +1,85 @@
+import io
+
+import nbformat
+import openpyxl
+import pandas as pd
+import pytest
+
+import fishlab as fl
+from fishlab.analysis import exports, report
+from fishlab.analysis.methods import allowed_methods, analyse
+from fishlab.apps.my_stock.source import TEMPLATES, template
+from fishlab.io.any_table import kind_of, read_any
+from fishlab.io.numbers import typed_numbers
+
+HOSTILE = "=1+1<img src=x onerror=alert(1)>\"'''\\"
+CASES = {
+    "cmsy": ("reineta/landings", {"resilience": "medium"}),
+    "ocom": ("reineta/landings", {"r": (0.45, 0.92)}),
+    "pella_tomlinson": ("yucatan/synthetic_biomass", {"change_year": 2011, "changes": ("r", "k")}),
+    "lbi": ("sole/lengths", {"linf": 48.9, "lmat": 26}),
+    "lbspr": ("sole/lengths", {"linf": 48.9, "mk": 1.41, "l50": 26, "l95": 27.5}),
+    "lbpa": ("camaron/lengths", {"linf": 10.3, "k": 0.38, "m": 0.64, "l50": 6.6, "l95": 8.95}),
+    "depletion": ("yucatan/maya_2000", {"pulses": [32, 43]}),
+}
+
+
+@pytest.mark.parametrize("method", CASES)
+def test_every_method_exports_and_users_text_stays_text(method):
+    name, settings = CASES[method]
+    data = fl.example(name)
+    if kind_of(data) == "lengths":
+        data = data.rename(columns={data.columns[-1]: HOSTILE})
+    data.attrs = {"source": HOSTILE, "notes": [HOSTILE]}
+    analysis = analyse(data, method, 7, **settings)
+
+    page = report.report_html([analysis])
+    assert "<img src=x" not in page
+    assert "&lt;img src=x" in page
+    assert fl.__version__ in page
+
+    book = openpyxl.load_workbook(io.BytesIO(exports.workbook([analysis])))
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == HOSTILE} == {"s"}
+    assert "f" not in {cell.data_type for cell in cells}
+
+    names = {}
+    for cell in nbformat.reads(exports.notebook([analysis]).decode(), 4).cells:
+        assert cell.cell_type == "code" or "<img" not in cell.source
+        exec(cell.source if cell.cell_type == "code" else "", names)
+    assert names["source"] == HOSTILE
+    assert names[f"{method}_fit"].summary().equals(analysis.fit.summary())
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+@pytest.mark.parametrize("kind", TEMPLATES)
+def test_a_template_reads_back_as_its_kind(kind, language):
+    fl.set_language(language)
+    table, clean = read_any(template(kind)), fl.example(TEMPLATES[kind])
+    assert kind_of(table) == kind
+    pd.testing.assert_frame_equal(
+        table, clean[table.columns], check_dtype=False, check_names=False, check_column_type=False
+    )
+
+
+def test_an_unknown_table_is_not_taken_for_lengths():
+    with pytest.raises(fl.InputError, match="no column for catch"):
+        read_any("Año;Pulpo\n2010;4\n2011;5\n")
+
+
+def test_methods_follow_the_data():
+    assert allowed_methods(fl.example("reineta/landings")) == ["cmsy", "ocom"]
+    with pytest.raises(fl.InputError, match="LBSPR also needs: mk, l50, l95"):
+        analyse(fl.example("sole/lengths"), linf=48.9)
+    with pytest.raises(fl.InputError, match="CMSY does not use: linf"):
+        analyse(fl.example("reineta/landings"), linf=48.9)
+
+
+@pytest.mark.parametrize("text", ["0,2 - 0,6", "0.2-0.6", "(0.2, 0.6)", "0,2;0,6", ".2 6e-1"])
+def test_a_typed_range(text):
+    assert typed_numbers("r", text) == [0.2, 0.6]
+
+
+def test_a_typed_number_is_never_guessed():
+    with pytest.raises(fl.InputError, match=r"'10\.000' is not clearly a number"):
+        typed_numbers("k", "10.000 - 50.000")

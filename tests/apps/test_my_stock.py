@@ -1,0 +1,92 @@
+"""From upload to download, in Chromium."""
+
+import nbformat
+import openpyxl
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from support import fishlab
+
+import fishlab as fl
+
+pytestmark = pytest.mark.browser
+
+
+def upload(page, name, content):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator(".control-upload input").set_input_files(file)
+
+
+def download(page, label, folder):
+    with page.expect_download() as event:
+        page.locator(".fishlab-results").get_by_text(label, exact=True).click()
+    event.value.save_as(path := folder / event.value.suggested_filename)
+    return path
+
+
+def test_a_spanish_csv_goes_from_upload_to_report_and_mse(visit, apps, tmp_path):
+    page = visit(f"{apps}voila/render/my_stock.ipynb?language=es")
+    expect(page.locator(".control-upload")).to_contain_text("Subir")
+    upload(page, "roto.xlsx", b"PK\x03\x04 broken")
+    expect(page.get_by_role("alert")).to_contain_text("roto.xlsx está dañado")
+    (tmp_path / "enorme.csv").write_bytes(b"1" * 60_000_000)
+    page.locator(".control-upload input").set_input_files(tmp_path / "enorme.csv")
+    expect(page.get_by_role("alert")).to_contain_text("20 MB")
+
+    series = fl.example("pulpo/iquique")
+    headings = ["Año", "Desembarques (t)", "Rendimiento (kg/hora)"]
+    text = series.to_csv(sep=";", decimal=",", index=False, header=headings, lineterminator="\r\n")
+    upload(page, "<b>pulpo.csv", f"Pulpo de Iquique;;\r\n{text}".encode("cp1252"))
+    expect(page.locator(".part-data")).to_contain_text("<b>pulpo.csv se leyó como: Serie anual")
+    assert page.get_by_role("alert").count() == 0
+    page.get_by_role("button", name="Ajustar y comprobar").click()
+    expect(page.locator(".part-result")).to_contain_text("BSM: El último valor de B/Brms")
+
+    assert "rho de Mohn" in download(page, "Informe", tmp_path).read_text(encoding="utf-8")
+    sheets = pd.read_excel(download(page, "Libro de Excel", tmp_path), sheet_name=None, index_col=0)
+    expected = fl.bsm(series, "medium", seed=1)
+    assert sheets["bsm estimates"].to_numpy() == pytest.approx(expected.summary().to_numpy())
+    assert sheets["bsm settings"].value["seed"] == "1"
+
+    notebook = download(page, "Cuaderno", tmp_path)
+    assert fishlab("run", notebook, cwd=tmp_path).returncode == 0
+    cells = nbformat.read(tmp_path / "out" / notebook.name, 4).cells
+    (rerun,) = (cell for cell in cells if cell.source.startswith("bsm_fit ="))
+    assert (
+        expected.summary().to_string(float_format=fl.results.readable)
+        in rerun.outputs[0].data["text/plain"]
+    )
+
+    page.get_by_role("tab", name="Probar una regla").click()
+    numbers = page.locator(".fishlab-numbers")
+    expect(numbers).to_contain_text("Su regla")
+    before = numbers.inner_text()
+    page.locator(".control-target .noUi-handle").press("End")
+    expect(numbers).not_to_have_text(before, use_inner_text=True)
+
+
+def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_path):
+    book, lengths = openpyxl.Workbook(), fl.example("sole/lengths").iloc[:, -2:]
+    book.active.append(["Read me"])
+    sheet = book.create_sheet("Muestreo")
+    for row in [["Talla (cm)", *lengths.columns], *lengths.itertuples()]:
+        sheet.append(list(row))
+    book.save(tmp_path / "tallas.xlsx")
+    page = visit(f"{apps}voila/render/my_stock.ipynb")
+    upload(page, "tallas.xlsx", (tmp_path / "tallas.xlsx").read_bytes())
+    expect(page.locator(".part-data")).to_contain_text("[Muestreo] was read as: Lengths")
+    fit = page.get_by_role("button", name="Fit and check")
+    fit.click()
+    expect(page.get_by_role("alert")).to_contain_text("LBSPR also needs: linf")
+    for name, text in {"linf": "48,9", "mk": "1.41", "l50": "26", "l95": "27,5"}.items():
+        page.locator(f".control-{name} input").fill(text)
+    fit.click()
+    spr = fl.lbspr(lengths, 48.9, 1.41, 26, 27.5).summary().spr.iloc[-1]
+    expect(page.locator(".part-result")).to_contain_text(f"The latest SPR is {spr:.2f}")
+    page.locator(".control-method select").select_option("LBI")
+    fit.click()
+    expect(page.locator(".part-result")).to_contain_text("LBI: ")
+    page.get_by_role("tab", name="Compare").click()
+    expect(page.locator(".part-comparison thead")).to_have_text("LBSPR LBI", use_inner_text=True)
+    report = visit(download(page, "Report", tmp_path).as_uri())
+    assert report.locator("h2").all_inner_texts() == ["Summary", "LBSPR", "LBI", "Data"]

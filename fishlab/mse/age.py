@@ -10,6 +10,7 @@ from fishlab import checks
 from fishlab.biology.population import Population, mean_survival, over_ages
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.mse.drift import check_drift, regime
 from fishlab.mse.errors import MAX_SD
 from fishlab.mse.information import Fishing, Record
 from fishlab.mse.noise import Noise
@@ -95,6 +96,12 @@ class AgeModel:
     max_f : float
         The highest F of a fleet that chases a catch. What it then cannot take is not caught.
     last_year, steps_per_year : int
+    creep : float
+        The yearly growth of q once management starts.
+    shift : (year, factor), optional
+        From that year recruitment is multiplied by the factor. Reference points stay as they were.
+    edges, length_key : array, optional
+        Length classes, and the share (age, class) of each age in them. Lengths are then sampled.
 
     Examples
     --------
@@ -119,6 +126,10 @@ class AgeModel:
     max_f: float = 3.0
     last_year: int = 0
     steps_per_year: int = 1
+    creep: float = 0.0
+    shift: tuple[int, float] | None = None
+    edges: Any = None
+    length_key: Any = None
 
     def __post_init__(self) -> None:
         fleets, ages = self.population.selectivity.shape[-2:]
@@ -128,6 +139,13 @@ class AgeModel:
             elif name in ("bmsy", "fmsy", "q", "max_f") and value is not None:
                 checks.numbers(name, value, above=0)
         checks.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
+        check_drift(self.creep, self.shift)
+        if (self.edges is not None or self.length_key is not None) and np.shape(self.length_key)[
+            -2:
+        ] != (ages, np.size(self.edges) - 1):
+            raise InputError(
+                tr("length_key needs a row for each age and a column for each class of edges.")
+            )
         if self.past_f is not None and self.past_catch is not None:
             raise InputError(tr("Give the history as past_f or as past_catch, not both."))
         if (
@@ -165,7 +183,10 @@ class AgeStock:
         if not numbers.any(axis=-1).all():
             raise InputError(tr("The stock starts empty: lower start_f, or give start_numbers."))
         self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
-        self.step = 0
+        self.step, self.q = 0, model.q
+        at_msy = population.equilibrium(self.fmsy).numbers
+        midway = at_msy * np.exp(-population.total_mortality(self.fmsy) / 2) * population.weight
+        self.vulnerable_at_msy = over_ages(midway, population.vulnerability)
         self._use(model.past_recruitment or model.recruitment)
         self.history = self._live_history()
         if model.past_recruitment:
@@ -200,10 +221,14 @@ class AgeStock:
         return records
 
     def advance(self, fishing: Fishing) -> Record:
-        level = self.recruitment.level(self.step - self.managed_from)
+        model, managed = self.model, self.step - self.managed_from
+        unfinished = -self.managed_from % model.steps_per_year
+        year = model.last_year + 1 + (managed - unfinished) // model.steps_per_year
+        level = self.recruitment.level(managed) * regime(model.shift, year)
+        self.q *= (1 + model.creep) ** (1 / model.steps_per_year)
         self.numbers = self.aged(self.recruits(level))
         shares, by_catch = self.population.shares, fishing.is_catch()[..., None]
-        F = fishing.mortality(self.model.q)[..., None] * shares
+        F = fishing.mortality(self.q)[..., None] * shares
         if by_catch.any():
             F = np.where(
                 by_catch, self.f_for_catch(self.split(fishing.value * by_catch[..., 0])), F
@@ -230,7 +255,7 @@ class AgeStock:
 
     def fish(self, F: Array) -> Record:
         """Apply each fleet's F (…, fleet), and describe the step."""
-        population, N, q = self.population, self.numbers, self.model.q
+        population, N, q = self.population, self.numbers, self.q
         F = np.broadcast_to(F, np.broadcast_shapes((*N.shape[:-1], 1), F.shape))
         by_fleet = F[..., None] * population.selectivity
         fished = by_fleet.sum(axis=-2) if F.shape[-1] > 1 else by_fleet[..., 0, :]
@@ -255,4 +280,6 @@ class AgeStock:
             "b_bmsy": self.spawners / self.bmsy,
             "f_fmsy": total / self.fmsy,
             "catch_at_age": caught,
+            "_fmsy": self.fmsy,
+            "_cpue_msy": q * self.vulnerable_at_msy,
         }

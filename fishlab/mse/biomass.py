@@ -1,7 +1,7 @@
 """The biomass-dynamic operating model."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.biology.production import schaefer
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.mse.drift import check_drift, regime
 from fishlab.mse.errors import MAX_SD
 from fishlab.mse.information import Fishing, Record
 from fishlab.mse.noise import Noise
@@ -35,6 +36,12 @@ class BiomassModel:
         The catch of ``last_year``, which the first step removes.
     process_sd : float
     last_year : int
+    creep : float
+        The yearly growth of q once management starts: 0.03 is 3%.
+    shift : (year, factor), optional
+        From that year r is multiplied by the factor. Reference points stay as they were.
+    past_biomass, past_catch : array (draw, year) and (year,), optional
+        The years before ``last_year``, for rules and estimators that look back.
 
     Examples
     --------
@@ -51,11 +58,20 @@ class BiomassModel:
     catch: ArrayLike = 0.0
     process_sd: float = 0.0
     last_year: int = 0
+    creep: float = 0.0
+    shift: tuple[int, float] | None = None
+    past_biomass: Any = None
+    past_catch: Any = None
     steps_per_year: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
         checks.number("process_sd", self.process_sd, at_least=0, at_most=MAX_SD)
         checks.whole("last_year", self.last_year)
+        check_drift(self.creep, self.shift)
+        if self.past_biomass is not None or self.past_catch is not None:
+            years = checks.numbers("past_biomass", self.past_biomass, above=0).shape[-1:]
+            if checks.numbers("past_catch", self.past_catch, at_least=0).shape != years:
+                raise InputError(tr("past_biomass and past_catch must cover the same years."))
         sizes = {
             checks.numbers(name, getattr(self, name), above=0).size
             for name in ("r", "k", "biomass", "q")
@@ -66,9 +82,22 @@ class BiomassModel:
             )
 
     @classmethod
-    def from_fit(cls, fit: SchaeferFit, process_sd: float = 0.1) -> "BiomassModel":
-        """Continue an assessed stock, with r, k, q and biomass drawn jointly from the fit."""
+    def from_fit(
+        cls, fit: SchaeferFit, process_sd: float = 0.1, *, history: bool = True, **options: Any
+    ) -> "BiomassModel":
+        """Continue an assessed stock, with r, k, q and biomass drawn jointly from the fit.
+
+        With ``history`` the assessed years come first: the real catches, and an index observed
+        afresh from each draw. ``options`` are ``creep`` and ``shift``.
+        """
+        if not isinstance(fit, SchaeferFit):
+            raise InputError(
+                tr("This needs the result of bsm, not {kind}.", kind=type(fit).__name__)
+            )
         k = fit.draws["k"].to_numpy()
+        if history:
+            options["past_biomass"] = k[:, None] * fit.depletion[:, :-1]
+            options["past_catch"] = fit.series["catch"].to_numpy()[:-1]
         return cls(
             r=fit.draws["r"].to_numpy(),
             k=k,
@@ -77,6 +106,7 @@ class BiomassModel:
             catch=float(fit.series["catch"].iloc[-1]),
             process_sd=process_sd,
             last_year=int(fit.series["year"].iloc[-1]),
+            **options,
         )
 
     def start(self, noise: Noise) -> "BiomassStock":
@@ -90,11 +120,22 @@ class BiomassStock:
         draws = np.broadcast_arrays(*(np.ravel(v) for v in values))
         picked = noise.stream("parameters").integers(len(draws[0]), size=(1, noise.shape[1]))
         self.r, self.k, self.q, self.B, catch = (values[picked] for values in draws)
-        self.history = [self._fish(catch / self.B)]
+        self.year, self.history = model.last_year, []
+        if model.past_biomass is not None:
+            past = np.atleast_2d(model.past_biomass)
+            for B, C in zip(
+                np.moveaxis(past[picked % len(past)], -1, 0), model.past_catch, strict=True
+            ):
+                self.history.append(self.record(B, C / B, np.full_like(B, C)))
+        self.history.append(self._fish(catch / self.B))
 
     def advance(self, fishing: Fishing) -> Record:
         luck = self.noise.lognormal("process", self.model.process_sd)
-        surplus = self.k * schaefer(self.B / self.k, self.r) * luck
+        self.year += 1
+        self.q = self.q * (1 + self.model.creep)
+        surplus = (
+            self.k * schaefer(self.B / self.k, self.r * regime(self.model.shift, self.year)) * luck
+        )
         self.B = self.survivors(self.B + surplus - self.C)
         F = np.where(fishing.is_catch(), fishing.value / self.B, fishing.mortality(self.q))
         return self._fish(F)
@@ -124,4 +165,6 @@ class BiomassStock:
             "cpue": self.q * B,
             "b_bmsy": B / bmsy,
             "f_fmsy": F / fmsy,
+            "_fmsy": np.asarray(fmsy),
+            "_cpue_msy": self.q * bmsy,
         }

@@ -16,6 +16,27 @@ from fishlab.mse.simulation import Simulation
 from fishlab.results import Z95, Fit, estimates_table
 
 
+class PerfectKnowledge:
+    """An assessment without error: the last step's true B/Bmsy, and each replicate's own Fmsy.
+
+    It shows the most that better data could gain.
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> stock, rules = mse.BiomassModel(r=0.8, k=100, biomass=30), {"ramp": mse.ControlRule()}
+    >>> run = mse.simulate(stock, rules, estimator=PerfectKnowledge(), years=1, replicates=1)
+    >>> run["f"][0, 0, -1].item()
+    0.24
+    """
+
+    def observe(self, truth: Record, noise: Noise) -> Record:
+        return {"assessed": truth["b_bmsy"], "assessed_fmsy": truth["_fmsy"]}
+
+    def __call__(self, data: Data, noise: Noise) -> Estimate:
+        return Estimate(data.assessed[..., -1], data.assessed_fmsy[..., -1], "f")
+
+
 @dataclass(frozen=True)
 class Emulator:
     """An assessment that returns e^intercept · truth^slope · e^(sd·z). The defaults are perfect.

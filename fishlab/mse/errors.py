@@ -23,13 +23,16 @@ class Observation:
     index_sd : float
     length_key : array (age, class) or (draw, age, class), optional
         The share of each age in each length class. With it, an age-structured model also gives
-        ``data.lengths``, as (replicate, time, class).
+        ``data.lengths``, as (replicate, time, class). By default, the model's own.
     sample_size : int, optional
         Fish measured in each step. By default, the whole catch.
     reported : float
         The share of the catch that is reported.
     by_fleet : bool
         Also give each fleet's own ``index_1``, ``lengths_1`` and so on, in an age-structured model.
+    hyperstability : float
+        The index is proportional to abundance to this power, and is right at MSY. Below 1 it
+        stays high while the stock falls.
 
     Examples
     --------
@@ -42,9 +45,11 @@ class Observation:
     sample_size: int | None = None
     reported: float = 1.0
     by_fleet: bool = False
+    hyperstability: float = 1.0
 
     def __post_init__(self) -> None:
         checks.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
+        checks.number("hyperstability", self.hyperstability, above=0, at_most=5)
         checks.number("reported", self.reported, above=0)
         if self.sample_size is not None:
             checks.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
@@ -54,6 +59,9 @@ class Observation:
             "catch": self.reported * truth["catch"],
             "index": truth["cpue"] * noise.lognormal("index", self.index_sd),
         }
+        if self.hyperstability != 1:
+            relative = np.maximum(truth["cpue"] / truth["_cpue_msy"], 1e-30)
+            seen["index"] = seen["index"] * relative ** (self.hyperstability - 1)
         if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
             raise InputError(tr("Lengths can be sampled only from an age-structured model."))
         if self.length_key is not None:
@@ -82,7 +90,8 @@ class Implementation:
     """A fleet that realises the advice times e^η, with η ~ Normal(0, sd).
 
     ``seasonal`` multiplies the advice in each step of the year, and ``overage`` in all: 1.25 is a
-    fleet that takes a quarter more than it should.
+    fleet that takes a quarter more than it should. A catch limit binds only the share that is
+    ``reported``; effort and F are not affected by it.
 
     Examples
     --------
@@ -93,14 +102,18 @@ class Implementation:
     sd: float = 0.0
     seasonal: tuple[float, ...] = (1.0,)
     overage: float = 1.0
+    reported: float = 1.0
 
     def __post_init__(self) -> None:
         checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
         checks.number("overage", self.overage, at_least=0)
+        checks.number("reported", self.reported, above=0)
         checks.numbers("seasonal", self.seasonal, at_least=0)
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
         """``previous`` is what was realised in the step before."""
         factor = self.overage * self.seasonal[season % len(self.seasonal)]
         error = noise.lognormal("implementation", self.sd)
+        if self.reported != 1:
+            error = error / np.where(advice.is_catch(), self.reported, 1)
         return Fishing(advice.value * factor * error, advice.kind)

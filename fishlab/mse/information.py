@@ -1,7 +1,7 @@
 """What passes between the fishery and its managers: data one way, advice the other."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -13,7 +13,10 @@ from fishlab.numerics import Array
 
 Kind = Literal["effort", "f", "catch"]
 Record = dict[str, Array]
-"""One step's values by name, each broadcasting to (rule, replicate, …)."""
+"""One step's values by name, each broadcasting to (rule, replicate, …).
+
+Names that start with an underscore are for the observation model, and are not kept.
+"""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,11 @@ class Estimate:
         Anything else that the simulation should record.
 
     A NaN status marks a failed assessment; that replicate's last advice then stands.
+
+    Examples
+    --------
+    >>> Estimate(np.array(0.5), np.array(0.4), "f").advice(lambda status: status).value.item()
+    0.2
     """
 
     status: Array
@@ -80,12 +88,26 @@ class Data:
         The advice in force, NaN before the first.
     estimate : Estimate or None
         The estimator's conclusion, if the simulation has one.
+    managed_years, interval, steps_per_year : int
+        Years since the first decision, years between decisions, and steps in a year.
+    edges : array or None
+        Of the classes of ``data.lengths``, which is (replicate, time, class).
+
+    Examples
+    --------
+    >>> data = Data({"catch": np.array([[4.0, 6.0]])}, 2025, previous=np.array([np.nan]))
+    >>> data.current("catch")
+    array([6.])
     """
 
     series: Mapping[str, Array]
     year: float
     previous: Array
     estimate: Estimate | None = None
+    managed_years: int = 0
+    interval: int = 1
+    steps_per_year: int = 1
+    edges: Array | None = None
 
     def __getattr__(self, name: str) -> Array:
         series = self.__dict__.get("series", {})
@@ -99,10 +121,36 @@ class Data:
             )
         )
 
-    def of_rule(self, rule: int | slice) -> "Data":
-        estimate = self.estimate and self.estimate.transformed(lambda values: values[rule])
-        series = {name: values[rule] for name, values in self.series.items()}
-        return Data(series, self.year, self.previous[rule], estimate)
+    def take(self, rows: int | slice) -> "Data":
+        """Part of the first axis: some rules of a batch, or some replicates of one rule."""
+        estimate = self.estimate and self.estimate.transformed(lambda values: values[rows])
+        series = {name: values[rows] for name, values in self.series.items()}
+        return replace(self, series=series, previous=self.previous[rows], estimate=estimate)
+
+    def yearly(self, name: str, years: int | None = None) -> Array:
+        """A series as means over each of its last years; a shorter one gives what it has."""
+        values, axis, per = getattr(self, name), np.ndim(self.previous), self.steps_per_year
+        values = np.moveaxis(values, axis, 0)
+        per = min(per, len(values))
+        count = min(len(values) // per, years or len(values))
+        means = values[-count * per :].reshape(count, per, *values.shape[1:]).mean(axis=1)
+        return np.moveaxis(means, 0, axis)
+
+    def current(self, kind: str) -> Array:
+        """The advice in force; before the first, the last catch, or for effort catch / index."""
+        level = self.yearly("catch", 1)[..., 0]
+        if kind == "effort":
+            level = level / np.maximum(self.yearly("index", 1)[..., 0], 1e-300)
+        return np.where(np.isnan(self.previous), level, self.previous)
+
+    @property
+    def midpoints(self) -> Array:
+        """Of the length classes."""
+        if self.edges is None or "lengths" not in self.series:
+            raise InputError(
+                tr("This needs lengths. Use an AgeModel that has edges and a length_key.")
+            )
+        return (self.edges[1:] + self.edges[:-1]) / 2
 
     def estimated(self) -> Estimate:
         if self.estimate is None:

@@ -8,11 +8,14 @@ import numpy as np
 
 from fishlab import checks
 from fishlab.assess import lbpa_model
+from fishlab.assess.lbi import REFERENCES, indicators
 from fishlab.assess.lbpa_model import LifeHistory, Model
+from fishlab.assess.lbspr_fitter import fitter
+from fishlab.assess.lbspr_model import Biology
 from fishlab.biology.population import Population
 from fishlab.errors import InputError
 from fishlab.language import tr
-from fishlab.mse.information import Data, Estimate
+from fishlab.mse.information import Data, Estimate, Record
 from fishlab.mse.noise import Noise
 from fishlab.numerics import Array
 
@@ -82,4 +85,109 @@ class LbpaEstimator:
             theta = model.fit(weights[sampled], prior, starts=1, tolerance=1e-6).x
             F[sampled] = np.exp(theta[:, 2])
             spr[sampled] = self.spr(model.population(theta), F[sampled])
-        return Estimate(spr / self.target, np.array(self.fmsy), "f", {"estimated_f": F})
+        return Estimate(
+            spr / self.target, np.array(self.fmsy), "f", {"estimated_f": F, "estimated_spr": spr}
+        )
+
+
+def _against(data: Data, status: Array, fmsy: float | None, details: Record) -> Estimate:
+    if fmsy is None:
+        return Estimate(status, data.current("catch"), "catch", details)
+    return Estimate(status, np.array(fmsy), "f", details)
+
+
+@dataclass(frozen=True)
+class LbiEstimator:
+    """One ratio of `fishlab.lbi` from the last year's lengths. Status is it over its reference.
+
+    Parameters
+    ----------
+    linf, lmat, mk : float
+    indicator : str
+        One of the six ratios of the traffic-light table.
+    fmsy : float, optional
+        The F that the manager takes as the reference. Without it, the catch in force is.
+
+    Examples
+    --------
+    >>> LbiEstimator(linf=48.9, lmat=26).indicator
+    'lmean_lfem'
+    """
+
+    linf: float
+    lmat: float
+    mk: float = 1.5
+    indicator: str = "lmean_lfem"
+    fmsy: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.number("lmat", self.lmat, above=0, below=checks.number("linf", self.linf, above=0))
+        checks.number("mk", self.mk, above=0)
+        checks.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
+        object.__setattr__(
+            self, "indicator", checks.choice("indicator", self.indicator, REFERENCES)
+        )
+
+    def __call__(self, data: Data, noise: Noise) -> Estimate:
+        midpoints = data.midpoints
+        counts = data.yearly("lengths", 1).reshape(-1, len(midpoints))
+        ratio = indicators(counts, midpoints, self.linf, self.lmat, self.mk)[self.indicator]
+        return _against(
+            data, ratio.reshape(noise.shape) / REFERENCES[self.indicator], self.fmsy, {}
+        )
+
+
+@dataclass(frozen=True)
+class LbsprEstimator:
+    """Refit `fishlab.lbspr` to each replicate's latest lengths. Status is its SPR over a target.
+
+    Parameters
+    ----------
+    linf, mk, l50, l95, cv_linf : float
+        What the analyst assumes. Classes are padded up to the largest growth group.
+    target : float
+    years : int
+        How many years' samples are pooled.
+    fmsy : float, optional
+        The F that the manager takes as the reference. Without it, the catch in force is.
+
+    Examples
+    --------
+    >>> LbsprEstimator(linf=48.9, mk=1.41, l50=26, l95=27.5).target
+    0.4
+    """
+
+    linf: float
+    mk: float
+    l50: float
+    l95: float
+    cv_linf: float = 0.1
+    target: float = 0.4
+    years: int = 1
+    fmsy: float | None = None
+
+    def __post_init__(self) -> None:
+        self.biology()
+        checks.number("target", self.target, above=0, below=1)
+        checks.whole("years", self.years, at_least=1)
+        checks.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
+
+    def biology(self) -> Biology:
+        return Biology(self.linf, self.mk, self.l50, self.l95, self.cv_linf)
+
+    def __call__(self, data: Data, noise: Noise) -> Estimate:
+        biology, midpoints = self.biology(), data.midpoints
+        counts = data.yearly("lengths", int(self.years)).sum(axis=-2)
+        width = midpoints[1] - midpoints[0]
+        extra = max(0, int(np.ceil((biology.largest - midpoints[-1]) / width - 0.5)))
+        edges = midpoints[0] + width * (np.arange(len(midpoints) + extra + 1) - 0.5)
+        sampled = counts.sum(axis=-1) > 0
+        spr, fm = np.full((2, *sampled.shape), np.nan)
+        if sampled.any():
+            found = fitter(biology, tuple(edges)).estimate(
+                np.pad(counts[sampled], ((0, 0), (0, extra)))
+            )
+            spr[sampled], fm[sampled] = found["spr"], found["fm"]
+        return _against(
+            data, spr / self.target, self.fmsy, {"estimated_spr": spr, "estimated_fm": fm}
+        )

@@ -1,30 +1,19 @@
 """The closed loop: operating model → observation → estimator → rule → implementation."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Protocol, get_args
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.language import tr
-from fishlab.mse.emulator import Emulator
-from fishlab.mse.errors import Implementation, Observation
-from fishlab.mse.information import Advice, Data, Estimate, Fishing, Kind, Log, Record
+from fishlab.mse.advising import Panel, Rule, Schedule
+from fishlab.mse.information import Data, Estimate, Fishing, Log, Record
 from fishlab.mse.noise import Noise
 from fishlab.mse.simulation import Simulation
 from fishlab.numerics import Array
 
-CHUNK = 1000
-MAX_REPLICATES = 100_000
-MAX_YEARS = 300
-MAX_CELLS = 30_000_000
-
-Rule = Callable[[Data], Advice]
 Estimator = Callable[[Data, Noise], Estimate]
 Fleet = Callable[[Fishing, Noise, int, Fishing], Fishing]
-Progress = Callable[[float], None]
 
 
 class Stock(Protocol):
@@ -50,102 +39,6 @@ class OperatingModel(Protocol):
     def start(self, noise: Noise) -> Stock: ...
 
 
-def simulate(
-    model: OperatingModel,
-    rules: Mapping[str, Rule],
-    *,
-    estimator: Estimator | None = None,
-    observation: Callable[[Record, Noise], Record] | None = None,
-    implementation: Fleet | None = None,
-    years: int = 10,
-    replicates: int = 500,
-    common_random_numbers: bool = True,
-    keep_lengths: bool = False,
-    seed: checks.Seed = None,
-    progress: Progress | None = None,
-) -> Simulation:
-    """Test harvest rules against an operating model.
-
-    Once a year the estimator and each rule see the observations so far and give advice. In every
-    step that advice is carried out with error, the stock lives on, and it is observed again.
-
-    Parameters
-    ----------
-    model : operating model
-    rules : dict
-        Name to rule. A rule is a function from `Data` to `Advice`, such as a `ControlRule`.
-    estimator : callable, optional
-        Turns the data into ``data.estimate``; a `ControlRule` needs one.
-    observation, implementation : callable, optional
-        An `Observation` and an `Implementation`; by default both are free of error.
-    years, replicates : int
-    common_random_numbers : bool
-        Whether every rule meets the same luck.
-    keep_lengths : bool
-        Keep sampled lengths in the result; they take much memory.
-    seed : int or Generator, optional
-    progress : callable, optional
-        Called after each simulated year with the share of the work done.
-
-    Returns
-    -------
-    Simulation
-
-    Examples
-    --------
-    >>> from fishlab import mse
-    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30)
-    >>> rules = {"Fmsy": lambda data: mse.Advice("f", 0.4)}
-    >>> run = mse.simulate(stock, rules, years=50, replicates=1)
-    >>> float(run["biomass"][0, 0, -1].round(3))
-    50.0
-    """
-    if not isinstance(rules, Mapping) or not rules or not all(map(callable, rules.values())):
-        raise InputError(
-            tr("rules must be a dictionary from names to rules, with at least one entry.")
-        )
-    years = checks.whole("years", years, at_least=1, at_most=MAX_YEARS)
-    replicates = checks.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
-    cells = len(rules) * replicates * years * model.steps_per_year
-    if cells > MAX_CELLS:
-        raise InputError(
-            tr(
-                "Rules × replicates × steps is {found:,}; the limit is {limit:,}. Run fewer rules "
-                "at a time, or fewer replicates.",
-                found=cells,
-                limit=MAX_CELLS,
-            )
-        )
-    seed = checks.resolve_seed(seed)
-    loop = Loop(
-        model,
-        dict(rules),
-        estimator,
-        observation or Observation(),
-        implementation or Implementation(),
-        years,
-        keep_lengths,
-    )
-    runs, done = [], 0
-
-    def year_done(size: int) -> None:
-        nonlocal done
-        done += size
-        if progress:
-            progress(done / (years * replicates))
-
-    for first in range(0, replicates, CHUNK):
-        size = min(CHUNK, replicates - first)
-        noise = Noise(seed, len(rules), size, first=first, common=common_random_numbers)
-        runs.append(loop.run(noise, year_done))
-    settings = {
-        "years": years,
-        "replicates": replicates,
-        "common_random_numbers": common_random_numbers,
-    }
-    return Simulation.join(runs, settings=settings, seed=seed)
-
-
 @dataclass(frozen=True)
 class Loop:
     """The parts of a simulation, ready to run on one chunk of replicates."""
@@ -157,6 +50,7 @@ class Loop:
     implementation: Fleet
     years: int
     keep_lengths: bool = False
+    schedule: Schedule = field(default_factory=Schedule)
 
     def run(self, noise: Noise, year_done: Callable[[int], None] | None = None) -> Simulation:
         stock, per_year = self.model.start(noise), self.model.steps_per_year
@@ -165,16 +59,16 @@ class Loop:
         steps = past + self.years * per_year
         truth, observed, decided = (Log(noise.shape, steps) for _ in range(3))
 
+        panel, schedule = Panel(self.rules), self.schedule
+        # An emulator distorts the truth itself, in place of fitting a model to data.
+        emulate: Callable[..., Record] = getattr(
+            self.estimator, "observe", lambda record, noise: {}
+        )
+
         def witness(record: Record, decision: Record) -> None:
             # Entries with an axis of age or length are there to be observed, and too big to keep.
-            truth.append({name: v for name, v in record.items() if np.ndim(v) <= 2})
-            # An emulator distorts the truth itself, in place of fitting a model to data.
-            emulated = (
-                self.estimator.observe(record, noise)
-                if isinstance(self.estimator, Emulator)
-                else {}
-            )
-            observed.append(self.observation(record, noise) | emulated)
+            truth.append({n: v for n, v in record.items() if np.ndim(v) <= 2 and n[0] != "_"})
+            observed.append(self.observation(record, noise) | emulate(record, noise))
             decided.append({"advice": np.array(np.nan)} | decision)
 
         for record in stock.history:
@@ -187,17 +81,33 @@ class Loop:
             realised = self.implementation(advice, noise, season, realised)
             witness(stock.advance(realised), {})
         previous = np.full(noise.shape, np.nan)
-        for year in range(self.model.last_year + 1, self.model.last_year + 1 + self.years):
-            seen = observed.arrays() | {"advice": decided.arrays()["advice"]}
-            data, decision = Data(seen, year, previous), {}
-            if self.estimator:
-                estimate = self.estimator(data, noise).transformed(
-                    lambda v: np.broadcast_to(v, noise.shape)
+        decision: Record = {}
+        edges = getattr(self.model, "edges", None)
+        for managed in range(self.years):
+            if managed % schedule.interval == 0:
+                seen = self._visible(observed.arrays()) | {"advice": decided.arrays()["advice"]}
+                year = self.model.last_year + 1 + managed
+                data = Data(
+                    seen,
+                    year,
+                    previous,
+                    None,
+                    managed,
+                    schedule.interval,
+                    per_year,
+                    None if edges is None else np.array(edges, dtype=float),
                 )
-                data = replace(data, estimate=estimate)
-                decision = {"estimated_status": estimate.status, **estimate.details}
-            advice = self._advise(data, noise, truth)
-            decision["advice"] = previous = advice.value
+                if self.estimator:
+                    estimate = self.estimator(data, noise).transformed(
+                        lambda v: np.broadcast_to(v, noise.shape)
+                    )
+                    data = replace(data, estimate=estimate)
+                    decision = {"estimated_status": estimate.status, **estimate.details}
+                advice = panel.advise(data, noise.first)
+                advice = schedule.settle(
+                    advice, self._status_quo(advice, previous, truth, observed)
+                )
+                decision["advice"] = previous = advice.value
             for season in range(per_year):
                 realised = self.implementation(advice, noise, season, realised)
                 witness(stock.advance(realised), decision)
@@ -214,51 +124,17 @@ class Loop:
             },
         )
 
-    def _advise(self, data: Data, noise: Noise, truth: Log) -> Fishing:
-        values, kinds = np.empty(noise.shape), []
-        for i, (name, rule) in enumerate(self.rules.items()):
-            advice = rule(data.of_rule(i))
-            failed = np.isnan(data.estimate.status[i]) if data.estimate else np.array(False)
-            values[i] = _checked(advice, name, data.year, noise, failed)
-            if failed.any():
-                as_before = np.where(
-                    np.isnan(data.previous[i]),
-                    truth.arrays()[advice.kind][i, :, -1],
-                    data.previous[i],
-                )
-                values[i] = np.where(np.isnan(values[i]), as_before, values[i])
-            kinds.append([advice.kind])
-        values.flags.writeable = False
-        return Fishing(values, np.array(kinds))
+    def _visible(self, series: Record) -> Record:
+        """The observations without those that have not arrived yet; the first always has."""
+        late = self.schedule.lag * self.model.steps_per_year
+        return {name: v[:, :, : max(1, v.shape[2] - late)] for name, v in series.items()}
 
-
-def _checked(advice: Advice, name: str, year: float, noise: Noise, excused: Array) -> Array:
-    replicates = noise.shape[1]
-    usable = isinstance(advice, Advice) and advice.kind in get_args(Kind)
-    value = np.asarray(advice.value if usable else None)
-    if value.dtype.kind not in "fiu" or value.shape not in ((), (1,), (replicates,)):
-        raise InputError(
-            tr(
-                "In {year:g} the rule {name!r} returned {found:.80}. Return Advice(kind, value), "
-                "with kind 'effort', 'f' or 'catch' and one value, or one for each replicate.",
-                name=name,
-                year=year,
-                found=repr(advice),
-            )
-        )
-    sound = np.atleast_1d(
-        (np.isfinite(value) & (value >= advice.lowest)) | (excused & np.isnan(value))
-    )
-    if not sound.all():
-        first = int(sound.argmin())
-        raise InputError(
-            tr(
-                "In {year:g}, replicate {replicate}, the rule {name!r} advised {value:g}. "
-                "Advice must be a finite number, zero or more.",
-                name=name,
-                year=year,
-                replicate=noise.first + first,
-                value=np.broadcast_to(value, sound.shape)[first],
-            )
-        )
-    return value
+    def _status_quo(self, advice: Fishing, previous: Array, truth: Log, observed: Log) -> Array:
+        """The advice in force; before the first, what the fleet last did, or said it caught."""
+        if not np.isnan(previous).any():
+            return previous
+        done = truth.arrays()
+        done["catch"] = observed.arrays().get("catch", done["catch"])
+        per_year = self.model.steps_per_year
+        kinds = enumerate(advice.kind[:, 0])
+        return np.array([done[kind][i, :, -per_year:].mean(axis=-1) for i, kind in kinds])

@@ -1,15 +1,16 @@
 """Performance measures: how well each rule met the objectives."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from fishlab import checks
 from fishlab.errors import InputError
 from fishlab.language import again, tr
-from fishlab.mse.simulation import Simulation, Window, average
+from fishlab.mse.simulation import Simulation, Window
 from fishlab.numerics import Array
 
 Better = Literal["high", "low"]
@@ -46,25 +47,68 @@ class Measure:
         From the simulation and a slice of steps to an array (rule, replicate, step).
     statistic : {"probability", "mean", "cv"}
     better : {"high", "low"}
+    threshold : (above, below)
+        The limits that a probability asks about.
+    window : int or (first, last), optional
+        The years that it covers, set by `over`; otherwise all managed years.
 
     Examples
     --------
-    >>> probability("b_bmsy", below=0.5).caption
-    'P(B/Bmsy < 0.5)'
+    >>> probability("b_bmsy", below=0.5).over((2030, 2040)).caption
+    'P(B/Bmsy < 0.5), 2030–2040'
     """
 
     caption: str
     values: Callable[[Simulation, slice], Array]
     statistic: Literal["probability", "mean", "cv"]
     better: Better
+    threshold: tuple[float | None, float | None] = (None, None)
+    window: Window = None
+
+    def over(self, window: int | tuple[int, int]) -> "Measure":
+        """The same measure over one year, or from a first to a last."""
+        first, last = checks.pair("window", window if np.ndim(window) else (window, window))
+        years = f"{first:g}" if first == last else f"{first:g}–{last:g}"
+        plain = self.caption if self.window is None else self.caption.values["caption"]  # type: ignore[attr-defined]
+        caption = tr("{caption}, {years}", caption=plain, years=years)
+        return replace(self, caption=caption, window=(int(first), int(last)))
 
     def __call__(self, simulation: Simulation, window: Window = None) -> Array:
-        values = self.values(simulation, simulation.steps(window))
-        mean = average(values)
-        if self.statistic != "cv":
+        """The value for each rule. ``window`` serves if the measure has none of its own."""
+        return self._statistic(self._sums(simulation, window).sum(axis=-1))
+
+    def by_replicate(self, simulation: Simulation, window: Window = None) -> Array:
+        """The values (rule, replicate)."""
+        return self._statistic(self._sums(simulation, window))
+
+    def with_error(self, simulation: Simulation, window: Window = None) -> tuple[Array, Array]:
+        """Each rule's value and its Monte Carlo standard error, by the jackknife."""
+        sums = self._sums(simulation, window)
+        total = sums.sum(axis=-1, keepdims=True)
+        return self._statistic(total)[:, 0], jackknife_error(self._statistic(total - sums))
+
+    def jackknife(self, simulation: Simulation, window: Window = None) -> Array:
+        """The values (rule, replicate) with each replicate left out in turn."""
+        sums = self._sums(simulation, window)
+        return self._statistic(sums.sum(axis=-1, keepdims=True) - sums)
+
+    def _sums(self, simulation: Simulation, window: Window) -> Array:
+        """Each replicate's count, sum and, for a CV, sum of squares."""
+        steps = simulation.steps(window if self.window is None else self.window)
+        values = self.values(simulation, steps)
+        count, total = np.full(values.shape[:2], values.shape[2]), values.sum(axis=-1)
+        if np.isnan(total).any():
+            count, values = (~np.isnan(values)).sum(axis=-1), np.nan_to_num(values)
+            total = values.sum(axis=-1)
+        squares = [(values**2).sum(axis=-1)] if self.statistic == "cv" else []
+        return np.array([count, total, *squares], dtype=float)
+
+    def _statistic(self, sums: Array) -> Array:
+        mean, *squares = sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
+        if not squares:
             return mean
         # A closed fishery has no variation to speak of.
-        spread = np.sqrt(average((values - mean[:, None, None]) ** 2))
+        spread = np.sqrt(np.maximum(squares[0] - mean**2, 0))
         return np.divide(spread, mean, out=np.zeros_like(spread), where=mean != 0)
 
     def score(self, values: Array) -> Array:
@@ -74,6 +118,11 @@ class Measure:
         if self.statistic == "mean" and values.max() > 0:
             values = values / values.max()
         return values if self.better == "high" else 1 - values
+
+
+def jackknife_error(left_out: Array) -> Array:
+    replicates = left_out.shape[-1]
+    return np.sqrt(left_out.var(axis=-1) * (replicates - 1 or np.nan))
 
 
 def _events(happened: Array, source: Array) -> Array:
@@ -109,7 +158,7 @@ def probability(
         low, high = -np.inf if above is None else above, np.inf if below is None else below
         return _events((values > low) & (values < high), values)
 
-    return Measure(caption, inside, "probability", better)
+    return Measure(caption, inside, "probability", better, (above, below))
 
 
 def kobe_green() -> Measure:
@@ -161,14 +210,18 @@ def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> 
 
     def aav(simulation: Simulation, steps: slice) -> Array:
         years = np.unique(np.floor(simulation.times[steps]), return_index=True)[1]
-        totals = np.add.reduceat(simulation[quantity][..., steps], years, axis=-1)
+        totals = simulation[quantity][..., steps]
+        if len(years) < totals.shape[-1]:
+            totals = np.add.reduceat(totals, years, axis=-1)
         change = 100 * np.abs(np.diff(totals)).sum(axis=-1, keepdims=True)
         values = change / np.maximum(totals.sum(axis=-1, keepdims=True), 1e-300)
         return values if limit is None else _events(values < limit, values)
 
     if limit is None:
         return Measure(tr("AAV (%)"), aav, "mean", "low")
-    return Measure(tr("P(AAV < {limit:g}%)", limit=limit), aav, "probability", "high")
+    return Measure(
+        tr("P(AAV < {limit:g}%)", limit=limit), aav, "probability", "high", (None, limit)
+    )
 
 
 def standard_measures() -> dict[str, Measure]:

@@ -13,19 +13,28 @@ class Noise:
     Separate streams mean that changing one error leaves the others' draws as they were.
     ``first`` is the number of the chunk's first replicate.
     With ``common`` every rule meets the same draws, so differences between rules are not luck.
+    Without it, each ``group`` of rules has streams of its own.
     """
 
     def __init__(
-        self, seed: int, rules: int, replicates: int, *, first: int = 0, common: bool = True
+        self,
+        seed: int,
+        rules: int,
+        replicates: int,
+        *,
+        first: int = 0,
+        common: bool = True,
+        group: int = 0,
     ) -> None:
         self.seed, self.first = seed, first
+        self._group = (group,) if group and not common else ()
         self.shape = (rules, replicates)
         self._draw_shape = (1 if common else rules, replicates)
         self._streams: dict[str, np.random.Generator] = {}
 
     def stream(self, source: str) -> np.random.Generator:
         if source not in self._streams:
-            key = (self.first, crc32(source.encode()))
+            key = (self.first, crc32(source.encode()), *self._group)
             sequence = np.random.SeedSequence(self.seed, spawn_key=key)
             self._streams[source] = np.random.default_rng(sequence)
         return self._streams[source]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -41,6 +42,7 @@ class ControlRule:
     limit: float = 0.0
     exponent: float = 1.0
     capped: bool = True
+    stackable: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for name in ("target", "trigger", "limit"):
@@ -58,7 +60,7 @@ class ControlRule:
 
     def multiplier(self, status: Array) -> Array:
         u = (np.asarray(status) - self.limit) / (self.trigger - self.limit)
-        ramp = np.clip(u, 0, 1 if self.capped else None) ** self.exponent
+        ramp = np.minimum(np.maximum(u, 0), np.where(self.capped, 1, np.inf)) ** self.exponent
         return self.target * ramp * (u >= 0)
 
     def __call__(self, data: Data) -> Advice:

@@ -63,6 +63,21 @@ class Simulation(Result):
                 }
         return replace(chunks[0], **details)
 
+    @classmethod
+    def stack(cls, runs: Sequence["Simulation"], rules: tuple[str, ...]) -> "Simulation":
+        """Put runs of different rules together, in this order. What a run lacks is NaN."""
+        if len(runs) == 1:
+            return runs[0]
+        parts: dict[str, Any] = {"series": {}, "observed": {}}
+        for run in runs:
+            rows = [rules.index(rule) for rule in run.rules]
+            for part, joint in parts.items():
+                for name, values in getattr(run, part).items():
+                    if name not in joint:
+                        joint[name] = np.full((len(rules), *values.shape[1:]), np.nan)
+                    joint[name][rows] = values
+        return replace(runs[0], rules=rules, **parts)
+
     def __getitem__(self, quantity: str) -> Array:
         return self.series[checks.choice("quantity", quantity, self.series)]
 
@@ -75,7 +90,7 @@ class Simulation(Result):
         """The steps that fall in a window of years."""
         if window is None:
             return slice(self.history, None)
-        first, last = window if isinstance(window, tuple) else (window, window)
+        first, last = window if isinstance(window, tuple | list) else (window, window)
         years = np.floor(self.times)
         if not years[0] <= first <= last <= years[-1]:
             raise InputError(

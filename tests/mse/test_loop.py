@@ -110,7 +110,7 @@ def test_measures_against_numpy():
         (lambda: mse.simulate(STOCK, {}), "at least one"),
         (lambda: mse.simulate(STOCK, {"a": mse.ControlRule()}), "Pass an estimator"),
         (lambda: mse.simulate(STOCK, {"a": mse.ControlRule()}, replicates=0), "replicates"),
-        (lambda: mse.simulate(STOCK, {"a": lambda d: 3}), "'a' returned 3"),
+        (lambda: mse.simulate(STOCK, {"a": lambda d: 3}), "'a' failed. It returned 3"),
         (lambda: mse.simulate(STOCK, {"a": lambda d: mse.Advice("f", -1)}), "2021, replicate 0"),
     ],
 )

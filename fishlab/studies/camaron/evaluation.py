@@ -13,7 +13,8 @@ from fishlab.assess.lbpa_model import PARAMETERS, PRIOR_SDS
 from fishlab.biology.curves import length_key
 from fishlab.errors import InputError
 from fishlab.language import tr
-from fishlab.mse.loop import Estimator, Rule
+from fishlab.mse.advising import Rule
+from fishlab.mse.loop import Estimator
 from fishlab.results import Result
 from fishlab.studies import SETUPS, setup_name
 from fishlab.studies.camaron import conditioning as facts

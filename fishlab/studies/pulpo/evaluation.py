@@ -182,7 +182,10 @@ def evaluate(
         monitoring: mse.Observation = report.TwoReadings(observation)
         steps = {name: report.ReportRule(rule, manager.cpue_msy) for name, rule in rules.items()}
     else:
-        models = {om: mse.BiomassModel.from_fit(fishery.fit(om), process) for om in resiliences}
+        models = {
+            om: mse.BiomassModel.from_fit(fishery.fit(om), process, history=False)
+            for om in resiliences
+        }
         high = fishery.fit("high")
         q = float(np.exp(np.log(high.draws.get("q", 1.0)).mean()))
         manager = mse.CpueEstimator(q * high["bmsy"], high["fmsy"] / q)

@@ -93,7 +93,7 @@ def operating_model(fishery: Fishery, resilience: str, process_sd: float) -> Rep
         biomass, catch = high["b"], fishery.series["catch"].iloc[-1]
         bmsy, fmsy, q = high["bmsy"], high["fmsy"], high.estimates["estimate"].get("q", 1.0)
     last_year = int(fishery.series["year"].iloc[-1])
-    return ReportModel(r, k, biomass, q, catch, process_sd, last_year, bmsy, fmsy)
+    return ReportModel(r, k, biomass, q, catch, process_sd, last_year, bmsy=bmsy, fmsy=fmsy)
 
 
 def _printed_draws(fishery: Fishery, resilience: str) -> tuple[Array, Array]:

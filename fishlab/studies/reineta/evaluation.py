@@ -12,9 +12,10 @@ from fishlab import checks, mse
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
 from fishlab.io.bundled import example
 from fishlab.language import tr
+from fishlab.mse.advising import Rule
 from fishlab.mse.information import Data, Estimate
-from fishlab.mse.loop import Progress, Rule
 from fishlab.mse.noise import Noise
+from fishlab.mse.running import Progress
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import Result

@@ -1,16 +1,19 @@
 """Del Río Ares (2023): how well LBI and LBSPR read a simulated stock of Iberian sole."""
 
 from fishlab.studies.sole.equilibrium import assumption_tests, equilibrium_table
+from fishlab.studies.sole.management import Scenario, robustness_scenarios
 from fishlab.studies.sole.stock import Conditions, population
 from fishlab.studies.sole.study import Study, compare_results, printed_lights, run
 
 __all__ = [
     "Conditions",
+    "Scenario",
     "Study",
     "assumption_tests",
     "compare_results",
     "equilibrium_table",
     "population",
     "printed_lights",
+    "robustness_scenarios",
     "run",
 ]

@@ -11,8 +11,8 @@ from fishlab.assess.lbi import LABELS, REFERENCES, LBIResult, TrafficLights
 from fishlab.io.bundled import example
 from fishlab.language import tr
 from fishlab.mse.information import Record
-from fishlab.mse.loop import Progress
 from fishlab.mse.noise import Noise
+from fishlab.mse.running import Progress
 from fishlab.mse.simulation import FAN, fan
 from fishlab.numerics import Array
 from fishlab.results import Result

@@ -1,0 +1,170 @@
+"""Asking the rules for advice, checking what they return, and limiting how it changes."""
+
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, get_args
+
+import numpy as np
+
+from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.mse.information import Advice, Data, Fishing, Kind
+from fishlab.numerics import Array
+
+Rule = Callable[[Data], Advice]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How late the data come, how often advice is given, and how far it may move."""
+
+    lag: int = 0
+    interval: int = 1
+    max_change: Any = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lag", checks.whole("lag", self.lag, at_least=0))
+        object.__setattr__(self, "interval", checks.whole("interval", self.interval, at_least=1))
+        if self.max_change is not None:
+            both = self.max_change if np.ndim(self.max_change) else (self.max_change,) * 2
+            checks.number("max_change", checks.pair("max_change", both, at_least=0)[0], at_most=1)
+            object.__setattr__(self, "max_change", both)
+
+    def settle(self, advice: Fishing, before: Array) -> Fishing:
+        """Where an assessment failed the last advice stands. A closed fishery reopens uncapped."""
+        value = np.where(np.isnan(advice.value), before, advice.value)
+        if self.max_change is not None:
+            down, up = self.max_change
+            value = np.clip(
+                value, (1 - down) * before, np.where(before > 0, (1 + up) * before, np.inf)
+            )
+        value.flags.writeable = False
+        return Fishing(value, advice.kind)
+
+
+@dataclass(frozen=True)
+class OneReplicate:
+    rule: Rule
+
+    def __call__(self, data: Data) -> Advice:
+        answers = [self.rule(data.take(i)) for i in range(len(data.previous))]
+        if strange := [answer for answer in answers if not isinstance(answer, Advice)]:
+            return strange[0]
+        if len({answer.kind for answer in answers}) > 1:
+            raise InputError(tr("Its advice must always be of one kind."))
+        return Advice(answers[0].kind, np.array([answer.value for answer in answers]))
+
+
+def one_replicate(rule: Rule) -> Rule:
+    """Adapt a rule that was written for one replicate, with plain numbers and ``if``.
+
+    Its series are then (time,). It runs once for each replicate, so it is slower.
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> def cautious(data):
+    ...     return Advice("catch", 10 if data.index[-1] > 50 else 0)
+    >>> run = mse.simulate(mse.BiomassModel(0.8, 100, 30), {"mine": one_replicate(cautious)})
+    >>> run["catch"][0, 0, :4].tolist()
+    [0.0, 0.0, 0.0, 10.0]
+    """
+    return OneReplicate(rule)
+
+
+class Panel:
+    """All the rules of a run. Settings of one ``stackable`` class answer in a single call."""
+
+    def __init__(self, rules: Mapping[str, Rule]) -> None:
+        self.rules = rules
+        self.stacked = _stacked(list(rules.values()))
+        self._kinds: dict[str, str] = {}
+
+    def advise(self, data: Data, first: int) -> Fishing:
+        """``first`` numbers the first replicate. NaN is left where the assessment failed."""
+        shape = data.previous.shape
+        if self.stacked:
+            advice = self.stacked(data)
+            values = np.broadcast_to(advice.value, shape)
+            if np.isfinite(values).all():
+                return Fishing(values, np.full((shape[0], 1), advice.kind))
+        values = np.empty(shape)
+        for i, (name, rule) in enumerate(self.rules.items()):
+            values[i] = self._ask(name, rule, data.take(i), first)
+        return Fishing(values, np.array(list(self._kinds.values()))[:, None])
+
+    def _ask(self, name: str, rule: Rule, data: Data, first: int) -> Array:
+        try:
+            return self._answer(name, rule, data)
+        except Exception as error:
+            replicate, cause = 0, error
+            for i in range(len(data.previous)):
+                try:
+                    self._answer(name, rule, data.take(slice(i, i + 1)))
+                except Exception as own:
+                    if _nature(own) == _nature(error):
+                        replicate, cause = i, own
+                        break
+            problem = (
+                cause.args[0]
+                if isinstance(cause, InputError)
+                else f"{type(cause).__name__}: {cause}"
+            )
+            if "truth value of an array" in str(cause):
+                problem = tr(
+                    "It uses 'if' on all replicates at once. Use np.where, or wrap it in "
+                    "one_replicate."
+                )
+            raise InputError(
+                tr(
+                    "In {year:g}, replicate {replicate}, the rule {name!r} failed. {problem}",
+                    year=data.year,
+                    replicate=first + replicate,
+                    name=name,
+                    problem=problem,
+                )
+            ) from cause
+
+    def _answer(self, name: str, rule: Rule, data: Data) -> Array:
+        advice = rule(data)
+        usable = isinstance(advice, Advice) and advice.kind in get_args(Kind)
+        value = np.asarray(advice.value if usable else None)
+        if value.dtype.kind not in "fiu" or value.shape not in ((), (1,), data.previous.shape):
+            raise InputError(
+                tr(
+                    "It returned {found:.80}. Return Advice(kind, value), with kind 'effort', 'f' "
+                    "or 'catch' and one value, or one for each replicate.",
+                    found=repr(advice),
+                )
+            )
+        if self._kinds.setdefault(name, advice.kind) != advice.kind:
+            raise InputError(tr("Its advice must always be of one kind."))
+        excused = np.isnan(data.estimate.status) & np.isnan(value) if data.estimate else False
+        sound = (np.isfinite(value) & (value >= advice.lowest)) | excused
+        if not sound.all():
+            raise InputError(
+                tr(
+                    "It advised {value:g}. Advice must be a finite number, zero or more.",
+                    value=np.broadcast_to(value, sound.shape).flat[sound.argmin()],
+                )
+            )
+        return value
+
+
+def _nature(error: Exception) -> tuple[type, str]:
+    return type(error), getattr(error.args[0], "template", "") if error.args else ""
+
+
+def _stacked(rules: list[Any]) -> Rule | None:
+    """One rule whose differing parameters are columns (rule, 1), if there can be one."""
+    kind = type(rules[0])
+    if not vars(kind).get("stackable") or any(type(rule) is not kind for rule in rules):
+        return None
+    joint = copy.copy(rules[0])
+    for field in fields(joint):
+        values = [getattr(rule, field.name) for rule in rules]
+        if len(set(values)) > 1:
+            object.__setattr__(joint, field.name, np.array(values)[:, None])
+    return joint

@@ -1,0 +1,213 @@
+"""Rules that need no reference level: each multiplies the advice in force by a signal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.mse.information import Advice, Data
+from fishlab.mse.simulation import average
+from fishlab.numerics import Array
+
+POOLED_YEARS = 5
+
+
+def index_ratio(index: Array, recent: int = 2, earlier: int = 3) -> Array:
+    """The mean of the last years over that of those before, skipping gaps; 1 if there are none."""
+    now, before = index[..., -recent:], index[..., -recent - earlier : -recent]
+    base = average(before, -1)
+    return np.nan_to_num(average(now, -1) / np.where(base > 0, base, np.nan), nan=1.0)
+
+
+def first_capture(counts: Array, midpoints: Array) -> Array:
+    """Lc: the first class that holds half as many fish as the fullest."""
+    return midpoints[(counts >= counts.max(axis=-1, keepdims=True) / 2).argmax(axis=-1)]
+
+
+def length_ratio(counts: Array, midpoints: Array, lc: Any, linf: float, mk: float) -> Array:
+    """The mean length from Lc up, over that expected at F = M; 1 without fish."""
+    recruited = counts * (midpoints >= np.asarray(lc)[..., None])
+    fish = recruited.sum(axis=-1)
+    mean = recruited @ midpoints / np.where(fish > 0, fish, np.nan)
+    return np.nan_to_num(mean * (1 + 2 * mk) / (linf + 2 * mk * lc), nan=1.0)
+
+
+def _before_management(data: Data, name: str) -> Array:
+    years = data.yearly(name)
+    axis = np.ndim(data.previous)
+    return np.take(years, range(max(1, years.shape[axis] - data.managed_years)), axis)
+
+
+def _usual_lc(data: Data) -> Array:
+    midpoints = data.midpoints
+    pooled = _before_management(data, "lengths")[..., -POOLED_YEARS:, :].sum(axis=-2)
+    return first_capture(pooled, midpoints)
+
+
+@dataclass(frozen=True)
+class RfbRule:
+    """The ICES rfb rule (Fischer et al. 2020): catch = A·r·f·b·m, renewed every two years.
+
+    A is the advice in force. r is the mean index of the last two years over that of the three
+    before. f is Lmean/L(F=M). b = min(1, index/trigger). While b is 1, the change is held to
+    between −30% and +20%.
+
+    Parameters
+    ----------
+    linf, k, mk : float
+    multiplier : float, optional
+        m. By default 0.95 for K below 0.2, and 0.9 below 0.32. ICES uses another rule above that.
+    trigger : float, optional
+        By default 1.4 times the lowest index before management.
+    lc : float, optional
+        The length at first capture; by default, from the five years before management.
+
+    Examples
+    --------
+    >>> RfbRule(linf=48.9, k=0.22).multiplier
+    0.9
+    """
+
+    linf: float
+    k: float
+    mk: float = 1.5
+    multiplier: float | None = None
+    trigger: float | None = None
+    lc: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None or name in ("linf", "k", "mk"):
+                checks.number(name, value, above=0)
+        if self.multiplier is None:
+            if self.k >= 0.32:
+                raise InputError(
+                    tr(
+                        "The rfb rule is meant for K below 0.32. To try it anyway, give a "
+                        "multiplier."
+                    )
+                )
+            object.__setattr__(self, "multiplier", 0.95 if self.k < 0.2 else 0.9)
+
+    def factors(self, data: Data) -> dict[str, Any]:
+        """r, f, b and m."""
+        index = data.yearly("index", 5)
+        trigger = self.trigger or 1.4 * np.nanmin(_before_management(data, "index"), axis=-1)
+        lc = self.lc or _usual_lc(data)
+        midpoints, counts = data.midpoints, data.yearly("lengths", 1)[..., 0, :]
+        return {
+            "r": index_ratio(index),
+            "f": length_ratio(counts, midpoints, lc, self.linf, self.mk),
+            "b": np.minimum(1, index[..., -1] / trigger),
+            "m": self.multiplier,
+        }
+
+    def __call__(self, data: Data) -> Advice:
+        if data.interval == 1 and data.managed_years % 2:
+            return Advice("catch", data.previous)
+        r, f, b, m = self.factors(data).values()
+        change = np.where(b < 1, r * f * b * m, np.clip(r * f * m, 0.7, 1.2))
+        return Advice("catch", data.current("catch") * change)
+
+
+@dataclass(frozen=True)
+class IndexRatioRule:
+    """Catch = A·multiplier·(recent index / earlier index)^gain (Jardim et al. 2015).
+
+    A is the advice in force. ``recent`` and ``earlier`` are numbers of years. The rule holds a
+    stock where it is, good or bad.
+
+    Examples
+    --------
+    >>> data = Data({"catch": np.array([10]), "index": np.array([4, 2])}, 2025, np.array(np.nan))
+    >>> float(IndexRatioRule(recent=1)(data).value)
+    5.0
+    """
+
+    multiplier: float = 1.0
+    gain: float = 1.0
+    recent: int = 2
+    earlier: int = 3
+
+    def __post_init__(self) -> None:
+        checks.number("multiplier", self.multiplier, at_least=0)
+        checks.number("gain", self.gain, at_least=0, at_most=10)
+        for name in ("recent", "earlier"):
+            object.__setattr__(self, name, checks.whole(name, getattr(self, name), at_least=1))
+
+    def __call__(self, data: Data) -> Advice:
+        index = data.yearly("index", self.recent + self.earlier)
+        ratio = np.minimum(index_ratio(index, self.recent, self.earlier), 100)
+        return Advice("catch", data.current("catch") * self.multiplier * ratio**self.gain)
+
+
+@dataclass(frozen=True)
+class MeanLengthRule:
+    """Catch = A·multiplier·(Lmean / L(F=M))^gain (Jardim et al. 2015), with Lc as in `RfbRule`.
+
+    Examples
+    --------
+    >>> MeanLengthRule(linf=48.9).mk
+    1.5
+    """
+
+    linf: float
+    mk: float = 1.5
+    multiplier: float = 1.0
+    gain: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.number("linf", self.linf, above=0)
+        checks.number("mk", self.mk, above=0)
+        checks.number("multiplier", self.multiplier, at_least=0)
+        checks.number("gain", self.gain, at_least=0, at_most=10)
+
+    def __call__(self, data: Data) -> Advice:
+        midpoints, counts = data.midpoints, data.yearly("lengths", 1)[..., 0, :]
+        ratio = length_ratio(counts, midpoints, _usual_lc(data), self.linf, self.mk)
+        return Advice("catch", data.current("catch") * self.multiplier * ratio**self.gain)
+
+
+@dataclass(frozen=True)
+class SprRule:
+    """Step towards a target SPR: advice = A·(1 + gain·(SPR/target − 1)).
+
+    The idea is that of Hordyk et al. (2015), in a simpler form.
+    It needs an `LbsprEstimator` or an `LbpaEstimator`.
+
+    Parameters
+    ----------
+    target, gain : float
+    kind : {"effort", "catch"}
+        What is adjusted. Under a catch limit, F rises when the stock falls.
+    max_step : float
+        The largest relative change at one decision.
+
+    Examples
+    --------
+    >>> SprRule(target=0.4, gain=0.5).change(np.array([0.1, 0.32, 0.4]))
+    array([0.7, 0.9, 1. ])
+    """
+
+    target: float = 0.4
+    gain: float = 0.3
+    kind: Any = "effort"
+    max_step: float = 0.3
+
+    def __post_init__(self) -> None:
+        checks.number("target", self.target, above=0, below=1)
+        checks.number("gain", self.gain, at_least=0)
+        checks.number("max_step", self.max_step, above=0, at_most=1)
+        object.__setattr__(self, "kind", checks.choice("kind", self.kind, ("effort", "catch")))
+
+    def change(self, spr: Array) -> Array:
+        return 1 + np.clip(self.gain * (spr / self.target - 1), -self.max_step, self.max_step)
+
+    def __call__(self, data: Data) -> Advice:
+        spr = data.estimated().details.get("estimated_spr")
+        if spr is None:
+            raise InputError(tr("It needs an LbsprEstimator or an LbpaEstimator."))
+        return Advice(self.kind, data.current(self.kind) * self.change(spr))

@@ -1,0 +1,195 @@
+"""Setting up a simulation, and running it in chunks of replicates."""
+
+import pickle
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+from fishlab import checks
+from fishlab.errors import InputError
+from fishlab.language import tr
+from fishlab.mse.advising import Rule, Schedule
+from fishlab.mse.errors import Implementation, Observation
+from fishlab.mse.information import Record
+from fishlab.mse.loop import Estimator, Fleet, Loop, OperatingModel
+from fishlab.mse.noise import Noise
+from fishlab.mse.simulation import Simulation
+
+CHUNK = 1000
+MAX_REPLICATES = 100_000
+MAX_YEARS = 300
+MAX_CELLS = 30_000_000
+
+Progress = Callable[[float], None]
+
+
+def simulate(
+    model: OperatingModel,
+    rules: Mapping[str, Rule],
+    *,
+    estimator: Estimator | Mapping[str, Estimator] | None = None,
+    observation: Callable[[Record, Noise], Record] | None = None,
+    implementation: Fleet | None = None,
+    years: int = 10,
+    replicates: int = 500,
+    lag: int = 0,
+    interval: int = 1,
+    max_change: float | tuple[float, float] | None = None,
+    common_random_numbers: bool = True,
+    keep_lengths: bool = False,
+    seed: checks.Seed = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+    chunk: int = CHUNK,
+) -> Simulation:
+    """Test harvest rules against an operating model.
+
+    Once a year the estimator and each rule see the observations so far and give advice. In every
+    step that advice is carried out with error, the stock lives on, and it is observed again.
+
+    Parameters
+    ----------
+    model : operating model
+    rules : dict
+        Name to rule. A rule is a function from `Data` to `Advice`, such as a `ControlRule`.
+    estimator : callable, optional
+        Turns the data into ``data.estimate``; a `ControlRule` needs one. A dict gives each
+        named rule its own.
+    observation, implementation : callable, optional
+        An `Observation` and an `Implementation`; by default both are free of error.
+    years, replicates : int
+    lag : int
+        Years by which the data are late. At 0 a decision uses the year before.
+    interval : int
+        Years between decisions.
+    max_change : float or (down, up), optional
+        The largest relative change of the advice at one decision: 0.15 is 15%.
+    common_random_numbers : bool
+        Whether every rule meets the same luck.
+    keep_lengths : bool
+        Keep sampled lengths in the result; they take much memory.
+    seed : int or Generator, optional
+    progress : callable, optional
+        Called after each simulated year with the share of the work done.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Runs the chunks. The result does not depend on it.
+    chunk : int
+        Replicates that run together on one stream of random numbers. Like the seed, it changes
+        the draws. Lower it to share a small run among workers.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30)
+    >>> rules = {"Fmsy": lambda data: mse.Advice("f", 0.4)}
+    >>> run = mse.simulate(stock, rules, years=50, replicates=1)
+    >>> float(run["biomass"][0, 0, -1].round(3))
+    50.0
+    """
+    if not isinstance(rules, Mapping) or not rules or not all(map(callable, rules.values())):
+        raise InputError(
+            tr("rules must be a dictionary from names to rules, with at least one entry.")
+        )
+    years = checks.whole("years", years, at_least=1, at_most=MAX_YEARS)
+    replicates = checks.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
+    chunk = checks.whole("chunk", chunk, at_least=1)
+    _check_size(len(rules) * replicates * years * model.steps_per_year)
+    seed = checks.resolve_seed(seed)
+    observation = observation or Observation()
+    if isinstance(observation, Observation) and observation.length_key is None:
+        observation = replace(observation, length_key=getattr(model, "length_key", None))
+    fleet, schedule = implementation or Implementation(), Schedule(lag, interval, max_change)
+    loops = [
+        Loop(model, group, assess, observation, fleet, years, keep_lengths, schedule)
+        for assess, group in _by_estimator(rules, estimator)
+    ]
+    starts, common = (
+        range(0, replicates, chunk),
+        checks.flag("common_random_numbers", common_random_numbers),
+    )
+    jobs = [
+        (
+            loop,
+            Noise(
+                seed,
+                len(loop.rules),
+                min(chunk, replicates - first),
+                first=first,
+                common=common,
+                group=i,
+            ),
+        )
+        for i, loop in enumerate(loops)
+        for first in starts
+    ]
+    done = 0
+
+    def advance(replicate_years: int) -> None:
+        nonlocal done
+        done += replicate_years
+        if progress:
+            progress(done / (years * replicates * len(loops)))
+
+    if executor is None:
+        runs = [loop.run(noise, advance) for loop, noise in jobs]
+    else:
+        runs = _in_parallel(executor, jobs, advance)
+    groups = [Simulation.join(runs[i : i + len(starts)]) for i in range(0, len(runs), len(starts))]
+    settings = {"years": years, "replicates": replicates, "chunk": chunk} | vars(schedule)
+    settings["common_random_numbers"] = common
+    return replace(Simulation.stack(groups, tuple(rules)), settings=settings, seed=seed)
+
+
+def _check_size(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            tr(
+                "Rules × replicates × steps is {found:,}; the limit is {limit:,}. Run fewer rules "
+                "at a time, or fewer replicates.",
+                found=cells,
+                limit=MAX_CELLS,
+            )
+        )
+
+
+def _by_estimator(rules: Mapping[str, Rule], estimator: Any) -> list[tuple[Any, dict[str, Rule]]]:
+    if not isinstance(estimator, Mapping):
+        return [(estimator, dict(rules))]
+    for name in estimator:
+        checks.choice("estimator", name, rules)
+    groups: dict[int, tuple[Any, dict[str, Rule]]] = {}
+    for name, rule in rules.items():
+        groups.setdefault(id(estimator.get(name)), (estimator.get(name), {}))[1][name] = rule
+    return list(groups.values())
+
+
+def _in_parallel(
+    executor: Any, jobs: list[tuple[Loop, Noise]], advance: Callable[[int], None]
+) -> list[Simulation]:
+    if isinstance(executor, ProcessPoolExecutor):
+        try:
+            pickle.dumps([loop for loop, _ in jobs])
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                tr(
+                    "A process pool cannot send a lambda or a nested function ({problem}). Define "
+                    "the rule in a module, or use Dask.",
+                    problem=str(error),
+                )
+            ) from None
+    if hasattr(executor, "get_executor"):  # A Dask client.
+        executor = executor.get_executor(pure=False)
+    futures, runs = [executor.submit(Loop.run, *job) for job in jobs], []
+    try:
+        for future, (loop, noise) in zip(futures, jobs, strict=True):
+            runs.append(future.result())
+            advance(loop.years * noise.shape[1])
+    finally:
+        for future in futures[len(runs) :]:
+            future.cancel()
+    return runs

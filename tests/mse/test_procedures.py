@@ -1,0 +1,193 @@
+"""Users' rules, the options of the loop, and the empirical rules."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import reference
+
+import fishlab as fl
+from fishlab import mse
+
+FISH = {"linf": 50, "k": 0.25, "m": 0.35, "l50": 28}
+SHRIMP = {"linf": 10.3, "k": 1.5, "m": 2.6, "l50": 6.6}
+SQUID = {"linf": 30, "k": 3, "m": 6, "l50": 14}
+STOCK = mse.BiomassModel(0.8, 100, 40, catch=15, process_sd=0.2)
+NOISY = {"observation": mse.Observation(0.2), "replicates": 12, "seed": 1}
+
+
+def constant(kind, value):
+    return {"constant": lambda data: mse.Advice(kind, value)}
+
+
+@pytest.mark.parametrize("life", [FISH, SHRIMP, SQUID])
+def test_a_life_history_model_starts_as_asked_and_settles_at_bmsy(life):
+    model = mse.life_history_model(**life, depletion=0.2, recruitment_sd=0)
+    rules = {"Fmsy": mse.ControlRule(exponent=0)}
+    run = mse.simulate(model, rules, estimator=mse.PerfectKnowledge(), years=100, replicates=1)
+    grid = model.population.equilibrium(np.linspace(0, 3, 30_000))
+    assert run["biomass"][0, 0, run.history - 1] == pytest.approx(200)
+    assert run["biomass"][0, 0, -1] == pytest.approx(grid.spawners[grid.catch.argmax()], rel=1e-3)
+
+
+def test_a_model_from_a_fit_has_its_history_and_settles_at_each_draws_bmsy():
+    fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+    model, rules = mse.BiomassModel.from_fit(fit, 0), {"Fmsy": mse.ControlRule(exponent=0)}
+    run = mse.simulate(model, rules, estimator=mse.PerfectKnowledge(), years=200, seed=1)
+    assert run.observed["catch"][0, 0, :13] == pytest.approx(fit.series.catch[:13])
+    assert np.median(run["b_bmsy"][0, :, :14], axis=0) == pytest.approx(
+        fit.trajectory.b_bmsy, rel=0.05
+    )
+    assert np.median(run["b_bmsy"][0, :, -1]) == pytest.approx(1)
+
+
+def test_a_function_and_its_one_replicate_form_run_as_the_built_in_does():
+    def batched(data):
+        return mse.Advice("effort", 0.4 * np.minimum(data.index[:, -1] / 50, 1))
+
+    def single(data):
+        return mse.Advice("effort", 0.4 if data.index[-1] > 50 else 0.4 * data.index[-1] / 50)
+
+    rules = {"a": mse.ControlRule(), "b": batched, "c": mse.one_replicate(single)}
+    catch = mse.simulate(STOCK, rules, estimator=mse.CpueEstimator(50, 0.4), **NOISY)["catch"]
+    assert catch[1] == pytest.approx(catch[0])
+    assert catch[2] == pytest.approx(catch[0])
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (lambda: 1 / 0, "ZeroDivisionError"),
+        (lambda: None, "It returned None"),
+        (lambda: mse.Advice("catch", -1), "It advised -1"),
+        (lambda: mse.Advice("f", 1), "one kind"),
+    ],
+)
+def test_a_faulty_rule_is_named_with_its_year_and_replicate(fault, message):
+    index = mse.simulate(STOCK, constant("catch", 5), chunk=5, **NOISY).observed["index"]
+
+    def rule(data):
+        return fault() if data.index[-1] == index[0, 7, 2] else mse.Advice("catch", 5)
+
+    with pytest.raises(fl.InputError, match=f"In 3, replicate 7, the rule 'mine' .*{message}"):
+        mse.simulate(STOCK, {"mine": mse.one_replicate(rule)}, chunk=5, **NOISY)
+
+
+def test_a_rule_cannot_see_the_truth_and_if_gets_a_hint():
+    with pytest.raises(fl.InputError, match="no 'biomass'"):
+        mse.simulate(STOCK, {"spy": lambda data: data.biomass})
+    with pytest.raises(fl.InputError, match="one_replicate"):
+        mse.simulate(STOCK, {"plain": lambda data: 1 if data.index[:, -1] else 0})
+
+
+@pytest.mark.parametrize("aged", [False, True])
+def test_creep_shift_and_hyperstability(aged):
+    def run(rules, observation=None, **drift):
+        model = mse.BiomassModel(0.8, 100, 50, catch=20, **drift)
+        if aged:
+            model = mse.life_history_model(**SHRIMP, recruitment_sd=0, **drift)
+        return mse.simulate(model, rules, observation=observation, years=60, replicates=1)
+
+    rules = constant("effort", 0.1)
+    assert run(rules, creep=0.02)["f"][0, 0, -1] == pytest.approx(0.1 * 1.02**60)
+    usual, shifted = run(rules), run(rules, shift=(5, 0.5))
+    assert shifted.times[(shifted["catch"] != usual["catch"])[0, 0]][0] == 5
+    assert shifted["biomass"][0, 0, -1] < 0.9 * usual["biomass"][0, 0, -1]
+    fmsy = usual["f"][0, 0, -1] / usual["f_fmsy"][0, 0, -1]
+    at_msy = run(constant("f", fmsy))["cpue"][0, 0, -1]
+    stable = run(rules, mse.Observation(hyperstability=0.5))
+    assert stable.observed["index"] == pytest.approx(np.sqrt(stable["cpue"] * at_msy), rel=1e-4)
+
+
+def test_under_reporting_hides_catch_from_a_quota():
+    errors = {
+        "observation": mse.Observation(reported=0.8),
+        "implementation": mse.Implementation(reported=0.8),
+    }
+    run = mse.simulate(STOCK, constant("catch", 8), replicates=1, seed=1, **errors)
+    assert (run["catch"][0, 0, -1], run.observed["catch"][0, 0, -1]) == pytest.approx((10, 8))
+
+
+def test_lag_interval_and_cap():
+    echo = {"echo": lambda data: mse.Advice("f", data.index[:, -1] / 1000)}
+    late = mse.simulate(STOCK, echo, lag=2, **NOISY)
+    assert late["advice"][..., 3:] == pytest.approx(late.observed["index"][..., :-3] / 1000)
+    rare = mse.simulate(STOCK, echo, interval=3, **NOISY)["advice"][0, 0, 1:]
+    assert np.flatnonzero(np.diff(rare)).tolist() == [2, 5, 8]
+    capped = mse.simulate(STOCK, constant("catch", 0), max_change=(0.2, 0.1), **NOISY)
+    assert capped["advice"][0, 0, 1:4] == pytest.approx([12, 9.6, 7.68])
+
+
+@pytest.mark.parametrize(
+    "case", reference("lengths/rfb").to_dict("records"), ids=lambda c: c["index"]
+)
+def test_rfb_against_the_ices_package(case):
+    lengths = reference("lengths/lf_snapper").set_index("length")
+    counts = lengths.loc[:, str(case["pool_from"]) : str(case["pool_to"])].to_numpy().T
+    width = lengths.index[1] - lengths.index[0]
+    edges = np.append(lengths.index, lengths.index[-1] + width) - width / 2
+    index = reference("lengths/rfb_index")[case["index"]].to_numpy()
+    series = {"index": index, "lengths": counts, "catch": np.zeros(1)}
+    data = mse.Data(series, 2021, np.array(float(case["A"])), edges=edges)
+    rule = mse.RfbRule(case["Linf"], case["k"], case["MK"])
+    assert rule.factors(data) == pytest.approx({name: case[name] for name in "rfbm"}, rel=1e-8)
+    assert rule(data).value == pytest.approx(case["advice"], rel=1e-8)
+    by_length = mse.MeanLengthRule(case["Linf"], case["MK"])(data).value
+    assert (by_length, mse.IndexRatioRule()(data).value) == pytest.approx(
+        [1000 * case[n] for n in "fr"]
+    )
+
+
+def test_estimators_in_the_loop_equal_the_methods_on_the_same_samples():
+    model, life = mse.life_history_model(**FISH), {"linf": 50, "mk": 1.4}
+    estimators = {
+        "lbspr": mse.LbsprEstimator(**life, l50=28, l95=32),
+        "lbi": mse.LbiEstimator(**life, lmat=28),
+    }
+    rules = {"lbi": mse.ControlRule(), "rfb": mse.RfbRule(50, 0.25), "lbspr": mse.SprRule()}
+    options = {"observation": mse.Observation(sample_size=500), "replicates": 3, "seed": 1}
+    run = mse.simulate(model, rules, estimator=estimators, keep_lengths=True, **options)
+    midpoints = (model.edges[1:] + model.edges[:-1]) / 2
+    by_lbi, _, by_lbspr = (pd.DataFrame(x.T, midpoints) for x in run.observed["lengths"][:, :, -2])
+    spr = fl.lbspr(by_lbspr, **life, l50=28, l95=32, pad=True).summary().spr
+    assert run["estimated_spr"][2, :, -1] == pytest.approx(spr, rel=1e-3)
+    assert run["estimated_status"][0, :, -1] == pytest.approx(
+        fl.lbi(by_lbi, **life, lmat=28).summary().lmean_lfem
+    )
+    alone = mse.simulate(model, {"rfb": rules["rfb"]}, **options)
+    assert np.array_equal(alone["catch"][0], run["catch"][1])
+    assert (alone["advice"][..., -1] == alone["advice"][..., -2]).all()
+
+
+@given(
+    life=st.sampled_from([FISH, SHRIMP, None]),
+    level=st.sampled_from([0, 0.3, 40, 1e7]),
+    sd=st.floats(0, 1.5),
+    lag=st.integers(0, 30),
+    interval=st.integers(1, 3),
+    cap=st.sampled_from([None, 0.2, 1]),
+    seed=st.integers(0, 1000),
+)
+def test_any_run_is_finite_bounded_and_repeatable(life, level, sd, lag, interval, cap, seed):
+    rules = {kind: constant(kind, level)["constant"] for kind in ("catch", "effort")}
+    rules["ratio"] = mse.IndexRatioRule()
+    model = mse.BiomassModel(0.8, 100, 40, catch=15, process_sd=sd, creep=0.05, shift=(3, 0.5))
+    if life:
+        model = mse.life_history_model(**life, recruitment_sd=sd, past_f=[0.2] * 4)
+        rules |= {"rfb": mse.RfbRule(life["linf"], 0.2), "length": mse.MeanLengthRule(life["linf"])}
+    options = {"lag": lag, "interval": interval, "max_change": cap, "seed": seed, "years": 6}
+    options |= {
+        "observation": mse.Observation(sd, sample_size=20, hyperstability=0.7),
+        "replicates": 4,
+    }
+    run, repeat = (mse.simulate(model, rules, **options) for _ in range(2))
+    for name in ("biomass", "catch", "f", "cpue"):
+        assert (np.isfinite(run[name]) & (run[name] >= 0)).all()
+        assert np.array_equal(run[name], repeat[name])
+    if life:
+        # No cohort is caught beyond its recruitment, so neither is their total weight.
+        ever = model.population.equilibrium(0.0).numbers.sum() + run["recruits"].sum(axis=-1)
+        assert (run["catch"].sum(axis=-1) <= ever * model.population.weight.max()).all()
+    else:
+        assert (run["catch"] <= run["biomass"]).all()

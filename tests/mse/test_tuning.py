@@ -1,0 +1,96 @@
+"""Monte Carlo error, sweeps, tuning and executors."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fishlab as fl
+from fishlab import mse
+from fishlab.mse import tuning
+from fishlab.studies import sole
+
+STOCK = mse.BiomassModel(0.8, 100, 40, catch=15, process_sd=0.5)
+LOOP = {"estimator": mse.CpueEstimator(50, 0.4), "observation": mse.Observation(0.3), "years": 15}
+MEASURES = mse.standard_measures() | {"cv": mse.variation("catch").over((5, 15))}
+
+
+def test_errors_match_the_scatter_between_seeds():
+    rules = {"hard": mse.ControlRule(target=1.4, exponent=0.3)}
+    runs = [mse.simulate(STOCK, rules, replicates=100, seed=seed, **LOOP) for seed in range(150)]
+    scatter = np.std([mse.performance(run, MEASURES).iloc[0] for run in runs], axis=0)
+    claimed = np.sqrt(
+        np.mean([mse.monte_carlo_error(run, MEASURES).iloc[0] ** 2 for run in runs], axis=0)
+    )
+    assert claimed == pytest.approx(scatter, rel=0.2)  # 150 seeds give an SD to about 6%
+
+
+def test_the_replicates_said_to_be_needed_are_about_enough():
+    rules = {"hard": mse.ControlRule(target=1.4, exponent=0.3), "soft": mse.ControlRule()}
+    measure = {"risk": MEASURES["collapse"]}
+
+    def check(replicates):
+        run = mse.simulate(STOCK, rules, replicates=replicates, seed=1, **LOOP)
+        return mse.enough_replicates(run, measure, tolerance=0.005).loc["risk"]
+
+    few = check(200)
+    assert (few.enough, few.best, few.clear) == (False, "soft", True)
+    assert check(few.needed).error == pytest.approx(0.005, rel=0.15)
+
+
+def test_a_sweep_equals_its_settings_run_alone(monkeypatch):
+    monkeypatch.setattr(tuning, "BLOCK", 250)
+    grid = {"target": [0.5, 1.2], "exponent": [0, 0.5, 1], "capped": [True, False]}
+    table = mse.sweep(STOCK, mse.ControlRule, grid, MEASURES, replicates=50, seed=1, **LOOP)
+    for setting, row in table.iterrows():
+        rule = mse.ControlRule(**dict(zip(grid, setting, strict=True)))
+        run = mse.simulate(
+            STOCK, {"one": lambda data, rule=rule: rule(data)}, replicates=50, seed=1, **LOOP
+        )
+        assert row[list(MEASURES)].tolist() == pytest.approx(
+            mse.performance(run, MEASURES).iloc[0].tolist()
+        )
+
+
+@pytest.mark.parametrize(("name", "target"), [("collapse", 0.1), ("green", 0.8)])
+def test_tuning_meets_the_target_from_the_safe_side(name, target):
+    measure = MEASURES[name]
+    found = mse.tune(STOCK, mse.ControlRule, (0.2, 2.5), measure, target, seed=1, **LOOP)
+    achieved = measure(mse.simulate(STOCK, {"tuned": found.rule}, seed=1, **LOOP))[0]
+    assert 0 <= (achieved - target) * (1 if measure.better == "high" else -1) < 0.003
+    with pytest.raises(fl.InputError, match="never crosses"):
+        mse.tune(STOCK, mse.ControlRule, (0.1, 0.2), measure, target, seed=1, **LOOP)
+
+
+def sole_run(executor, rule=None):
+    scenario = replace(sole.Scenario(), lag=1)
+    rules = {"rfb": scenario.rfb(), "other": rule or mse.SprRule()}
+    return scenario.run(rules, years=4, replicates=25, chunk=10, seed=1, executor=executor)
+
+
+def assert_identical(one, other):
+    for name, values in one.series.items():
+        assert np.array_equal(values, other[name], equal_nan=True), name
+
+
+def test_threads_and_processes_change_nothing():
+    with ThreadPoolExecutor(3) as threads:
+        assert_identical(sole_run(None), sole_run(threads))
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        assert_identical(sole_run(None), sole_run(processes))
+        with pytest.raises(fl.InputError, match="cannot send a lambda"):
+            sole_run(processes, lambda data: None)
+
+
+def test_a_dask_cluster_changes_nothing():
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, processes=True, **local) as cluster, Client(cluster) as client:
+        assert_identical(sole_run(None), sole_run(client.get_executor()))
+        own = mse.one_replicate(lambda data: mse.Advice("catch", data.catch[-1]))
+        assert_identical(sole_run(None, own), sole_run(client, own))
+        with pytest.raises(fl.InputError, match="'other' failed"):
+            sole_run(client, lambda data: 1 / 0)

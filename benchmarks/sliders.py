@@ -17,6 +17,7 @@ SLIDERS = {
     "sole": "linf",
     "reineta": "limit",
     "camaron": "productivity",
+    "design": "multiplier",
 }
 
 PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {

@@ -4,7 +4,7 @@ import statistics
 import sys
 from importlib import import_module
 
-STUDIES = ("pulpo", "yucatan", "sole", "reineta", "camaron")
+STUDIES = ("pulpo", "yucatan", "sole", "reineta", "camaron", "design")
 
 
 def main(studies: list[str]) -> None:

@@ -46,6 +46,12 @@ def cards() -> dict[str, tuple[str, str]]:
             tr("Assess my stock"),
             tr("Upload your own spreadsheet, fit a method, check it, and take home a report."),
         ),
+        "design": (
+            tr("Design a management procedure"),
+            tr(
+                "Build rules for sole, save the best as candidates, and see which survive bad luck."
+            ),
+        ),
     }
 
 

@@ -29,6 +29,25 @@ def measures_table(table: pd.DataFrame, measures: Mapping[str, Measure], bold: s
     return numbers_table(captioned(table.round(chances), measures), bold=bold)
 
 
+def _colours(names: Sequence[str]) -> list[str]:
+    return [*PALETTE[: len(names) - 1], BLUE]
+
+
+def _last(names: Sequence[str]) -> Chart:
+    return alt.FieldEqualPredicate(field="rule", equal=names[-1])
+
+
+def fan_panels(names: Sequence[str], quantities: Sequence[str], units: Units) -> list[Chart]:
+    panels = []
+    for quantity in quantities:
+        source, x = alt.NamedData(quantity), time_axis("time", ticks=4).title(None)
+        band = fan(source, None, x=x, reference=True).transform_filter(_last(names))
+        medians = coloured_lines(source, x, alt.Y("median:Q"), "rule", names, _colours(names), 1.8)
+        title = with_unit(label(quantity), quantity, units)
+        panels.append(alt.layer(band, medians, title=title, **PANEL))
+    return panels
+
+
 def rule_and_fans(
     names: Sequence[str],
     quantities: Sequence[str],
@@ -40,18 +59,12 @@ def rule_and_fans(
 
     With ``ranked``, the named data "ranking" fill one more panel.
     """
-    colours = [*PALETTE[: len(names) - 1], BLUE]
-    mine = alt.FieldEqualPredicate(field="rule", equal=names[-1])
+    colours, mine = _colours(names), _last(names)
     shapes = rule_lines(alt.NamedData("rules"), names, *axes, colours=colours, width=2)
     bold = alt.Chart(alt.NamedData("rules")).mark_line(color=BLUE, strokeWidth=4)
     own = bold.transform_filter(mine).encode(x="status:Q", y="multiplier:Q")
     panels = [alt.layer(own, shapes, title=tr("The rules"), **PANEL)]
-    for quantity in quantities:
-        source, x = alt.NamedData(quantity), time_axis("time", ticks=4).title(None)
-        band = fan(source, None, x=x, reference=True).transform_filter(mine)
-        medians = coloured_lines(source, x, alt.Y("median:Q"), "rule", names, colours, width=1.8)
-        title = with_unit(label(quantity), quantity, units)
-        panels.append(alt.layer(band, medians, title=title, **PANEL))
+    panels += fan_panels(names, quantities, units)
     if ranked:
         bars = score_bars(alt.NamedData("ranking"), list(names), colours)
         panels.append(

@@ -25,6 +25,7 @@ from fishlab.charts.scores import radar, ranking
 from fishlab.charts.simulation import box_plots, cumulative_risk, fans, probabilities, rule_shapes
 from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
 from fishlab.charts.style import use_offline_renderer
+from fishlab.charts.trade_offs import quilt, trade_off
 
 __all__ = [
     "abundance_profile",
@@ -50,6 +51,7 @@ __all__ = [
     "prior_posterior",
     "probabilities",
     "production_fit",
+    "quilt",
     "radar",
     "ranking",
     "retrospective",
@@ -60,6 +62,7 @@ __all__ = [
     "sensitivity",
     "series",
     "story",
+    "trade_off",
     "trajectory",
 ]
 

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 # A slider to press, and words that the chart shows in English and in Spanish.
 APPS = {
+    "design": ("multiplier", "Catch (t)", "Captura (t)"),
     "camaron": ("conservation", "Ranking under", "Orden según"),
     "reineta": ("catch", "Catch (t)", "Captura (t)"),
     "yucatan": ("n0", "Week", "Semana"),
@@ -58,3 +59,19 @@ def test_the_fishing_days_calculator(visit, apps):
     expect(page.locator(".fishlab-numbers").last).to_contain_text("Fishing days next year: 122")
     page.locator(".control-rounding select").select_option("As in the report")
     expect(page.locator(".fishlab-numbers").last).to_contain_text("Fishing days next year: 121")
+
+
+@pytest.mark.browser
+def test_a_group_saves_and_compares_candidates(visit, apps):
+    page = visit(f"{apps}voila/render/design.ipynb")
+    rows = page.locator(".fishlab-numbers tbody th")
+    page.locator(".control-name input").fill("<b>Ours")
+    page.get_by_role("button", name="Save as a candidate").click()
+    expect(rows).to_have_text(["★ <b>Ours", "★ Sliders"])
+    page.locator(".control-family select").select_option("SPR, on effort")
+    page.get_by_role("button", name="Save as a candidate").click()
+    expect(rows).to_have_count(3)
+    page.locator(".control-scenario select").select_option("Linf 10% too low")
+    expect(page.locator(".fishlab-numbers")).to_contain_text("Linf 10% too low")
+    page.get_by_role("button", name="Remove the last").click()
+    expect(rows).to_have_count(2)

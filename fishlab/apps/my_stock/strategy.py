@@ -55,6 +55,7 @@ class StrategyApp(Dashboard):
         measures = mse.standard_measures()
         table = mse.performance(run, measures)
         projections = run.quantiles(*QUANTITIES)
+        projections = projections[projections["time"] >= run.times[run.history - 6]]
         legend = tr(
             "{replicates} draws of your stock, over {years} years. Lines are medians; bands hold "
             "50% and 90% of your rule's outcomes.",

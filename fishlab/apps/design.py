@@ -1,0 +1,163 @@
+"""Build management procedures for sole, keep some as candidates, and compare them."""
+
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+
+import altair as alt
+import ipywidgets as widgets
+import pandas as pd
+
+from fishlab import mse
+from fishlab.apps.dashboard import Dashboard, View, note
+from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
+from fishlab.charts.style import Chart, finish
+from fishlab.charts.trade_offs import front_and_points, trade_off_rows
+from fishlab.errors import InputError
+from fishlab.language import again, tr
+from fishlab.mse.advising import Rule
+from fishlab.mse.measures import captioned, label
+from fishlab.studies import sole
+
+QUANTITIES = ("b_bmsy", "catch")
+REPLICATES = 100
+MOST_CANDIDATES = 5
+
+
+@dataclass(frozen=True)
+class Procedure:
+    family: str
+    multiplier: float
+    target: float
+    gain: float
+    interval: float
+    max_change: float
+
+    def rule(self, scenario: sole.Scenario) -> Rule:
+        rules: dict[str, Rule] = {
+            "rfb": scenario.rfb(self.multiplier),
+            "index": mse.IndexRatioRule(self.multiplier, self.gain),
+            "length": mse.MeanLengthRule(
+                scenario.linf, scenario.lbspr().mk, self.multiplier, self.gain
+            ),
+            "spr_effort": mse.SprRule(self.target, self.gain, "effort"),
+            "spr_catch": mse.SprRule(self.target, self.gain, "catch"),
+        }
+        return rules[self.family]
+
+
+@lru_cache(maxsize=100)
+def _outcome(procedure: Procedure, scenario: sole.Scenario, seed: int) -> tuple[pd.DataFrame, ...]:
+    run = scenario.run(
+        {"": procedure.rule(scenario)},
+        interval=procedure.interval,
+        max_change=procedure.max_change,
+        replicates=REPLICATES,
+        seed=seed,
+    )
+    measures = scenario.measures()
+    fans = run.quantiles(*QUANTITIES)
+    recent = fans[fans["time"] >= run.times[run.history - 6]]
+    return mse.performance(run, measures), mse.monte_carlo_error(run, measures), recent
+
+
+class DesignApp(Dashboard):
+    def __init__(self, seed: int = 1) -> None:
+        super().__init__()
+        self.title, self.seed = tr("Design a management procedure"), seed
+        self.candidates: dict[str, Procedure] = {}
+        self.scenarios = list(sole.robustness_scenarios().items())
+        add = self.controls
+        add.heading(tr("Your rule"))
+        families = {
+            "rfb": tr("ICES rfb"),
+            "index": tr("Index ratio"),
+            "length": tr("Mean length"),
+            "spr_effort": tr("SPR, on effort"),
+            "spr_catch": tr("SPR, on catch"),
+        }
+        add.choice("family", tr("Kind of rule"), families, "rfb")
+        add.slider("multiplier", tr("Multiplier"), 0.9, 0.7, 1.4, 0.01)
+        add.slider("target", tr("Target SPR"), 0.4, 0.15, 0.7, 0.01)
+        add.slider("gain", tr("Responsiveness"), 0.3, 0, 2, 0.05)
+        add.slider("interval", tr("Decide every (years)"), 1, 1, 5, 1)
+        add.slider("max_change", tr("Largest change"), 1, 0.05, 1, 0.05)
+        add.heading(tr("Candidates"))
+        add.add("name", tr("Name"), widgets.Text())
+        add.button("save", tr("Save as a candidate"))
+        add.button("remove", tr("Remove the last"))
+        add.heading(tr("What if…"))
+        add.choice(
+            "scenario", tr("Scenario"), {i: name for i, (name, _) in enumerate(self.scenarios)}, 0
+        )
+        self.start()
+
+    def refresh(self, changed: str | None = None) -> None:
+        if changed != "name":
+            super().refresh(changed)
+
+    def view(self, changed: str | None) -> View:
+        chosen = self.controls
+        own = Procedure(**{name: chosen[name] for name in Procedure.__annotations__})
+        by_spr = own.family.startswith("spr")
+        chosen.reveal(multiplier=not by_spr, target=by_spr, gain=own.family != "rfb")
+        if changed == "save":
+            self._save(own)
+        elif changed == "remove" and self.candidates:
+            self.candidates.popitem()
+        procedures = self.candidates | {tr("Sliders"): own}
+        self.names = list(procedures)
+        (title, scenario), measures = self.scenarios[chosen["scenario"]], sole.Scenario.measures()
+        tables, errors, fans = zip(
+            *(_outcome(p, scenario, self.seed) for p in procedures.values()), strict=True
+        )
+        table = pd.concat(tables).set_axis(self.names).rename_axis("rule")
+        projections = pd.concat(
+            f.assign(rule=name) for name, f in zip(self.names, fans, strict=True)
+        )
+        points = trade_off_rows(table.round({"risk": 2}), measures, "risk", "catch")
+        starred = table.set_axis(
+            ["★ " * best + name for name, best in zip(self.names, points["front"], strict=True)]
+        )
+        legend = tr(
+            "Reconstructed sole; scenario: {scenario}; {replicates} replicates, so a risk may be "
+            "off by {error:.2f}. "
+            "★: no other has both less risk and more catch. Bands: 50% and 90% of the sliders' "
+            "outcomes.",
+            scenario=title,
+            replicates=REPLICATES,
+            error=max(2 * pd.concat(errors)["risk"].max(), 1 / REPLICATES),
+        )
+        settings = pd.DataFrame(map(asdict, procedures.values()), table.index)
+        record = settings.join(captioned(table, measures)).assign(
+            scenario=again(title), seed=self.seed
+        )
+        return View(
+            data=fan_data(projections, {"b_bmsy": 1}) | {"points": points},
+            html=measures_table(starred, measures, starred.index[-1]) + note(legend),
+            downloads={tr("candidates"): record},
+            layout=tuple(self.names),
+        )
+
+    def _save(self, procedure: Procedure) -> None:
+        name = self.controls["name"].strip()[:24] or next(
+            c for c in "ABCDEF" if c not in self.candidates
+        )
+        if name in self.candidates or name == tr("Sliders"):
+            raise InputError(tr("The name {name!r} is taken. Choose another.", name=name))
+        if len(self.candidates) == MOST_CANDIDATES:
+            raise InputError(
+                tr("There is room for {count} candidates. Remove one first.", count=MOST_CANDIDATES)
+            )
+        self.candidates[name] = procedure
+        self.controls.set(name="")
+
+    def chart(self) -> Chart:
+        panels = fan_panels(self.names, QUANTITIES, {"catch": "t"})
+        risk = again(mse.probability("b_bmsy", below=0.5).caption)
+        front = front_and_points(alt.NamedData("points"), risk, f"{label('catch')} (t)")
+        panels = [panel.properties(width=265, height=230) for panel in panels]
+        return finish(
+            alt.hconcat(
+                *panels, front.properties(width=220, height=230, title=tr("Trade-off")), spacing=12
+            )
+        )

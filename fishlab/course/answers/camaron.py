@@ -1,0 +1,63 @@
+"""Checks for the shrimp lesson."""
+
+import math
+
+import fishlab as fl
+from fishlab.course.answers import Answer, either
+from fishlab.studies import camaron
+
+
+def exercise_1() -> Answer:
+    days = camaron.fishing_days(last_days=152, f=0.9, fmsy=0.62, biomass=1500, bmsy=1900).days
+    return Answer(
+        days,
+        either("more", "fewer", days > 100),
+        "Multiply last year's days by Fmsy/F, then by B/Bmsy.",
+        {
+            "That gives Fmsy. The stock is below Bmsy, so cut again.": 152 * 0.62 / 0.9,
+            "F/Fmsy is upside down.": 152 * 0.9 / 0.62 * 1500 / 1900,
+        },
+        0.012,
+    )
+
+
+def exercise_2() -> Answer:
+    def ratio(biomass: float) -> float:
+        return math.exp(0.2048) * biomass**0.955 / biomass
+
+    return Answer(
+        ratio(400),
+        either("more", "less", ratio(400) < ratio(1900)),
+        "Compute exp(0.2048) × 400**0.955, and divide by 400.",
+        {
+            "That is the estimate; divide it by the truth.": 400 * ratio(400),
+            "That is at 1900 t.": ratio(1900),
+            "The line is in tonnes, not in B/Bmsy.": ratio(400 / 1900),
+        },
+        0.01,
+    )
+
+
+def exercise_3() -> Answer:
+    risks = camaron.evaluate("industrial", replicates=500, seed=1).summary()["p_collapse"]
+    low, base = (risks[name].iloc[2] - risks[name].iloc[0] for name in ("low", "base"))
+    return Answer(
+        low,
+        either("low", "base", low > base),
+        "In risks['low'], subtract the ramp's value from the constant rule's.",
+        {"The sign is reversed.": -low, "That is the base scenario.": base},
+        0.05,
+    )
+
+
+def exercise_4() -> Answer:
+    def spr(m: float) -> float:
+        lengths, priors = fl.example("camaron/lengths"), {"lr": (6.5, 0.2)}
+        return fl.lbpa(lengths, 10.3, 0.38, m, 6.6, 8.95, spawning_time=0.25, priors=priors)["spr"]
+
+    return Answer(
+        spr(0.32),
+        either("higher", "lower", spr(0.32) > spr(0.64)),
+        "Fit with m=0.32, and take ['spr'].",
+        {"That is with the true M.": spr(0.64), "That is with M doubled.": spr(1.28)},
+    )

@@ -1,0 +1,66 @@
+"""Checks for the reineta lesson."""
+
+import fishlab as fl
+from fishlab import mse
+from fishlab.assess.ocom_fit import OCOMFit
+from fishlab.course.answers import Answer, either
+
+
+def _fit(max_depletion: float = 0.6, factor: float = 1.0) -> OCOMFit:
+    landings = fl.example("reineta/landings")
+    scaled = landings.assign(catch=factor * landings["catch"])
+    return fl.ocom(scaled, r=(0.45, 0.92), max_depletion=max_depletion, seed=1)
+
+
+def exercise_1() -> Answer:
+    fit = _fit()
+    return Answer(
+        fit["msy"],
+        either("above", "below", fit["msy"] > fit.series["catch"].iloc[-5:].mean()),
+        "Call fl.ocom with r=(0.45, 0.92), and take ['msy'].",
+        {"That is k.": fit["k"], "That is Bmsy.": fit["bmsy"]},
+    )
+
+
+def exercise_2() -> Answer:
+    fit = _fit()
+    rule = mse.PiecewiseRule([(0.5, 0), (1, 1)])
+    advice = fit.advice({"mine": rule, "flat": mse.ControlRule(exponent=0)}, [0.5])[0.5]
+    return Answer(
+        advice["mine"],
+        either("above", "below", advice["mine"] > fit["msy"]),
+        "The points are (0.5, 0) and (1, 1); read column 0.5 of fit.advice.",
+        {
+            "That is Fmsy at any biomass; the ramp is missing.": advice["flat"],
+            "That is MSY.": fit["msy"],
+        },
+        0.03,
+    )
+
+
+def exercise_3() -> Answer:
+    hopeful, usual = _fit(0.9), _fit()
+    return Answer(
+        hopeful["b_bmsy"],
+        either("yes", "no", hopeful["b_bmsy"] > usual["b_bmsy"] + 0.1),
+        "Pass max_depletion=0.9, and take ['b_bmsy'].",
+        {
+            "That is with the report's bound of 0.6.": usual["b_bmsy"],
+            "That is B/k; B/Bmsy is twice that.": hopeful["depletion"],
+        },
+    )
+
+
+def exercise_4() -> Answer:
+    doubled, usual = _fit(factor=2)["b_bmsy"], _fit()["b_bmsy"]
+    same = abs(doubled - usual) < 0.01
+    return Answer(
+        doubled,
+        {
+            "same": same,
+            "worse": not same and doubled < usual,
+            "better": not same and doubled > usual,
+        },
+        "Fit landings.assign(catch=2 * landings.catch).",
+        {"Twice the catch does not halve the status. Run the fit.": usual / 2},
+    )

@@ -1,0 +1,70 @@
+"""Checks for the first lesson."""
+
+from fishlab import mse
+from fishlab.course.answers import Answer, either
+
+R, K = 0.6, 1000
+
+
+def exercise_1() -> Answer:
+    msy = R * K / 4
+    return Answer(
+        msy,
+        either("more", "less", msy > K / 10),
+        "MSY is the surplus r·B·(1 − B/k) when B is half of k.",
+        {
+            "That is Bmsy, the stock that gives MSY.": K / 2,
+            "That is Fmsy, a rate.": R / 2,
+            "You left out (1 − B/k), which is one half.": R * K / 2,
+        },
+    )
+
+
+def exercise_2() -> Answer:
+    F = 1.5 * R / 2
+    B = K * (1 - F / R)
+    return Answer(
+        F * B,
+        either("more", "less", F * B > R * K / 4),
+        "Find F, then the biomass k·(1 − F/r), and multiply them.",
+        {
+            "That is the biomass. Multiply it by F.": B,
+            "That catch lasts one year: the stock does not stay at Bmsy.": F * K / 2,
+        },
+    )
+
+
+def _after(years: int, catch: float) -> float:
+    B = 400.0
+    for _ in range(years):
+        B += R * B * (1 - B / K) - catch
+    return B
+
+
+def exercise_3() -> Answer:
+    return Answer(
+        _after(10, 150),
+        either("recovers", "falls", _after(10, 150) > 400),
+        "Ten times over, add the surplus to B and subtract the catch.",
+        {
+            "That is after nine years: range(10) gives ten.": _after(9, 150),
+            "That is after eleven years.": _after(11, 150),
+            "You did not subtract the catch.": _after(10, 0),
+        },
+    )
+
+
+def exercise_4() -> Answer:
+    stock = mse.BiomassModel(R, K, 500, catch=150, process_sd=0.6)
+    run = mse.simulate(stock, {"fixed": lambda data: mse.Advice("catch", 150)}, years=30, seed=1)
+    collapse = mse.probability("b_bmsy", below=0.5)
+    risk = collapse(run, 30)[0]
+    return Answer(
+        risk,
+        either("more", "less", risk > 0.05),
+        "Take the mean of the comparison: True counts as 1.",
+        {
+            "That is over all years; take the last alone.": collapse(run)[0],
+            "That is the chance of not collapsing.": 1 - risk,
+        },
+    )

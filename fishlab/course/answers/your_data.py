@@ -1,0 +1,74 @@
+"""Checks for the lesson on one's own data."""
+
+from functools import cache
+
+import numpy as np
+
+import fishlab as fl
+from fishlab.assess.bsm import BSMFit
+from fishlab.course.answers import Answer, either
+
+
+@cache
+def _fit() -> BSMFit:
+    return fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+
+
+def exercise_1() -> Answer:
+    text = "Año;Desembarque (t)\n2021;1.250\n2022;2.100\n2023;1.875\n"
+    total, misread = (fl.read_series(text, decimal=mark)["catch"].sum() for mark in ",.")
+    try:
+        asks = fl.read_series(text) is None
+    except fl.InputError:
+        asks = True
+    return Answer(
+        total,
+        either("asks", "guesses", asks),
+        "Pass decimal=',' and add up the catch column.",
+        {"That took the point for a decimal mark. Here it separates thousands.": misread},
+        1e-6,
+    )
+
+
+def exercise_2() -> Answer:
+    then, now = np.array([[1.3, 1.1, 0.9], [1.0, 0.9, 0.8]])
+    rho = float((then / now - 1).mean())
+    return Answer(
+        rho,
+        either("hopeful", "gloomy", rho > 0),
+        "Take the mean of (then − now) / now.",
+        {
+            "Divide by today's estimate, not by the old one.": float((1 - now / then).mean()),
+            "The sign is reversed.": -rho,
+            "Divide each difference by today's estimate.": float((then - now).mean()),
+        },
+        0.01,
+    )
+
+
+def exercise_3() -> Answer:
+    projection = fl.project(_fit(), [16])
+    green = projection.summary().loc[16]
+    return Answer(
+        green[2030],
+        either("yes", "no", green[2030] > 0.9),
+        "Call fl.project(fit, [16]).summary(), and take row 16 of column 2030.",
+        {"That is the first year.": green[2024], "That is the chance of failing.": 1 - green[2030]},
+        0.03,
+    )
+
+
+def exercise_4() -> Answer:
+    series = fl.example("pulpo/iquique")
+    series.loc[series["year"] == 2015, "index"] *= 10
+    mistyped = fl.bsm(series, "medium", seed=1)
+    return Answer(
+        mistyped["sigma"],
+        either("yes", "no", fl.posterior_predictive(mistyped)["p_extreme"].item() < 0.05),
+        "Fit the spoiled table, and take ['sigma'].",
+        {
+            "That is the fit to the clean table.": _fit()["sigma"],
+            "That is the process error.": mistyped["tau"],
+        },
+        0.05,
+    )

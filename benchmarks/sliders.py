@@ -3,15 +3,13 @@
 Start ``fishlab apps`` first. Arguments choose apps; none runs them all.
 """
 
-import os
-import shutil
 import statistics
 import sys
 
-from playwright.sync_api import sync_playwright
+from benchmarks.browser import ADDRESS, SCREEN, chromium
 
-ADDRESS = "http://127.0.0.1:8866/voila/render"
 SLIDERS = {
+    "game": "catch",
     "pulpo": "target",
     "yucatan": "n0",
     "sole": "linf",
@@ -34,11 +32,9 @@ PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {
 
 def main(apps: list[str]) -> None:
     print("| App | Median, ms | Slowest, ms |\n|---|---|---|")
-    with sync_playwright() as playwright:
-        path = shutil.which(os.environ.get("FISHLAB_BROWSER", "chromium"))
-        browser = playwright.chromium.launch(executable_path=path)
+    with chromium() as browser:
         for app in apps or SLIDERS:
-            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page = browser.new_page(viewport=SCREEN)
             page.goto(f"{ADDRESS}/{app}.ipynb")
             page.wait_for_selector(".fishlab-chart[data-drawn]", timeout=90_000)
             times = []

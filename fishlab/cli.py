@@ -73,13 +73,20 @@ def apps(
     port: Port = 8866,
     browser: Browser = True,
     preheat: Annotated[bool, typer.Option(help="Keep a kernel ready for each app.")] = True,
+    idle_minutes: Annotated[
+        float,
+        typer.Option(min=0.01, max=10_000, help="Stop a visitor's kernel after this long unused."),
+    ] = 60,
+    proxy_path: Annotated[
+        str | None, typer.Option(help="Behind a proxy: the path that it serves the apps under.")
+    ] = None,
     language: Language = None,
 ) -> None:
     """Serve the apps with Voila."""
     from fishlab.course.server import serve
 
     _use(language)
-    serve(host, port, browser, preheat)
+    serve(host, port, browser, preheat, idle_minutes, proxy_path)
 
 
 @app.command()
@@ -105,6 +112,22 @@ def run(
         raise typer.Exit(1 if run_table(lesson, table, given, output, typer.echo) else 0)
     for path in run_lesson(lesson, given, output):
         typer.echo(path)
+
+
+@app.command()
+def site(
+    folder: Annotated[Path, typer.Argument(help="Where to write.")],
+    only: Annotated[
+        list[str] | None,
+        typer.Option(help="Run only this lesson; the rest appear without results."),
+    ] = None,
+    language: Language = None,
+) -> None:
+    """Build the whole course as linked pages that need no network."""
+    from fishlab.course.site import build_site
+
+    _use(language)
+    typer.echo(build_site(folder, only, typer.echo))
 
 
 def _joined_parameters(arguments: list[str]) -> list[str]:

@@ -34,7 +34,7 @@ def test_notebooks_are_clean(path):
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     assert not any(cell.get("outputs") for cell in cells)
     tagged = sum("parameters" in cell["metadata"].get("tags", []) for cell in cells)
-    assert tagged == (path.parent.name != "apps")
+    assert tagged == path.name[0].isdigit()
 
 
 def test_every_text_has_its_spanish_and_nothing_else_does():
@@ -99,6 +99,15 @@ class TestStart:
             ["pytest", "-x"],
             ["fishlab", "run", "pulpo"],
         ]
+
+    def test_gathered_wheels_replace_the_network(self, start, tmp_path, monkeypatch):
+        (tmp_path / "one.whl").touch()
+        start.WHEELS, calls = tmp_path, []
+        start.ENV.mkdir()
+        monkeypatch.setattr(subprocess, "call", lambda command, **_: calls.append(command))
+        start.main(["wheels"])
+        assert calls[1][4:7] == ["--no-index", "--find-links", str(tmp_path)]
+        assert start.commands[-1][:4] == ["pip", "wheel", "--wheel-dir", str(tmp_path)]
 
     def test_a_failed_installation_is_tried_again(self, start):
         start.pip_status = 1

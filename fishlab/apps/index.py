@@ -1,16 +1,27 @@
 """The landing page."""
 
+import base64
 from html import escape
+from pathlib import Path
 
 import ipywidgets as widgets
 
 from fishlab.apps.page import page, styled
 from fishlab.language import get_language, tr
 
+PICTURES = Path(__file__).parent / "pictures"
+
 
 def cards() -> dict[str, tuple[str, str]]:
     """Each app's notebook, title and one sentence."""
     return {
+        "game": (
+            tr("Be the manager"),
+            tr(
+                "Set the catch year by year on a stock that you cannot see, and try to beat the "
+                "rules."
+            ),
+        ),
         "pulpo": (
             tr("Octopus: design an effort rule"),
             tr("Shape a rule that sets effort from catch rates, and test it in two Chilean ports."),
@@ -55,12 +66,18 @@ def cards() -> dict[str, tuple[str, str]]:
     }
 
 
+def _picture(name: str) -> str:
+    image = (PICTURES / f"{name}-{get_language()}.jpg").read_bytes()
+    return f"data:image/jpeg;base64,{base64.b64encode(image).decode()}"
+
+
 def index() -> widgets.VBox:
     content = styled(widgets.HTML(), "fishlab-body")
 
     def write() -> None:
         links = "".join(
             f'<a class="fishlab-card" href="{name}.ipynb?language={get_language()}">'
+            f'<img alt="" src="{_picture(name)}">'
             f"<h2>{escape(title)}</h2>{escape(sentence)}</a>"
             for name, (title, sentence) in cards().items()
         )

@@ -1,6 +1,6 @@
 // Tells the kernel which language the address asks for, and keeps the tab in step with it.
 export default {
-  render({ model }) {
+  render({ model, el }) {
     const asked = new URLSearchParams(location.search).get("language");
     if (asked && asked !== model.get("language")) {
       model.set("language", asked);
@@ -13,5 +13,20 @@ export default {
     model.on("change:title", update);
     model.on("change:language", update);
     update();
+
+    // The server stops an idle kernel without a word, and the controls would just go dead.
+    let timer;
+    const expire = () => {
+      Object.assign(el, { className: "fishlab-error fishlab-expired", role: "alert" });
+      el.textContent = model.get("expired");
+    };
+    const wait = () => {
+      clearTimeout(timer);
+      timer = setTimeout(expire, 1000 * model.get("idle_seconds"));
+    };
+    if (model.get("idle_seconds")) {
+      for (const event of ["click", "keydown"]) document.addEventListener(event, wait, true);
+      wait();
+    }
   },
 };

@@ -1,5 +1,6 @@
 """The frame that every app shares: title, language switch and style."""
 
+import os
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -9,7 +10,9 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from fishlab.language import LANGUAGES, again, get_language, set_language
+from fishlab.language import LANGUAGES, again, get_language, set_language, tr
+
+IDLE_VARIABLE = "FISHLAB_IDLE_SECONDS"
 
 
 def stylesheet() -> widgets.HTML:
@@ -27,6 +30,8 @@ class _Tab(anywidget.AnyWidget):
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     language = traitlets.Unicode().tag(sync=True)
     title = traitlets.Unicode().tag(sync=True)
+    expired = traitlets.Unicode().tag(sync=True)
+    idle_seconds = traitlets.Int(int(os.environ.get(IDLE_VARIABLE, 0))).tag(sync=True)
 
 
 def page(title: str, content: Any, on_language: Callable[[], None]) -> widgets.VBox:
@@ -40,6 +45,7 @@ def page(title: str, content: Any, on_language: Callable[[], None]) -> widgets.V
         home = f'<a href="index.ipynb?language={get_language()}">fishlab</a>'
         heading.value = f"<h1>{home}{escape(again(title))}</h1>"
         tab.title, tab.language = f"fishlab: {again(title)}", get_language()
+        tab.expired = str(tr("This page was left idle and has stopped. Reload it to go on."))
 
     def change(event: Any) -> None:
         if event.new in LANGUAGES and event.new != get_language():

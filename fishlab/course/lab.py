@@ -9,7 +9,7 @@ from fishlab.errors import InputError
 from fishlab.io.bundled import bundled
 from fishlab.language import tr
 
-FOLDERS = ("notebooks", "data")
+FOLDERS = ("notebooks", "exercises", "data")
 
 
 def copy_course(target: Path) -> list[Path]:

@@ -75,9 +75,13 @@ def _cell(cell: Any) -> str:
     return _code(cell.source) + "".join(map(_output, cell.get("outputs", [])))
 
 
-def notebook_html(notebook: Any, name: str) -> str:
-    ziamath.config.precision = 2
+def notebook_title(notebook: Any, name: str) -> str:
     heading = re.match(r"# (.+)", notebook.cells[0].source) if notebook.cells else None
+    return heading[1] if heading else name
+
+
+def notebook_html(notebook: Any, name: str, navigation: str = "") -> str:
+    ziamath.config.precision = 2
     body = "\n".join(map(_cell, notebook.cells))
     css = HtmlFormatter().get_style_defs(".highlight")
-    return document(heading[1] if heading else name, body, css)
+    return document(notebook_title(notebook, name), navigation + body + navigation, css)

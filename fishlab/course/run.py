@@ -106,7 +106,7 @@ def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> l
             tr("The output would replace the notebook itself. Name another folder with -o.")
         )
     executed = execute(notebook, values)
-    files = _detach(executed) | {
+    files = detach(executed) | {
         f"{name}.ipynb": nbformat.writes(executed).encode(),
         f"{name}.html": notebook_html(executed, name).encode(),
     }
@@ -130,7 +130,7 @@ def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> l
     return [folder / file for file in files]
 
 
-def _detach(notebook: Any) -> dict[str, bytes]:
+def detach(notebook: Any) -> dict[str, bytes]:
     """Take the attached files out of a notebook, and leave their names."""
     files = {}
     for output in outputs(notebook):

@@ -1,5 +1,7 @@
-"""Voila, set up to work with no internet."""
+"""Voila, set up to work with no internet and to serve nothing but the apps."""
 
+import os
+import re
 from typing import Any
 
 from tornado.web import RedirectHandler
@@ -7,6 +9,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from fishlab.apps.live_chart import javascript
+from fishlab.apps.page import IDLE_VARIABLE
 from fishlab.course.kernel import own_kernel
 from fishlab.io.bundled import bundled
 
@@ -14,27 +17,53 @@ from fishlab.io.bundled import bundled
 # stall and the app never appears, so the browser is told not to make them.
 CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 MAX_MESSAGE_BYTES = 50_000_000
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+UNNEEDED = ("voila/tree", "voila/files", "voila/api/contents")
 
 
 class AppServer(Voila):
     def init_handlers(self) -> list[Any]:
+        names = "|".join(
+            re.escape(path.name) for path in (bundled("notebooks") / "apps").glob("*.ipynb")
+        )
         landing = {"url": f"{self.base_url}voila/render/index.ipynb", "permanent": False}
-        return [(self.server_url, RedirectHandler, landing), *super().init_handlers()]
+        handlers = [(self.server_url, RedirectHandler, landing)]
+        for pattern, *rest in super().init_handlers():
+            if not any(part in pattern for part in UNNEEDED):
+                handlers.append((pattern.replace("render/(.*)", f"render/({names})"), *rest))
+        return handlers
 
 
-def serve(host: str, port: int, browser: bool, preheat: bool) -> None:
+def serve(
+    host: str, port: int, browser: bool, preheat: bool, idle_minutes: float, proxy_path: str | None
+) -> None:
     javascript()  # Bundle once here, not in every kernel.
+    idle = max(1, round(60 * idle_minutes))
+    os.environ[IDLE_VARIABLE] = str(idle)
     settings = {
         "Voila": {
             "ip": host,
             "port": port,
             "open_browser": browser,
+            "base_url": f"/{(proxy_path or '').strip('/')}/".replace("//", "/"),
             "tornado_settings": {
                 "headers": {"Content-Security-Policy": CONTENT_POLICY},
                 "websocket_max_message_size": MAX_MESSAGE_BYTES,
+                # Otherwise a web page could point its own name at this computer and read the apps.
+                "allow_remote_access": host not in LOOPBACK or proxy_path is not None,
             },
         },
-        "VoilaConfiguration": {"preheat_kernel": preheat, "default_pool_size": 1},
+        "VoilaConfiguration": {
+            "preheat_kernel": preheat,
+            "default_pool_size": 1,
+            "allow_template_override": "NO",
+            "allow_theme_override": "NO",
+        },
+        "MappingKernelManager": {
+            "cull_idle_timeout": idle,
+            "cull_interval": min(60, idle),
+            "cull_connected": True,
+        },
     }
     with own_kernel():
         AppServer.launch_instance([str(bundled("notebooks") / "apps")], config=Config(settings))

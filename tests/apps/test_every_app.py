@@ -1,34 +1,85 @@
 """What every app must do, in Chromium and in both languages."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
-# A slider to press, and words that the chart shows in English and in Spanish.
-APPS = {
-    "design": ("multiplier", "Catch (t)", "Captura (t)"),
-    "camaron": ("conservation", "Ranking under", "Orden según"),
-    "reineta": ("catch", "Catch (t)", "Captura (t)"),
-    "yucatan": ("n0", "Week", "Semana"),
-    "sole": ("f", "Length (cm)", "Talla (cm)"),
+from fishlab.apps.index import cards
+
+SLIDERS = {
+    "game": "catch",
+    "pulpo": "target",
+    "yucatan": "n0",
+    "sole": "f",
+    "reineta": "catch",
+    "camaron": "conservation",
+    "design": "multiplier",
 }
+# Names, symbols, and words that the two languages share.
+SHARED = set(
+    re.findall(
+        r"\w+",
+        """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
+    fishlab
+    industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min ocom octopus
+    pella pmega pomada reineta rfb spr stock stocks taltal tomlinson use xlsx yucatán""",
+    )
+)
+
+
+def words(page):
+    """All that a visitor can read, hidden tabs and menus included."""
+    text = page.evaluate(
+        """() => {
+          const walker = document.createTreeWalker(document.querySelector(".fishlab"), 4), all = [];
+          while (walker.nextNode())
+            if (walker.currentNode.parentNode.tagName != "STYLE") all.push(walker.currentNode.data);
+          return all.join(" ");
+        }"""
+    )
+    return set(re.findall(r"[^\W\d]{3,}", text.lower()))
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize("name", APPS)
-def test_an_app_loads_responds_and_translates(visit, apps, name):
-    slider, english, spanish = APPS[name]
+@pytest.mark.parametrize("name", [*cards(), "index"])
+def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, apps, name):
     page = visit(f"{apps}voila/render/{name}.ipynb?language=es")
-    chart, numbers = page.locator(".fishlab-chart").first, page.locator(".fishlab-numbers").first
-    expect(chart).to_contain_text(spanish)
-    page.get_by_role("button", name="English").click()
-    expect(chart).to_contain_text(english)
-    expect(page.locator(".fishlab-downloads").first).to_contain_text("Download")
-    before, drawn = numbers.inner_text(), chart.get_attribute("data-drawn")
-    page.locator(f".control-{slider} .noUi-handle").first.press("PageUp")
-    expect(numbers).not_to_have_text(before, use_inner_text=True)
-    expect(chart).not_to_have_attribute("data-drawn", drawn)
-    assert page.locator(".fishlab-error").count() == 0
-    assert "Traceback" not in page.inner_text("body")
+    seen = []
+    for language, code in [("Español", "es"), ("English", "en")]:
+        page.get_by_role("button", name=language).press("Enter")
+        expect(page.locator("html")).to_have_attribute("lang", code)
+        if name in SLIDERS:
+            press_a_slider(page, name)
+        else:
+            expect(page.locator("body")).to_contain_text({"es": "Suba", "en": "Upload"}[code])
+        page.wait_for_timeout(500)
+        seen.append(words(page))
+        assert page.locator(".fishlab-error, .jp-mod-error").count() == 0
+        assert "traceback" not in seen[-1]
+        box = page.locator(".fishlab").first.bounding_box()
+        assert box["y"] + box["height"] <= 768
+        assert page.evaluate(
+            "[...document.querySelectorAll('body, .fishlab-chart')].every(e => e.scrollWidth <= "
+            "e.clientWidth)"
+        )
+    assert (seen[0] & seen[1]) - SHARED == set()
+
+
+def press_a_slider(page, name):
+    chart = page.locator(".fishlab-chart[data-drawn]").first
+    handle = page.locator(f".control-{SLIDERS[name]} .noUi-handle").first
+    page.wait_for_timeout(1000)
+    drawn = chart.inner_html()
+    for _ in range(30):
+        if handle.evaluate("e => e == document.activeElement"):
+            break
+        page.keyboard.press("Tab")
+    expect(handle).to_be_focused()
+    page.keyboard.press("ArrowRight")
+    page.wait_for_function(
+        "old => document.querySelector('.fishlab-chart').innerHTML != old", arg=drawn
+    )
 
 
 @pytest.mark.browser

@@ -100,11 +100,13 @@ class Source:
             box = widgets.Text(continuous_update=False)
             options.add(f"column_{name}", tr("Heading: {name}", name=label), box)
         self._show_columns()
-        self.folded = widgets.Accordion([widgets.VBox(options.order)])
+        # A checkbox, because an accordion cannot be opened from the keyboard.
+        main.checkbox("unfold", tr("It is read wrongly"), False)
+        self.folded = widgets.VBox(options.order, layout={"display": "none"})
         main.on_language(self._write)
 
     def widgets(self) -> list[Any]:
-        return [*self.main.order, self.templates, self.folded]
+        return [*self.main.order[:-1], self.templates, self.main.order[-1], self.folded]
 
     def relabel(self) -> None:
         self.main.relabel()
@@ -125,7 +127,6 @@ class Source:
         )
 
     def _write(self) -> None:
-        self.folded.titles = [str(tr("If it is read wrongly"))]
         links = [
             download_link(
                 f"{kind}.xlsx", template(kind), "application/octet-stream", kind_name(kind)
@@ -144,7 +145,8 @@ class Source:
         self._use({"name": name, "content": content}, sheet_names(content or b""))
 
     def _chosen(self, name: str) -> None:
-        if not (value := self.main[name]):
+        self.folded.layout.display = None if self.main["unfold"] else "none"
+        if name == "unfold" or not (value := self.main[name]):
             return
         self.main.set(**{"pasted" if name == "example" else "example": ""})
         self._use(bundled("data") / f"{value}.csv" if name == "example" else value + "\n", [])

@@ -1,0 +1,50 @@
+"""Take the landing page's pictures, and the README's: python -m tools.pictures
+
+Start ``fishlab apps`` first.
+"""
+
+from pathlib import Path
+
+from playwright.sync_api import FloatRect, Page
+
+from benchmarks.browser import ADDRESS, SCREEN, chromium
+from fishlab.apps.index import PICTURES, cards
+from fishlab.language import LANGUAGES
+
+README_PICTURE = Path(__file__).parent.parent / "docs" / "images" / "pulpo.png"
+CHARTS: FloatRect = {"x": 352, "y": 46, "width": 1010, "height": 560}
+
+
+def pose(page: Page, app: str) -> None:
+    """Bring an app that starts empty to something worth showing."""
+    if app == "my_stock":
+        page.locator(".control-example select").select_option(index=1)
+        page.locator("button.control-fit:enabled").click()
+        page.wait_for_selector(".part-result img")
+    else:
+        page.wait_for_selector(".fishlab-chart[data-drawn]")
+    if app == "design":
+        for family in (3, 4):
+            page.locator(".control-save").click()
+            page.locator(".control-family select").select_option(index=family)
+    page.wait_for_timeout(2500)
+
+
+def main() -> None:
+    PICTURES.mkdir(exist_ok=True)
+    with chromium() as browser:
+        for app in cards():
+            for language in LANGUAGES:
+                page = browser.new_page(viewport=SCREEN, device_scale_factor=0.5)
+                page.goto(f"{ADDRESS}/{app}.ipynb?language={language}")
+                pose(page, app)
+                page.screenshot(path=PICTURES / f"{app}-{language}.jpg", clip=CHARTS, quality=75)
+                page.goto("about:blank")
+        page = browser.new_page(viewport=SCREEN)
+        page.goto(f"{ADDRESS}/pulpo.ipynb?language=en")
+        pose(page, "pulpo")
+        page.screenshot(path=README_PICTURE)
+
+
+if __name__ == "__main__":
+    main()

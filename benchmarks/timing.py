@@ -1,8 +1,10 @@
 """A timed piece of work and its target."""
 
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -21,3 +23,13 @@ class Case:
             own = self.work(seed)
             times.append(own if type(own) is float else time.process_time() - start)
         return times
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    """The median CPU seconds, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return statistics.median(times), result

@@ -11,7 +11,9 @@ import yaml
 from support import ROOT, translated_texts
 
 import fishlab as fl
+from benchmarks import peers
 from fishlab.language import again, catalogue, tr
+from tools import interface, validation
 
 NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").rglob("*.ipynb") if ".ipynb_" not in str(p))
 
@@ -59,6 +61,25 @@ def test_the_manual_links_to_files_that_exist():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_every_public_name_has_an_example_and_is_in_the_manual():
+    for module in interface.modules():
+        for name, value in interface.public(module).items():
+            assert ">>>" in value.__doc__, name
+    assert interface.tables() in (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
+
+
+def test_the_validation_page_cites_tests_that_exist():
+    for _, _, test in (row for rows in validation.PEERS.values() for row in rows):
+        file, name = test.split("::")
+        assert f"def {name}(" in (ROOT / "tests" / file).read_text(encoding="utf-8")
+
+
+def test_a_missing_peer_is_reported_as_not_measured(monkeypatch, capsys):
+    monkeypatch.setattr("shutil.which", lambda name: None)
+    assert peers.main(["ocom"]) == 0
+    assert "not measured" in capsys.readouterr().out
 
 
 class TestStart:

@@ -1,13 +1,15 @@
 // Draws a Vega-Lite chart once, then replaces only its data. `vegaEmbed` comes from the bundle.
 export default {
   async render({ model, el }) {
+    const feeds = model.get("feeds").map((id) => model.widget_manager.get_model(id));
+    const [specFeed, dataFeed] = await Promise.all(feeds);
     let embedded = null;
     let drawnSpec = null;
     let queue = Promise.resolve();
 
     const draw = async () => {
-      const spec = model.get("spec");
-      const data = JSON.parse(model.get("data"));
+      const spec = specFeed.get("value");
+      const data = JSON.parse(dataFeed.get("value"))[1];
       if (spec !== drawnSpec) {
         embedded?.finalize();
         embedded = null;
@@ -33,10 +35,12 @@ export default {
     };
 
     el.classList.add("fishlab-chart");
-    model.on("change:data", schedule);
-    model.on("change:spec", schedule);
+    dataFeed.on("change:value", schedule);
     schedule();
     await queue;
-    return () => embedded?.finalize();
+    return () => {
+      dataFeed.off("change:value", schedule);
+      embedded?.finalize();
+    };
   },
 };

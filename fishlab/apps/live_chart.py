@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
+import ipywidgets as widgets
 import pandas as pd
 import platformdirs
 import traitlets
@@ -47,12 +48,16 @@ def javascript() -> str:
 class LiveChart(anywidget.AnyWidget):
     """Shows a chart built on ``alt.NamedData``. Each instance carries Vega, so make few."""
 
-    spec = traitlets.Unicode('{"data": {"values": []}, "mark": "point"}').tag(sync=True)
-    data = traitlets.Unicode("{}").tag(sync=True)
+    feeds: traitlets.List[str] = traitlets.List(traitlets.Unicode()).tag(sync=True)
 
     def __init__(self) -> None:
         self._esm = javascript()
-        super().__init__()
+        self.spec, self.data = '{"data": {"values": []}, "mark": "point"}', "{}"
+        # anywidget ignores all later messages if its script took over 2 s to load, as it can on a
+        # slow laptop. So updates travel in two ordinary widgets that are never displayed.
+        self._spec_feed, self._data_feed = widgets.Label(self.spec), widgets.Label("[0, {}]")
+        self._layouts = 0
+        super().__init__(feeds=[self._spec_feed.model_id, self._data_feed.model_id])
 
     def show(self, tables: Mapping[str, pd.DataFrame], chart: Chart | None = None) -> None:
         """Replace the named data and, if ``chart`` is given, the layout too."""
@@ -60,10 +65,12 @@ class LiveChart(anywidget.AnyWidget):
             f"{json.dumps(name)}:{table.to_json(orient='records', double_precision=8)}"
             for name, table in tables.items()
         )
-        with self.hold_sync():
-            if chart is not None:
-                self.spec = json.dumps(chart.to_dict(validate=False))
-            self.data = "{" + ",".join(rows) + "}"
+        if chart is not None:
+            self.spec = self._spec_feed.value = json.dumps(chart.to_dict(validate=False))
+            self._layouts += 1
+        self.data = "{" + ",".join(rows) + "}"
+        # The count makes a new layout draw even when its data are the same.
+        self._data_feed.value = f"[{self._layouts},{self.data}]"
 
     def __repr__(self) -> str:
         return "<live chart>"

@@ -7,6 +7,7 @@ from typing import Any
 from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
 
 from fishlab.apps.live_chart import javascript
 from fishlab.apps.page import IDLE_VARIABLE
@@ -21,16 +22,26 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 UNNEEDED = ("voila/tree", "voila/files", "voila/api/contents")
 
 
+class PageHandler(TornadoVoilaHandler):
+    def write(self, chunk: Any) -> None:
+        # Asking for the token sets its cookie. Without that, the request that stops the kernel
+        # when a visitor leaves is refused, and every page ever opened keeps its memory.
+        _ = self.xsrf_token
+        super().write(chunk)
+
+
 class AppServer(Voila):
     def init_handlers(self) -> list[Any]:
         names = "|".join(
             re.escape(path.name) for path in (bundled("notebooks") / "apps").glob("*.ipynb")
         )
         landing = {"url": f"{self.base_url}voila/render/index.ipynb", "permanent": False}
-        handlers = [(self.server_url, RedirectHandler, landing)]
-        for pattern, *rest in super().init_handlers():
-            if not any(part in pattern for part in UNNEEDED):
-                handlers.append((pattern.replace("render/(.*)", f"render/({names})"), *rest))
+        handlers: list[Any] = [(self.server_url, RedirectHandler, landing)]
+        for pattern, handler, *options in super().init_handlers():
+            if handler is TornadoVoilaHandler:
+                handlers.append((pattern.replace("(.*)", f"({names})"), PageHandler, *options))
+            elif not any(part in pattern for part in UNNEEDED):
+                handlers.append((pattern, handler, *options))
         return handlers
 
 

@@ -51,3 +51,17 @@ def test_a_whole_game(visit, apps):
         page.get_by_role("button", name="Fish this year").press("Enter")
     expect(page.locator(".fishlab-chart")).to_contain_text("The truth")
     expect(page.locator(".fishlab-numbers tbody tr")).to_have_count(5)
+
+
+@pytest.mark.browser
+def test_a_chart_that_loads_slowly_still_follows_its_slider(visit, apps):
+    page = visit("about:blank")
+    # Makes anywidget's deadline for loading pass at once.
+    page.add_init_script(
+        "const t = AbortSignal.timeout; AbortSignal.timeout = () => t.call(AbortSignal, 0)"
+    )
+    page.goto(f"{apps}voila/render/game.ipynb")
+    chart = page.locator(".fishlab-chart")
+    expect(chart).to_have_attribute("data-drawn", "1")
+    page.locator(".control-catch .noUi-handle").press("End")
+    expect(chart).to_have_attribute("data-drawn", "2")

@@ -76,10 +76,24 @@ def test_an_idle_kernel_is_stopped_also_under_a_proxys_path(tmp_path):
         assert address.endswith("/fish/")
         status = f"api/kernels/{new_kernel(address)}"
         assert get(address, status, Host="elsewhere.invalid")[0] == 200
-        deadline = time.monotonic() + 60
-        while get(address, status)[0] != 404:
-            assert time.monotonic() < deadline
-            time.sleep(1)
+        wait_until_gone(address, status)
+
+
+def wait_until_gone(address, path):
+    deadline = time.monotonic() + 60
+    while get(address, path)[0] != 404:
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+
+
+@pytest.mark.browser
+def test_leaving_a_page_stops_its_kernel(visit, plain):
+    page = visit(plain)
+    page.get_by_text("Be the manager").wait_for()
+    status = "api/kernels/" + re.search(r'"kernelId": "([\w-]+)"', page.content())[1]
+    assert get(plain, status)[0] == 200
+    page.get_by_text("Be the manager").click()
+    wait_until_gone(plain, status)
 
 
 @pytest.mark.browser

@@ -27,6 +27,13 @@ def test_errors_match_the_scatter_between_seeds():
     assert claimed == pytest.approx(scatter, rel=0.2)  # 150 seeds give an SD to about 6%
 
 
+def test_a_measure_knows_its_threshold_window_and_replicates():
+    measure = mse.probability("b_bmsy", below=0.9).over(3).over((2, 4))
+    assert (measure.caption, measure.threshold) == ("P(B/Bmsy < 0.9), 2–4", (None, 0.9))
+    run = mse.simulate(STOCK, {"ramp": mse.ControlRule()}, seed=1, **LOOP)
+    assert np.array_equal(measure.by_replicate(run), (run["b_bmsy"][..., 2:5] < 0.9).mean(axis=-1))
+
+
 def test_the_replicates_said_to_be_needed_are_about_enough():
     rules = {"hard": mse.ControlRule(target=1.4, exponent=0.3), "soft": mse.ControlRule()}
     measure = {"risk": MEASURES["collapse"]}

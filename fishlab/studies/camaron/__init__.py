@@ -1,14 +1,12 @@
 """Canales & Curiel (2025): effort rules for Ecuador's pomada shrimp, on reconstructed stocks."""
 
 from fishlab.studies.camaron.conditioning import Conditioning
-from fishlab.studies.camaron.days import FishingDays, fishing_days
-from fishlab.studies.camaron.evaluation import Evaluation, evaluate, standard_rules
+from fishlab.studies.camaron.days import fishing_days
+from fishlab.studies.camaron.evaluation import evaluate, standard_rules
 from fishlab.studies.camaron.indicators import compare_indicators, printed_scores
 
 __all__ = [
     "Conditioning",
-    "Evaluation",
-    "FishingDays",
     "compare_indicators",
     "evaluate",
     "fishing_days",

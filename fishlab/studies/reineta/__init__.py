@@ -1,6 +1,6 @@
 """Cubillos et al. (2020): quotas for reineta from a catch-only assessment."""
 
-from fishlab.studies.reineta.evaluation import RULES, Evaluation, evaluate
+from fishlab.studies.reineta.evaluation import RULES, evaluate
 from fishlab.studies.reineta.printed import (
     assessment,
     compare_assessment,
@@ -11,7 +11,6 @@ from fishlab.studies.reineta.stock import monitoring, operating_model
 
 __all__ = [
     "RULES",
-    "Evaluation",
     "assessment",
     "compare_assessment",
     "compare_errors",

@@ -3,12 +3,11 @@
 from fishlab.studies.sole.equilibrium import assumption_tests, equilibrium_table
 from fishlab.studies.sole.management import Scenario, robustness_scenarios
 from fishlab.studies.sole.stock import Conditions, population
-from fishlab.studies.sole.study import Study, compare_results, printed_lights, run
+from fishlab.studies.sole.study import compare_results, printed_lights, run
 
 __all__ = [
     "Conditions",
     "Scenario",
-    "Study",
     "assumption_tests",
     "compare_results",
     "equilibrium_table",

@@ -7,10 +7,9 @@ from fishlab.studies.yucatan.printed import (
     printed_biomass,
     season_2000,
 )
-from fishlab.studies.yucatan.synthetic import SyntheticFishery, synthetic_fishery
+from fishlab.studies.yucatan.synthetic import synthetic_fishery
 
 __all__ = [
-    "SyntheticFishery",
     "compare_msy",
     "compare_scenarios",
     "compare_variants",

@@ -1,0 +1,112 @@
+"""Stocks simulated from each method's own assumptions. Each gives its arguments and its truth."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import fishlab as fl
+from fishlab.assess import lbpa_model
+from fishlab.assess.bsm_density import Priors
+from fishlab.assess.ranges import Ranges, smoothed_catch
+from fishlab.biology.production import schaefer
+
+Stock = tuple[pd.DataFrame, dict[str, Any], dict[str, float]]
+Rng = np.random.Generator
+
+
+def _fished_down(years: int) -> Any:
+    """Rises, falls and levels off every 25 years, which shows both k and r."""
+    return np.interp(np.arange(years) % 25, [0, 9, 13, 18, 24], [0.3, 1, 1, 0.35, 0.6])
+
+
+def bsm(rng: Rng, years: int = 25) -> Stock:
+    """Parameters from the priors, under fixed catches. The model rules out B/k outside 0.05–1."""
+    ranges = Ranges((0.25, 0.8), (700, 3000), (0.6, 0.9), (0.05, 1), 2000, (0.05, 1))
+    q = (0.002, 0.05)
+    priors = Priors.from_ranges(ranges, {"q": q}, (4, 0.01), (2, 0.01))
+    series = pd.DataFrame({"year": 1990 + np.arange(years), "catch": 140 * _fished_down(years)})
+    while True:
+        r, k, alpha, catchability = (rng.lognormal(*prior) for prior in priors.logs.values())
+        tau, sigma = (rng.gamma(a, 1 / b) ** -0.5 for a, b in (priors.process, priors.observation))
+        P = [alpha * rng.lognormal(0, tau)]
+        for c in smoothed_catch(series)[:-1]:
+            P.append(
+                max(P[-1] + float(schaefer(np.array(P[-1]), r)) - c / k, 0.01)
+                * rng.lognormal(0, tau)
+            )
+        if min(P) > 0.05 and max(P) < 1:
+            break
+    series["index"] = catchability * k * np.array(P) * rng.lognormal(0, sigma, years)
+    return (
+        series,
+        vars(ranges) | {"q": q, "seed": rng},
+        {"r": r, "msy": r * k / 4, "b_bmsy": 2 * P[-1]},
+    )
+
+
+def lbspr(rng: Rng) -> Stock:
+    """1,000 fish, with F/M from 0.5 to 2.5."""
+    life: dict[str, Any] = {"linf": 100, "mk": rng.uniform(1, 2), "l50": 55, "l95": 62}
+    sl50, fm = rng.uniform([40, 0.5], [60, 2.5])
+    truth = fl.lbspr_simulation(**life, sl50=sl50, sl95=sl50 + 10, fm=fm, classes=(0, 130, 2))
+    shares = truth.composition["fished"]
+    lengths = pd.DataFrame({1: rng.multinomial(1000, shares / shares.sum())}, shares.index)
+    return lengths, life, {"fm": fm, "spr": truth["spr"]}
+
+
+def lbpa(rng: Rng) -> Stock:
+    """Four samples of 500 shrimp, with parameters from the priors."""
+    life = lbpa_model.LifeHistory(10.3, 0.38, 0.64, 6.6, 8.95, (0.0133, 2.92), 0.25)
+    priors = {
+        "l50": (7, 0.08),
+        "slope": (1, 0.3),
+        "f": (0.8, 0.4),
+        "lr": (5.5, 0.08),
+        "cv": (0.08, 0.2),
+    }
+    centre, sd = lbpa_model.prior_arrays(priors, life, 7)
+    theta, edges = rng.normal(centre, sd)[None], np.arange(2, 14.1, 0.25)
+    model = lbpa_model.Model(life, edges, life.ages(5.5))
+    lengths = pd.DataFrame(rng.multinomial(500, model.predict(theta)[0][0], 4).T, edges[1:] - 0.125)
+    F = np.exp(theta[:, 2])
+    truth = {"f": F.item(), "spr": lbpa_model.depletion(model.population(theta), F).item()}
+    return lengths, vars(life) | {"priors": priors}, truth
+
+
+def depletion(rng: Rng, steps: int = 30) -> Stock:
+    """One entry, 10% error in the catch, and all six parameters free."""
+    n0, M, k = 20_000, 0.9 / steps, rng.uniform(1.2, 2.4) / steps / 100
+    entry, effort = (
+        steps // 2,
+        100 * rng.lognormal(0, 0.4, steps) * (0.4 + np.sin(np.linspace(0, 3, steps))),
+    )
+    N, numbers = float(n0), []
+    for step in range(1, steps + 1):
+        N = N * np.exp(-M) + 8000 * (step == entry)
+        numbers.append(k * effort[step - 1] * N * np.exp(-M / 2) * rng.lognormal(0, 0.1))
+        N -= numbers[-1] * np.exp(M / 2)
+    season = pd.DataFrame(
+        {"step": range(1, steps + 1), "effort": effort, "catch": np.multiply(numbers, 500)}
+    )
+    return season.assign(mean_weight=500), {"pulses": [entry]}, {"n0": n0, "m": M, "p1": 8000}
+
+
+def depletion_informed(rng: Rng) -> Stock:
+    """The same seasons, with M and β fixed at the truth."""
+    season, settings, truth = depletion(rng)
+    return season, settings | {"fixed": {"m": truth.pop("m"), "beta": 1}}, truth
+
+
+def pella_tomlinson(rng: Rng, years: int = 25) -> Stock:
+    """Biomass estimates with a known SE of 5% of K, and r, K and p free."""
+    r, p, K = *rng.uniform([0.5, 1.7], [1, 2.4]), 1000.0
+    msy = r * K * (p - 1) * p ** (-p / (p - 1))
+    catch, B = 1.15 * msy * _fished_down(years), [K]
+    for removed in catch:
+        B.append(B[-1] + r * B[-1] * (1 - (B[-1] / K) ** (p - 1)) - removed)
+    seen = np.convolve(B, [0.5, 0.5], "valid") + rng.normal(0, 50, years)
+    series = pd.DataFrame(
+        {"year": 1990 + np.arange(years), "catch": catch, "biomass": seen, "biomass_se": 50}
+    )
+    return series, {}, {"k": K, "msy": msy, "r": r}

@@ -82,8 +82,11 @@ def lognormal_rows(values: pd.Series, errors: pd.Series) -> dict[str, Any]:
 
 def estimates_table(rows: dict[str, Any]) -> pd.DataFrame:
     """The summary of a fit, from ``{quantity: (estimate, lower, upper)}``."""
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "lower", "upper"])
-    return table.astype(float).rename_axis("quantity")
+    values, names = (
+        np.array(list(rows.values()), dtype=float),
+        pd.Index(list(rows), name="quantity"),
+    )
+    return pd.DataFrame(values, names, ["estimate", "lower", "upper"])
 
 
 def warnings_html(warnings: tuple[str, ...]) -> str:

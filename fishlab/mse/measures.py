@@ -75,24 +75,26 @@ class Measure:
 
     def __call__(self, simulation: Simulation, window: Window = None) -> Array:
         """The value for each rule. ``window`` serves if the measure has none of its own."""
-        return self._statistic(self._sums(simulation, window).sum(axis=-1))
+        return self._statistic(self.sums(simulation, window).sum(axis=-1))
 
     def by_replicate(self, simulation: Simulation, window: Window = None) -> Array:
         """The values (rule, replicate)."""
-        return self._statistic(self._sums(simulation, window))
+        return self._statistic(self.sums(simulation, window))
 
     def with_error(self, simulation: Simulation, window: Window = None) -> tuple[Array, Array]:
         """Each rule's value and its Monte Carlo standard error, by the jackknife."""
-        sums = self._sums(simulation, window)
+        return self.from_sums(self.sums(simulation, window))
+
+    def from_sums(self, sums: Array) -> tuple[Array, Array]:
         total = sums.sum(axis=-1, keepdims=True)
         return self._statistic(total)[:, 0], jackknife_error(self._statistic(total - sums))
 
     def jackknife(self, simulation: Simulation, window: Window = None) -> Array:
         """The values (rule, replicate) with each replicate left out in turn."""
-        sums = self._sums(simulation, window)
+        sums = self.sums(simulation, window)
         return self._statistic(sums.sum(axis=-1, keepdims=True) - sums)
 
-    def _sums(self, simulation: Simulation, window: Window) -> Array:
+    def sums(self, simulation: Simulation, window: Window) -> Array:
         """Each replicate's count, sum and, for a CV, sum of squares."""
         steps = simulation.steps(window if self.window is None else self.window)
         values = self.values(simulation, steps)

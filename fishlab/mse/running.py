@@ -42,6 +42,7 @@ def simulate(
     progress: Progress | None = None,
     executor: Executor | None = None,
     chunk: int = CHUNK,
+    _keep: Callable[[Simulation], Simulation] | None = None,
 ) -> Simulation:
     """Test harvest rules against an operating model.
 
@@ -127,7 +128,7 @@ def simulate(
         for i, loop in enumerate(loops)
         for first in starts
     ]
-    done = 0
+    done, keep = 0, _keep or (lambda run: run)
 
     def advance(replicate_years: int) -> None:
         nonlocal done
@@ -136,9 +137,9 @@ def simulate(
             progress(done / (years * replicates * len(loops)))
 
     if executor is None:
-        runs = [loop.run(noise, advance) for loop, noise in jobs]
+        runs = [keep(loop.run(noise, advance)) for loop, noise in jobs]
     else:
-        runs = _in_parallel(executor, jobs, advance)
+        runs = list(map(keep, _in_parallel(executor, jobs, advance)))
     groups = [Simulation.join(runs[i : i + len(starts)]) for i in range(0, len(runs), len(starts))]
     settings = {"years": years, "replicates": replicates, "chunk": chunk} | vars(schedule)
     settings["common_random_numbers"] = common

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from fishlab.language import tr
 from fishlab.mse.advising import Rule
 from fishlab.mse.loop import OperatingModel
 from fishlab.mse.measures import Measure
-from fishlab.mse.running import simulate
+from fishlab.mse.running import CHUNK, simulate
+from fishlab.mse.simulation import Simulation
 from fishlab.results import Result
 
 MAX_SETTINGS = 20_000
@@ -64,6 +65,7 @@ def sweep(
     """
     count = math.prod(len(values) for values in grid.values()) if grid else 0
     checks.whole(tr("The number of settings"), count, at_least=1, at_most=MAX_SETTINGS)
+    checks.whole(tr("The number of measures"), len(measures), at_least=1)
     replicates = checks.whole("replicates", replicates, at_least=1)
     index = pd.MultiIndex.from_product(list(grid.values()), names=list(grid))
     settings = [dict(zip(grid, values, strict=True)) for values in index]
@@ -72,10 +74,19 @@ def sweep(
         raise InputError(tr("The grid repeats a value."))
     seed, names, blocks = checks.resolve_seed(seed), list(rules), []
     width = model.steps_per_year * (10 if getattr(model, "edges", None) is not None else 1)
-    for first in range(0, count, size := max(1, BLOCK // (replicates * width))):
+    size = max(1, BLOCK // (min(replicates, CHUNK) * width))
+    size = min(size, max(1, 5 * BLOCK // replicates))
+
+    def sums(chunk: Simulation) -> Simulation:
+        """All that the measures need of a chunk, so that its series can be freed at once."""
+        kept = {name: np.moveaxis(m.sums(chunk, None), 0, -1) for name, m in measures.items()}
+        return replace(chunk, series=kept, observed={})
+
+    for first in range(0, count, size):
         some = {name: rules[name] for name in names[first : first + size]}
-        run = simulate(model, some, replicates=replicates, seed=seed, **options)
-        blocks.append(np.concatenate([measure.with_error(run) for measure in measures.values()]).T)
+        run = simulate(model, some, replicates=replicates, seed=seed, _keep=sums, **options)
+        found = [m.from_sums(np.moveaxis(run.series[name], -1, 0)) for name, m in measures.items()]
+        blocks.append(np.concatenate(found).T)
         if progress:
             progress(min(1, (first + size) / count))
     columns = [name + ending for name in measures for ending in ("", "_se")]

@@ -34,6 +34,7 @@ def minimise(
     damping: float = 1e-2,
     secant: bool = False,
     last_step: bool = False,
+    bend: Callable[[Array, Array, Array], Array] | None = None,
 ) -> Optimum:
     """Minimise each row of ``start`` by Levenberg–Marquardt steps.
 
@@ -42,6 +43,7 @@ def minimise(
     batch once its step promises a gain below ``tolerance``. ``secant`` corrects the curvature
     along each step by the change in gradient, which helps when the model misfits the data.
     ``last_step`` takes the final step on trust, which saves an evaluation in a well-posed problem.
+    ``bend(x, trial, rows)`` may move each trial back into a valley that is known to curve.
     """
     low, high = (np.broadcast_to(bound, start.shape) for bound in (lower, upper))
     x = np.clip(start, low, high).astype(float)
@@ -66,6 +68,8 @@ def minimise(
                     break
             step *= np.minimum(1, max_step / np.abs(step).max(axis=1, keepdims=True))
             trial = np.clip(x + step, low, high)
+            if bend:
+                trial = np.clip(bend(x, trial, rows), low, high)
             new_value, new_gradient, new_curvature = _finite(*objective(trial, rows))
             better = new_value < value
             if secant:

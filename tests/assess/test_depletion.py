@@ -129,6 +129,11 @@ def test_an_informative_season_matches_catdyns_objective_minimised():
         assert 2 * (held.objective - fit.objective) == pytest.approx(3.84, abs=0.05)
 
 
+def test_a_fit_at_the_edge_of_the_guard_converges():
+    fit = fl.depletion(fl.example("yucatan/maya_2000"), [32], "apnormal")
+    assert (fit.diagnostics["converged"], fit.diagnostics["guarded"]) == (True, True)
+
+
 def test_an_open_interval_withholds_the_status():
     fit = fl.depletion(MAYA, [32, 43], early_pulses=True)
     assert list(fit.summary().loc["n0", ["lower", "upper"]]) == [0, np.inf]

@@ -24,6 +24,7 @@ STARTS = np.array(
 )
 CHI_SQUARED_95 = 3.841
 PROFILE_POINTS = 15
+SHARING_THEIR_GUIDES_OPTIMUM = {"normal", "lognormal"}
 
 
 def cold_starts(model: Model, timing: Array, recipes: Array, ln_N0: Array | None = None) -> Array:
@@ -70,6 +71,7 @@ def descend(
         tolerance=1e-6 if len(x) > 2 else 1e-10,
         iterations=iterations,
         damping=0.1,
+        bend=None if held is None else lambda old, new, rows: model.bend(old, new, timing[rows]),
     )
 
 
@@ -160,11 +162,19 @@ def first_survey(model: Model, timing: Array, points: int, hints: Array | None =
 
 def settle(model: Model, timing: Array, guided: Survey) -> Survey:
     """Move to the model's own likelihood, and follow the best rows to convergence."""
-    survey = guided
+    survey, valley_known = guided, set(model.likelihoods) <= SHARING_THEIR_GUIDES_OPTIMUM
     if model.likelihoods != guide(model).likelihoods:
-        survey = _survey(model, timing, with_dispersion(model, timing, guided.x), guided.held, 40)
-    # A fixed N0 may have found a deeper valley than any free start.
-    free = _survey(model, timing, survey.x[np.argsort(survey.value)[:2]], np.zeros(2, dtype=bool))
+        x = with_dispersion(model, timing, guided.x)
+        survey = _survey(model, timing, x, guided.held, 4 if valley_known else 40)
+    free = survey
+    if not valley_known:
+        # A fixed N0, or a start that is still on its way, may have found a deeper valley.
+        promising = ~survey.converged & (survey.value < survey.value.min() + 1)
+        promising[np.argsort(survey.value)[:2]] = True
+        free = _survey(
+            model, timing, survey.x[promising], np.zeros(promising.sum(), dtype=bool), 25
+        )
+    free = _survey(model, timing, free.x[[free.value.argmin()]], np.zeros(1, dtype=bool))
     kept = survey.held
     return free.joined(Survey(*(values[kept] for values in vars(survey).values())))
 

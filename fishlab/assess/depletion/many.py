@@ -10,7 +10,7 @@ import pandas as pd
 from fishlab import checks
 from fishlab.assess.depletion.fit import Surveys, depletion
 from fishlab.assess.depletion.result import DepletionFit
-from fishlab.assess.depletion.season import hoenig
+from fishlab.assess.depletion.season import check_season, hoenig
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics.impute import predictive_mean_match
@@ -68,12 +68,14 @@ def depletion_variants(
     surveys: Surveys = {}
     options.setdefault("profile", False)
     fits = {}
+    checked: Any = check_season(season)
     for likelihood in likelihoods:
         for timing in pulses:
-            fit = depletion(season, timing, likelihood, **options, _surveys=surveys)
+            fit = depletion(checked, timing, likelihood, **options, _surveys=surveys)
             fits["/".join(fit.settings["likelihood"]), " ".join(map(str, fit.pulses)) or "–"] = fit
     index = pd.MultiIndex.from_tuples(fits, names=["likelihood", "pulses"])
-    table = pd.DataFrame([_criteria(fit, expected) for fit in fits.values()], index)
+    tonnes = checked.table.filter(regex="^catch").to_numpy().sum() / 1000
+    table = pd.DataFrame([_criteria(fit, expected, tonnes) for fit in fits.values()], index)
     table.insert(1, "delta_aic", table["aic"] - table["aic"].groupby("likelihood").transform("min"))
     passed = table[["numerical", "statistical", "biological"]].all(axis=1).any()
     none = tr("No variant meets all three criteria. Bring outside knowledge of M or beta.")
@@ -82,19 +84,20 @@ def depletion_variants(
     )
 
 
-def _criteria(fit: DepletionFit, expected_m: float | None) -> dict[str, Any]:
+def _criteria(fit: DepletionFit, expected_m: float | None, tonnes: float) -> dict[str, Any]:
     names, found = list(fit.correlations.index), fit.diagnostics
-    cv = fit.standard_errors[names].to_numpy() / fit.estimates["estimate"][names].to_numpy()
+    values, errors = fit.estimates["estimate"].to_dict(), fit.standard_errors.to_dict()
+    cv = np.array([errors[name] / values[name] for name in names])
     pairs = fit.correlations.to_numpy()[np.triu_indices(len(names), 1)]
-    escapement = fit["escapement"] / (fit.season.filter(regex="^catch").to_numpy().sum() / 1000)
+    escapement = values["escapement"] / tonnes
     plausible_m = expected_m is None or 1 / 3 < fit["m"] / expected_m < 3
     return {
         "aic": fit.aic,
         "max_gradient": found["max_gradient"],
         "max_cv": cv.max(initial=0),
         "mean_correlation": np.abs(pairs).mean() if pairs.size else np.nan,
-        "m": fit["m"],
-        "n0": fit["n0"],
+        "m": values["m"],
+        "n0": values["n0"],
         "escapement_over_catch": escapement,
         "identified": fit.identified,
         "numerical": bool(

@@ -142,6 +142,22 @@ class Model:
         slopes[:, 0] = -M * (dated + t * N)
         return N, slopes
 
+    def bend(self, x: Array, trial: Array, timing: Array) -> Array:
+        """Adjust each trial's N0, so that the last ln N changes as the step's slope foresaw.
+
+        In a hard-fished season the last N is a small difference of large numbers, and straight
+        steps along that valley would have to be tiny.
+        """
+        stock, count = self.pulses.stop, len(x)
+        N, slopes = self.abundance(self.theta(np.vstack([x, trial])), np.vstack([timing, timing]))
+        N, slopes = N[:, -1], slopes[:, :, -1]
+        slopes[:, 1] += slopes[:, self.pulses] @ self.relative[self.pulses]
+        foreseen = np.einsum("np,np->n", slopes[:count], (trial - x)[:, :stock]) / N[:count]
+        shift = np.log1p((N[:count] * np.exp(foreseen) - N[count:]) / slopes[count:, 1])
+        inside = (self.bounds[0, 1] < trial[:, 1]) & (trial[:, 1] < self.bounds[1, 1])
+        trial[:, 1] += np.where(inside & (N[:count] > 0) & (np.abs(shift) < 1), shift, 0)
+        return trial
+
     @cached_property
     def _least(self) -> tuple[Array, Array]:
         """The N below which its logarithm is continued smoothly, and the guard's threshold."""

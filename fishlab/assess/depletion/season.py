@@ -47,6 +47,8 @@ def suffixes(fleets: int) -> list[str]:
 
 def check_season(season: Any) -> Season:
     """Accepts one table, with a second fleet in ``effort2`` and so on, or a pair of tables."""
+    if isinstance(season, Season):
+        return season
     if isinstance(season, list | tuple) and len(season) == 2:
         first, second = (check_season(fleet).table for fleet in season)
         if not first["step"].equals(second["step"]):

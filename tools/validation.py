@@ -151,7 +151,8 @@ def printed_tables() -> Iterator[tuple[str, pd.DataFrame, bool]]:
         reineta.compare_assessment().loc[["k", "r", "msy"]],
         True,
     )
-    for table, cells in reineta.compare_errors(reineta.evaluate("E3", "report")).groupby("table"):
+    many = reineta.evaluate("E3", "report", populations=300, replicates=3)
+    for table, cells in reineta.compare_errors(many).groupby("table"):
         yield f"Reineta, Table {table}, in points", cells, False
     for fishery_name, table in [("industrial", 7), ("artisanal", 9)]:
         run = camaron.evaluate(fishery_name, "report", replicates=300)

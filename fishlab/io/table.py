@@ -18,6 +18,8 @@ from fishlab.language import tr
 
 HEADER_SEARCH_ROWS = 50
 SUMMARY = re.compile(r"(grand |gran )?(total(es)?|suma?|promedio|media|mean|average)\b(?! length)")
+# A spreadsheet's errors, such as #REF! or #¿NOMBRE?, start like comments but stand for data.
+COMMENT = re.compile(r"#(?![¡¿]?[A-ZÚ/0]+[!?]$|#+$)")
 
 T = TypeVar("T")
 
@@ -194,7 +196,7 @@ def data_rows(grid: Grid, header: int, positions: list[int]) -> tuple[list[int],
         has_key = _is_value(row[positions[0]])
         repeated = header >= 0 and row == grid.rows[header]
         total = not has_key and any(SUMMARY.match(plain(cell)) for cell in row[:3])
-        comment = str(row[0]).startswith("#") and not is_missing(row[0])
+        comment = bool(COMMENT.match(str(row[0]))) and not is_missing(row[0])
         if repeated or total or comment or not any(_is_value(row[j]) for j in positions):
             # Data that is merely mistyped must reach the number reader, which will name it.
             mistyped = sum(bool(re.match(r"\d", str(row[j]))) for j in positions) > 1

@@ -72,7 +72,8 @@ def sweep(
     rules = {", ".join(f"{k}={v}" for k, v in s.items()): rule(**s) for s in settings}
     if len(rules) < count:
         raise InputError(tr("The grid repeats a value."))
-    seed, names, blocks = checks.resolve_seed(seed), list(rules), []
+    seed, names = checks.resolve_seed(seed), list(rules)
+    blocks: list[Any] = []
     width = model.steps_per_year * (10 if getattr(model, "edges", None) is not None else 1)
     size = max(1, BLOCK // (min(replicates, CHUNK) * width))
     size = min(size, max(1, 5 * BLOCK // replicates))

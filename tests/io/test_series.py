@@ -145,3 +145,9 @@ def test_several_indices_are_read_and_their_errors_are_not():
         text, columns={"index": "Índice del crucero", "index2": "CPUE arrastre"}
     )
     assert swapped.iloc[0].tolist() == [2010, 1, 4, 2]
+
+
+@pytest.mark.parametrize("error", ["#REF!", "#¡DIV/0!", "#¿NOMBRE?", "#####"])
+def test_a_spreadsheet_error_is_not_skipped_as_a_comment(error):
+    with pytest.raises(fl.InputError, match="line 2"):
+        fl.read_series(f"year;catch\n{error};5\n2011;6\n")

@@ -21,8 +21,9 @@ _GROUP_MARKS = " '’\u00a0\u202f\u2009"
 
 def _pattern(decimal: str, other: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{other}{_GROUP_MARKS}]\d{{3}})+"
-    digits = rf"(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-    return re.compile(rf"[-+]?{digits}(?:[eE][-+]?\d+)?", re.ASCII)
+    fraction = rf"(?:[{decimal}]\d*)?"
+    ungrouped = rf"(?:\d+{fraction}|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    return re.compile(rf"[-+]?(?:{grouped}{fraction}|{ungrouped})", re.ASCII)
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -32,7 +32,6 @@ def test_an_impossible_rule_is_explained_and_the_app_recovers():
 
 
 @pytest.mark.browser
-@pytest.mark.installed
 def test_in_the_browser(visit, apps):
     page = visit(apps)
     page.get_by_text("Octopus: design an effort rule").click()

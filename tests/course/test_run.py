@@ -32,7 +32,6 @@ def taltal(tmp_path_factory, decoy):
     return folder / "out"
 
 
-@pytest.mark.installed
 def test_a_run_writes_its_notebook_tables_and_record(taltal):
     record = json.loads((taltal / "run.json").read_text(encoding="utf-8"))
     assert (record["format"], record["parameters"]["replicates"]) == (1, 1000)
@@ -109,7 +108,6 @@ def test_a_learners_file_is_never_overwritten(tmp_path):
 
 
 @pytest.mark.browser
-@pytest.mark.installed
 def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
     private = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR")}
     settings = tmp_path / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/notebook-extension"

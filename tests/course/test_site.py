@@ -12,7 +12,6 @@ def site(tmp_path_factory):
     return folder / "course"
 
 
-@pytest.mark.installed
 def test_every_link_leads_to_a_page_and_every_page_is_linked(site):
     pages = {path.name: path.read_text(encoding="utf-8") for path in site.glob("*.html")}
     assert len(pages) == 26

@@ -151,3 +151,7 @@ def test_several_indices_are_read_and_their_errors_are_not():
 def test_a_spreadsheet_error_is_not_skipped_as_a_comment(error):
     with pytest.raises(fl.InputError, match="line 2"):
         fl.read_series(f"year;catch\n{error};5\n2011;6\n")
+
+
+def test_a_point_before_an_exponent_is_never_a_thousands_mark():
+    assert fl.read_series("year;catch;cpue\n2010;1.250E+03;0,5\n").catch[0] == 1250

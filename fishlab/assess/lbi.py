@@ -197,6 +197,15 @@ def _weights(weight: tuple[float, float] | pd.DataFrame, data: Compositions) -> 
     return np.nan_to_num(table.to_numpy().T)
 
 
+def first_capture(counts: Array) -> Array:
+    """The position of Lc: the first class that holds half as many fish as the fullest."""
+    return (counts >= counts.max(axis=-1, keepdims=True) / 2).argmax(axis=-1)
+
+
+def length_at_f_equal_m(lc: Array, linf: float, mk: float) -> Array:
+    return (linf + 2 * mk * lc) / (1 + 2 * mk)
+
+
 def indicators(
     counts: Array,
     midpoints: Array,
@@ -217,7 +226,7 @@ def indicators(
         name: np.where(n > 0, np.concatenate([b[name] for b in blocks]), np.nan)
         for name in blocks[0]
     }
-    v["lfem"] = (linf + 2 * mk * v["lc"]) / (1 + 2 * mk)
+    v["lfem"] = length_at_f_equal_m(v["lc"], linf, mk)
     v["lopt"] = np.where(n > 0, lopt, np.nan)
     bases = {"lmat": lmat, "linf": linf, "lopt": lopt, "lfem": v["lfem"]}
     ratios = [name for name in REFERENCES if name != "pmega"] + [
@@ -233,7 +242,7 @@ def indicators(
 def _lengths(counts: Array, midpoints: Array, weights: Array, lopt: float) -> dict[str, Array]:
     cumulative = counts.cumsum(axis=1)
     total = np.maximum(cumulative[:, -1:], 1e-300)
-    first = (counts >= counts.max(axis=1, keepdims=True) / 2).argmax(axis=1)
+    first = first_capture(counts)
     found = {"lc": midpoints[first]}
     for name, level in PERCENTILES.items():
         # The margin keeps a share that equals the level from missing it by rounding.

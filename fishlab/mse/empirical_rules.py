@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishlab import checks
+from fishlab.assess.lbi import first_capture, length_at_f_equal_m
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.mse.information import Advice, Data
@@ -22,17 +23,12 @@ def index_ratio(index: Array, recent: int = 2, earlier: int = 3) -> Array:
     return np.nan_to_num(average(now, -1) / np.where(base > 0, base, np.nan), nan=1.0)
 
 
-def first_capture(counts: Array, midpoints: Array) -> Array:
-    """Lc: the first class that holds half as many fish as the fullest."""
-    return midpoints[(counts >= counts.max(axis=-1, keepdims=True) / 2).argmax(axis=-1)]
-
-
 def length_ratio(counts: Array, midpoints: Array, lc: Any, linf: float, mk: float) -> Array:
     """The mean length from Lc up, over that expected at F = M; 1 without fish."""
     recruited = counts * (midpoints >= np.asarray(lc)[..., None])
     fish = recruited.sum(axis=-1)
     mean = recruited @ midpoints / np.where(fish > 0, fish, np.nan)
-    return np.nan_to_num(mean * (1 + 2 * mk) / (linf + 2 * mk * lc), nan=1.0)
+    return np.nan_to_num(mean / length_at_f_equal_m(lc, linf, mk), nan=1.0)
 
 
 def _before_management(data: Data, name: str) -> Array:
@@ -44,7 +40,7 @@ def _before_management(data: Data, name: str) -> Array:
 def _usual_lc(data: Data) -> Array:
     midpoints = data.midpoints
     pooled = _before_management(data, "lengths")[..., -POOLED_YEARS:, :].sum(axis=-2)
-    return first_capture(pooled, midpoints)
+    return midpoints[first_capture(pooled)]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What all results share: a summary table, warnings and a readable display."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from html import escape
 from numbers import Integral, Real
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fishlab import checks
 from fishlab.language import again, tr
@@ -72,12 +74,12 @@ class Fit(Result):
         )
 
 
-def lognormal_rows(values: pd.Series, errors: pd.Series) -> dict[str, Any]:
+def lognormal_rows(names: Iterable[str], values: ArrayLike, errors: ArrayLike) -> dict[str, Any]:
     """95% intervals that are symmetric on the log scale, from standard errors."""
+    centre, se = (np.asarray(column)[:, None] for column in (values, errors))
     with np.errstate(all="ignore"):
-        spread = np.exp(Z95 * errors.to_numpy() / values.to_numpy())
-        ends = values.to_numpy()[:, None] * spread[:, None] ** np.array([0, -1, 1])
-    return dict(zip(values.index, ends, strict=True))
+        ends = centre * np.exp(Z95 * se / centre) ** np.array([0, -1, 1])
+    return dict(zip(names, ends, strict=True))
 
 
 def estimates_table(rows: dict[str, Any]) -> pd.DataFrame:

@@ -209,7 +209,7 @@ def _describe(
     variance = covariance(hessian(lambda points: objective(points)[1], theta), free)
     values = pd.Series(quantities(theta)[0], names)
     errors = pd.Series(delta_method(quantities, theta, variance)[0], names)
-    rows = lognormal_rows(values, errors)
+    rows = lognormal_rows(values.index, values, errors)
     rows["spr"] = np.clip(values["spr"] + np.array([0, -Z95, Z95]) * errors["spr"], 0, 1)
     rows["spr"][0] = values["spr"]
     p = model.predict(theta)[0][0]

@@ -189,7 +189,9 @@ def length_cohort(
     variance = covariance(objective(best.x, best.x)[2])[0] * 2 * best.value[0] / (filled - 3)
     columns = {"catch": catch, "numbers": numbers, "f": F, "selectivity": selectivity}
     return LengthCohortFit(
-        estimates=estimates_table(lognormal_rows(values, values * np.sqrt(np.diag(variance)))),
+        estimates=estimates_table(
+            lognormal_rows(values.index, values, values * np.sqrt(np.diag(variance)))
+        ),
         classes=pd.DataFrame(
             columns | {"fitted": double_normal(L, *values)}, pd.Index(L, name="length")
         ),

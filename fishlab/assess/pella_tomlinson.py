@@ -143,7 +143,7 @@ def pella_tomlinson(
         delta_method(lambda p: np.column_stack(list(_derived(model, p).values())), x, variance)[0],
         labels,
     )
-    rows = lognormal_rows(values, errors)
+    rows = lognormal_rows(values.index, values, errors)
     for name in values.filter(regex="surplus|latent").index:
         rows[name] = values[name] + Z95 * errors[name] * np.array([0, -1, 1])
 

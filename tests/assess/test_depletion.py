@@ -259,3 +259,20 @@ def test_missing_errors_are_imputed_and_unidentified_seasons_kept_out():
 def test_bad_input_names_its_cause(data, options, message):
     with pytest.raises(fl.InputError, match=message):
         fl.depletion(data, **options)
+
+
+def test_variants_fitted_in_one_batch_equal_those_fitted_alone():
+    data = season("synth_informative")
+    options = {"m_prior": (0.03, 0.01), "bounds": {"beta": (0.5, 1.5)}}
+    likelihoods = ["lognormal", "apnormal", "roblognormal", "gamma"]
+    together = fl.depletion_variants(data, [[], [30, 38], [30]], likelihoods, **options)
+    assert len(together.fits) == 12
+    for (likelihood, _), fit in together.fits.items():
+        alone = fl.depletion(data, fit.pulses, likelihood, profile=False, **options)
+        assert fit.aic == pytest.approx(alone.aic, abs=1e-6)
+        pd.testing.assert_frame_equal(fit.summary(), alone.summary(), rtol=1e-3)
+
+
+def test_variants_name_an_unknown_option():
+    with pytest.raises(fl.InputError, match=r"'m_priors'; choose one of: .*m_prior"):
+        fl.depletion_variants(fl.example("yucatan/maya_2000"), [[]], m_priors=(0.1, 0.1))

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess.depletion.fit import Surveys, depletion
+from fishlab.assess.depletion.fit import depletion, solve
+from fishlab.assess.depletion.problem import set_up
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.depletion.season import check_season, hoenig
 from fishlab.errors import InputError
@@ -64,17 +65,17 @@ def depletion_variants(
             tr("Give a list of timings, such as [[], [32], [32, 43]], and at least one likelihood.")
         )
     expected = None if longevity is None else hoenig(longevity, options.get("step", "week"))[0]
-    # A likelihood and its profile form share an optimum, which is then found once.
-    surveys: Surveys = {}
     options.setdefault("profile", False)
-    fits = {}
-    checked: Any = check_season(season)
-    for likelihood in likelihoods:
-        for timing in pulses:
-            fit = depletion(checked, timing, likelihood, **options, _surveys=surveys)
-            fits["/".join(fit.settings["likelihood"]), " ".join(map(str, fit.pulses)) or "–"] = fit
+    chosen = dict(depletion.__kwdefaults__ or {})
+    chosen |= {checks.choice("option", name, chosen): value for name, value in options.items()}
+    profile, data = chosen.pop("profile"), check_season(season)
+    problems = [set_up(data, one, name, **chosen) for name in likelihoods for one in pulses]
+    fits = {
+        ("/".join(fit.settings["likelihood"]), " ".join(map(str, fit.pulses)) or "–"): fit
+        for fit in solve(problems, profile)
+    }
     index = pd.MultiIndex.from_tuples(fits, names=["likelihood", "pulses"])
-    tonnes = checked.table.filter(regex="^catch").to_numpy().sum() / 1000
+    tonnes = np.nansum(data.numbers * data.weight) / 1000
     table = pd.DataFrame([_criteria(fit, expected, tonnes) for fit in fits.values()], index)
     table.insert(1, "delta_aic", table["aic"] - table["aic"].groupby("likelihood").transform("min"))
     passed = table[["numerical", "statistical", "biological"]].all(axis=1).any()

@@ -9,7 +9,9 @@ import pandas as pd
 from fishlab import checks
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.model import Model
+from fishlab.assess.depletion.problem import Problem
 from fishlab.assess.depletion.season import suffixes
+from fishlab.assess.depletion.survey import Survey
 from fishlab.biology.population import mean_survival
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -95,9 +97,8 @@ def fishing_mortality(harvest: Array, M: float) -> Array:
     return bisect(lambda F: F * mean_survival(F + M) - harvest, 0, 50) * (harvest > 0)
 
 
-def describe(
-    model: Model, timing: Array, survey: fitting.Survey, weight: tuple[float, float], **details: Any
-) -> DepletionFit:
+def describe(problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:
+    model, timing, weight = survey.model, survey.timing, problem.settings["weight"]
     row = survey.best()
     if not np.isfinite(survey.value[row]):
         raise InputError(tr("No fit is possible within the fixed values and bounds. Relax them."))
@@ -109,8 +110,10 @@ def describe(
     if survey.converged[row] and not (at_bound.any() or guarded):
         variance = covariance(hessian(lambda p: model.objective(p, timing)[1], x), model.free)
 
+    has_errors = bool(np.isfinite(variance).all())
+
     names = [*model.names, "n_total", "escapement"]
-    last_weight = model.season.mean_weight()[-1] / 1000
+    last_weight = model.season.mean_weight[-1] / 1000
 
     def quantities(points: Array) -> Array:
         logs = model.theta(points)
@@ -119,17 +122,22 @@ def describe(
         last = np.maximum(model.abundance(logs, timing)[0][:, -1], 0)
         return np.column_stack([np.exp(logs), total, last * last_weight])
 
-    values = pd.Series(quantities(x)[0], names)
-    errors = pd.Series(delta_method(quantities, x, variance)[0], names)
+    values = dict(zip(names, quantities(x)[0], strict=True))
+    errors = dict.fromkeys(names, np.nan)
+    if has_errors:
+        errors = dict(zip(names, delta_method(quantities, x, variance)[0], strict=True))
     mean, sd = weight[0] / 1000, weight[1] / 1000
     values["biomass"] = values["n_total"] * mean
     errors["biomass"] = np.hypot(mean * errors["n_total"], sd * values["n_total"])
 
-    rows = lognormal_rows(values, errors)
-    profile = survey.profile()
-    low, high = fitting.interval(profile) if model.free[1] else (values["n0"], values["n0"])
+    rows = lognormal_rows(values, list(values.values()), list(errors.values()))
+    tried, deviance = survey.profile()
+    ln_N0 = survey.x[tried, 1]
+    low, high = fitting.interval(ln_N0, deviance) if model.free[1] else (values["n0"],) * 2
     identified = low > 0 and np.isfinite(high)
-    rows["n0"] = values["n0"], low, high
+    # Without a profile there are too few points to place the ends; the Hessian's stand in.
+    if profiled or not identified or not model.free[1]:
+        rows["n0"] = values["n0"], low, high
     if not identified:
         for name in ("n_total", "biomass", "escapement", *model.names[model.pulses]):
             rows[name] = values[name], 0, np.inf
@@ -154,12 +162,14 @@ def describe(
         objective=objective,
         aic=2 * objective + 2 * int(model.free.sum()),
         identified=bool(identified),
-        profile=profile,
-        standard_errors=errors,
+        profile=pd.Series(deviance, pd.Index(np.exp(ln_N0), name="n0"), name="deviance"),
+        standard_errors=pd.Series(errors),
         correlations=_correlations(model, x, variance),
         diagnostics=diagnostics,
-        warnings=tuple(_warnings(model, diagnostics, (low, high), np.isfinite(variance).all())),
-        **details,
+        warnings=tuple(_warnings(model, diagnostics, (low, high), has_errors)),
+        pulses=problem.pulses,
+        settings=problem.settings,
+        search=problem.search,
     )
 
 
@@ -186,7 +196,7 @@ def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.D
             columns[f"residual{suffix}"] = np.where(
                 np.isfinite(residual) & (fitted > 0), residual, np.nan
             )
-        columns |= {"n": N, "biomass": N * season.mean_weight() / 1000}
+        columns |= {"n": N, "biomass": N * season.mean_weight / 1000}
         if identified:
             F, fitted = fishing_mortality(np.array([model.total_catch, mu.sum(axis=0)]) / N, M)
             columns |= {"f": F, "f_predicted": fitted, "exploitation": F / (F + M)}
@@ -194,7 +204,7 @@ def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.D
 
 
 def _warnings(
-    model: Model, found: dict[str, Any], n0: tuple[float, float], has_errors: Any
+    model: Model, found: dict[str, Any], n0: tuple[float, float], has_errors: bool
 ) -> list[str]:
     warnings: list[str] = []
     if n0[0] == 0 or np.isinf(n0[1]):

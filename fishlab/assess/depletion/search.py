@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.model import Model, timings
+from fishlab.assess.depletion.survey import advance, descend
 from fishlab.numerics import Array
 
 BEAM = 5
@@ -22,6 +24,23 @@ class Candidate:
     value: float
 
 
+def search(model: Model, most: int, penalty: float) -> tuple[tuple[int, ...], Array, pd.DataFrame]:
+    """The steps that score best under the model's own likelihood, their x, and every score."""
+    rows, hints = [], []
+    for count, found in enumerate(best_timings(model, most)):
+        timing, x = timings(np.array([found.entries], dtype=float)), found.x[None]
+        sized = fitting.bounded_dispersion(replace(model, entries=count), timing, x)
+        start = fitting.with_dispersion(sized, timing, x)
+        best = descend(sized, timing, start, tolerance=fitting.FINAL_TOLERANCE)
+        aic = 2 * sized.objective(best.x, timing, penalised=False)[0][0] + 2 * sized.free.sum()
+        steps = tuple(int(model.season.steps[u - 1]) for u in found.entries)
+        rows.append((steps, aic, 2 * best.value[0] + 2 * model.free.sum() + penalty * count))
+        hints.append(x)
+    table = pd.DataFrame(rows, columns=["pulses", "aic", "score"]).rename_axis("entries")
+    chosen = int(table["score"].argmin())
+    return table["pulses"][chosen], hints[chosen], table
+
+
 def best_timings(base: Model, most: int) -> list[Candidate]:
     """The best timing found for each number of entries from 0 to ``most``.
 
@@ -30,7 +49,7 @@ def best_timings(base: Model, most: int) -> list[Candidate]:
     """
     base = fitting.guide(base)
     steps = range(2, len(base.total_catch) + 1)
-    plain = fitting.first_survey(base, timings(np.empty((1, 0))), points=0)
+    [plain] = advance([fitting.spread_out(base, timings(np.empty((1, 0))), points=0)], 60)
     beam = [Candidate((), plain.x[plain.best()], plain.value[plain.best()])]
     winners = beam[:1]
     for count in range(1, most + 1):
@@ -84,7 +103,7 @@ def _fit(
             fitting.cold_starts(model, timing, np.tile(recipe, (len(batch), 1)))
             for recipe in recipes
         ]
-        best = fitting.descend(
+        best = descend(
             model, np.tile(timing, (len(starts), 1, 1)), np.vstack(starts), None, iterations
         )
         rows = best.value.reshape(len(starts), -1).argmin(axis=0) * len(batch) + np.arange(

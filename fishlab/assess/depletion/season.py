@@ -1,6 +1,7 @@
 """One fishing season, step by step."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,17 @@ class Season:
     def fleets(self) -> int:
         return len(self.effort)
 
+    @cached_property
     def mean_weight(self) -> Array:
         """The stock's mean weight in each step: the fleets' average, interpolated over gaps."""
-        return pd.DataFrame(self.weight).mean().interpolate(limit_direction="both").to_numpy()
+        known = np.isfinite(self.weight).any(axis=0)
+        return np.interp(self.steps, self.steps[known], np.nanmean(self.weight[:, known], axis=0))
+
+    @cached_property
+    def first_weight(self) -> tuple[float, float]:
+        """The mean weight at the start, and its SD if the table gives one."""
+        spread = np.asarray(self.table.get("mean_weight_sd", ()), dtype=float)
+        return self.mean_weight[0], next(iter(spread[np.isfinite(spread)]), 0.0)
 
     def catch_spike(self) -> Array:
         """10·(C/max C − E/max E): high where the catch is large for the effort."""
@@ -47,8 +56,6 @@ def suffixes(fleets: int) -> list[str]:
 
 def check_season(season: Any) -> Season:
     """Accepts one table, with a second fleet in ``effort2`` and so on, or a pair of tables."""
-    if isinstance(season, Season):
-        return season
     if isinstance(season, list | tuple) and len(season) == 2:
         first, second = (check_season(fleet).table for fleet in season)
         if not first["step"].equals(second["step"]):

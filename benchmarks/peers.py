@@ -52,10 +52,7 @@ def bsm() -> Race:
             chains = np.array([c for _, c in peer["chains"].set_index("chain").groupby("chain")])
             theirs = peer["answer"]["seconds"][0] / convergence(chains)[1].min()
             seconds, fit = timed(partial(fl.bsm, series, resilience, catch_scale=1000, seed=1))
-            # The same quantities as the peer monitors: r, k, q and every B/k.
-            draws = np.column_stack([fit.draws[["r", "k", "q"]], fit.depletion])
-            own_chains = draws.reshape(fit.diagnostics["chains"], -1, draws.shape[1])
-            ours = seconds / convergence(own_chains)[1].min()
+            ours = seconds / fit.diagnostics["ess"]
             rows.append((1000 * ours, 1000 * theirs, theirs / ours, _gap(fit, peer["answer"])))
     ours, theirs, ratio, _ = np.median(rows, axis=0)
     return Race(ours, theirs, max(row[3] for row in rows), ratio)

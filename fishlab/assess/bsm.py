@@ -23,7 +23,8 @@ from fishlab.assess.series import check_series
 from fishlab.language import tr
 from fishlab.numerics import Array, hmc
 
-CHAINS = 32
+# In a short series the time is mostly numpy's overhead, so more chains cost little.
+SHORT_SERIES, MANY_CHAINS, FEW_CHAINS = 20, 64, 32
 STANDARD_MEAN_CATCH = 20
 
 
@@ -77,7 +78,9 @@ def bsm(
     observation_precision: tuple[float, float] = (2, 0.01),
     abundance: str | None = None,
     catch_scale: float | None = None,
+    chains: int | None = None,
     min_ess: float = 1000,
+    max_rhat: float = 1.01,
     max_draws: int = 4000,
     seed: checks.Seed = None,
 ) -> BSMFit:
@@ -88,7 +91,7 @@ def bsm(
         ln P[t] ~ Normal(ln(P[t-1] + g(P[t-1]) − c[t-1]/k), τ)
         ln I[t] ~ Normal(ln(q·k·P[t]), σ)
 
-    Hamiltonian Monte Carlo runs until R-hat < 1.01 and bulk ESS ≥ ``min_ess``, or warns.
+    Hamiltonian Monte Carlo runs until R-hat < ``max_rhat`` and bulk ESS ≥ ``min_ess``, or warns.
 
     Parameters
     ----------
@@ -114,8 +117,10 @@ def bsm(
     catch_scale : float, optional
         A catch above 90% of the biomass costs 500·(excess/catch_scale)². The default, mean
         catch / 20, makes the fit independent of units. 1000 is the form of datalimited2.
-    min_ess, max_draws : optional
-        The effective sample size to reach, and the most draws for each of the 32 chains.
+    chains : int, optional
+        By default 64, or 32 for more than 20 years.
+    min_ess, max_rhat, max_draws : optional
+        The effective sample size and R-hat to reach, and the most draws for each chain.
     seed : int or Generator, optional
 
     Returns
@@ -154,17 +159,19 @@ def bsm(
         checks.number("catch_scale", catch_scale, above=0),
     )
     seed = checks.resolve_seed(seed)
-    chains, draws, P = _sample(
-        density,
-        list(endings.values()),
-        np.random.default_rng(seed),
+    if chains is None:
+        chains = MANY_CHAINS if len(series) <= SHORT_SERIES else FEW_CHAINS
+    goal = hmc.Goal(
         checks.number("min_ess", min_ess, above=0),
+        checks.number("max_rhat", max_rhat, above=1),
         checks.whole("max_draws", max_draws, at_least=10, at_most=20_000),
     )
+    chains = checks.whole("chains", chains, at_least=4, at_most=256)
+    run, draws, P = _sample(density, list(endings.values()), chains, goal, seed)
 
     estimates, trajectory = _summarise(series, columns[0], ranges, draws, P)
     warnings += assumed_resilience(resilience, r)
-    warnings += _convergence_warnings(chains, min_ess)
+    warnings += _convergence_warnings(run, goal)
     warnings += _prior_warnings(series, ranges, priors, draws, P, catch_scale)
     return BSMFit(
         series=series,
@@ -193,24 +200,24 @@ def bsm(
         },
         seed=seed,
         diagnostics={
-            "converged": chains.converged,
-            "rhat": float(chains.rhat.max()),
-            "ess": float(chains.ess.min()),
-            "chains": CHAINS,
+            "converged": run.converged,
+            "rhat": float(run.rhat.max()),
+            "ess": float(run.ess.min()),
+            "chains": chains,
             "draws": len(draws),
-            "acceptance": float(chains.acceptance),
+            "acceptance": float(run.acceptance),
         },
         warnings=tuple(warnings),
     )
 
 
 def _sample(
-    density: Density, endings: list[str], rng: np.random.Generator, min_ess: float, max_draws: int
+    density: Density, endings: list[str], chains: int, goal: hmc.Goal, seed: int
 ) -> tuple[hmc.Chains, pd.DataFrame, Array]:
     """Run the chains, and restore the two parameters that were integrated out."""
     priors, first = density.priors, density.first_state
     alpha_mean, alpha_sd = priors.logs["alpha"]
-    potential = Standardised(density)
+    potential, rng = Standardised(density), np.random.default_rng(seed)
 
     def logarithms(x: Array) -> Array:
         z = potential.original(x)
@@ -224,15 +231,13 @@ def _sample(
         )
         return np.vstack([z[:first], ln_sigma, ln_alpha, z[1] + z[2] - np.log(4), ln_P])
 
-    start = 0.5 * rng.standard_normal((density.size, CHAINS))
-    chains = hmc.sample(
-        potential, start, rng, monitor=logarithms, min_ess=min_ess, max_draws=max_draws
-    )
+    start = 0.5 * rng.standard_normal((density.size, chains))
+    run = hmc.sample(potential, start, rng, goal, logarithms)
     sigmas = [f"sigma{ending}" for ending in endings]
     names = ["tau", *density.names, *sigmas, "alpha", "msy"]
-    values = np.exp(chains.draws.reshape(-1, chains.draws.shape[-1]))
+    values = np.exp(run.draws.reshape(-1, run.draws.shape[-1]))
     draws = pd.DataFrame(values[:, : len(names)], columns=names)
-    return chains, draws[[*density.names, "msy", "alpha", "tau", *sigmas]], values[:, len(names) :]
+    return run, draws[[*density.names, "msy", "alpha", "tau", *sigmas]], values[:, len(names) :]
 
 
 def _summarise(
@@ -273,17 +278,18 @@ def _fitted(series: pd.DataFrame, column: str, expected: Array) -> pd.DataFrame:
     return pd.DataFrame(columns | {"residual": np.log(observed / predicted)}, index=series["year"])
 
 
-def _convergence_warnings(chains: hmc.Chains, min_ess: float) -> list[str]:
+def _convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
     if chains.converged:
         return []
     return [
         tr(
-            "The chains did not converge: R-hat is {rhat:.3f} (wanted below 1.01) and the "
+            "The chains did not converge: R-hat is {rhat:.3f} (wanted below {limit:g}) and the "
             "effective sample size {ess:.0f} (wanted {wanted:.0f}). Raise max_draws, or look for "
             "priors that conflict with the data.",
             rhat=chains.rhat.max(),
             ess=chains.ess.min(),
-            wanted=min_ess,
+            wanted=goal.min_ess,
+            limit=goal.max_rhat,
         )
     ]
 

@@ -77,11 +77,14 @@ class Density:
         self.mean, sd = np.array([priors.logs[name] for name in self.names]).T[:, :, None]
         self.precision = sd**-2
         self.c = c[:, None]
+        # On arrays this small, a product with ones is three times as quick as a sum.
+        self.every_year = np.ones(len(c))
         self.stiffness = 1000 / scale**2
         self.seen = np.isfinite(index)[..., None].astype(float)
         self.ln_index = np.log(np.nan_to_num(index, nan=1.0))[..., None]
         self.observation_shape = priors.observation[0] + self.seen.sum(axis=1) / 2
         self.windows = [0, middle, len(c) - 1]
+        self.pick = np.eye(len(c))[self.windows]
         bounds = np.log([ranges.start, ranges.intermediate, ranges.end])
         self.window_low, self.window_high = bounds.T[:, :, None]
         positive = np.maximum(self.c, 1e-12 * c.max())
@@ -103,7 +106,7 @@ class Density:
 
     def __call__(self, z: Array, with_energy: bool, exact: bool = False) -> tuple[Array, Array]:
         """Energy and gradient. Unless ``exact``, the gradient feels a softer ceiling at k."""
-        first = self.first_state
+        first, every = self.first_state, self.every_year
         ln_tau, ln_k = z[0], z[2]
         r, k = np.exp(z[1:3])
         ln_B, inside = self.ln_biomass(z[first:])
@@ -128,7 +131,7 @@ class Density:
         start_pull = (ln_P[0] - alpha_mean) / start_variance
 
         # Penalties on B/k: the three depletion ranges, and the interval from 0.011 to 1.
-        at_windows = ln_P[self.windows]
+        at_windows = self.pick @ ln_P
         outside = at_windows - np.minimum(np.maximum(at_windows, self.window_low), self.window_high)
         over, under = ln_P[1:] - LN_CEILING, np.minimum(ln_P[1:] - LN_FLOOR, 0)
         ceiling = 10000 * over * (ln_P[1:] > 0) if exact else 4000 * np.maximum(over, 0)
@@ -137,11 +140,11 @@ class Density:
         by_ln_P[0] = start_pull
         by_ln_P[1:] = pull + ceiling + 10000 * under
         by_ln_P[:-1] -= back * (before + surplus + surplus * (before < 0.25) - growth * before)
-        by_ln_P[self.windows] += 100 * outside
+        by_ln_P += self.pick.T @ (100 * outside)
 
         # Observations, and the penalty on catching more than 90% of the stock.
         residual = self.residuals(z, ln_B)
-        spread = self.priors.observation[1] + 0.5 * (residual * residual).sum(axis=1)
+        spread = self.priors.observation[1] + 0.5 * (every @ (residual * residual))
         misfit = residual * (self.observation_shape / spread)[:, None]
         available = P * (MAX_HARVEST * k)
         excess = np.maximum(self.c - available, 0)
@@ -152,12 +155,12 @@ class Density:
         gradient[first:] = by_ln_B * slope - bend * (1 - inside) / (slope * STRETCH_WIDTH)
         offset = z[1:first] - self.mean
         gradient[1:first] = offset * self.precision
-        gradient[1] -= (back * surplus).sum(axis=0)
-        gradient[2] -= (back * removed).sum(axis=0) + by_ln_P.sum(axis=0)
+        gradient[1] -= every[1:] @ (back * surplus)
+        gradient[2] -= every[1:] @ (back * removed) + every @ by_ln_P
         if "q" in self.names:
-            gradient[3:first] -= misfit.sum(axis=1)
+            gradient[3:first] -= every @ misfit
         shape, rate = self.priors.process
-        process = (error * pull).sum(axis=0) + 2 * rate / tau2
+        process = every[1:] @ (error * pull) + 2 * rate / tau2
         power = len(before) + 2 * shape
         gradient[0] = power - process + tau2 * (1 / start_variance - start_pull * start_pull)
         if not with_energy:

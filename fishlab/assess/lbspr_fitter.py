@@ -63,9 +63,11 @@ class Fitter:
 
     def variance(self, x: Array, counts: Array) -> Array:
         """The covariance of the parameters, taking the counts as independently measured fish."""
-        shares = self._shares(counts).repeat(6, axis=0)
+        shares = self._shares(counts).repeat(4, axis=0)
         entropy = _entropy(shares)
-        curvature = hessian(lambda points: self.objective(points, shares, entropy)[1], x)
+        curvature = hessian(
+            lambda points: self.objective(points, shares, entropy)[1], x, 1e-7, central=False
+        )
         return covariance(curvature * counts.sum(axis=1)[:, None, None])
 
     def _shares(self, counts: Array) -> Array:

@@ -5,7 +5,7 @@ as one contiguous row. Draws come out as (chain, draw, quantity).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +17,8 @@ WARM_UP_WINDOWS = (12, 20, 30, 20)
 TARGET_ACCEPTANCE = 0.88
 PATH_LENGTH = 2.5
 MAX_LEAPS = 24
-FIRST_DRAWS = 300
+# Split R-hat − 1 is about this, divided by the length of the chains.
+USUAL_RHAT_EXCESS = 2.6
 
 
 class Potential(Protocol):
@@ -25,6 +26,15 @@ class Potential(Protocol):
 
     def __call__(self, x: Array, with_energy: bool) -> tuple[Array, Array]:
         """Energy (chain,) and gradient (parameter, chain). An unwanted energy may be empty."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """When to stop. A chain that reaches ``max_draws`` first has not converged."""
+
+    min_ess: float = 1000
+    max_rhat: float = 1.01
+    max_draws: int = 4000
 
 
 @dataclass(frozen=True)
@@ -118,13 +128,10 @@ def sample(
     potential: Potential,
     start: Array,
     rng: np.random.Generator,
-    *,
+    goal: Goal,
     monitor: Callable[[Array], Array] = lambda x: x,
-    min_ess: float = 1000,
-    max_rhat: float = 1.01,
-    max_draws: int = 4000,
 ) -> Chains:
-    """Draw until every monitored quantity has R-hat < ``max_rhat`` and ESS ≥ ``min_ess``.
+    """Draw until every monitored quantity meets the ``goal``.
 
     Parameters
     ----------
@@ -133,17 +140,15 @@ def sample(
     start : array (parameter, chain)
     monitor : callable
         Turns positions (parameter, point) into the quantities (quantity, point) to keep.
-    max_draws : int
-        Per chain. On reaching it the result has ``converged=False``.
     """
-    chains = start.shape[1]
+    chains, min_ess, max_rhat, max_draws = start.shape[1], *astuple(goal)
     draws: list[Array] = []
     acceptances: list[Array] = []
     # A diverging trajectory overflows; its NaN energy is then rejected.
     with np.errstate(all="ignore"):
         walkers = _Walkers(potential, start, rng)
         walkers.warm_up(WARM_UP_WINDOWS)
-        drawn, more = 0, min(FIRST_DRAWS, max_draws)
+        drawn, more = 0, min(max(50, round(USUAL_RHAT_EXCESS / (max_rhat - 1))), max_draws)
         while True:
             visited, acceptance = walkers.run(more)
             drawn += more

@@ -112,20 +112,25 @@ def _damped_step(gradient: Array, curvature: Array, lam: Array, held: Array) -> 
     return -np.linalg.solve(matrix, gradient[:, :, None])[:, :, 0]
 
 
-def jacobian(function: Callable[[Array], Array], x: Array, step: float) -> Array:
-    """Central differences, as (problem, parameter, output).
+def jacobian(
+    function: Callable[[Array], Array], x: Array, step: float, central: bool = True
+) -> Array:
+    """Finite differences, as (problem, parameter, output).
 
-    ``function`` receives 2 × parameters consecutive points for each row of ``x``.
+    For each row of ``x``, ``function`` receives 2 × parameters consecutive points, or
+    parameters + 1 for forward differences.
     """
     problems, size = x.shape
-    shifts = step * np.concatenate([np.eye(size), -np.eye(size)])
-    values = function((x[:, None] + shifts).reshape(-1, size)).reshape(problems, 2, size, -1)
-    return (values[:, 0] - values[:, 1]) / (2 * step)
+    shifts = step * np.vstack([np.eye(size), -np.eye(size) if central else np.zeros(size)])
+    values = function((x[:, None] + shifts).reshape(-1, size)).reshape(problems, len(shifts), -1)
+    return (values[:, :size] - values[:, size:]) / (2 * step if central else step)
 
 
-def hessian(gradient: Callable[[Array], Array], x: Array, step: float = 1e-5) -> Array:
+def hessian(
+    gradient: Callable[[Array], Array], x: Array, step: float = 1e-5, central: bool = True
+) -> Array:
     """The `jacobian` of an analytic gradient, made symmetric."""
-    matrix = jacobian(gradient, x, step)
+    matrix = jacobian(gradient, x, step, central)
     return (matrix + matrix.swapaxes(1, 2)) / 2
 
 
@@ -147,7 +152,7 @@ def covariance(matrix: Array, free: Array | None = None) -> Array:
 
 def delta_method(function: Callable[[Array], Array], x: Array, variance: Array) -> Array:
     """Standard errors √(gᵀVg), as (problem, output), of a function of (point, parameter)."""
-    slopes = jacobian(function, x, 1e-6)
+    slopes = jacobian(function, x, 1e-7, central=False)
     return np.sqrt(np.einsum("npk,npq,nqk->nk", slopes, variance, slopes))
 
 

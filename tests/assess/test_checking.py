@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import fishlab as fl
+from fishlab.assess.checking.refits import REFIT_SAMPLING
 from fishlab.assess.checking.residuals import few_runs
 
 PRIORS = {"r": (0.25, 1.0), "k": (500, 3000), "start": (0.7, 0.99), "end": (0.2, 0.8), "seed": 1}
@@ -59,7 +60,7 @@ def test_a_sound_fit_passes_its_checks(fit):
 
 
 def test_rho_and_mase_follow_their_definitions(stock, fit):
-    then = fl.bsm(stock.iloc[:-1], **fit.settings, min_ess=400, seed=1)
+    then = fl.bsm(stock.iloc[:-1], **fit.settings, **REFIT_SAMPLING, seed=1)
     rho = then["b"] / fit.trajectory.b[2018] - 1
     assert fl.retrospective(fit, years=1).summary().rho["b"] == pytest.approx(rho)
     found = fl.hindcast(fit, years=1)

@@ -14,7 +14,7 @@ def test_hmc_recovers_a_correlated_normal():
         return 0.5 * (x * (precision @ x)).sum(axis=0), precision @ x
 
     rng = np.random.default_rng(1)
-    chains = hmc.sample(potential, rng.normal(size=(3, 32)), rng, min_ess=8000)
+    chains = hmc.sample(potential, rng.normal(size=(3, 32)), rng, hmc.Goal(8000))
     assert chains.converged
     assert np.cov(chains.draws.reshape(-1, 3).T) == pytest.approx(covariance, rel=0.08, abs=0.02)
 
@@ -23,7 +23,10 @@ def test_hmc_recovers_a_skewed_distribution():
     # The logarithm of a Gamma(2) variable.
     rng = np.random.default_rng(2)
     chains = hmc.sample(
-        lambda x, _: ((np.exp(x) - 2 * x)[0], np.exp(x) - 2), np.zeros((1, 32)), rng, min_ess=10_000
+        lambda x, _: ((np.exp(x) - 2 * x)[0], np.exp(x) - 2),
+        np.zeros((1, 32)),
+        rng,
+        hmc.Goal(10_000),
     )
     assert chains.draws.mean() == pytest.approx(special.digamma(2), abs=0.03)
     assert chains.draws.var() == pytest.approx(special.polygamma(1, 2), rel=0.08)

@@ -15,7 +15,7 @@ from fishlab.language import tr
 from fishlab.results import Result
 
 # Only medians are read from a refit, and they need fewer draws than tails do.
-REFIT_ESS = 400
+REFIT_SAMPLING: dict[str, Any] = {"chains": 32, "min_ess": 600, "max_rhat": 1.03}
 QUANTITIES = ["b", "b_bmsy", "f_fmsy"]
 
 
@@ -154,7 +154,7 @@ def _refit(
     fit: BSMFit, series: pd.DataFrame, settings: dict[str, Any], year: int, warnings: list[str]
 ) -> BSMFit | None:
     try:
-        refit = bsm(series, **settings, min_ess=REFIT_ESS, seed=fit.seed)
+        refit = bsm(series, **settings, **REFIT_SAMPLING, seed=fit.seed)
     except InputError as error:
         warnings.append(
             tr("The fit up to {year} is left out: {problem}", year=year, problem=error.args[0])

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import beta
 
-from fishlab.assess.lbspr_model import GROUPS, Biology, Groups, Stock
+from fishlab.assess.lbspr_model import BLOCK_CELLS, GROUPS, Biology, Groups, Stock
 from fishlab.biology.curves import LN_19
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, covariance, hessian, minimise
@@ -15,8 +15,6 @@ LOWER = np.log([0.01, 0.001, 1])
 UPPER = np.log([0.999, 2, 201])
 TINY = 1e-6
 BATCH = 4096
-# Cells of survival computed at a time, to stay in the processor's cache.
-BLOCK_CELLS = 60_000
 
 
 class Fitter:
@@ -145,7 +143,7 @@ class Fitter:
         at_edge, at_midpoint = selected = 1 / (1 + np.exp(np.minimum(-logit, 60)))
         Z = groups.natural + fk * at_edge
         numbers = groups.survivors(Z)
-        total = numbers.sum(axis=0)
+        total = numbers.sum(axis=1)
         standing = (total[:-1] - total[1:]) / Z
         caught = standing * at_midpoint
         scale = 1 / caught.sum(axis=0)
@@ -156,9 +154,9 @@ class Fitter:
         bend = selected * (selected - 1)
         by_s, by_width = bend * (s * steepness), bend * logit
         dZ = np.stack([fk * by_s[0], fk * by_width[0], mk * one_plus_fm * at_edge])
-        d_logs: Array = groups.matrix.astype(precision) @ dZ.astype(precision)
-        d_logs = d_logs.reshape(3, *numbers.shape)
-        d_total = np.einsum("gen,pgen->pen", numbers.astype(precision), d_logs)
+        flat = dZ.swapaxes(0, 1).astype(precision, order="C").reshape(len(Z), -1)
+        d_logs = groups.log_survival(flat).reshape(*groups.reach.shape, 3, -1)
+        d_total = np.einsum("egn,egpn->pen", numbers.astype(precision, copy=False), d_logs)
         d_caught = (d_total[:, :-1] - d_total[:, 1:] - standing * dZ) * (at_midpoint / Z)
         d_caught[0] += standing * by_s[1]
         d_caught[1] += standing * by_width[1]

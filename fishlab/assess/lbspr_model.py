@@ -6,6 +6,7 @@ so that sums over growth groups run through contiguous memory.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from fishlab.numerics import Array
 
 GROUPS = 13
 SPAN = 2
+# Cells of survival computed at a time, to stay in the processor's cache.
+BLOCK_CELLS = 150_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Groups:
     """Survival through length classes, for fish that grow towards different Linf.
 
     The share of a group that lives from edge E to edge E′ is ((L − E′)/(L − E))^(Z/K). So ln N at
-    each edge is a fixed matrix times the vector of Z/K.
+    each edge is a running sum of Z/K with fixed weights.
     """
 
     def __init__(self, biology: Biology, edges: Array, midpoints: Array, count: int) -> None:
@@ -57,21 +60,25 @@ class Groups:
         z = np.linspace(-SPAN, SPAN, count)
         self.linf = 1 + biology.cv_linf * z
         recruits = np.exp(-(z**2) / 2)
-        room = self.linf[:, None] - edges
+        room = self.linf - edges[:, None]
         alive = room > 1e-12
-        # Share of the recruits (group, edge) that could reach each edge.
-        self.reach = alive * (recruits / recruits.sum())[:, None]
-        self.decay = np.diff(np.log(np.where(alive, room, 1)), axis=1) * alive[:, 1:]
+        # Share of the recruits (edge, group) that could reach each edge.
+        self.reach = alive * recruits / recruits.sum()
+        self.decay = np.diff(np.log(np.where(alive, room, 1)), axis=0) * alive[1:]
 
-    @cached_property
-    def matrix(self) -> Array:
-        """(group × edge, class)."""
-        classes = self.decay.shape[1]
-        return (self.decay[:, None] * np.tri(classes + 1, classes, -1)).reshape(-1, classes)
+    def log_survival(self, Z: Array) -> Array:
+        """(edge, group, sample), from Z/K (class, sample). Being linear, it suits slopes too."""
+        logs = np.empty((*self.reach.shape, Z.shape[1]), Z.dtype)
+        logs[0] = 0
+        np.einsum("jg,jn->jgn", self.decay.astype(Z.dtype), Z, out=logs[1:])
+        # Several times quicker than np.cumsum along a leading axis.
+        for before, after in pairwise(logs):
+            after += before
+        return logs
 
     def survivors(self, Z: Array) -> Array:
-        """Numbers (group, edge, sample) that reach each edge, from Z/K (class, sample)."""
-        numbers = (self.matrix @ Z).reshape(*self.reach.shape, -1)
+        """Numbers (edge, group, sample) that reach each edge."""
+        numbers = self.log_survival(Z)
         np.exp(numbers, out=numbers)
         numbers *= self.reach[:, :, None]
         return numbers
@@ -96,18 +103,18 @@ class Stock:
         count = max(GROUPS, int(np.ceil(2 * SPAN * biology.cv_linf / width + 1 - 1e-9)))
         self.groups = Groups(biology, edges, midpoints, count)
         self.fished_at = (midpoints if at_midpoints else midpoints - width)[:, None]
-        own = self.groups.linf[:, None] / biology.linf
-        self.maturity = logistic(midpoints, biology.l50 * own, biology.l95 * own)
-        self.eggs = self.maturity * midpoints**biology.fecundity_exponent
+        own = self.groups.linf / biology.linf
+        self.maturity = logistic(midpoints[:, None], biology.l50 * own, biology.l95 * own)
+        self.eggs = self.maturity * midpoints[:, None] ** biology.fecundity_exponent
 
     def standing(self, sl50: Any, sl95: Any, fm: Any) -> Array:
-        """Numbers for each recruit, as (group, class, sample)."""
+        """Numbers for each recruit, as (class, group, sample)."""
         linf = self.biology.linf
         selected = logistic(self.fished_at, sl50 / linf, sl95 / linf)
         Z = self.groups.natural + fm * self.biology.mk * selected
         numbers = self.groups.survivors(Z)
-        standing = numbers[:, :-1] - numbers[:, 1:]
-        standing /= Z
+        standing = numbers[:-1] - numbers[1:]
+        standing *= (1 / Z)[:, None]
         return standing
 
     @cached_property
@@ -117,18 +124,20 @@ class Stock:
     def selectivity(self, sl50: Any, sl95: Any) -> Array:
         return logistic(self.groups.midpoints[:, None] * self.biology.linf, sl50, sl95)
 
+    def _blocks(self, estimates: Array) -> list[Array]:
+        return np.array_split(estimates.T, 1 + len(estimates) * self.eggs.size // BLOCK_CELLS, 1)
+
     def spr(self, estimates: Array) -> Array:
         """SPR for each row of (sl50, sl95, fm)."""
         eggs = self.eggs.ravel()
-        blocks = np.array_split(estimates, 1 + len(estimates) * eggs.size // 100_000)
-        fished = [eggs @ self.standing(*block.T).reshape(eggs.size, -1) for block in blocks]
+        fished = [eggs @ self.standing(*b).reshape(eggs.size, -1) for b in self._blocks(estimates)]
         return np.concatenate(fished) / (eggs @ self.unfished.ravel())
 
     def composition(self, estimates: Array) -> Array:
         """The share (sample, class) of the catch in the data's classes."""
         parts = []
-        for block in np.array_split(estimates, 1 + len(estimates) * self.eggs.size // 100_000):
-            caught = self.standing(*block.T).sum(axis=0) * self.selectivity(*block.T[:2])
+        for block in self._blocks(estimates):
+            caught = self.standing(*block).sum(axis=1) * self.selectivity(*block[:2])
             parts.append(caught[-self.classes :].T)
         caught = np.concatenate(parts)
         return caught / caught.sum(axis=1, keepdims=True)

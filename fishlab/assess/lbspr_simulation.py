@@ -119,9 +119,9 @@ def lbspr_simulation(
     table = pd.DataFrame({"fm": ratios, "spr": stock.spr(rows(ratios))})
     recruits = r0 * equilibrium_recruitment(table["spr"].to_numpy(), steepness)
     factor = r0 * selected if peer_yield else mk
-    table["ypr"] = ratios * (mass @ (standing.sum(axis=0) * selected * factor))
+    table["ypr"] = ratios * (mass @ (standing.sum(axis=1) * selected * factor))
     table["yield"], table["recruits"] = table["ypr"] * recruits, recruits
-    spawners = np.einsum("gjn,gj,j->n", standing, stock.maturity, mass)
+    spawners = np.einsum("jgn,jg,j->n", standing, stock.maturity, mass)
     table["ssb"] = spawners * recruits * (r0 if peer_yield else 1)
 
     curves = table[:-1].set_index("fm")

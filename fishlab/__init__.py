@@ -19,10 +19,12 @@ from fishlab.assess.lbi import lbi
 from fishlab.assess.lbpa import lbpa
 from fishlab.assess.lbspr import lbspr
 from fishlab.assess.lbspr_simulation import lbspr_simulation
-from fishlab.assess.length_tools import length_cohort, raise_lengths
+from fishlab.assess.length_cohort import length_cohort
+from fishlab.assess.length_raising import raise_lengths
 from fishlab.assess.lengths import rebin
 from fishlab.assess.ocom import ocom
-from fishlab.assess.pella_tomlinson import pella_tomlinson, pella_tomlinson_variants
+from fishlab.assess.pella_tomlinson import pella_tomlinson
+from fishlab.assess.pella_tomlinson_variants import pella_tomlinson_variants
 from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
 from fishlab.io.bundled import example

@@ -1,7 +1,7 @@
 """Validation of arguments, with messages that name the argument and what it accepts."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -113,6 +113,32 @@ def interval(name: str, value: Any, **limits: float | None) -> tuple[float, floa
             )
         )
     return low, high
+
+
+def mapping(name: str, value: Any) -> Mapping[Any, Any]:
+    """Return a dictionary; None is an empty one."""
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(
+            tr("{name} must be a dictionary, not {kind}.", name=name, kind=type(value).__name__)
+        )
+    return value or {}
+
+
+def parameter_limits(
+    names: Iterable[str], fixed: Any, bounds: Any
+) -> dict[str, tuple[float, float]]:
+    """The (low, high) of each positive parameter that a user bounded or, with equal ends, fixed."""
+    names = list(names)
+    found = {
+        choice("bounds", name, names): interval(name, ends, above=0)
+        for name, ends in mapping("bounds", bounds).items()
+    }
+    for given, value in mapping("fixed", fixed).items():
+        name = choice("fixed", given, names)
+        if name in found:
+            raise InputError(tr("{name} is both fixed and bounded. Choose one.", name=name))
+        found[name] = (number(name, value, above=0),) * 2
+    return found
 
 
 def resolve_seed(seed: Seed) -> int:

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from hypothesis import settings
 from support import server
@@ -19,6 +20,28 @@ BROWSERS = [
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
     r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
 ]
+
+
+@pytest.fixture
+def agree(request):
+    """Asserts that our values match a peer's, and records the gap for the validation page.
+
+    The gap is relative, unless ``unit`` says what the absolute differences are measured in.
+    """
+
+    def check(quantity, ours, theirs, limit, unit=None):
+        ours, theirs = (np.asarray(values, dtype=float).ravel() for values in (ours, theirs))
+        known = ~np.isnan(theirs)
+        assert np.array_equal(np.isnan(ours), ~known), quantity
+        gaps = np.abs(ours - theirs)[known]
+        if unit is None:
+            gaps = np.where(gaps > 1e-12, gaps / np.maximum(np.abs(theirs[known]), 1e-300), 0)
+        gap = float(gaps.max(initial=0))
+        row = (*request.node.get_closest_marker("peer").args, quantity, unit, limit, len(gaps), gap)
+        request.node.user_properties.append(("gap", row))
+        assert gap <= limit, quantity
+
+    return check
 
 
 @pytest.fixture(scope="session")

@@ -70,10 +70,15 @@ def test_every_public_name_has_an_example_and_is_in_the_manual():
     assert interface.tables() in (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
 
 
-def test_the_validation_page_cites_tests_that_exist():
-    for _, _, test in (row for rows in validation.PEERS.values() for row in rows):
-        file, name = test.split("::")
-        assert f"def {name}(" in (ROOT / "tests" / file).read_text(encoding="utf-8")
+def test_the_validation_page_shows_the_worst_case_and_marks_a_disagreement():
+    key = ("R", "BSM", "MSY", None, 0.05)
+    table = validation.peer_rows(
+        [(*key, 3, 0.01), (*key, 4, 0.07), ("R", "LBI", "Lc", "cm", 1, 2, 0)]
+    )
+    assert table.splitlines()[2:] == [
+        "| R | BSM | MSY | 7 | 7% **differs** | 5% |",
+        "| R | LBI | Lc | 2 | 0 cm | 1 cm |",
+    ]
 
 
 def test_a_missing_peer_is_reported_as_not_measured(monkeypatch, capsys):

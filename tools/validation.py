@@ -1,128 +1,19 @@
 """Compare fishlab with the reports and the peers, in the manual: python -m tools.validation"""
 
-import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+import pytest
 
 from fishlab.studies import camaron, pulpo, reineta, sole, yucatan
+from fishlab.studies.camaron.printed import printed_scores
 from tools.record import record
 
-TESTS = Path(__file__).parent.parent / "tests"
-# What is compared, the tolerance, and the test that holds it.
-PEERS = {
-    "datalimited2": [
-        (
-            "Default priors, 120 series",
-            "10⁻⁶",
-            "assess/test_schaefer.py::test_default_ranges_are_the_peers",
-        ),
-        (
-            "Posteriors of long JAGS runs, 8 cases",
-            "Means 0.2 SD, SDs 12%",
-            "assess/test_schaefer.py::test_posterior_matches_jags",
-        ),
-        (
-            "CMSY, 5 cases",
-            "Estimates 5%, limits 9%",
-            "assess/test_schaefer.py::test_cmsy_matches_the_peer",
-        ),
-        ("OCOM 2018, 3 series", "Medians 4%", "assess/test_ocom.py::test_2018_against_the_peer"),
-        (
-            "Its k for given r and depletion",
-            "10⁻⁵",
-            "assess/test_ocom.py::test_2018_on_the_peers_own_draws",
-        ),
-    ],
-    "IFOP's OCOM script": [
-        (
-            "4 series",
-            "The same cells, r 2·10⁻⁴; advice 3%",
-            "assess/test_ocom.py::test_2013_against_the_peer",
-        ),
-    ],
-    "CatDyn": [
-        (
-            "Objective and series at fixed vectors, apart from its bugs",
-            "10⁻⁸ and 10⁻⁹",
-            "assess/test_depletion.py::test_objective_and_series_at_fixed_vectors",
-        ),
-        (
-            "Its objective minimised on a synthetic season",
-            "Objective 10⁻⁴, estimates 1%",
-            "assess/test_depletion.py::test_an_informative_season_matches_catdyns_objective_minimised",
-        ),
-    ],
-    "TMB": [
-        (
-            "Pella–Tomlinson, 2 series",
-            "AIC 0.01, estimates 1%, standard errors 5%",
-            "assess/test_pella_tomlinson.py::test_against_tmb",
-        ),
-    ],
-    "ICES tools": [
-        (
-            "Length indicators, 6 cases",
-            "10⁻⁸; Lmax5 2·10⁻⁵ of Linf",
-            "assess/test_lengths.py::test_lbi_matches_the_peer",
-        ),
-        (
-            "The rfb rule, 3 cases",
-            "10⁻⁸",
-            "mse/test_procedures.py::test_rfb_against_the_ices_package",
-        ),
-    ],
-    "LBSPR": [
-        (
-            "Its optimum, 6 cases",
-            "SPR 2·10⁻⁴, F/M 10⁻³, standard errors 2%",
-            "assess/test_lengths.py::test_lbspr_matches_the_peer",
-        ),
-        (
-            "Its simulations and curves",
-            "10⁻⁸",
-            "assess/test_lengths.py::test_simulation_matches_the_peer",
-        ),
-        ("Its smoother", "10⁻⁸", "assess/test_lengths.py::test_smoother_matches_the_peer"),
-    ],
-    "LBPA": [
-        (
-            "Objective, 4 cases",
-            "10⁻⁶",
-            "assess/test_lbpa.py::test_objective_and_gradient_at_fixed_points",
-        ),
-        ("Per-recruit curves", "10⁻⁷", "assess/test_lbpa.py::test_curves_at_the_peers_optimum"),
-        (
-            "Its fits",
-            "An objective no higher; parameters 1%, standard errors 3%",
-            "assess/test_lbpa.py::test_fit_reaches_the_best_minimum",
-        ),
-    ],
-    "The reports' models": [
-        (
-            "Sole, reconstructed to match the author's replicates",
-            "10⁻⁶",
-            "studies/test_sole.py::test_one_replicate_under_given_recruitment",
-        ),
-        (
-            "Reineta's annex, run in R",
-            "10⁻⁶",
-            "studies/test_reineta.py::test_a_history_against_the_annex_run_in_r",
-        ),
-        (
-            "Reineta's E1–E4, in an independent prototype",
-            "Probabilities 0.05",
-            "studies/test_reineta.py::test_scenarios_against_the_prototype",
-        ),
-        (
-            "Camarón's Annex 4, run in R on fixed deviates",
-            "10⁻⁸",
-            "studies/test_camaron.py::test_annex_4_run_in_r",
-        ),
-    ],
-}
+ROOT = Path(__file__).parent.parent
 
 
 def printed_tables() -> Iterator[tuple[str, pd.DataFrame, bool]]:
@@ -159,7 +50,7 @@ def printed_tables() -> Iterator[tuple[str, pd.DataFrame, bool]]:
         yield from _by_kind(f"Camarón, Table {table}", camaron.compare_indicators(run))
         yield (
             f"Camarón, Table {table + 1}, from the printed indicators",
-            camaron.printed_scores(fishery_name),
+            printed_scores(fishery_name),
             False,
         )
 
@@ -185,20 +76,41 @@ def printed_rows() -> str:
     return "\n".join(lines)
 
 
-def peer_rows() -> str:
-    tests = [test for rows in PEERS.values() for *_, test in rows]
-    command = [sys.executable, "-m", "pytest", "-rA", *tests]
-    output = subprocess.run(command, cwd=TESTS, capture_output=True, text=True, check=False).stdout
-    lines = ["| Peer | Compared | Tolerance | Result |", "|---" * 4 + "|"]
-    for peer, rows in PEERS.items():
-        for what, tolerance, test in rows:
-            agrees = f"PASSED {test}" in output and f"FAILED {test}" not in output
-            lines.append(
-                f"| {peer} | {what} | {tolerance} | {'agrees' if agrees else '**differs**'} |"
-            )
+class _Gaps:
+    """A pytest plug-in that collects what the tests marked ``peer`` measure."""
+
+    def __init__(self) -> None:
+        self.rows: list[Any] = []
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.when == "call":
+            self.rows += [row for name, row in report.user_properties if name == "gap"]
+
+
+def _amount(value: float, unit: str | None) -> str:
+    if unit is None and value >= 1e-3:
+        return f"{100 * value:.2g}%"
+    text = f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value >= 1e-3 else f"{value:.0e}"
+    return f"{text if value else 0} {'relative' if unit is None else unit}".strip()
+
+
+def peer_rows(rows: list[Any]) -> str:
+    """One line for each quantity, over all its cases. A row ends in its count and its gap."""
+    found: dict[Any, list[Any]] = defaultdict(list)
+    for *key, count, gap in rows:
+        found[tuple(key)].append((count, gap))
+    lines = ["| Peer | Method | Compared | Values | Largest gap | Allowed |", "|---" * 6 + "|"]
+    for key in sorted(found, key=lambda key: (key[0].lower(), key[1])):
+        (peer, method, quantity, unit, limit), (counts, gaps) = key, zip(*found[key], strict=True)
+        gap = _amount(max(gaps), unit) + " **differs**" * (max(gaps) > limit)
+        cells = (peer, method, quantity, f"{sum(counts):,}", gap, _amount(limit, unit))
+        lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 
 
 if __name__ == "__main__":
+    gaps = _Gaps()
+    status = pytest.main(["-q", "-n0", "-m", "peer", str(ROOT / "tests")], plugins=[gaps])
+    record("oracles", peer_rows(gaps.rows))
     record("printed", printed_rows())
-    record("oracles", peer_rows())
+    sys.exit(status)

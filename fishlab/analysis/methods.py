@@ -46,7 +46,7 @@ def allowed_methods(data: pd.DataFrame) -> list[str]:
 def arguments(method: str) -> dict[str, bool]:
     """The settings that a method takes, and whether each is required."""
     parameters = list(inspect.signature(getattr(fl, method)).parameters.values())[1:]
-    return {p.name: p.default is p.empty for p in parameters if not p.name.startswith("_")}
+    return {p.name: p.default is p.empty for p in parameters}
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, INK, Chart, finish
 from fishlab.errors import InputError
 from fishlab.language import tr
-from fishlab.studies import SETUPS, camaron, setup_name
+from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
 QUANTITIES = ("b_bmsy", "catch", "f_fmsy", "estimated_status")
@@ -26,7 +26,7 @@ class MeetingApp(Dashboard):
         self.seed, add = seed, self.controls
         fisheries = {"industrial": tr("Industrial (emulator)"), "artisanal": tr("Artisanal (LBPA)")}
         add.choice("fishery", tr("Fishery"), fisheries, "industrial")
-        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, "corrected")
+        add.setup()
         add.slider("productivity", tr("Productivity"), 1, 0.4, 1.6, 0.05)
         add.slider("steepness", tr("Steepness"), 1, 0.5, 1, 0.05)
         add.heading(tr("Your rule"))
@@ -162,7 +162,9 @@ class DaysApp(Dashboard):
         return View(
             data={"days": pd.DataFrame({"step": list(bars), "days": list(bars.values())})},
             html=headline
-            + numbers_table(result.summary().round(2).astype(str))
+            + numbers_table(
+                result.summary().map(lambda v: v if isinstance(v, str) else f"{round(v, 2):g}")
+            )
             + "".join(map(note, result.warnings)),
             downloads={tr("days"): result.summary()},
         )

@@ -9,7 +9,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from fishlab.apps.page import styled
-from fishlab.language import again
+from fishlab.language import again, tr
+from fishlab.studies import SETUPS, setup_name
 
 
 class Controls:
@@ -64,6 +65,9 @@ class Controls:
 
         self.on_language(rename)
         self.add(name, label, menu)
+
+    def setup(self, value: str = "corrected") -> None:
+        self.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, value)
 
     def checkbox(self, name: str, label: str, value: bool) -> None:
         self.add(name, label, widgets.Checkbox(value=value, indent=False))

@@ -120,9 +120,8 @@ class DesignApp(Dashboard):
         )
         legend = tr(
             "Reconstructed sole; scenario: {scenario}; {replicates} replicates, so a risk may be "
-            "off by {error:.2f}. "
-            "★: no other has both less risk and more catch. Bands: 50% and 90% of the sliders' "
-            "outcomes.",
+            "off by {error:.2f}. ★: no other has both less risk and more catch. Bands: 50% and 90% "
+            "of the sliders' outcomes.",
             scenario=title,
             replicates=REPLICATES,
             error=max(2 * pd.concat(errors)["risk"].max(), 1 / REPLICATES),

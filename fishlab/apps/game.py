@@ -63,9 +63,8 @@ class GameApp(Dashboard):
         )
         advice = tr(
             "Your adviser guesses an MSY of {msy} t, at a CPUE of {cpue} (dashed), and may be "
-            "wrong "
-            "by a fifth or more. The CPUE is noisy too, and the fleet never catches exactly its "
-            "limit.",
+            "wrong by a fifth or more. The CPUE is noisy too, and the fleet never catches exactly "
+            "its limit.",
             msy=readable(round(game.msy_guess, -1)),
             cpue=readable(game.cpue_guess),
         )
@@ -113,8 +112,8 @@ class GameApp(Dashboard):
         return note(
             tr(
                 "The score is your mean catch as a percentage of MSY. It shrinks in proportion if "
-                "you leave the stock "
-                "below Bmsy, and loses {points} for each year below half of Bmsy.",
+                "you leave the stock below Bmsy, and loses {points} for each year below half of "
+                "Bmsy.",
                 points=COLLAPSE_PENALTY,
             )
         )

@@ -7,7 +7,8 @@ from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
 from fishlab.mse.measures import captioned
-from fishlab.studies import SETUPS, pulpo, setup_name
+from fishlab.studies import pulpo
+from fishlab.studies.pulpo.ports import Fishery
 
 QUANTITIES = ("b_bmsy", "catch", "biomass", "effort", "cpue")
 # More replicates than this would make the sliders lag.
@@ -19,7 +20,7 @@ class PulpoApp(Dashboard):
 
     def __init__(
         self,
-        fishery: pulpo.Fishery | None = None,
+        fishery: Fishery | None = None,
         *,
         setup: str = "corrected",
         rule: mse.ControlRule | None = None,
@@ -39,7 +40,7 @@ class PulpoApp(Dashboard):
             add.choice("port", tr("Port"), {"iquique": "Iquique", "taltal": "Taltal"}, "iquique")
         models = {"high": tr("High resilience"), "medium": tr("Medium resilience")}
         add.choice("resilience", tr("Operating model"), models, "high")
-        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, setup)
+        add.setup(setup)
         horizons = {years: tr("{years} years", years=years) for years in (2, 7, 10)}
         add.choice("horizon", tr("Indicators after"), horizons, 7)
         add.heading(tr("Your rule"))
@@ -58,7 +59,7 @@ class PulpoApp(Dashboard):
         self.start()
 
     @property
-    def fishery(self) -> pulpo.Fishery:
+    def fishery(self) -> Fishery:
         return self._given or pulpo.fishery(self.controls["port"])
 
     def _usual_errors(self) -> dict[str, float]:

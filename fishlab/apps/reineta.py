@@ -9,7 +9,7 @@ from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
-from fishlab.studies import SETUPS, reineta, setup_name
+from fishlab.studies import reineta, setup_name
 
 QUANTITIES = ("b_bmsy", "catch", "biomass", "advice", "estimated_status")
 STOCKS = 100
@@ -21,7 +21,7 @@ class ReinetaApp(Dashboard):
         self.title, self.seed = tr("Reineta: managing from catches alone"), seed
         add = self.controls
         add.heading(tr("Scenario"))
-        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, "corrected")
+        add.setup()
         pasts = {
             "depleted": tr("Depleted"),
             "moderate": tr("Moderately fished"),

@@ -9,7 +9,7 @@ from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
 from fishlab.charts.lengths import composition_rows, histogram
 from fishlab.charts.style import BLUE, GREY, INK, RED, Chart, finish
 from fishlab.language import tr
-from fishlab.studies import SETUPS, setup_name, sole
+from fishlab.studies import setup_name, sole
 from fishlab.studies.sole import stock
 
 SAMPLES = 100
@@ -24,7 +24,7 @@ class SoleApp(Dashboard):
         self.title, self.seed = tr("Sole: what lengths can tell"), seed
         given, add = conditions or sole.Conditions(), self.controls
         add.heading(tr("The simulated fishery"))
-        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, given.setup)
+        add.setup(given.setup)
         add.slider("f", tr("True F (per year)"), f, 0.02, 1.3, 0.02)
         add.slider("gear_length", tr("Selection at (cm)"), given.gear_length, 16, 36, 1)
         add.slider("dome", tr("Dome of the gear"), given.dome, 0, 0.95, 0.05)

@@ -16,7 +16,7 @@ from fishlab.biology.production import (
 from fishlab.charts.depletion import catches, profile_lines, profile_rows, step_axis
 from fishlab.charts.style import BLUE, INK, RED, Chart, finish, time_axis
 from fishlab.language import tr
-from fishlab.studies import SETUPS, setup_name
+from fishlab.studies import setup_name
 from fishlab.studies.yucatan.printed import SELECTED
 
 ENTRIES = (1, 2, 3)
@@ -31,7 +31,7 @@ class DepletionApp(Dashboard):
         self.season = fl.example("yucatan/maya_2000")
         self.fit: DepletionFit | None = None
         add = self.controls
-        add.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, "corrected")
+        add.setup()
         add.log_slider("m", tr("M (per week)"), SELECTED["m"], 1e-4, 0.5)
         add.log_slider("n0", tr("N0 (thousands)"), SELECTED["n0"], 500, 1e7)
         add.log_slider("k", tr("Catchability k"), SELECTED["k"], 1e-7, 10)

@@ -9,7 +9,8 @@ import pandas as pd
 from fishlab import checks
 from fishlab.assess import schaefer_fit
 from fishlab.assess.bsm_abundance import catchabilities, choose_abundance, suffixes
-from fishlab.assess.bsm_density import MAX_HARVEST, Density, Priors, Standardised
+from fishlab.assess.bsm_density import Density, Priors, Standardised
+from fishlab.assess.bsm_warnings import convergence_warnings, prior_warnings
 from fishlab.assess.ranges import (
     MIN_YEARS,
     Range,
@@ -171,8 +172,8 @@ def bsm(
 
     estimates, trajectory = _summarise(series, columns[0], ranges, draws, P)
     warnings += assumed_resilience(resilience, r)
-    warnings += _convergence_warnings(run, goal)
-    warnings += _prior_warnings(series, ranges, priors, draws, P, catch_scale)
+    warnings += convergence_warnings(run, goal)
+    warnings += prior_warnings(series, ranges, priors, draws, P, catch_scale)
     return BSMFit(
         series=series,
         ranges=ranges,
@@ -276,76 +277,3 @@ def _fitted(series: pd.DataFrame, column: str, expected: Array) -> pd.DataFrame:
     observed = series[column].to_numpy()
     columns = {"observed": observed, "predicted": predicted, "lower": lower, "upper": upper}
     return pd.DataFrame(columns | {"residual": np.log(observed / predicted)}, index=series["year"])
-
-
-def _convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
-    if chains.converged:
-        return []
-    return [
-        tr(
-            "The chains did not converge: R-hat is {rhat:.3f} (wanted below {limit:g}) and the "
-            "effective sample size {ess:.0f} (wanted {wanted:.0f}). Raise max_draws, or look for "
-            "priors that conflict with the data.",
-            rhat=chains.rhat.max(),
-            ess=chains.ess.min(),
-            wanted=goal.min_ess,
-            limit=goal.max_rhat,
-        )
-    ]
-
-
-def _prior_warnings(
-    series: pd.DataFrame,
-    ranges: Ranges,
-    priors: Priors,
-    draws: pd.DataFrame,
-    P: Array,
-    catch_scale: float,
-) -> list[str]:
-    """Say where the answer comes from the assumptions, or fights them."""
-    warnings: list[str] = []
-    harvest = smoothed_catch(series) / (P * draws["k"].to_numpy()[:, None])
-    pressing = (harvest > 0.97 * MAX_HARVEST).mean(axis=0) > 0.05
-    if pressing.any():
-        warnings.append(
-            tr(
-                "The catch penalty binds in {years}: the data would allow catching more than 90% "
-                "of the stock, so the penalty helps to set r and k. Refit with a catch_scale "
-                "far above {scale:.3g} to see by how much.",
-                years=checks.listing(series["year"][pressing]),
-                scale=catch_scale,
-            )
-        )
-    for name in ("r", "k"):
-        mean, sd = priors.logs[name]
-        logs = np.log(draws[name])
-        shift = abs(logs.mean() - mean) / sd
-        if shift > 3:
-            warnings.append(
-                tr(
-                    "The estimate of {name} lies {shift:.1f} standard deviations from the centre "
-                    "of its prior: data and prior disagree. Check the units and the range of "
-                    "{name}.",
-                    name=name,
-                    shift=shift,
-                )
-            )
-        elif shift < 0.25 and logs.std() > 0.85 * sd:
-            warnings.append(
-                tr(
-                    "The estimate of {name} repeats its prior: the data say little about it. "
-                    "Try another range of {name} and compare.",
-                    name=name,
-                )
-            )
-    low, high = ranges.end
-    if ((P[:, -1] < low) | (P[:, -1] > high)).mean() > 0.4:
-        warnings.append(
-            tr(
-                "The final B/k presses on its prior range, {low:g} to {high:g}, so that range "
-                "helps to set the status. Give end=(low, high) from what is known of the stock.",
-                low=low,
-                high=high,
-            )
-        )
-    return warnings

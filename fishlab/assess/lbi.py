@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from html import escape
 
 import numpy as np
 import pandas as pd
 
 from fishlab import checks
+from fishlab.assess.lbi_lights import TrafficLights
 from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -21,14 +21,6 @@ REFERENCES = {
     "pmega": 0.3,
     "lmean_lopt": 0.9,
     "lmean_lfem": 1.0,
-}
-LABELS = {
-    "lc_lmat": "Lc/Lmat",
-    "l25_lmat": "L25/Lmat",
-    "lmax5_linf": "Lmax5/Linf",
-    "pmega": "Pmega",
-    "lmean_lopt": "Lmean/Lopt",
-    "lmean_lfem": "Lmean/LF=M",
 }
 PERCENTILES = {"l25": 0.25, "lmed": 0.5, "l75": 0.75, "l90": 0.9, "l95": 0.95}
 BLOCK = 2048
@@ -63,54 +55,12 @@ class LBIResult(Result):
         met = (ratios > levels).assign(lmean_lfem=ratios["lmean_lfem"] >= levels["lmean_lfem"])
         return met.astype("boolean").mask(ratios.isna())
 
-    def traffic_lights(self) -> "TrafficLights":
+    def traffic_lights(self) -> TrafficLights:
         """The table to show: a tick or a cross says what the colour says."""
         return TrafficLights(self.indicators[list(self.references)], self.lights(), self.references)
 
     def _repr_html_(self) -> str:
         return self.traffic_lights()._repr_html_() + warnings_html(self.warnings)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class TrafficLights:
-    ratios: pd.DataFrame
-    lights: pd.DataFrame
-    references: Mapping[str, float]
-
-    def _cells(self, name: str) -> list[str]:
-        pairs = zip(self.ratios[name][:200], self.lights[name], strict=False)
-        return ["–" if met is pd.NA else f"{'✓' if met else '✗'} {v:.2f}" for v, met in pairs]
-
-    def _heading(self, name: str) -> str:
-        return f"{LABELS[name]} {'≥' if name == 'lmean_lfem' else '>'} {self.references[name]:g}"
-
-    def __repr__(self) -> str:
-        cells = {self._heading(name): self._cells(name) for name in self.references}
-        return pd.DataFrame(cells, self.ratios.index[:200]).to_string()
-
-    def _repr_html_(self) -> str:
-        shade = {"✓": "#BFE8DA", "✗": "#F6CDB2", "–": "#FFFFFF"}
-        aims = [
-            (2, tr("Immature fish")),
-            (2, tr("Large fish")),
-            (1, tr("Optimal yield")),
-            (1, tr("MSY")),
-        ]
-        rows = [
-            "<th></th>"
-            + "".join(f'<th colspan="{n}" style="text-align:center">{aim}</th>' for n, aim in aims),
-            "<th></th>" + "".join(f"<th>{escape(self._heading(n))}</th>" for n in self.references),
-        ]
-        for sample, *cells in zip(
-            self.ratios.index, *map(self._cells, self.references), strict=False
-        ):
-            body = "".join(
-                f'<td style="background:{shade[c[0]]};color:#222">{c}</td>' for c in cells
-            )
-            rows.append(f"<th>{escape(str(sample))}</th>{body}")
-        if len(self.ratios) > 200:
-            rows.append("<th>…</th>")
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
 
 
 def lbi(
@@ -164,18 +114,21 @@ def lbi(
     linf, mk = checks.number("linf", linf, above=0), checks.number("mk", mk, above=0)
     warnings = data.empty_warning() + check_scale(data, linf, 1.2 * linf)
     lmat = check_maturity("lmat", lmat, linf)
-    levels = REFERENCES | {
-        checks.choice("references", name, REFERENCES): checks.number(name, level, at_least=0)
-        for name, level in (references or {}).items()
-    }
     columns = indicators(data.counts, data.midpoints, linf, lmat, mk, _weights(weight, data))
     return LBIResult(
         indicators=pd.DataFrame(columns, data.samples.rename("sample")),
-        references=levels,
+        references=reference_levels(references),
         lengths=data.frame(),
-        settings={"linf": linf, "lmat": lmat, "mk": mk, "weight": weight},
+        settings={"linf": linf, "lmat": lmat, "mk": mk, "weight": weight, "references": references},
         warnings=tuple(warnings),
     )
+
+
+def reference_levels(given: Mapping[str, float] | None) -> dict[str, float]:
+    return REFERENCES | {
+        checks.choice("references", name, REFERENCES): checks.number(name, level, at_least=0)
+        for name, level in checks.mapping("references", given).items()
+    }
 
 
 def _weights(weight: tuple[float, float] | pd.DataFrame, data: Compositions) -> Array:

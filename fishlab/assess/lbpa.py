@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess import lbpa_model
+from fishlab.assess import doubts, lbpa_model
 from fishlab.assess.lbpa_model import PARAMETERS, LifeHistory, Model, Priors, depletion
 from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
 from fishlab.biology.population import HIGHEST_F, Population
@@ -130,10 +130,11 @@ def lbpa(
     """
     life = LifeHistory(linf, k, m, l50, l95, weight, spawning_time, steepness)
     settings = vars(life) | {
-        "priors": dict(priors or {}),
+        "priors": dict(checks.mapping("priors", priors)),
         "sample_weights": sample_weights,
         "sample_size": checks.number("sample_size", sample_size, above=0),
         "target": checks.number("target", target, above=0, below=1),
+        "ages": ages,
     }
     named = lengths if isinstance(lengths, Mapping) else {None: lengths}
     batches: dict[tuple[Any, ...], dict[Any, _Problem]] = {}
@@ -214,15 +215,9 @@ def _describe(
     rows["spr"][0] = values["spr"]
     p = model.predict(theta)[0][0]
     shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
-    doubts = [
+    concerns = [
         (not converged, tr("The fit did not converge. Check the priors and the life history.")),
-        (
-            errors.isna().any(),
-            tr(
-                "The Hessian is not positive definite, so there are no standard errors. Simplify "
-                "the model."
-            ),
-        ),
+        (errors.isna().any(), doubts.no_standard_errors()),
         (
             values["spr"] == 0,
             tr(
@@ -237,22 +232,10 @@ def _describe(
                 "f_target is only a bound."
             ),
         ),
-        (
-            shift.max() > 3,
-            tr(
-                "The estimate of {name} lies {shift:.1f} standard deviations from the centre of "
-                "its prior: data and prior disagree. Check the units and the range of {name}.",
-                name=PARAMETERS[shift.argmax()],
-                shift=shift.max(),
-            ),
-        ),
+        (shift.max() > 3, doubts.far_from_prior(PARAMETERS[shift.argmax()], shift.max())),
         (
             free[2] and errors["f"] / values["f"] > 0.8 * problem.prior[1, 2],
-            tr(
-                "The estimate of {name} repeats its prior: the data say little about it. Try "
-                "another range of {name} and compare.",
-                name="f",
-            ),
+            doubts.repeats_prior("f"),
         ),
     ]
     return LBPAFit(
@@ -269,5 +252,5 @@ def _describe(
             "ages": model.ages,
             "collapsed": bool(values["spr"] == 0),
         },
-        warnings=(*problem.warnings, *(doubt for found, doubt in doubts if found)),
+        warnings=(*problem.warnings, *(doubt for found, doubt in concerns if found)),
     )

@@ -154,7 +154,7 @@ class Fitter:
         bend = selected * (selected - 1)
         by_s, by_width = bend * (s * steepness), bend * logit
         dZ = np.stack([fk * by_s[0], fk * by_width[0], mk * one_plus_fm * at_edge])
-        flat = dZ.swapaxes(0, 1).astype(precision, order="C").reshape(len(Z), -1)
+        flat: Array = dZ.swapaxes(0, 1).astype(precision, order="C").reshape(len(Z), -1)
         d_logs = groups.log_survival(flat).reshape(*groups.reach.shape, 3, -1)
         d_total = np.einsum("egn,egpn->pen", numbers.astype(precision, copy=False), d_logs)
         d_caught = (d_total[:, :-1] - d_total[:, 1:] - standing * dZ) * (at_midpoint / Z)

@@ -64,7 +64,6 @@ def lbspr_simulation(
     steepness: float = 0.7,
     r0: float = 10_000,
     at_midpoints: bool = False,
-    peer_yield: bool = False,
 ) -> LBSPRSimulation:
     """The equilibrium of the `lbspr` model at a given F/M, or at the F/M that gives a target SPR.
 
@@ -85,9 +84,6 @@ def lbspr_simulation(
     at_midpoints : bool
         Take selectivity at each midpoint. The package takes it one class lower for mortality,
         which raises SPR the more, the wider the classes.
-    peer_yield : bool
-        Give ``ypr``, ``yield`` and ``ssb`` as the package does: selectivity and R0 each enter
-        twice, and F/M stands for F/K.
 
     Examples
     --------
@@ -118,11 +114,10 @@ def lbspr_simulation(
     mass = a * (linf * stock.groups.midpoints) ** b
     table = pd.DataFrame({"fm": ratios, "spr": stock.spr(rows(ratios))})
     recruits = r0 * equilibrium_recruitment(table["spr"].to_numpy(), steepness)
-    factor = r0 * selected if peer_yield else mk
-    table["ypr"] = ratios * (mass @ (standing.sum(axis=1) * selected * factor))
+    table["ypr"] = ratios * mk * (mass @ (standing.sum(axis=1) * selected))
     table["yield"], table["recruits"] = table["ypr"] * recruits, recruits
     spawners = np.einsum("jgn,jg,j->n", standing, stock.maturity, mass)
-    table["ssb"] = spawners * recruits * (r0 if peer_yield else 1)
+    table["ssb"] = spawners * recruits
 
     curves = table[:-1].set_index("fm")
     shares = stock.composition(rows(np.array([ratios[-1], 0])))

@@ -34,14 +34,9 @@ class Compositions:
 
     def padded(self, length: float) -> "Compositions":
         """With empty classes added until the last edge reaches ``length``."""
-        extra = max(0, int(np.ceil((length - self.edges[-1]) / self.width - 1e-9)))
-        check_class_count(len(self.midpoints) + extra, self.width)
-        midpoints = np.append(
-            self.midpoints, self.midpoints[-1] + self.width * np.arange(1, extra + 1)
-        )
-        return Compositions(
-            np.pad(self.counts, ((0, 0), (0, extra))), midpoints, self.width, self.samples
-        )
+        counts, edges = padded(self.counts, self.edges, length)
+        midpoints = np.append(self.midpoints, edges[len(self.edges) :] - self.width / 2)
+        return Compositions(counts, midpoints, self.width, self.samples)
 
     def named(self, where: Array) -> str:
         return checks.listing(self.samples[where])
@@ -51,6 +46,15 @@ class Compositions:
         if not empty.any():
             return []
         return [tr("Sample {samples} is empty, so its results are NaN.", samples=self.named(empty))]
+
+
+def padded(counts: Array, edges: Array, length: float) -> tuple[Array, Array]:
+    """Counts (…, class) and their edges, with empty classes added up to ``length``."""
+    width = np.ptp(edges) / (len(edges) - 1)
+    extra = max(0, int(np.ceil((length - edges[-1]) / width - 1e-9)))
+    check_class_count(len(edges) - 1 + extra, width)
+    wider = np.pad(counts, [*[(0, 0)] * (counts.ndim - 1), (0, extra)])
+    return wider, np.append(edges, edges[-1] + width * np.arange(1, extra + 1))
 
 
 def check_class_count(count: float, width: float) -> None:

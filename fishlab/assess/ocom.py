@@ -11,6 +11,7 @@ from fishlab.assess import ocom_kernels as kernels
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.ocom_kernels import Bounds, Paths
 from fishlab.assess.series import check_series
+from fishlab.biology.production import schaefer_step
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array
@@ -81,7 +82,8 @@ def ocom(
             tr("Give r=(low, high); or, for the 2018 method, m together with saturation.")
         )
     settings: dict[str, Any] = {
-        "r": None if r is None else checks.interval("r", r, above=0, at_most=3)
+        "r": None if r is None else checks.interval("r", r, above=0, at_most=3),
+        "draws": draws,
     }
     if newer:
         settings |= {"method": "2018", "m": m, "saturation": saturation}
@@ -166,7 +168,7 @@ def _fit_2018(
     k, r, _ = accepted[:, (accepted[0] >= first) & (accepted[0] <= third)]
     B = [k]
     for removed in catch[0, :-1]:
-        B.append(np.maximum(B[-1] + r * B[-1] * (1 - B[-1] / k) - removed, 0))
+        B.append(schaefer_step(B[-1], r, k, removed))
     bmsy, fmsy = np.median(accepted[:2], axis=1, keepdims=True) / 2
     return accepted, Paths(np.array(B).T[None], k[None], r[None], bmsy, fmsy, np.ones((1, 1)))
 
@@ -199,9 +201,8 @@ def _contradiction(catch: Array, bounds: Bounds | None) -> str:
         )
     return tr(
         "The bounds contradict the catches: the stocks that survive them end at B/k = "
-        "{reached:.2f} "
-        "or more, and none fits max_depletion = {high:g}. Raise max_depletion, or lower or widen "
-        "the range of r.",
+        "{reached:.2f} or more, and none fits max_depletion = {high:g}. Raise max_depletion, or "
+        "lower or widen the range of r.",
         reached=min(np.maximum(x, c[-1])[x > 0].min(initial=1) for x in (slowest, fastest)),
         high=bounds.depletion[1],
     )

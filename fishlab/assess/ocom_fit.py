@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishlab import checks
 from fishlab.assess.ocom_kernels import Paths
+from fishlab.biology.production import schaefer_step
 from fishlab.language import tr
 from fishlab.results import Fit
 
@@ -55,6 +56,13 @@ class OCOMFit(Fit):
         name = phase_names()[(x >= COLLAPSED) + (x >= OVEREXPLOITED) + (x > UNDEREXPLOITED)]
         return tr("{phase}, with overfishing", phase=name) if self["f_fmsy"] > 1 else name
 
+    def final_status(self) -> pd.DataFrame:
+        """Draws of ``b_bmsy`` and ``f_fmsy`` in the last year, without the stocks that died out."""
+        B, k, r = self.paths.biomass[0, :, -1], self.paths.k[0], self.paths.r[0]
+        B, k, r = B[B > 0], k[B > 0], r[B > 0]
+        F = self.series["catch"].iloc[-1] / B
+        return pd.DataFrame({"b_bmsy": 2 * B / k, "f_fmsy": 2 * F / r})
+
     def advice(
         self, rules: Mapping[str, Any], risks: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5)
     ) -> pd.DataFrame:
@@ -78,5 +86,5 @@ class OCOMFit(Fit):
             rows[int(last["year"]) + ahead] = pd.DataFrame(
                 points, options[:, 0], ["median", "lower", "upper"]
             )
-            B = np.maximum(B + paths.r * B * (1 - B / paths.k) - options, 0)
+            B = schaefer_step(B, paths.r, paths.k, options)
         return pd.concat(rows, names=["year", "catch"]).swaplevel().sort_index()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from fishlab.biology.production import schaefer_step
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.numerics.roots import newton
@@ -122,8 +123,7 @@ class Paths:
 
     def next_biomass(self, last_catch: Array) -> Array:
         """B⁺ (series, draw): the median last biomass, grown by each draw, less the last catch."""
-        b = self.last_biomass
-        return np.maximum(b + self.r * b * (1 - b / self.k) - last_catch[:, None], 0)
+        return schaefer_step(self.last_biomass, self.r, self.k, last_catch[:, None])
 
 
 def paths(catch: Array, table: Array, uniform: Array) -> Paths:
@@ -142,7 +142,7 @@ def paths(catch: Array, table: Array, uniform: Array) -> Paths:
     B = np.empty_like(k)
     B[0] = k[0]
     for t in range(1, len(B)):
-        np.maximum(B[t - 1] * (1 + r[t] * (1 - B[t - 1] / k[t])) - removed[t - 1], 0, out=B[t])
+        B[t] = schaefer_step(B[t - 1], r[t], k[t], removed[t - 1])
     return Paths(
         B.transpose(1, 2, 0),
         k.mean(axis=0) * unit,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
+from fishlab.assess import doubts
 from fishlab.assess.pella_tomlinson_model import Dynamics
 from fishlab.assess.series import check_series
 from fishlab.biology.production import pella_tomlinson_msy, unfished_behaviour
@@ -15,9 +16,7 @@ from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
-from fishlab.results import Z95, Fit, Result, estimates_table, lognormal_rows
-
-CHANGES = (("r",), ("r", "k"), ("r", "p"), ("r", "k", "p"))
+from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -107,24 +106,24 @@ def pella_tomlinson(
     names = [name + end for name in "kpr" for end in (("1", "2") if name in changed else ("",))]
     names += ["b0"] * checks.flag("free_b0", free_b0)
     observed = series["biomass"]
-    if observed.count() <= len(names):
+    low, high = _box(names, observed, fixed, bounds)
+    free = low < high
+    count = int(free.sum())
+    if observed.count() <= count:
         raise InputError(
             tr(
                 "There are more parameters than the data can support: {needed} to estimate from "
                 "{found} years with a biomass.",
-                needed=len(names),
+                needed=count,
                 found=observed.count(),
             )
         )
-    floor = observed.mean() / 40 if floor is None else checks.number("floor", floor, above=0)
+    floor = float(observed.mean() / 40) if floor is None else checks.number("floor", floor, above=0)
     change = len(series) + 1 if change_year is None else change_year - first
     data = series[["catch", "biomass", "biomass_se"]].to_numpy().T
     model = Dynamics(
         data[0], data[1], data[2], names, change, floor, checks.flag("averaged", averaged)
     )
-    low, high = _box(names, observed, bounds or {}, fixed or {})
-    free = low < high
-    count = int(free.sum())
     found = model.search(low, high)
     row = int(found.value.argmin())
     x = found.x[[row]]
@@ -177,7 +176,10 @@ def pella_tomlinson(
             "change_year": change_year,
             "changes": changed,
             "free_b0": free_b0,
+            "bounds": bounds,
+            "fixed": fixed,
             "averaged": averaged,
+            "floor": floor,
         },
         diagnostics=diagnostics | {"parameters": count},
         warnings=tuple(_warnings(diagnostics, errors, series.attrs.get("unidentified", []))),
@@ -212,21 +214,15 @@ def _changed(change_year: int | None, changes: Sequence[str] | None) -> tuple[st
     return changed
 
 
-def _box(
-    names: list[str],
-    observed: pd.Series,
-    bounds: Mapping[str, tuple[float, float]],
-    fixed: Mapping[str, float],
-) -> Array:
+def _box(names: list[str], observed: pd.Series, fixed: Any, bounds: Any) -> Array:
+    """A limit on "r" holds in both regimes, and one on "r2" in the second alone."""
     limits = {"k": (observed.median() / 4, 3 * observed.max()), "p": (1.2, 3), "r": (0.2, 5)}
     limits["b0"] = (observed.min() / 4, 3 * observed.max())
-    for given, ends in bounds.items():
-        name = checks.choice("bounds", given, dict.fromkeys([*limits, *names]))
-        limits[name] = checks.interval(name, ends, above=1 if name[0] == "p" else 0)
-    for given, value in fixed.items():
-        name = checks.choice("fixed", given, dict.fromkeys([*limits, *names]))
-        limits[name] = (checks.number(name, value, above=1 if name[0] == "p" else 0),) * 2
-    return np.log([limits.get(name) or limits[name[0]] for name in names]).T
+    limits |= checks.parameter_limits(dict.fromkeys([*"kpr", *names]), fixed, bounds)
+    ends = {name: limits.get(name) or limits[name[0]] for name in names}
+    for name in (name for name in names if name[0] == "p"):
+        checks.number(name, ends[name][0], above=1)
+    return np.log(list(ends.values())).T
 
 
 def _derived(model: Dynamics, x: Array) -> dict[str, Any]:
@@ -257,20 +253,9 @@ def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int])
     if not found["converged"]:
         warnings.append(tr("The fit did not converge. Narrow the bounds, or let less change."))
     if found["at_bounds"]:
-        warnings.append(
-            tr(
-                "These parameters ended on a bound, so there are no standard errors: {names}. "
-                "The bounds, not the data, set them; widen the bounds or let less change.",
-                names=", ".join(found["at_bounds"]),
-            )
-        )
+        warnings.append(doubts.on_bounds(found["at_bounds"]))
     elif errors.isna().any():
-        warnings.append(
-            tr(
-                "The Hessian is not positive definite, so there are no standard errors. Simplify "
-                "the model."
-            )
-        )
+        warnings.append(doubts.no_standard_errors())
     if found["floor_years"]:
         warnings.append(
             tr(
@@ -291,64 +276,11 @@ def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int])
             warnings.append(
                 tr(
                     "In regime {regime}, r(p − 1) is {value:.2f}, above 2: left unfished, the "
-                    "stock "
-                    "would {behaviour}. MSY then describes a steady state that may never hold, and "
-                    "the cycles may be fitting noise. Compare with a bound on r.",
+                    "stock would {behaviour}. MSY then describes a steady state that may never "
+                    "hold, and the cycles may be fitting noise. Compare with a bound on r.",
                     regime=regime,
                     value=overshoot,
                     behaviour=words[behaviour],
                 )
             )
     return warnings
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PellaTomlinsonVariants(Result):
-    """The result of `pella_tomlinson_variants`; ``fits`` is keyed like the summary's rows."""
-
-    fits: dict[str, PellaTomlinsonFit]
-
-    def title(self) -> str:
-        return tr("Variants of the production model; the lowest AIC is best")
-
-    def summary(self) -> pd.DataFrame:
-        rows = {
-            name: {
-                "parameters": fit.diagnostics["parameters"],
-                "objective": fit.objective,
-                "aic": fit.aic,
-                "delta_aic": fit.aic - min(other.aic for other in self.fits.values()),
-                "at_bounds": " ".join(fit.diagnostics["at_bounds"]),
-                "overshoot": max(fit.diagnostics["overshoot"]),
-            }
-            for name, fit in self.fits.items()
-        }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant")
-
-
-def pella_tomlinson_variants(
-    series: pd.DataFrame, change_year: int | None = None, **options: Any
-) -> PellaTomlinsonVariants:
-    """Fit the manual's variants, and compare them by AIC = 2·objective + 2·parameters.
-
-    They are: constant; constant with a free B0; and, given ``change_year``, a change in r, in r
-    and K, in r and p, and in all three. ``overshoot`` is the largest r(p − 1); above 2 the stock
-    cycles. Other options go to `pella_tomlinson`.
-
-    Examples
-    --------
-    >>> import fishlab as fl
-    >>> list(fl.pella_tomlinson_variants(fl.example("yucatan/synthetic_biomass")).fits)
-    ['constant', 'b0']
-    """
-    free: dict[str, Any] = options | {"free_b0": True}
-    fits = {
-        "constant": pella_tomlinson(series, **options),
-        "b0": pella_tomlinson(series, **free),
-    }
-    for changes in CHANGES if change_year is not None else ():
-        fits[" ".join(changes)] = pella_tomlinson(series, change_year, changes, **options)
-    best = min(fits.values(), key=lambda fit: fit.aic)
-    return PellaTomlinsonVariants(
-        fits=fits, settings={"change_year": change_year}, warnings=best.warnings
-    )

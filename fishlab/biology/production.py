@@ -18,6 +18,11 @@ def schaefer(P: Array, r: Array | float) -> Array:
     return r * P * (1 - P) * depensation(P)
 
 
+def schaefer_step(B: Array, r: Value, k: Value, catch: Value) -> Array:
+    """Next year's biomass without depensation: max(0, B + r·B·(1 − B/k) − catch)."""
+    return np.maximum(B * (1 + r * (1 - B / k)) - catch, 0)
+
+
 def pella_tomlinson_surplus(B: Value, r: Value, K: Value, p: Value) -> Array:
     """r·B·(1 − (B/K)^(p − 1)); p = 2 is Schaefer's parabola."""
     return np.asarray(r * B * (1 - (B / K) ** (p - 1)))

@@ -81,7 +81,7 @@ def path_rows(x: pd.Series, y: pd.Series) -> pd.DataFrame:
     return pd.concat([path, path.iloc[[0, -1]].assign(role="mark")], ignore_index=True)
 
 
-def kobe(fit: SchaeferFit) -> Chart:
+def kobe(fit: SchaeferFit | OCOMFit) -> Chart:
     """An assessed stock's path through the Kobe plot, with draws of its last year.
 
     Examples

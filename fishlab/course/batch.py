@@ -92,5 +92,5 @@ def _text(name: str, cell: Any, default: Any, beside: Path) -> str:
         return str(path) if len(text) < 250 and "\0" not in text and path.is_file() else text
     if not isinstance(cell, str) or not re.fullmatch(r"[\d\s.,;–-]+", text) or text[0] == "-":
         return text
-    numbers = [int(x) if x.is_integer() else x for x in typed_numbers(name, text)]
+    numbers = typed_numbers(name, text)
     return repr(numbers[0] if len(numbers) == 1 else numbers)

@@ -5,9 +5,8 @@ import shutil
 from pathlib import Path
 
 from fishlab.course.kernel import own_kernel
-from fishlab.errors import InputError
 from fishlab.io.bundled import bundled
-from fishlab.language import tr
+from fishlab.io.writing import writing_to
 
 FOLDERS = ("notebooks", "exercises", "data")
 
@@ -15,7 +14,7 @@ FOLDERS = ("notebooks", "exercises", "data")
 def copy_course(target: Path) -> list[Path]:
     """Add the files that ``target`` lacks, and return them. Nothing there is ever replaced."""
     added = []
-    try:
+    with writing_to(target):
         for folder in FOLDERS:
             for source in sorted(bundled(folder).rglob("*")):
                 relative = source.relative_to(bundled(folder))
@@ -25,14 +24,6 @@ def copy_course(target: Path) -> list[Path]:
                     copy.parent.mkdir(parents=True, exist_ok=True)
                     shutil.copyfile(source, copy)
                     added.append(copy)
-    except OSError as error:
-        raise InputError(
-            tr(
-                "Cannot write to the folder {folder}: {reason}. Name another folder.",
-                folder=str(target),
-                reason=error.strerror,
-            )
-        ) from None
     return added
 
 

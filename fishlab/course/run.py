@@ -21,7 +21,7 @@ from fishlab.course.kernel import KERNEL, own_kernel
 from fishlab.course.report import notebook_html
 from fishlab.errors import InputError
 from fishlab.io.bundled import bundled
-from fishlab.io.writing import csv_bytes
+from fishlab.io.writing import csv_bytes, writing_to
 from fishlab.language import tr
 from fishlab.version import __version__
 
@@ -151,18 +151,10 @@ def _earlier_tables(folder: Path, lesson: str) -> set[str]:
 
 def publish(files: dict[str, bytes], folder: Path) -> None:
     """Write everything aside first, so that a full disk or a Ctrl-C spoils no earlier file."""
-    try:
+    with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
             for name, content in files.items():
                 Path(staging, name).write_bytes(content)
             for name in files:
                 Path(staging, name).replace(folder / name)
-    except OSError as error:
-        raise InputError(
-            tr(
-                "Cannot write to the folder {folder}: {reason}. Name another folder.",
-                folder=str(folder),
-                reason=error.strerror,
-            )
-        ) from None

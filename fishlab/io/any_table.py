@@ -35,9 +35,9 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
     complaints = []
     for reader in (read_season, read_series):
         try:
-            return reader(source, **shared)
+            return reader(grids, **shared)
         except NoTableError as error:
             complaints.append(error)
     if any(map(names_lengths, grids)):
-        return read_lengths(source, **options)
+        return read_lengths(grids, **options)
     raise complaints[-1]

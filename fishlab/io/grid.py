@@ -43,7 +43,12 @@ class Grid:
 def read_grids(
     source: Any, sheet: str | int | None = None, encoding: str | None = None
 ) -> list[Grid]:
-    """One grid for text, or one for each sheet of a workbook that has any content."""
+    """One grid for text, or one for each sheet of a workbook that has any content.
+
+    Grids that were read before pass through, so that several readers can try one file.
+    """
+    if isinstance(source, list) and source and isinstance(source[0], Grid):
+        return source
     name, content = read_content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         grids = _workbook_grids(name, content, sheet)

@@ -53,6 +53,19 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     return {mark for cell in set(cells) if len(found := readings(cell)) == 1 for mark in found}
 
 
+def ambiguous(place: str, cell: Cell, point: float, comma: float) -> InputError:
+    return InputError(
+        tr(
+            "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the decimal "
+            "mark with decimal='.' or decimal=','.",
+            place=place,
+            value=cell,
+            point=point,
+            comma=comma,
+        )
+    )
+
+
 @dataclass
 class NumberReader:
     """Reads columns of one grid. Doubt is settled by the column, then by the table, or refused."""
@@ -102,16 +115,7 @@ class NumberReader:
             column=heading,
         )
         if len(found) == 2:
-            raise InputError(
-                tr(
-                    "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the "
-                    "decimal mark with decimal='.' or decimal=','.",
-                    place=place,
-                    value=cell,
-                    point=found["."],
-                    comma=found[","],
-                )
-            )
+            raise ambiguous(place, cell, found["."], found[","])
         if found:
             raise InputError(
                 tr(
@@ -132,7 +136,7 @@ class NumberReader:
 
 
 def typed_numbers(name: str, text: str) -> list[float]:
-    """The numbers in a box or a cell, such as "0,2 - 0,6" or "(32, 43)"."""
+    """The numbers in a box or a cell, such as "0,2 - 0,6" or "(32, 43)"; whole ones as int."""
     values = []
     for word in filter(None, re.split(r"[\s;()\[\]–]+|,\s+|(?<![eE])-(?=\s)|(?<=\d)-", text)):
         found = set(readings(word).values())
@@ -146,4 +150,4 @@ def typed_numbers(name: str, text: str) -> list[float]:
                 )
             )
         values.append(found.pop())
-    return values
+    return [int(value) if value.is_integer() else value for value in values]

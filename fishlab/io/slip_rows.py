@@ -13,7 +13,7 @@ from pathlib import Path
 
 from fishlab.errors import InputError
 from fishlab.io.grid import detect_encoding, open_file
-from fishlab.io.numbers import is_missing, marks_shown, readings
+from fishlab.io.numbers import ambiguous, is_missing, marks_shown, readings
 from fishlab.io.table import plain
 from fishlab.language import tr
 
@@ -223,16 +223,8 @@ def _interpret(
             options = agreeing or (options if impossible_orders else options[:1])
         kg, effort = values(kg_cell), values(effort_cell)
         if len(kg) == 2:
-            raise InputError(
-                tr(
-                    "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the "
-                    "decimal mark with decimal='.' or decimal=','.",
-                    place=tr("{file}, line {line}", file=name, line=number),
-                    value=kg_cell,
-                    point=min(kg),
-                    comma=max(kg),
-                )
-            )
+            place = tr("{file}, line {line}", file=name, line=number)
+            raise ambiguous(place, kg_cell, min(kg), max(kg))
         if len(options) == 2:
             found.problems.append(
                 (number, tr("{value!r} may be day or month first", value=date_cell), False)

@@ -2,10 +2,30 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from fishlab.errors import InputError
+from fishlab.language import tr
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Turn a full disk or a locked folder into a plain message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            tr(
+                "Cannot write to the folder {folder}: {reason}. Name another folder.",
+                folder=str(folder),
+                reason=error.strerror,
+            )
+        ) from None
 
 
 def as_text(value: Any) -> Any:

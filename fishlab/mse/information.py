@@ -143,14 +143,18 @@ class Data:
             level = level / np.maximum(self.yearly("index", 1)[..., 0], 1e-300)
         return np.where(np.isnan(self.previous), level, self.previous)
 
-    @property
-    def midpoints(self) -> Array:
-        """Of the length classes."""
+    def class_edges(self) -> Array:
         if self.edges is None or "lengths" not in self.series:
             raise InputError(
                 tr("This needs lengths. Use an AgeModel that has edges and a length_key.")
             )
-        return (self.edges[1:] + self.edges[:-1]) / 2
+        return self.edges
+
+    @property
+    def midpoints(self) -> Array:
+        """Of the length classes."""
+        edges = self.class_edges()
+        return (edges[1:] + edges[:-1]) / 2
 
     def estimated(self) -> Estimate:
         if self.estimate is None:

@@ -12,6 +12,7 @@ from fishlab.assess.lbi import REFERENCES, indicators
 from fishlab.assess.lbpa_model import LifeHistory, Model
 from fishlab.assess.lbspr_fitter import fitter
 from fishlab.assess.lbspr_model import Biology
+from fishlab.assess.lengths import padded
 from fishlab.biology.population import Population
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -176,17 +177,13 @@ class LbsprEstimator:
         return Biology(self.linf, self.mk, self.l50, self.l95, self.cv_linf)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
-        biology, midpoints = self.biology(), data.midpoints
+        biology, edges = self.biology(), data.class_edges()
         counts = data.yearly("lengths", int(self.years)).sum(axis=-2)
-        width = midpoints[1] - midpoints[0]
-        extra = max(0, int(np.ceil((biology.largest - midpoints[-1]) / width - 0.5)))
-        edges = midpoints[0] + width * (np.arange(len(midpoints) + extra + 1) - 0.5)
+        counts, edges = padded(counts, edges, biology.largest)
         sampled = counts.sum(axis=-1) > 0
         spr, fm = np.full((2, *sampled.shape), np.nan)
         if sampled.any():
-            found = fitter(biology, tuple(edges)).estimate(
-                np.pad(counts[sampled], ((0, 0), (0, extra)))
-            )
+            found = fitter(biology, tuple(edges)).estimate(counts[sampled])
             spr[sampled], fm[sampled] = found["spr"], found["fm"]
         return _against(
             data, spr / self.target, self.fmsy, {"estimated_spr": spr, "estimated_fm": fm}

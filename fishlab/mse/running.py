@@ -42,7 +42,7 @@ def simulate(
     progress: Progress | None = None,
     executor: Executor | None = None,
     chunk: int = CHUNK,
-    _keep: Callable[[Simulation], Simulation] | None = None,
+    condense: Callable[[Simulation], Simulation] | None = None,
 ) -> Simulation:
     """Test harvest rules against an operating model.
 
@@ -78,6 +78,8 @@ def simulate(
     chunk : int
         Replicates that run together on one stream of random numbers. Like the seed, it changes
         the draws. Lower it to share a small run among workers.
+    condense : callable, optional
+        Replaces each chunk's `Simulation` by a smaller one before they are joined, to save memory.
 
     Returns
     -------
@@ -128,7 +130,7 @@ def simulate(
         for i, loop in enumerate(loops)
         for first in starts
     ]
-    done, keep = 0, _keep or (lambda run: run)
+    done, keep = 0, condense or (lambda run: run)
 
     def advance(replicate_years: int) -> None:
         nonlocal done

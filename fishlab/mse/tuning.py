@@ -85,7 +85,7 @@ def sweep(
 
     for first in range(0, count, size):
         some = {name: rules[name] for name in names[first : first + size]}
-        run = simulate(model, some, replicates=replicates, seed=seed, _keep=sums, **options)
+        run = simulate(model, some, replicates=replicates, seed=seed, condense=sums, **options)
         found = [m.from_sums(np.moveaxis(run.series[name], -1, 0)) for name, m in measures.items()]
         blocks.append(np.concatenate(found).T)
         if progress:

@@ -40,10 +40,11 @@ def at_fixed_vector(case):
 
 
 @pytest.mark.parametrize("case", FIXED.index[~FIXED.peer_bug.str.contains("exit|gamma")])
-def test_objective_and_series_at_fixed_vectors(case):
+@pytest.mark.peer("CatDyn", "Depletion")
+def test_objective_and_series_at_fixed_vectors(case, agree):
     fit, row = at_fixed_vector(case), FIXED.loc[case]
     expected = float(row.peer_bug.split()[-1]) if row.peer_bug else row.objective
-    assert fit.objective == pytest.approx(expected, abs=1e-8)
+    agree("Objective at fixed vectors, its bugs apart", fit.objective, expected, 1e-8, "")
     peer = (
         reference("depletion/catdyn_fixed_series").query("case == @case").dropna(axis=1, how="all")
     )
@@ -51,8 +52,10 @@ def test_objective_and_series_at_fixed_vectors(case):
     if "exit" not in case:
         columns |= {"N": "n", "biomass_t": "biomass", "F_obs": "f", "F_pred": "f_predicted"}
     for theirs in peer.columns.intersection(columns):
-        limit = {"abs": 1e-4} if theirs.startswith("F") else {"rel": 1e-9}
-        assert list(fit.series[columns[theirs]]) == pytest.approx(list(peer[theirs]), **limit)
+        if theirs.startswith("F"):
+            agree("F by step", fit.series[columns[theirs]], peer[theirs], 1e-4, "")
+        else:
+            agree("Catch and abundance by step", fit.series[columns[theirs]], peer[theirs], 1e-9)
 
 
 def test_the_peers_gamma_and_second_exit_are_mended():
@@ -110,14 +113,15 @@ def test_converged_aic(row):
     assert full.aic < row.AIC_full_likelihood + 0.01
 
 
-def test_an_informative_season_matches_catdyns_objective_minimised():
+@pytest.mark.peer("CatDyn", "Depletion")
+def test_an_informative_season_matches_catdyns_objective_minimised(agree):
     peer, fit = (
         reference("depletion/catdyn_objective_minimised").iloc[0],
         fl.depletion(season("synth_informative"), [32]),
     )
     estimates = fit.summary().estimate[:6]
-    assert fit.objective == pytest.approx(peer.objective, abs=1e-4)
-    assert list(estimates) == pytest.approx([float(v) for v in peer.estimates.split()], rel=0.01)
+    agree("Minimum of its objective", fit.objective, peer.objective, 1e-4, "")
+    agree("Estimates there", estimates, peer.estimates.split(), 0.01)
     # From a 40-digit Hessian of the step-by-step recursion. The peer's CVs are up to 10% lower: on
     # this ridge they move by 5% with its leftover gradient of 0.004, and more with its step size.
     exact = [3.222, 0.2356, 0.2285, 0.5981, 0.01835, 0.05061]

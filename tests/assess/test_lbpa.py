@@ -49,19 +49,21 @@ def kernel(case):
 
 
 @pytest.mark.parametrize("case", SETTINGS.index)
-def test_objective_and_gradient_at_fixed_points(case):
+@pytest.mark.peer("LBPA", "Fit")
+def test_objective_and_gradient_at_fixed_points(case, agree):
     (model, weights, prior), points = kernel(case), peer("objective", case)
     theta = points.filter(like="log_").to_numpy()
     data = np.tile(weights, (4, 1)), np.tile(prior, (4, 1, 1))
     value, gradient, _ = model.objective(theta, *data)
-    assert value == pytest.approx(points.objective.to_numpy(), abs=1e-6)
+    agree("Objective at fixed points", value, points.objective, 1e-6, "")
     assert gradient == pytest.approx(
         numerical_gradient(lambda p: model.objective(p, *data)[0], theta), rel=1e-4, abs=1e-4
     )
 
 
 @pytest.mark.parametrize("case", SETTINGS.index)
-def test_curves_at_the_peers_optimum(case):
+@pytest.mark.peer("LBPA", "Fit")
+def test_curves_at_the_peers_optimum(case, agree):
     theirs = peer("fit", case).query("source == 'peer'")[THEIRS].to_numpy()[0]
     fixed = {
         name: (value - 1e-5 * (name in ("a0", "cv")), 0)
@@ -70,27 +72,22 @@ def test_curves_at_the_peers_optimum(case):
     fixed = {name: (max(value, 0), sd) for name, (value, sd) in fixed.items()}
     fit = fl.lbpa(**arguments(case) | {"priors": fixed}, ages=kernel(case)[0].ages)
     curves = peer("per_recruit", case).query("BPR > 0")
-    assert fit.per_recruit(curves.F).iloc[:, :2].to_numpy() == pytest.approx(
-        curves[["BPR", "YPR"]].to_numpy(), rel=1e-7
-    )
-    assert list(fit.proportions) == pytest.approx(
-        list(peer("predicted", case).proportion), abs=1e-6
-    )
+    agree("Per-recruit curves", fit.per_recruit(curves.F).iloc[:, :2], curves[["BPR", "YPR"]], 1e-7)
+    agree("Fitted shares", fit.proportions, peer("predicted", case).proportion, 1e-6, "")
 
 
 @pytest.mark.parametrize("case", SETTINGS.index)
-def test_fit_reaches_the_best_minimum(case):
+@pytest.mark.peer("LBPA", "Fit")
+def test_fit_reaches_the_best_minimum(case, agree):
     fit, rows = fl.lbpa(**arguments(case)), peer("fit", case).set_index("source")
     best, theirs = rows.loc["prototype_best"], rows.loc["peer"]
     assert fit.diagnostics["ages"] == best.n_ages
     assert fit.objective < rows.objective.min() + 1e-3
-    assert list(fit.summary().estimate[:8]) == pytest.approx(
-        list(best[[*THEIRS, "SPR", "Ftar"]]), rel=0.01
-    )
+    expected = best[[*THEIRS, "SPR", "Ftar"]]
+    agree("Estimates at the best minimum", fit.summary().estimate[:8], expected, 0.01)
     if theirs.objective < best.objective + 0.01:
-        assert list(fit.standard_errors[:6]) == pytest.approx(
-            [theirs[f"se_{name}"] for name in THEIRS], rel=0.03
-        )
+        errors = [theirs[f"se_{name}"] for name in THEIRS]
+        agree("Standard errors", fit.standard_errors[:6], errors, 0.03)
 
 
 def test_a_batch_equals_single_fits_and_one_sample_is_enough():

@@ -11,7 +11,9 @@ import fishlab as fl
 from fishlab.assess.lbspr import smooth
 from fishlab.assess.lbspr_fitter import Fitter
 from fishlab.assess.lbspr_model import Biology
+from fishlab.biology.curves import logistic
 
+R0 = 10_000
 CASES = reference("lengths/cases").set_index("case")
 SOLE = {"linf": 48.9, "mk": 1.41, "l50": 26, "l95": 27.5}
 LENGTHS = fl.example("sole/lengths")
@@ -35,14 +37,16 @@ def lbspr(lengths, linf=48.9):
 
 
 @pytest.mark.parametrize(("key", "peer"), list(reference("lengths/lbi").groupby(["case", "width"])))
-def test_lbi_matches_the_peer(key, peer):
+@pytest.mark.peer("ICES tools", "LBI")
+def test_lbi_matches_the_peer(key, peer, agree):
     row, lengths = CASES.loc[key[0]], fl.rebin(composition(key[0]), key[1])
     ours = fl.lbi(lengths, row.Linf, row.L50, row.MK, weight=(row.wa, row.wb)).summary()
     for name in peer.columns[4:].drop(["Lmat", "Linf"]):
-        limit = {"Lmax5": 2e-5 * row.Linf, "Lmax5_Linf": 2e-5}.get(name, 0)
-        assert list(ours[name.lower()]) == pytest.approx(list(peer[name]), rel=1e-8, abs=limit), (
-            name
-        )
+        if name.startswith("Lmax5"):
+            scale = row.Linf if name == "Lmax5" else 1
+            agree("Lmax5", ours[name.lower()] / scale, peer[name] / scale, 2e-5, "Linf")
+        else:
+            agree("Indicators", ours[name.lower()], peer[name], 1e-8)
 
 
 def test_lights_use_rounded_ratios_and_the_users_levels():
@@ -65,43 +69,62 @@ def test_mean_weights_are_taken_from_their_own_year():
 
 
 @pytest.mark.parametrize("case", CASES.index)
-def test_lbspr_matches_the_peer(case):
+@pytest.mark.peer("LBSPR", "Fit")
+def test_lbspr_matches_the_peer(case, agree):
     fit = fl.lbspr(composition(case), **biology(CASES.loc[case]))
     ours, linf = fit.summary(), CASES.Linf[case]
     peer = reference("lengths/lbspr_fit").query("case == @case").set_index(ours.index)
     assert fit.diagnostics["converged"]
-    for name, limit in {"SPR": 2e-4, "FM": 1e-3, "SL50": 2e-4 * linf, "SL95": 2e-4 * linf}.items():
-        assert list(ours[name.lower()]) == pytest.approx(list(peer[f"opt_{name}"]), abs=limit)
-        errors = list(ours[f"{name.lower()}_se"])
-        assert errors == pytest.approx(list(peer[f"full_se_{name}"]), rel=0.02, nan_ok=True)
+    agree("SPR", ours.spr, peer.opt_SPR, 2e-4, "")
+    agree("F/M", ours.fm, peer.opt_FM, 1e-3, "")
+    gear = ours[["sl50", "sl95"]] / linf, peer[["opt_SL50", "opt_SL95"]] / linf
+    agree("SL50 and SL95", *gear, 2e-4, "Linf")
+    for name in ("SPR", "FM", "SL50", "SL95"):
+        agree("Standard errors", ours[f"{name.lower()}_se"], peer[f"full_se_{name}"], 0.02)
         limit = 0.02 + 2e-4 * linf * name.startswith("SL")
         assert list(fit.smoothed()[name.lower()]) == pytest.approx(
             list(peer[f"smooth_{name}"]), abs=limit
         )
-    assert list(ours.nll) == pytest.approx(list(peer.opt_NLL), rel=1e-4)
-    shares = reference("lengths/lbspr_fit_pred").query("case == @case").p.to_numpy()
-    assert (fit.predicted() / ours.n).to_numpy().ravel("F") == pytest.approx(shares, abs=1e-4)
+    agree("Objective", ours.nll, peer.opt_NLL, 1e-4)
+    shares = reference("lengths/lbspr_fit_pred").query("case == @case").p
+    agree("Fitted shares", (fit.predicted() / ours.n).T, shares, 1e-4, "")
 
 
-def simulation(row, **more):
+def simulation(row):
     level = {"spr": row.SPR_in} if np.isnan(row.FM_in) else {"fm": row.FM_in}
     gear = {"sl50": row.SL50, "sl95": row.SL95, "classes": (row.BinMin, row.BinMax, row.BinWidth)}
-    return fl.lbspr_simulation(**biology(row), **gear, **level, steepness=row.Steepness, **more)
+    return fl.lbspr_simulation(**biology(row), **gear, **level, steepness=row.Steepness, r0=R0)
 
 
 @pytest.mark.parametrize(
     "row", list(reference("lengths/lbspr_sim").itertuples()), ids=lambda r: r.id
 )
-def test_simulation_matches_the_peer(row):
-    ours, limit = simulation(row, peer_yield=True), 1e-3 if row.id == 8 else 1e-8
-    found = [ours[name] for name in ("spr", "ypr", "yield", "recruits", "ssb")]
-    assert found == pytest.approx([row.SPR, row.YPR, row.Yield, row.RelRec, row.SSB], rel=limit)
+@pytest.mark.peer("LBSPR", "Simulation")
+def test_simulation_matches_the_peer(row, agree):
+    ours = simulation(row)
+    # In case 8 the package searches for the F/M of a target SPR, and stops early.
+    limit, kind = (1e-3, " at a target SPR") if row.id == 8 else (1e-8, "")
+    found = [ours["spr"], ours["recruits"], ours["ssb"] * R0]
+    agree(f"SPR, recruits and spawners{kind}", found, [row.SPR, row.RelRec, row.SSB], limit)
+    ypr = yield_as_the_package_has_it(ours, row)
+    agree(
+        f"Yield, given its slips{kind}", [ypr, ypr * ours["recruits"]], [row.YPR, row.Yield], limit
+    )
+    assert ours["yield"] == pytest.approx(ours["ypr"] * ours["recruits"])
     assert ours["fm"] == pytest.approx(row.FM, abs=0.01)
-    shares = reference("lengths/lbspr_sim_comp").query("id == @row.id").p.to_numpy()
-    assert ours.composition.fished.to_numpy() == pytest.approx(shares, abs=limit)
+    shares = reference("lengths/lbspr_sim_comp").query("id == @row.id").p
+    agree(f"Composition{kind}", ours.composition.fished, shares, limit, "")
     if row.id == 2:
-        curves = reference("lengths/lbspr_curves")[["SPR", "YPR", "Yield", "Rec", "SSB"]]
-        assert ours.curves.to_numpy() == pytest.approx(curves.to_numpy(), abs=1e-8)
+        curves = reference("lengths/lbspr_curves")[["SPR", "Rec", "SSB"]]
+        agree("Curves by F/M", ours.curves[["spr", "recruits", "ssb"]], curves, 1e-8, "")
+
+
+def yield_as_the_package_has_it(ours, row):
+    """It counts selectivity and R0 twice, and takes F/M for F/K."""
+    whole = simulation(row._replace(BinMin=row.BinMin % row.BinWidth)).composition
+    catch = whole.fished * whole.index**3
+    selected = logistic(catch.index.to_numpy(), row.SL50, row.SL95)
+    return ours["ypr"] * R0 / row.MK * np.average(selected, weights=catch)
 
 
 def test_corrected_yield_counts_each_recruit_once():
@@ -110,9 +133,10 @@ def test_corrected_yield_counts_each_recruit_once():
     assert fl.lbspr_simulation(**SOLE, fm=3, **settings)["ypr"] == pytest.approx(0.75)
 
 
-def test_smoother_matches_the_peer():
+@pytest.mark.peer("LBSPR", "Fit")
+def test_smoother_matches_the_peer(agree):
     peer = reference("lengths/lbspr_smoother")
-    assert smooth(peer.x.to_numpy()) == pytest.approx(peer.smooth.to_numpy(), abs=1e-8)
+    agree("Smoother", smooth(peer.x.to_numpy()), peer.smooth, 1e-8, "")
 
 
 def test_lbspr_gradient():

@@ -8,7 +8,7 @@ from support import numerical_gradient, reference
 
 import fishlab as fl
 from fishlab.assess import ocom_kernels as kernels
-from fishlab.studies.reineta import RULES
+from fishlab.studies.reineta import RULES, unit_step_cohort
 
 SETTINGS = reference("reineta/ocom_settings").set_index("case")
 LANDINGS = fl.example("reineta/landings")
@@ -24,7 +24,8 @@ def series(case):
 
 
 @pytest.mark.parametrize("case", SETTINGS.index)
-def test_2013_against_the_peer(case):
+@pytest.mark.peer("IFOP's script", "OCOM 2013")
+def test_2013_against_the_peer(case, agree):
     row, extra = SETTINGS.loc[case], 3 * (case == "reineta_plus_20y")
     fit = fl.ocom(
         series(case), (row.r_low, row.r_high), row.d_max, k_points=row.n_k, draws=10_000, seed=1
@@ -33,34 +34,34 @@ def test_2013_against_the_peer(case):
     assert len(fit.draws) == len(cells) + extra
     for cell in cells.itertuples():
         ours = fit.draws[np.isclose(fit.draws.k, cell.k) & np.isclose(fit.draws.depletion, cell.d)]
-        assert ours.r.item() == pytest.approx(cell.r, abs=2e-4)
-    expected = peer("ocom2013_summary", case)[["k", "r", "msy"]].to_numpy()
-    assert fit.percentiles[["k", "r", "msy"]].to_numpy() == pytest.approx(
-        expected, rel=5e-3 if extra else 5e-4
-    )
-    assert list(fit.trajectory.b) == pytest.approx(
-        list(peer("ocom2013_biomass", case).q50), rel=0.03
-    )
-    advice = peer("ocom2013_advice", case).filter(like="risk").to_numpy()
-    assert fit.advice(RULES).to_numpy() == pytest.approx(advice, rel=0.03)
+        agree("r in each accepted cell", ours.r.item(), cell.r, 2e-4, "")
+    names = ["k", "r", "msy"]
+    percentiles = fit.percentiles[names], peer("ocom2013_summary", case)[names]
+    if extra:
+        agree("Percentiles, where we accept three more cells", *percentiles, 5e-3)
+    else:
+        agree("Percentiles of k, r and MSY", *percentiles, 5e-4)
+    agree("Biomass by year", fit.trajectory.b, peer("ocom2013_biomass", case).q50, 0.03)
+    agree("Advice", fit.advice(RULES), peer("ocom2013_advice", case).filter(like="risk"), 0.03)
 
 
 @pytest.mark.parametrize("case", SETTINGS.dropna().index)
-def test_2018_against_the_peer(case):
+@pytest.mark.peer("datalimited2", "OCOM 2018")
+def test_2018_against_the_peer(case, agree):
     catch, grid = series(case).catch.to_numpy(float)[None], peer("ocom2018_k_given_r_s", case)
     k = kernels.capacity(catch, grid.r.to_numpy(), grid.s.to_numpy())[0]
-    assert k == pytest.approx(grid.k.where(grid.kept).to_numpy(), rel=1e-5, nan_ok=True)
+    agree("k for a given r and depletion", k, grid.k.where(grid.kept), 1e-5)
 
     fit = fl.ocom(series(case), m=SETTINGS.m[case], saturation=SETTINGS.s_centre[case], seed=1)
     summary = peer("ocom2018_summary", case).set_index("param").filter(like="q0")
-    for name in ("r", "k", "msy"):
-        miss = (
-            fit.draws[name].quantile([0.025, 0.25, 0.5, 0.75, 0.975]).to_numpy() / summary.loc[name]
-            - 1
-        )
-        assert (miss.abs() < [0.15, 0.06, 0.04, 0.06, 0.15]).all(), name
-    expected = peer("ocom2018_series", case)[["b", "bbmsy", "ffmsy"]].to_numpy()
-    assert fit.trajectory[["b", "b_bmsy", "f_fmsy"]].to_numpy() == pytest.approx(expected, rel=0.08)
+    names = ["r", "k", "msy"]
+    ours = fit.draws[names].quantile([0.025, 0.25, 0.5, 0.75, 0.975]).to_numpy()
+    theirs = summary.loc[names].to_numpy().T
+    agree("Medians", ours[2], theirs[2], 0.04)
+    agree("Quartiles", ours[[1, 3]], theirs[[1, 3]], 0.06)
+    agree("Interval ends", ours[[0, 4]], theirs[[0, 4]], 0.15)
+    expected = peer("ocom2018_series", case)[["b", "bbmsy", "ffmsy"]]
+    agree("Biomass and status by year", fit.trajectory[["b", "b_bmsy", "f_fmsy"]], expected, 0.08)
 
 
 def test_2018_on_the_peers_own_draws():
@@ -149,7 +150,7 @@ def test_length_cohort_analysis():
     fit = fl.length_cohort(lengths, 58.8, 0.19, 0.32, example.f_true.iloc[-1])
     assert list(fit.classes.f) == pytest.approx(list(example.f_true), rel=1e-6)
     assert fit["mode"] == pytest.approx(43.3, abs=0.05)
-    printed = fl.length_cohort(lengths, 58.8, 0.19, 0.32, 0.1, unit_steps=True)
+    printed = unit_step_cohort(lengths, 0.32, 0.1)
     assert list(printed.classes.f) == pytest.approx(
         list(example.f_unit_step_terminal_0_1), rel=1e-6
     )

@@ -9,7 +9,8 @@ SERIES = fl.example("yucatan/synthetic_biomass")
 
 
 @pytest.mark.parametrize("case", ["stable", "cyclic"])
-def test_against_tmb(case):
+@pytest.mark.peer("TMB", "Pella–Tomlinson")
+def test_against_tmb(case, agree):
     series = fl.read_series(ROOT / "tests" / "reference" / "depletion" / f"synth_pt_{case}.csv")
     peer = reference("depletion/tmb_pt_synth").query("case == @case").set_index("quantity")
     peer.index = peer.index.str.lower().str.replace("mean_", "").str.replace("tlp", "latent")
@@ -21,12 +22,11 @@ def test_against_tmb(case):
 
     fit = fl.pella_tomlinson(series, change_year=2011, changes=("r", "k"))
     names = fit.summary().index
-    assert fit.aic == pytest.approx(peer.value["aic"], abs=0.01)
-    assert list(fit.summary().estimate) == pytest.approx(list(peer.value[names]), rel=0.01)
-    assert list(fit.standard_errors) == pytest.approx(list(peer.SE[names]), rel=0.05)
     years = [f"b{year}" for year in fit.trajectory.index]
-    assert list(fit.trajectory.b) == pytest.approx(list(peer.value[years]), rel=0.01)
-    assert list(fit.trajectory.b_se) == pytest.approx(list(peer.SE[years]), rel=0.05)
+    agree("AIC", fit.aic, peer.value["aic"], 0.01, "")
+    theirs = peer.loc[[*names, *years]]
+    agree("Estimates", [*fit.summary().estimate, *fit.trajectory.b], theirs.value, 0.01)
+    agree("Standard errors", [*fit.standard_errors, *fit.trajectory.b_se], theirs.SE, 0.05)
     assert any("chaotic" in warning for warning in fit.warnings) == (case == "cyclic")
 
 

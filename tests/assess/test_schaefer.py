@@ -26,24 +26,27 @@ def peer_form(case):
     return fl.bsm(peer_input(case), SETTINGS.resilience[case], catch_scale=1000, seed=1)
 
 
-def test_default_ranges_are_the_peers():
+@pytest.mark.peer("datalimited2", "BSM")
+def test_default_ranges_are_the_peers(agree):
     for row in reference("pulpo/peer_default_priors").itertuples():
         catch = np.array(row.catch.split(), dtype=float)
         series = pd.DataFrame({"year": row.first_year + np.arange(len(catch)), "catch": catch})
         ours = prior_ranges(series, row.resilience)
         found = [*ours.start, ours.intermediate_year, *ours.intermediate, *ours.end, *ours.k]
-        assert found == pytest.approx(row[5:], rel=1e-6), row.id
+        agree("Default priors", found, row[5:], 1e-6)
 
 
 @pytest.mark.parametrize("case", POSTERIOR.case.unique())
-def test_posterior_matches_jags(case):
+@pytest.mark.peer("datalimited2", "BSM")
+def test_posterior_matches_jags(case, agree):
     fit, peer = peer_form(case), POSTERIOR.query("case == @case").set_index("param")
     states = pd.DataFrame(fit.depletion, columns=[f"P_{year}" for year in fit.series.year])
     logs = np.log(pd.concat([fit.draws, states], axis=1))[peer.index]
     assert fit.diagnostics["rhat"] < 1.01
     assert fit.diagnostics["ess"] >= 1000
-    assert ((logs.mean() - peer.mean_log) / peer.sd_log).abs().max() < 0.2
-    assert (logs.std() / peer.sd_log - 1).abs().max() < 0.12
+    shift = (logs.mean() - peer.mean_log) / peer.sd_log
+    agree("Posterior means", shift, 0 * shift, 0.2, "SD")
+    agree("Posterior SDs", logs.std(), peer.sd_log, 0.12)
     if "q" in logs:
         q = reference("pulpo/peer_priors").query("case == @case and param == 'q'").iloc[0]
         assert fit.q_ranges["index"] == pytest.approx((q.lo, q.hi), rel=1e-5)
@@ -146,14 +149,15 @@ def test_closed_years_work(method):
 @pytest.mark.parametrize(
     "case", reference("pulpo/peer_refpts").query("run == 'cmsy'").case.unique()
 )
-def test_cmsy_matches_the_peer(case):
+@pytest.mark.peer("datalimited2", "CMSY")
+def test_cmsy_matches_the_peer(case, agree):
     fit = fl.cmsy(peer_input(case), SETTINGS.resilience[case], seed=1)
     peer = reference("pulpo/peer_refpts").query("case == @case and run == 'cmsy'")
-    ratio = fit.summary().loc[peer.param].to_numpy() / peer[["est", "lo", "hi"]].to_numpy()
-    assert np.abs(ratio[:, 0] - 1).max() < 0.05
-    assert np.abs(ratio[:, 1:] - 1).max() < 0.09
+    ours = fit.summary().loc[peer.param]
+    agree("Estimates", ours.estimate, peer.est, 0.05)
+    agree("Interval ends", ours[["lower", "upper"]], peer[["lo", "hi"]], 0.09)
     series = reference("pulpo/peer_series").query("case == @case and run == 'cmsy'")
-    assert fit["b_bmsy"] == pytest.approx(series.bbmsy.iloc[-1], abs=0.06)
+    agree("Last B/Bmsy", fit["b_bmsy"], series.bbmsy.iloc[-1], 0.06, "")
 
 
 def test_cmsy_is_free_of_units_and_admits_its_prior():

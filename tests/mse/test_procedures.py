@@ -122,7 +122,8 @@ def test_lag_interval_and_cap():
 @pytest.mark.parametrize(
     "case", reference("lengths/rfb").to_dict("records"), ids=lambda c: c["index"]
 )
-def test_rfb_against_the_ices_package(case):
+@pytest.mark.peer("ICES tools", "rfb rule")
+def test_rfb_against_the_ices_package(case, agree):
     lengths = reference("lengths/lf_snapper").set_index("length")
     counts = lengths.loc[:, str(case["pool_from"]) : str(case["pool_to"])].to_numpy().T
     width = lengths.index[1] - lengths.index[0]
@@ -131,8 +132,8 @@ def test_rfb_against_the_ices_package(case):
     series = {"index": index, "lengths": counts, "catch": np.zeros(1)}
     data = mse.Data(series, 2021, np.array(float(case["A"])), edges=edges)
     rule = mse.RfbRule(case["Linf"], case["k"], case["MK"])
-    assert rule.factors(data) == pytest.approx({name: case[name] for name in "rfbm"}, rel=1e-8)
-    assert rule(data).value == pytest.approx(case["advice"], rel=1e-8)
+    ours = [*rule.factors(data).values(), rule(data).value]
+    agree("Factors and advice", ours, [case[name] for name in (*"rfbm", "advice")], 1e-8)
     by_length = mse.MeanLengthRule(case["Linf"], case["MK"])(data).value
     assert (by_length, mse.IndexRatioRule()(data).value) == pytest.approx(
         [1000 * case[n] for n in "fr"]

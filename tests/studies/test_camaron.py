@@ -11,6 +11,7 @@ from fishlab.mse.loop import Loop
 from fishlab.mse.noise import Noise
 from fishlab.studies import camaron
 from fishlab.studies.camaron import evaluation, report
+from fishlab.studies.camaron.printed import printed_scores
 
 INDUSTRIAL = camaron.Conditioning()
 RISKS = ["p_overexploited", "p_overfishing", "p_collapse", "p_green"]
@@ -54,7 +55,8 @@ class Scripted(Noise):
 
 
 @pytest.mark.parametrize(("number", "scenario"), list(enumerate(evaluation.SCENARIOS.values(), 1)))
-def test_annex_4_run_in_r(number, scenario):
+@pytest.mark.peer("The report's annex, in R", "Camarón")
+def test_annex_4_run_in_r(number, scenario, agree):
     loop = Loop(
         evaluation.operating_model(INDUSTRIAL, "report", *scenario, 0.87),
         camaron.standard_rules(),
@@ -66,7 +68,7 @@ def test_annex_4_run_in_r(number, scenario):
     run = loop.run(Scripted(reference("camaron/annex4_deviates")))
     peer = reference("camaron/annex4_trajectories").query("om == @number")
     for ours, theirs in {"biomass": "ssb", "f": "f", "catch": "catch"}.items():
-        assert run[ours].ravel() == pytest.approx(peer[theirs].to_numpy(), rel=1e-8)
+        agree("Projections on fixed deviates", run[ours], peer[theirs], 1e-8)
 
 
 def test_table_7():
@@ -101,7 +103,7 @@ def test_table_9_rules_1_to_3():
 
 @pytest.mark.parametrize("fishery", ["industrial", "artisanal"])
 def test_tables_8_and_10(fishery):
-    table = camaron.printed_scores(fishery)
+    table = printed_scores(fishery)
     assert list(table.recomputed) == pytest.approx(list(table.printed), abs=0.01)
 
 

@@ -47,7 +47,8 @@ def test_schedules():
 
 
 @pytest.mark.parametrize("case", ["depleted", "moderate"])
-def test_a_history_against_the_annex_run_in_r(case):
+@pytest.mark.peer("The report's annex, in R", "Reineta")
+def test_a_history_against_the_annex_run_in_r(case, agree):
     peer = reference("reineta/om_history").query("case == @case")
     population = stock.population(np.exp(peer.log_r0.iloc[0]), peer.h.iloc[0])
     luck = mse.Recruitment(productivity=np.exp(peer.rec_dev.to_numpy()[1:]))
@@ -64,11 +65,11 @@ def test_a_history_against_the_annex_run_in_r(case):
         "catch": "catch",
     }
     for ours, theirs in names.items():
-        assert run[ours][0, 0, :-1] == pytest.approx(peer[theirs].to_numpy(), rel=1e-6)
+        agree("Two histories", run[ours][0, 0, :-1], peer[theirs], 1e-6)
     for number, fleet in enumerate(("trawl", "longline", "gillnet"), 1):
         lengths = run.observed[f"lengths_{number}"][0, 0, :-1]
         mean = lengths @ np.arange(25.5, 61) / lengths.sum(axis=1)
-        assert mean == pytest.approx(peer[f"mean_length_{fleet}"].to_numpy(), rel=1e-6)
+        agree("Mean lengths by fleet", mean, peer[f"mean_length_{fleet}"], 1e-6)
 
 
 def test_drawn_life_histories_have_table_15s_spread():
@@ -88,7 +89,8 @@ def test_unreported_catch_is_taken_but_not_seen():
 
 @pytest.mark.parametrize("setup", ["report", "corrected"])
 @pytest.mark.parametrize("scenario", ["E1", "E2", "E3", "E4"])
-def test_scenarios_against_the_prototype(scenario, setup):
+@pytest.mark.peer("An independent prototype", "Reineta")
+def test_scenarios_against_the_prototype(scenario, setup, agree):
     rows = reference("reineta/mse_expected").query(
         "setup == @setup and scenario == @scenario and option != 'all'"
     )
@@ -96,18 +98,21 @@ def test_scenarios_against_the_prototype(scenario, setup):
         rows.pivot(index="option", columns="measure", values="value"),
         large(scenario, setup).summary(),
     )
+    chances = "Probabilities in E1–E4", 0.05, ""
     checked = {
-        "exhausted": ("share_exhausted", 0.05),
-        "p_full": ("p_full_2028_37", 0.05),
-        "p_collapse": ("p_collapse_2028_37", 0.05),
+        "exhausted": ("share_exhausted", *chances),
+        "p_full": ("p_full_2028_37", *chances),
+        "p_collapse": ("p_collapse_2028_37", *chances),
     }
     if scenario == "E3":
-        checked |= {"aav": ("median_aav", 1.5), "quota_2037": ("median_tac_2037", 1000)}
-        checked |= {f"status_{year}": (f"median_ratio_{year}", 0.06) for year in (2022, 2037)}
-    for name, (theirs, limit) in checked.items():
+        checked["aav"] = "median_aav", "AAV in E3", 1.5, "points"
+        checked["quota_2037"] = "median_tac_2037", "Last quota in E3", 1000, "t"
+        for year in (2022, 2037):
+            checked[f"status_{year}"] = f"median_ratio_{year}", "B/Bmsy in E3", 0.06, ""
+    for name, (theirs, label, limit, unit) in checked.items():
         # Where nearly every replicate is dropped the prototype gives no value.
         known = peer[theirs].notna().to_numpy()
-        assert list(ours[name][known]) == pytest.approx(list(peer[theirs][known]), abs=limit), name
+        agree(label, ours[name][known], peer[theirs][known], limit, unit)
 
 
 @pytest.mark.parametrize(("scenario", "risk"), [("E3", 0.70), ("E4", 0.76)])

@@ -23,7 +23,8 @@ def test_schedules_and_reference_points():
 
 
 @pytest.mark.parametrize("scenario", [1, 2, 3, 4])
-def test_one_replicate_under_given_recruitment(scenario):
+@pytest.mark.peer("An independent prototype", "Sole")
+def test_one_replicate_under_given_recruitment(scenario, agree):
     expected = reference("lengths/om_run").query("scenario == @scenario")
     given = mse.Recruitment(productivity=np.exp(expected.rec_dev.to_numpy()[1:]))
     F, lengths = study.schedules()[scenario], []
@@ -41,9 +42,9 @@ def test_one_replicate_under_given_recruitment(scenario):
         "biomass": "SSB",
         "catch": "yield",
     }.items():
-        assert run[ours][0, 0] == pytest.approx(expected[theirs].to_numpy(), rel=1e-6)
+        agree("One replicate of each scenario", run[ours][0, 0], expected[theirs], 1e-6)
     for year, rows in reference("lengths/om_run_lf").query("scenario == @scenario").groupby("year"):
-        assert lengths[year - 1] == pytest.approx(rows.n.to_numpy(), rel=1e-6)
+        agree("Its lengths", lengths[year - 1], rows.n, 1e-6)
 
 
 @pytest.fixture(scope="module")

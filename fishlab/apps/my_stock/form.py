@@ -52,7 +52,7 @@ class Form:
             "l95": (tr("Maturity, L95"), needed),
             "steepness": (tr("Steepness"), "1"),
             "pulses": (tr("Steps with recruits"), tr("search")),
-            "m_prior": (tr("Prior of M"), tr("centre; SD of the log")),
+            "m_prior": (tr("Prior of M"), tr("M a step; its SE")),
             "seed": (tr("Seed"), "1"),
         }
         self.labels = {name: label for name, (label, _) in boxes.items()}
@@ -91,9 +91,7 @@ class Form:
         if name not in self.labels:
             return self.controls[name]
         label = self.labels[name]
-        numbers = [
-            int(x) if x.is_integer() else x for x in typed_numbers(label, self.controls[name])
-        ]
+        numbers = typed_numbers(label, self.controls[name])
         if not numbers or name == "pulses":
             return numbers or None
         wanted = 2 if name in PAIRS else 1

@@ -4,6 +4,7 @@ from math import comb
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from fishlab.assess.bsm import BSMFit
 from fishlab.assess.checking.refits import check_bsm
@@ -96,8 +97,6 @@ def prior_overlap(fit: BSMFit) -> pd.DataFrame:
     >>> list(fl.prior_overlap(fit).index)
     ['r', 'k', 'alpha', 'q']
     """
-    from scipy.special import ndtr
-
     check_bsm(fit)
     rows = {}
     for name, (mean, sd) in fit.priors.logs.items():

@@ -61,7 +61,7 @@ def set_up(
         checks.choice("step", step, STEPS_PER_YEAR),
         m_prior=None if m_prior is None else checks.pair("m_prior", m_prior, above=0),
     )
-    model = replace(model, limits=_limits(model.names, fixed or {}, bounds or {}))
+    model = replace(model, limits=checks.parameter_limits(model.names, fixed, bounds))
     spare = _spare_data(model)
     table, hint = None, None
     if searching:
@@ -131,21 +131,6 @@ def _likelihoods(given: str | Sequence[str], fleets: int) -> tuple[str, ...]:
             tr("Give one likelihood, or one for each of the {count} fleets.", count=fleets)
         )
     return tuple(checks.choice("likelihood", name, LIKELIHOODS) for name in names)
-
-
-def _limits(
-    names: list[str], fixed: Mapping[str, float], bounds: Mapping[str, tuple[float, float]]
-) -> dict[str, tuple[float, float]]:
-    limits = {
-        checks.choice("bounds", name, names): checks.interval(name, ends, above=0)
-        for name, ends in bounds.items()
-    }
-    for given, value in fixed.items():
-        name = checks.choice("fixed", given, names)
-        if name in limits:
-            raise InputError(tr("{name} is both fixed and bounded. Choose one.", name=name))
-        limits[name] = (checks.number(name, value, above=0),) * 2
-    return limits
 
 
 def _spare_data(model: Model) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
+from fishlab.assess import doubts
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.model import Model
 from fishlab.assess.depletion.problem import Problem
@@ -220,13 +221,7 @@ def _warnings(
     if not found["converged"]:
         warnings.append(tr("The fit did not converge. Use fewer entries, or fix a parameter."))
     if found["at_bounds"]:
-        warnings.append(
-            tr(
-                "These parameters ended on a bound, so there are no standard errors: {names}. "
-                "Fix them at values known from elsewhere, or change the bounds.",
-                names=", ".join(found["at_bounds"]),
-            )
-        )
+        warnings.append(doubts.on_bounds(found["at_bounds"]))
     if found["guarded"]:
         warnings.append(
             tr(
@@ -236,12 +231,7 @@ def _warnings(
             )
         )
     if found["converged"] and not (has_errors or found["at_bounds"] or found["guarded"]):
-        warnings.append(
-            tr(
-                "The Hessian is not positive definite, so there are no standard errors. Simplify "
-                "the model."
-            )
-        )
+        warnings.append(doubts.no_standard_errors())
     fixed = [name for name, free in zip(model.names, model.free, strict=True) if not free]
     if fixed and model.free.any():
         warnings.append(

@@ -3,13 +3,12 @@
 from fishlab.studies.camaron.conditioning import Conditioning
 from fishlab.studies.camaron.days import fishing_days
 from fishlab.studies.camaron.evaluation import evaluate, standard_rules
-from fishlab.studies.camaron.indicators import compare_indicators, printed_scores
+from fishlab.studies.camaron.printed import compare_indicators
 
 __all__ = [
     "Conditioning",
     "compare_indicators",
     "evaluate",
     "fishing_days",
-    "printed_scores",
     "standard_rules",
 ]

@@ -1,12 +1,11 @@
 """Canales & Curiel (2025): BSM and four effort rules for the octopus of northern Chile."""
 
 from fishlab.studies.pulpo.evaluation import Errors, evaluate, standard_rules
-from fishlab.studies.pulpo.ports import Fishery, fishery
+from fishlab.studies.pulpo.ports import fishery
 from fishlab.studies.pulpo.printed import compare_assessment, compare_indicators, implied_catch
 
 __all__ = [
     "Errors",
-    "Fishery",
     "compare_assessment",
     "compare_indicators",
     "evaluate",

@@ -1,12 +1,14 @@
 """Cubillos et al. (2020): quotas for reineta from a catch-only assessment."""
 
-from fishlab.studies.reineta.evaluation import RULES, evaluate
+from fishlab.studies.reineta.evaluation import evaluate
 from fishlab.studies.reineta.printed import (
     assessment,
     compare_assessment,
     compare_errors,
     historical_errors,
+    unit_step_cohort,
 )
+from fishlab.studies.reineta.procedures import RULES
 from fishlab.studies.reineta.stock import monitoring, operating_model
 
 __all__ = [
@@ -18,4 +20,5 @@ __all__ = [
     "historical_errors",
     "monitoring",
     "operating_model",
+    "unit_step_cohort",
 ]

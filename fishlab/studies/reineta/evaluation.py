@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,26 +9,15 @@ import pandas as pd
 
 from fishlab import checks, mse
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
-from fishlab.io.bundled import example
 from fishlab.language import tr
 from fishlab.mse.advising import Rule
-from fishlab.mse.information import Data, Estimate
-from fishlab.mse.noise import Noise
 from fishlab.mse.running import Progress
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import Result
 from fishlab.studies import setup_name
-from fishlab.studies.reineta.stock import LAST_YEAR, PAST_YEARS, RECRUITMENT_SD, operating_model
-
-RULES = {
-    "A": mse.PiecewiseRule([(0, 1)]),
-    "B": mse.PiecewiseRule([(0.25, 0), (0.5, 0.75), (0.9, 1)]),
-    "C": mse.PiecewiseRule([(0.5, 0), (0.9, 1)]),
-    "D": mse.PiecewiseRule([(0.25, 0), (0.9, 1)]),
-    "E": mse.PiecewiseRule([(0, 0), (0.9, 1)]),
-}
-"""The report's five rules, as (B/Bmsy, F/Fmsy)."""
+from fishlab.studies.reineta.procedures import RULES, BlindOcom, ConstantCatch, Quota, random_catch
+from fishlab.studies.reineta.stock import LAST_YEAR, RECRUITMENT_SD, operating_model
 
 SETUPS = ("report", "corrected", "feedback")
 # History, future recruitment SD, populations, and replicates of each.
@@ -40,55 +28,8 @@ SCENARIOS = {
     "E4": ("depleted", RECRUITMENT_SD, 5, 30),
 }
 R_RANGE = (0.45, 0.92)
-RECENT_CATCH, QUOTA_SHARE, AAV_LIMIT = 30_838, 0.99, 15
+RECENT_CATCH, AAV_LIMIT = 30_838, 15
 YEARS, LATE = 20, (2028, 2037)
-
-
-@cache
-def landings() -> Array:
-    return example("reineta/landings")["catch"].to_numpy(dtype=float)
-
-
-@dataclass(frozen=True)
-class BlindOcom(mse.OcomEstimator):
-    """The annex's estimator: it sees the real landings and its own quotas, never the stock.
-
-    Replicates then differ only by OCOM's own noise, so a few quota ``series`` serve them all.
-    """
-
-    series: int = 8
-
-    def __call__(self, data: Data, noise: Noise) -> Estimate:
-        catch = data.advice[:, : self.series].copy()
-        catch[..., :PAST_YEARS] = landings()
-        turn = np.arange(noise.shape[1]) % self.series
-        return self.estimate(catch, noise).transformed(lambda values: values[:, turn])
-
-
-@dataclass(frozen=True)
-class Quota:
-    """99% of what a rule allows."""
-
-    rule: Rule
-
-    def __call__(self, data: Data) -> mse.Advice:
-        advice = self.rule(data)
-        return mse.Advice(advice.kind, QUOTA_SHARE * np.asarray(advice.value))
-
-
-@dataclass(frozen=True)
-class ConstantCatch:
-    catch: float
-
-    def __call__(self, data: Data) -> mse.Advice:
-        return mse.Advice("catch", self.catch)
-
-
-def _random_catch(data: Data, noise: Noise) -> Estimate:
-    """Scenario E2 assesses nothing: each year's catch is uniform (an inference)."""
-    return Estimate(
-        np.ones(1), noise.stream("catch").uniform(15_000, 25_000, noise.shape[1]), "catch"
-    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -245,7 +186,7 @@ def evaluate(
         options[f"{checks.number('catches', catch, at_least=0):.0f} t"] = ConstantCatch(catch)
     estimator: mse.loop.Estimator | None = None
     if scenario == "E2":
-        estimator, options[tr("15 to 25 thousand t")] = _random_catch, RULES["A"]
+        estimator, options[tr("15 to 25 thousand t")] = random_catch, RULES["A"]
     elif scenario != "E1" or rules:
         options |= {name: Quota(rule) for name, rule in (rules or RULES).items()}
         series = checks.whole("quota_series", quota_series, at_least=1)

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks, mse
+from fishlab.assess.length_cohort import LengthCohortFit, cohort_analysis
 from fishlab.assess.ocom import ocom
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.io.bundled import example
-from fishlab.studies.reineta.evaluation import R_RANGE, ConstantCatch, Evaluation, relative_errors
+from fishlab.studies.reineta.evaluation import R_RANGE, Evaluation, relative_errors
+from fishlab.studies.reineta.procedures import ConstantCatch
 from fishlab.studies.reineta.stock import operating_model
 
 
@@ -87,3 +89,24 @@ def historical_errors(
     return pd.DataFrame(
         errors, pd.Index(run.times[: run.history].astype(int), name="year")
     ), pd.DataFrame(depletion)
+
+
+def unit_step_cohort(lengths: pd.DataFrame, m: float, terminal_f: float) -> LengthCohortFit:
+    """`fishlab.length_cohort` as equations 15–17 print it: a year in each class, the last open.
+
+    That moves the mode of selectivity upwards.
+
+    Parameters
+    ----------
+    lengths, m, terminal_f
+        As for `fishlab.length_cohort`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> lengths = fl.example("sole/lengths").loc[:47]
+    >>> proper = fl.length_cohort(lengths, 48.9, 0.22, 0.31, terminal_f=0.4)
+    >>> unit_step_cohort(lengths, 0.31, terminal_f=0.4)["mode"] > proper["mode"]
+    True
+    """
+    return cohort_analysis(lengths, lambda e: np.append(np.ones(len(e) - 2), np.inf), m, terminal_f)

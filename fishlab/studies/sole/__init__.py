@@ -2,8 +2,9 @@
 
 from fishlab.studies.sole.equilibrium import assumption_tests, equilibrium_table
 from fishlab.studies.sole.management import Scenario, robustness_scenarios
+from fishlab.studies.sole.printed import compare_results, printed_lights
 from fishlab.studies.sole.stock import Conditions, population
-from fishlab.studies.sole.study import compare_results, printed_lights, run
+from fishlab.studies.sole.study import run
 
 __all__ = [
     "Conditions",

@@ -9,6 +9,7 @@ from fishlab import checks
 from fishlab.assess.lbi import REFERENCES, indicators
 from fishlab.assess.lbspr_fitter import fitter
 from fishlab.assess.lbspr_model import Biology
+from fishlab.assess.lengths import padded
 from fishlab.biology import curves
 from fishlab.biology.population import Population, mean_survival, survivorship
 from fishlab.numerics import Array
@@ -145,8 +146,7 @@ class Conditions:
             edges = np.arange(6.0, 60.0)
             key = curves.length_key(length, LENGTH_SD, edges)
         if self.pad or self.setup == "corrected" or edges[-1] < self.linf:
-            extra = max(0, int(np.ceil(self.biology.largest - edges[-1])))
-            return np.pad(key, ((0, 0), (0, extra))), np.arange(edges[0], edges[-1] + extra + 1)
+            return padded(key, edges, self.biology.largest)
         return key, edges
 
     @property

@@ -1,14 +1,14 @@
 """The simulation study: four histories of fishing, read every year by both methods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fishlab import checks, mse
-from fishlab.assess.lbi import LABELS, REFERENCES, LBIResult, TrafficLights
-from fishlab.io.bundled import example
+from fishlab.assess.lbi import REFERENCES
+from fishlab.assess.lbi_lights import LABELS
 from fishlab.language import tr
 from fishlab.mse.information import Record
 from fishlab.mse.noise import Noise
@@ -17,7 +17,7 @@ from fishlab.mse.simulation import FAN, fan
 from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import setup_name
-from fishlab.studies.sole.stock import Conditions, M, fishing_levels, mean_f_share, population
+from fishlab.studies.sole.stock import Conditions, fishing_levels, population
 
 YEARS = 100
 SETTLED = (51, 100)
@@ -158,41 +158,3 @@ def run(
         seed=simulation.seed,
         diagnostics={"fits": simulation.observed["spr"].size},
     )
-
-
-def compare_results(study: Study) -> pd.DataFrame:
-    """The values quoted in chapter 3 of the thesis, beside the study's medians.
-
-    Examples
-    --------
-    >>> table = compare_results(run(Conditions("report"), replicates=2, scenarios=[2]))
-    >>> table.loc[(2, "spr", "51–100"), "printed"]
-    '0.625'
-    """
-    share = mean_f_share(population()) / M
-    levels = {name.lower().replace(" ", ""): F for name, F in fishing_levels().items()}
-    rows = {}
-    for scenario, name, printed, first, last in example("sole/printed_results").to_numpy():
-        if scenario not in study.scenarios:
-            continue
-        if name.startswith("true_fm_"):
-            rows[scenario, name, "–"] = printed, share * levels[name.removeprefix("true_fm_")]
-        else:
-            value = study.median(scenario, name, int(first), int(last))
-            rows[scenario, name, f"{first:.0f}–{last:.0f}"] = printed, value
-    index = pd.MultiIndex.from_tuples(rows, names=["scenario", "quantity", "years"])
-    table = pd.DataFrame(rows.values(), index, ["printed", "recomputed"])
-    return table.sort_index(level="scenario", sort_remaining=False)
-
-
-def printed_lights(**references: float) -> TrafficLights:
-    """The real stock's indicators for 2011–2021 (figure 2.1), under any reference levels.
-
-    Examples
-    --------
-    >>> int(printed_lights(pmega=0.15).lights["pmega"].sum())
-    6
-    """
-    ratios = example("sole/printed_indicators").rename(columns=str.lower).set_index("year")
-    result = LBIResult(indicators=ratios, references=REFERENCES, lengths=pd.DataFrame())
-    return replace(result, references=REFERENCES | references).traffic_lights()

@@ -1,0 +1,64 @@
+"""Production models with and without a change of regime, side by side."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fishlab.assess.pella_tomlinson import PellaTomlinsonFit, pella_tomlinson
+from fishlab.language import tr
+from fishlab.results import Result
+
+CHANGES = (("r",), ("r", "k"), ("r", "p"), ("r", "k", "p"))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PellaTomlinsonVariants(Result):
+    """The result of `pella_tomlinson_variants`; ``fits`` is keyed like the summary's rows."""
+
+    fits: dict[str, PellaTomlinsonFit]
+
+    def title(self) -> str:
+        return tr("Variants of the production model; the lowest AIC is best")
+
+    def summary(self) -> pd.DataFrame:
+        rows = {
+            name: {
+                "parameters": fit.diagnostics["parameters"],
+                "objective": fit.objective,
+                "aic": fit.aic,
+                "delta_aic": fit.aic - min(other.aic for other in self.fits.values()),
+                "at_bounds": " ".join(fit.diagnostics["at_bounds"]),
+                "overshoot": max(fit.diagnostics["overshoot"]),
+            }
+            for name, fit in self.fits.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant")
+
+
+def pella_tomlinson_variants(
+    series: pd.DataFrame, change_year: int | None = None, **options: Any
+) -> PellaTomlinsonVariants:
+    """Fit the manual's variants, and compare them by AIC = 2·objective + 2·parameters.
+
+    They are: constant; constant with a free B0; and, given ``change_year``, a change in r, in r
+    and K, in r and p, and in all three. ``overshoot`` is the largest r(p − 1); above 2 the stock
+    cycles. Other options go to `pella_tomlinson`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> list(fl.pella_tomlinson_variants(fl.example("yucatan/synthetic_biomass")).fits)
+    ['constant', 'b0']
+    """
+    free: dict[str, Any] = options | {"free_b0": True}
+    fits = {
+        "constant": pella_tomlinson(series, **options),
+        "b0": pella_tomlinson(series, **free),
+    }
+    for changes in CHANGES if change_year is not None else ():
+        fits[" ".join(changes)] = pella_tomlinson(series, change_year, changes, **options)
+    best = min(fits.values(), key=lambda fit: fit.aic)
+    return PellaTomlinsonVariants(
+        fits=fits, settings={"change_year": change_year}, warnings=best.warnings
+    )

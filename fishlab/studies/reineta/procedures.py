@@ -1,0 +1,72 @@
+"""The report's rules, and the estimators that feed them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from fishlab import mse
+from fishlab.io.bundled import example
+from fishlab.mse.advising import Rule
+from fishlab.mse.information import Data, Estimate
+from fishlab.mse.noise import Noise
+from fishlab.numerics import Array
+from fishlab.studies.reineta.stock import PAST_YEARS
+
+RULES = {
+    "A": mse.PiecewiseRule([(0, 1)]),
+    "B": mse.PiecewiseRule([(0.25, 0), (0.5, 0.75), (0.9, 1)]),
+    "C": mse.PiecewiseRule([(0.5, 0), (0.9, 1)]),
+    "D": mse.PiecewiseRule([(0.25, 0), (0.9, 1)]),
+    "E": mse.PiecewiseRule([(0, 0), (0.9, 1)]),
+}
+"""The report's five rules, as (B/Bmsy, F/Fmsy)."""
+
+QUOTA_SHARE = 0.99
+
+
+@cache
+def landings() -> Array:
+    return example("reineta/landings")["catch"].to_numpy(dtype=float)
+
+
+@dataclass(frozen=True)
+class BlindOcom(mse.OcomEstimator):
+    """The annex's estimator: it sees the real landings and its own quotas, never the stock.
+
+    Replicates then differ only by OCOM's own noise, so a few quota ``series`` serve them all.
+    """
+
+    series: int = 8
+
+    def __call__(self, data: Data, noise: Noise) -> Estimate:
+        catch = data.advice[:, : self.series].copy()
+        catch[..., :PAST_YEARS] = landings()
+        turn = np.arange(noise.shape[1]) % self.series
+        return self.estimate(catch, noise).transformed(lambda values: values[:, turn])
+
+
+@dataclass(frozen=True)
+class Quota:
+    """99% of what a rule allows."""
+
+    rule: Rule
+
+    def __call__(self, data: Data) -> mse.Advice:
+        advice = self.rule(data)
+        return mse.Advice(advice.kind, QUOTA_SHARE * np.asarray(advice.value))
+
+
+@dataclass(frozen=True)
+class ConstantCatch:
+    catch: float
+
+    def __call__(self, data: Data) -> mse.Advice:
+        return mse.Advice("catch", self.catch)
+
+
+def random_catch(data: Data, noise: Noise) -> Estimate:
+    """Scenario E2 assesses nothing: each year's catch is uniform (an inference)."""
+    return Estimate(
+        np.ones(1), noise.stream("catch").uniform(15_000, 25_000, noise.shape[1]), "catch"
+    )

@@ -1,0 +1,48 @@
+"""The thesis's printed numbers beside ours."""
+
+import pandas as pd
+
+from fishlab.assess.lbi import LBIResult, reference_levels
+from fishlab.assess.lbi_lights import TrafficLights
+from fishlab.io.bundled import example
+from fishlab.studies.sole.stock import M, fishing_levels, mean_f_share, population
+from fishlab.studies.sole.study import Study
+
+
+def compare_results(study: Study) -> pd.DataFrame:
+    """The values quoted in chapter 3 of the thesis, beside the study's medians.
+
+    Examples
+    --------
+    >>> from fishlab.studies import sole
+    >>> table = compare_results(sole.run(sole.Conditions("report"), replicates=2, scenarios=[2]))
+    >>> table.loc[(2, "spr", "51–100"), "printed"]
+    '0.625'
+    """
+    share = mean_f_share(population()) / M
+    levels = {name.lower().replace(" ", ""): F for name, F in fishing_levels().items()}
+    rows = {}
+    for scenario, name, printed, first, last in example("sole/printed_results").to_numpy():
+        if scenario not in study.scenarios:
+            continue
+        if name.startswith("true_fm_"):
+            rows[scenario, name, "–"] = printed, share * levels[name.removeprefix("true_fm_")]
+        else:
+            value = study.median(scenario, name, int(first), int(last))
+            rows[scenario, name, f"{first:.0f}–{last:.0f}"] = printed, value
+    index = pd.MultiIndex.from_tuples(rows, names=["scenario", "quantity", "years"])
+    table = pd.DataFrame(rows.values(), index, ["printed", "recomputed"])
+    return table.sort_index(level="scenario", sort_remaining=False)
+
+
+def printed_lights(**references: float) -> TrafficLights:
+    """The real stock's indicators for 2011–2021 (figure 2.1), under any reference levels.
+
+    Examples
+    --------
+    >>> int(printed_lights(pmega=0.15).lights["pmega"].sum())
+    6
+    """
+    ratios = example("sole/printed_indicators").rename(columns=str.lower).set_index("year")
+    levels = reference_levels(references)
+    return LBIResult(indicators=ratios, references=levels, lengths=pd.DataFrame()).traffic_lights()

@@ -1,20 +1,24 @@
 """An analysis as HTML: the parts that the app shows, and the report that joins them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from fishlab.analysis import figures
 from fishlab.analysis.methods import Analysis, comparison, method_name
-from fishlab.charts.style import Chart, picture_bundle
+from fishlab.charts.rendering import pngs_apart, shown_width
+from fishlab.charts.style import Chart
 from fishlab.io.any_table import kind_of
 from fishlab.io.document import document
 from fishlab.io.writing import flat
-from fishlab.language import again, tr
+from fishlab.language import again, get_language, tr
 from fishlab.results import readable
 
 MOST_ROWS = 300
+
+T = TypeVar("T")
 
 
 def kind_name(kind: str) -> str:
@@ -46,12 +50,12 @@ def quantity_names() -> dict[str, str]:
     }
 
 
-def _picture(chart: Chart) -> str:
-    data, details = picture_bundle(chart.to_dict(validate=False))
-    return (
-        f'<img class="chart" alt="{tr("Chart")}" width="{details["image/png"]["width"]}" '
-        f'src="data:image/png;base64,{data["image/png"]}">'
-    )
+def _pictures(charts: Sequence[Chart]) -> list[str]:
+    return [
+        f'<img class="chart" alt="{tr("Chart")}" width="{shown_width(image)}" '
+        f'src="data:image/png;base64,{image}">'
+        for image in pngs_apart([chart.to_dict(validate=False) for chart in charts])
+    ]
 
 
 def _table(table: pd.DataFrame) -> str:
@@ -85,27 +89,49 @@ def data_html(data: pd.DataFrame) -> str:
         max_cols=40,
     )
     notes = "".join(f"<p>{escape(again(line))}</p>" for line in lines)
-    return f'{notes}{_picture(figures.data_chart(data))}<div class="output">{table}</div>'
+    return f'{notes}{_pictures([figures.data_chart(data)])[0]}<div class="output">{table}</div>'
 
 
-def result_html(analysis: Analysis) -> str:
-    fit, names = analysis.fit, quantity_names()
+def fit_html(analysis: Analysis) -> tuple[str, str]:
+    """The result, and the checks."""
+    fit, names, own = analysis.fit, quantity_names(), figures.result_charts(analysis)
+    pictures = _pictures([*own, *figures.check_charts(analysis)])
     numbers = (
         fit.traffic_lights()._repr_html_()
         if analysis.method == "lbi"
         else _table(fit.shown().rename(index=names, columns=names))
     )
-    return (
+    result = (
         f"<p><b>{method_name(analysis.method)}: {escape(analysis.headline())}</b> "
         f"{tr('Checklist')}: {analysis.checklist.title()}.</p>"
-        + "".join(map(_picture, figures.result_charts(analysis)))
+        + "".join(pictures[: len(own)])
         + f"<p><b>{escape(fit.title())}</b></p>{numbers}"
         + f'<p class="fishlab-note">{tr("Amounts are in the units of your table.")}</p>'
     )
+    return result, analysis.checklist._repr_html_() + "".join(pictures[len(own) :])
 
 
-def checks_html(analysis: Analysis) -> str:
-    return analysis.checklist._repr_html_() + "".join(map(_picture, figures.check_charts(analysis)))
+class Drawings:
+    """Keeps the HTML of tables and fits, since their charts take seconds to draw."""
+
+    def __init__(self) -> None:
+        self._kept: list[tuple[Any, str, Any]] = []
+
+    def data(self, table: pd.DataFrame) -> str:
+        return self._once(table, data_html)
+
+    def fit(self, analysis: Analysis) -> tuple[str, str]:
+        return self._once(analysis, fit_html)
+
+    def keep_only(self, subjects: Sequence[Any]) -> None:
+        self._kept = [kept for kept in self._kept if any(kept[0] is s for s in subjects)]
+
+    def _once(self, subject: Any, draw: Callable[[Any], T]) -> T:
+        for known, language, html in self._kept:
+            if known is subject and language == get_language():
+                return html
+        self._kept.append((subject, get_language(), html := draw(subject)))
+        return html
 
 
 def comparison_html(analyses: Sequence[Analysis]) -> str:
@@ -116,16 +142,16 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
     return f"{_table(comparison(analyses).T.map(readable))}<p>{caution}</p>"
 
 
-def report_html(analyses: Sequence[Analysis], parts: Sequence[Sequence[str]] = ()) -> str:
-    """One self-contained page. ``parts`` saves drawing again each analysis's result and checks."""
-    title = tr("Stock assessment")
+def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) -> str:
+    """One self-contained page."""
+    title, drawings = tr("Stock assessment"), drawings or Drawings()
     sections = [(tr("Summary"), comparison_html(analyses))] if len(analyses) > 1 else []
-    drawn = parts or [(result_html(analysis), checks_html(analysis)) for analysis in analyses]
-    for analysis, (result, checks) in zip(analyses, drawn, strict=True):
+    for analysis in analyses:
+        result, checks = drawings.fit(analysis)
         record = analysis.record().rename_axis(None).to_html(border=0, header=False)
         body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
         sections.append((method_name(analysis.method), body))
     tables = {id(analysis.data): analysis.data for analysis in analyses}
-    sections += [(tr("Data"), data_html(table)) for table in tables.values()]
+    sections += [(tr("Data"), drawings.data(table)) for table in tables.values()]
     body = "".join(f"<h2>{heading}</h2>{html}" for heading, html in sections)
     return document(title, f"<h1>{title}</h1>{body}")

@@ -17,7 +17,8 @@ import pandas as pd
 import platformdirs
 import traitlets
 
-from fishlab.charts.style import Chart, picture_bundle
+from fishlab.charts.rendering import picture_bundle
+from fishlab.charts.style import Chart
 
 
 def in_voila() -> bool:

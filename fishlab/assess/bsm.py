@@ -236,7 +236,8 @@ def _sample(
     run = hmc.sample(potential, start, rng, goal, logarithms)
     sigmas = [f"sigma{ending}" for ending in endings]
     names = ["tau", *density.names, *sigmas, "alpha", "msy"]
-    values = np.exp(run.draws.reshape(-1, run.draws.shape[-1]))
+    values = run.draws.reshape(-1, run.draws.shape[-1])
+    np.exp(values, out=values)
     draws = pd.DataFrame(values[:, : len(names)], columns=names)
     return run, draws[[*density.names, "msy", "alpha", "tau", *sigmas]], values[:, len(names) :]
 

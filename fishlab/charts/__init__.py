@@ -13,6 +13,7 @@ from fishlab.charts.depletion import (
 )
 from fishlab.charts.lengths import indicator_bands, lbspr_estimates, length_compositions
 from fishlab.charts.production import production_fit
+from fishlab.charts.rendering import use_offline_renderer
 from fishlab.charts.schaefer import (
     catch_and_msy,
     index_fit,
@@ -24,7 +25,6 @@ from fishlab.charts.schaefer import (
 from fishlab.charts.scores import radar, ranking
 from fishlab.charts.simulation import box_plots, cumulative_risk, fans, probabilities, rule_shapes
 from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
-from fishlab.charts.style import use_offline_renderer
 from fishlab.charts.trade_offs import quilt, trade_off
 
 __all__ = [

@@ -1,6 +1,5 @@
-"""One look for every chart, and a renderer that needs no network."""
+"""One look for every chart."""
 
-import base64
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -98,31 +97,3 @@ def level(value: float, channel: str = "y") -> Chart:
     """A dashed reference line."""
     line = alt.Chart(alt.InlineData([{}])).mark_rule(color=INK, strokeDash=[4, 3])
     return line.encode(**{channel: alt.datum(float(value))})
-
-
-def png(spec: dict[str, Any]) -> str:
-    import vl_convert
-
-    image = vl_convert.vegalite_to_png(spec, scale=1.5, ppi=72, allowed_base_urls=[])
-    return base64.b64encode(image).decode()
-
-
-def picture_bundle(spec: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A PNG of the chart, for exports and for viewers that run no scripts."""
-    image = png(spec)
-    width = int.from_bytes(base64.b64decode(image[:32])[16:20], "big")
-    return {"image/png": image, "text/plain": "<chart>"}, {"image/png": {"width": width * 2 // 3}}
-
-
-def _render(spec: dict[str, Any], **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-    # JupyterLab and Voila bundle a Vega-Lite 5 viewer, so charts use no later feature.
-    data, metadata = picture_bundle(spec)
-    version_5 = spec | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
-    return data | {"application/vnd.vegalite.v5+json": version_5}, metadata
-
-
-def use_offline_renderer() -> None:
-    """Replace Altair's default renderer, which loads its scripts from the internet."""
-    alt.renderers.register("fishlab", _render)
-    if alt.renderers.active == "default":
-        alt.renderers.enable("fishlab")

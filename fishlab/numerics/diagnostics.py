@@ -5,18 +5,28 @@ from scipy import fft, special
 
 from fishlab.numerics import Array
 
+# Ranking takes several copies, so only this many values are ranked at a time.
+BLOCK_VALUES = 100_000
+
 
 def convergence(draws: Array) -> tuple[Array, Array]:
     """Rank-normalised split R-hat and bulk effective sample size of each parameter.
 
     ``draws`` is (chain, draw, parameter). R-hat is the worse of its bulk and folded forms.
     """
-    chains, length, parameters = draws.shape
-    half = length // 2
-    pooled = np.ascontiguousarray(draws[:, length - 2 * half :].reshape(-1, parameters).T)
-    count = pooled.shape[1]
+    even = draws[:, draws.shape[1] % 2 :]
+    count = even[..., 0].size
     scores = special.ndtri((np.arange(count) + 0.625) / (count + 0.25)).astype(np.float32)
+    size = max(1, BLOCK_VALUES // count)
+    blocks = [_diagnose(even[..., i : i + size], scores) for i in range(0, draws.shape[2], size)]
+    rhat, ess = np.concatenate(blocks, axis=1)
+    return rhat, ess
 
+
+def _diagnose(draws: Array, scores: Array) -> tuple[Array, Array]:
+    chains, length, parameters = draws.shape
+    half, count = length // 2, chains * length
+    pooled = np.ascontiguousarray(draws.reshape(-1, parameters).T)
     order = np.argsort(pooled, axis=1)
     median = np.take_along_axis(pooled, order[:, count // 2, None], axis=1)
     bulk, folded = np.empty((2, parameters, count), dtype=np.float32)

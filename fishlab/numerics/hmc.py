@@ -17,6 +17,7 @@ WARM_UP_WINDOWS = (12, 20, 30, 20)
 TARGET_ACCEPTANCE = 0.88
 PATH_LENGTH = 2.5
 MAX_LEAPS = 24
+MONITORED_AT_ONCE = 30
 # Split R-hat − 1 is about this, divided by the length of the chains.
 USUAL_RHAT_EXCESS = 2.6
 
@@ -150,12 +151,13 @@ def sample(
         walkers.warm_up(WARM_UP_WINDOWS)
         drawn, more = 0, min(max(50, round(USUAL_RHAT_EXCESS / (max_rhat - 1))), max_draws)
         while True:
-            visited, acceptance = walkers.run(more)
-            drawn += more
-            quantities = monitor(visited.swapaxes(0, 1).reshape(len(start), -1))
-            draws.append(quantities.reshape(-1, more, chains).transpose(2, 1, 0))
-            acceptances.append(acceptance)
+            for first in range(0, more, MONITORED_AT_ONCE):
+                visited, acceptance = walkers.run(min(MONITORED_AT_ONCE, more - first))
+                quantities = monitor(visited.swapaxes(0, 1).reshape(len(start), -1))
+                draws.append(quantities.reshape(-1, len(visited), chains).transpose(2, 1, 0))
+                acceptances.append(acceptance)
             kept = np.concatenate(draws, axis=1)
+            draws, drawn = [kept], drawn + more
             rhat, ess = convergence(kept)
             converged = bool(rhat.max() < max_rhat and ess.min() >= min_ess)
             if converged or drawn >= max_draws:

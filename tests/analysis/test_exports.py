@@ -1,4 +1,6 @@
 import io
+import subprocess
+import sys
 
 import nbformat
 import openpyxl
@@ -83,3 +85,34 @@ def test_a_typed_range(text):
 def test_a_typed_number_is_never_guessed():
     with pytest.raises(fl.InputError, match=r"'10\.000' is not clearly a number"):
         typed_numbers("k", "10.000 - 50.000")
+
+
+def test_a_report_leaves_the_picture_converter_out_of_the_process():
+    code = (
+        "import sys, fishlab as fl; from fishlab.analysis import report;"
+        "page = report.data_html(fl.example('pulpo/iquique'));"
+        "print('base64,iVBOR' in page, 'vl_convert' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "True",
+        "False",
+    ]
+
+
+def test_pictures_are_still_drawn_where_no_process_can_start(monkeypatch):
+    table = fl.example("pulpo/iquique")
+    apart = report.data_html(table)
+    monkeypatch.setattr(sys, "executable", "no-such-python")
+    assert report.data_html(table) == apart
+
+
+def test_a_table_is_drawn_once_in_each_language(monkeypatch):
+    drawn, drawings, table = [], report.Drawings(), fl.example("pulpo/iquique")
+    monkeypatch.setattr(report, "data_html", drawn.append)
+    for language in ("en", "es", "en"):
+        fl.set_language(language)
+        drawings.data(table)
+    assert len(drawn) == 2
+    drawings.keep_only([])
+    drawings.data(table)
+    assert len(drawn) == 3

@@ -27,7 +27,7 @@ class MyStockApp:
         self.analyses: dict[str, Analysis] = {}
         self.strategy: StrategyApp | None = None
         self._example_settings = False
-        self._drawn: dict[str, tuple[str, str]] = {}
+        self._drawings = report.Drawings()
 
         self.status = Status()
         self.source = Source(self._changed)
@@ -82,7 +82,7 @@ class MyStockApp:
         method = self.controls["method"]
         self.status.busy(tr("Fitting and checking…"))
         analysis = analyse(self.data, method, **self.form.settings(method))
-        self._drawn[method] = report.result_html(analysis), report.checks_html(analysis)
+        self._drawings.fit(analysis)  # A fit that cannot be drawn is not kept.
         self.analyses.pop(method, None)
         self.analyses[method] = analysis
         if method == "bsm" and self.strategy:
@@ -106,10 +106,6 @@ class MyStockApp:
         self.controls.relabel()
         self.status.relabel()
         self._offer_methods()
-        self._drawn = {
-            name: (report.result_html(analysis), report.checks_html(analysis))
-            for name, analysis in self.analyses.items()
-        }
         if self.strategy:
             self.strategy.change_language()
         self._write()
@@ -124,13 +120,14 @@ class MyStockApp:
             "It appears here as it was understood: compare it with your file before you fit."
         )
         self.parts["data"].value = (
-            f"<p>{escape(welcome)}</p>" if self.data is None else report.data_html(self.data)
+            f"<p>{escape(welcome)}</p>" if self.data is None else self._drawings.data(self.data)
         )
         analyses, waiting = list(self.analyses.values()), note(tr("Fit a method first."))
-        drawn = [self._drawn[name] for name in self.analyses]
+        self._drawings.keep_only([self.data, *analyses, *(each.data for each in analyses)])
         # First, so that a result never shows beside links that lack it.
-        self.links.value = self._downloads(analyses, drawn) if analyses else ""
-        current = drawn[-1] if analyses and analyses[-1].data is self.data else (waiting, waiting)
+        self.links.value = self._downloads(analyses) if analyses else ""
+        fitted = analyses and analyses[-1].data is self.data
+        current = self._drawings.fit(analyses[-1]) if fitted else (waiting, waiting)
         self.parts["result"].value, self.parts["checks"].value = current
         self.parts["comparison"].value = report.comparison_html(analyses) if analyses else waiting
         self.stage.children = [
@@ -141,9 +138,9 @@ class MyStockApp:
             )
         ]
 
-    def _downloads(self, analyses: list[Analysis], drawn: list[tuple[str, str]]) -> str:
+    def _downloads(self, analyses: list[Analysis]) -> str:
         files = [
-            ("html", report.report_html(analyses, drawn).encode(), tr("Report")),
+            ("html", report.report_html(analyses, self._drawings).encode(), tr("Report")),
             ("xlsx", exports.workbook(analyses), tr("Workbook")),
             ("ipynb", exports.notebook(analyses), tr("Notebook")),
         ]

@@ -10,6 +10,8 @@ from fishlab.assess.bsm import BSMFit
 from fishlab.assess.checking.refits import check_bsm
 from fishlab.numerics import Array
 
+MOST_DRAWS = 12_000
+
 
 def few_runs(signs: Array) -> tuple[int, float]:
     """The number of runs of one sign, and the exact chance of so few in a random order."""
@@ -72,7 +74,8 @@ def posterior_predictive(fit: BSMFit) -> pd.DataFrame:
         return np.array([spread, abs(z).max(axis=1), (z[:, 1:] * z[:, :-1]).sum(axis=1) / spread])
 
     for column in fit.by_index:
-        seen, (expected, sd) = fit.series[column].notna().to_numpy(), fit.expected(column)
+        seen = fit.series[column].notna().to_numpy()
+        expected, sd = (values[:: -(-len(values) // MOST_DRAWS)] for values in fit.expected(column))
         real = np.log(fit.series[column].to_numpy()[seen] / expected[:, seen]) / sd
         copies = rng.standard_normal(real.shape)
         inside = abs((copies > real).mean(axis=0) - 0.5) < 0.475

@@ -1,0 +1,70 @@
+"""Charts as pictures, and a notebook renderer that needs no network."""
+
+import base64
+import json
+import subprocess
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+
+Spec = dict[str, Any]
+Bundle = tuple[dict[str, Any], dict[str, Any]]
+
+SCALE = 1.5
+_OPTIONS: dict[str, Any] = {"scale": SCALE, "ppi": 72, "allowed_base_urls": []}
+_DRAW_AND_EXIT = f"""
+import base64, json, sys, vl_convert
+for spec in json.load(sys.stdin):
+    print(base64.b64encode(vl_convert.vegalite_to_png(spec, **{_OPTIONS})).decode())
+"""
+
+
+def png(spec: Spec) -> str:
+    """The picture, in base64."""
+    import vl_convert
+
+    return base64.b64encode(vl_convert.vegalite_to_png(spec, **_OPTIONS)).decode()
+
+
+def pngs_apart(specs: Sequence[Spec]) -> list[str]:
+    """Pictures drawn in a process of their own.
+
+    The converter keeps over 100 MB for as long as its process lives, and a server has one
+    process for each visitor.
+    """
+    command = [sys.executable, "-P", "-c", _DRAW_AND_EXIT]
+    try:
+        done = subprocess.run(
+            command, input=json.dumps(list(specs)).encode(), capture_output=True, check=True
+        )
+    except (OSError, subprocess.CalledProcessError):
+        # Here the same fault, if it is the chart's, comes with its own message.
+        return [png(spec) for spec in specs]
+    return done.stdout.decode().split()
+
+
+def shown_width(image: str) -> int:
+    return int(int.from_bytes(base64.b64decode(image[:32])[16:20], "big") / SCALE)
+
+
+def picture_bundle(spec: Spec) -> Bundle:
+    """A PNG of the chart, for exports and for viewers that run no scripts."""
+    image = png(spec)
+    data = {"image/png": image, "text/plain": "<chart>"}
+    return data, {"image/png": {"width": shown_width(image)}}
+
+
+def _render(spec: Spec, **_: Any) -> Bundle:
+    # JupyterLab and Voila bundle a Vega-Lite 5 viewer, so charts use no later feature.
+    data, metadata = picture_bundle(spec)
+    version_5 = spec | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
+    return data | {"application/vnd.vegalite.v5+json": version_5}, metadata
+
+
+def use_offline_renderer() -> None:
+    """Replace Altair's default renderer, which loads its scripts from the internet."""
+    alt.renderers.register("fishlab", _render)
+    if alt.renderers.active == "default":
+        alt.renderers.enable("fishlab")

@@ -44,7 +44,7 @@ def number(
 def numbers(name: str, values: Any, **limits: float | None) -> np.ndarray:
     """Return a number or several as a float array; the limits are those of `number`."""
     try:
-        array = np.asarray(values, dtype=float)
+        array = np.empty(0) if isinstance(values, str) else np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         array = np.empty(0)
     if not array.size:

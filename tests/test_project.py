@@ -5,6 +5,8 @@ import string
 import subprocess
 import sys
 import tomllib
+from dataclasses import fields
+from inspect import signature
 
 import pytest
 import yaml
@@ -13,6 +15,7 @@ from support import ROOT, translated_texts
 import fishlab as fl
 from benchmarks import peers
 from fishlab.language import again, catalogue, tr
+from fishlab.results import Result
 from tools import interface, validation
 
 NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").rglob("*.ipynb") if ".ipynb_" not in str(p))
@@ -44,10 +47,10 @@ def test_every_text_has_its_spanish_and_nothing_else_does():
 
 
 def test_translations_keep_their_fields():
-    def fields(text):
+    def slots(text):
         return {field[1:] for field in string.Formatter().parse(text) if field[1]}
 
-    assert [en for en, es in catalogue("es").items() if fields(en) != fields(es)] == []
+    assert [en for en, es in catalogue("es").items() if slots(en) != slots(es)] == []
 
 
 def test_a_text_can_be_said_again_but_a_users_text_stays():
@@ -63,10 +66,26 @@ def test_the_manual_links_to_files_that_exist():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_every_public_name_has_an_example_and_is_in_the_manual():
-    for module in interface.modules():
-        for name, value in interface.public(module).items():
-            assert ">>>" in value.__doc__, name
+PUBLIC = {
+    f"{module.__name__}.{name}": value
+    for module in interface.modules()
+    for name, value in interface.public(module).items()
+}
+
+
+def test_every_public_name_has_an_example_and_documents_its_arguments():
+    inherited = {field.name for field in fields(Result)}
+    for name, value in PUBLIC.items():
+        assert "Examples\n    --------\n    >>>" in value.__doc__, name
+        if value is not fl.InputError:
+            listed = re.findall(
+                r"(?m)^    ([*\w, ]+?)(?: : .*)?$", value.__doc__.partition("---")[2]
+            )
+            missing = set(signature(value).parameters) - set(re.findall(r"\w+", " ".join(listed)))
+            assert missing <= (inherited if value is fl.mse.Simulation else set()), name
+
+
+def test_the_manual_lists_every_public_name():
     assert interface.tables() in (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
 
 

@@ -12,6 +12,12 @@ from typing import Any
 import nbformat
 
 FOLDER = Path(__file__).parent.parent / "exercises"
+INSTRUCTIONS = (
+    " Run the next cell first (Shift+Enter). In each exercise, replace the dots after "
+    "`prediction =` with one of the words offered, in quotation marks, *before* you calculate. "
+    "Then replace the dots after `answer =` with your calculation, and run the cell. Add lines if "
+    "you need them."
+)
 
 
 def without_solutions(solved: Any) -> Any:
@@ -27,6 +33,7 @@ def without_solutions(solved: Any) -> Any:
             cell.source = cell.source.replace("# Solutions:", "# Exercises:").replace(
                 "](../../", "](../"
             )
+    notebook.cells[0].source += INSTRUCTIONS
     return notebook
 
 

@@ -21,8 +21,10 @@ def units(data: pd.DataFrame) -> dict[str, str]:
         for name, heading in data.attrs.get("headings", {}).items()
         if (found := re.search(r"[(\[](.{1,16})[)\]]", heading))
     }
-    sources = {"catch": "catch", "biomass": "catch", "cpue": "index"}
-    return {quantity: named[column] for quantity, column in sources.items() if column in named}
+    sources = {"biomass": "catch", "cpue": "index"}
+    return {name: named[column] for name, column in sources.items() if column in named} | {
+        name: unit for name, unit in named.items() if name.startswith(("catch", "index", "length"))
+    }
 
 
 def _draw(chart: Any, result: Any, data: pd.DataFrame) -> Chart:
@@ -35,7 +37,7 @@ def _draw(chart: Any, result: Any, data: pd.DataFrame) -> Chart:
 
 def data_chart(data: pd.DataFrame) -> Chart:
     if kind_of(data) == "lengths":
-        return charts.length_compositions(data.iloc[:, -MOST_SAMPLES:])
+        return _draw(charts.length_compositions, data.iloc[:, -MOST_SAMPLES:], data)
     return _draw(charts.series if kind_of(data) == "series" else charts.season, data, data)
 
 
@@ -64,5 +66,5 @@ def check_charts(analysis: Analysis) -> list[Chart]:
     names = [name for name in ("retrospective", "hindcast", "sensitivity") if name in details]
     return [
         *(_draw(chart, analysis.fit, analysis.data) for chart in own),
-        *(getattr(charts, name)(details[name]) for name in names),
+        *(_draw(getattr(charts, name), details[name], analysis.data) for name in names),
     ]

@@ -13,6 +13,7 @@ from fishlab import checks
 from fishlab.assess.bsm_abundance import MIN_OBSERVATIONS
 from fishlab.assess.checking.projection import Projection
 from fishlab.assess.checking.verdicts import Checklist
+from fishlab.assess.depletion.result import EXPLOITATION_LIMIT
 from fishlab.assess.series import index_columns
 from fishlab.errors import InputError
 from fishlab.io.any_table import kind_of
@@ -72,14 +73,15 @@ class Analysis:
         entries = {"fishlab": fl.__version__, "data": again(self.source), "method": self.method}
         entries |= {"seed": tr("none needed")}
         given = {name: repr(value) for name, value in self.settings.items()}
-        defaults = {name: repr(v) for name, v in self.fit.settings.items() if v is not None}
+        defaults = {name: repr(v) for name, v in self.fit.settings.items()}
+        defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
         priors = getattr(self.fit, "ranges", None)
         used = {f"prior {name}": str(v) for name, v in (vars(priors) if priors else {}).items()}
         rows = entries | defaults | given | used
         return pd.Series(rows, name="value").rename_axis("item").to_frame()
 
     def status(self) -> tuple[str, list[float], float]:
-        """The headline quantity, its estimate and interval, and the level it should reach."""
+        """The headline quantity, its estimate and interval, and its reference level."""
         table, nothing = self.fit.summary(), float("nan")
         if "b_bmsy" in table.index:
             return tr("B/Bmsy"), table.loc["b_bmsy"].tolist(), 1
@@ -90,8 +92,8 @@ class Analysis:
             return tr("B/Bmsy"), [self.fit.trajectory["b"].iloc[-1] / bmsy, nothing, nothing], 1
         if self.method == "depletion":
             state = self.fit.status
-            spared = nothing if state is None else 1 - state["exploitation"]
-            return tr("1 − exploitation rate"), [spared, nothing, nothing], 0.6
+            rate = nothing if state is None else state["exploitation"]
+            return tr("Exploitation rate"), [rate, nothing, nothing], EXPLOITATION_LIMIT
         last = table[table["n"] > 0].iloc[-1]
         if self.method == "lbspr":
             return "SPR", last.reindex(["spr", "spr_lower", "spr_upper"]).tolist(), 0.4
@@ -101,6 +103,16 @@ class Analysis:
             self.fit.references["lmean_lfem"],
         )
 
+    def period(self) -> str:
+        """What the status refers to."""
+        if self.method == "depletion":
+            return tr("the season")
+        if kind_of(self.data) == "series":
+            return str(self.fit.trajectory.index[-1])
+        samples = self.fit.lengths.columns[self.fit.lengths.any()]
+        pooled = self.method == "lbpa" and len(samples) > 1
+        return f"{samples[0]}–{samples[-1]}" if pooled else str(samples[-1])
+
     def headline(self) -> str:
         """The status in a sentence."""
         name, (value, lower, upper), reference = self.status()
@@ -108,7 +120,8 @@ class Analysis:
             return tr("This fit gives no status. The checklist says why.")
         side = tr("at or above") if value >= reference else tr("below")
         sentence = tr(
-            "The latest {name} is {value:.2f}, {side} its reference of {reference:g}.",
+            "{name} ({period}) is {value:.2f}, {side} its reference of {reference:g}.",
+            period=self.period(),
             name=name,
             value=value,
             side=side,
@@ -147,6 +160,8 @@ def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings:
                 names=", ".join(lacking),
             )
         )
+    if "step" in known and "step" in data.attrs:
+        settings.setdefault("step", data.attrs["step"])
     if "seed" in known:
         settings["seed"] = checks.resolve_seed(seed)
     estimator: Callable[..., Any] = getattr(fl, method)
@@ -162,6 +177,7 @@ def comparison(analyses: Iterable[Analysis]) -> pd.DataFrame:
         estimates = analysis.fit.summary().get("estimate", pd.Series(dtype=float))
         rows[method_name(analysis.method)] = {
             tr("Data"): again(analysis.source),
+            tr("Period"): analysis.period(),
             tr("Status"): name,
             tr("Estimate"): value,
             "2.5%": lower,

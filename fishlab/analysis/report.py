@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fishlab.analysis import figures
+from fishlab.analysis.labels import labelled
 from fishlab.analysis.methods import Analysis, comparison, method_name
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
@@ -14,9 +15,10 @@ from fishlab.io.any_table import kind_of
 from fishlab.io.document import document
 from fishlab.io.writing import flat
 from fishlab.language import again, get_language, tr
-from fishlab.results import readable
+from fishlab.results import readable, warnings_html
 
 MOST_ROWS = 300
+SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
 T = TypeVar("T")
 
@@ -25,29 +27,6 @@ def kind_name(kind: str) -> str:
     return {"series": tr("Yearly series"), "lengths": tr("Lengths"), "season": tr("One season")}[
         kind
     ]
-
-
-def quantity_names() -> dict[str, str]:
-    return {
-        "r": tr("Growth rate, r"),
-        "msy": tr("MSY"),
-        "bmsy": tr("Bmsy"),
-        "fmsy": tr("Fmsy"),
-        "q": tr("Catchability, q"),
-        "emsy": tr("Effort at MSY"),
-        "cpue_msy": tr("CPUE at MSY"),
-        "tau": tr("Process error"),
-        "sigma": tr("Observation error"),
-        "b": tr("Biomass"),
-        "biomass": tr("Biomass"),
-        "depletion": "B/k",
-        "b_bmsy": tr("B/Bmsy"),
-        "f_fmsy": tr("F/Fmsy"),
-        "escapement": tr("Escapement"),
-        "estimate": tr("Estimate"),
-        "lower": "2.5%",
-        "upper": "97.5%",
-    }
 
 
 def _pictures(charts: Sequence[Chart]) -> list[str]:
@@ -68,8 +47,12 @@ def _table(table: pd.DataFrame) -> str:
 def data_html(data: pd.DataFrame) -> str:
     """The table as it was understood, with every digit, and all that was left out."""
     headings = data.attrs.get("headings", {})
+    units = SEASON_UNITS if kind_of(data) == "season" else {}
+    read_as = {name: name + units.get(name.removesuffix("2"), "") for name in headings}
     shown = flat(data).rename(
-        columns={name: f"{text} → {name}" for name, text in headings.items() if text != name}
+        columns={
+            name: f"{text} → {read_as[name]}" for name, text in headings.items() if text != name
+        }
     )
     lines = [
         tr(
@@ -94,19 +77,20 @@ def data_html(data: pd.DataFrame) -> str:
 
 def fit_html(analysis: Analysis) -> tuple[str, str]:
     """The result, and the checks."""
-    fit, names, own = analysis.fit, quantity_names(), figures.result_charts(analysis)
+    fit, own = analysis.fit, figures.result_charts(analysis)
     pictures = _pictures([*own, *figures.check_charts(analysis)])
     numbers = (
         fit.traffic_lights()._repr_html_()
         if analysis.method == "lbi"
-        else _table(fit.shown().rename(index=names, columns=names))
+        else _table(labelled(analysis))
     )
     result = (
         f"<p><b>{method_name(analysis.method)}: {escape(analysis.headline())}</b> "
         f"{tr('Checklist')}: {analysis.checklist.title()}.</p>"
+        + warnings_html(fit.warnings)
         + "".join(pictures[: len(own)])
         + f"<p><b>{escape(fit.title())}</b></p>{numbers}"
-        + f'<p class="fishlab-note">{tr("Amounts are in the units of your table.")}</p>'
+        + f'<p class="fishlab-note">{tr("Where no unit is shown, it is that of your table.")}</p>'
     )
     return result, analysis.checklist._repr_html_() + "".join(pictures[len(own) :])
 

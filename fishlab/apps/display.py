@@ -2,14 +2,13 @@
 
 import base64
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import pandas as pd
 from IPython.display import Markdown, display
 
 from fishlab.apps.dashboard import download_link
-from fishlab.io.writing import csv_text
+from fishlab.io.writing import csv_bytes, csv_text
 from fishlab.language import again
 from fishlab.results import readable
 
@@ -59,8 +58,8 @@ def table(
     """
     shown = frame if view is None else view
     html = shown if isinstance(shown, str) else table_html(shown, rows, decimals)
-    note = f'<p style="color:#6E6E6E;font-size:85%;margin:2px 0">{escape(name)}.csv</p>'
-    display(NamedTable(frame, name, html + note))
+    link = download_link(f"{name}.csv", csv_bytes(csv_text(frame)), TABLE_TYPE)
+    display(NamedTable(frame, name, f'{html}<p style="font-size:85%;margin:2px 0">{link}</p>'))
 
 
 def attach(name: str, content: bytes) -> None:

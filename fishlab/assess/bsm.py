@@ -10,7 +10,7 @@ from fishlab import checks
 from fishlab.assess import schaefer_fit
 from fishlab.assess.bsm_abundance import catchabilities, choose_abundance, suffixes
 from fishlab.assess.bsm_density import Density, Priors, Standardised
-from fishlab.assess.bsm_warnings import convergence_warnings, prior_warnings
+from fishlab.assess.bsm_warnings import convergence_warnings, prior_warnings, unused_columns
 from fishlab.assess.ranges import (
     MIN_YEARS,
     Range,
@@ -137,8 +137,9 @@ def bsm(
     >>> round(fit["msy"])
     22
     """
-    series = check_series(series, MIN_YEARS)
+    given, series = series, check_series(series, MIN_YEARS)
     columns, warnings = choose_abundance(series, abundance)
+    warnings += unused_columns(given, series)
     ranges = prior_ranges(series, resilience, r, k, start, intermediate, intermediate_year, end)
     q_ranges, endings = catchabilities(series, columns, ranges, q, q_years), suffixes(columns)
     if process_precision is None:

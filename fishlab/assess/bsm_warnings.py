@@ -14,6 +14,19 @@ from fishlab.language import tr
 from fishlab.numerics import Array, hmc
 
 
+def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
+    others = given.select_dtypes("number").columns.difference(series.columns, sort=False)
+    if others.empty:
+        return []
+    return [
+        tr(
+            "These columns were not fitted: {columns}. If one is an index, name it index2 or "
+            "index3; otherwise remove it.",
+            columns=checks.listing(others),
+        )
+    ]
+
+
 def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
     if chains.converged:
         return []
@@ -45,9 +58,9 @@ def prior_warnings(
     if pressing.any():
         warnings.append(
             tr(
-                "The catch penalty binds in {years}: the data would allow catching more than 90% "
-                "of the stock, so the penalty helps to set r and k. Refit with a catch_scale "
-                "far above {scale:.3g} to see by how much.",
+                "The catch penalty binds in {years}: the data would allow the three-year mean "
+                "catch to pass 90% of the stock, so the penalty helps to set r and k. Refit with a "
+                "catch_scale far above {scale:.3g} to see by how much.",
                 years=checks.listing(series["year"][pressing]),
                 scale=catch_scale,
             )

@@ -49,6 +49,10 @@ class LBIResult(Result):
     def summary(self) -> pd.DataFrame:
         return self.indicators.copy()
 
+    def __getitem__(self, quantity: str) -> pd.Series:
+        """One column of the summary."""
+        return self.indicators[checks.choice("quantity", quantity, self.indicators.columns)].copy()
+
     def lights(self) -> pd.DataFrame:
         """True where a ratio, rounded to two decimals as ICES does, meets its reference."""
         ratios, levels = self.indicators[list(self.references)].round(2), pd.Series(self.references)
@@ -126,7 +130,9 @@ def lbi(
 
 def reference_levels(given: Mapping[str, float] | None) -> dict[str, float]:
     return REFERENCES | {
-        checks.choice("references", name, REFERENCES): checks.number(name, level, at_least=0)
+        checks.choice("references", name, REFERENCES): checks.number(
+            name, level, at_least=0, at_most=1 if name == "pmega" else 5
+        )
         for name, level in checks.mapping("references", given).items()
     }
 

@@ -42,6 +42,10 @@ class LBSPRFit(Result):
     def summary(self) -> pd.DataFrame:
         return self.estimates.copy()
 
+    def __getitem__(self, quantity: str) -> pd.Series:
+        """One column of the summary."""
+        return self.estimates[checks.choice("quantity", quantity, self.estimates.columns)].copy()
+
     def shown(self) -> pd.DataFrame:
         return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")
 
@@ -109,9 +113,11 @@ def lbspr(
     Examples
     --------
     >>> import fishlab as fl
-    >>> fit = fl.lbspr(fl.example("sole/lengths"), linf=48.9, mk=1.41, l50=26, l95=27.5)
-    >>> bool(fit.summary()["spr"].between(0, 1).all())
-    True
+    >>> life = dict(linf=100, mk=1.5, l50=66, l95=70)
+    >>> stock = fl.lbspr_simulation(**life, sl50=50, sl95=65, spr=0.3, classes=(0, 130, 1))
+    >>> fit = fl.lbspr(1000 * stock.composition[["fished"]], **life)
+    >>> fit.summary()["spr"].round(2).item()
+    0.3
     """
     data = check_lengths(lengths)
     linf = checks.number("linf", linf, above=0)

@@ -43,7 +43,7 @@ class LBSPRSimulation(Result):
         return self.values.rename_axis("quantity").to_frame("value")
 
     def __getitem__(self, quantity: str) -> float:
-        return float(self.values[quantity])
+        return float(self.values[checks.choice("quantity", quantity, self.values.index)])
 
 
 def lbspr_simulation(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
+from fishlab.assess import doubts
 from fishlab.assess.lengths import check_lengths
 from fishlab.biology.curves import age_at_length, double_normal
 from fishlab.errors import InputError
@@ -54,10 +55,10 @@ def length_cohort(
 
     Examples
     --------
-    >>> import fishlab as fl
-    >>> fit = length_cohort(fl.example("sole/lengths").loc[:47], 48.9, 0.22, 0.31, terminal_f=0.4)
-    >>> list(fit.summary().index)
-    ['mode', 'left', 'right']
+    >>> L = np.arange(30.5, 53)
+    >>> lengths = pd.DataFrame({"catch": np.exp(-(((L - 42) / 4) ** 2) / 2)}, L)
+    >>> round(length_cohort(lengths, linf=58.8, k=0.19, m=0.32, terminal_f=0.02)["mode"])
+    44
     """
     linf, k = checks.number("linf", linf, above=0), checks.number("k", k, above=0)
 
@@ -114,6 +115,19 @@ def cohort_analysis(
     values = pd.Series(np.exp(best.x[0]), ["mode", "left", "right"])
     variance = covariance(objective(best.x, best.x)[2])[0] * 2 * best.value[0] / (filled - 3)
     columns = {"catch": catch, "numbers": numbers, "f": F, "selectivity": selectivity}
+    warnings: list[str] = [
+        tr("The right side of the curve follows the assumed terminal_f. Try other values.")
+    ]
+    if not L[0] < values["mode"] < L[-1]:
+        warnings.append(
+            tr(
+                "The fitted mode, {mode:.3g}, is not inside the lengths caught, so the data show "
+                "no dome. Read the selectivity in classes instead.",
+                mode=values["mode"],
+            )
+        )
+    elif np.isnan(variance).any():
+        warnings.append(doubts.no_standard_errors())
     return LengthCohortFit(
         estimates=estimates_table(
             lognormal_rows(values.index, values, values * np.sqrt(np.diag(variance)))
@@ -122,9 +136,7 @@ def cohort_analysis(
             columns | {"fitted": double_normal(L, *values)}, pd.Index(L, name="length")
         ),
         settings={"m": m, "terminal_f": terminal_f},
-        warnings=(
-            tr("The right side of the curve follows the assumed terminal_f. Try other values."),
-        ),
+        warnings=tuple(warnings),
     )
 
 

@@ -213,8 +213,13 @@ def check_maturity(name: str, length: Any, linf: float) -> float:
 def rebin(lengths: pd.DataFrame, width: float) -> pd.DataFrame:
     """Merge length classes into wider ones.
 
-    ``width`` must be a whole multiple of the present width. The new edges are multiples of it
-    wherever the old edges allow that without splitting a class.
+    The new edges are multiples of ``width`` wherever that splits no old class.
+
+    Parameters
+    ----------
+    lengths : DataFrame
+    width : float
+        A whole multiple of the present width.
 
     Examples
     --------

@@ -85,6 +85,10 @@ def ocom(
         "r": None if r is None else checks.interval("r", r, above=0, at_most=3),
         "draws": draws,
     }
+    if newer and (min_depletion, max_depletion, k_points) != (0.15, 0.6, 200):
+        raise InputError(
+            tr("With saturation, leave out min_depletion, max_depletion and k_points.")
+        )
     if newer:
         settings |= {"method": "2018", "m": m, "saturation": saturation}
     else:
@@ -213,9 +217,10 @@ def _describe(
 ) -> OCOMFit:
     k, r, depletion = accepted
     catch, B, newer = series["catch"].to_numpy(), paths.biomass[0], settings["method"] == "2018"
-    biomass = np.maximum(quantiles(B.T, RANGE).T, 1e-12 * k.min())
+    biomass = quantiles(B.T, RANGE).T
     status = quantiles((2 * B / paths.k.T).T, RANGE).T if newer else biomass / paths.bmsy
-    F = catch / biomass[[0, 2, 1]]
+    alive = biomass[[0, 2, 1]]
+    F = np.divide(catch, alive, out=np.where(catch > 0, np.inf, 0 * alive), where=alive > 0)
     by_year = {"b": biomass, "b_bmsy": status, "f": F, "f_fmsy": F / paths.fmsy}
     columns = {
         name + end: v[i]
@@ -229,21 +234,6 @@ def _describe(
     rows = {name: points[name][:3] for name in ("r", "k", "msy")}
     rows |= {"bmsy": rows["k"] / 2, "fmsy": rows["r"] / 2, "depletion": points["depletion"][:3]}
     rows |= {name: by_year[name][:, -1] for name in ("b", "b_bmsy", "f_fmsy")}
-    warnings = [
-        tr(
-            "Catches alone cannot show the state of a stock: the estimated depletion ({value:.2f}) "
-            "follows the assumed bounds, and MSY moves with it. Try other values of {name}.",
-            value=rows["depletion"][0],
-            name="saturation" if newer else "max_depletion",
-        )
-    ]
-    if len(k) < 30:
-        warnings.append(
-            tr(
-                "Only {found} stocks fit the bounds, so the ranges are rough. Widen the bounds.",
-                found=len(k),
-            )
-        )
     return OCOMFit(
         estimates=estimates_table(rows),
         series=series,
@@ -257,5 +247,37 @@ def _describe(
         settings=settings,
         seed=seed,
         diagnostics={"accepted": len(k)},
-        warnings=tuple(warnings),
+        warnings=tuple(_warnings(settings, rows["depletion"][0], len(k), (B[:, -1] <= 0).mean())),
     )
+
+
+def _warnings(settings: dict[str, Any], depletion: float, accepted: int, dead: float) -> list[str]:
+    warnings: list[str] = [
+        tr(
+            "Catches alone cannot show the state of a stock: the estimated depletion ({value:.2f}) "
+            "follows the assumed bounds, and MSY moves with it. Try other values of {name}.",
+            value=depletion,
+            name="saturation" if "saturation" in settings else "max_depletion",
+        )
+    ]
+    if accepted < 30:
+        warnings.append(
+            tr(
+                "Only {found} stocks fit the bounds, so the ranges are rough. Widen the bounds.",
+                found=accepted,
+            )
+        )
+    low, high = settings.get("depletion", (0, 1))
+    if dead > 0.025 or not low - 0.02 <= depletion <= high + 0.02:
+        warnings.append(
+            tr(
+                "The biomass paths mix values of r and k that do not belong together: {dead:.0%} "
+                "die out, and the median ends at B/k = {value:.2f}, where {low:g} to {high:g} was "
+                "assumed. Do not use the status or the advice; narrow the range of r, or use CMSY.",
+                dead=dead,
+                value=depletion,
+                low=low,
+                high=high,
+            )
+        )
+    return warnings

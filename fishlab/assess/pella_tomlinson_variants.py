@@ -43,7 +43,12 @@ def pella_tomlinson_variants(
 
     They are: constant; constant with a free B0; and, given ``change_year``, a change in r, in r
     and K, in r and p, and in all three. ``overshoot`` is the largest r(p − 1); above 2 the stock
-    cycles. Other options go to `pella_tomlinson`.
+    cycles.
+
+    Parameters
+    ----------
+    series, change_year, **options
+        As for `pella_tomlinson`.
 
     Examples
     --------

@@ -37,7 +37,8 @@ def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.Data
         if list(table.columns).count(column) != 1:
             raise InputError(
                 tr(
-                    "{name} needs exactly one column named {column!r}; it has {found}.",
+                    "{name} needs exactly one column named {column!r}; it has {found}. Rename "
+                    "it, or load the file with one of fishlab's readers, such as read_series.",
                     name=name,
                     column=column,
                     found=listing(table.columns, 12),

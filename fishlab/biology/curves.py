@@ -59,6 +59,11 @@ def steepness(lm: float, linf: float) -> float:
 
     This is equation 14 of Cubillos et al. (2020).
 
+    Parameters
+    ----------
+    lm, linf : float
+        Length at maturity and asymptotic length, in one unit.
+
     Examples
     --------
     >>> import fishlab as fl

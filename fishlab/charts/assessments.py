@@ -18,6 +18,7 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.emulator import EmulatorFit
 from fishlab.mse.measures import label
@@ -25,8 +26,13 @@ from fishlab.mse.simulation import Simulation
 from fishlab.results import Z95
 
 
+@checked
 def emulator_validation(fit: EmulatorFit) -> Chart:
     """Trials against the emulator's line and 95% band, and against a perfect assessment.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.mse.fit_emulator`
 
     Examples
     --------
@@ -71,10 +77,21 @@ def emulator_validation(fit: EmulatorFit) -> Chart:
     )
 
 
+@checked
 def story(
     simulation: Simulation, rule: str | None = None, replicate: int = 0, units: Units = None
 ) -> Chart:
     """One replicate under one rule: the truth, what the manager believed, and what followed.
+
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    rule : str, optional
+        By default, the first.
+    replicate : int
+        Counted from 0.
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------

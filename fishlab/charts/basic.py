@@ -18,6 +18,7 @@ from fishlab.charts.style import (
     series_colours,
     time_axis,
 )
+from fishlab.kinds import checked
 
 
 def fan(
@@ -73,8 +74,15 @@ def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
     return alt.layer(level(0), stems, base.mark_circle(color=INK, size=45, opacity=1))
 
 
+@checked
 def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Chart:
     """Each column of a table against its index, with ``x`` and ``y`` as axis titles.
+
+    Parameters
+    ----------
+    table : DataFrame
+    x, y : str
+    title : str, optional
 
     Examples
     --------
@@ -93,12 +101,19 @@ def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Char
     return finish(chart.properties(width=560, height=260), title)
 
 
+@checked
 def intervals(
     tables: Mapping[str, pd.DataFrame], title: str | None = None, middle: str = "median"
 ) -> Chart:
     """One panel for each table: a point and interval for each row, and its ``truth`` if given.
 
-    Tables have the columns ``lower``, ``middle`` and ``upper``; their names become axis titles.
+    Parameters
+    ----------
+    tables : dict of DataFrame
+        With the columns ``lower``, ``upper`` and a middle. Their names become axis titles.
+    title : str, optional
+    middle : str
+        The column of the points.
 
     Examples
     --------

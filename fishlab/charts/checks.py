@@ -6,6 +6,7 @@ from fishlab.assess.checking.projection import Projection
 from fishlab.assess.checking.refits import Hindcast, Retrospective
 from fishlab.assess.checking.sensitivity import Sensitivity
 from fishlab.charts.basic import coloured_lines
+from fishlab.charts.schaefer import abundance_label
 from fishlab.charts.scores import shaded_table
 from fishlab.charts.style import (
     BLUE,
@@ -18,12 +19,18 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kinds import checked
 from fishlab.language import again, tr
 from fishlab.mse.measures import label
 
 
+@checked
 def retrospective(result: Retrospective) -> Chart:
     """Status by year from each shortened series, with Mohn's rho.
+
+    Parameters
+    ----------
+    result : result of `fishlab.retrospective`
 
     Examples
     --------
@@ -42,8 +49,15 @@ def retrospective(result: Retrospective) -> Chart:
     return finish(alt.hconcat(*panels), tr("The assessment with data up to each year"))
 
 
-def hindcast(result: Hindcast) -> Chart:
+@checked
+def hindcast(result: Hindcast, units: Units = None) -> Chart:
     """Each prediction beside what was then observed.
+
+    Parameters
+    ----------
+    result : result of `fishlab.hindcast`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -56,7 +70,7 @@ def hindcast(result: Hindcast) -> Chart:
     for column, table in result.forecasts.groupby("series"):
         wide = table.droplevel("series").set_axis(names, axis=1)
         rows = wide.melt(ignore_index=False).reset_index()
-        y = alt.Y("value:Q", title=str(column), scale=alt.Scale(zero=False))
+        y = alt.Y("value:Q", title=abundance_label(str(column), units), scale=alt.Scale(zero=False))
         lines = coloured_lines(rows, time_axis(), y, "variable", names, [INK, BLUE, PALETTE[1]])
         points = alt.Chart(rows[rows["variable"] == names[0]]).mark_circle(color=INK, size=60)
         title = f"MASE {result.summary().at[column, 'mase']:.2f}"
@@ -64,8 +78,16 @@ def hindcast(result: Hindcast) -> Chart:
     return finish(alt.concat(*panels, columns=2), tr("Predictions one year ahead"))
 
 
+@checked
 def kobe_matrix(result: Projection, chance: str = "green", units: Units = None) -> Chart:
-    """The Kobe II table, shaded. ``chance`` is a column of the projection's outcomes.
+    """The Kobe II table, shaded.
+
+    Parameters
+    ----------
+    result : result of `fishlab.project`
+    chance : {"green", "above_bmsy", "below_fmsy", "collapsed"}
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -88,8 +110,13 @@ def kobe_matrix(result: Projection, chance: str = "green", units: Units = None) 
     )
 
 
+@checked
 def sensitivity(result: Sensitivity) -> Chart:
     """The status under each assumption, against its reference.
+
+    Parameters
+    ----------
+    result : result of `fishlab.sensitivity`
 
     Examples
     --------

@@ -26,6 +26,7 @@ from fishlab.charts.style import (
     time_axis,
 )
 from fishlab.errors import InputError
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.results import Z95
 
@@ -46,8 +47,15 @@ def _counts(values: pd.Series, title: str, ends: tuple[float, float] | None = No
     )
 
 
+@checked
 def season(table: pd.DataFrame, step: str = "week") -> Chart:
     """The seven views of a season's data, for each fleet. A high catch spike hints at an entry.
+
+    Parameters
+    ----------
+    table : DataFrame
+        As from `fishlab.read_season`.
+    step : {"day", "week", "month"}
 
     Examples
     --------
@@ -101,8 +109,13 @@ def catches(source: Source, step: str = "week", suffix: str = "") -> Chart:
     )
 
 
+@checked
 def depletion_fit(fit: DepletionFit) -> Chart:
     """The fitted catches, and three views of the residuals, for each fleet.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.depletion`
 
     Examples
     --------
@@ -158,8 +171,13 @@ def profile_lines(source: Source, names: Sequence[str]) -> Chart:
     )
 
 
+@checked
 def abundance_profile(fits: DepletionFit | Mapping[str, DepletionFit]) -> Chart:
     """The profile likelihood of N0 for one fit, or for several by name.
+
+    Parameters
+    ----------
+    fits : result of `fishlab.depletion`, or a dict of them
 
     Examples
     --------
@@ -172,8 +190,13 @@ def abundance_profile(fits: DepletionFit | Mapping[str, DepletionFit]) -> Chart:
     return finish(profile_lines(rows, list(named)).properties(width=560, height=240))
 
 
+@checked
 def exploitation(fit: DepletionFit) -> Chart:
     """Biomass, F, and the exploitation rate F/(F + M) against its limit of 0.4.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.depletion`
 
     Examples
     --------
@@ -200,8 +223,13 @@ def exploitation(fit: DepletionFit) -> Chart:
     )
 
 
+@checked
 def correlations(variants: DepletionVariants) -> Chart:
     """Histograms of the correlations between each variant's estimates; near zero is best.
+
+    Parameters
+    ----------
+    variants : result of `fishlab.depletion_variants`
 
     Examples
     --------
@@ -222,12 +250,19 @@ def correlations(variants: DepletionVariants) -> Chart:
     return finish(alt.concat(*panels, columns=4))
 
 
+@checked
 def season_series(
     seasons: DepletionSeasons,
     quantities: Sequence[str] = ("biomass", "m", "k", "alpha"),
     truth: pd.DataFrame | None = None,
 ) -> Chart:
     """Estimates across years with 95% intervals, marking imputed errors; ``truth`` is by year.
+
+    Parameters
+    ----------
+    seasons : result of `fishlab.depletion_seasons`
+    quantities : sequence of str
+    truth : DataFrame, optional
 
     Examples
     --------

@@ -1,10 +1,9 @@
 """Charts of length compositions and of what is estimated from them."""
 
-from typing import Any
-
 import altair as alt
 import pandas as pd
 
+from fishlab.assess.lbpa import LBPAFit
 from fishlab.assess.lbspr import LBSPRFit
 from fishlab.assess.lengths import check_lengths
 from fishlab.charts.basic import coloured_lines, fan
@@ -23,6 +22,7 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kinds import checked
 from fishlab.language import tr
 
 MOST_PANELS = 24
@@ -50,10 +50,17 @@ def histogram(source: Source | None, units: Units, title: str | None = None) -> 
     return bars + base.mark_line(color=INK, strokeWidth=2).encode(x="length:Q", y="fitted:Q")
 
 
-def length_compositions(source: Any, units: Units = None) -> Chart:
+@checked
+def length_compositions(source: pd.DataFrame | LBSPRFit | LBPAFit, units: Units = None) -> Chart:
     """Histograms of a table of lengths; given a fit instead, with its fitted curves too.
 
     The last 24 samples are shown.
+
+    Parameters
+    ----------
+    source : DataFrame, or result of `fishlab.lbspr` or `fishlab.lbpa`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -62,9 +69,10 @@ def length_compositions(source: Any, units: Units = None) -> Chart:
     4
     """
     is_table = isinstance(source, pd.DataFrame)
-    lengths = source if is_table else source.lengths
+    lengths = source if isinstance(source, pd.DataFrame) else source.lengths
     shown = lengths.iloc[:, -MOST_PANELS:]
-    rows = composition_rows(shown, None if is_table else source.predicted()[shown.columns])
+    fitted = None if isinstance(source, pd.DataFrame) else source.predicted()[shown.columns]
+    rows = composition_rows(shown, fitted)
     header = alt.Header(title=None, labelFontWeight="bold", labelPadding=2)
     facet = alt.Facet("sample:N", sort=[str(name) for name in shown.columns], header=header)
     size = {"width": 170, "height": 90} if shown.shape[1] > 2 else {"width": 360, "height": 200}
@@ -74,11 +82,18 @@ def length_compositions(source: Any, units: Units = None) -> Chart:
     title = tr("Length compositions") if is_table else tr("Lengths (bars) and fit (line)")
     if shown.shape[1] < lengths.shape[1]:
         title = tr("{title}: the last {count} samples", title=title, count=MOST_PANELS)
-    return finish(chart.resolve_scale(y="independent"), title)
+    return finish(chart.resolve_scale(x="independent", y="independent"), title)
 
 
+@checked
 def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
     """SL50, F/M and SPR by sample, with 95% intervals and the smoothed series.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.lbspr`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -109,10 +124,15 @@ def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
     return finish(alt.hconcat(*panels), alt.Title(fit.title(), subtitle=subtitle))
 
 
+@checked
 def indicator_bands(rows: pd.DataFrame, title: str | None = None) -> Chart:
     """Each indicator's median and 5–95% band by year, against its truth and two references.
 
-    ``rows`` has the columns indicator, year, lower, median, upper, truth, literature and stock.
+    Parameters
+    ----------
+    rows : DataFrame
+        With the columns indicator, year, lower, median, upper, truth, literature and stock.
+    title : str, optional
 
     Examples
     --------

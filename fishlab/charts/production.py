@@ -19,12 +19,20 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.results import Z95
 
 
+@checked
 def production_fit(fit: PellaTomlinsonFit, units: Units = None) -> Chart:
     """Biomass and catch by year, and each regime's surplus curve.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.pella_tomlinson`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------

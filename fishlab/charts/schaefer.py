@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.bsm import BSMFit
+from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.ocom_fit import OCOMFit
-from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.assess.series import index_columns
 from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
@@ -21,14 +21,16 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kinds import checked
 from fishlab.language import tr
 
 
-def _abundance_label(column: str, units: Units) -> str:
+def abundance_label(column: str, units: Units) -> str:
     if column == "biomass":
         return with_unit(tr("Biomass"), "biomass", units)
     if column != "index":
-        return f"{tr('Index')} {column.removeprefix('index').strip('_')}"
+        name = f"{tr('Index')} {column.removeprefix('index').strip('_')}"
+        return with_unit(name, column, units)
     return with_unit(tr("Index"), "cpue", units)
 
 
@@ -39,11 +41,17 @@ def _yearly(series: pd.DataFrame, column: str, title: str) -> Chart:
     )
 
 
+@checked
 def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -> Chart:
     """Catch and abundance by year.
 
-    ``units``, here and in other charts, maps "catch", "biomass", "cpue" and "effort" to the text
-    shown in axis titles.
+    Parameters
+    ----------
+    table : DataFrame
+        As from `fishlab.read_series`.
+    units : dict, optional
+        The text for axis titles, by quantity: "catch", "biomass", "cpue", "effort" or "length".
+    title : str, optional
 
     Examples
     --------
@@ -54,12 +62,19 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
     panels = [_yearly(table, "catch", with_unit(tr("Catch"), "catch", units))]
     for column in (*index_columns(table), "biomass"):
         if column in table and table[column].notna().any():
-            panels.append(_yearly(table, column, _abundance_label(column, units)))
+            panels.append(_yearly(table, column, abundance_label(column, units)))
     return finish(alt.concat(*panels, columns=2), title)
 
 
+@checked
 def index_fit(fit: BSMFit, units: Units = None) -> Chart:
     """The observed and fitted abundance, and the log residuals.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -70,7 +85,7 @@ def index_fit(fit: BSMFit, units: Units = None) -> Chart:
     panels = []
     for column, table in fit.by_index.items():
         rows = table.reset_index()
-        label = _abundance_label(column, units)
+        label = abundance_label(column, units)
         band = fan(rows, label, x=time_axis(), middle="predicted", quartiles=False)
         points = alt.Chart(rows).mark_circle(color=INK, size=45, opacity=1)
         fitted = band + points.encode(x=time_axis(), y="observed:Q")
@@ -82,8 +97,13 @@ def index_fit(fit: BSMFit, units: Units = None) -> Chart:
     return finish(alt.concat(*panels, columns=2))
 
 
+@checked
 def prior_posterior(fit: BSMFit) -> Chart:
     """How far the data moved each parameter from its prior.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`
 
     Examples
     --------
@@ -103,15 +123,23 @@ def prior_posterior(fit: BSMFit) -> Chart:
         rows = pd.DataFrame(dict(zip(names, (prior, posterior), strict=True)), np.exp(middles))
         rows = rows.melt(ignore_index=False).reset_index(names="x")
         title = tr("Starting B/k") if name == "alpha" else name
-        x = alt.X("x:Q", title=title, scale=alt.Scale(zero=False, nice=False)).axis(tickCount=4)
+        x = alt.X("x:Q", title=title, scale=alt.Scale(zero=False, nice=False))
+        x = x.axis(tickCount=3, labelOverlap="greedy", labelSeparation=8, labelFlush=False)
         y = alt.Y("value:Q", title=tr("Density"), axis=alt.Axis(labels=False, ticks=False))
         chart = coloured_lines(rows, x, y, "variable", names[::-1], [BLUE, GREY])
         panels.append(chart.properties(width=170, height=150))
     return finish(alt.concat(*panels, columns=4), tr("Prior and posterior"))
 
 
-def rk_cloud(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
+@checked
+def rk_cloud(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     """Draws of r and k on log scales, with the estimate and its 95% intervals.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -137,8 +165,15 @@ def rk_cloud(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
     return finish(chart.properties(width=440, height=300), title)
 
 
-def catch_and_msy(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
+@checked
+def catch_and_msy(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     """The catches against MSY and its 95% interval.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -153,8 +188,15 @@ def catch_and_msy(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
     return finish(chart.properties(width=560), tr("Catch against MSY (green, with 95% interval)"))
 
 
-def trajectory(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
+@checked
+def trajectory(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     """Biomass, B/Bmsy and F/Fmsy by year, with 95% intervals.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -171,6 +213,14 @@ def trajectory(fit: SchaeferFit | OCOMFit, units: Units = None) -> Chart:
     for name, label in labels.items():
         rows = fit.trajectory[[name, f"{name}_lower", f"{name}_upper"]]
         rows = rows.set_axis(["median", "lower", "upper"], axis=1).reset_index()
+        if name == "f_fmsy":
+            # As a stock nears zero its F has no limit, which would flatten the rest.
+            top = 3 * max(1, rows["median"][np.isfinite(rows["median"])].max())
+            if (rows["upper"] > top).any():
+                label = tr("{name}, cut at {top:.2g}", name=label, top=top)
+                rows[["median", "lower", "upper"]] = rows[["median", "lower", "upper"]].clip(
+                    upper=top
+                )
         rows["reference"] = fit["bmsy"] if name == "b" else 1
         chart = fan(rows, label, x=time_axis(ticks=4), quartiles=False, reference=True)
         panels.append(chart.properties(width=230, height=190))

@@ -5,11 +5,26 @@ import numpy as np
 import pandas as pd
 
 from fishlab.charts.style import GREY, INK, PALETTE, Chart, Source, finish, series_colours
+from fishlab.errors import InputError
+from fishlab.kinds import checked
 from fishlab.language import tr
 
 
+def _check_scores(scores: pd.DataFrame | pd.Series) -> None:
+    values = scores.to_numpy()
+    if values.dtype.kind not in "fiu" or ((values < 0) | (values > 1 + 1e-9)).any():
+        raise InputError(tr("Scores must lie from 0 to 1. Rescale the table with mse.scores."))
+
+
+@checked
 def radar(scores: pd.DataFrame, title: str | None = None) -> Chart:
     """One polygon for each row of scores from 0 (centre, worst) to 1 (rim, best).
+
+    Parameters
+    ----------
+    scores : DataFrame
+        From `fishlab.mse.scores`.
+    title : str, optional
 
     Examples
     --------
@@ -17,6 +32,7 @@ def radar(scores: pd.DataFrame, title: str | None = None) -> Chart:
     >>> radar(table).width
     576
     """
+    _check_scores(scores)
     angles = np.linspace(0, 2 * np.pi, scores.shape[1] + 1)
 
     def polygons(radii: pd.DataFrame) -> pd.DataFrame:
@@ -69,14 +85,22 @@ def score_bars(source: Source, names: list[str], colours: list[str] = PALETTE) -
     )
 
 
+@checked
 def ranking(scores: pd.Series, title: str | None = None) -> Chart:
     """Rules in order of an overall score.
+
+    Parameters
+    ----------
+    scores : Series
+        By rule, from 0 to 1.
+    title : str, optional
 
     Examples
     --------
     >>> ranking(pd.Series({"ramp": 0.7, "constant": 0.5})).title
     'Overall score'
     """
+    _check_scores(scores)
     names = [str(name) for name in scores.index]
     chart = score_bars(pd.DataFrame({"rule": names, "score": scores.to_numpy()}), names)
     return finish(chart.properties(width=400, height=alt.Step(32)), title or tr("Overall score"))

@@ -7,6 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from fishlab import checks
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.style import (
     INK,
@@ -19,6 +20,8 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.errors import InputError
+from fishlab.kinds import checked
 from fishlab.language import again, tr
 from fishlab.mse.measures import Measure, label
 from fishlab.mse.simulation import FAN, Simulation, Window, average
@@ -26,6 +29,16 @@ from fishlab.mse.simulation import fan as quantiles
 
 
 def rule_rows(rules: Mapping[str, Any]) -> pd.DataFrame:
+    if shapeless := [
+        name for name, rule in rules.items() if not callable(getattr(rule, "multiplier", None))
+    ]:
+        raise InputError(
+            tr(
+                "Only a rule of the estimated status has a shape to draw, and these are not: "
+                "{names}.",
+                names=checks.listing(shapeless),
+            )
+        )
     status = np.linspace(0, 2, 81)
     return pd.DataFrame(
         {
@@ -42,8 +55,14 @@ def rule_lines(source: Source, names: Sequence[str], x: str, y: str, **style: An
     return coloured_lines(source, across, up, "rule", names, **style)
 
 
+@checked
 def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = None) -> Chart:
     """How hard each rule fishes at each estimated status; ``x`` and ``y`` are axis titles.
+
+    Parameters
+    ----------
+    rules : dict of `fishlab.mse.ControlRule` or `fishlab.mse.PiecewiseRule`
+    x, y : str, optional
 
     Examples
     --------
@@ -65,6 +84,7 @@ def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = 
     return finish(alt.concat(*panels, columns=5))
 
 
+@checked
 def fans(
     simulation: Simulation,
     quantities: Sequence[str] = ("catch", "biomass", "effort", "cpue"),
@@ -76,8 +96,18 @@ def fans(
 ) -> Chart:
     """The median and the 50% and 90% bands of each quantity under each rule.
 
-    ``references`` maps a quantity to a level, drawn dashed. Ratios to MSY levels get one at 1.
-    ``since`` cuts the history before that year.
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    quantities : sequence of str
+        Series of the simulation.
+    references : dict, optional
+        A level for any quantity, drawn dashed. Ratios to MSY levels get one at 1.
+    units : dict, optional
+        As for `series`.
+    title : str, optional
+    since : int, optional
+        The first year to show.
 
     Examples
     --------
@@ -86,12 +116,15 @@ def fans(
     >>> len(fans(run, ["catch", "b_bmsy"]).vconcat)
     2
     """
-    levels = {"b_bmsy": 1.0, "f_fmsy": 1.0, **(references or {})}
+    levels = {"b_bmsy": 1.0, "f_fmsy": 1.0}
+    for name, level in (references or {}).items():
+        levels[checks.choice("references", name, simulation.series)] = checks.number(name, level)
+    first = -np.inf if since is None else checks.number("since", since, below=simulation.times[-1])
     width = int(np.clip(720 / len(simulation.rules), 120, 400))
     rows = []
     for i, quantity in enumerate(quantities):
         table = simulation.quantiles(quantity).assign(reference=levels.get(quantity))
-        table = table[table["time"] >= (-np.inf if since is None else since)]
+        table = table[table["time"] >= first]
         x = time_axis("time", ticks=3)
         if i < len(quantities) - 1:
             x = x.title(None)
@@ -106,6 +139,7 @@ def fans(
     return finish(alt.vconcat(*rows, spacing=8), heading)
 
 
+@checked
 def box_plots(
     simulation: Simulation,
     quantities: Sequence[str] = ("catch", "cpue", "f_fmsy", "b_bmsy"),
@@ -114,6 +148,16 @@ def box_plots(
     units: Units = None,
 ) -> Chart:
     """The spread of each quantity over replicates and the years of ``window``.
+
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    quantities : sequence of str
+        Series of the simulation.
+    window : int or (first, last), optional
+        The years; by default, all that are managed.
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------
@@ -144,8 +188,14 @@ def box_plots(
     return finish(alt.hconcat(*panels), title)
 
 
+@checked
 def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     """The probability of each event, step by step, under each rule.
+
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    measures : sequence of fishlab.mse.Measure
 
     Examples
     --------
@@ -166,6 +216,7 @@ def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     return finish(alt.concat(*panels, columns=3))
 
 
+@checked
 def cumulative_risk(
     simulation: Simulation,
     quantities: Sequence[str] = ("advice", "b_bmsy"),
@@ -174,6 +225,16 @@ def cumulative_risk(
     units: Units = None,
 ) -> Chart:
     """The risk profile: the probability of being at or below each value, under each rule.
+
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    quantities : sequence of str
+        Series of the simulation.
+    window : int or (first, last), optional
+        The years; by default, all that are managed.
+    units : dict, optional
+        As for `series`.
 
     Examples
     --------

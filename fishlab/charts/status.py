@@ -4,9 +4,11 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from fishlab.assess.bsm import BSMFit
+from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, OCOMFit, phase_names
-from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.simulation import Simulation, Window
 
@@ -81,8 +83,13 @@ def path_rows(x: pd.Series, y: pd.Series) -> pd.DataFrame:
     return pd.concat([path, path.iloc[[0, -1]].assign(role="mark")], ignore_index=True)
 
 
-def kobe(fit: SchaeferFit | OCOMFit) -> Chart:
+@checked
+def kobe(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
     """An assessed stock's path through the Kobe plot, with draws of its last year.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
 
     Examples
     --------
@@ -98,8 +105,13 @@ def kobe(fit: SchaeferFit | OCOMFit) -> Chart:
     return finish(chart.properties(width=440, height=340), title)
 
 
-def phase_diagram(fit: OCOMFit | SchaeferFit) -> Chart:
+@checked
+def phase_diagram(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
     """A stock's path through the zones of Chile's fisheries law.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
 
     Examples
     --------
@@ -120,8 +132,15 @@ def phase_diagram(fit: OCOMFit | SchaeferFit) -> Chart:
     return finish(chart.properties(width=620, height=320), tr("Phase diagram"))
 
 
+@checked
 def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
     """Where each rule leaves the stock: replicates' means over ``window``, and the median's path.
+
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    window : int or (first, last), optional
+        The years; by default, all that are managed.
 
     Examples
     --------

@@ -5,6 +5,7 @@ from typing import Any
 
 import altair as alt
 
+from fishlab import checks
 from fishlab.language import tr
 
 Chart = Any
@@ -18,6 +19,7 @@ SKY, PINK, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
 INK, GREY = "#222222", "#6E6E6E"
 PALETTE = [RED, ORANGE, SKY, GREEN, PINK, BLUE, GREY, INK]
 DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [1, 0], [7, 3], [2, 2], [9, 3, 2, 3]]
+WITH_UNITS = ("catch", "biomass", "cpue", "index", "effort", "length", "mean_length", "advice")
 WIDTH, HEIGHT = 340, 220
 
 
@@ -60,6 +62,8 @@ def finish(chart: Chart, title: str | None = None) -> Chart:
 
 
 def with_unit(label: str, quantity: str, units: Units) -> str:
+    if units and not any(key == quantity or str(key).startswith(WITH_UNITS) for key in units):
+        checks.choice("units", next(iter(units)), WITH_UNITS)
     return f"{label} ({units[quantity]})" if units and quantity in units else label
 
 
@@ -89,7 +93,10 @@ def series_colours(
 
     encodings = {"color": alt.Color(f"{field}:N", scale=scale(colours), legend=legend)}
     if dashes:
-        encodings["strokeDash"] = alt.StrokeDash(f"{field}:N", scale=scale(DASHES), legend=legend)
+        # Apps draw the user's own rule last, in blue, over a solid line.
+        own = len(colours) == len(names) and colours[-1] == BLUE
+        pattern = [*DASHES[: len(names) - 1], DASHES[0]] if own else DASHES
+        encodings["strokeDash"] = alt.StrokeDash(f"{field}:N", scale=scale(pattern), legend=legend)
     return encodings
 
 

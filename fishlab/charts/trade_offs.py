@@ -10,6 +10,7 @@ import pandas as pd
 from fishlab import checks
 from fishlab.charts.scores import shaded_table
 from fishlab.charts.style import BLUE, GREY, Chart, Source, finish
+from fishlab.kinds import checked
 from fishlab.language import again, tr
 from fishlab.mse.comparing import pareto
 from fishlab.mse.measures import Measure
@@ -22,8 +23,16 @@ def _row_names(table: pd.DataFrame) -> list[str]:
     return [", ".join(map(str, n)) if isinstance(n, tuple) else str(again(n)) for n in table.index]
 
 
+@checked
 def quilt(table: pd.DataFrame, measures: Mapping[str, Measure], title: str | None = None) -> Chart:
     """A performance table, shaded within each column from worst (orange) to best (blue).
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `fishlab.mse.performance` or `fishlab.mse.sweep`.
+    measures : dict of fishlab.mse.Measure
+    title : str, optional
 
     Examples
     --------
@@ -34,7 +43,7 @@ def quilt(table: pd.DataFrame, measures: Mapping[str, Measure], title: str | Non
     texts: dict[str, pd.Series] = {}
     ranks = {}
     for name, measure in measures.items():
-        values = table[name]
+        values = table[checks.choice("measure", name, table.columns)]
         heading = "\n".join(textwrap.wrap(again(measure.caption), 17))
         heading += " " * sum(known.rstrip() == heading for known in texts)
         texts[heading] = values.map(
@@ -86,8 +95,17 @@ def front_and_points(source: Source, x: str, y: str, labelled: bool = True) -> C
     return alt.layer(*layers)
 
 
+@checked
 def trade_off(table: pd.DataFrame, measures: Mapping[str, Measure], x: str, y: str) -> Chart:
     """Two measures for each rule or setting. A line joins the Pareto front.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `fishlab.mse.performance` or `fishlab.mse.sweep`.
+    measures : dict of fishlab.mse.Measure
+    x, y : str
+        Two of the measures.
 
     Examples
     --------

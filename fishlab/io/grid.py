@@ -52,6 +52,8 @@ def read_grids(
     name, content = read_content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         grids = _workbook_grids(name, content, sheet)
+    elif sheet not in (None, 0):
+        raise InputError(tr("{file} is text, and has no sheets. Leave out sheet.", file=name))
     else:
         text = content if isinstance(content, str) else decode(name, content, encoding)
         grids = [_text_grid(name, text.lstrip("\ufeff"))]

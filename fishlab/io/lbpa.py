@@ -19,6 +19,10 @@ def read_lbpa(source: Any) -> dict[str, Any]:
 
     Both are read by position. In a ``.dat`` file a negative phase fixes that parameter.
 
+    Parameters
+    ----------
+    source : path or upload
+
     Returns
     -------
     dict

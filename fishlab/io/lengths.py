@@ -116,6 +116,8 @@ def read_lengths(
         else:
             table, found, notes = _side_by_side(grid, options)
         table.attrs = {"source": grid.name, "layout": found, "notes": notes}
+        if len(headings := set(_length_headings(grid))) == 1 and found != "raw":
+            table.attrs["headings"] = {"length": headings.pop()}
         return table
 
     return only_table(read_grids(source, sheet, encoding), read)
@@ -123,8 +125,12 @@ def read_lengths(
 
 def names_lengths(grid: Grid) -> bool:
     """Whether some heading says that the table is of lengths."""
+    return bool(_length_headings(grid))
+
+
+def _length_headings(grid: Grid) -> list[str]:
     cells = (cell for row in grid.rows[:HEADER_SEARCH_ROWS] for cell in row)
-    return any(re.match(rf"(?:{_LENGTH})\b", plain(cell)) for cell in cells)
+    return [str(cell) for cell in cells if re.match(rf"(?:{_LENGTH})\b", plain(cell))]
 
 
 def _is_long(grid: Grid, options: _Options) -> bool:

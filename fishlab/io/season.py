@@ -30,6 +30,7 @@ COLUMNS = [
         False,
     ),
 ]
+STEPS = {"day": "days?|dia", "month": "months?|mes"}
 GRAMS = {"g": 1, "gr": 1, "gramos": 1, "grams": 1, "kg": 1e3, "kilos": 1e3, "kilogramos": 1e3}
 GRAMS |= dict.fromkeys(["t", "ton", "tons", "tonnes", "toneladas"], 1e6) | {"lb": 453.59237}
 
@@ -44,13 +45,19 @@ def read_season(
 ) -> pd.DataFrame:
     """Read a table with one row for each day, week or month of a season.
 
-    The arguments are those of `read_series`. A heading that names another unit of weight, such
-    as "Captura (t)", is converted, and ``attrs["notes"]`` says so.
+    A heading that names another unit of weight, such as "Captura (t)", is converted, and
+    ``attrs["notes"]`` says so.
+
+    Parameters
+    ----------
+    source, columns, sheet, decimal, encoding
+        As for `read_series`.
 
     Returns
     -------
     DataFrame
         ``step``, ``effort``, ``catch`` (kg) and ``mean_weight`` (g); a second fleet's end in 2.
+        ``attrs["step"]`` is "day", "week" or "month", by the heading; pass it to `depletion`.
 
     Examples
     --------
@@ -73,7 +80,9 @@ def read_season(
                 )
         with in_file(grid):
             season = check_season(table).table
-        season.attrs = table.attrs
+        heading = plain(table.attrs["headings"]["step"])
+        steps = (name for name, pattern in STEPS.items() if re.match(rf"({pattern})\b", heading))
+        season.attrs = table.attrs | {"step": next(steps, "week")}
         return season
 
     return only_table(read_grids(source, sheet, encoding), read)

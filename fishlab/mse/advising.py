@@ -62,6 +62,10 @@ def one_replicate(rule: Rule) -> Rule:
 
     Its series are then (time,). It runs once for each replicate, so it is slower.
 
+    Parameters
+    ----------
+    rule : callable
+
     Examples
     --------
     >>> from fishlab import mse

@@ -35,8 +35,12 @@ class Recruitment:
 
     Examples
     --------
-    >>> Recruitment(sd=0.4, autocorrelation=0.47).bias_correction
-    True
+    >>> from fishlab import mse
+    >>> from fishlab.studies import sole
+    >>> model = AgeModel(sole.population(), Recruitment(sd=0.4))
+    >>> run = mse.simulate(model, {"shut": lambda data: mse.Advice("f", 0)}, years=1, seed=1)
+    >>> np.log(run["recruits"][..., -1]).std().round(1).item()
+    0.4
     """
 
     sd: float = 0.0
@@ -87,7 +91,9 @@ class AgeModel:
     past_catch : array (step, fleet), optional
         Or the catches, from which F is solved. With neither, it is one step at ``start_f``.
     start_f : float
-        The history starts from the equilibrium at this F, or from ``start_numbers`` (age,).
+        The history starts from the equilibrium at this F.
+    start_numbers : array (age,) or (draw, age), optional
+        Or from these numbers.
     past_recruitment : Recruitment, optional
         For the history, if it differs. The deviations then start afresh with management.
     bmsy, fmsy : float or array (draw,), optional
@@ -139,7 +145,8 @@ class AgeModel:
             elif name in ("bmsy", "fmsy", "q", "max_f") and value is not None:
                 checks.numbers(name, value, above=0)
         checks.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
-        check_drift(self.creep, self.shift)
+        checks.whole("last_year", self.last_year)
+        check_drift(self.creep, self.shift, self.last_year)
         if (self.edges is not None or self.length_key is not None) and np.shape(self.length_key)[
             -2:
         ] != (ages, np.size(self.edges) - 1):

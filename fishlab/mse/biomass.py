@@ -67,7 +67,7 @@ class BiomassModel:
     def __post_init__(self) -> None:
         checks.number("process_sd", self.process_sd, at_least=0, at_most=MAX_SD)
         checks.whole("last_year", self.last_year)
-        check_drift(self.creep, self.shift)
+        check_drift(self.creep, self.shift, self.last_year)
         if self.past_biomass is not None or self.past_catch is not None:
             years = checks.numbers("past_biomass", self.past_biomass, above=0).shape[-1:]
             if checks.numbers("past_catch", self.past_catch, at_least=0).shape != years:
@@ -80,6 +80,8 @@ class BiomassModel:
             raise InputError(
                 tr("The draws of r, k, biomass, q and catch must all have the same length.")
             )
+        checks.number("r", float(np.median(np.asarray(self.r))), at_most=5)
+        checks.number("biomass / k", float(np.median(np.divide(self.biomass, self.k))), at_most=3)
 
     @classmethod
     def from_fit(
@@ -92,7 +94,7 @@ class BiomassModel:
         """
         if not isinstance(fit, SchaeferFit):
             raise InputError(
-                tr("This needs the result of bsm, not {kind}.", kind=type(fit).__name__)
+                tr("This needs the result of bsm or cmsy, not {kind}.", kind=type(fit).__name__)
             )
         k = fit.draws["k"].to_numpy()
         if history:

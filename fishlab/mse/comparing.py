@@ -6,15 +6,26 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
+from fishlab.kinds import checked
 from fishlab.mse.measures import Measure, jackknife_error
 from fishlab.mse.simulation import Simulation, Window
 from fishlab.results import Z95
 
 
+@checked
 def monte_carlo_error(
     simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
 ) -> pd.DataFrame:
     """The standard error of each entry of `performance`, by the jackknife over replicates.
+
+    With θᵢ the measure without replicate i of n, it is √((n − 1)/n · Σ(θᵢ − mean θ)²).
+
+    Parameters
+    ----------
+    simulation : Simulation
+    measures : dict of Measure
+    window : int or (first, last), optional
+        The years; by default, all that are managed.
 
     Examples
     --------
@@ -27,6 +38,7 @@ def monte_carlo_error(
     return pd.DataFrame(errors, pd.Index(simulation.rules, name="rule"))
 
 
+@checked
 def enough_replicates(
     simulation: Simulation,
     measures: Mapping[str, Measure],
@@ -37,6 +49,14 @@ def enough_replicates(
 
     Errors are absolute for a probability, and otherwise relative to the largest rule's value.
     They fall as 1/√n. No probability is taken as surer than 1/n, since an event may yet happen.
+
+    Parameters
+    ----------
+    simulation : Simulation
+    measures : dict of Measure
+    window : int or (first, last), optional
+        The years; by default, all that are managed.
+    tolerance : float
 
     Returns
     -------
@@ -77,8 +97,15 @@ def enough_replicates(
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("measure")
 
 
+@checked
 def pareto(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.Series:
     """True for each rule that no other matches on all these measures and beats on one.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `performance` or `sweep`.
+    measures : dict of Measure
 
     Examples
     --------

@@ -37,6 +37,11 @@ def _before_management(data: Data, name: str) -> Array:
     return np.take(years, range(max(1, years.shape[axis] - data.managed_years)), axis)
 
 
+def _last_lengths(data: Data, linf: float) -> tuple[Array, Array]:
+    data.class_edges(linf)
+    return data.midpoints, data.yearly("lengths", 1)[..., 0, :]
+
+
 def _usual_lc(data: Data) -> Array:
     midpoints = data.midpoints
     pooled = _before_management(data, "lengths")[..., -POOLED_YEARS:, :].sum(axis=-2)
@@ -63,8 +68,12 @@ class RfbRule:
 
     Examples
     --------
-    >>> RfbRule(linf=48.9, k=0.22).multiplier
-    0.9
+    >>> index, lengths = np.array([4, 4, 4, 2, 2]), np.array([[5, 5, 0]] * 5)
+    >>> series = {"catch": np.array([100]), "index": index, "lengths": lengths}
+    >>> data = Data(series, 2025, np.array(np.nan), edges=np.array([15, 25, 35, 45]))
+    >>> rule = RfbRule(linf=50, k=0.22, mk=1, trigger=4)
+    >>> float(rule(data).value.round(2))  # 100 × 0.5 × 25/30 × 0.5 × 0.9
+    18.75
     """
 
     linf: float
@@ -93,7 +102,7 @@ class RfbRule:
         index = data.yearly("index", 5)
         trigger = self.trigger or 1.4 * np.nanmin(_before_management(data, "index"), axis=-1)
         lc = self.lc or _usual_lc(data)
-        midpoints, counts = data.midpoints, data.yearly("lengths", 1)[..., 0, :]
+        midpoints, counts = _last_lengths(data, self.linf)
         return {
             "r": index_ratio(index),
             "f": length_ratio(counts, midpoints, lc, self.linf, self.mk),
@@ -113,8 +122,13 @@ class RfbRule:
 class IndexRatioRule:
     """Catch = A·multiplier·(recent index / earlier index)^gain (Jardim et al. 2015).
 
-    A is the advice in force. ``recent`` and ``earlier`` are numbers of years. The rule holds a
-    stock where it is, good or bad.
+    A is the advice in force. The rule holds a stock where it is, good or bad.
+
+    Parameters
+    ----------
+    multiplier, gain : float
+    recent, earlier : int
+        The number of years in each mean.
 
     Examples
     --------
@@ -144,10 +158,20 @@ class IndexRatioRule:
 class MeanLengthRule:
     """Catch = A·multiplier·(Lmean / L(F=M))^gain (Jardim et al. 2015), with Lc as in `RfbRule`.
 
+    A is the advice in force.
+
+    Parameters
+    ----------
+    linf, mk : float
+        They set L(F=M), as in `fishlab.lbi`.
+    multiplier, gain : float
+
     Examples
     --------
-    >>> MeanLengthRule(linf=48.9).mk
-    1.5
+    >>> series = {"catch": np.array([100]), "lengths": np.array([[5, 5, 0]])}
+    >>> data = Data(series, 2025, np.array(np.nan), edges=np.array([15, 25, 35, 45]))
+    >>> float(MeanLengthRule(linf=50, mk=1)(data).value.round())  # 100 × 25 cm / 30 cm
+    83.0
     """
 
     linf: float
@@ -162,7 +186,7 @@ class MeanLengthRule:
         checks.number("gain", self.gain, at_least=0, at_most=10)
 
     def __call__(self, data: Data) -> Advice:
-        midpoints, counts = data.midpoints, data.yearly("lengths", 1)[..., 0, :]
+        midpoints, counts = _last_lengths(data, self.linf)
         ratio = length_ratio(counts, midpoints, _usual_lc(data), self.linf, self.mk)
         return Advice("catch", data.current("catch") * self.multiplier * ratio**self.gain)
 

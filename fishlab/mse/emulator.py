@@ -132,7 +132,10 @@ def fit_emulator(true: Any, estimated: Any = None) -> EmulatorFit:
             true["b_bmsy"][..., decisions - 1],
             true["estimated_status"][..., decisions],
         )
-    x, y = (np.asarray(values, dtype=float).ravel() for values in (true, estimated))
+    try:
+        x, y = (np.asarray(values, dtype=float).ravel() for values in (true, estimated))
+    except (TypeError, ValueError):
+        raise InputError(tr("Give a Simulation, or true and estimated numbers.")) from None
     usable = (x > 0) & (y > 0) if x.shape == y.shape else np.zeros(0, dtype=bool)
     if usable.sum() < 10 or np.ptp(x[usable]) == 0:
         raise InputError(

@@ -12,6 +12,8 @@ from fishlab.mse.noise import Noise
 from fishlab.numerics import Array
 
 MAX_SD = 3
+# A share, so a larger number must be a percentage.
+MOST_REPORTED = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class Observation:
         The share of each age in each length class. With it, an age-structured model also gives
         ``data.lengths``, as (replicate, time, class). By default, the model's own.
     sample_size : int, optional
-        Fish measured in each step. By default, the whole catch.
+        Fish measured in each step, in a model that has lengths. By default, the whole catch.
     reported : float
         The share of the catch that is reported.
     by_fleet : bool
@@ -36,8 +38,11 @@ class Observation:
 
     Examples
     --------
-    >>> Observation(index_sd=0.15).index_sd
-    0.15
+    >>> from fishlab import mse
+    >>> stock, rules = mse.BiomassModel(0.8, 100, 50), {"quota": lambda d: mse.Advice("catch", 10)}
+    >>> run = mse.simulate(stock, rules, observation=Observation(reported=0.8), replicates=1)
+    >>> run["catch"][0, 0, -1].round(6).item(), run.observed["catch"][0, 0, -1].round(6).item()
+    (10.0, 8.0)
     """
 
     index_sd: float = 0.0
@@ -50,7 +55,7 @@ class Observation:
     def __post_init__(self) -> None:
         checks.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
         checks.number("hyperstability", self.hyperstability, above=0, at_most=5)
-        checks.number("reported", self.reported, above=0)
+        checks.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
         if self.sample_size is not None:
             checks.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
 
@@ -89,14 +94,23 @@ class Observation:
 class Implementation:
     """A fleet that realises the advice times e^η, with η ~ Normal(0, sd).
 
-    ``seasonal`` multiplies the advice in each step of the year, and ``overage`` in all: 1.25 is a
-    fleet that takes a quarter more than it should. A catch limit binds only the share that is
-    ``reported``; effort and F are not affected by it.
+    Parameters
+    ----------
+    sd : float
+    seasonal : sequence of float
+        Multiplies the advice in each step of the year.
+    overage : float
+        Multiplies it in all: 1.25 is a fleet that takes a quarter more than it should.
+    reported : float
+        A catch limit binds only this share of the catch; effort and F are not affected.
 
     Examples
     --------
-    >>> Implementation(sd=0.03).sd
-    0.03
+    >>> from fishlab import mse
+    >>> stock, rules = mse.BiomassModel(0.8, 100, 50), {"quota": lambda d: mse.Advice("catch", 10)}
+    >>> run = mse.simulate(stock, rules, implementation=Implementation(overage=1.25))
+    >>> run["catch"][0, 0, -1].round(6).item()
+    12.5
     """
 
     sd: float = 0.0
@@ -107,7 +121,7 @@ class Implementation:
     def __post_init__(self) -> None:
         checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
         checks.number("overage", self.overage, at_least=0)
-        checks.number("reported", self.reported, above=0)
+        checks.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
         checks.numbers("seasonal", self.seasonal, at_least=0)
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:

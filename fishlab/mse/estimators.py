@@ -25,8 +25,11 @@ class CpueEstimator:
 
     Examples
     --------
-    >>> CpueEstimator(cpue_msy=20.1, effort_msy=1.1).cpue_msy
-    20.1
+    >>> from fishlab import mse
+    >>> stock, manager = mse.BiomassModel(0.8, 100, 25, q=0.4), CpueEstimator(20, effort_msy=1)
+    >>> run = mse.simulate(stock, {"ramp": mse.ControlRule()}, estimator=manager, years=1)
+    >>> run["estimated_status"][0, 0, -1].item()
+    0.5
     """
 
     cpue_msy: float
@@ -57,8 +60,12 @@ class OcomEstimator:
 
     Examples
     --------
-    >>> OcomEstimator(r=(0.45, 0.92)).risk
-    0.5
+    >>> from fishlab import mse
+    >>> from fishlab.studies import reineta
+    >>> stock, ocom = reineta.operating_model("catches"), OcomEstimator(r=(0.45, 0.92))
+    >>> run = mse.simulate(stock, {"A": reineta.RULES["A"]}, estimator=ocom, years=1, seed=1)
+    >>> np.median(run["estimated_fmsy"][..., -1]).round(1).item()
+    0.3
     """
 
     r: tuple[float, float]

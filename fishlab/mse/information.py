@@ -23,10 +23,17 @@ Names that start with an underscore are for the observation model, and are not k
 class Advice:
     """A rule's decision: an effort, a fishing mortality or a catch, for each replicate.
 
+    Parameters
+    ----------
+    kind : {"effort", "f", "catch"}
+    value : float or array (replicate,)
+
     Examples
     --------
-    >>> Advice("catch", 20.0)
-    Advice(kind='catch', value=20.0)
+    >>> from fishlab import mse
+    >>> rules = {"effort": lambda data: Advice("effort", 20)}
+    >>> mse.simulate(mse.BiomassModel(0.8, 100, 50, q=0.01), rules)["f"][0, 0, -1].item()
+    0.2
     """
 
     kind: Kind
@@ -82,6 +89,8 @@ class Data:
 
     Attributes
     ----------
+    series : dict
+        The observed series, by name.
     year : float
         The year being decided.
     previous : array (replicate,)
@@ -143,10 +152,20 @@ class Data:
             level = level / np.maximum(self.yearly("index", 1)[..., 0], 1e-300)
         return np.where(np.isnan(self.previous), level, self.previous)
 
-    def class_edges(self) -> Array:
+    def class_edges(self, linf: float | None = None) -> Array:
+        """``linf``, if given, must be in the unit of the classes."""
         if self.edges is None or "lengths" not in self.series:
             raise InputError(
                 tr("This needs lengths. Use an AgeModel that has edges and a length_key.")
+            )
+        if linf is not None and not 0.2 < linf / self.edges[-1] < 3:
+            raise InputError(
+                tr(
+                    "Linf is {linf:g} but the length classes reach {last:g}. Give both in one "
+                    "unit.",
+                    linf=linf,
+                    last=self.edges[-1],
+                )
             )
         return self.edges
 

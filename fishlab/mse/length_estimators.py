@@ -55,8 +55,12 @@ class LbpaEstimator:
 
     Examples
     --------
-    >>> life = dict(linf=10.3, k=0.38, m=0.64, l50=6.6, l95=8.95, weight=(0.013, 2.92))
-    >>> LbpaEstimator(np.arange(3, 13), life, {"lr": (6.5, 0.2)}, fmsy=1.6).target
+    >>> from fishlab import mse
+    >>> stock = mse.life_history_model(50, 0.2, 0.3, l50=26, depletion=0.35, recruitment_sd=0)
+    >>> life = dict(linf=50, k=0.2, m=0.3, l50=26, l95=29.9, weight=(1, 3))
+    >>> lbpa = LbpaEstimator(stock.edges, life, {"l50": (26, 0.2), "lr": (9, 0.1)}, fmsy=0.3)
+    >>> run = mse.simulate(stock, {"spr": mse.SprRule()}, estimator=lbpa, years=1, replicates=1)
+    >>> run["estimated_spr"][0, 0, -1].round(1).item()
     0.4
     """
 
@@ -111,8 +115,12 @@ class LbiEstimator:
 
     Examples
     --------
-    >>> LbiEstimator(linf=48.9, lmat=26).indicator
-    'lmean_lfem'
+    >>> from fishlab import mse
+    >>> stock = mse.life_history_model(50, 0.2, 0.3, l50=26, depletion=0.1, recruitment_sd=0)
+    >>> lbi, rules = LbiEstimator(linf=50, lmat=26), {"ramp": mse.ControlRule()}
+    >>> run = mse.simulate(stock, rules, estimator=lbi, years=1, replicates=1)
+    >>> bool(run["estimated_status"][0, 0, -1] < 1)
+    True
     """
 
     linf: float
@@ -130,6 +138,7 @@ class LbiEstimator:
         )
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
+        data.class_edges(self.linf)
         midpoints = data.midpoints
         counts = data.yearly("lengths", 1).reshape(-1, len(midpoints))
         ratio = indicators(counts, midpoints, self.linf, self.lmat, self.mk)[self.indicator]
@@ -154,7 +163,11 @@ class LbsprEstimator:
 
     Examples
     --------
-    >>> LbsprEstimator(linf=48.9, mk=1.41, l50=26, l95=27.5).target
+    >>> from fishlab import mse
+    >>> stock = mse.life_history_model(50, 0.2, 0.3, l50=26, depletion=0.35, recruitment_sd=0)
+    >>> lbspr = LbsprEstimator(linf=50, mk=1.5, l50=26, l95=29.9)
+    >>> run = mse.simulate(stock, {"spr": mse.SprRule()}, estimator=lbspr, years=1, replicates=1)
+    >>> run["estimated_spr"][0, 0, -1].round(1).item()
     0.4
     """
 
@@ -177,7 +190,7 @@ class LbsprEstimator:
         return Biology(self.linf, self.mk, self.l50, self.l95, self.cv_linf)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
-        biology, edges = self.biology(), data.class_edges()
+        biology, edges = self.biology(), data.class_edges(self.linf)
         counts = data.yearly("lengths", int(self.years)).sum(axis=-2)
         counts, edges = padded(counts, edges, biology.largest)
         sampled = counts.sum(axis=-1) > 0

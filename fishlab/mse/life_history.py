@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fishlab import checks
+from fishlab.assess.lengths import check_maturity
 from fishlab.biology import curves
 from fishlab.biology.population import Population
 from fishlab.errors import InputError
@@ -65,8 +66,12 @@ def life_history_model(
     """
     linf = checks.number("linf", linf, above=0)
     k, m = checks.number("k", k, above=0), checks.number("m", m, above=0, at_most=20)
-    l50 = checks.number("l50", l50, above=0, below=linf)
-    gear = l50 if gear_l50 is None else checks.number("gear_l50", gear_l50, above=0, below=linf)
+    l50 = check_maturity("l50", l50, linf)
+    gear = (
+        l50
+        if gear_l50 is None
+        else checks.number("gear_l50", gear_l50, above=linf / 10, below=linf)
+    )
     if steps_per_year is None:
         steps_per_year = next((n for n in (1, 4) if m / n <= MOST_M_PER_STEP), 12)
     steps = checks.whole("steps_per_year", steps_per_year, at_least=1, at_most=52)
@@ -87,6 +92,8 @@ def life_history_model(
                 lowest=lowest,
             )
         )
+    for name in options:
+        checks.choice("option", name, [*AgeModel.__dataclass_fields__][2:])
     edges = np.linspace(0, 1.4 * linf, 57)
     fields: dict[str, Any] = {
         "past_f": np.full(HISTORY_YEARS * steps, F),

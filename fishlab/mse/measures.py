@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishlab import checks
 from fishlab.errors import InputError
+from fishlab.kinds import checked
 from fishlab.language import again, tr
 from fishlab.mse.simulation import Simulation, Window
 from fishlab.numerics import Array
@@ -64,6 +65,9 @@ class Measure:
     better: Better
     threshold: tuple[float | None, float | None] = (None, None)
     window: Window = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "better", checks.choice("better", self.better, ("high", "low")))
 
     def over(self, window: int | tuple[int, int]) -> "Measure":
         """The same measure over one year, or from a first to a last."""
@@ -140,6 +144,15 @@ def probability(
 ) -> Measure:
     """The share of replicates and steps with ``quantity`` below or above a threshold, or between.
 
+    Parameters
+    ----------
+    quantity : str
+        A series of the simulation, such as "catch" or "b_bmsy".
+    below, above : float, optional
+        At least one of them.
+    better : {"high", "low"}
+        "low" makes it a risk.
+
     Examples
     --------
     >>> probability("b_bmsy", above=0.9, below=1.25, better="high").caption
@@ -148,6 +161,9 @@ def probability(
     name = label(quantity)
     if below is None and above is None:
         raise InputError(tr("A probability needs a threshold: give below, above or both."))
+    lowest = None if above is None else checks.number("above", above)
+    if below is not None:
+        checks.number("below", below, above=lowest)
     if above is None:
         caption = tr("P({name} < {below:.3g})", name=name, below=below)
     elif below is None:
@@ -168,8 +184,11 @@ def kobe_green() -> Measure:
 
     Examples
     --------
-    >>> kobe_green().better
-    'high'
+    >>> from fishlab import mse
+    >>> rules = {"light": lambda d: mse.Advice("f", 0.2), "heavy": lambda d: mse.Advice("f", 0.5)}
+    >>> run = mse.simulate(mse.BiomassModel(r=0.8, k=100, biomass=50), rules, years=60)
+    >>> kobe_green()(run).tolist()
+    [1.0, 0.0]
     """
 
     def green(simulation: Simulation, steps: slice) -> Array:
@@ -182,10 +201,19 @@ def kobe_green() -> Measure:
 def mean(quantity: str, better: Better = "high") -> Measure:
     """The mean of ``quantity``.
 
+    Parameters
+    ----------
+    quantity : str
+        A series of the simulation, such as "catch" or "b_bmsy".
+    better : {"high", "low"}
+
     Examples
     --------
-    >>> mean("catch").caption
-    'Catch'
+    >>> from fishlab import mse
+    >>> rules = {"light": lambda d: mse.Advice("f", 0.2), "heavy": lambda d: mse.Advice("f", 0.5)}
+    >>> run = mse.simulate(mse.BiomassModel(r=0.8, k=100, biomass=50), rules, years=60)
+    >>> mean("catch")(run, window=60).round(2).tolist()
+    [15.0, 18.75]
     """
     return Measure(label(quantity), lambda run, steps: run[quantity][..., steps], "mean", better)
 
@@ -193,10 +221,17 @@ def mean(quantity: str, better: Better = "high") -> Measure:
 def variation(quantity: str) -> Measure:
     """The coefficient of variation of ``quantity``, over replicates and steps together.
 
+    Parameters
+    ----------
+    quantity : str
+        A series of the simulation, such as "catch" or "b_bmsy".
+
     Examples
     --------
-    >>> variation("catch").caption
-    'Catch CV'
+    >>> from fishlab import mse
+    >>> rules = {"by turns": lambda data: mse.Advice("catch", 5 if data.year % 2 else 15)}
+    >>> variation("catch")(mse.simulate(mse.BiomassModel(0.8, 100, 80), rules)).round(2).tolist()
+    [0.5]
     """
     return Measure(tr("{name} CV", name=label(quantity)), mean(quantity).values, "cv", "low")
 
@@ -204,10 +239,19 @@ def variation(quantity: str) -> Measure:
 def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> Measure:
     """AAV = 100·Σ|C[t+1] − C[t]|/ΣC[t] by replicate: its mean, or P(AAV < limit).
 
+    Parameters
+    ----------
+    quantity : str
+        A series of the simulation, such as "catch" or "b_bmsy".
+    limit : float, optional
+        In percent.
+
     Examples
     --------
-    >>> annual_variation(limit=15).caption
-    'P(AAV < 15%)'
+    >>> from fishlab import mse
+    >>> rules = {"by turns": lambda data: mse.Advice("catch", 5 if data.year % 2 else 15)}
+    >>> annual_variation()(mse.simulate(mse.BiomassModel(0.8, 100, 80), rules)).round().tolist()
+    [90.0]
     """
 
     def aav(simulation: Simulation, steps: slice) -> Array:
@@ -221,6 +265,8 @@ def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> 
 
     if limit is None:
         return Measure(tr("AAV (%)"), aav, "mean", "low")
+    if checks.number("limit", limit, above=0) < 1:
+        raise InputError(tr("limit is in percent: write 15 for 15%."))
     return Measure(
         tr("P(AAV < {limit:g}%)", limit=limit), aav, "probability", "high", (None, limit)
     )
@@ -243,12 +289,18 @@ def standard_measures() -> dict[str, Measure]:
     }
 
 
+@checked
 def performance(
     simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
 ) -> pd.DataFrame:
     """A table with one row for each rule and one column for each measure.
 
-    ``window`` is a year or (first, last); by default, all managed years.
+    Parameters
+    ----------
+    simulation : Simulation
+    measures : dict of Measure
+    window : int or (first, last), optional
+        The years; by default, all that are managed.
 
     Examples
     --------
@@ -262,18 +314,28 @@ def performance(
     return pd.DataFrame(values, pd.Index(simulation.rules, name="rule"), list(measures))
 
 
+@checked
 def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame:
     """Rescale a performance table so that 1 is best and 0 is worst.
 
     A probability stays, or becomes its complement if it is a risk. A mean is divided by the
     table's largest. A CV becomes 1/(1 + CV).
 
+    Parameters
+    ----------
+    table : DataFrame
+        From `performance`.
+    measures : dict of Measure
+
     Examples
     --------
     >>> scores(pd.DataFrame({"yield": [10.0, 20.0]}), {"yield": mean("catch")})["yield"].tolist()
     [0.5, 1.0]
     """
-    columns = {name: measure.score(table[name].to_numpy()) for name, measure in measures.items()}
+    columns = {
+        name: measure.score(table[checks.choice("measure", name, table.columns)].to_numpy())
+        for name, measure in measures.items()
+    }
     return pd.DataFrame(columns, index=table.index)
 
 

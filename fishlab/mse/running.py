@@ -10,6 +10,7 @@ from fishlab import checks
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.mse.advising import Rule, Schedule
+from fishlab.mse.drift import MAX_YEARS
 from fishlab.mse.errors import Implementation, Observation
 from fishlab.mse.information import Record
 from fishlab.mse.loop import Estimator, Fleet, Loop, OperatingModel
@@ -18,7 +19,6 @@ from fishlab.mse.simulation import Simulation
 
 CHUNK = 1000
 MAX_REPLICATES = 100_000
-MAX_YEARS = 300
 MAX_CELLS = 30_000_000
 
 Progress = Callable[[float], None]
@@ -98,6 +98,19 @@ def simulate(
         raise InputError(
             tr("rules must be a dictionary from names to rules, with at least one entry.")
         )
+    check_model(model)
+    estimators = estimator.values() if isinstance(estimator, Mapping) else [estimator]
+    for name, parts in {
+        "rules": rules.values(),
+        "estimator": estimators,
+        "observation": [observation],
+        "implementation": [implementation],
+        "progress": [progress],
+    }.items():
+        for part in parts:
+            _check_part(name, part)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(tr("executor must be a pool, such as ProcessPoolExecutor(2)."))
     years = checks.whole("years", years, at_least=1, at_most=MAX_YEARS)
     replicates = checks.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
     chunk = checks.whole("chunk", chunk, at_least=1)
@@ -146,6 +159,37 @@ def simulate(
     settings = {"years": years, "replicates": replicates, "chunk": chunk} | vars(schedule)
     settings["common_random_numbers"] = common
     return replace(Simulation.stack(groups, tuple(rules)), settings=settings, seed=seed)
+
+
+def check_model(model: Any) -> None:
+    if isinstance(model, type) or not hasattr(model, "start"):
+        raise InputError(
+            tr(
+                "model must be an operating model, not {kind}. Make one with "
+                "BiomassModel.from_fit or life_history_model.",
+                kind=type(model).__name__,
+            )
+        )
+
+
+def _check_part(name: str, part: Any) -> None:
+    if isinstance(part, type):
+        raise InputError(
+            tr(
+                "{name} has the class {kind} itself. Write {kind}(…).",
+                name=name,
+                kind=part.__name__,
+            )
+        )
+    misplaced = {"observation": Implementation, "implementation": Observation}.get(name, ())
+    if part is not None and (not callable(part) or isinstance(part, misplaced)):
+        raise InputError(
+            tr(
+                "{name} cannot be {kind}. help(mse.simulate) says what it takes.",
+                name=name,
+                kind=type(part).__name__,
+            )
+        )
 
 
 def _check_size(cells: int) -> None:

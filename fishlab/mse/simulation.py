@@ -90,7 +90,7 @@ class Simulation(Result):
         """The steps that fall in a window of years."""
         if window is None:
             return slice(self.history, None)
-        first, last = window if isinstance(window, tuple | list) else (window, window)
+        first, last = checks.pair("window", window if np.ndim(window) else (window, window))
         years = np.floor(self.times)
         if not years[0] <= first <= last <= years[-1]:
             raise InputError(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,12 @@ import pandas as pd
 
 from fishlab import checks
 from fishlab.errors import InputError
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.advising import Rule
 from fishlab.mse.loop import OperatingModel
 from fishlab.mse.measures import Measure
-from fishlab.mse.running import CHUNK, simulate
+from fishlab.mse.running import CHUNK, check_model, simulate
 from fishlab.mse.simulation import Simulation
 from fishlab.results import Result
 
@@ -24,6 +26,7 @@ BLOCK = 20_000
 MOST_TRIALS = 14
 
 
+@checked
 def sweep(
     model: OperatingModel,
     rule: Callable[..., Rule],
@@ -63,13 +66,16 @@ def sweep(
     >>> float(table["catch"].idxmax())
     1.0
     """
+    check_model(model)
+    for name in options:
+        checks.choice("option", name, [*signature(simulate).parameters][2:-1])
     count = math.prod(len(values) for values in grid.values()) if grid else 0
     checks.whole(tr("The number of settings"), count, at_least=1, at_most=MAX_SETTINGS)
     checks.whole(tr("The number of measures"), len(measures), at_least=1)
     replicates = checks.whole("replicates", replicates, at_least=1)
     index = pd.MultiIndex.from_product(list(grid.values()), names=list(grid))
     settings = [dict(zip(grid, values, strict=True)) for values in index]
-    rules = {", ".join(f"{k}={v}" for k, v in s.items()): rule(**s) for s in settings}
+    rules = {", ".join(f"{k}={v}" for k, v in s.items()): _made(rule, **s) for s in settings}
     if len(rules) < count:
         raise InputError(tr("The grid repeats a value."))
     seed, names = checks.resolve_seed(seed), list(rules)
@@ -96,6 +102,19 @@ def sweep(
     )
     table.attrs["seed"] = seed
     return table
+
+
+def _made(rule: Callable[..., Rule], /, *values: Any, **settings: Any) -> Rule:
+    try:
+        return rule(*values, **settings)
+    except (TypeError, AttributeError) as error:
+        raise InputError(
+            tr(
+                "rule must make a rule from the values tried, as the class ControlRule does "
+                "(without brackets). It failed: {problem}",
+                problem=str(error),
+            )
+        ) from error
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -130,6 +149,7 @@ class Tuning(Result):
         return pd.DataFrame.from_dict(rows, orient="index", columns=self.trials.columns)
 
 
+@checked
 def tune(
     model: OperatingModel,
     rule: Callable[[float], Rule],
@@ -175,7 +195,7 @@ def tune(
     def margins(values: list[float], seed: int = seed) -> Any:
         table = sweep(
             model,
-            lambda value: rule(value),
+            lambda value: _made(rule, value),
             {"value": values},
             {"x": measure},
             seed=seed,

@@ -9,7 +9,8 @@ import pytest
 
 import fishlab as fl
 from fishlab.analysis import exports, report
-from fishlab.analysis.methods import allowed_methods, analyse
+from fishlab.analysis.labels import labelled
+from fishlab.analysis.methods import Analysis, allowed_methods, analyse
 from fishlab.apps.my_stock.source import TEMPLATES, template
 from fishlab.io.any_table import kind_of, read_any
 from fishlab.io.numbers import typed_numbers
@@ -116,3 +117,26 @@ def test_a_table_is_drawn_once_in_each_language(monkeypatch):
     drawings.keep_only([])
     drawings.data(table)
     assert len(drawn) == 3
+
+
+def test_estimates_carry_the_units_of_the_users_headings():
+    text = fl.example("pulpo/iquique").to_csv(
+        index=False, header=["Año", "Captura (t)", "CPUE (kg/h)"]
+    )
+    data = fl.read_series(text)
+    names = labelled(Analysis(data, "bsm", {}, fl.bsm(data, "medium", seed=1), None)).index
+    assert {"MSY (t)", "CPUE at MSY (kg/h)", "Effort at MSY (t ÷ kg/h)"} <= set(names)
+
+
+def test_a_monthly_season_is_fitted_by_month():
+    table = fl.example("yucatan/maya_2000")[["step", "effort", "catch", "mean_weight"]]
+    data = fl.read_season(table.rename(columns={"step": "Mes"}).to_csv(index=False))
+    assert analyse(data).fit.settings["step"] == "month"
+
+
+def test_the_status_of_lbpa_names_all_the_samples_that_it_pools():
+    (name, settings), (_, by_sample) = CASES["lbpa"], CASES["lbspr"]
+    data = fl.example(name)
+    assert analyse(data, "lbpa", **settings).period() == f"{data.columns[0]}–{data.columns[-1]}"
+    sole = fl.example("sole/lengths")
+    assert analyse(sole, "lbspr", **by_sample).period() == str(sole.columns[-1])

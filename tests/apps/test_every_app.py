@@ -21,9 +21,9 @@ SHARED = set(
     re.findall(
         r"\w+",
         """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
-    fishlab
-    industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min ocom octopus
-    pella pmega pomada reineta rfb spr stock stocks taltal tomlinson use xlsx yucatán""",
+    fishlab industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min ocom
+    octopus pad pella pmega pomada reineta rfb schaefer spr stock stocks taltal tomlinson use xlsx
+    yucatán""",
     )
 )
 

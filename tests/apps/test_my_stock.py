@@ -40,7 +40,7 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_mse(visit, apps, tmp_path)
     expect(page.locator(".part-data")).to_contain_text("<b>pulpo.csv se leyó como: Serie anual")
     assert page.get_by_role("alert").count() == 0
     page.get_by_role("button", name="Ajustar y comprobar").click()
-    expect(page.locator(".part-result")).to_contain_text("BSM: El último valor de B/Brms")
+    expect(page.locator(".part-result")).to_contain_text("BSM: B/Brms (2023) es")
 
     assert "rho de Mohn" in download(page, "Informe", tmp_path).read_text(encoding="utf-8")
     sheets = pd.read_excel(download(page, "Libro de Excel", tmp_path), sheet_name=None, index_col=0)
@@ -77,12 +77,12 @@ def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_pat
     expect(page.locator(".part-data")).to_contain_text("[Muestreo] was read as: Lengths")
     fit = page.get_by_role("button", name="Fit and check")
     fit.click()
-    expect(page.get_by_role("alert")).to_contain_text("LBSPR also needs: linf")
+    expect(page.get_by_role("alert")).to_contain_text("Fill in these boxes: Linf")
     for name, text in {"linf": "48,9", "mk": "1.41", "l50": "26", "l95": "27,5"}.items():
         page.locator(f".control-{name} input").fill(text)
     fit.click()
     spr = fl.lbspr(lengths, 48.9, 1.41, 26, 27.5).summary().spr.iloc[-1]
-    expect(page.locator(".part-result")).to_contain_text(f"The latest SPR is {spr:.2f}")
+    expect(page.locator(".part-result")).to_contain_text(f") is {spr:.2f}")
     page.locator(".control-method select").select_option("LBI")
     fit.click()
     expect(page.locator(".part-result")).to_contain_text("LBI: ")

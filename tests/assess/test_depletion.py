@@ -280,3 +280,17 @@ def test_variants_fitted_in_one_batch_equal_those_fitted_alone():
 def test_variants_name_an_unknown_option():
     with pytest.raises(fl.InputError, match=r"'m_priors'; choose one of: .*m_prior"):
         fl.depletion_variants(fl.example("yucatan/maya_2000"), [[]], m_priors=(0.1, 0.1))
+
+
+def test_the_whole_stock_is_never_below_n0():
+    table = fl.depletion(season("synth_informative"), [32]).summary()
+    assert (table.loc["n_total"] >= table.loc["n0"]).all()
+
+
+def test_a_search_warns_of_entries_that_barely_pass():
+    clear = fl.depletion(season("synth_informative"), "search", max_pulses=1)
+    assert clear.pulses == (32,)
+    assert not any("clearly" in warning for warning in clear.warnings)
+    gain = 8 + clear.search["score"][0] - clear.search["score"][1]
+    barely = fl.depletion(clear.season, "search", max_pulses=1, pulse_penalty=gain - 1)
+    assert any("found 1 entries, but only 0 clearly" in warning for warning in barely.warnings)

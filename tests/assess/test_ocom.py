@@ -154,6 +154,9 @@ def test_length_cohort_analysis():
     assert list(printed.classes.f) == pytest.approx(
         list(example.f_unit_step_terminal_0_1), rel=1e-6
     )
+    flat_topped = fl.length_cohort(fl.example("sole/lengths").loc[:47], 48.9, 0.22, 0.31, 0.4)
+    assert len(fit.warnings) == 1
+    assert "no dome" in flat_topped.warnings[1]
     with pytest.raises(fl.InputError, match="at or above Linf"):
         fl.length_cohort(lengths, 50, 0.19, 0.32, 0.1)
 

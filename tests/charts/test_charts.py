@@ -1,5 +1,7 @@
 """Every chart must draw under Vega-Lite 5, which is what JupyterLab carries."""
 
+from inspect import signature
+
 import pytest
 import vl_convert
 
@@ -34,6 +36,12 @@ CASES = {
     "RMS": lambda: charts.catch_and_msy(fit()),
     "F/Frms": lambda: charts.trajectory(fit()),
     "Sobrepesca": lambda: charts.kobe(fit()),
+    "Índice survey": lambda: charts.index_fit(
+        fl.bsm(fit().series.assign(index_survey=3 * fit().series["index"][4:]), "medium", seed=1)
+    ),
+    "Diagrama de Kobe": lambda: charts.kobe(
+        fl.ocom(fl.example("reineta/landings"), (0.45, 0.92), seed=1)
+    ),
     "3 rampa": lambda: charts.rule_shapes(pulpo.standard_rules()),
     "Esfuerzo": lambda: charts.fans(run()),
     "2029–2033": lambda: charts.box_plots(run(), window=(2029, 2033)),
@@ -74,3 +82,20 @@ def test_charts_draw_in_spanish(label):
 def test_a_notebook_gets_a_spec_and_a_picture():
     data, _ = charts.series(fit().series)._repr_mimebundle_()
     assert set(data) == {"application/vnd.vegalite.v5+json", "image/png", "text/plain"}
+
+
+@pytest.mark.parametrize("name", charts.__all__)
+def test_every_chart_names_a_wrong_kind_of_input(name):
+    chart = getattr(charts, name)
+    required = [p.name for p in signature(chart).parameters.values() if p.default is p.empty]
+    with pytest.raises(fl.InputError, match=f"{name} needs {required[0]} to be .*, not float"):
+        chart(*[1.5] * len(required))
+
+
+def test_collections_are_checked_item_by_item():
+    with pytest.raises(fl.InputError, match="dict of Measure, not dict of function"):
+        mse.performance(run(), {"green": mse.kobe_green})
+    with pytest.raises(fl.InputError, match="quantities to be list, not str"):
+        charts.fans(run(), "catch")
+    with pytest.raises(fl.InputError, match="units to be dict, not str"):
+        charts.series(fit().series, "t")

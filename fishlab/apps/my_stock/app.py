@@ -51,7 +51,7 @@ class MyStockApp:
         return page(tr("Assess my stock"), self.steps, self._change_language)
 
     def _changed(self, name: str) -> None:
-        if name == "method":
+        if name in ("method", "r"):
             self.form.show(self.controls["method"])
         elif name in ("source", "fit"):
             with self.status.guard():
@@ -72,6 +72,7 @@ class MyStockApp:
             elif self._example_settings:
                 self.form.fill(resilience="medium")
             self._example_settings = bool(example)
+            self.controls.set(step=data.attrs.get("step", "week"))
         finally:
             self.tabs.selected_index = 0
             self._offer_methods()
@@ -86,9 +87,9 @@ class MyStockApp:
         self.analyses.pop(method, None)
         self.analyses[method] = analysis
         if method == "bsm" and self.strategy:
-            self.strategy.use(analysis.fit)
+            self.strategy.use(analysis)
         elif method == "bsm":
-            self.strategy = StrategyApp(analysis.fit)
+            self.strategy = StrategyApp(analysis)
         self._write()
         self.tabs.selected_index = 1
 

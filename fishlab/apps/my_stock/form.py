@@ -5,6 +5,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from fishlab.apps.controls import Controls
+from fishlab.assess.ranges import RESILIENCE
 from fishlab.errors import InputError
 from fishlab.io.numbers import typed_numbers
 from fishlab.language import again, tr
@@ -13,14 +14,21 @@ _SCHAEFER = ("resilience", "r", "k_range", "start", "end", "seed")
 FIELDS = {
     "bsm": _SCHAEFER,
     "cmsy": _SCHAEFER,
-    "ocom": ("r", "min_depletion", "max_depletion", "seed"),
-    "pella_tomlinson": ("change_year",),
-    "lbspr": ("linf", "mk", "l50", "l95"),
+    "ocom": ("resilience", "r", "min_depletion", "max_depletion", "seed"),
+    "pella_tomlinson": ("change_year", "schaefer"),
+    "lbspr": ("linf", "mk", "l50", "l95", "pad"),
     "lbi": ("linf", "mk", "l50"),
     "lbpa": ("linf", "k", "m", "l50", "l95", "steepness"),
-    "depletion": ("pulses", "step", "m_prior"),
+    "depletion": ("pulses", "step", "m_prior", "proportional"),
 }
 PAIRS = ("r", "k_range", "start", "end", "m_prior")
+REQUIRED = ("linf", "mk", "k", "m", "l50", "l95")
+# Each tick box, and the settings that it stands for.
+TICKS: dict[str, dict[str, Any]] = {
+    "pad": {"pad": True},
+    "schaefer": {"fixed": {"p": 2}},
+    "proportional": {"fixed": {"beta": 1}},
+}
 
 
 class Form:
@@ -58,6 +66,9 @@ class Form:
         self.labels = {name: label for name, (label, _) in boxes.items()}
         for name, (label, hint) in boxes.items():
             self._add_box(name, label, hint)
+        controls.checkbox("pad", tr("No larger fish was caught (pad)"), False)
+        controls.checkbox("schaefer", tr("Fix p at 2 (Schaefer)"), False)
+        controls.checkbox("proportional", tr("Fix β at 1"), False)
 
     def _add_box(self, name: str, label: str, hint: str) -> None:
         box = widgets.Text()
@@ -66,15 +77,26 @@ class Form:
 
     def show(self, method: str | None) -> None:
         wanted = FIELDS.get(method or "", ())
-        self.controls.reveal(**{n: n in wanted for n in (*self.labels, "resilience", "step")})
+        shown = {name: name in wanted for name in (*self.labels, *TICKS, "resilience", "step")}
+        # A typed range of r replaces the menu.
+        shown["resilience"] &= not self.controls["r"].strip()
+        self.controls.reveal(**shown)
 
     def fill(self, **texts: str) -> None:
         """Empty the boxes, but for these."""
-        self.controls.set(**dict.fromkeys(self.labels, "") | texts)
+        self.controls.set(**dict.fromkeys(self.labels, "") | texts, **dict.fromkeys(TICKS, False))
 
     def settings(self, method: str) -> dict[str, Any]:
         """The keyword arguments of `analyse`."""
         found = {name: self._value(name) for name in FIELDS[method]}
+        if lacking := [self.labels[n] for n in REQUIRED if n in found and found[n] is None]:
+            raise InputError(
+                tr("Fill in these boxes: {names}.", names="; ".join(map(again, lacking)))
+            )
+        for name, meaning in TICKS.items():
+            found |= meaning if found.pop(name, False) else {}
+        if method == "ocom":
+            found["r"] = found["r"] or RESILIENCE[found["resilience"]]
         if found.get("r"):
             found.pop("resilience", None)
         if "k_range" in found:

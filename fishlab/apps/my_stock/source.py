@@ -33,7 +33,7 @@ EXAMPLES = {
 }
 TEMPLATES = {"series": "pulpo/iquique", "lengths": "sole/lengths", "season": "yucatan/maya_2000"}
 COLUMNS = {
-    "series": ("year", "catch", "index"),
+    "series": ("year", "catch", "index", "index2", "index3"),
     "season": ("step", "effort", "catch", "mean_weight"),
     "lengths": ("length", "sample", "count"),
 }
@@ -44,6 +44,8 @@ def column_names() -> dict[str, str]:
         "year": tr("Year"),
         "catch": tr("Catch"),
         "index": tr("Index"),
+        "index2": tr("Index {number}", number=2),
+        "index3": tr("Index {number}", number=3),
         "step": tr("Week"),
         "effort": tr("Effort"),
         "mean_weight": tr("Mean weight"),

@@ -1,9 +1,10 @@
 """A catch rule under test on the user's own assessed stock."""
 
 from fishlab import mse
+from fishlab.analysis import figures
+from fishlab.analysis.methods import Analysis
 from fishlab.apps.dashboard import Dashboard, View, note
 from fishlab.apps.rule_panels import fan_data, measures_table, rule_and_fans
-from fishlab.assess.bsm import BSMFit
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
@@ -16,7 +17,7 @@ YEARS, REPLICATES = 15, 500
 class StrategyApp(Dashboard):
     """Effort rules that read the index, against draws of the stock from a BSM fit."""
 
-    def __init__(self, fit: BSMFit) -> None:
+    def __init__(self, analysis: Analysis) -> None:
         super().__init__()
         add = self.controls
         add.heading(tr("Your rule"))
@@ -27,11 +28,15 @@ class StrategyApp(Dashboard):
         add.slider("process", tr("Process"), 0.2, 0, 0.8, 0.01)
         add.slider("observation", tr("Observation"), 0.2, 0, 0.8, 0.01)
         add.slider("implementation", tr("Implementation"), 0.1, 0, 0.8, 0.01)
-        self.use(fit)
+        self.use(analysis)
 
-    def use(self, fit: BSMFit) -> None:
-        self.fit = fit
-        self.controls.set(observation=round(fit["sigma"], 2))
+    def use(self, analysis: Analysis) -> None:
+        self.fit, self.units = analysis.fit, figures.units(analysis.data)
+        column = next(iter(self.fit.by_index))
+        self.followed = analysis.data.attrs.get("headings", {}).get(column, column)
+        # A biomass survey has no catch rate or effort to show.
+        self.quantities = QUANTITIES if self.fit.q_ranges else (*QUANTITIES[:3], "biomass")
+        self.controls.set(observation=round(self.fit["sigma"], 2))
         self.start()
 
     def view(self, changed: str | None) -> View:
@@ -54,11 +59,12 @@ class StrategyApp(Dashboard):
         )
         measures = mse.standard_measures()
         table = mse.performance(run, measures)
-        projections = run.quantiles(*QUANTITIES)
+        projections = run.quantiles(*self.quantities)
         projections = projections[projections["time"] >= run.times[run.history - 6]]
         legend = tr(
-            "{replicates} draws of your stock, over {years} years. Lines are medians; bands hold "
-            "50% and 90% of your rule's outcomes.",
+            "{replicates} draws of your stock, over {years} years. The rules follow “{column}”. "
+            "Lines are medians; bands hold 50% and 90% of your rule's outcomes.",
+            column=self.followed,
             replicates=REPLICATES,
             years=YEARS,
         )
@@ -70,8 +76,11 @@ class StrategyApp(Dashboard):
                 tr("indicators"): captioned(table, measures),
                 tr("projections"): projections,
             },
+            layout=(self.quantities, *self.units.items()),
         )
 
     def chart(self) -> Chart:
         axes = tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")
-        return rule_and_fans(list(self.rules), QUANTITIES, axes, None)
+        if not self.fit.q_ranges:
+            axes = tr("Estimated B/Bmsy"), tr("F/Fmsy")
+        return rule_and_fans(list(self.rules), self.quantities, axes, self.units)

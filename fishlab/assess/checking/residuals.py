@@ -30,6 +30,10 @@ def few_runs(signs: Array) -> tuple[int, float]:
 def runs_test(fit: BSMFit) -> pd.DataFrame:
     """Wald and Wolfowitz's (1940) exact test for residuals that keep one sign for too long.
 
+    Parameters
+    ----------
+    fit : BSMFit
+
     Returns
     -------
     DataFrame
@@ -50,6 +54,10 @@ def runs_test(fit: BSMFit) -> pd.DataFrame:
 
 def posterior_predictive(fit: BSMFit) -> pd.DataFrame:
     """Compare each index with copies simulated from the fit (Gelman et al. 1996).
+
+    Parameters
+    ----------
+    fit : BSMFit
 
     Returns
     -------
@@ -86,6 +94,10 @@ def posterior_predictive(fit: BSMFit) -> pd.DataFrame:
 
 def prior_overlap(fit: BSMFit) -> pd.DataFrame:
     """How much each posterior shares with its prior: ∫ min(prior, posterior), on the log scale.
+
+    Parameters
+    ----------
+    fit : BSMFit
 
     Returns
     -------

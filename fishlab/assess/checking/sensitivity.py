@@ -70,6 +70,8 @@ def sensitivity(fit: Any, *, linf: float = 0.1, mk: float = 0.25) -> Sensitivity
         "linf": checks.number("linf", linf, above=0, below=1),
         "mk": checks.number("mk", mk, above=0, below=1),
     }
+    if isinstance(fit, CMSYFit | OCOMFit) and (linf, mk) != (0.1, 0.25):
+        raise InputError(tr("linf and mk concern the length methods only. Leave them out."))
     refit, trials, quantities, reference = _plan(fit, changes)
     rows, warnings = {tr("As fitted"): _outcome(fit, quantities)}, []
     for name, changed in trials.items():

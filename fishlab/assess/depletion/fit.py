@@ -42,14 +42,13 @@ def depletion(
         ``step``, ``effort``, ``catch`` (kg) and ``mean_weight`` (g); a second fleet may also be
         in ``effort2``, ``catch2`` and ``mean_weight2``.
     pulses : sequence of steps, or "search"
-        When animals enter. "search" tries up to ``max_pulses`` entries in all steps, and keeps
-        those that each lower 2·objective by more than ``pulse_penalty``. AIC's penalty of 2 would
-        find entries in pure noise.
+        When animals enter. "search" tries all steps.
     likelihood : str, or one for each fleet
         apnormal, aplnormal, normal, lognormal, poisson, negbin, gamma, roblognormal or gumbel.
     exits : sequence of steps, optional
-        One for each entry: when animals leave, in a number to be estimated or, if ``transit``,
-        all that remain of that entry.
+        One for each entry: when animals leave, in a number to be estimated.
+    transit : bool
+        At each exit, all that remain of its entry leave.
     step : {"day", "week", "month"}
         Sets the default bounds of M, 0.0001 to 0.5 a week.
     fixed, bounds : dict, optional
@@ -60,6 +59,9 @@ def depletion(
         The weight in g that turns initial numbers into biomass; by default, the first step's.
     early_pulses : bool
         Follow CatDyn, in which two or more entries each act one step before their label.
+    max_pulses, pulse_penalty : int, float
+        A search keeps up to this many entries, each of which must lower 2·objective by more than
+        the penalty. AIC's penalty of 2 would find entries in pure noise.
     profile : bool
         False tests only whether the interval of N0 is open, and is quicker.
 

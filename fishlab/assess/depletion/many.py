@@ -50,8 +50,18 @@ def depletion_variants(
     - ``biological``: escapement is under 100 times the catch and, given ``longevity`` in years,
       M is within a factor of 3 of Hoenig's.
 
-    ``delta_aic`` is measured from the best variant of the same likelihood. Other options go to
-    `depletion`.
+    ``delta_aic`` is measured from the best variant of the same likelihood.
+
+    Parameters
+    ----------
+    season : DataFrame
+    pulses : sequence of sequences
+        The timings to try, such as ``[[], [32], [32, 43]]``.
+    likelihoods : sequence of str
+    longevity : float, optional
+        In years.
+    **options
+        As for `depletion`; ``profile`` is False unless given.
 
     Examples
     --------
@@ -160,8 +170,18 @@ def depletion_seasons(
     """Fit each year's season, and gather the estimates into series.
 
     A missing standard error is imputed by predictive mean matching: it is borrowed from one of the
-    five seasons whose estimates predict the most similar one. ``pulses`` may differ by year.
-    Other options go to `depletion`.
+    five seasons whose estimates predict the most similar one.
+
+    Parameters
+    ----------
+    seasons : dict of DataFrame
+        By year.
+    pulses : sequence of steps, "search", or a dict of those by year
+    seed : int or Generator, optional
+    progress : callable, optional
+        Called with the share of the work done.
+    **options
+        As for `depletion`.
 
     Examples
     --------

@@ -11,6 +11,7 @@ from fishlab.assess import doubts
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.model import Model
 from fishlab.assess.depletion.problem import Problem
+from fishlab.assess.depletion.search import weak_entries
 from fishlab.assess.depletion.season import suffixes
 from fishlab.assess.depletion.survey import Survey
 from fishlab.biology.population import mean_survival
@@ -139,6 +140,9 @@ def describe(problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:
     # Without a profile there are too few points to place the ends; the Hessian's stand in.
     if profiled or not identified or not model.free[1]:
         rows["n0"] = values["n0"], low, high
+    # The whole stock includes N0, so neither end of its interval can lie below N0's.
+    for name, scale in {"n_total": 1, "biomass": mean}.items():
+        rows[name][1:] = np.maximum(rows[name][1:], np.multiply(rows["n0"][1:], scale))
     if not identified:
         for name in ("n_total", "biomass", "escapement", *model.names[model.pulses]):
             rows[name] = values[name], 0, np.inf
@@ -167,7 +171,10 @@ def describe(problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:
         standard_errors=pd.Series(errors),
         correlations=_correlations(model, x, variance),
         diagnostics=diagnostics,
-        warnings=tuple(_warnings(model, diagnostics, (low, high), has_errors)),
+        warnings=(
+            *_warnings(model, diagnostics, (low, high), has_errors),
+            *weak_entries(problem.search),
+        ),
         pulses=problem.pulses,
         settings=problem.settings,
         search=problem.search,

@@ -8,11 +8,14 @@ import pandas as pd
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.model import Model, timings
 from fishlab.assess.depletion.survey import advance, descend
+from fishlab.language import tr
 from fishlab.numerics import Array
 
 BEAM = 5
 ITERATIONS = 40
 BATCH_CELLS = 100_000
+# Most entries that a search finds in pure noise beat the penalty by less than this.
+CLEAR_MARGIN = 4
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,24 @@ def search(model: Model, most: int, penalty: float) -> tuple[tuple[int, ...], Ar
     table = pd.DataFrame(rows, columns=["pulses", "aic", "score"]).rename_axis("entries")
     chosen = int(table["score"].argmin())
     return table["pulses"][chosen], hints[chosen], table
+
+
+def weak_entries(scores: pd.DataFrame | None) -> list[str]:
+    if scores is None:
+        return []
+    found, clear = (
+        (scores["score"] + extra * scores.index).idxmin() for extra in (0, CLEAR_MARGIN)
+    )
+    if clear == found:
+        return []
+    return [
+        tr(
+            "The search found {found} entries, but only {clear} clearly; noise alone can give the "
+            "others. Look for a fall in mean weight in those steps, or name the steps yourself.",
+            found=found,
+            clear=clear,
+        )
+    ]
 
 
 def best_timings(base: Model, most: int) -> list[Candidate]:

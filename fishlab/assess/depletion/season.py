@@ -138,6 +138,12 @@ def hoenig(longevity: float, step: str = "week") -> tuple[float, float]:
     Annual M = exp(1.44 − 0.982·ln A) (Hoenig 1983). A year is 365 days, 53 weeks or 12 months,
     as in CatDyn.
 
+    Parameters
+    ----------
+    longevity : float
+        The greatest age A, in years.
+    step : {"day", "week", "month"}
+
     Examples
     --------
     >>> import fishlab as fl

@@ -15,6 +15,7 @@ def exercise_1() -> Answer:
         "Multiply last year's days by Fmsy/F, then by B/Bmsy.",
         {
             "That gives Fmsy. The stock is below Bmsy, so cut again.": 152 * 0.62 / 0.9,
+            "Round down: a part of a day is not fished.": days + 1,
             "F/Fmsy is upside down.": 152 * 0.9 / 0.62 * 1500 / 1900,
         },
         0.012,

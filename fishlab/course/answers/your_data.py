@@ -64,7 +64,7 @@ def exercise_4() -> Answer:
     mistyped = fl.bsm(series, "medium", seed=1)
     return Answer(
         mistyped["sigma"],
-        either("yes", "no", fl.posterior_predictive(mistyped)["p_extreme"].item() < 0.05),
+        either("yes", "no", fl.posterior_predictive(mistyped)["p_extreme"].item() < 0.025),
         "Fit the spoiled table, and take ['sigma'].",
         {
             "That is the fit to the clean table.": _fit()["sigma"],

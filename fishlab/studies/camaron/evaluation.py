@@ -139,6 +139,7 @@ def evaluate(
         Shrimp measured each quarter, for LBPA.
     replicates : int, optional
         By default 200 (industrial) or 50 (artisanal).
+    seed : int or Generator
 
     Examples
     --------

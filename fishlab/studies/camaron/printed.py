@@ -4,6 +4,7 @@ import pandas as pd
 
 from fishlab import checks
 from fishlab.io.bundled import example
+from fishlab.kinds import checked
 from fishlab.studies.camaron.conditioning import AGES
 from fishlab.studies.camaron.evaluation import Evaluation
 from fishlab.studies.camaron.indicators import scores
@@ -15,8 +16,13 @@ def _printed(fishery: str) -> pd.DataFrame:
     )
 
 
+@checked
 def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     """Table 7 or 9 beside an evaluation with the report's three scenarios and four rules.
+
+    Parameters
+    ----------
+    evaluation : result of `evaluate`
 
     Examples
     --------

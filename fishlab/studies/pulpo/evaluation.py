@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks, mse
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.errors import MAX_SD
 from fishlab.results import Result
@@ -40,6 +41,10 @@ def standard_rules() -> dict[str, mse.ControlRule]:
 @dataclass(frozen=True)
 class Errors:
     """The three log-scale SDs. One left as None takes the study's value.
+
+    Parameters
+    ----------
+    process, observation, implementation : float, optional
 
     Examples
     --------
@@ -130,6 +135,7 @@ class Evaluation(Result):
         return self.scores().mean(axis=1).groupby("rule", sort=False).mean().rename("score")
 
 
+@checked
 def evaluate(
     fishery: Fishery,
     setup: str = "corrected",

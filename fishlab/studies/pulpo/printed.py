@@ -5,6 +5,7 @@ import pandas as pd
 
 from fishlab.errors import InputError
 from fishlab.io.bundled import example
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.studies.pulpo.evaluation import Evaluation
 from fishlab.studies.pulpo.ports import RESILIENCES, Fishery, fishery
@@ -26,8 +27,13 @@ def printed_series(port: str, resilience: str) -> pd.DataFrame:
     return table[rows].set_index("year")[["b_t", "bbmsy", "ffmsy"]]
 
 
+@checked
 def compare_assessment(study: Fishery) -> pd.DataFrame:
     """Tables 4 and 6, with the last year's status from Tables 3 and 5, beside our BSM fits.
+
+    Parameters
+    ----------
+    study : result of `fishery`
 
     Examples
     --------
@@ -49,8 +55,13 @@ def compare_assessment(study: Fishery) -> pd.DataFrame:
     return table.assign(difference_percent=100 * (table["recomputed"] / table["printed"] - 1))
 
 
+@checked
 def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     """Each cell of Table 7 or 8 beside the evaluation's.
+
+    Parameters
+    ----------
+    evaluation : result of `evaluate`
 
     Examples
     --------
@@ -76,6 +87,10 @@ def implied_catch(port: str) -> pd.DataFrame:
     """Table 1's landings beside those that each printed assessment implies, in tonnes.
 
     Status is defined from catch, so C = (F/Fmsy)·(B/Bmsy)·MSY·min(1, 2·B/Bmsy).
+
+    Parameters
+    ----------
+    port : {"iquique", "taltal"}
 
     Examples
     --------

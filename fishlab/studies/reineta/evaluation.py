@@ -151,6 +151,8 @@ def evaluate(
         The share of the catch that is reported; the rest is taken above the quota.
     quota_series : int
         Without feedback, how many series of quotas the replicates share.
+    seed, progress
+        As for `fishlab.mse.simulate`.
     **model
         ``history``, ``recruitment_sd`` and the other options of `operating_model`.
 

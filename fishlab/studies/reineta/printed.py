@@ -8,6 +8,7 @@ from fishlab.assess.length_cohort import LengthCohortFit, cohort_analysis
 from fishlab.assess.ocom import ocom
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.io.bundled import example
+from fishlab.kinds import checked
 from fishlab.studies.reineta.evaluation import R_RANGE, Evaluation, relative_errors
 from fishlab.studies.reineta.procedures import ConstantCatch
 from fishlab.studies.reineta.stock import operating_model
@@ -15,6 +16,12 @@ from fishlab.studies.reineta.stock import operating_model
 
 def assessment(max_depletion: float = 0.6, seed: checks.Seed = 1) -> OCOMFit:
     """OCOM on the real landings. The report prints no settings; these return its Table 21.
+
+    Parameters
+    ----------
+    max_depletion : float
+        The highest final B/k that is assumed.
+    seed : int or Generator
 
     Examples
     --------
@@ -39,8 +46,13 @@ def compare_assessment() -> pd.DataFrame:
     )
 
 
+@checked
 def compare_errors(evaluation: Evaluation) -> pd.DataFrame:
     """The medians of Tables 23–25, OCOM's errors in 2032, beside those of a run of E3.
+
+    Parameters
+    ----------
+    evaluation : result of `evaluate`
 
     Examples
     --------
@@ -59,6 +71,11 @@ def historical_errors(
     history: str = "depleted", populations: int = 300, seed: checks.Seed = 1
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Fit OCOM to the catches of simulated histories, against their truth (section 4.5.2).
+
+    Parameters
+    ----------
+    history, populations, seed
+        As for `operating_model`.
 
     Returns
     -------
@@ -103,10 +120,9 @@ def unit_step_cohort(lengths: pd.DataFrame, m: float, terminal_f: float) -> Leng
 
     Examples
     --------
-    >>> import fishlab as fl
-    >>> lengths = fl.example("sole/lengths").loc[:47]
-    >>> proper = fl.length_cohort(lengths, 48.9, 0.22, 0.31, terminal_f=0.4)
-    >>> unit_step_cohort(lengths, 0.31, terminal_f=0.4)["mode"] > proper["mode"]
-    True
+    >>> L = np.arange(30.5, 53)
+    >>> lengths = pd.DataFrame({"catch": np.exp(-(((L - 42) / 4) ** 2) / 2)}, L)
+    >>> round(unit_step_cohort(lengths, m=0.32, terminal_f=0.02)["mode"])
+    51
     """
     return cohort_analysis(lengths, lambda e: np.append(np.ones(len(e) - 2), np.inf), m, terminal_f)

@@ -166,6 +166,7 @@ def operating_model(
         False keeps the annex's bias correction.
     as_in_annex : bool
         Age the fish and solve for F as the annex does.
+    seed : int or Generator
 
     Examples
     --------
@@ -205,6 +206,12 @@ def monitoring(
     model: mse.AgeModel, index_sd: float = 0.2, sample_size: int = 500, reported: float = 1.0
 ) -> mse.Observation:
     """CPUE and lengths (classes of 25–61 cm) for the trawl, longline and gillnet fleets.
+
+    Parameters
+    ----------
+    model : result of `operating_model`
+    index_sd, sample_size, reported
+        As for `fishlab.mse.Observation`.
 
     Examples
     --------

@@ -44,6 +44,12 @@ def assumption_tests(
 ) -> pd.DataFrame:
     """Break one assumption at a time in scenario 1, and see what each indicator reads.
 
+    Parameters
+    ----------
+    setup : {"corrected", "report"}
+    replicates : int
+    seed : int or Generator
+
     Returns
     -------
     DataFrame

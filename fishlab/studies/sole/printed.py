@@ -5,12 +5,18 @@ import pandas as pd
 from fishlab.assess.lbi import LBIResult, reference_levels
 from fishlab.assess.lbi_lights import TrafficLights
 from fishlab.io.bundled import example
+from fishlab.kinds import checked
 from fishlab.studies.sole.stock import M, fishing_levels, mean_f_share, population
 from fishlab.studies.sole.study import Study
 
 
+@checked
 def compare_results(study: Study) -> pd.DataFrame:
     """The values quoted in chapter 3 of the thesis, beside the study's medians.
+
+    Parameters
+    ----------
+    study : result of `run`
 
     Examples
     --------
@@ -37,6 +43,11 @@ def compare_results(study: Study) -> pd.DataFrame:
 
 def printed_lights(**references: float) -> TrafficLights:
     """The real stock's indicators for 2011–2021 (figure 2.1), under any reference levels.
+
+    Parameters
+    ----------
+    **references : float
+        New levels, named as in `fishlab.lbi`.
 
     Examples
     --------

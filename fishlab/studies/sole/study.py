@@ -9,6 +9,7 @@ import pandas as pd
 from fishlab import checks, mse
 from fishlab.assess.lbi import REFERENCES
 from fishlab.assess.lbi_lights import LABELS
+from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.information import Record
 from fishlab.mse.noise import Noise
@@ -97,6 +98,7 @@ class Study(Result):
         return table.assign(indicator=table["indicator"].map(labels()))
 
 
+@checked
 def run(
     conditions: Conditions | None = None,
     *,
@@ -109,6 +111,15 @@ def run(
 
     The scenarios are 1, Fmsy; 2, half of it; 3, 0.7 Fcrash; and 4, a rise from 0.2 Fmsy to
     0.9 Fcrash and a return to Fmsy (section 2.3.2 of the thesis).
+
+    Parameters
+    ----------
+    conditions : Conditions, optional
+    replicates : int
+    scenarios : sequence of int
+    seed : int or Generator
+    progress : callable, optional
+        Called with the share of the work done.
 
     Examples
     --------

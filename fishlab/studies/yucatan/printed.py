@@ -37,7 +37,13 @@ def season_2000(setup: str = "corrected", **options: Any) -> DepletionFit:
 
     "report" holds every parameter where the manual's optimiser stopped, with CatDyn's early
     entries. "corrected" is the same model fitted to convergence, with the entries labelled by the
-    weeks in which they act, 32 and 42. Other options go to `fishlab.depletion`.
+    weeks in which they act, 32 and 42.
+
+    Parameters
+    ----------
+    setup : {"corrected", "report"}
+    **options
+        As for `fishlab.depletion`.
 
     Examples
     --------
@@ -78,6 +84,10 @@ def printed_biomass(landings: str | Path | pd.DataFrame | None = None) -> pd.Dat
 
     The manual prints no landings. Given a file or table of ``year`` and ``catch`` in tonnes, the
     result has them too, and is ready for `fishlab.pella_tomlinson`.
+
+    Parameters
+    ----------
+    landings : path or DataFrame, optional
 
     Examples
     --------

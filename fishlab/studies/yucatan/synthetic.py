@@ -96,6 +96,10 @@ def synthetic_fishery(seed: checks.Seed = 1) -> SyntheticFishery:
     Yearly biomass follows Pella–Tomlinson, with r and K rising in 2011. Each season is a depletion
     model with one entry and α = β = 1, fished hard enough for abundance to be identified.
 
+    Parameters
+    ----------
+    seed : int or Generator
+
     Examples
     --------
     >>> synthetic_fishery(seed=2).truth.shape

@@ -1,0 +1,78 @@
+"""Catching the wrong kind of object at the door, by a function's own annotations."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from types import NoneType, UnionType
+from typing import Any, ParamSpec, TypeVar, get_args, get_origin
+
+from fishlab.errors import InputError
+from fishlab.language import tr
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def checked(function: Callable[P, T]) -> Callable[P, T]:
+    """Check the arguments annotated as tables, results, measures, or collections of those.
+
+    Numbers and texts are left to `fishlab.checks`, which also knows their limits.
+    """
+    signature = inspect.signature(function)
+    wanted = {name: p.annotation for name, p in signature.parameters.items()}
+
+    @wraps(function)
+    def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
+        for name, value in signature.bind(*args, **kwargs).arguments.items():
+            if not _fits(value, wanted[name]):
+                raise InputError(
+                    tr(
+                        "{function} needs {name} to be {wanted}, not {kind}.",
+                        function=function.__name__,
+                        name=name,
+                        wanted=_named(wanted[name]),
+                        kind=_described(value),
+                    )
+                )
+        return function(*args, **kwargs)
+
+    return guarded
+
+
+def _fits(value: Any, kind: Any) -> bool:
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return any(_fits(value, option) for option in inner)
+    if origin is Mapping:
+        return isinstance(value, Mapping) and all(_fits(v, inner[1]) for v in value.values())
+    if origin is Sequence:
+        listed = hasattr(value, "__len__") and not isinstance(value, str | Mapping)
+        return listed and all(_fits(item, inner[0]) for item in value)
+    return isinstance(value, kind) if _is_checked(kind) else True
+
+
+def _is_checked(kind: Any) -> bool:
+    if kind is NoneType:
+        return True
+    ours = isinstance(kind, type) and kind.__module__.startswith(("fishlab", "pandas"))
+    return ours and not getattr(kind, "_is_protocol", False)
+
+
+def _named(kind: Any) -> str:
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return " / ".join(_named(option) for option in inner if option is not NoneType)
+    if origin in (Mapping, Sequence):
+        container = "dict" if origin is Mapping else "list"
+        if not _is_checked(inner[-1]):
+            return container
+        return tr("{container} of {kind}", container=container, kind=_named(inner[-1]))
+    return str(kind.__name__)
+
+
+def _described(value: Any) -> str:
+    items = list(value.values()) if isinstance(value, Mapping) else value
+    if not isinstance(items, list | tuple) or not items:
+        return type(value).__name__
+    kinds = ", ".join(dict.fromkeys(type(item).__name__ for item in items))
+    return tr("{container} of {kind}", container=type(value).__name__, kind=kinds)

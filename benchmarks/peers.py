@@ -21,6 +21,8 @@ from fishlab.mse.noise import Noise
 from fishlab.numerics.diagnostics import convergence
 from fishlab.studies import sole, yucatan
 
+PULPO_FITS = [(port, level) for port in ("iquique", "taltal") for level in ("High", "Medium")]
+
 
 @dataclass(frozen=True)
 class Race:
@@ -45,24 +47,27 @@ def _octopus(port: str) -> pd.DataFrame:
 
 def bsm() -> Race:
     rows = []
-    for port in ("iquique", "taltal"):
-        for resilience in ("High", "Medium"):
-            series = _octopus(port)
-            peer = run_r("bsm", {"series.csv": series.assign(resilience=resilience)})
-            chains = np.array([c for _, c in peer["chains"].set_index("chain").groupby("chain")])
-            theirs = peer["answer"]["seconds"][0] / convergence(chains)[1].min()
-            seconds, fit = timed(partial(fl.bsm, series, resilience, catch_scale=1000, seed=1))
-            ours = seconds / fit.diagnostics["ess"]
-            rows.append((1000 * ours, 1000 * theirs, theirs / ours, _gap(fit, peer["answer"])))
+    for port, resilience in PULPO_FITS:
+        series = _octopus(port)
+        peer = run_r("bsm", {"series.csv": series.assign(resilience=resilience)})
+        chains = np.array([c for _, c in peer["chains"].set_index("chain").groupby("chain")])
+        theirs = peer["answer"]["seconds"][0] / convergence(chains)[1].min()
+        seconds, fit = timed(partial(fl.bsm, series, resilience, catch_scale=1000, seed=1))
+        ours = seconds / fit.diagnostics["ess"]
+        rows.append((1000 * ours, 1000 * theirs, theirs / ours, _gap(fit, peer["answer"])))
     ours, theirs, ratio, _ = np.median(rows, axis=0)
     return Race(ours, theirs, max(row[3] for row in rows), ratio)
 
 
 def cmsy() -> Race:
-    series = _octopus("iquique")
-    answer = run_r("cmsy", {"series.csv": series})["answer"]
-    seconds, fit = timed(lambda: fl.cmsy(series, "high", seed=1))
-    return Race(seconds, answer["seconds"][0], _gap(fit, answer))
+    rows = []
+    for port, resilience in PULPO_FITS:
+        series = _octopus(port)
+        answer = run_r("cmsy", {"series.csv": series.assign(resilience=resilience)})["answer"]
+        seconds, fit = timed(partial(fl.cmsy, series, resilience, seed=1))
+        rows.append((seconds, answer["seconds"][0], _gap(fit, answer)))
+    ours, theirs, gaps = np.transpose(rows)
+    return Race(ours.sum(), theirs.sum(), gaps.max())
 
 
 def depletion() -> Race:
@@ -139,7 +144,7 @@ RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
         "r, k, MSY, relative",
         0.05,
     ),
-    cmsy: ("CMSY, Iquique", "datalimited2", 200, "r, k, MSY, relative", 0.05),
+    cmsy: ("CMSY, the four pulpo fits", "datalimited2", 200, "r, k, MSY, relative", 0.05),
     depletion: ("The 16 depletion variants", "CatDyn", 200, "Our AIC less theirs", 0.01),
     lbspr: ("LBSPR, per fit in a batch", "LBSPR", 1000, "SPR", 0.002),
     lbspr_intervals: ("The same, with our intervals too", "LBSPR", 0, "SPR", 0.002),

@@ -21,7 +21,9 @@ def units(data: pd.DataFrame) -> dict[str, str]:
         for name, heading in data.attrs.get("headings", {}).items()
         if (found := re.search(r"[(\[](.{1,16})[)\]]", heading))
     }
-    sources = {"biomass": "catch", "cpue": "index"}
+    if "catch" in named and "index" in named:
+        named["effort"] = f"{named['catch']} ÷ {named['index']}"
+    sources = {"biomass": "catch", "cpue": "index", "effort": "effort"}
     return {name: named[column] for name, column in sources.items() if column in named} | {
         name: unit for name, unit in named.items() if name.startswith(("catch", "index", "length"))
     }

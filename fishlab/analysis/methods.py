@@ -106,7 +106,7 @@ class Analysis:
     def period(self) -> str:
         """What the status refers to."""
         if self.method == "depletion":
-            return tr("the season")
+            return tr("whole season")
         if kind_of(self.data) == "series":
             return str(self.fit.trajectory.index[-1])
         samples = self.fit.lengths.columns[self.fit.lengths.any()]

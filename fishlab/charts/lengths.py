@@ -46,7 +46,9 @@ def histogram(source: Source | None, units: Units, title: str | None = None) -> 
         zero=False, nice=False
     )
     y = alt.Y("count:Q", title=title or tr("Fish"), axis=alt.Axis(tickCount=4))
-    bars = base.mark_rect(color=SKY).encode(x=x.axis(tickCount=6), x2="right", y=y, y2=alt.datum(0))
+    bars = base.mark_rect(color=SKY).encode(
+        x=x.axis(tickCount=6, labelFlush=False), x2="right", y=y, y2=alt.datum(0)
+    )
     return bars + base.mark_line(color=INK, strokeWidth=2).encode(x="length:Q", y="fitted:Q")
 
 

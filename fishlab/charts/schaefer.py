@@ -123,7 +123,9 @@ def prior_posterior(fit: BSMFit) -> Chart:
         rows = pd.DataFrame(dict(zip(names, (prior, posterior), strict=True)), np.exp(middles))
         rows = rows.melt(ignore_index=False).reset_index(names="x")
         title = tr("Starting B/k") if name == "alpha" else name
-        x = alt.X("x:Q", title=title, scale=alt.Scale(zero=False, nice=False))
+        # On a plain scale, the posterior under a vague prior would be a spike at the edge.
+        scale = alt.Scale(type="log", nice=False) if sd > 0.6 else alt.Scale(zero=False, nice=False)
+        x = alt.X("x:Q", title=title, scale=scale)
         x = x.axis(tickCount=3, labelOverlap="greedy", labelSeparation=8, labelFlush=False)
         y = alt.Y("value:Q", title=tr("Density"), axis=alt.Axis(labels=False, ticks=False))
         chart = coloured_lines(rows, x, y, "variable", names[::-1], [BLUE, GREY])

@@ -67,15 +67,17 @@ def minimise(
                 if not rows.size:
                     break
             step *= np.minimum(1, max_step / np.abs(step).max(axis=1, keepdims=True))
-            trial = np.clip(x + step, low, high)
+            trial = np.minimum(np.maximum(x + step, low), high)
             if bend:
-                trial = np.clip(bend(x, trial, rows), low, high)
+                trial = np.minimum(np.maximum(bend(x, trial, rows), low), high)
             new_value, new_gradient, new_curvature = _finite(*objective(trial, rows))
             better = new_value < value
             if secant:
                 new_curvature = _bfgs(new_curvature, trial - x, new_gradient - gradient)
-            x[better], value[better] = trial[better], new_value[better]
-            gradient[better], curvature[better] = new_gradient[better], new_curvature[better]
+            np.copyto(x, trial, where=better[:, None])
+            np.copyto(value, new_value, where=better)
+            np.copyto(gradient, new_gradient, where=better[:, None])
+            np.copyto(curvature, new_curvature, where=better[:, None, None])
             best_x[rows], best_value[rows] = x, value
             # After a failure λ must at least rival the curvature along the step, or the same
             # step would be tried again.

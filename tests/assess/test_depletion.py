@@ -294,3 +294,18 @@ def test_a_search_warns_of_entries_that_barely_pass():
     gain = 8 + clear.search["score"][0] - clear.search["score"][1]
     barely = fl.depletion(clear.season, "search", max_pulses=1, pulse_penalty=gain - 1)
     assert any("found 1 entries, but only 0 clearly" in warning for warning in barely.warnings)
+
+
+@pytest.mark.parametrize("transit", [False, True])
+def test_the_last_abundance_and_its_slopes(transit):
+    data = check_season(season("synth_informative"))
+    model = Model(data, ("aplnormal",), 2, 0 if transit else 2, limits={"p2": (1, 1e6)})
+    timing = timings(np.array([[5.0, 12]]), np.array([[20.0, 30]]), transit)
+    x = np.array([[-3.0, 10, -1, 8, *[-2, -3][: model.exits], 0, 0, 0]])
+    N, slopes = model.last_abundance(x, timing)
+
+    def last(points):
+        return model.abundance(model.theta(points), timing)[0][:, -1]
+
+    assert last(x) == pytest.approx(N)
+    assert slopes == pytest.approx(numerical_gradient(last, x)[:, : slopes.shape[1]], abs=1e-4)

@@ -142,6 +142,20 @@ class Model:
         slopes[:, 0] = -M * (dated + t * N)
         return N, slopes
 
+    def last_abundance(self, x: Array, timing: Array) -> tuple[Array, Array]:
+        """The last step of `abundance` alone, with slopes by x instead of θ."""
+        T, M, relative = self._time[-1], np.exp(x[:, :1]), self.relative[self.pulses]
+        sign, origin, first, stop = timing.transpose(2, 0, 1)
+        since_entry, since_catch = T - origin, T - 0.5 - self._time[:-1]
+        slopes = np.empty((len(x), self.pulses.stop))
+        sizes = np.exp(x[:, self.pulses] + relative * x[:, 1:2] - M * since_entry)
+        slopes[:, self.pulses] = added = sign * sizes * ((first <= T) & (stop > T))
+        initial, taken = np.exp(x[:, 1] - T * M[:, 0]), np.exp(-M * since_catch)
+        aged = T * initial + np.einsum("np,np->n", added, since_entry)
+        slopes[:, 0] = M[:, 0] * (taken @ (self.total_catch[:-1] * since_catch) - aged)
+        slopes[:, 1] = initial + added @ relative
+        return initial + added.sum(axis=1) - taken @ self.total_catch[:-1], slopes
+
     def bend(self, x: Array, trial: Array, timing: Array) -> Array:
         """Adjust each trial's N0, so that the last ln N changes as the step's slope foresaw.
 
@@ -149,9 +163,7 @@ class Model:
         steps along that valley would have to be tiny.
         """
         stock, count = self.pulses.stop, len(x)
-        N, slopes = self.abundance(self.theta(np.vstack([x, trial])), np.vstack([timing, timing]))
-        N, slopes = N[:, -1], slopes[:, :, -1]
-        slopes[:, 1] += slopes[:, self.pulses] @ self.relative[self.pulses]
+        N, slopes = self.last_abundance(np.concatenate([x, trial]), np.concatenate([timing] * 2))
         foreseen = np.einsum("np,np->n", slopes[:count], (trial - x)[:, :stock]) / N[:count]
         shift = np.log1p((N[:count] * np.exp(foreseen) - N[count:]) / slopes[count:, 1])
         inside = (self.bounds[0, 1] < trial[:, 1]) & (trial[:, 1] < self.bounds[1, 1])

@@ -40,4 +40,4 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
             complaints.append(error)
     if any(map(names_lengths, grids)):
         return read_lengths(grids, **options)
-    raise complaints[-1]
+    raise max(reversed(complaints), key=lambda error: error.columns_found)

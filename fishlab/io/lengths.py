@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -114,7 +114,9 @@ def read_lengths(
         if options.layout == "long" or (options.layout == "auto" and _is_long(grid, options)):
             table, found, notes = _long(grid, options)
         else:
-            table, found, notes = _side_by_side(grid, options)
+            table, found, notes = _side_by_side(_lengths_first(grid), options)
+        if all(isinstance(name, int) and 1900 <= name <= 2100 for name in table.columns.tolist()):
+            table = table.sort_index(axis=1)  # The last sample is taken for the latest.
         table.attrs = {"source": grid.name, "layout": found, "notes": notes}
         if len(headings := set(_length_headings(grid))) == 1 and found != "raw":
             table.attrs["headings"] = {"length": headings.pop()}
@@ -180,13 +182,39 @@ def _long(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, list[str]]:
         return _frequencies(wide.rename_axis(columns=None), options, intervals), "long", notes
 
 
+def _lengths_first(grid: Grid) -> Grid:
+    """A wide table with its column of lengths moved to the left, if it stands elsewhere."""
+    for row in grid.rows[:HEADER_SEARCH_ROWS]:
+        named = [
+            j for j, cell in enumerate(row) if re.match(rf"(?:{_LENGTH})\b(?! \d)", plain(cell))
+        ]
+        if len(named) == 1 and (j := named[0]) > 0 and all(cell != "" for cell in row[:j]):
+            below = [
+                value for later in grid.rows for value in list(readings(later[j]).values())[:1]
+            ]
+            if _is_ladder(np.array(below)):
+                return replace(grid, rows=[[r[j], *r[:j], *r[j + 1 :]] for r in grid.rows])
+    return grid
+
+
+def _is_remarks(grid: Grid, header: int, position: int) -> bool:
+    """Whether a column holds words and no digit, so that it cannot be a mistyped sample."""
+    cells = [str(row[position]) for row in grid.rows[header + 1 :] if not is_missing(row[position])]
+    return bool(cells) and not any(re.search(r"[\d#=]", cell) for cell in cells)
+
+
 def _side_by_side(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, list[str]]:
     header = _header_row(grid, options.header)
     headings = grid.rows[header] if header >= 0 else [""] * len(grid.rows[0])
     if header >= 0 and options.layout != "raw" and re.match(_SAMPLE, plain(headings[0])):
         return _side_by_side(_turned(grid, header), options)
     intervals = _read_intervals(grid, header, 0)
-    used = [j for j, cell in enumerate(headings) if j == 0 or not SUMMARY.match(plain(cell))]
+    used = [
+        j
+        for j, cell in enumerate(headings)
+        if j == 0
+        or not (SUMMARY.match(plain(cell)) or (cell != "" and _is_remarks(grid, header, j)))
+    ]
     rows, notes = data_rows(grid, header, used)
     notes += unused_notes(grid, header, used) if header >= 0 else []
     reader = NumberReader(grid, rows, options.decimal)

@@ -27,6 +27,10 @@ T = TypeVar("T")
 class NoTableError(InputError):
     """The grid lacks the wanted columns, so another sheet may hold them."""
 
+    def __init__(self, message: str, columns_found: int = 0) -> None:
+        super().__init__(message)
+        self.columns_found = columns_found
+
 
 @dataclass(frozen=True)
 class Column:
@@ -147,7 +151,8 @@ def find_header(
             lacking=", ".join(best[2]),
             found=listing((str(c)[:40] for c in grid.rows[-best[1]] if c != ""), 12),
             example=best[2][0],
-        )
+        ),
+        best[0],
     )
 
 
@@ -204,7 +209,9 @@ def data_rows(grid: Grid, header: int, positions: list[int]) -> tuple[list[int],
         else:
             rows.append(i)
     if not rows:
-        raise NoTableError(tr("{file} has a header but no rows of data.", file=grid.name))
+        raise NoTableError(
+            tr("{file} has a header but no rows of data.", file=grid.name), len(positions)
+        )
     if header >= 0:
         _check_width(grid, header, rows)
     return rows, skipped_notes(grid, skipped)

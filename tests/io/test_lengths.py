@@ -86,3 +86,11 @@ def test_truncated_measurements_go_in_the_class_above():
 def test_bad_files_name_their_cause(text, options, message):
     with pytest.raises(fl.InputError, match=message):
         fl.read_lengths(text, **options)
+
+
+def test_a_wide_table_with_its_lengths_last_and_a_column_of_remarks():
+    table = fl.read_lengths("2021;2020;Nota;Talla\n1;3;;10\n0;5;revisada;12\n4;2;;14")
+    assert list(table) == [2020, 2021]
+    assert table.to_dict("list") == {2020: [3, 5, 2], 2021: [1, 0, 4]}
+    assert list(table.index) == [10, 12, 14]
+    assert table.attrs["notes"] == ["Columns not used: Nota."]

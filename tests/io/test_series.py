@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import fishlab as fl
 from fishlab.io import grid
+from fishlab.io.any_table import read_any
 from fishlab.io.writing import csv_text
 
 CLEAN = pd.DataFrame(
@@ -155,3 +156,10 @@ def test_a_spreadsheet_error_is_not_skipped_as_a_comment(error):
 
 def test_a_point_before_an_exponent_is_never_a_thousands_mark():
     assert fl.read_series("year;catch;cpue\n2010;1.250E+03;0,5\n").catch[0] == 1250
+
+
+def test_a_table_of_unknown_kind_is_faulted_as_the_kind_that_it_is_nearest():
+    with pytest.raises(fl.InputError, match="no column for mean_weight"):
+        read_any("Semana;Esfuerzo;Captura\n1;2;3")
+    with pytest.raises(fl.InputError, match="no column for year"):
+        read_any("Puerto;Captura\nA;3")

@@ -163,8 +163,9 @@ def numbers_table(table: pd.DataFrame, corner: str = "", bold: str | None = None
     """A compact table, several times quicker to write than with pandas."""
 
     def cell(value: Any) -> str:
-        small = isinstance(value, float) and (value == 0 or 0.005 <= abs(value) < 10)
-        return f"{value:.2f}" if small else escape(readable(value))
+        if not isinstance(value, float) or not abs(value) < 10:
+            return escape(readable(value))
+        return f"{value:.2g}" if 0 < abs(value) < 0.005 else f"{value:.2f}"
 
     head = "".join(f"<th>{escape(str(name))}</th>" for name in (corner, *table.columns))
     rows = []

@@ -47,6 +47,13 @@ def test_the_comparison_prefers_the_true_change():
     assert table.objective["r k p"] <= table.objective["r k"] <= table.objective["r"]
 
 
+def test_a_limit_on_b0_reaches_only_the_variant_that_has_one():
+    start = 0.8 * SERIES.biomass.iloc[0]
+    fits = fl.pella_tomlinson_variants(SERIES, fixed={"b0": start, "p": 2}).fits
+    assert (fits["b0"]["b0"], fits["b0"]["p"]) == pytest.approx((start, 2))
+    assert fits["constant"].aic == fl.pella_tomlinson(SERIES, fixed={"p": 2}).aic
+
+
 def test_a_fixed_shape_is_not_counted_and_sharpens_the_rest():
     fit = fl.pella_tomlinson(SERIES, 2011, ("r", "k"), fixed={"p": 2})
     assert (fit["p"], fit.aic) == pytest.approx((2, 2 * fit.objective + 8))

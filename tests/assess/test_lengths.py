@@ -115,8 +115,14 @@ def test_simulation_matches_the_peer(row, agree):
     shares = reference("lengths/lbspr_sim_comp").query("id == @row.id").p
     agree(f"Composition{kind}", ours.composition.fished, shares, limit, "")
     if row.id == 2:
-        curves = reference("lengths/lbspr_curves")[["SPR", "Rec", "SSB"]]
-        agree("Curves by F/M", ours.curves[["spr", "recruits", "ssb"]], curves, 1e-8, "")
+        curves = reference("lengths/lbspr_curves")
+        found = ours.curves[["spr", "recruits", "ssb"]]
+        agree("Curves by F/M", found, curves[["SPR", "Rec", "SSB"]], 1e-8, "")
+        levels = [row._replace(FM_in=fm) for fm in curves.FM]
+        ypr = np.array([yield_as_the_package_has_it(simulation(at), at) for at in levels])
+        yields = np.column_stack([ypr, ypr * ours.curves.recruits])
+        theirs = curves[["YPR", "Yield"]]
+        agree("Yield curves, given its slips", yields / yields.max(axis=0), theirs, 1e-8, "")
 
 
 def yield_as_the_package_has_it(ours, row):

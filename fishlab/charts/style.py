@@ -72,7 +72,14 @@ def time_axis(field: str = "year", title: str | None = None, ticks: int = 6) -> 
         f"{field}:Q",
         title=title or tr("Year"),
         scale=alt.Scale(zero=False, nice=False),
-        axis=alt.Axis(format="d", tickMinStep=1, tickCount=ticks, labelFlush=False),
+        axis=alt.Axis(
+            format="d",
+            tickMinStep=1,
+            tickCount=ticks,
+            labelFlush=False,
+            # Over two or three years Vega still ticks the halves, which would repeat a label.
+            labelExpr="datum.value % 1 ? '' : datum.label",
+        ),
     )
 
 

@@ -2,11 +2,14 @@
 
 from inspect import signature
 
+import altair as alt
+import pandas as pd
 import pytest
 import vl_convert
 
 import fishlab as fl
 from fishlab import charts, mse
+from fishlab.charts.style import time_axis
 from fishlab.studies import pulpo, sole
 
 MAYA = fl.example("yucatan/maya_2000")
@@ -99,3 +102,10 @@ def test_collections_are_checked_item_by_item():
         charts.fans(run(), "catch")
     with pytest.raises(fl.InputError, match="units to be dict, not str"):
         charts.series(fit().series, "t")
+
+
+@pytest.mark.parametrize("years", [2, 3])
+def test_a_short_time_axis_names_each_year_once(years):
+    table = pd.DataFrame({"year": range(2021, 2021 + years)})
+    svg = drawn(alt.Chart(table).mark_point().encode(x=time_axis()))
+    assert [svg.count(f">{year}<") for year in table.year] == [1] * years

@@ -58,6 +58,7 @@ class MyStockApp:
                 (self._read if name == "source" else self._fit)()
 
     def _read(self) -> None:
+        self.status.busy(tr("Working…"))  # The last file's error must not stand beside this one.
         # A table that fails to load must not leave the last one looking like it.
         self.data = None
         try:

@@ -99,6 +99,11 @@ def pair(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
     return number(f"{name}[0]", first, **limits), number(f"{name}[1]", second, **limits)
 
 
+def one_or_pair(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
+    """As `pair`, but one number stands for both."""
+    return pair(name, value if np.ndim(value) else (value, value), **limits)
+
+
 def interval(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
     """Return a (low, high) range; the limits are those of `number`."""
     low, high = pair(name, value, **limits)

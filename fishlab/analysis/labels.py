@@ -6,6 +6,7 @@ import pandas as pd
 
 from fishlab.analysis import figures
 from fishlab.analysis.methods import Analysis
+from fishlab.charts.style import with_unit
 from fishlab.language import tr
 
 ENDS = {"lower": "2.5%", "upper": "97.5%"}
@@ -31,9 +32,6 @@ def labelled(analysis: Analysis) -> pd.DataFrame:
 
 
 def _names(method: str, units: dict[str, str]) -> dict[str, str]:
-    def in_unit(name: str, quantity: str) -> str:
-        return f"{name} ({units[quantity]})" if quantity in units else name
-
     common = {"estimate": tr("Estimate"), "spr": "SPR"}
     if method == "depletion":
         return common | {
@@ -58,7 +56,7 @@ def _names(method: str, units: dict[str, str]) -> dict[str, str]:
         }
         return (
             common
-            | {name: in_unit(text, "length") for name, text in lengths.items()}
+            | {name: with_unit(text, "length", units) for name, text in lengths.items()}
             | {
                 "fm": "F/M",
                 "f": "F",
@@ -78,14 +76,14 @@ def _names(method: str, units: dict[str, str]) -> dict[str, str]:
     effort = f"{units.get('catch', tr('Catch'))} ÷ {units.get('cpue', tr('Index'))}"
     return (
         common
-        | {name: in_unit(text, "catch") for name, text in amounts.items()}
+        | {name: with_unit(text, "catch", units) for name, text in amounts.items()}
         | {
             "r": tr("Growth rate, r"),
             "p": tr("Shape p"),
             "fmsy": tr("Fmsy"),
             "q": tr("Catchability, q"),
             "emsy": f"{tr('Effort at MSY')} ({effort})",
-            "cpue_msy": in_unit(tr("CPUE at MSY"), "cpue"),
+            "cpue_msy": with_unit(tr("CPUE at MSY"), "cpue", units),
             "tau": tr("Process error"),
             "sigma": tr("Observation error"),
             "depletion": "B/k",

@@ -35,12 +35,12 @@ def table_html(
 
 @dataclass(frozen=True)
 class NamedTable:
-    frame: pd.DataFrame
+    csv: str
     name: str
     html: str
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        data = {TABLE_TYPE: csv_text(self.frame), "text/html": self.html}
+        data = {TABLE_TYPE: self.csv, "text/html": self.html}
         return data | {"text/plain": f"<table {self.name}>"}, {TABLE_TYPE: {"name": self.name}}
 
 
@@ -58,8 +58,9 @@ def table(
     """
     shown = frame if view is None else view
     html = shown if isinstance(shown, str) else table_html(shown, rows, decimals)
-    link = download_link(f"{name}.csv", csv_bytes(csv_text(frame)), TABLE_TYPE)
-    display(NamedTable(frame, name, f'{html}<p style="font-size:85%;margin:2px 0">{link}</p>'))
+    csv = csv_text(frame)
+    link = download_link(f"{name}.csv", csv_bytes(csv), TABLE_TYPE)
+    display(NamedTable(csv, name, f'{html}<p style="font-size:85%;margin:2px 0">{link}</p>'))
 
 
 def attach(name: str, content: bytes) -> None:

@@ -29,10 +29,14 @@ from fishlab.language import tr
 from fishlab.numerics import Array
 
 LAYOUTS = ("auto", "wide", "long", "raw")
+YEARS = range(1900, 2101)
 _LENGTH = (
     "(mean |total |fork |mid )?(lengths?|len)|meanlength|tallas?|longitud|largo|size|lt|tl|fl|l"
     "|midpoints?|marcas? de clase|clases?|class|bins?"
 )
+_LENGTH_HEADING = re.compile(rf"(?:{_LENGTH})\b")
+# "Length 2019" names a sample, not the column of classes.
+_CLASS_HEADING = re.compile(rf"(?:{_LENGTH})\b(?! \d)")
 _SAMPLE = "(years?|yr|anos?|anio|sample|muestra|temporada|season|month|mes|quarter|trimestre)$"
 _COUNT = (
     "(counts?|n|no|numbers?|numero|frequency|freq|frecuencias?|ejemplares|individuos|cantidad)"
@@ -115,7 +119,7 @@ def read_lengths(
             table, found, notes = _long(grid, options)
         else:
             table, found, notes = _side_by_side(_lengths_first(grid), options)
-        if all(isinstance(name, int) and 1900 <= name <= 2100 for name in table.columns.tolist()):
+        if all(isinstance(name, int) and name in YEARS for name in table.columns.tolist()):
             table = table.sort_index(axis=1)  # The last sample is taken for the latest.
         table.attrs = {"source": grid.name, "layout": found, "notes": notes}
         if len(headings := set(_length_headings(grid))) == 1 and found != "raw":
@@ -132,7 +136,7 @@ def names_lengths(grid: Grid) -> bool:
 
 def _length_headings(grid: Grid) -> list[str]:
     cells = (cell for row in grid.rows[:HEADER_SEARCH_ROWS] for cell in row)
-    return [str(cell) for cell in cells if re.match(rf"(?:{_LENGTH})\b", plain(cell))]
+    return [str(cell) for cell in cells if _LENGTH_HEADING.match(plain(cell))]
 
 
 def _is_long(grid: Grid, options: _Options) -> bool:
@@ -140,7 +144,7 @@ def _is_long(grid: Grid, options: _Options) -> bool:
         return True
     for row in grid.rows[:HEADER_SEARCH_ROWS]:
         headings = [plain(cell) for cell in row]
-        lengths = [h for h in headings if re.match(rf"(?:{_LENGTH})\b", h)]
+        lengths = [h for h in headings if _LENGTH_HEADING.match(h)]
         if lengths and any(re.match(f"{_SAMPLE}|{_PER_FISH}", h) for h in headings):
             return True
     return False
@@ -185,9 +189,7 @@ def _long(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, list[str]]:
 def _lengths_first(grid: Grid) -> Grid:
     """A wide table with its column of lengths moved to the left, if it stands elsewhere."""
     for row in grid.rows[:HEADER_SEARCH_ROWS]:
-        named = [
-            j for j, cell in enumerate(row) if re.match(rf"(?:{_LENGTH})\b(?! \d)", plain(cell))
-        ]
+        named = [j for j, cell in enumerate(row) if _CLASS_HEADING.match(plain(cell))]
         if len(named) == 1 and (j := named[0]) > 0 and all(cell != "" for cell in row[:j]):
             below = [
                 value for later in grid.rows for value in list(readings(later[j]).values())[:1]
@@ -219,9 +221,9 @@ def _side_by_side(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, lis
     notes += unused_notes(grid, header, used) if header >= 0 else []
     reader = NumberReader(grid, rows, options.decimal)
     values = [np.array(reader.column(j, str(headings[j] or j + 1))) for j in used]
-    if len(used) > 2 and headings[0] == "" and re.match(rf"(?:{_LENGTH})\b", plain(headings[1])):
+    if len(used) > 2 and headings[0] == "" and _LENGTH_HEADING.match(plain(headings[1])):
         used, values = used[1:], values[1:]  # Row numbers, as R and pandas write them.
-    named_length = bool(re.match(rf"(?:{_LENGTH})\b(?! \d)", plain(headings[used[0]])))
+    named_length = bool(_CLASS_HEADING.match(plain(headings[used[0]])))
     wide = options.layout == "wide" or (
         options.layout == "auto" and len(values) > 1 and (named_length or _is_ladder(values[0]))
     )
@@ -244,7 +246,7 @@ def _header_row(grid: Grid, header: bool | None) -> int:
     """The row above the first row of data, or −1."""
     for i, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         cells = [cell for cell in row if not is_missing(cell)]
-        if header is not False and len(cells) > 1 and re.match(rf"(?:{_LENGTH})\b", plain(row[0])):
+        if header is not False and len(cells) > 1 and _LENGTH_HEADING.match(plain(row[0])):
             return i
         numbers = [cell for cell in cells if readings(cell) or _INTERVAL.fullmatch(str(cell))]
         # A mistyped count must not turn the first class into a heading.
@@ -263,7 +265,7 @@ def _names_samples(grid: Grid, i: int) -> bool:
     row = [_sample_name(cell) for cell in grid.rows[i] if cell != ""]
     if not all(isinstance(name, int) for name in row) or len(set(row)) < len(row):
         return False
-    if not all(1900 <= int(name) <= 2100 for name in row):
+    if not all(name in YEARS for name in row):
         counting = len(row) > 2 and row == list(range(1, len(row) + 1))
         return counting or (grid.rows[i][0] == "" and i == 0 and len(row) == len(grid.rows[i]) - 1)
     below = [value for later in grid.rows[i + 1 : i + 30] for value in readings(later[0]).values()]
@@ -303,7 +305,7 @@ def _read_intervals(grid: Grid, header: int, position: int) -> bool:
 def _sample_name(cell: Cell) -> int | str:
     """Years become integers, with or without the X that R puts before them."""
     match = re.fullmatch(r"X?(\d+)(?:[.,]0)?", str(cell))
-    years = [v for v in readings(cell).values() if v.is_integer() and 1900 <= v <= 2100]
+    years = [v for v in readings(cell).values() if v.is_integer() and int(v) in YEARS]
     return int(match[1]) if match else int(years[0]) if years else str(cell)
 
 

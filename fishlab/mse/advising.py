@@ -28,8 +28,8 @@ class Schedule:
         object.__setattr__(self, "lag", checks.whole("lag", self.lag, at_least=0))
         object.__setattr__(self, "interval", checks.whole("interval", self.interval, at_least=1))
         if self.max_change is not None:
-            both = self.max_change if np.ndim(self.max_change) else (self.max_change,) * 2
-            checks.number("max_change", checks.pair("max_change", both, at_least=0)[0], at_most=1)
+            both = checks.one_or_pair("max_change", self.max_change, at_least=0)
+            checks.number("max_change", both[0], at_most=1)
             object.__setattr__(self, "max_change", both)
 
     def settle(self, advice: Fishing, before: Array) -> Fishing:

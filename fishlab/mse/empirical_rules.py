@@ -37,11 +37,6 @@ def _before_management(data: Data, name: str) -> Array:
     return np.take(years, range(max(1, years.shape[axis] - data.managed_years)), axis)
 
 
-def _last_lengths(data: Data, linf: float) -> tuple[Array, Array]:
-    data.class_edges(linf)
-    return data.midpoints, data.yearly("lengths", 1)[..., 0, :]
-
-
 def _usual_lc(data: Data) -> Array:
     midpoints = data.midpoints
     pooled = _before_management(data, "lengths")[..., -POOLED_YEARS:, :].sum(axis=-2)
@@ -102,7 +97,7 @@ class RfbRule:
         index = data.yearly("index", 5)
         trigger = self.trigger or 1.4 * np.nanmin(_before_management(data, "index"), axis=-1)
         lc = self.lc or _usual_lc(data)
-        midpoints, counts = _last_lengths(data, self.linf)
+        midpoints, counts = data.last_lengths(self.linf)
         return {
             "r": index_ratio(index),
             "f": length_ratio(counts, midpoints, lc, self.linf, self.mk),
@@ -186,7 +181,7 @@ class MeanLengthRule:
         checks.number("gain", self.gain, at_least=0, at_most=10)
 
     def __call__(self, data: Data) -> Advice:
-        midpoints, counts = _last_lengths(data, self.linf)
+        midpoints, counts = data.last_lengths(self.linf)
         ratio = length_ratio(counts, midpoints, _usual_lc(data), self.linf, self.mk)
         return Advice("catch", data.current("catch") * self.multiplier * ratio**self.gain)
 

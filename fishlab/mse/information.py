@@ -175,6 +175,11 @@ class Data:
         edges = self.class_edges()
         return (edges[1:] + edges[:-1]) / 2
 
+    def last_lengths(self, linf: float) -> tuple[Array, Array]:
+        """The midpoints, which must be in the unit of ``linf``, and the last year's counts."""
+        self.class_edges(linf)
+        return self.midpoints, self.yearly("lengths", 1)[..., 0, :]
+
     def estimated(self) -> Estimate:
         if self.estimate is None:
             raise InputError(

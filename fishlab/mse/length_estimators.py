@@ -138,9 +138,8 @@ class LbiEstimator:
         )
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
-        data.class_edges(self.linf)
-        midpoints = data.midpoints
-        counts = data.yearly("lengths", 1).reshape(-1, len(midpoints))
+        midpoints, counts = data.last_lengths(self.linf)
+        counts = counts.reshape(-1, len(midpoints))
         ratio = indicators(counts, midpoints, self.linf, self.lmat, self.mk)[self.indicator]
         return _against(
             data, ratio.reshape(noise.shape) / REFERENCES[self.indicator], self.fmsy, {}

@@ -71,7 +71,7 @@ class Measure:
 
     def over(self, window: int | tuple[int, int]) -> "Measure":
         """The same measure over one year, or from a first to a last."""
-        first, last = checks.pair("window", window if np.ndim(window) else (window, window))
+        first, last = checks.one_or_pair("window", window)
         years = f"{first:g}" if first == last else f"{first:g}–{last:g}"
         plain = self.caption if self.window is None else self.caption.values["caption"]  # type: ignore[attr-defined]
         caption = tr("{caption}, {years}", caption=plain, years=years)

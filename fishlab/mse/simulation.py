@@ -90,7 +90,7 @@ class Simulation(Result):
         """The steps that fall in a window of years."""
         if window is None:
             return slice(self.history, None)
-        first, last = checks.pair("window", window if np.ndim(window) else (window, window))
+        first, last = checks.one_or_pair("window", window)
         years = np.floor(self.times)
         if not years[0] <= first <= last <= years[-1]:
             raise InputError(

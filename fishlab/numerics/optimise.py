@@ -67,6 +67,7 @@ def minimise(
                 if not rows.size:
                     break
             step *= np.minimum(1, max_step / np.abs(step).max(axis=1, keepdims=True))
+            # Quicker than np.clip on small arrays.
             trial = np.minimum(np.maximum(x + step, low), high)
             if bend:
                 trial = np.minimum(np.maximum(bend(x, trial, rows), low), high)

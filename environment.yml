@@ -18,8 +18,8 @@ dependencies:
   - platformdirs>=4.0
   - scipy>=1.15
   - tqdm>=4.66
-  - typer>=0.15
-  - vl-convert-python>=1.9
+  - typer>=0.18
+  - vl-convert-python>=1.9,<2
   - voila>=0.5.11
   - pip
   - pip:

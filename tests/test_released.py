@@ -1,0 +1,143 @@
+"""What was released keeps working. `released/` holds what each release offered and wrote."""
+
+import json
+import shutil
+
+import nbformat
+import pandas as pd
+import pytest
+from support import ROOT
+
+import fishlab as fl
+from fishlab.course import run, site
+from tools import release
+
+RELEASES = sorted(path for path in (ROOT / "tests" / "released").iterdir() if path.is_dir())
+# Defaults that gave wrong results.
+CORRECTED = {"keyword_only at_midpoints=False", "positional_or_keyword process_sd=0.1"}
+
+
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda path: path.name)
+def folder(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def offered(folder):
+    return json.loads((folder / "interface.json").read_text(encoding="utf-8"))
+
+
+def breaks(then, now):
+    """Why a call that suited the arguments ``then`` may not suit those of ``now``."""
+    problems = []
+    for place, old in enumerate(then):
+        candidates = now[place : place + 1] if old.startswith("positional") else now
+        stem, _, default = old.partition("=")
+        kept = [
+            new
+            for new in candidates
+            if new.partition("=")[0]
+            in (stem, stem.replace("keyword_only", "positional_or_keyword"))
+        ]
+        if not kept:
+            problems.append(f"lost or moved: {old}")
+        elif default and kept[0].partition("=")[2] != default and old not in CORRECTED:
+            problems.append(f"another default: {old}")
+    known = {old.partition("=")[0].split()[1] for old in then}
+    required = [new for new in now if "=" not in new and not new.startswith("var_")]
+    return problems + [f"newly required: {new}" for new in required if new.split()[1] not in known]
+
+
+def lost_members(then, now):
+    lost = {name: ["missing"] for name in then if name not in now}
+    changed = {name: breaks(old, now.get(name) or []) for name, old in then.items() if old}
+    return {name: problems for name, problems in (changed | lost).items() if problems}
+
+
+@pytest.mark.parametrize(
+    ("later", "problem"),
+    [
+        (lambda a, b=1, new=0, *, c=2, d=3: None, ""),
+        (lambda a, b=1, c=2: None, ""),
+        (lambda a, new=0, b=1, *, c=2: None, "lost or moved"),
+        (lambda a, *, b=1, c=2: None, "lost or moved"),
+        (lambda a, b=1: None, "lost or moved"),
+        (lambda a, b=5, *, c=2: None, "another default"),
+        (lambda a, b=1, *, c=2, d: None, "newly required"),
+    ],
+)
+def test_the_guard_tells_a_break_from_an_addition(later, problem):
+    found = breaks(release.arguments(lambda a, b=1, *, c=2: None), release.arguments(later))
+    assert [text.partition(":")[0] for text in found] == [problem] * bool(problem)
+
+
+def test_names_and_imports_keep_their_arguments(offered):
+    found = {
+        path: lost_members(then, release.members(release.resolve(path)))
+        for path, then in offered["names"].items()
+    }
+    assert {path: lost for path, lost in found.items() if lost} == {}
+
+
+def test_the_command_keeps_its_flags(offered):
+    now = release.flags()
+    for command, then in offered["flags"].items():
+        assert then.items() <= now[command].items(), command
+        assert "required" not in {now[command][flag] for flag in now[command].keys() - then.keys()}
+
+
+def test_each_lesson_keeps_its_parameters(offered):
+    now = release.lesson_parameters()
+    for lesson, then in offered["lessons"].items():
+        assert {name: now[lesson].get(name, "lost") for name in then} == then, lesson
+
+
+@pytest.mark.parametrize("name", release.DOWNLOADS)
+def test_a_downloaded_notebook_runs_and_its_workbook_opens(folder, offered, name):
+    names = {}
+    for cell in nbformat.read(folder / f"{name}.ipynb", 4).cells:
+        exec(cell.source if cell.cell_type == "code" else "", names)
+    for method in release.DOWNLOADS[name]:
+        then, now = offered["results"][method], release.result(names[f"{method}_fit"])
+        assert lost_members(then["members"], now["members"]) == {}, method
+        assert set(then["keys"]) <= set(now["keys"]), method
+
+    readers = {"series": fl.read_series, "lengths": fl.read_lengths, "season": fl.read_season}
+    for kind in readers.keys() & names.keys():
+        table = readers[kind](folder / f"{name}.xlsx", sheet=f"data {kind}")
+        wanted = names[kind].filter(["step", "effort", "catch", "mean_weight"])
+        wanted = wanted if kind == "season" else names[kind]
+        pd.testing.assert_frame_equal(
+            table, wanted, check_dtype=False, check_names=False, check_column_type=False
+        )
+
+
+def restored(record, place):
+    """A folder as a release left it."""
+    shutil.copy(record, place)
+    then = json.loads(record.read_text(encoding="utf-8"))
+    for name in [*then["files"], "mine.csv"]:
+        (place / name).write_text("earlier")
+    return then
+
+
+def test_a_new_run_replaces_a_released_one_and_keeps_its_format(folder, tmp_path, monkeypatch):
+    then = restored(folder / "run.json", tmp_path)
+    monkeypatch.setattr(run, "execute", lambda notebook, values: nbformat.v4.new_notebook())
+    given = [(name, str(value)) for name, value in then["parameters"].items()]
+    run.run_lesson(then["lesson"], given, tmp_path)
+    now = json.loads((tmp_path / "run.json").read_text(encoding="utf-8"))
+    assert {path.name for path in tmp_path.iterdir()} == {*now["files"], "run.json", "mine.csv"}
+    assert (now["format"], now["lesson"], now.keys()) == (1, then["lesson"], then.keys())
+    assert then["parameters"].items() <= now["parameters"].items()
+
+
+def test_a_released_site_is_rebuilt_under_the_same_addresses(folder, tmp_path, monkeypatch):
+    then = restored(folder / "site.json", tmp_path)
+    monkeypatch.setattr(site, "execute", lambda notebook, values: notebook)
+    monkeypatch.setattr(site, "notebook_html", lambda *page: "later")
+    site.build_site(tmp_path, None, lambda line: None)
+    now = json.loads((tmp_path / "site.json").read_text(encoding="utf-8"))
+    assert (now["format"], now.keys()) == (1, then.keys())
+    assert "earlier" not in {(tmp_path / name).read_text("utf-8") for name in then["files"]}
+    assert (tmp_path / "mine.csv").read_text() == "earlier"

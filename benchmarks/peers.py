@@ -83,7 +83,9 @@ def lbspr(intervals: bool = False, batch: int = 5000, peer_fits: int = 50) -> Ra
     counts = rng.multinomial(1000, case.equilibrium_lengths(rng.uniform(0.1, 1, batch)))
     lengths = pd.DataFrame(counts.T, case.midpoints)
     answer = run_r("lbspr", {"lengths.csv": lengths.iloc[:, :peer_fits].reset_index()})["answer"]
-    seconds, fit = timed(lambda: fl.lbspr(lengths, 48.9, 1.41, 26, 27.5, intervals=intervals))
+    seconds, fit = timed(
+        lambda: fl.lbspr(lengths, 48.9, 1.41, 26, 27.5, intervals=intervals, at_midpoints=False)
+    )
     gap = np.abs(fit.summary()["spr"][:peer_fits] - answer["spr"]).max()
     return Race(seconds / batch, answer["seconds"][0] / peer_fits, gap)
 

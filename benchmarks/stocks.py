@@ -7,7 +7,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab.assess import lbpa_model
-from fishlab.assess.bsm_density import Priors
+from fishlab.assess.bsm.priors import Priors
 from fishlab.assess.ranges import Ranges, smoothed_catch
 from fishlab.biology.production import schaefer
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from types import ModuleType
 
 from fishlab import mse
-from fishlab.assess.bsm import bsm
+from fishlab.assess.bsm.fit import bsm
 from fishlab.assess.checking.checklist import checklist
 from fishlab.assess.checking.projection import project
 from fishlab.assess.checking.refits import hindcast, retrospective

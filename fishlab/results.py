@@ -1,7 +1,7 @@
 """What all results share: a summary table, warnings and a readable display."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import ItemsView, Iterable
 from dataclasses import dataclass, field
 from html import escape
 from numbers import Integral, Real
@@ -48,14 +48,28 @@ class Result:
         """The part of the summary that fits on a page."""
         return self.summary()
 
+    def appendices(self) -> dict[str, pd.DataFrame]:
+        """Tables that belong under the summary, by title."""
+        return {}
+
+    def _tables(self) -> ItemsView[str, pd.DataFrame]:
+        return ({self.title(): self.shown()} | self.appendices()).items()
+
     def __repr__(self) -> str:
-        table = self.shown().to_string(float_format=readable, max_rows=30)
+        tables = [
+            f"{title}\n{table.to_string(float_format=readable, max_rows=30)}"
+            for title, table in self._tables()
+        ]
         notes = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
-        return "\n".join([self.title(), table, *notes])
+        return "\n".join([*tables, *notes])
 
     def _repr_html_(self) -> str:
-        table = self.shown().to_html(float_format=readable, border=0, max_rows=30)
-        return f"<p><b>{escape(self.title())}</b></p>{table}{warnings_html(self.warnings)}"
+        tables = [
+            f"<p><b>{escape(title)}</b></p>"
+            + table.to_html(float_format=readable, na_rep="–", border=0, max_rows=30)
+            for title, table in self._tables()
+        ]
+        return "".join(tables) + warnings_html(self.warnings)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

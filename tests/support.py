@@ -23,6 +23,10 @@ def reference(name):
     return pd.read_csv(ROOT / "tests" / "reference" / f"{name}.csv")
 
 
+def case(name):
+    return ROOT / "tests" / "cases" / name
+
+
 def numerical_gradient(function, x, step=1e-6):
     """Central differences along the last axis of x."""
     shifts = step * np.eye(x.shape[-1])

@@ -112,7 +112,9 @@ def test_bsm_says_which_columns_it_did_not_fit():
 
 def test_ocom_warns_when_its_paths_die_out():
     catch = np.interp(np.arange(27), [0, 13, 26], [500, 1500, 900])
-    fit = fl.ocom(pd.DataFrame({"year": 1998 + np.arange(27), "catch": catch}), (0.1, 1), seed=1)
+    fit = fl.ocom(
+        pd.DataFrame({"year": 1998 + np.arange(27), "catch": catch}), (0.1, 1), paths="ifop", seed=1
+    )
     assert any("die out" in warning for warning in fit.warnings)
     assert fit.summary().loc["f_fmsy", "upper"] == np.inf
     assert fit.summary().loc["b", "lower"] == 0

@@ -123,7 +123,7 @@ def _used_by(notebook: Path) -> Iterator[str]:
 
 def record(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    results = {}
+    results: dict[str, Any] = {}
     for name, cases in DOWNLOADS.items():
         analyses = [analyse(fl.example(d), method, **given) for method, (d, given) in cases.items()]
         (folder / f"{name}.ipynb").write_bytes(exports.notebook(analyses))

@@ -20,6 +20,8 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
     if hasattr(analysis.fit, "trajectory"):
         found["trajectory"] = analysis.fit.trajectory
+    if hasattr(analysis.fit, "prior_table"):
+        found["priors"] = analysis.fit.prior_table()
     if analysis.projection:
         found["projection"] = analysis.projection.outcomes
     for name, detail in analysis.checklist.details.items():

@@ -10,7 +10,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import checks
-from fishlab.assess.bsm_abundance import MIN_OBSERVATIONS
+from fishlab.assess.bsm.abundance import MIN_OBSERVATIONS
 from fishlab.assess.checking.projection import Projection
 from fishlab.assess.checking.verdicts import Checklist
 from fishlab.assess.depletion.result import EXPLOITATION_LIMIT

@@ -90,6 +90,7 @@ def fit_html(analysis: Analysis) -> tuple[str, str]:
         + warnings_html(fit.warnings)
         + "".join(pictures[: len(own)])
         + f"<p><b>{escape(fit.title())}</b></p>{numbers}"
+        + "".join(f"<p><b>{escape(t)}</b></p>{_table(v)}" for t, v in fit.appendices().items())
         + f'<p class="fishlab-note">{tr("Where no unit is shown, it is that of your table.")}</p>'
     )
     return result, analysis.checklist._repr_html_() + "".join(pictures[len(own) :])

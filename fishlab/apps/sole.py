@@ -43,7 +43,9 @@ class SoleApp(Dashboard):
         rng = np.random.default_rng(self.seed)
         counts = rng.multinomial(int(chosen["sample_size"]), case.equilibrium_lengths(F), SAMPLES)
         sample = pd.DataFrame({tr("Sample"): counts[0]}, pd.Index(case.midpoints, name="length"))
-        fit = fl.lbspr(sample, case.linf, case.mk, stock.L50, stock.L95)
+        fit = fl.lbspr(
+            sample, case.linf, case.mk, stock.L50, stock.L95, at_midpoints=case.at_midpoints
+        )
         lights = fl.lbi(sample, case.linf, stock.L50, case.mk).traffic_lights()
         cloud = pd.DataFrame(case.assess(counts))[["fm", "spr"]]
         truth = case.truth(np.append(F, np.linspace(0, 2, 41)))

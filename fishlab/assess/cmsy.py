@@ -12,7 +12,9 @@ from fishlab.assess.ranges import (
     MIN_YEARS,
     Range,
     Ranges,
+    Switchable,
     assumed_resilience,
+    closure_warning,
     prior_ranges,
     smoothed_catch,
 )
@@ -41,10 +43,10 @@ def cmsy(
     *,
     r: Range | None = None,
     k: Range | None = None,
-    start: Range | None = None,
-    intermediate: Range | None = None,
+    start: Switchable = None,
+    intermediate: Switchable = None,
     intermediate_year: int | None = None,
-    end: Range | None = None,
+    end: Switchable = None,
     seed: checks.Seed = None,
 ) -> CMSYFit:
     """Estimate MSY from catches alone, by the CMSY method of Froese et al. (2017).
@@ -113,7 +115,11 @@ def cmsy(
         },
         seed=seed,
         diagnostics={"viable_trajectories": len(viable.r), "viable_pairs": len(pair_r)},
-        warnings=(*assumed_resilience(resilience, r), *_warnings(ranges, pair_r)),
+        warnings=(
+            *assumed_resilience(resilience, r),
+            *_warnings(ranges, pair_r),
+            *closure_warning(series, ranges, intermediate, end),
+        ),
     )
 
 

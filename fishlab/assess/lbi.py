@@ -1,14 +1,20 @@
 """The ICES length-based indicators."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess.lbi_lights import TrafficLights
-from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
+from fishlab.assess.lbi_lights import LABELS, TrafficLights
+from fishlab.assess.lengths import (
+    Compositions,
+    check_lengths,
+    check_maturity,
+    check_scale,
+    subdivided,
+)
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array
@@ -24,6 +30,8 @@ REFERENCES = {
 }
 PERCENTILES = {"l25": 0.25, "lmed": 0.5, "l75": 0.75, "l90": 0.9, "l95": 0.95}
 BLOCK = 2048
+# Classes wider than this share of Linf can change a light; interpolation splits each into parts.
+WIDE_CLASS, PARTS = 0.03, 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -75,6 +83,7 @@ def lbi(
     *,
     weight: tuple[float, float] | pd.DataFrame = (1.0, 3.0),
     references: Mapping[str, float] | None = None,
+    interpolate: bool = False,
 ) -> LBIResult:
     """Screen length compositions with the indicators of ICES (2015).
 
@@ -101,6 +110,9 @@ def lbi(
         For ``lmaxy`` only: a·L^b, or mean weights laid out like ``lengths``.
     references : dict, optional
         New levels for any of lc_lmat, l25_lmat, lmax5_linf, pmega, lmean_lopt and lmean_lfem.
+    interpolate : bool
+        ICES puts every fish at its class's midpoint, so wide classes move the indicators. True
+        spreads the fish smoothly within each class.
 
     Returns
     -------
@@ -118,14 +130,41 @@ def lbi(
     linf, mk = checks.number("linf", linf, above=0), checks.number("mk", mk, above=0)
     warnings = data.empty_warning() + check_scale(data, linf, 1.2 * linf)
     lmat = check_maturity("lmat", lmat, linf)
-    columns = indicators(data.counts, data.midpoints, linf, lmat, mk, _weights(weight, data))
-    return LBIResult(
-        indicators=pd.DataFrame(columns, data.samples.rename("sample")),
-        references=reference_levels(references),
-        lengths=data.frame(),
-        settings={"linf": linf, "lmat": lmat, "mk": mk, "weight": weight, "references": references},
-        warnings=tuple(warnings),
-    )
+    weights, levels = _weights(weight, data), reference_levels(references)
+
+    def screen(smoothly: bool) -> LBIResult:
+        fine = subdivided(data, PARTS) if smoothly else data
+        mass = _weights(weight, fine) if weights.ndim == 1 else weights.repeat(PARTS**smoothly, 1)
+        columns = indicators(fine.counts, fine.midpoints, linf, lmat, mk, mass)
+        return LBIResult(
+            indicators=pd.DataFrame(columns, data.samples.rename("sample")),
+            references=levels,
+            lengths=data.frame(),
+            settings={
+                "linf": linf,
+                "lmat": lmat,
+                "mk": mk,
+                "weight": weight,
+                "references": references,
+                "interpolate": interpolate,
+            },
+        )
+
+    result = screen(checks.flag("interpolate", interpolate))
+    if not interpolate and data.width > WIDE_CLASS * linf:
+        changed = (screen(True).lights() != result.lights()).fillna(False)
+        if changed.any(axis=None):
+            warnings.append(
+                tr(
+                    "Classes {width:g} wide decide the light of {names} in sample {samples}: it "
+                    "changes if the fish are spread within their classes. Use narrower classes, or "
+                    "interpolate=True.",
+                    width=data.width,
+                    names=", ".join(LABELS[name] for name in levels if changed[name].any()),
+                    samples=data.named(changed.any(axis=1).to_numpy(dtype=bool)),
+                )
+            )
+    return replace(result, warnings=tuple(warnings))
 
 
 def reference_levels(given: Mapping[str, float] | None) -> dict[str, float]:

@@ -18,6 +18,9 @@ from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
 
+# As a share of Linf.
+WIDE_CLASS = 0.07
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LBPAFit(Fit):
@@ -217,6 +220,14 @@ def _describe(
     shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
     concerns = [
         (not converged, tr("The fit did not converge. Check the priors and the life history.")),
+        (
+            problem.data.width > WIDE_CLASS * settings["linf"],
+            tr(
+                "Classes {width:g} wide blur the selection of small fish, and can raise SPR by a "
+                "tenth or more. Use classes under a twentieth of Linf.",
+                width=problem.data.width,
+            ),
+        ),
         (errors.isna().any(), doubts.no_standard_errors()),
         (
             values["spr"] == 0,

@@ -79,6 +79,7 @@ def lbspr(
     pad: bool = False,
     penalty: bool = True,
     intervals: bool = True,
+    at_midpoints: bool = True,
 ) -> LBSPRFit:
     """Estimate selectivity, F/M and SPR from each length composition (Hordyk et al. 2016).
 
@@ -105,6 +106,9 @@ def lbspr(
         Discourage an SL50 near Linf, as the LBSPR package does.
     intervals : bool
         False saves half the time in a large batch.
+    at_midpoints : bool
+        False takes selectivity below each class's midpoint for mortality, as the LBSPR package
+        does. That raises SPR the more, the wider the classes.
 
     Returns
     -------
@@ -125,7 +129,12 @@ def lbspr(
     warnings = data.empty_warning() + check_scale(data, linf, linf * (1 + 2 * spread))
     biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
     data, short = _reach_largest_group(data, biology, checks.flag("pad", pad))
-    model = fitter(biology, tuple(data.edges), checks.flag("penalty", penalty))
+    model = fitter(
+        biology,
+        tuple(data.edges),
+        checks.flag("penalty", penalty),
+        checks.flag("at_midpoints", at_midpoints),
+    )
     best = model.fit(data.counts)
 
     def quantities(x: Array) -> Array:
@@ -155,7 +164,7 @@ def lbspr(
         estimates=pd.DataFrame(table, data.samples.rename("sample")),
         lengths=data.frame(),
         _fitter=model,
-        settings=vars(biology) | {"pad": pad, "penalty": penalty},
+        settings=vars(biology) | {"pad": pad, "penalty": penalty, "at_midpoints": at_midpoints},
         diagnostics={"converged": bool(best.converged.all())},
         warnings=(*warnings, *short, *_quality_warnings(data, table, flags, linf, intervals)),
     )

@@ -18,22 +18,26 @@ BATCH = 4096
 
 
 class Fitter:
-    """The package's fitting model for one set of classes and one biology.
+    """The fitting model for one set of classes and one biology.
 
-    It differs from `Stock`: 13 groups, selectivity for mortality taken at the lower edge, no
-    natural mortality in the first class, and empty classes added down to zero.
+    It has 13 groups, and empty classes added down to zero. Without ``at_midpoints`` it is the
+    package's: mortality takes selectivity at the lower edge, and spares the first class.
     """
 
-    def __init__(self, biology: Biology, edges: Array, penalty: bool = True) -> None:
+    def __init__(
+        self, biology: Biology, edges: Array, penalty: bool = True, at_midpoints: bool = True
+    ) -> None:
         self.biology, self.penalty = biology, penalty
-        self.stock = Stock(biology, edges)
+        self.stock = Stock(biology, edges, at_midpoints)
         edges = edges / biology.linf
         width = edges[1] - edges[0]
         self.below = int(edges[0] / width + 1e-9) if edges[0] > width * (1 + 1e-9) else 0
         edges = np.append(width * np.arange(self.below), edges)
         self.groups = Groups(biology, edges, edges[:-1] + width / 2, GROUPS)
-        self.groups.natural[0] = 1e-7
-        self.places = np.stack([edges[:-1], self.groups.midpoints])[:, :, None]
+        if not at_midpoints:
+            self.groups.natural[0] = 1e-7
+        fished_at = self.groups.midpoints if at_midpoints else edges[:-1]
+        self.places = np.stack([fished_at, self.groups.midpoints])[:, :, None]
         self.block = max(8, BLOCK_CELLS // self.groups.reach.size)
 
     def natural_scale(self, x: Array) -> Array:
@@ -169,6 +173,8 @@ def _entropy(shares: Array) -> Array:
 
 
 @lru_cache(maxsize=4)
-def fitter(biology: Biology, edges: tuple[float, ...], penalty: bool = True) -> Fitter:
+def fitter(
+    biology: Biology, edges: tuple[float, ...], penalty: bool = True, at_midpoints: bool = True
+) -> Fitter:
     """A fitter whose matrices and starting grid are kept for the next call."""
-    return Fitter(biology, np.array(edges), penalty)
+    return Fitter(biology, np.array(edges), penalty, at_midpoints)

@@ -87,11 +87,11 @@ class Groups:
 class Stock:
     """The equilibrium that gives SPR, yield and the expected composition.
 
-    As in the LBSPR package, fishing mortality uses the selectivity one class below each midpoint,
-    unless ``at_midpoints``.
+    Without ``at_midpoints``, fishing mortality uses the selectivity one class below each midpoint,
+    as in the LBSPR package.
     """
 
-    def __init__(self, biology: Biology, edges: Array, at_midpoints: bool = False) -> None:
+    def __init__(self, biology: Biology, edges: Array, at_midpoints: bool = True) -> None:
         self.biology, self.classes = biology, len(edges) - 1
         edges = edges / biology.linf
         width = edges[1] - edges[0]

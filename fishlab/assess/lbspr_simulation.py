@@ -63,7 +63,7 @@ def lbspr_simulation(
     weight: tuple[float, float] = (1e-4, 3.0),
     steepness: float = 0.7,
     r0: float = 10_000,
-    at_midpoints: bool = False,
+    at_midpoints: bool = True,
 ) -> LBSPRSimulation:
     """The equilibrium of the `lbspr` model at a given F/M, or at the F/M that gives a target SPR.
 
@@ -82,14 +82,13 @@ def lbspr_simulation(
     steepness, r0 : float
         Of the Beverton–Holt curve.
     at_midpoints : bool
-        Take selectivity at each midpoint. The package takes it one class lower for mortality,
-        which raises SPR the more, the wider the classes.
+        As for `lbspr`.
 
     Examples
     --------
     >>> import fishlab as fl
     >>> round(fl.lbspr_simulation(100, 1.5, 66, 70, sl50=50, sl95=65, spr=0.4)["fm"], 2)
-    0.65
+    0.57
     """
     biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
     checks.number("sl95", sl95, above=checks.number("sl50", sl50, above=0, below=biology.largest))

@@ -167,7 +167,7 @@ def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array
 
 
 def check_scale(data: Compositions, linf: float, largest: float) -> list[str]:
-    """Refuse an Linf that cannot belong to these fish; warn of fish longer than ``largest``."""
+    """Refuse an Linf that cannot belong to these fish; warn of a doubtful right tail."""
     pooled = data.counts.sum(axis=0)
     typical, top = data.midpoints[np.searchsorted(pooled.cumsum() / pooled.sum(), [0.5, 0.99])]
     if typical > 3 * linf or top < linf / 4:
@@ -182,7 +182,7 @@ def check_scale(data: Compositions, linf: float, largest: float) -> list[str]:
     share = pooled[data.edges[:-1] >= largest].sum() / pooled.sum()
     longest = data.midpoints[pooled > 0][-1]
     if share < 0.01 and longest < max(1.5 * linf, largest + data.width):
-        return []
+        return plus_group_warning(data)
     message = tr(
         "{share:.1%} of the fish are far beyond Linf = {linf:g}, up to {longest:g}. Linf may be "
         "too low, or some lengths mistyped or in another unit.",
@@ -192,7 +192,44 @@ def check_scale(data: Compositions, linf: float, largest: float) -> list[str]:
     )
     if share > 0.25:
         raise InputError(message)
-    return [message]
+    return [message, *plus_group_warning(data)]
+
+
+def plus_group_warning(data: Compositions) -> list[str]:
+    """Fish thin out towards the largest size, so a last class that swells holds larger ones too."""
+    last = int(np.flatnonzero(data.counts.any(axis=0))[-1])
+    if last < 3:
+        return []
+    counts = data.counts[:, last - 1 : last + 1]
+    counts = np.vstack([counts, counts.sum(axis=0)])
+    (before, final), fish = counts.T, np.append(data.counts.sum(axis=1), data.counts.sum())
+    # Shares and raised numbers do not tell how many were measured.
+    counted = np.all(counts % 1 == 0, axis=1) & (fish != 100)
+    noise = np.where(counted, np.sqrt(before + final), 0.01 * fish)
+    swollen = (final > before + 3 * noise) & (final > 0.01 * fish)
+    # Nor does a sample end at the height of a class that holds a tenth of it.
+    swollen |= (final > 0.8 * before) & (final > 0.1 * fish) & (final > 5 * noise)
+    if not swollen.any():
+        return []
+    return [
+        tr(
+            "The last class, {length:g}, holds up to {share:.0%} of a sample and looks like a plus "
+            "group. Larger fish counted there make fishing look heavier than it is, so do not use "
+            "this result. Give those fish their real lengths.",
+            length=data.midpoints[last],
+            share=(final[swollen] / fish[swollen]).max(),
+        )
+    ]
+
+
+def subdivided(data: Compositions, parts: int) -> Compositions:
+    """Each class split along a smooth curve through the cumulative counts."""
+    from scipy.interpolate import PchipInterpolator
+
+    edges = np.linspace(data.edges[0], data.edges[-1], parts * len(data.midpoints) + 1)
+    cumulative = np.pad(data.counts.cumsum(axis=1), ((0, 0), (1, 0)))
+    counts = np.diff(PchipInterpolator(data.edges, cumulative, axis=1)(edges)).clip(0)
+    return Compositions(counts, (edges[1:] + edges[:-1]) / 2, data.width / parts, data.samples)
 
 
 def check_maturity(name: str, length: Any, linf: float) -> float:

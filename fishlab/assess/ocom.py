@@ -11,7 +11,6 @@ from fishlab.assess import ocom_kernels as kernels
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.ocom_kernels import Bounds, Paths
 from fishlab.assess.series import check_series
-from fishlab.biology.production import schaefer_step
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array
@@ -21,6 +20,7 @@ from fishlab.results import estimates_table
 MIN_YEARS = 5
 MAX_DRAWS = 100_000
 RANGE = [0.5, 0.025, 0.975]
+PATHS = ("accepted", "ifop")
 
 
 def ocom(
@@ -33,6 +33,7 @@ def ocom(
     saturation: Any = None,
     k_points: int = 200,
     draws: int | None = None,
+    paths: str = "accepted",
     seed: checks.Seed = None,
 ) -> Any:
     """Find the Schaefer stocks that the catches would have taken from k to an assumed depletion.
@@ -57,7 +58,11 @@ def ocom(
     k_points : int
         2013: values of k, from the largest catch to 50 times it.
     draws : int, optional
-        By default 1,000 paths in antithetic pairs (2013), or 10,000 pairs of r and depletion.
+        By default 10,000 pairs of r and depletion (2018), or 1,000 of IFOP's paths.
+    paths : {"accepted", "ifop"}
+        2013: where biomass, status and advice come from. "accepted" follows each accepted pair of
+        r and k. "ifop" draws the two apart every year, as IFOP's script and Cubillos et al. do;
+        those paths can end far from the assumed depletion.
     seed : int or Generator, optional
 
     Returns
@@ -89,6 +94,11 @@ def ocom(
         raise InputError(
             tr("With saturation, leave out min_depletion, max_depletion and k_points.")
         )
+    mixed = checks.choice("paths", paths, PATHS) == "ifop"
+    if newer and mixed:
+        raise InputError(
+            tr("IFOP's paths belong to the 2013 method. Leave out paths or saturation.")
+        )
     if newer:
         settings |= {"method": "2018", "m": m, "saturation": saturation}
     else:
@@ -97,6 +107,7 @@ def ocom(
             settings["r"], depletion, checks.whole("k_points", k_points, at_least=10, at_most=2000)
         )
         settings |= {"method": "2013", "depletion": depletion, "k_points": k_points}
+        settings["paths"] = PATHS[mixed]
 
     fits = {}
     size = 1 if newer else max(1, kernels.BLOCK * 1000 // max(draws, 1000))
@@ -110,9 +121,9 @@ def ocom(
             found = (
                 [_fit_2018(catch, settings, draws, rng)]
                 if newer
-                else _fit_2013(catch, bounds, draws, rng)
+                else _fit_2013(catch, bounds, draws if mixed else None, rng)
             )
-            for name, (accepted, paths) in zip(names, found, strict=True):
+            for name, (accepted, biomass) in zip(names, found, strict=True):
                 if not len(accepted[0]):
                     problem = _contradiction(
                         tables[name]["catch"].to_numpy(), None if newer else bounds
@@ -122,7 +133,7 @@ def ocom(
                         if name is None
                         else tr("{file}: {problem}", file=name, problem=problem)
                     )
-                fits[name] = _describe(tables[name], accepted, paths, settings, seed)
+                fits[name] = _describe(tables[name], accepted, biomass, settings, seed)
     return {name: fits[name] for name in tables} if isinstance(series, Mapping) else fits[None]
 
 
@@ -141,15 +152,19 @@ def check_depletion(lowest: float, highest: float) -> tuple[float, float]:
 
 
 def _fit_2013(
-    catch: Array, bounds: Bounds, draws: int, rng: np.random.Generator
+    catch: Array, bounds: Bounds, draws: int | None, rng: np.random.Generator
 ) -> list[tuple[Array, Paths]]:
-    table = kernels.cells(catch, bounds)
-    half = rng.random((2, catch.shape[1], 1, (draws + 1) // 2))
-    paths = kernels.paths(catch, table, np.concatenate([half, 1 - half], axis=-1))
-    return [
-        (table[:, i, ~np.isnan(table[0, i])], Paths(*(v[i : i + 1] for v in vars(paths).values())))
-        for i in range(len(catch))
-    ]
+    """``draws`` asks for IFOP's paths, in antithetic pairs."""
+    table, found = kernels.cells(catch, bounds), []
+    half = rng.random((2, catch.shape[1], 1, ((draws or 0) + 1) // 2))
+    uniform = np.concatenate([half, 1 - half], axis=-1)
+    for one, cells in zip(catch[:, None], table.swapaxes(0, 1), strict=True):
+        accepted = cells[:, ~np.isnan(cells[0])]
+        if draws:
+            found.append((accepted, kernels.mixed_paths(one, cells[:, None], uniform)))
+        else:
+            found.append((accepted, kernels.paired_paths(one, *accepted[:2, None])))
+    return found
 
 
 def _fit_2018(
@@ -169,12 +184,8 @@ def _fit_2018(
     if not accepted.size:
         return accepted, None
     first, third = np.quantile(accepted[0], [0.25, 0.75], method="nearest")
-    k, r, _ = accepted[:, (accepted[0] >= first) & (accepted[0] <= third)]
-    B = [k]
-    for removed in catch[0, :-1]:
-        B.append(schaefer_step(B[-1], r, k, removed))
-    bmsy, fmsy = np.median(accepted[:2], axis=1, keepdims=True) / 2
-    return accepted, Paths(np.array(B).T[None], k[None], r[None], bmsy, fmsy, np.ones((1, 1)))
+    k, r, _ = accepted[:, None, (accepted[0] >= first) & (accepted[0] <= third)]
+    return accepted, kernels.paired_paths(catch, k, r)
 
 
 def _saturation(prior: Any, levels: Array) -> Array:
@@ -217,11 +228,13 @@ def _describe(
 ) -> OCOMFit:
     k, r, depletion = accepted
     catch, B, newer = series["catch"].to_numpy(), paths.biomass[0], settings["method"] == "2018"
-    biomass = quantiles(B.T, RANGE).T
-    status = quantiles((2 * B / paths.k.T).T, RANGE).T if newer else biomass / paths.bmsy
-    alive = biomass[[0, 2, 1]]
-    F = np.divide(catch, alive, out=np.where(catch > 0, np.inf, 0 * alive), where=alive > 0)
-    by_year = {"b": biomass, "b_bmsy": status, "f": F, "f_fmsy": F / paths.fmsy}
+    F = np.divide(catch, B, out=np.where(catch > 0, np.inf, 0 * B), where=B > 0)
+    # The 2018 method follows only the central half of its draws, but takes Fmsy from them all.
+    fmsy = np.median(r) / 2 if newer else paths.fmsy.T
+    each = {"b": B, "b_bmsy": B / paths.bmsy.T, "f": F, "f_fmsy": F / fmsy}
+    # A dead path's F is infinite, and cannot be interpolated.
+    method: Any = "nearest" if np.isinf(F).any() else "linear"
+    by_year = {name: np.quantile(v, RANGE, axis=0, method=method) for name, v in each.items()}
     columns = {
         name + end: v[i]
         for name, v in by_year.items()
@@ -268,12 +281,13 @@ def _warnings(settings: dict[str, Any], depletion: float, accepted: int, dead: f
             )
         )
     low, high = settings.get("depletion", (0, 1))
-    if dead > 0.025 or not low - 0.02 <= depletion <= high + 0.02:
+    strayed = dead > 0.025 or not low - 0.02 <= depletion <= high + 0.02
+    if strayed and settings.get("paths") == "ifop":
         warnings.append(
             tr(
                 "The biomass paths mix values of r and k that do not belong together: {dead:.0%} "
                 "die out, and the median ends at B/k = {value:.2f}, where {low:g} to {high:g} was "
-                "assumed. Do not use the status or the advice; narrow the range of r, or use CMSY.",
+                "assumed. Do not use the status or the advice; leave out paths='ifop'.",
                 dead=dead,
                 value=depletion,
                 low=low,

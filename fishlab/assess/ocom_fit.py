@@ -9,7 +9,6 @@ import pandas as pd
 
 from fishlab import checks
 from fishlab.assess.ocom_kernels import Paths
-from fishlab.biology.production import schaefer_step
 from fishlab.language import tr
 from fishlab.results import Fit
 
@@ -34,8 +33,8 @@ class OCOMFit(Fit):
     percentiles : DataFrame
         The extremes and quartiles of k, r, MSY, and the last biomass and depletion.
     trajectory : DataFrame
-        By year, as for `bsm`. Its bands leave out the outer half of the draws, so they are too
-        narrow.
+        By year, as for `bsm`. The bands of the 2018 method, and of IFOP's paths, leave out the
+        outer half of the draws, so they are too narrow.
     paths : Paths
         The simulated biomass behind the trajectory and the advice.
     """
@@ -52,7 +51,8 @@ class OCOMFit(Fit):
     @property
     def phase(self) -> str:
         """The last year's Chilean class; limits are B/Bmsy = 0.5, 0.9 and 1.25, and F = Fmsy."""
-        x = self["b_bmsy"]
+        # The depletions tried fall on the limits, and are met only to within 0.0001.
+        x = round(self["b_bmsy"], 3)
         name = phase_names()[(x >= COLLAPSED) + (x >= OVEREXPLOITED) + (x > UNDEREXPLOITED)]
         return tr("{phase}, with overfishing", phase=name) if self["f_fmsy"] > 1 else name
 
@@ -72,7 +72,8 @@ class OCOMFit(Fit):
         """
         levels = checks.numbers("risks", risks, above=0, below=1).ravel()
         B = self.paths.next_biomass(self.series["catch"].to_numpy()[-1:])[0]
-        catches = [rule.multiplier(B / self["bmsy"]) * self["fmsy"] * B for rule in rules.values()]
+        status, at_fmsy = B / self.paths.bmsy[0], self.paths.fmsy[0] * B
+        catches = [rule.multiplier(status) * at_fmsy for rule in rules.values()]
         index, columns = pd.Index(list(rules), name="rule"), pd.Index(levels, name="risk")
         return pd.DataFrame(np.quantile(catches, levels, axis=1).T, index, columns)
 
@@ -82,9 +83,9 @@ class OCOMFit(Fit):
         last, paths, rows = self.series.iloc[-1], self.paths, {}
         B = paths.next_biomass(np.array([last["catch"]])) * np.ones_like(options)
         for ahead in range(1, checks.whole("years", years, at_least=1, at_most=50) + 1):
-            points = np.quantile(B / self["bmsy"], [0.5, 0.025, 0.975], axis=1).T
+            points = np.quantile(B / paths.bmsy, [0.5, 0.025, 0.975], axis=1).T
             rows[int(last["year"]) + ahead] = pd.DataFrame(
                 points, options[:, 0], ["median", "lower", "upper"]
             )
-            B = schaefer_step(B, paths.r, paths.k, options)
+            B = paths.step(B, options)
         return pd.concat(rows, names=["year", "catch"]).swaplevel().sort_index()

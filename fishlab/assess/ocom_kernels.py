@@ -103,7 +103,11 @@ def cells(catch: Array, bounds: Bounds) -> Array:
 
 @dataclass(frozen=True)
 class Paths:
-    """Stage 2: paths (series, draw, year) in multiples of ``unit``, with their mean k and r."""
+    """Stage 2: paths (series, draw, year) in multiples of ``unit``, each with its k and r.
+
+    ``bmsy`` and ``fmsy`` are each path's own. If the paths are ``mixed`` they are the medians,
+    and all go on from the median last biomass. Absent draws are NaN.
+    """
 
     relative: Array
     k: Array
@@ -111,6 +115,7 @@ class Paths:
     bmsy: Array
     fmsy: Array
     unit: Array
+    mixed: bool = False
 
     @property
     def biomass(self) -> Array:
@@ -122,12 +127,26 @@ class Paths:
         return quantiles(self.relative[..., -1], [0.5]) * self.unit
 
     def next_biomass(self, last_catch: Array) -> Array:
-        """B⁺ (series, draw): the median last biomass, grown by each draw, less the last catch."""
-        return schaefer_step(self.last_biomass, self.r, self.k, last_catch[:, None])
+        """B⁺ (series, draw): the last biomass, grown by each draw, less the last catch."""
+        last = self.last_biomass if self.mixed else self.relative[..., -1] * self.unit
+        return self.step(last, last_catch[:, None])
+
+    def step(self, B: Array, catch: Array) -> Array:
+        following = schaefer_step(B, self.r, self.k, catch)
+        return following if self.mixed else np.minimum(following, self.k)
 
 
-def paths(catch: Array, table: Array, uniform: Array) -> Paths:
-    """Each draw takes a new k and r every year, between their stage-1 quartiles.
+def paired_paths(catch: Array, k: Array, r: Array) -> Paths:
+    """The path of each accepted pair (series, draw), which ends where it was assumed to."""
+    B = np.empty((catch.shape[1], *k.shape))
+    B[0] = k
+    for t in range(1, len(B)):
+        B[t] = np.minimum(schaefer_step(B[t - 1], r, k, catch[:, t - 1, None]), k)
+    return Paths(B.transpose(1, 2, 0), k, r, k / 2, r / 2, np.ones((len(k), 1)))
+
+
+def mixed_paths(catch: Array, table: Array, uniform: Array) -> Paths:
+    """IFOP's way: each draw takes a new k and r every year, between their stage-1 quartiles.
 
     ``uniform`` is (2, year, series, draw).
     """
@@ -147,9 +166,10 @@ def paths(catch: Array, table: Array, uniform: Array) -> Paths:
         B.transpose(1, 2, 0),
         k.mean(axis=0) * unit,
         r.mean(axis=0),
-        median[0] / 2,
-        median[1] / 2,
+        median[0, :, None] / 2,
+        median[1, :, None] / 2,
         unit,
+        mixed=True,
     )
 
 

@@ -12,6 +12,8 @@ from fishlab.language import tr
 from fishlab.numerics import Array
 
 Range = tuple[float, float]
+Switchable = Range | str | None
+"""A range, "off" for no assumption, or None for the default."""
 
 RESILIENCE: dict[str, Range] = {
     "high": (0.6, 1.5),
@@ -21,6 +23,9 @@ RESILIENCE: dict[str, Range] = {
 }
 # The intermediate year is sought at least three years from either end.
 MIN_YEARS = 7
+ANY_DEPLETION = (0.01, 1.0)
+# Catches below this share of the largest are read as a collapse.
+NEARLY_CLOSED = 0.05
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,15 @@ class Ranges:
     end: Range
 
 
+def is_off(given: object) -> bool:
+    return isinstance(given, str) and given.strip().lower() == "off"
+
+
+def ends_depleted(end: Range) -> bool:
+    """Which of its two forms the default range of k takes."""
+    return sum(end) / 2 <= 0.5
+
+
 def smoothed_catch(series: pd.DataFrame) -> Array:
     """The trailing three-year mean, which drives the dynamics and the default ranges."""
     catch = series["catch"].to_numpy()
@@ -46,43 +60,68 @@ def prior_ranges(
     resilience: str | None = None,
     r: Range | None = None,
     k: Range | None = None,
-    start: Range | None = None,
-    intermediate: Range | None = None,
+    start: Switchable = None,
+    intermediate: Switchable = None,
     intermediate_year: int | None = None,
-    end: Range | None = None,
+    end: Switchable = None,
 ) -> Ranges:
     """Fill in each range that is None from the catches, and refuse contradictions."""
     years, c = series["year"].to_numpy(), smoothed_catch(series)
     overridden = any(value is not None for value in (k, start, intermediate, end))
 
-    def depletion(name: str, given: Range | None, default: Range) -> Range:
-        return default if given is None else checks.interval(name, given, above=0, at_most=1)
+    def depletion(name: str, given: Switchable, default: Range) -> Range:
+        if given is None or is_off(given):
+            return default if given is None else ANY_DEPLETION
+        return checks.interval(name, given, above=0, at_most=1)
 
     r = _growth_range(resilience, r)
-    start = depletion("start", start, (0.5, 0.9) if years[0] < 1960 else (0.2, 0.6))
-    end = depletion("end", end, _default_end(c, series["catch"].iloc[-1]))
-    default_year, default_range = _default_intermediate(c, years, start)
-    if (intermediate is None) != (intermediate_year is None):
+    usual_start = (0.5, 0.9) if years[0] < 1960 else (0.2, 0.6)
+    first = depletion("start", start, usual_start)
+    last = depletion("end", end, default_end(series))
+    year, middle = _default_intermediate(c, years, usual_start if is_off(start) else first)
+    if (intermediate is None) != (intermediate_year is None) and not is_off(intermediate):
         raise InputError(
             tr(
                 "Give intermediate and intermediate_year together: a range of B/k and the year "
                 "it applies to. The defaults here are {default} and {year}.",
-                default=default_range,
-                year=default_year,
+                default=middle,
+                year=year,
             )
         )
-    intermediate = depletion("intermediate", intermediate, default_range)
+    middle = depletion("intermediate", intermediate, middle)
     if intermediate_year is not None:
-        default_year = checks.whole(
-            "intermediate_year", intermediate_year, above=years[0], below=years[-1]
-        )
+        year = checks.whole("intermediate_year", intermediate_year, above=years[0], below=years[-1])
     if k is None:
-        low, high = (1, 4) if sum(end) / 2 <= 0.5 else (2, 12)
+        low, high = (1, 12) if is_off(end) else (1, 4) if ends_depleted(last) else (2, 12)
         k = (float(low * c.max() / r[1]), float(high * c.max() / r[0]))
-    ranges = Ranges(r, checks.interval("k", k, above=0), start, intermediate, default_year, end)
+    ranges = Ranges(r, checks.interval("k", k, above=0), first, middle, year, last)
     if overridden:
         _check_reachable(ranges, c, years)
     return ranges
+
+
+def closure_warning(
+    series: pd.DataFrame, ranges: Ranges, intermediate: Switchable, end: Switchable
+) -> list[str]:
+    """The warning for default ranges that rest on years with next to no catch."""
+    years, catch = series["year"], series["catch"]
+    shut = (catch < NEARLY_CLOSED * smoothed_catch(series).max()) & (catch.index > catch.argmax())
+    defaults = {
+        "intermediate": intermediate is None and shut[years == ranges.intermediate_year + 1].any(),
+        "end": end is None and shut.iloc[-1],
+    }
+    if not any(defaults.values()):
+        return []
+    return [
+        tr(
+            "Catches of zero or next to it in {years} set these default ranges of B/k, as if the "
+            "stock had collapsed: {names}. If the fishery was closed or abandoned, the status is "
+            "too low. Give end=(low, high), and intermediate=(low, high) with intermediate_year, "
+            "or set both to 'off'.",
+            years=checks.listing(years[shut]),
+            names=", ".join(name for name, used in defaults.items() if used),
+        )
+    ]
 
 
 def assumed_resilience(resilience: str | None, r: Range | None) -> list[str]:
@@ -118,13 +157,15 @@ def _growth_range(resilience: str | None, r: Range | None) -> Range:
     return low, high
 
 
-def _default_end(c: Array, last_catch: float) -> Range:
+def default_end(series: pd.DataFrame) -> Range:
+    c = smoothed_catch(series)
     if c[-1] / c.max() > 0.8:
         return 0.4, 0.8
-    share = last_catch / c.max()
+    share = series["catch"].iloc[-1] / c.max()
     if share >= 0.5:
         return 0.2, 0.6
-    return 0.01, (0.1, 0.2, 0.3, 0.4)[int(np.searchsorted([0.05, 0.15, 0.35], share, "right"))]
+    step = int(np.searchsorted([NEARLY_CLOSED, 0.15, 0.35], share, "right"))
+    return 0.01, (0.1, 0.2, 0.3, 0.4)[step]
 
 
 def _default_intermediate(c: Array, years: Array, start: Range) -> tuple[int, Range]:
@@ -176,29 +217,3 @@ def _check_reachable(ranges: Ranges, c: Array, years: Array) -> None:
                     )
                 )
             P = min(P, high)
-
-
-def catchability_range(
-    series: pd.DataFrame, column: str, ranges: Ranges, q_years: tuple[int, int] | None
-) -> Range:
-    """The default range of q, from the ratio of index to catch in a window of recent years."""
-    years = series["year"].to_numpy()
-    if q_years is None:
-        first, last = years[-1] - (10 if sum(ranges.r) / 2 < 0.5 else 5), years[-1]
-    else:
-        first, last = checks.pair("q_years", q_years, at_least=years[0], at_most=years[-1])
-    window = (years >= first) & (years <= last)
-    index, c = series[column][window].dropna(), smoothed_catch(series)[window]
-    if index.empty or not c.any():
-        raise InputError(
-            tr(
-                "The prior of q needs both catch and {column} in {first:.0f}–{last:.0f}, and one "
-                "of them is absent. Choose other years with q_years=(first, last), or give "
-                "q=(low, high).",
-                column=column,
-                first=first,
-                last=last,
-            )
-        )
-    ratio = float(index.mean() / c.mean()) * (0.5 if sum(ranges.end) / 2 >= 0.5 else 1)
-    return 0.5 * ratio * float(np.sqrt(ranges.r[0] * ranges.r[1])), ratio * ranges.r[1]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.ranges import Ranges
-from fishlab.biology.production import depensation
+from fishlab.biology.production import f_over_fmsy
 from fishlab.numerics import Array
 from fishlab.results import Z95, Fit, estimates_table
 
@@ -46,9 +46,8 @@ class SchaeferFit(Fit):
 
 
 def status(catch: Array, r: Array, k: Array, P: Array) -> dict[str, Array]:
-    """Below B/k = 0.25, Fmsy shrinks as productivity does."""
     F = catch / (P * k)
-    return {"b": P * k, "b_bmsy": 2 * P, "f": F, "f_fmsy": F / (r / 2 * depensation(P))}
+    return {"b": P * k, "b_bmsy": 2 * P, "f": F, "f_fmsy": f_over_fmsy(F, r / 2, P)}
 
 
 def lognormal_interval(centre: float, half_width: float) -> Array:

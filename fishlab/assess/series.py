@@ -12,13 +12,21 @@ from fishlab.language import tr
 
 MAX_YEARS = 300
 MAX_INDICES = 9
+_ERROR_WORD = re.compile(
+    r"(?i)(^|_)((log|ln)?(se|sd)|sem|ee|cv|std(ev|dev|err)?|sigma|err(or)?|var(iance|ianza)?|ci|ic"
+    r"|low(er)?|high|upp(er)?|lo|hi|lwr|upr|[lu]c[il]|min|max|inf(erior)?|sup(erior)?|de$)\d*(_|$)"
+)
+
+
+def describes_error(column: Any) -> bool:
+    """Whether a name, such as ``index_survey_cv``, is that of another column's error or limit."""
+    return bool(_ERROR_WORD.search(str(column)))
 
 
 def index_columns(series: Any) -> list[str]:
     """``index``, then any others, such as ``index2`` or ``index_survey``."""
-    pattern = r"index(\d+|_(?!(se|sd|cv|lower|upper)$)\w+)?"
-    found = [c for c in getattr(series, "columns", ()) if re.fullmatch(pattern, str(c))]
-    return sorted(found, key=lambda column: column != "index")
+    names = [c for c in getattr(series, "columns", ()) if re.fullmatch(r"index(\d+|_\w+)?", str(c))]
+    return sorted((c for c in names if not describes_error(c)), key=lambda c: c != "index")
 
 
 def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.DataFrame:

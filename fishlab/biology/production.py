@@ -6,6 +6,8 @@ from fishlab.biology.curves import Value
 from fishlab.numerics import Array
 
 DEPENSATION_BELOW = 0.25
+# In a projection: the most of the stock that can be caught, and the B/k that always survives.
+MAX_HARVEST_RATE, REFUGE = 0.95, 0.001
 
 
 def depensation(P: Array) -> Array:
@@ -16,6 +18,11 @@ def depensation(P: Array) -> Array:
 def schaefer(P: Array, r: Array | float) -> Array:
     """Yearly surplus as a share of k, g(P) = r·P·(1 − P)·min(1, 4P) (Froese et al. 2017)."""
     return r * P * (1 - P) * depensation(P)
+
+
+def f_over_fmsy(F: Array, fmsy: Value, P: Array) -> Array:
+    """Below B/k = 0.25 the F that a stock can bear shrinks as its productivity does."""
+    return F / (fmsy * depensation(P))
 
 
 def schaefer_step(B: Array, r: Value, k: Value, catch: Value) -> Array:

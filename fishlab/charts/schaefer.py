@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.series import index_columns
@@ -109,28 +109,28 @@ def prior_posterior(fit: BSMFit) -> Chart:
     --------
     >>> import fishlab as fl
     >>> len(prior_posterior(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).concat)
-    4
+    5
     """
     names = [tr("Prior"), tr("Posterior")]
     panels = []
-    for name, (mean, sd) in fit.priors.logs.items():
-        logs = np.log(fit.draws[name])
+    for name, (logs, mean, sd) in fit.with_priors().items():
         low, high = np.quantile(logs, [0.001, 0.999])
-        edges = np.linspace(min(low, mean - 3 * sd), max(high, mean + 3 * sd), 51)
-        middles = (edges[1:] + edges[:-1]) / 2
-        prior = np.exp(-0.5 * ((middles - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
-        posterior = np.histogram(logs, edges, density=True)[0]
-        rows = pd.DataFrame(dict(zip(names, (prior, posterior), strict=True)), np.exp(middles))
-        rows = rows.melt(ignore_index=False).reset_index(names="x")
-        title = tr("Starting B/k") if name == "alpha" else name
+        if np.isfinite(sd):
+            reach = 2 if name == "depletion" else 3
+            low, high = min(low, mean - reach * sd), max(high, mean + reach * sd)
+        edges = np.linspace(low, high, 51)
+        shares = fit.prior_shares(name, edges), np.histogram(logs, edges)[0] / len(logs)
+        rows = pd.DataFrame(np.transpose(shares), np.exp((edges[1:] + edges[:-1]) / 2), names)
+        rows = rows.melt(ignore_index=False).reset_index(names="x").dropna()
+        title = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k")}.get(name, name)
         # On a plain scale, the posterior under a vague prior would be a spike at the edge.
         scale = alt.Scale(type="log", nice=False) if sd > 0.6 else alt.Scale(zero=False, nice=False)
         x = alt.X("x:Q", title=title, scale=scale)
         x = x.axis(tickCount=3, labelOverlap="greedy", labelSeparation=8, labelFlush=False)
         y = alt.Y("value:Q", title=tr("Density"), axis=alt.Axis(labels=False, ticks=False))
         chart = coloured_lines(rows, x, y, "variable", names[::-1], [BLUE, GREY])
-        panels.append(chart.properties(width=170, height=150))
-    return finish(alt.concat(*panels, columns=4), tr("Prior and posterior"))
+        panels.append(chart.properties(width=140, height=150))
+    return finish(alt.concat(*panels, columns=5), tr("Prior and posterior"))
 
 
 @checked

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, OCOMFit, phase_names
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish

@@ -78,6 +78,10 @@ def one_replicate(rule: Rule) -> Rule:
     return OneReplicate(rule)
 
 
+class _UnsoundAdviceError(InputError):
+    replicate: int
+
+
 class Panel:
     """All the rules of a run. Settings of one ``stackable`` class answer in a single call."""
 
@@ -103,14 +107,7 @@ class Panel:
         try:
             return self._answer(name, rule, data)
         except Exception as error:
-            replicate, cause = 0, error
-            for i in range(len(data.previous)):
-                try:
-                    self._answer(name, rule, data.take(slice(i, i + 1)))
-                except Exception as own:
-                    if _nature(own) == _nature(error):
-                        replicate, cause = i, own
-                        break
+            replicate, cause = self._culprit(name, rule, data, error)
             problem = (
                 cause.args[0]
                 if isinstance(cause, InputError)
@@ -121,15 +118,31 @@ class Panel:
                     "It uses 'if' on all replicates at once. Use np.where, or wrap it in "
                     "one_replicate."
                 )
+            when = f"{data.year:g}"
+            if replicate is not None:
+                when = tr("{year}, replicate {replicate}", year=when, replicate=first + replicate)
             raise InputError(
                 tr(
-                    "In {year:g}, replicate {replicate}, the rule {name!r} failed. {problem}",
-                    year=data.year,
-                    replicate=first + replicate,
+                    "In {when}, the rule {name!r} failed. {problem}",
+                    when=when,
                     name=name,
                     problem=problem,
                 )
             ) from cause
+
+    def _culprit(
+        self, name: str, rule: Rule, data: Data, error: Exception
+    ) -> tuple[int | None, Exception]:
+        """The first replicate with this fault, if one can be singled out, and its own error."""
+        if isinstance(error, _UnsoundAdviceError):
+            return error.replicate, error
+        for i in range(len(data.previous)):
+            try:
+                self._answer(name, rule, data.take(slice(i, i + 1)))
+            except Exception as own:
+                if _nature(own) == _nature(error):
+                    return i, own
+        return None, error
 
     def _answer(self, name: str, rule: Rule, data: Data) -> Array:
         advice = rule(data)
@@ -148,12 +161,14 @@ class Panel:
         excused = np.isnan(data.estimate.status) & np.isnan(value) if data.estimate else False
         sound = (np.isfinite(value) & (value >= advice.lowest)) | excused
         if not sound.all():
-            raise InputError(
+            error = _UnsoundAdviceError(
                 tr(
                     "It advised {value:g}. Advice must be a finite number, zero or more.",
                     value=np.broadcast_to(value, sound.shape).flat[sound.argmin()],
                 )
             )
+            error.replicate = int(sound.argmin())
+            raise error
         return value
 
 

@@ -32,6 +32,8 @@ class Recruitment:
         Added to the logarithm in each step of the year.
     productivity : float or sequence
         A multiplier, or one for each step, the last of which then holds: pulses or a new regime.
+    every : int
+        The steps that share one ε. With the steps of a year, sd and autocorrelation are yearly.
 
     Examples
     --------
@@ -48,12 +50,14 @@ class Recruitment:
     bias_correction: bool = True
     seasonal: Sequence[float] = (0.0,)
     productivity: Any = 1.0
+    every: int = 1
 
     def __post_init__(self) -> None:
         checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
         checks.number("autocorrelation", self.autocorrelation, above=-1, below=1)
         checks.numbers("seasonal", self.seasonal)
         checks.numbers("productivity", self.productivity, at_least=0)
+        checks.whole("every", self.every, at_least=1)
 
     def innovation(self, noise: Noise) -> Array:
         return self.sd * noise.normal("recruitment")
@@ -243,7 +247,8 @@ class AgeStock:
         return self.fish(F)
 
     def recruits(self, productivity: float) -> Array:
-        self.deviation = self.recruitment.deviation(self.deviation, self.noise)
+        if self.deviation is None or self.step % self.recruitment.every == 0:
+            self.deviation = self.recruitment.deviation(self.deviation, self.noise)
         luck = self.recruitment.luck(self.deviation, self.step % self.model.steps_per_year)
         return self.expected_recruits(productivity) * luck
 

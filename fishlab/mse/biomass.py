@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fishlab import checks
 from fishlab.assess.schaefer_fit import SchaeferFit
-from fishlab.biology.production import schaefer
+from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, f_over_fmsy, schaefer
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.mse.drift import check_drift, regime
@@ -17,16 +17,17 @@ from fishlab.mse.information import Fishing, Record
 from fishlab.mse.noise import Noise
 from fishlab.numerics import Array
 
-MAX_HARVEST_RATE = 0.95
-REFUGE = 0.001
+# What CMSY assumes, on the surplus.
+CMSY_PROCESS_SD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class BiomassModel:
-    """A Schaefer stock: B[t] = B[t−1] + k·g(B[t−1]/k)·e^ε − C[t−1], and C[t] = F[t]·B[t].
+    """A Schaefer stock: B[t] = (B[t−1] + k·g(B[t−1]/k)·e^ε − C[t−1])·e^η, and C[t] = F[t]·B[t].
 
-    g is the surplus of `fishlab.bsm` and ε ~ Normal(0, process_sd). F is the share of the stock
-    caught, at most 0.95, and a thousandth of k always survives.
+    g is the surplus of `fishlab.bsm`, ε ~ Normal(0, process_sd) and η ~ Normal(0, biomass_sd).
+    F is the share of the stock caught, at most 0.95, and a thousandth of k always survives.
+    F/Fmsy is as in `fishlab.bsm`: Fmsy is r/2, times 4·B/k below a quarter of k.
 
     Parameters
     ----------
@@ -35,6 +36,7 @@ class BiomassModel:
     catch : float or array
         The catch of ``last_year``, which the first step removes.
     process_sd : float
+        The error on the surplus alone.
     last_year : int
     creep : float
         The yearly growth of q once management starts: 0.03 is 3%.
@@ -42,12 +44,14 @@ class BiomassModel:
         From that year r is multiplied by the factor. Reference points stay as they were.
     past_biomass, past_catch : array (draw, year) and (year,), optional
         The years before ``last_year``, for rules and estimators that look back.
+    biomass_sd : float or array, optional
+        The error on the whole biomass, which is BSM's τ. As there, B then stays at or below k.
 
     Examples
     --------
     >>> import fishlab as fl
     >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
-    >>> BiomassModel.from_fit(fit, process_sd=0.1).last_year
+    >>> BiomassModel.from_fit(fit).last_year
     2023
     """
 
@@ -62,6 +66,7 @@ class BiomassModel:
     shift: tuple[int, float] | None = None
     past_biomass: Any = None
     past_catch: Any = None
+    biomass_sd: ArrayLike | None = None
     steps_per_year: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
@@ -76,27 +81,43 @@ class BiomassModel:
             checks.numbers(name, getattr(self, name), above=0).size
             for name in ("r", "k", "biomass", "q")
         } | {checks.numbers("catch", self.catch, at_least=0).size}
+        if (sd := self.biomass_sd) is not None:
+            sizes.add(checks.numbers("biomass_sd", sd, at_least=0, at_most=MAX_SD).size)
         if len(sizes - {1}) > 1:
             raise InputError(
-                tr("The draws of r, k, biomass, q and catch must all have the same length.")
+                tr(
+                    "The draws of r, k, biomass, q, catch and biomass_sd must all have the "
+                    "same length."
+                )
             )
         checks.number("r", float(np.median(np.asarray(self.r))), at_most=5)
         checks.number("biomass / k", float(np.median(np.divide(self.biomass, self.k))), at_most=3)
 
     @classmethod
     def from_fit(
-        cls, fit: SchaeferFit, process_sd: float = 0.1, *, history: bool = True, **options: Any
+        cls,
+        fit: SchaeferFit,
+        process_sd: float | None = None,
+        *,
+        history: bool = True,
+        **options: Any,
     ) -> "BiomassModel":
         """Continue an assessed stock, with r, k, q and biomass drawn jointly from the fit.
 
         With ``history`` the assessed years come first: the real catches, and an index observed
-        afresh from each draw. ``options`` are ``creep`` and ``shift``.
+        afresh from each draw. The process error is the fit's own, as in `fishlab.project`: for
+        BSM each draw's τ on the whole biomass, and for CMSY 0.1 on the surplus. A ``process_sd``
+        replaces it, on the surplus. ``options`` are ``creep``, ``shift`` and ``biomass_sd``.
         """
         if not isinstance(fit, SchaeferFit):
             raise InputError(
                 tr("This needs the result of bsm or cmsy, not {kind}.", kind=type(fit).__name__)
             )
         k = fit.draws["k"].to_numpy()
+        if process_sd is None:
+            process_sd = 0.0 if "tau" in fit.draws else CMSY_PROCESS_SD
+            if "tau" in fit.draws:
+                options.setdefault("biomass_sd", fit.draws["tau"].to_numpy())
         if history:
             options["past_biomass"] = k[:, None] * fit.depletion[:, :-1]
             options["past_catch"] = fit.series["catch"].to_numpy()[:-1]
@@ -118,10 +139,11 @@ class BiomassModel:
 class BiomassStock:
     def __init__(self, model: BiomassModel, noise: Noise) -> None:
         self.model, self.noise = model, noise
-        values = (model.r, model.k, model.q, model.biomass, model.catch)
+        sd = 0.0 if model.biomass_sd is None else model.biomass_sd
+        values = (model.r, model.k, model.q, model.biomass, model.catch, sd)
         draws = np.broadcast_arrays(*(np.ravel(v) for v in values))
         picked = noise.stream("parameters").integers(len(draws[0]), size=(1, noise.shape[1]))
-        self.r, self.k, self.q, self.B, catch = (values[picked] for values in draws)
+        self.r, self.k, self.q, self.B, catch, self.sd = (values[picked] for values in draws)
         self.year, self.history = model.last_year, []
         if model.past_biomass is not None:
             past = np.atleast_2d(model.past_biomass)
@@ -129,7 +151,8 @@ class BiomassStock:
                 np.moveaxis(past[picked % len(past)], -1, 0), model.past_catch, strict=True
             ):
                 self.history.append(self.record(B, C / B, np.full_like(B, C)))
-        self.history.append(self._fish(catch / self.B))
+        self.C = self.achievable(catch / self.B) * self.B
+        self.history.append(self.record(self.B, catch / self.B, catch))
 
     def advance(self, fishing: Fishing) -> Record:
         luck = self.noise.lognormal("process", self.model.process_sd)
@@ -138,9 +161,14 @@ class BiomassStock:
         surplus = (
             self.k * schaefer(self.B / self.k, self.r * regime(self.model.shift, self.year)) * luck
         )
-        self.B = self.survivors(self.B + surplus - self.C)
+        B = self.B + surplus - self.C
+        if self.model.biomass_sd is not None:
+            B = np.minimum(B * np.exp(self.sd * self.noise.normal("biomass")), self.k)
+        self.B = self.survivors(B)
         F = np.where(fishing.is_catch(), fishing.value / self.B, fishing.mortality(self.q))
-        return self._fish(F)
+        F = self.achievable(F)
+        self.C = F * self.B
+        return self.record(self.B, F, self.C)
 
     def survivors(self, B: Array) -> Array:
         return np.maximum(B, REFUGE * self.k)
@@ -152,10 +180,8 @@ class BiomassStock:
         """The Bmsy and Fmsy against which the truth is judged."""
         return self.k / 2, self.r / 2
 
-    def _fish(self, F: Array) -> Record:
-        F = self.achievable(F)
-        self.C = F * self.B
-        return self.record(self.B, F, self.C)
+    def fishing_pressure(self, B: Array, F: Array) -> Array:
+        return f_over_fmsy(F, self.r / 2, B / self.k)
 
     def record(self, B: Array, F: Array, C: Array) -> Record:
         bmsy, fmsy = self.reference_points()
@@ -166,7 +192,7 @@ class BiomassStock:
             "effort": F / self.q,
             "cpue": self.q * B,
             "b_bmsy": B / bmsy,
-            "f_fmsy": F / fmsy,
+            "f_fmsy": self.fishing_pressure(B, F),
             "_fmsy": np.asarray(fmsy),
             "_cpue_msy": self.q * bmsy,
         }

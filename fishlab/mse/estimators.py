@@ -7,7 +7,7 @@ import numpy as np
 
 from fishlab import checks
 from fishlab.assess import ocom_kernels
-from fishlab.assess.ocom import check_depletion
+from fishlab.assess.ocom import PATHS, check_depletion
 from fishlab.mse.information import Data, Estimate
 from fishlab.mse.noise import Noise
 from fishlab.numerics import Array
@@ -54,9 +54,11 @@ class OcomEstimator:
     r : (low, high)
     max_depletion, min_depletion : float
     risk : float
-        The quantile of B⁺ that advice is based on.
+        The quantile of each of those that advice is based on.
     draws : int
-        Independent paths in each fit. Their noise carries into the advice.
+        How many of IFOP's paths each fit draws. Their noise carries into the advice.
+    method : {"accepted", "ifop"}
+        The ``paths`` of `fishlab.ocom`.
 
     Examples
     --------
@@ -73,12 +75,14 @@ class OcomEstimator:
     min_depletion: float = 0.15
     risk: float = 0.5
     draws: int = 100
+    method: str = "accepted"
 
     def __post_init__(self) -> None:
         checks.interval("r", self.r, above=0, at_most=3)
         check_depletion(self.min_depletion, self.max_depletion)
         checks.number("risk", self.risk, above=0, below=1)
         checks.whole("draws", self.draws, at_least=2, at_most=10_000)
+        object.__setattr__(self, "method", checks.choice("method", self.method, PATHS))
 
     def paths(
         self, catch: Array, rng: np.random.Generator
@@ -88,33 +92,31 @@ class OcomEstimator:
         bounds = ocom_kernels.Bounds(self.r, (self.min_depletion, self.max_depletion))
         for first in range(0, replicates, size := max(1, ocom_kernels.BLOCK // rules)):
             block = catch[:, first : first + size]
+            flat, rows = block.reshape(-1, years), slice(first, first + size)
+            cells = ocom_kernels.cells(flat, bounds)
+            if self.method == "accepted":
+                yield rows, ocom_kernels.paired_paths(flat, *cells[:2])
+                continue
             # Drawn replicate by replicate, so that the block size changes nothing.
             uniform = rng.random((block.shape[1], 2, years, self.draws), dtype=np.float32)
-            flat = block.reshape(-1, years)
             shared = np.tile(uniform.transpose(1, 2, 0, 3), (1, 1, rules, 1))
-            yield (
-                slice(first, first + size),
-                ocom_kernels.paths(flat, ocom_kernels.cells(flat, bounds), shared),
-            )
+            yield rows, ocom_kernels.mixed_paths(flat, cells, shared)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         return self.estimate(data.catch, noise)
 
     def estimate(self, catch: Array, noise: Noise) -> Estimate:
-        found = np.empty((4, *catch.shape[:2]))
+        found = np.empty((5, *catch.shape[:2]))
         for block, paths in self.paths(catch, noise.stream("ocom")):
-            following = quantiles(paths.next_biomass(catch[:, block, -1].ravel()), [self.risk])[
-                :, 0
-            ]
-            last = paths.last_biomass[:, 0]
-            found[:, :, block] = np.reshape(
-                [following, last, paths.bmsy, paths.fmsy], (4, len(catch), -1)
-            )
-        following, last, bmsy, fmsy = found
+            B = paths.next_biomass(catch[:, block, -1].ravel())
+            at_risk = quantiles(np.array([B, B / paths.bmsy, B * paths.fmsy]), [self.risk])
+            medians = paths.last_biomass, quantiles(paths.fmsy, [0.5])
+            found[:, :, block] = np.reshape([*at_risk, *medians], (5, len(catch), -1))
+        following, status, reference, last, fmsy = found
         details = {
             "projected_biomass": following,
             "estimated_biomass": last,
             "estimated_f": catch[..., -1] / np.where(last > 0, last, np.nan),
             "estimated_fmsy": fmsy,
         }
-        return Estimate(following / bmsy, fmsy * following, "catch", details)
+        return Estimate(status, reference, "catch", details)

@@ -159,6 +159,8 @@ class LbsprEstimator:
         How many years' samples are pooled.
     fmsy : float, optional
         The F that the manager takes as the reference. Without it, the catch in force is.
+    at_midpoints : bool
+        As for `fishlab.lbspr`.
 
     Examples
     --------
@@ -178,9 +180,11 @@ class LbsprEstimator:
     target: float = 0.4
     years: int = 1
     fmsy: float | None = None
+    at_midpoints: bool = True
 
     def __post_init__(self) -> None:
         self.biology()
+        checks.flag("at_midpoints", self.at_midpoints)
         checks.number("target", self.target, above=0, below=1)
         checks.whole("years", self.years, at_least=1)
         checks.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
@@ -195,7 +199,7 @@ class LbsprEstimator:
         sampled = counts.sum(axis=-1) > 0
         spr, fm = np.full((2, *sampled.shape), np.nan)
         if sampled.any():
-            found = fitter(biology, tuple(edges)).estimate(counts[sampled])
+            found = fitter(biology, tuple(edges), True, self.at_midpoints).estimate(counts[sampled])
             spr[sampled], fm[sampled] = found["spr"], found["fm"]
         return _against(
             data, spr / self.target, self.fmsy, {"estimated_spr": spr, "estimated_fm": fm}

@@ -16,6 +16,8 @@ from fishlab.mse.age import AgeModel, Recruitment
 MOST_M_PER_STEP = 0.8
 MOST_AGES = 200
 HISTORY_YEARS = 15
+# If fish spawned before each step's fishing, a long step would spare them and inflate Fmsy.
+MID_STEP = 0.5
 
 
 def life_history_model(
@@ -37,7 +39,7 @@ def life_history_model(
 
     Length is Linf·(1 − e^(−K·age)) with a CV of 0.1, and weight is its cube. Maturity and the gear
     are logistic, and reach 95% at 1.15 times their L50. Ages run until 1% of an unfished cohort
-    is left. The history is 15 years at the F that gives ``depletion``.
+    is left. Spawning is at mid-step. The history is 15 years at the F that gives ``depletion``.
 
     Parameters
     ----------
@@ -48,7 +50,7 @@ def life_history_model(
     gear_l50 : float, optional
         The length that is 50% selected; by default, ``l50``.
     steepness, recruitment_sd, autocorrelation : float
-        Of recruitment; the last two are per step.
+        Of recruitment. The last two are yearly: all the steps of a year share its luck.
     depletion : float
         Spawning biomass at the start of management, as a share of ``unfished_biomass``.
     unfished_biomass : float
@@ -80,7 +82,7 @@ def life_history_model(
     maturity, selectivity = (curves.logistic(length, x, 1.15 * x) for x in (l50, gear))
     schedules = (length, (length / linf) ** 3, maturity, m / steps, selectivity, steepness)
     size = checks.number("unfished_biomass", unfished_biomass, above=0)
-    population = Population(*schedules, R0=size / Population(*schedules).S0)
+    population = Population(*schedules, size / Population(*schedules, 1, MID_STEP).S0, MID_STEP)
 
     depletion = checks.number("depletion", depletion, above=0, at_most=1)
     F = float(population.f_at_depletion(depletion))
@@ -102,4 +104,5 @@ def life_history_model(
         "edges": edges,
         "length_key": curves.length_key(length, 0.1 * length, edges),
     }
-    return AgeModel(population, Recruitment(recruitment_sd, autocorrelation), **fields | options)
+    recruitment = Recruitment(recruitment_sd, autocorrelation, every=steps)
+    return AgeModel(population, recruitment, **fields | options)

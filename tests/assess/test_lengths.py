@@ -71,7 +71,7 @@ def test_mean_weights_are_taken_from_their_own_year():
 @pytest.mark.parametrize("case", CASES.index)
 @pytest.mark.peer("LBSPR", "Fit")
 def test_lbspr_matches_the_peer(case, agree):
-    fit = fl.lbspr(composition(case), **biology(CASES.loc[case]))
+    fit = fl.lbspr(composition(case), **biology(CASES.loc[case]), at_midpoints=False)
     ours, linf = fit.summary(), CASES.Linf[case]
     peer = reference("lengths/lbspr_fit").query("case == @case").set_index(ours.index)
     assert fit.diagnostics["converged"]
@@ -93,7 +93,9 @@ def test_lbspr_matches_the_peer(case, agree):
 def simulation(row):
     level = {"spr": row.SPR_in} if np.isnan(row.FM_in) else {"fm": row.FM_in}
     gear = {"sl50": row.SL50, "sl95": row.SL95, "classes": (row.BinMin, row.BinMax, row.BinWidth)}
-    return fl.lbspr_simulation(**biology(row), **gear, **level, steepness=row.Steepness, r0=R0)
+    return fl.lbspr_simulation(
+        **biology(row), **gear, **level, steepness=row.Steepness, r0=R0, at_midpoints=False
+    )
 
 
 @pytest.mark.parametrize(
@@ -135,7 +137,7 @@ def yield_as_the_package_has_it(ours, row):
 
 def test_corrected_yield_counts_each_recruit_once():
     # With everything selected and weight 1, the yield per recruit is the share that F kills.
-    settings = {"sl50": 0.01, "sl95": 0.02, "weight": (1, 1e-12), "at_midpoints": True}
+    settings = {"sl50": 0.01, "sl95": 0.02, "weight": (1, 1e-12)}
     assert fl.lbspr_simulation(**SOLE, fm=3, **settings)["ypr"] == pytest.approx(0.75)
 
 
@@ -145,8 +147,9 @@ def test_smoother_matches_the_peer(agree):
     agree("Smoother", smooth(peer.x.to_numpy()), peer.smooth, 1e-8, "")
 
 
-def test_lbspr_gradient():
-    model = Fitter(Biology(**SOLE, m_exponent=0.2), np.arange(6.0, 60.0))
+@pytest.mark.parametrize("at_midpoints", [True, False])
+def test_lbspr_gradient(at_midpoints):
+    model = Fitter(Biology(**SOLE, m_exponent=0.2), np.arange(6.0, 60.0), True, at_midpoints)
     shares = model._shares(LENGTHS.to_numpy().T[:3])
     x = np.log([[0.5, 0.1, 2], [0.9, 0.3, 1.1], [0.3, 0.05, 8]])
     expected = numerical_gradient(lambda p: model.objective(p, shares, np.zeros(3))[0], x)

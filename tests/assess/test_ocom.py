@@ -7,6 +7,7 @@ from scipy import stats
 from support import numerical_gradient, reference
 
 import fishlab as fl
+from fishlab import mse
 from fishlab.assess import ocom_kernels as kernels
 from fishlab.studies.reineta import RULES, unit_step_cohort
 
@@ -28,7 +29,13 @@ def series(case):
 def test_2013_against_the_peer(case, agree):
     row, extra = SETTINGS.loc[case], 3 * (case == "reineta_plus_20y")
     fit = fl.ocom(
-        series(case), (row.r_low, row.r_high), row.d_max, k_points=row.n_k, draws=10_000, seed=1
+        series(case),
+        (row.r_low, row.r_high),
+        row.d_max,
+        k_points=row.n_k,
+        draws=10_000,
+        paths="ifop",
+        seed=1,
     )
     cells = peer("ocom2013_cells", case)
     assert len(fit.draws) == len(cells) + extra
@@ -112,8 +119,47 @@ def test_years_of_zero_catch(options):
     assert "follows the assumed bounds" in fit.warnings[0]
 
 
+def test_status_and_advice_follow_each_accepted_pair():
+    fit = fl.ocom(LANDINGS, R)
+    k, r = fit.draws.k.to_numpy(), fit.draws.r.to_numpy()
+    B = [k]
+    for catch in LANDINGS.catch:
+        B.append(B[-1] + r * B[-1] * (1 - B[-1] / k) - catch)
+    assert fit["b_bmsy"] == pytest.approx(np.median(2 * B[-2] / k))
+    assert fit["f_fmsy"] == pytest.approx(np.median(LANDINGS.catch.iloc[-1] / B[-2] / (r / 2)))
+    following = np.maximum(B[-1], 0)
+    quotas = np.minimum(2 * following / k / 0.9, 1) * r / 2 * following
+    assert fit.advice(RULES).loc["E", 0.3] == pytest.approx(np.quantile(quotas, 0.3))
+    assert fit.projection([0])["median"].iloc[0] == pytest.approx(np.median(2 * following / k))
+    stock = mse.BiomassModel(
+        1,
+        1e6,
+        1e6,
+        catch=LANDINGS.catch.iloc[-1],
+        past_biomass=[1e6] * 23,
+        past_catch=LANDINGS.catch[:-1],
+    )
+    run = mse.simulate(stock, RULES, estimator=mse.OcomEstimator(R), years=1, replicates=1)
+    assert run["advice"][0, 0, -1] == pytest.approx(fit.advice(RULES).loc["A", 0.5])
+
+
+@pytest.mark.parametrize("truth", [0.2, 0.35, 0.55])
+def test_a_long_history_of_heavy_fishing_ends_where_it_is_assumed_to(truth):
+    B, catches = 1000.0, []
+    for F in np.interp(
+        np.arange(60), [0, 15, 25, 59], [0.01, 0.3, 0.5 * (1 - truth), 0.5 * (1 - truth)]
+    ):
+        catches.append(F * B)
+        B += 0.5 * B * (1 - B / 1000) - F * B
+    series = pd.DataFrame({"year": np.arange(1950, 2010), "catch": catches})
+    informed = fl.ocom(series, (0.2, 0.8), truth + 0.051, min_depletion=truth - 0.05)
+    assert informed["b_bmsy"] == pytest.approx(2 * B / 1000, abs=0.11)
+    lower, upper = fl.ocom(series, (0.2, 0.8)).summary().loc["b_bmsy", ["lower", "upper"]]
+    assert 0.29 < lower <= upper < 1.22
+
+
 def test_phase_and_projection():
-    fit = fl.ocom(LANDINGS, R, seed=1)
+    fit = fl.ocom(LANDINGS, R, paths="ifop", seed=1)
     assert fit.phase == "Overexploited, with overfishing"
     ahead = fit.projection([0, 30_000], years=2)["median"]
     assert ahead[0, 2018] == ahead[30_000, 2018]
@@ -136,6 +182,7 @@ def test_phase_and_projection():
         (LANDINGS, {"r": R, "max_depletion": 0.1}, "Raise the first"),
         (LANDINGS, {"r": (0.9, 0.4)}, "contradicts itself"),
         (LANDINGS, {}, "Give r="),
+        (LANDINGS, {"r": R, "saturation": 0.4, "paths": "ifop"}, "belong to the 2013"),
         (LANDINGS[:3], {"r": R}, "Too few years"),
     ],
 )

@@ -8,8 +8,9 @@ import pytest
 from support import numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.bsm_density import Density, Priors, Standardised
-from fishlab.assess.ranges import prior_ranges, smoothed_catch
+from fishlab.assess.bsm.posterior import Posterior
+from fishlab.assess.bsm.priors import Priors
+from fishlab.assess.ranges import prior_ranges
 
 SETTINGS = reference("pulpo/settings").set_index("case")
 POSTERIOR = reference("pulpo/peer_posterior")
@@ -62,26 +63,67 @@ def test_a_depleted_stocks_series_match_the_peer():
 @pytest.mark.parametrize("case", ["iquique_high", "syn_biomass_gaps"])
 def test_gradient_is_the_energys(case):
     fit = peer_form(case)
-    series, ranges = fit.series, fit.ranges
-    index = series[list(fit.by_index)].to_numpy().T
+    series, columns = fit.series, list(fit.by_index)
     q = {"q": fit.q_ranges["index"]} if fit.q_ranges else {}
     if q:
-        index, q["q2"] = np.vstack([index, np.where(series.year % 3, 2 * index, np.nan)]), (0.1, 9)
-    priors = Priors.from_ranges(ranges, q, (4, 0.01), (2, 0.01))
-    density = Density(smoothed_catch(series), index, ranges, 8, priors, 1000)
-    standard = Standardised(density)
+        series = series.assign(index2=np.where(series.year % 3, 2 * series["index"], np.nan))
+        columns, q["q2"] = [*columns, "index2"], (0.1, 9)
+    priors = Priors.from_ranges(fit.ranges, q, (4, 0.01), (2, 0.01))
+    posterior = Posterior(series, columns, fit.ranges, priors, 1000)
+    standard = posterior.standardised()
     # Points wide enough to meet every penalty.
-    x = np.random.default_rng(0).normal(size=(60, density.size)) * np.linspace(0.3, 12, 60)[:, None]
-    x[:, 0] /= 6
+    x = np.random.default_rng(0).normal(size=(60, posterior.size))
+    x[:, posterior.sds :] *= np.linspace(0.3, 12, 60)[:, None]
     z = standard.original(x.T).T
-    expected = numerical_gradient(lambda p: density(p.T, True)[0], z)
-    error = np.abs(density(z.T, True, exact=True)[1].T - expected)
-    assert (error / np.abs(expected).max(axis=1, keepdims=True)).max() < 1e-5
-    near = x[:8]
-    expected = numerical_gradient(lambda p: standard(p.T, True)[0], near)
-    below_k = (density.ln_biomass(z.T[density.first_state :, :8])[0] < z[:8, 2] - 0.02).all(axis=0)
-    assert below_k.sum() >= 3
-    assert standard(near.T, True)[1].T[below_k] == pytest.approx(expected[below_k], abs=1e-4)
+    z[-6:, posterior.sds + 1] = z[-6:, -1] + np.linspace(4.3, 7, 6)
+    ln_P = posterior.states(z.T).ln_P
+    assert ln_P[1:].max() > 0 > ln_P.min() - np.log(0.011)
+    for potential, points in ((posterior, z), (standard, x)):
+        expected = numerical_gradient(lambda p, f=potential: f(p.T, True)[0], points)
+        error = np.abs(potential(points.T, True)[1].T - expected)
+        assert (error / np.abs(expected).max(axis=1, keepdims=True)).max() < 1e-5
+
+
+def simulated(F, tau, sigma, seed, start=0.95, r=0.5):
+    """A Schaefer stock with k = 1000 and q = 0.01, from 1950 on."""
+    rng, B, rows = np.random.default_rng(seed), 1000 * start, []
+    for year, share in enumerate(F, 1950):
+        rows.append((year, share * B, 0.01 * B * rng.lognormal(0, sigma)))
+        B = (B + r * B * (1 - B / 1000) - share * B) * rng.lognormal(0, tau)
+    return pd.DataFrame(rows, columns=["year", "catch", "index"])
+
+
+def test_a_stock_that_lay_unfished_for_decades_converges():
+    F = np.interp(np.arange(65), [0, 30, 48, 64], [0.001, 0.02, 0.35, 0.25])
+    found = fl.bsm(simulated(F, 0.02, 0.2, 1), "medium", seed=1).diagnostics
+    assert found["converged"]
+    assert found["draws"] < 1000 * found["chains"]
+
+
+def test_cpue_at_msy_is_the_posteriors_however_noisy_the_index():
+    F = np.interp(np.arange(30), [0, 15, 29], [0.05, 0.4, 0.3])
+    fit = fl.bsm(simulated(F, 0.02, 0.6, 1), "medium", seed=1)
+    assert fit["sigma"] > 0.4
+    assert fit["cpue_msy"] == pytest.approx((fit.draws.q * fit.draws.k / 2).median(), rel=0.02)
+    assert fit["cpue_msy"] * fit["emsy"] == pytest.approx(fit["msy"])
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "index_survey_cv",
+        "index_SE_crucero",
+        "index2_se",
+        "index_log_sd",
+        "index_ci95",
+        "biomass_se",
+    ],
+)
+def test_an_error_is_not_fitted_as_abundance_and_is_named(column):
+    series = IQUIQUE.assign(**{column: 0.2, "index_de_buceo": IQUIQUE["index"]})
+    fit = fl.bsm(series, "medium", max_draws=10, seed=1)
+    assert list(fit.by_index) == ["index", "index_de_buceo"]
+    assert f"look like errors or limits, and were not used: {column}." in repr(fit)
 
 
 def test_units_change_nothing_by_default():

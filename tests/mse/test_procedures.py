@@ -9,6 +9,7 @@ from support import reference
 
 import fishlab as fl
 from fishlab import mse
+from fishlab.studies import pulpo
 
 FISH = {"linf": 50, "k": 0.25, "m": 0.35, "l50": 28}
 SHRIMP = {"linf": 10.3, "k": 1.5, "m": 2.6, "l50": 6.6}
@@ -192,3 +193,67 @@ def test_any_run_is_finite_bounded_and_repeatable(life, level, sd, lag, interval
         assert (run["catch"].sum(axis=-1) <= ever * model.population.weight.max()).all()
     else:
         assert (run["catch"] <= run["biomass"]).all()
+
+
+def test_a_fault_in_one_replicate_of_a_batch_is_placed_or_left_unplaced():
+    def gap(data):
+        return mse.Advice("catch", np.where(np.arange(len(data.catch)) == 3, np.nan, 10.0))
+
+    with pytest.raises(fl.InputError, match="In 1, replicate 3, the rule 'mine'"):
+        mse.simulate(STOCK, {"mine": gap}, **NOISY)
+    with pytest.raises(fl.InputError, match="In 1, the rule 'mine'"):
+        mse.simulate(
+            STOCK, {"mine": lambda data: mse.Advice("catch", int(data.catch.item()))}, **NOISY
+        )
+
+
+@pytest.mark.parametrize("steps", [1, 4, 12])
+def test_yearly_recruitment_varies_alike_at_any_step(steps):
+    model = mse.life_history_model(
+        50, 0.4, 0.8, 28, steepness=1, autocorrelation=0.5, steps_per_year=steps
+    )
+    run = mse.simulate(model, constant("f", 0), years=4, replicates=4000, seed=1)
+    logs = np.log(run["recruits"][0, :, run.history :].reshape(4000, 4, steps).sum(axis=-1))
+    assert logs.std() == pytest.approx(0.4, rel=0.03)
+    assert np.corrcoef(logs[:, 1:].ravel(), logs[:, :-1].ravel())[0, 1] == pytest.approx(
+        0.5, abs=0.03
+    )
+
+
+def test_risk_does_not_jump_where_the_step_changes():
+    def risk(m):
+        model, rules = mse.life_history_model(50, 0.5, m, 28), {"Fmsy": mse.ControlRule(exponent=0)}
+        run = mse.simulate(model, rules, estimator=mse.PerfectKnowledge(), years=20, seed=1)
+        return mse.probability("b_bmsy", below=0.7)(run, (11, 20))[0]
+
+    assert risk(0.81) == pytest.approx(risk(0.8), abs=0.05)
+    assert risk(0.81) > 0.1
+
+
+@pytest.mark.parametrize(("port", "share"), [("iquique", 0.7), ("iquique", 1), ("taltal", 0.3)])
+def test_a_model_from_a_fit_agrees_with_its_projection_and_its_status(port, share):
+    fit = pulpo.fishery(port).fit("high")
+    catch = share * fit["msy"]
+    model = mse.BiomassModel.from_fit(fit)
+    run = mse.simulate(model, constant("catch", catch), years=20, replicates=8000, seed=1)
+    projected = fl.project(fit, [catch], years=20).outcomes.loc[catch]
+    assert (run["b_bmsy"][0, :, -20:] < 0.5).mean(axis=0) == pytest.approx(
+        projected.collapsed, abs=0.03
+    )
+    assert (run["f_fmsy"][0, :, -20:] < 1).mean(axis=0) == pytest.approx(
+        projected.below_fmsy, abs=0.03
+    )
+    assert np.median(run["f_fmsy"][0, :, :14], axis=0) == pytest.approx(
+        fit.trajectory.f_fmsy, rel=0.05
+    )
+
+
+def test_an_explicit_process_sd_acts_on_the_surplus_alone():
+    model = mse.BiomassModel.from_fit(pulpo.fishery().fit("high"), 0.3)
+    assert (model.process_sd, model.biomass_sd) == (0.3, None)
+
+
+def test_yearly_fmsy_is_alike_at_any_step():
+    models = {n: mse.life_history_model(50, 0.5, 0.8, 28, steps_per_year=n) for n in (1, 4, 12)}
+    yearly = [n * model.population.f_msy for n, model in models.items()]
+    assert yearly == pytest.approx([yearly[-1]] * 3, rel=0.05)

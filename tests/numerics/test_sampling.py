@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy import signal, special
+from support import numerical_gradient
 
 from fishlab.numerics import hmc
 from fishlab.numerics.diagnostics import convergence
+from fishlab.numerics.walls import Wall
 
 
 def test_hmc_recovers_a_correlated_normal():
@@ -45,3 +47,46 @@ def test_rhat_sees_a_shifted_a_wider_and_a_stuck_chain():
     draws[0, :, 2] *= 3
     draws[:, :, 3] = 1
     assert list(convergence(draws)[0] < 1.01) == [True, False, False, False]
+
+
+def test_jumps_give_two_distant_modes_their_true_weights():
+    centres, sds, weights = np.array([-8, 8]), np.array([0.5, 1]), np.array([0.8, 0.2])
+
+    def potential(x, _):
+        z = (x - centres[:, None, None] * (np.arange(3) == 0)[:, None]) / sds[:, None, None]
+        logs = np.log(weights / sds**3)[:, None] - 0.5 * (z * z).sum(axis=1)
+        shares = special.softmax(logs, axis=0)[:, None]
+        return -special.logsumexp(logs, axis=0), (shares * z / sds[:, None, None]).sum(axis=0)
+
+    rng = np.random.default_rng(5)
+    start = rng.normal(size=(3, 32))
+    start[0] += np.tile(centres, 16)
+    chains = hmc.sample(potential, start, rng, hmc.Goal())
+    assert chains.converged
+    assert (chains.draws[..., 0] > 0).mean() == pytest.approx(0.2, abs=0.02)
+
+
+@pytest.mark.parametrize("wall", [Wall(0, -0.01, 0.01), Wall(-1, -1, -0.02)])
+def test_a_wall_unfolds_with_the_slopes_that_it_states(wall):
+    u = wall.edge + wall.sd * np.linspace(-40, 40, 101)[:, None]
+    x, slope, push = wall.unfold(u, 3)
+
+    def energy(points):
+        x, slope, _ = wall.unfold(points, 3)
+        return (wall.penalty(x) - np.log(slope))[:, 0]
+
+    assert x[0] == pytest.approx(u[0], abs=1e-6)
+    assert slope == pytest.approx(numerical_gradient(lambda p: wall.unfold(p, 3)[0][:, 0], u), 1e-5)
+    assert push == pytest.approx(numerical_gradient(energy, u), abs=1e-4)
+
+
+def test_hopeless_chains_stop_within_their_budget():
+    calls = []
+
+    def rough(x, _):
+        calls.append(1)
+        return 0.5 * (x * x)[0] + 30 * np.cos(300 * x[0]), x - 9000 * np.sin(300 * x)
+
+    rng = np.random.default_rng(6)
+    assert not hmc.sample(rough, rng.normal(size=(1, 8)), rng, hmc.Goal(max_draws=1000)).converged
+    assert len(calls) < 10_000

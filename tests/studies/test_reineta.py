@@ -31,7 +31,7 @@ def test_table_21():
 def test_the_trend_of_f_that_the_report_fits():
     series = fl.example("reineta/landings")
     series.loc[24] = 2018, 27_868
-    F = fl.ocom(series, (0.45, 0.92), draws=10_000, seed=1).trajectory.f
+    F = fl.ocom(series, (0.45, 0.92), draws=10_000, paths="ifop", seed=1).trajectory.f
     slope, intercept = np.polyfit(np.arange(1, 26), np.log(F), 1)
     assert (intercept, slope) == (pytest.approx(-4.120, abs=0.02), pytest.approx(0.125, abs=0.002))
 

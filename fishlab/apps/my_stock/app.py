@@ -51,7 +51,7 @@ class MyStockApp:
         return page(tr("Assess my stock"), self.steps, self._change_language)
 
     def _changed(self, name: str) -> None:
-        if name in ("method", "r"):
+        if name in ("method", "r", "no_start", "no_end"):
             self.form.show(self.controls["method"])
         elif name in ("source", "fit"):
             with self.status.guard():

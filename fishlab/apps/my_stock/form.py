@@ -11,13 +11,14 @@ from fishlab.io.numbers import typed_numbers
 from fishlab.language import again, tr
 
 _SCHAEFER = ("resilience", "r", "k_range", "start", "end", "seed")
+SWITCHES = {f"no_{name}": {name: "off"} for name in ("start", "intermediate", "end", "q")}
 FIELDS = {
-    "bsm": _SCHAEFER,
+    "bsm": (*_SCHAEFER, "plain_ranges", *SWITCHES),
     "cmsy": _SCHAEFER,
     "ocom": ("resilience", "r", "min_depletion", "max_depletion", "seed"),
     "pella_tomlinson": ("change_year", "schaefer"),
     "lbspr": ("linf", "mk", "l50", "l95", "pad"),
-    "lbi": ("linf", "mk", "l50"),
+    "lbi": ("linf", "mk", "l50", "interpolate"),
     "lbpa": ("linf", "k", "m", "l50", "l95", "steepness"),
     "depletion": ("pulses", "step", "m_prior", "proportional"),
 }
@@ -26,6 +27,9 @@ REQUIRED = ("linf", "mk", "k", "m", "l50", "l95")
 # Each tick box, and the settings that it stands for.
 TICKS: dict[str, dict[str, Any]] = {
     "pad": {"pad": True},
+    "plain_ranges": {"plain_ranges": True},
+    "interpolate": {"interpolate": True},
+    **SWITCHES,
     "schaefer": {"fixed": {"p": 2}},
     "proportional": {"fixed": {"beta": 1}},
 }
@@ -66,6 +70,12 @@ class Form:
         self.labels = {name: label for name, (label, _) in boxes.items()}
         for name, (label, hint) in boxes.items():
             self._add_box(name, label, hint)
+        controls.checkbox("plain_ranges", tr("My ranges of r and k hold 95%"), False)
+        controls.checkbox("no_start", tr("Prior off: B/k, first year (start)"), False)
+        controls.checkbox("no_intermediate", tr("Prior off: B/k in between (intermediate)"), False)
+        controls.checkbox("no_end", tr("Prior off: B/k, last year (end)"), False)
+        controls.checkbox("no_q", tr("Prior off: recent fishing (q)"), False)
+        controls.checkbox("interpolate", tr("Spread fish within classes (interpolate)"), False)
         controls.checkbox("pad", tr("No larger fish was caught (pad)"), False)
         controls.checkbox("schaefer", tr("Fix p at 2 (Schaefer)"), False)
         controls.checkbox("proportional", tr("Fix β at 1"), False)
@@ -80,6 +90,8 @@ class Form:
         shown = {name: name in wanted for name in (*self.labels, *TICKS, "resilience", "step")}
         # A typed range of r replaces the menu.
         shown["resilience"] &= not self.controls["r"].strip()
+        for name in ("start", "end"):
+            shown[name] &= not (shown[f"no_{name}"] and self.controls[f"no_{name}"])
         self.controls.reveal(**shown)
 
     def fill(self, **texts: str) -> None:

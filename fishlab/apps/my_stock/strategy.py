@@ -1,5 +1,7 @@
 """A catch rule under test on the user's own assessed stock."""
 
+import numpy as np
+
 from fishlab import mse
 from fishlab.analysis import figures
 from fishlab.analysis.methods import Analysis
@@ -8,6 +10,7 @@ from fishlab.apps.rule_panels import fan_data, measures_table, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
+from fishlab.mse.errors import MAX_SD
 from fishlab.mse.measures import captioned
 
 QUANTITIES = ("b_bmsy", "f_fmsy", "catch", "effort", "cpue")
@@ -36,19 +39,21 @@ class StrategyApp(Dashboard):
         self.followed = analysis.data.attrs.get("headings", {}).get(column, column)
         # A biomass survey has no catch rate or effort to show.
         self.quantities = QUANTITIES if self.fit.q_ranges else (*QUANTITIES[:3], "biomass")
-        self.controls.set(observation=round(self.fit["sigma"], 2))
+        self.fitted_tau = max(round(self.fit["tau"], 2), 0.01)
+        self.controls.set(process=self.fitted_tau, observation=round(self.fit["sigma"], 2))
         self.start()
 
     def view(self, changed: str | None) -> View:
         chosen, fit = self.controls, self.fit
         q = fit["q"] if fit.q_ranges else 1.0
+        tau = fit.draws["tau"].to_numpy() * (chosen["process"] / self.fitted_tau)
         self.rules = {
             tr("Constant effort"): mse.ControlRule(exponent=0),
             tr("Ramp"): mse.ControlRule(),
             tr("Your rule"): mse.ControlRule(chosen["target"], chosen["trigger"], chosen["limit"]),
         }
         run = mse.simulate(
-            mse.BiomassModel.from_fit(fit, chosen["process"]),
+            mse.BiomassModel.from_fit(fit, biomass_sd=np.minimum(tau, MAX_SD)),
             self.rules,
             estimator=mse.CpueEstimator(q * fit["bmsy"], fit["fmsy"] / q),
             observation=mse.Observation(chosen["observation"]),

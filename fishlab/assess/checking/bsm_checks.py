@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
+from fishlab.assess.bsm.warnings import PRESSING
 from fishlab.assess.checking.refits import hindcast, retrospective
 from fishlab.assess.checking.residuals import posterior_predictive, prior_overlap, runs_test
+from fishlab.assess.checking.sensitivity import sensitivity
 from fishlab.assess.checking.verdicts import Check, graded
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -18,8 +20,10 @@ def bsm_checks(fit: BSMFit, details: dict[str, Any]) -> list[Check]:
         "runs_test": runs_test(fit),
         "posterior_predictive": posterior_predictive(fit),
         "prior_overlap": prior_overlap(fit),
+        "sensitivity": sensitivity(fit),
     }
     found = [_runs(details), _predictive(details), _overlap(details)]
+    found += [_state_overlap(fit, details), _without_state_priors(details)]
     refits: list[tuple[str, Any, Any]] = [
         (tr("Does the answer hold as years are added?"), retrospective, _retrospective),
         (tr("Can it predict next year's index?"), hindcast, _hindcast),
@@ -78,6 +82,44 @@ def _overlap(details: dict[str, Any]) -> Check:
             shift=shift,
         ),
         tr("Fit again with another resilience and another final B/k, and report all the results."),
+    )
+
+
+def _state_overlap(fit: BSMFit, details: dict[str, Any]) -> Check:
+    table = details["prior_overlap"].filter(regex="^(q|depletion)", axis=0)
+    overlap, shift, beyond = (
+        table["overlap"].max(),
+        table["shift"].abs().max(),
+        fit.share_outside_end(),
+    )
+    return Check(
+        tr("Did the data, and not the priors, set the final B/k and q?"),
+        graded(overlap < 0.8 and shift < 3 and beyond <= PRESSING, shift > 5),
+        tr(
+            "Their posteriors share up to {overlap:.0%} with the priors and moved by up to "
+            "{shift:.1f} SD, and {beyond:.0%} of the draws end outside the final range. Wanted: "
+            "below 80%, 3 and 40%.",
+            overlap=overlap,
+            shift=shift,
+            beyond=beyond,
+        ),
+        tr("Give the final B/k from what is known of the stock, or switch these priors off."),
+    )
+
+
+def _without_state_priors(details: dict[str, Any]) -> Check:
+    fitted, free = details["sensitivity"].trials["b_bmsy"].iloc[[0, -1]]
+    crosses, factor = (fitted < 1) != (free < 1), max(fitted / free, free / fitted)
+    return Check(
+        tr("Does the status hold without the priors on B/k and q?"),
+        graded(not crosses and factor < 1.5, crosses and factor > 1.5),
+        tr(
+            "B/Bmsy is {fitted:.2f} with them and {free:.2f} without. Wanted: the same side of 1, "
+            "and within a factor of 1.5.",
+            fitted=fitted,
+            free=free,
+        ),
+        tr("The status is partly an assumption. Defend those priors, or report both results."),
     )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.checking.bsm_checks import bsm_checks
 from fishlab.assess.checking.sensitivity import Sensitivity, sensitivity
 from fishlab.assess.checking.verdicts import Check, Checklist, graded
@@ -20,7 +20,7 @@ from fishlab.language import tr
 def checklist(fit: Any) -> Checklist:
     """Put the usual questions to an assessment: passed, doubtful or failed, and what to try next.
 
-    The checks of BSM follow Carvalho et al. (2021), and take ten more fits. Each finding states
+    The checks of BSM follow Carvalho et al. (2021), and take 17 more fits. Each finding states
     its threshold. Every warning of the fit is listed as a doubt.
 
     Parameters

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.checking.refits import check_bsm
 from fishlab.assess.schaefer_fit import status
-from fishlab.biology.production import schaefer
+from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, schaefer
 from fishlab.language import tr
 from fishlab.results import Result
 
-FLOOR = 0.001
 MOST_DRAWS = 4000
 
 
@@ -41,7 +40,8 @@ def project(fit: BSMFit, catches: Sequence[float] | None = None, years: int = 10
     """Carry each draw of a BSM fit forward under each constant catch.
 
     P[t+1] = (P[t] + g(P[t]) − C[t]/k)·e^ε, with ε ~ Normal(0, τ) shared by all the catches. The
-    last observed catch is removed first, and the stock stays between k/1000 and k.
+    last observed catch is removed first. At most 95% of the stock is caught, and it stays between
+    k/1000 and k. `fishlab.mse.BiomassModel.from_fit` has the same dynamics.
 
     Parameters
     ----------
@@ -68,7 +68,8 @@ def project(fit: BSMFit, catches: Sequence[float] | None = None, years: int = 10
     P, (last_year, removed) = fit.depletion[thin, -1], fit.series[["year", "catch"]].iloc[-1]
     rng, rows = np.random.default_rng(fit.seed), {}
     for year in range(int(last_year) + 1, int(last_year) + 1 + years):
-        P = np.clip((P + schaefer(P, r) - removed / k) * rng.lognormal(0, tau), FLOOR, 1)
+        caught = np.minimum(removed / k, MAX_HARVEST_RATE * P)
+        P = np.clip((P + schaefer(P, r) - caught) * rng.lognormal(0, tau), REFUGE, 1)
         removed = options
         now = status(options, r, k, P * np.ones_like(options))
         above, below = now["b_bmsy"] > 1, now["f_fmsy"] < 1

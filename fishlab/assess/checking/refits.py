@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess.bsm import BSMFit, bsm
-from fishlab.assess.bsm_abundance import MIN_OBSERVATIONS
+from fishlab.assess.bsm.abundance import MIN_OBSERVATIONS
+from fishlab.assess.bsm.fit import bsm
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.ranges import MIN_YEARS
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -125,7 +126,7 @@ def hindcast(fit: BSMFit, years: int = 5) -> Hindcast:
         known = seen.loc[:year]
         columns = [column for column in seen.columns if known[column].count() >= 2]
         hidden = fit.series[["year", "catch"]].join(known[columns], on="year")
-        q = {column: ends for column, ends in fit.q_ranges.items() if column in columns}
+        q = {column: ends for column, ends in fit.q_settings().items() if column in columns}
         settings = fit.settings | {"q": q or None, "q_years": None}
         if refit := _refit(fit, hidden, settings, year, warnings):
             for column in columns:

@@ -4,9 +4,8 @@ from math import comb
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.checking.refits import check_bsm
 from fishlab.numerics import Array
 
@@ -103,20 +102,20 @@ def prior_overlap(fit: BSMFit) -> pd.DataFrame:
     -------
     DataFrame
         For each parameter: the ``overlap``, near 1 if the data taught nothing; the ``shift`` of
-        the mean, in prior SDs; and ``sd_ratio``, the posterior SD over the prior's.
+        the mean, in prior SDs; and ``sd_ratio``, the posterior SD over the prior's. ``alpha`` is
+        the starting B/k and ``depletion`` the final one. A flat prior of q has no overlap.
 
     Examples
     --------
     >>> import fishlab as fl
     >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
     >>> list(fl.prior_overlap(fit).index)
-    ['r', 'k', 'alpha', 'q']
+    ['r', 'k', 'alpha', 'q', 'depletion']
     """
     check_bsm(fit)
     rows = {}
-    for name, (mean, sd) in fit.priors.logs.items():
-        z = (np.log(fit.draws[name].to_numpy()) - mean) / sd
-        counts, edges = np.histogram(z, 30)
-        overlap = np.minimum(counts / len(z), np.diff(ndtr(edges))).sum()
-        rows[name] = [overlap, z.mean(), z.std()]
+    for name, (logs, mean, sd) in fit.with_priors().items():
+        counts, edges = np.histogram(logs, 30)
+        overlap = np.minimum(counts / len(logs), fit.prior_shares(name, edges)).sum()
+        rows[name] = [overlap, (logs.mean() - mean) / sd, logs.std() / sd]
     return pd.DataFrame(rows, ["overlap", "shift", "sd_ratio"]).T.rename_axis("quantity")

@@ -8,6 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks
+from fishlab.assess.bsm.fit import bsm
+from fishlab.assess.bsm.priors import NO_STATE
+from fishlab.assess.bsm.result import BSMFit
+from fishlab.assess.checking.refits import REFIT_SAMPLING
 from fishlab.assess.cmsy import CMSYFit, cmsy
 from fishlab.assess.lbi import LBIResult, lbi
 from fishlab.assess.lbpa import LBPAFit, lbpa
@@ -49,12 +53,13 @@ def sensitivity(fit: Any, *, linf: float = 0.1, mk: float = 0.25) -> Sensitivity
     """Fit again under other assumptions.
 
     The length methods get a larger and a smaller Linf and M/K, and report their last sample. The
-    catch-only methods get four ranges of the final B/k. An assumption that the data contradict
-    gives a row of NaN and a warning.
+    catch-only methods and BSM get four ranges of the final B/k. BSM is also fitted without that
+    range, without the prior of q, and without any prior on B/k or q. An assumption that the data
+    contradict gives a row of NaN and a warning.
 
     Parameters
     ----------
-    fit : result of `lbi`, `lbspr`, `lbpa`, `cmsy` or `ocom`
+    fit : result of `lbi`, `lbspr`, `lbpa`, `bsm`, `cmsy` or `ocom`
     linf, mk : float
         The relative changes to try.
 
@@ -70,13 +75,16 @@ def sensitivity(fit: Any, *, linf: float = 0.1, mk: float = 0.25) -> Sensitivity
         "linf": checks.number("linf", linf, above=0, below=1),
         "mk": checks.number("mk", mk, above=0, below=1),
     }
-    if isinstance(fit, CMSYFit | OCOMFit) and (linf, mk) != (0.1, 0.25):
+    if isinstance(fit, BSMFit | CMSYFit | OCOMFit) and (linf, mk) != (0.1, 0.25):
         raise InputError(tr("linf and mk concern the length methods only. Leave them out."))
     refit, trials, quantities, reference = _plan(fit, changes)
     rows, warnings = {tr("As fitted"): _outcome(fit, quantities)}, []
     for name, changed in trials.items():
         try:
-            rows[name] = _outcome(refit(changed), quantities)
+            trial = refit(changed)
+            rows[name] = _outcome(trial, quantities)
+            if not trial.diagnostics.get("converged", True):
+                warnings.append(tr("{name}: the fit did not converge.", name=name))
         except InputError as error:
             rows[name] = [np.nan] * len(quantities)
             warnings.append(tr("{file}: {problem}", file=name, problem=error.args[0]))
@@ -100,11 +108,17 @@ def _plan(
 ) -> tuple[Callable[[dict[str, Any]], Any], Trials, list[str], float]:
     """How to refit, what to change, what to report, and the reference level of the status."""
     settings = getattr(fit, "settings", {})
-    if isinstance(fit, CMSYFit | OCOMFit):
+    if isinstance(fit, BSMFit | CMSYFit | OCOMFit):
         method: Any = cmsy if isinstance(fit, CMSYFit) else ocom
         kept = {k: v for k, v in settings.items() if k not in ("method", "depletion")}
         trials = {f"B/k {low:g}–{high:g}": _ending(settings, low, high) for low, high in DEPLETIONS}
         quantities = ["b_bmsy", "f_fmsy", "msy"]
+        if isinstance(fit, BSMFit):
+            method, kept = bsm, kept | REFIT_SAMPLING
+            trials[tr("No final range")] = {"end": "off"}
+            if fit.q_ranges:
+                trials[tr("No prior on q")] = {"q": "off", "q_years": None}
+            trials[tr("No prior on B/k or q")] = NO_STATE
         return lambda new: method(fit.series, **kept | new, seed=fit.seed), trials, quantities, 1.0
     if isinstance(fit, LBIResult):
         method, quantities = lbi, ["lmean_lfem", "lmean_lopt", "pmega"]
@@ -116,7 +130,7 @@ def _plan(
     else:
         raise InputError(
             tr(
-                "This needs the result of lbi, lbspr, lbpa, cmsy or ocom, not {kind}.",
+                "This needs the result of lbi, lbspr, lbpa, bsm, cmsy or ocom, not {kind}.",
                 kind=type(fit).__name__,
             )
         )

@@ -4,7 +4,7 @@ from functools import cache
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
 
 

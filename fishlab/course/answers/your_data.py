@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import fishlab as fl
-from fishlab.assess.bsm import BSMFit
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
 
 

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import checks, mse
+from fishlab.biology.production import depensation
 from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.errors import MAX_SD
+from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import SETUPS, setup_name
 from fishlab.studies.pulpo import report
@@ -216,7 +218,7 @@ def evaluate(
         fishery=fishery,
         setup=setup,
         simulations=simulations,
-        measures=_measures(manager.cpue_msy, low_cpue),
+        measures=_measures(setup, manager.cpue_msy, low_cpue),
         manager=manager,
         settings={"errors": errors, "replicates": replicates, "rules": dict(rules)},
         seed=seed,
@@ -224,10 +226,18 @@ def evaluate(
     )
 
 
-def _measures(cpue_msy: float, low_cpue: float) -> dict[str, mse.Measure]:
+def _above_half_r(run: mse.Simulation, steps: slice) -> Array:
+    """The report's indicator sets F against r/2, however small the stock."""
+    return run["f_fmsy"][..., steps] * depensation(run["b_bmsy"][..., steps] / 2) > 1
+
+
+def _measures(setup: str, cpue_msy: float, low_cpue: float) -> dict[str, mse.Measure]:
+    overfishing = replace(mse.probability("f_fmsy", above=1), caption=tr("P(F > Fmsy)"))
+    if setup == "corrected":
+        overfishing = replace(overfishing, values=_above_half_r)
     return {
         "p_b_below": replace(mse.probability("b_bmsy", below=1), caption=tr("P(B < Bmsy)")),
-        "p_f_above": replace(mse.probability("f_fmsy", above=1), caption=tr("P(F > Fmsy)")),
+        "p_f_above": overfishing,
         "p_cpue_above": mse.probability("cpue", above=cpue_msy, better="high"),
         "p_cpue_low": mse.probability("cpue", below=low_cpue),
         "p_green": mse.kobe_green(),

@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess.bsm import BSMFit, bsm
+from fishlab.assess.bsm.fit import bsm
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.ranges import MIN_YEARS
 from fishlab.assess.series import check_series
 from fishlab.io.bundled import example

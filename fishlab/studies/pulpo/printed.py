@@ -9,6 +9,7 @@ from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.studies.pulpo.evaluation import Evaluation
 from fishlab.studies.pulpo.ports import RESILIENCES, Fishery, fishery
+from fishlab.studies.pulpo.report import mean_catchability
 
 # Effort comes out in t/(kg/h). That a day is 8 hours is an inference: it fits all printed values.
 DAYS_PER_EFFORT_UNIT = 1000 / 8
@@ -31,6 +32,8 @@ def printed_series(port: str, resilience: str) -> pd.DataFrame:
 def compare_assessment(study: Fishery) -> pd.DataFrame:
     """Tables 4 and 6, with the last year's status from Tables 3 and 5, beside our BSM fits.
 
+    CPUE and effort at MSY use the report's q, the mean of index over biomass, not the fit's.
+
     Parameters
     ----------
     study : result of `fishery`
@@ -45,9 +48,11 @@ def compare_assessment(study: Fishery) -> pd.DataFrame:
     for resilience in RESILIENCES:
         fit, points = study.fit(resilience), study.printed_points.loc[resilience, "est"]
         last = printed_series(port, resilience).iloc[-1]
-        for name in ("r", "k", "msy", "bmsy", "fmsy", "cpue_msy"):
+        for name in ("r", "k", "msy", "bmsy", "fmsy"):
             rows[resilience, name] = points[name], fit[name]
-        rows[resilience, "emsy_days"] = points["emsy_days"], fit["emsy"] * DAYS_PER_EFFORT_UNIT
+        q = mean_catchability(fit)
+        rows[resilience, "cpue_msy"] = points["cpue_msy"], q * fit["bmsy"]
+        rows[resilience, "emsy_days"] = points["emsy_days"], fit["fmsy"] / q * DAYS_PER_EFFORT_UNIT
         rows[resilience, "b_bmsy"] = last["bbmsy"], fit["b_bmsy"]
         rows[resilience, "f_fmsy"] = last["ffmsy"], fit["f_fmsy"]
     index = pd.MultiIndex.from_tuples(rows, names=["resilience", "quantity"])

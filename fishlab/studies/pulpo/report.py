@@ -1,7 +1,7 @@
 """The steps that the report's script takes differently, and that Tables 7–8 depend on.
 
 - Both operating models start from the high-resilience biomass, borrow its q, and are judged
-  against its Bmsy and Fmsy.
+  against its Bmsy and Fmsy, which stays the same however small the stock.
 - Draws of r above the upper 95% limit are dropped.
 - Biomass has no floor, and F no bounds.
 - A rule with a closure decides to close on a second, independent reading of the CPUE. The first
@@ -13,6 +13,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from fishlab.assess.bsm.result import BSMFit
 from fishlab.mse.biomass import BiomassModel, BiomassStock
 from fishlab.mse.errors import Observation
 from fishlab.mse.information import Advice, Data, Record
@@ -47,6 +48,9 @@ class _ReportStock(BiomassStock):
     def reference_points(self) -> tuple[float, float]:
         return self.model.bmsy, self.model.fmsy
 
+    def fishing_pressure(self, B: Array, F: Array) -> Array:
+        return F / self.model.fmsy
+
     def record(self, B: Array, F: Array, C: Array) -> Record:
         shown = super().record(*(np.maximum(values, 0) for values in (B, F, C)))
         return shown | {"signed_cpue": self.q * B}
@@ -79,6 +83,12 @@ class ReportRule:
         return _SignedAdvice("effort", estimate.reference * rule.target * multiplier)
 
 
+def mean_catchability(fit: BSMFit) -> float:
+    """The report's q: the arithmetic mean of index over biomass, which a noisy index inflates."""
+    ratios = fit.fitted["observed"] / fit.trajectory["b"]
+    return float(ratios.mean()) if fit.q_ranges else 1.0
+
+
 def operating_model(fishery: Fishery, resilience: str, process_sd: float) -> ReportModel:
     """For a port, from the printed tables alone; for a user's series, from its fits."""
     if fishery.port:
@@ -91,7 +101,7 @@ def operating_model(fishery: Fishery, resilience: str, process_sd: float) -> Rep
         kept = own.draws[own.draws["r"] <= own.estimates.loc["r", "upper"]]
         r, k = kept["r"].to_numpy(), kept["k"].to_numpy()
         biomass, catch = high["b"], fishery.series["catch"].iloc[-1]
-        bmsy, fmsy, q = high["bmsy"], high["fmsy"], high.estimates["estimate"].get("q", 1.0)
+        bmsy, fmsy, q = high["bmsy"], high["fmsy"], mean_catchability(high)
     last_year = int(fishery.series["year"].iloc[-1])
     return ReportModel(r, k, biomass, q, catch, process_sd, last_year, bmsy=bmsy, fmsy=fmsy)
 

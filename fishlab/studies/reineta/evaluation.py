@@ -192,10 +192,9 @@ def evaluate(
     elif scenario != "E1" or rules:
         options |= {name: Quota(rule) for name, rule in (rules or RULES).items()}
         series = checks.whole("quota_series", quota_series, at_least=1)
-        blind = BlindOcom(R_RANGE, max_depletion, risk=risk, series=series)
-        estimator = (
-            mse.OcomEstimator(R_RANGE, max_depletion, risk=risk) if setup == "feedback" else blind
-        )
+        estimator = BlindOcom(R_RANGE, max_depletion, risk=risk, method="ifop", series=series)
+        if setup == "feedback":
+            estimator = mse.OcomEstimator(R_RANGE, max_depletion, risk=risk, method="ifop")
 
     run = mse.simulate(
         stock,

@@ -17,6 +17,8 @@ from fishlab.studies.reineta.stock import operating_model
 def assessment(max_depletion: float = 0.6, seed: checks.Seed = 1) -> OCOMFit:
     """OCOM on the real landings. The report prints no settings; these return its Table 21.
 
+    Like the rest of this study, it uses IFOP's paths.
+
     Parameters
     ----------
     max_depletion : float
@@ -28,7 +30,9 @@ def assessment(max_depletion: float = 0.6, seed: checks.Seed = 1) -> OCOMFit:
     >>> round(assessment()["k"])
     134352
     """
-    return ocom(example("reineta/landings"), R_RANGE, max_depletion, draws=10_000, seed=seed)
+    return ocom(
+        example("reineta/landings"), R_RANGE, max_depletion, draws=10_000, paths="ifop", seed=seed
+    )
 
 
 def compare_assessment() -> pd.DataFrame:
@@ -97,7 +101,9 @@ def historical_errors(
         run[name][..., : run.history] for name in ("catch", "vulnerable", "peak_f", "b_bmsy")
     )
     biomass, estimated = [], []
-    for _, paths in mse.OcomEstimator(R_RANGE).paths(catch, np.random.default_rng(seed)):
+    for _, paths in mse.OcomEstimator(R_RANGE, method="ifop").paths(
+        catch, np.random.default_rng(seed)
+    ):
         biomass.append(np.median(paths.biomass, axis=1))
         estimated.append(np.median(paths.biomass[..., -1] / paths.k, axis=1))
     B = np.concatenate(biomass)

@@ -90,8 +90,9 @@ class Conditions:
     ----------
     setup : {"corrected", "report"}
         "report" builds lengths as the thesis does, in classes that end at 50 cm and sit half a
-        centimetre high, and takes the mean F of ages 1–3 as the truth. "corrected" uses normal
-        lengths in classes up to 59 cm, and the fully selected F.
+        centimetre high, fits them as the R package does, and takes the mean F of ages 1–3 as the
+        truth. "corrected" uses normal lengths in classes up to 59 cm, selectivity at their
+        midpoints, and the fully selected F.
     linf, mk : float
         What the analyst assumes. The truth is 48.9 cm, and the thesis takes M/K as 1.41.
     gear_length, dome : float
@@ -136,6 +137,11 @@ class Conditions:
     def biology(self) -> Biology:
         return Biology(self.linf, self.mk, L50, L95)
 
+    @property
+    def at_midpoints(self) -> bool:
+        """As for `fishlab.lbspr`. The thesis used the R package."""
+        return self.setup == "corrected"
+
     @cached_property
     def classes(self) -> tuple[Array, Array]:
         """The age–length key and the class edges."""
@@ -162,7 +168,9 @@ class Conditions:
 
     def assess(self, lengths: Array) -> dict[str, Array]:
         """The six ICES ratios and the LBSPR estimates of compositions (…, class)."""
-        found = fitter(self.biology, tuple(self.classes[1])).estimate(lengths)
+        found = fitter(self.biology, tuple(self.classes[1]), True, self.at_midpoints).estimate(
+            lengths
+        )
         return self._ratios(lengths, self.linf, self.mk) | found
 
     def truth(self, F: Array | float) -> dict[str, Array]:

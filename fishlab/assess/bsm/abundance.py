@@ -1,13 +1,14 @@
 """Which columns BSM fits, and the prior of each one's catchability."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishlab import checks
-from fishlab.assess.ranges import Range, Ranges, catchability_range
-from fishlab.assess.series import index_columns
+from fishlab.assess.ranges import Range, Ranges, is_off, smoothed_catch
+from fishlab.assess.series import describes_error, index_columns
 from fishlab.errors import InputError
 from fishlab.language import tr
 
@@ -58,37 +59,94 @@ def choose_abundance(series: pd.DataFrame, abundance: str | None) -> tuple[list[
     return [column for column in kinds[kind] if column not in short], warnings
 
 
+def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
+    """Warnings about the columns of numbers that BSM has no place for."""
+    fitted = {"year", "catch", "biomass", *index_columns(series)}
+    others = [name for name in given.select_dtypes("number") if name not in fitted]
+    warnings: list[str] = []
+    if errors := [name for name in others if describes_error(name)]:
+        warnings.append(
+            tr(
+                "These columns look like errors or limits, and were not used: {columns}. BSM "
+                "estimates one error for each series; observation_precision sets its prior.",
+                columns=checks.listing(errors),
+            )
+        )
+    if rest := [name for name in others if name not in errors]:
+        warnings.append(
+            tr(
+                "These columns were not fitted: {columns}. If one is an index, name it index2 or "
+                "index3; otherwise remove it.",
+                columns=checks.listing(rest),
+            )
+        )
+    return warnings
+
+
 def catchabilities(
-    series: pd.DataFrame,
-    columns: list[str],
-    ranges: Ranges,
-    q: Range | Mapping[str, Range] | None,
-    q_years: tuple[int, int] | None,
-) -> dict[str, Range]:
-    """The prior range of q for each index; none for an absolute biomass.
+    series: pd.DataFrame, columns: list[str], ranges: Ranges, settings: Mapping[str, Any]
+) -> tuple[dict[str, Range], dict[str, Any]]:
+    """The range of q for each index, none for an absolute biomass; and what the user gave.
 
     The default rests on an assumption about the stock's recent state. It is applied to the most
     recent index alone, since repeating it for each would count that assumption several times.
+    Where the prior is off, the range only tells the sampler where to start.
     """
+    q, q_years = settings["q"], settings["q_years"]
     if columns == ["biomass"]:
-        _check_absolute(series, ranges, q, q_years)
-        return {}
-    given = q if isinstance(q, Mapping) else {} if q is None else {columns[0]: q}
+        _check_absolute(series, ranges, None if is_off(q) else q, q_years)
+        return {}, {}
+    if not isinstance(q, Mapping):
+        q = {} if q is None else dict.fromkeys(columns if is_off(q) else columns[:1], q)
+    given = {checks.choice("q", column, columns): ends for column, ends in q.items()}
     known = {
-        checks.choice("q", column, columns): checks.interval("q", ends, above=0)
+        column: _vague(series[column].mean() / np.sqrt(ranges.k[0] * ranges.k[1]) * 2)
+        if is_off(ends)
+        else checks.interval("q", ends, above=0)
         for column, ends in given.items()
     }
     if not known:
         latest = max(columns, key=lambda column: series[column].dropna().index[-1])
-        known[latest] = catchability_range(series, latest, ranges, q_years)
+        ratio, (r_low, r_high) = recent_ratio(series, latest, ranges, q_years)[0], ranges.r
+        healthy = 0.5 if sum(ranges.end) / 2 >= 0.5 else 1
+        low, high = (0.5, 1) if is_off(settings["end"]) else (healthy, healthy)
+        known[latest] = 0.5 * low * ratio * float(np.sqrt(r_low * r_high)), high * ratio * r_high
     anchor, (low, high) = next(iter(known.items()))
     logs = series[columns].apply(np.log)
     for column in set(columns) - set(known):
         shared = (logs[column] - logs[anchor]).dropna()
         gap = shared.mean() if len(shared) else logs[column].mean() - logs[anchor].mean()
-        centre = float(np.sqrt(low * high) * np.exp(gap))
-        known[column] = centre / VAGUE, centre * VAGUE
-    return {column: known[column] for column in columns}
+        known[column] = _vague(np.sqrt(low * high) * np.exp(gap))
+    return {column: known[column] for column in columns}, given
+
+
+def _vague(centre: float) -> Range:
+    return float(centre / VAGUE), float(centre * VAGUE)
+
+
+def recent_ratio(
+    series: pd.DataFrame, column: str, ranges: Ranges, q_years: tuple[int, int] | None
+) -> tuple[float, float, float]:
+    """Index over catch, which is q/F, in a window of recent years; and its first and last year."""
+    years = series["year"].to_numpy()
+    if q_years is None:
+        first, last = years[-1] - (10 if sum(ranges.r) / 2 < 0.5 else 5), years[-1]
+    else:
+        first, last = checks.pair("q_years", q_years, at_least=years[0], at_most=years[-1])
+    window = (years >= first) & (years <= last)
+    index, c = series[column][window].dropna(), smoothed_catch(series)[window]
+    if index.empty or not c.any():
+        raise InputError(
+            tr(
+                "The prior of q needs both catch and {column} in {first:.0f}–{last:.0f}, and one "
+                "of them is absent. Choose other years with q_years=(first, last), give "
+                "q=(low, high), or set q='off'.",
+                column=column,
+                first=first,
+                last=last,
+            )
+        )
+    return float(index.mean() / c.mean()), max(first, years[0]), last
 
 
 def _check_absolute(

@@ -1,0 +1,1 @@
+"""BSM: the Bayesian state-space Schaefer model."""

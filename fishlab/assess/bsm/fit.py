@@ -1,0 +1,167 @@
+"""The call that fits BSM."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from fishlab import checks
+from fishlab.assess.bsm.abundance import choose_abundance, suffixes, unused_columns
+from fishlab.assess.bsm.posterior import Posterior
+from fishlab.assess.bsm.priors import assume
+from fishlab.assess.bsm.result import BSMFit, fitted_table, summarise
+from fishlab.assess.bsm.warnings import convergence_warnings, prior_warnings
+from fishlab.assess.ranges import MIN_YEARS, Range, Switchable
+from fishlab.assess.series import check_series
+from fishlab.numerics import hmc
+
+# In a short series the time is mostly numpy's overhead, so more chains cost little.
+SHORT_SERIES, MANY_CHAINS, FEW_CHAINS = 20, 64, 32
+STANDARD_MEAN_CATCH = 20
+
+
+def bsm(
+    series: pd.DataFrame,
+    resilience: str | None = None,
+    *,
+    r: Range | None = None,
+    k: Range | None = None,
+    q: Switchable | Mapping[str, Switchable] = None,
+    start: Switchable = None,
+    intermediate: Switchable = None,
+    intermediate_year: int | None = None,
+    end: Switchable = None,
+    plain_ranges: bool = False,
+    q_years: tuple[int, int] | None = None,
+    process_precision: tuple[float, float] | None = None,
+    observation_precision: tuple[float, float] = (2, 0.01),
+    abundance: str | None = None,
+    catch_scale: float | None = None,
+    chains: int | None = None,
+    min_ess: float = 1000,
+    max_rhat: float = 1.01,
+    max_draws: int = 4000,
+    seed: checks.Seed = None,
+) -> BSMFit:
+    """Fit the state-space Schaefer model of Froese et al. (2017) to catch and abundance.
+
+    With P = B/k, c the three-year mean catch and g(P) = r·P·(1 − P)·min(1, 4P)::
+
+        ln P[t] ~ Normal(ln(P[t-1] + g(P[t-1]) − c[t-1]/k), τ)
+        ln I[t] ~ Normal(ln(q·k·P[t]), σ)
+
+    Hamiltonian Monte Carlo runs until R-hat < ``max_rhat`` and bulk ESS ≥ ``min_ess``, or warns.
+
+    Parameters
+    ----------
+    series : DataFrame
+        ``year``, ``catch``, and ``index`` (CPUE) or ``biomass`` (absolute, in the catch's unit).
+        At least 7 years, 5 of them with an observation. Further indices (``index2``,
+        ``index_survey``…) each get their own q and σ, and may cover other years.
+    resilience : {"high", "medium", "low", "very low"}, optional
+        Sets the range of r.
+    r, k, q : (low, high), optional
+        Prior ranges. By default k and q follow from the catches and r. With several indices,
+        ``q`` may map columns to ranges; by default only one has an informative prior.
+        ``q="off"`` is flat in the logarithm, and so assumes nothing about recent fishing.
+    start, intermediate, end : (low, high), optional
+        Ranges of B/k in the first year, in ``intermediate_year`` and in the last year. By default
+        they follow from the catch history. ``"off"`` assumes nothing.
+    intermediate_year : int, optional
+    plain_ranges : bool
+        True takes each given range of r, k and q to hold 95% of a lognormal prior. False follows
+        datalimited2, where ``k=(200, 400)`` acts as 219–262. ``fit.prior_table()`` shows each.
+    q_years : (first, last), optional
+        The years that set the default range of q; otherwise the last 6, or 11 for a slow stock.
+    process_precision, observation_precision : (shape, rate), optional
+        Gamma priors of 1/τ² and 1/σ². The first is (4, 0.01), or (2, 0.01) with ``biomass``.
+    abundance : {"index", "biomass"}, optional
+        The column to fit when the series has both.
+    catch_scale : float, optional
+        A catch above 90% of the biomass costs 500·(excess/catch_scale)². The default, mean
+        catch / 20, makes the fit independent of units. 1000 is the form of datalimited2.
+    chains : int, optional
+        By default 64, or 32 for more than 20 years.
+    min_ess, max_rhat, max_draws : optional
+        The effective sample size and R-hat to reach, and the most draws for each chain. A hard
+        posterior stops sooner, after six leapfrog steps for each of those draws.
+    seed : int or Generator, optional
+
+    Returns
+    -------
+    BSMFit
+        With an index, the summary adds q, ``cpue_msy`` = q·Bmsy and
+        ``emsy`` = Fmsy/q, in catch units per index unit: hours, for kg and kg/h.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), resilience="high", seed=1)
+    >>> round(fit["msy"])
+    22
+    """
+    given, series = series, check_series(series, MIN_YEARS)
+    columns, warnings = choose_abundance(series, abundance)
+    warnings += unused_columns(given, series)
+    relative = columns != ["biomass"]
+    if process_precision is None:
+        process_precision = (4 if relative else 2, 0.01)
+    if catch_scale is None:
+        catch_scale = float(series["catch"].mean()) / STANDARD_MEAN_CATCH
+    if chains is None:
+        chains = MANY_CHAINS if len(series) <= SHORT_SERIES else FEW_CHAINS
+    settings: dict[str, Any] = {
+        "resilience": resilience,
+        "r": r,
+        "k": k,
+        "q": q,
+        "start": start,
+        "intermediate": intermediate,
+        "intermediate_year": intermediate_year,
+        "end": end,
+        "plain_ranges": checks.flag("plain_ranges", plain_ranges),
+        "q_years": q_years,
+        "process_precision": checks.pair("process_precision", process_precision, above=0),
+        "observation_precision": checks.pair(
+            "observation_precision", observation_precision, above=0
+        ),
+        "abundance": "index" if relative else "biomass",
+        "catch_scale": checks.number("catch_scale", catch_scale, above=0),
+    }
+    ranges, q_ranges, priors = assume(series, columns, settings)
+    goal = hmc.Goal(
+        checks.number("min_ess", min_ess, above=0),
+        checks.number("max_rhat", max_rhat, above=1),
+        checks.whole("max_draws", max_draws, at_least=10, at_most=20_000),
+    )
+    chains = checks.whole("chains", chains, at_least=4, at_most=256)
+    seed, endings = checks.resolve_seed(seed), suffixes(columns)
+    posterior = Posterior(series, columns, ranges, priors, catch_scale)
+    run, draws, P = posterior.sample(list(endings.values()), chains, goal, seed)
+
+    estimates, trajectory = summarise(series, ranges, draws, P)
+    fit = BSMFit(
+        series=series,
+        ranges=ranges,
+        priors=priors,
+        estimates=estimates,
+        trajectory=trajectory,
+        draws=draws,
+        depletion=P,
+        q_ranges=q_ranges,
+        by_index={c: fitted_table(series, c, draws, P, ending) for c, ending in endings.items()},
+        settings=settings,
+        seed=seed,
+        diagnostics={
+            "converged": run.converged,
+            "rhat": float(run.rhat.max()),
+            "ess": float(run.ess.min()),
+            "chains": chains,
+            "draws": len(draws),
+            "acceptance": float(run.acceptance),
+        },
+    )
+    return replace(
+        fit, warnings=(*warnings, *convergence_warnings(run, goal), *prior_warnings(fit))
+    )

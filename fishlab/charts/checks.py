@@ -1,5 +1,7 @@
 """Charts of the checks on an assessment."""
 
+import math
+
 import altair as alt
 
 from fishlab.assess.checking.projection import Projection
@@ -44,8 +46,10 @@ def retrospective(result: Retrospective) -> Chart:
     for quantity in ("b_bmsy", "f_fmsy"):
         y = alt.Y(f"{quantity}:Q", title=label(quantity))
         lines = coloured_lines(rows, time_axis(), y, "last_year", names, [INK, *PALETTE], 2)
-        rho = tr("Mohn's rho {rho:+.2f}", rho=result.summary().at[quantity, "rho"])
-        panels.append(alt.layer(level(1), lines, title=rho))
+        rho = result.summary().at[quantity, "rho"]
+        # A closed fishery's F has no relative error.
+        title = "" if math.isnan(rho) else tr("Mohn's rho {rho:+.2f}", rho=rho)
+        panels.append(alt.layer(level(1), lines, title=title))
     return finish(alt.hconcat(*panels), tr("The assessment with data up to each year"))
 
 

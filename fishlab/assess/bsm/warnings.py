@@ -22,7 +22,7 @@ from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import hmc
 
-# The defaults decide the status if they move P(B < Bmsy) by this much, or by less to make it certain.
+# The defaults decide if they move P(B < Bmsy) by this much, or by less to make it certain.
 DECIDING, DECIDING_IF_CERTAIN = 0.25, 0.05
 # The share of draws beyond the final range at which it is in the way.
 PRESSING = 0.4

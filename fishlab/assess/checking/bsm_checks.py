@@ -93,12 +93,12 @@ def _state_overlap(fit: BSMFit, details: dict[str, Any]) -> Check:
         fit.share_outside_end(),
     )
     return Check(
-        tr("Did the data, and not the priors, set the final B/k and q?"),
-        graded(overlap < 0.8 and shift < 3 and beyond <= PRESSING, shift > 5),
+        tr("Did the data add to the priors of the final B/k and q?"),
+        graded(overlap < 0.7 and shift < 3 and beyond <= PRESSING, shift > 5),
         tr(
             "Their posteriors share up to {overlap:.0%} with the priors and moved by up to "
             "{shift:.1f} SD, and {beyond:.0%} of the draws end outside the final range. Wanted: "
-            "below 80%, 3 and 40%.",
+            "below 70%, 3 and 40%.",
             overlap=overlap,
             shift=shift,
             beyond=beyond,

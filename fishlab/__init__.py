@@ -5,16 +5,16 @@ from types import ModuleType
 
 from fishlab import mse
 from fishlab.assess.bsm.fit import bsm
-from fishlab.assess.checking.checklist import checklist
-from fishlab.assess.checking.projection import project
-from fishlab.assess.checking.refits import hindcast, retrospective
-from fishlab.assess.checking.residuals import posterior_predictive, prior_overlap, runs_test
-from fishlab.assess.checking.sensitivity import sensitivity
 from fishlab.assess.cmsy import cmsy
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.depletion.season import hoenig
 from fishlab.assess.depletion.weights import mean_weights
+from fishlab.assess.diagnostics.checklist import checklist
+from fishlab.assess.diagnostics.projection import project
+from fishlab.assess.diagnostics.refits import hindcast, retrospective
+from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
+from fishlab.assess.diagnostics.sensitivity import sensitivity
 from fishlab.assess.lbi import lbi
 from fishlab.assess.lbpa import lbpa
 from fishlab.assess.lbspr import lbspr

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from fishlab.errors import InputError
-from fishlab.language import get_language, set_language, tr
+from fishlab.language import get_language, input_error, set_language, tr
 from fishlab.version import __version__
 
 app = typer.Typer(
@@ -137,7 +137,7 @@ def _joined_parameters(arguments: list[str]) -> list[str]:
         if word in ("-p", "--parameter"):
             name, value = next(words, ""), next(words, None)
             if value is None or value in ("-p", "--parameter", "-o", "--output"):
-                raise InputError(tr("-p {name} needs a value: -p NAME VALUE.", name=name))
+                raise input_error("-p {name} needs a value: -p NAME VALUE.", name=name)
             word = f"--parameter={name}={value}"
         joined.append(word)
     return joined

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishlab import checks
+from fishlab import require
 from fishlab.language import again, tr
 
 Z95 = 1.96
@@ -84,7 +84,9 @@ class Fit(Result):
 
     def __getitem__(self, quantity: str) -> float:
         return float(
-            self.estimates.at[checks.choice("quantity", quantity, self.estimates.index), "estimate"]
+            self.estimates.at[
+                require.choice("quantity", quantity, self.estimates.index), "estimate"
+            ]
         )
 
 

@@ -68,11 +68,14 @@ def server(*arguments, cwd, env=None):
 
 
 def translated_texts():
-    """Every English text that the package passes to tr."""
+    """Every English text that the package translates."""
     texts = {}
     for path in sorted((ROOT / "fishlab").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            is_tr = isinstance(node, ast.Call) and getattr(node.func, "id", None) == "tr"
+            is_tr = isinstance(node, ast.Call) and getattr(node.func, "id", "") in (
+                "tr",
+                "input_error",
+            )
             if is_tr and isinstance(node.args[0], ast.Constant):
                 texts.setdefault(node.args[0].value, path)
     return texts

@@ -9,15 +9,14 @@ from typing import Any
 import pandas as pd
 
 import fishlab as fl
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.bsm.abundance import MIN_OBSERVATIONS
-from fishlab.assess.checking.projection import Projection
-from fishlab.assess.checking.verdicts import Checklist
 from fishlab.assess.depletion.result import EXPLOITATION_LIMIT
+from fishlab.assess.diagnostics.projection import Projection
+from fishlab.assess.diagnostics.verdicts import Checklist
 from fishlab.assess.series import index_columns
-from fishlab.errors import InputError
 from fishlab.io.any_table import kind_of
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 
 METHODS = {
     "series": ("bsm", "cmsy", "ocom", "pella_tomlinson"),
@@ -141,29 +140,25 @@ class Analysis:
 def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings: Any) -> Analysis:
     """Fit a method and check it. Settings that are None keep their defaults."""
     allowed = allowed_methods(data)
-    method = checks.choice("method", allowed[0] if method == "auto" else method, allowed)
+    method = require.choice("method", allowed[0] if method == "auto" else method, allowed)
     known = arguments(method)
     settings = {name: value for name, value in settings.items() if value is not None}
     if strangers := [name for name in settings if name not in known]:
-        raise InputError(
-            tr(
-                "{method} does not use: {names}.",
-                method=method_name(method),
-                names=", ".join(strangers),
-            )
+        raise input_error(
+            "{method} does not use: {names}.",
+            method=method_name(method),
+            names=", ".join(strangers),
         )
     if lacking := [name for name, required in known.items() if required and name not in settings]:
-        raise InputError(
-            tr(
-                "{method} also needs: {names}.",
-                method=method_name(method),
-                names=", ".join(lacking),
-            )
+        raise input_error(
+            "{method} also needs: {names}.",
+            method=method_name(method),
+            names=", ".join(lacking),
         )
     if "step" in known and "step" in data.attrs:
         settings.setdefault("step", data.attrs["step"])
     if "seed" in known:
-        settings["seed"] = checks.resolve_seed(seed)
+        settings["seed"] = require.resolve_seed(seed)
     estimator: Callable[..., Any] = getattr(fl, method)
     fit = estimator(data, **settings)
     return Analysis(data, method, settings, fit, fl.checklist(fit))

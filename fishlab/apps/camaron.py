@@ -11,8 +11,7 @@ from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, INK, Chart, finish
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
@@ -84,7 +83,7 @@ class MeetingApp(Dashboard):
         study, run = self.study, self.study.simulations["yours"]
         weights = pd.Series([chosen[name] for name in WEIGHTS], self._objectives())
         if not weights.any():
-            raise InputError(tr("Give at least one objective some weight."))
+            raise input_error("Give at least one objective some weight.")
         measures = dict(
             zip(
                 weights.index[1:],

@@ -12,8 +12,7 @@ from fishlab.apps.dashboard import Dashboard, View, note
 from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
 from fishlab.charts.style import Chart, finish
 from fishlab.charts.trade_offs import front_and_points, trade_off_rows
-from fishlab.errors import InputError
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 from fishlab.mse.advising import Rule
 from fishlab.mse.measures import captioned, label
 from fishlab.studies import sole
@@ -142,10 +141,10 @@ class DesignApp(Dashboard):
             c for c in "ABCDEF" if c not in self.candidates
         )
         if name in self.candidates or name == tr("Sliders"):
-            raise InputError(tr("The name {name!r} is taken. Choose another.", name=name))
+            raise input_error("The name {name!r} is taken. Choose another.", name=name)
         if len(self.candidates) == MOST_CANDIDATES:
-            raise InputError(
-                tr("There is room for {count} candidates. Remove one first.", count=MOST_CANDIDATES)
+            raise input_error(
+                "There is room for {count} candidates. Remove one first.", count=MOST_CANDIDATES
             )
         self.candidates[name] = procedure
         self.controls.set(name="")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.language import tr
 from fishlab.mse.advising import Rule
 from fishlab.mse.loop import Estimator
@@ -23,7 +23,7 @@ class Game:
     """
 
     def __init__(self, seed: int) -> None:
-        self.seed = checks.whole("seed", seed, at_least=0)
+        self.seed = require.whole("seed", seed, at_least=0)
         rng = np.random.default_rng(self.seed)
         r, k, q = rng.uniform([0.35, 3000, 0.005], [0.8, 12_000, 0.02])
         pressure = r / 2 * np.linspace(0.3, rng.uniform(1.1, 1.9), PAST_YEARS)

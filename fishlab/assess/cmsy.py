@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess import schaefer_fit
 from fishlab.assess.cmsy_search import Viable, search
 from fishlab.assess.ranges import (
@@ -20,8 +20,7 @@ from fishlab.assess.ranges import (
 )
 from fishlab.assess.schaefer_fit import SchaeferFit, lognormal_interval
 from fishlab.assess.series import check_series
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import Z95
 
@@ -47,7 +46,7 @@ def cmsy(
     intermediate: Switchable = None,
     intermediate_year: int | None = None,
     end: Switchable = None,
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
 ) -> CMSYFit:
     """Estimate MSY from catches alone, by the CMSY method of Froese et al. (2017).
 
@@ -76,21 +75,19 @@ def cmsy(
     """
     series = check_series(series, MIN_YEARS)
     ranges = prior_ranges(series, resilience, r, k, start, intermediate, intermediate_year, end)
-    seed = checks.resolve_seed(seed)
+    seed = require.resolve_seed(seed)
     middle = ranges.intermediate_year - int(series["year"].iloc[0])
     viable = search(smoothed_catch(series), ranges, middle, np.random.default_rng(seed))
     pair_r, pair_k = viable.distinct_pairs()
     if len(viable.r) < MIN_TRAJECTORIES or len(pair_r) < 4:
-        raise InputError(
-            tr(
-                "The priors contradict the catches: only {found} simulated stocks passed through "
-                "B/k = {intermediate} in {year} and ended in {end}. Widen intermediate, end, r "
-                "or k.",
-                found=len(viable.r),
-                intermediate=ranges.intermediate,
-                year=ranges.intermediate_year,
-                end=ranges.end,
-            )
+        raise input_error(
+            "The priors contradict the catches: only {found} simulated stocks passed through "
+            "B/k = {intermediate} in {year} and ended in {end}. Widen intermediate, end, r "
+            "or k.",
+            found=len(viable.r),
+            intermediate=ranges.intermediate,
+            year=ranges.intermediate_year,
+            end=ranges.end,
         )
     points = _most_probable(pair_r, pair_k, ranges.r)
     central = _inside_intervals(viable, points)

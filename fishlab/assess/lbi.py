@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lbi_lights import LABELS, TrafficLights
 from fishlab.assess.lengths import (
     Compositions,
@@ -15,8 +15,7 @@ from fishlab.assess.lengths import (
     check_scale,
     subdivided,
 )
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import Result, warnings_html
 
@@ -59,7 +58,7 @@ class LBIResult(Result):
 
     def __getitem__(self, quantity: str) -> pd.Series:
         """One column of the summary."""
-        return self.indicators[checks.choice("quantity", quantity, self.indicators.columns)].copy()
+        return self.indicators[require.choice("quantity", quantity, self.indicators.columns)].copy()
 
     def lights(self) -> pd.DataFrame:
         """True where a ratio, rounded to two decimals as ICES does, meets its reference."""
@@ -127,7 +126,7 @@ def lbi(
     (12, 6)
     """
     data = check_lengths(lengths)
-    linf, mk = checks.number("linf", linf, above=0), checks.number("mk", mk, above=0)
+    linf, mk = require.number("linf", linf, above=0), require.number("mk", mk, above=0)
     warnings = data.empty_warning() + check_scale(data, linf, 1.2 * linf)
     lmat = check_maturity("lmat", lmat, linf)
     weights, levels = _weights(weight, data), reference_levels(references)
@@ -150,7 +149,7 @@ def lbi(
             },
         )
 
-    result = screen(checks.flag("interpolate", interpolate))
+    result = screen(require.flag("interpolate", interpolate))
     if not interpolate and data.width > WIDE_CLASS * linf:
         changed = (screen(True).lights() != result.lights()).fillna(False)
         if changed.any(axis=None):
@@ -169,28 +168,26 @@ def lbi(
 
 def reference_levels(given: Mapping[str, float] | None) -> dict[str, float]:
     return REFERENCES | {
-        checks.choice("references", name, REFERENCES): checks.number(
+        require.choice("references", name, REFERENCES): require.number(
             name, level, at_least=0, at_most=1 if name == "pmega" else 5
         )
-        for name, level in checks.mapping("references", given).items()
+        for name, level in require.mapping("references", given).items()
     }
 
 
 def _weights(weight: tuple[float, float] | pd.DataFrame, data: Compositions) -> Array:
     if not isinstance(weight, pd.DataFrame):
-        a, b = checks.pair("weight", weight, above=0)
+        a, b = require.pair("weight", weight, above=0)
         return a * data.midpoints**b
     table = check_lengths(weight).frame().reindex(index=data.midpoints, columns=data.samples)
     lacking = (data.counts > 0) & ~(table.to_numpy().T > 0)
     if lacking.any():
         sample, row = np.argwhere(lacking)[0]
-        raise InputError(
-            tr(
-                "weight has no value for length {length:g} in sample {sample}, where there are "
-                "fish. Fill it in, or give weight=(a, b).",
-                length=data.midpoints[row],
-                sample=data.samples[sample],
-            )
+        raise input_error(
+            "weight has no value for length {length:g} in sample {sample}, where there are "
+            "fish. Fill it in, or give weight=(a, b).",
+            length=data.midpoints[row],
+            sample=data.samples[sample],
         )
     return np.nan_to_num(table.to_numpy().T)
 

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.assess import doubts, lbpa_model
+from fishlab import require
+from fishlab.assess import common_warnings, lbpa_model
 from fishlab.assess.lbpa_model import PARAMETERS, LifeHistory, Model, Priors, depletion
 from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
 from fishlab.biology.population import HIGHEST_F, Population
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
@@ -61,7 +60,7 @@ class LBPAFit(Fit):
     def per_recruit(self, f: Sequence[float] | None = None) -> pd.DataFrame:
         """Equilibrium spawning biomass, yield and SPR at each F, for one unfished recruit."""
         top = max(3 * self.settings["m"], 1.1 * self["f"])
-        F = np.linspace(0, top, 151) if f is None else checks.numbers("f", f, at_least=0).ravel()
+        F = np.linspace(0, top, 151) if f is None else require.numbers("f", f, at_least=0).ravel()
         steady = self.population.equilibrium(F)
         columns = {
             "biomass": steady.spawners,
@@ -133,10 +132,10 @@ def lbpa(
     """
     life = LifeHistory(linf, k, m, l50, l95, weight, spawning_time, steepness)
     settings = vars(life) | {
-        "priors": dict(checks.mapping("priors", priors)),
+        "priors": dict(require.mapping("priors", priors)),
         "sample_weights": sample_weights,
-        "sample_size": checks.number("sample_size", sample_size, above=0),
-        "target": checks.number("target", target, above=0, below=1),
+        "sample_size": require.number("sample_size", sample_size, above=0),
+        "target": require.number("target", target, above=0, below=1),
         "ages": ages,
     }
     named = lengths if isinstance(lengths, Mapping) else {None: lengths}
@@ -144,7 +143,7 @@ def lbpa(
     for name, table in named.items():
         problem = _Problem(table, life, settings)
         count = life.ages(float(np.exp(problem.prior[0, 3]))) if ages is None else ages
-        count = checks.whole("ages", count, at_least=2, at_most=lbpa_model.MAX_AGES)
+        count = require.whole("ages", count, at_least=2, at_most=lbpa_model.MAX_AGES)
         batches.setdefault((count, *problem.data.edges), {})[name] = problem
 
     fits = {}
@@ -169,11 +168,9 @@ class _Problem:
         counts = self.data.counts
         empty = counts.sum(axis=1) == 0
         if empty.any():
-            raise InputError(
-                tr(
-                    "Sample {samples} is empty. Remove it, or add its fish.",
-                    samples=self.data.named(empty),
-                )
+            raise input_error(
+                "Sample {samples} is empty. Remove it, or add its fish.",
+                samples=self.data.named(empty),
             )
         self.warnings = check_scale(self.data, life.linf, 1.3 * life.linf)
         check_maturity("l50", life.l50, life.linf)
@@ -181,14 +178,12 @@ class _Problem:
         importance = (
             np.ones(len(counts))
             if given is None
-            else checks.numbers("sample_weights", given, at_least=0)
+            else require.numbers("sample_weights", given, at_least=0)
         )
         if importance.shape != (len(counts),) or not importance.any():
-            raise InputError(
-                tr(
-                    "sample_weights needs one value for each of the {count} samples, not all zero.",
-                    count=len(counts),
-                )
+            raise input_error(
+                "sample_weights needs one value for each of the {count} samples, not all zero.",
+                count=len(counts),
             )
         self.weights = lbpa_model.sample_weights(counts, importance, settings["sample_size"])
         mean = float(np.average(self.data.midpoints, weights=self.weights))
@@ -228,7 +223,7 @@ def _describe(
                 width=problem.data.width,
             ),
         ),
-        (errors.isna().any(), doubts.no_standard_errors()),
+        (errors.isna().any(), common_warnings.no_standard_errors()),
         (
             values["spr"] == 0,
             tr(
@@ -243,10 +238,10 @@ def _describe(
                 "f_target is only a bound."
             ),
         ),
-        (shift.max() > 3, doubts.far_from_prior(PARAMETERS[shift.argmax()], shift.max())),
+        (shift.max() > 3, common_warnings.far_from_prior(PARAMETERS[shift.argmax()], shift.max())),
         (
             free[2] and errors["f"] / values["f"] > 0.8 * problem.prior[1, 2],
-            doubts.repeats_prior("f"),
+            common_warnings.repeats_prior("f"),
         ),
     ]
     return LBPAFit(

@@ -10,11 +10,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from fishlab import checks
+from fishlab import require
 from fishlab.biology.curves import LN_19, age_at_length, logistic
 from fishlab.biology.population import Population, mean_survival, survivorship
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, minimise
 
@@ -42,11 +41,11 @@ class LifeHistory:
 
     def __post_init__(self) -> None:
         for name in ("linf", "k", "m", "l50"):
-            checks.number(name, getattr(self, name), above=0)
-        checks.number("l95", self.l95, above=self.l50)
-        checks.pair("weight", self.weight, above=0)
-        checks.number("spawning_time", self.spawning_time, at_least=0, at_most=1)
-        checks.number("steepness", self.steepness, above=0.2, at_most=1)
+            require.number(name, getattr(self, name), above=0)
+        require.number("l95", self.l95, above=self.l50)
+        require.pair("weight", self.weight, above=0)
+        require.number("spawning_time", self.spawning_time, at_least=0, at_most=1)
+        require.number("steepness", self.steepness, above=0.2, at_most=1)
 
     def ages(self, recruit_length: float) -> int:
         """From recruitment, or the onset of maturity if earlier, until 1% would survive."""
@@ -82,7 +81,7 @@ class LifeHistory:
 def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array:
     """The centre of θ and its SDs. Whatever is not given takes the LBPA package's suggestion."""
     given = {
-        checks.choice("priors", name, PARAMETERS): checks.pair(
+        require.choice("priors", name, PARAMETERS): require.pair(
             f"priors[{name!r}]", pair, at_least=0
         )
         for name, pair in priors.items()
@@ -93,17 +92,15 @@ def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array
         [given.get(name, pair) for name, pair in zip(PARAMETERS, usual, strict=True)], dtype=float
     ).T
     if centre[3] >= life.linf:
-        raise InputError(
-            tr(
-                "The recruit length (lr = {lr:g}) must be below Linf ({linf:g}). Lower the centre "
-                "of its prior, and check that both are in one unit.",
-                lr=centre[3],
-                linf=life.linf,
-            )
+        raise input_error(
+            "The recruit length (lr = {lr:g}) must be below Linf ({linf:g}). Lower the centre "
+            "of its prior, and check that both are in one unit.",
+            lr=centre[3],
+            linf=life.linf,
         )
     for name, value in zip(PARAMETERS[:4], centre, strict=False):
-        checks.number(f"priors[{name!r}][0]", value, above=0)
-    checks.number("a0 + cv", centre[4] + centre[5], above=0)
+        require.number(f"priors[{name!r}][0]", value, above=0)
+    require.number("a0 + cv", centre[4] + centre[5], above=0)
     # A centre of 0 for a0 or cv switches that term off.
     return np.array([np.log(centre + 1e-5 * (np.arange(6) > 3)), sd])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lbspr_fitter import Fitter, fitter
 from fishlab.assess.lbspr_model import Biology
 from fishlab.assess.lengths import Compositions, check_lengths, check_scale
@@ -44,7 +44,7 @@ class LBSPRFit(Result):
 
     def __getitem__(self, quantity: str) -> pd.Series:
         """One column of the summary."""
-        return self.estimates[checks.choice("quantity", quantity, self.estimates.columns)].copy()
+        return self.estimates[require.choice("quantity", quantity, self.estimates.columns)].copy()
 
     def shown(self) -> pd.DataFrame:
         return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")
@@ -124,16 +124,16 @@ def lbspr(
     0.3
     """
     data = check_lengths(lengths)
-    linf = checks.number("linf", linf, above=0)
-    spread = checks.number("cv_linf", cv_linf, above=0)
+    linf = require.number("linf", linf, above=0)
+    spread = require.number("cv_linf", cv_linf, above=0)
     warnings = data.empty_warning() + check_scale(data, linf, linf * (1 + 2 * spread))
     biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
-    data, short = _reach_largest_group(data, biology, checks.flag("pad", pad))
+    data, short = _reach_largest_group(data, biology, require.flag("pad", pad))
     model = fitter(
         biology,
         tuple(data.edges),
-        checks.flag("penalty", penalty),
-        checks.flag("at_midpoints", at_midpoints),
+        require.flag("penalty", penalty),
+        require.flag("at_midpoints", at_midpoints),
     )
     best = model.fit(data.counts)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lengths import check_class_count, check_maturity
 from fishlab.biology.curves import logistic
 from fishlab.numerics import Array
@@ -33,13 +33,13 @@ class Biology:
     m_exponent: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.number("linf", self.linf, above=0)
-        checks.number("mk", self.mk, above=0, at_most=20)
-        checks.number("l95", self.l95, above=check_maturity("l50", self.l50, self.linf))
-        checks.number("l95", self.l95, below=2 * self.linf)
-        checks.number("cv_linf", self.cv_linf, above=0, below=0.4)
-        checks.number("fecundity_exponent", self.fecundity_exponent, at_least=0, at_most=10)
-        checks.number("m_exponent", self.m_exponent, at_least=0, at_most=3)
+        require.number("linf", self.linf, above=0)
+        require.number("mk", self.mk, above=0, at_most=20)
+        require.number("l95", self.l95, above=check_maturity("l50", self.l50, self.linf))
+        require.number("l95", self.l95, below=2 * self.linf)
+        require.number("cv_linf", self.cv_linf, above=0, below=0.4)
+        require.number("fecundity_exponent", self.fecundity_exponent, at_least=0, at_most=10)
+        require.number("m_exponent", self.m_exponent, at_least=0, at_most=3)
 
     @property
     def largest(self) -> float:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lbspr_model import Biology, Stock
 from fishlab.assess.lengths import check_class_count
 from fishlab.biology.curves import equilibrium_recruitment
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 from fishlab.results import Result
@@ -43,7 +42,7 @@ class LBSPRSimulation(Result):
         return self.values.rename_axis("quantity").to_frame("value")
 
     def __getitem__(self, quantity: str) -> float:
-        return float(self.values[checks.choice("quantity", quantity, self.values.index)])
+        return float(self.values[require.choice("quantity", quantity, self.values.index)])
 
 
 def lbspr_simulation(
@@ -91,23 +90,23 @@ def lbspr_simulation(
     0.57
     """
     biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
-    checks.number("sl95", sl95, above=checks.number("sl50", sl50, above=0, below=biology.largest))
-    a, b = checks.pair("weight", weight, above=0)
-    checks.number("steepness", steepness, above=0.2, at_most=1)
-    checks.number("r0", r0, above=0)
+    require.number("sl95", sl95, above=require.number("sl50", sl50, above=0, below=biology.largest))
+    a, b = require.pair("weight", weight, above=0)
+    require.number("steepness", steepness, above=0.2, at_most=1)
+    require.number("r0", r0, above=0)
     edges = _edges(classes or (0, 1.3 * linf, linf / 20), linf)
-    stock = Stock(biology, edges, checks.flag("at_midpoints", at_midpoints))
+    stock = Stock(biology, edges, require.flag("at_midpoints", at_midpoints))
 
     def rows(ratios: Array) -> Array:
         return np.column_stack(np.broadcast_arrays(sl50, sl95, np.atleast_1d(ratios)))
 
     if (fm is None) == (spr is None):
-        raise InputError(tr("Give either fm or a target spr."))
+        raise input_error("Give either fm or a target spr.")
     if spr is not None:
         lowest = float(stock.spr(rows(np.array(HIGHEST_FM)))[0])
-        target = checks.number("spr", spr, above=lowest, at_most=1)
+        target = require.number("spr", spr, above=lowest, at_most=1)
         fm = float(bisect(lambda ratio: target - stock.spr(rows(ratio)), 0, HIGHEST_FM)[0])
-    ratios = np.append(np.linspace(0, 4, 81), checks.number("fm", fm, at_least=0))
+    ratios = np.append(np.linspace(0, 4, 81), require.number("fm", fm, at_least=0))
 
     standing, selected = stock.standing(sl50, sl95, ratios), stock.selectivity(sl50, sl95)
     mass = a * (linf * stock.groups.midpoints) ** b
@@ -132,11 +131,11 @@ def lbspr_simulation(
 
 
 def _edges(classes: tuple[float, float, float], linf: float) -> Array:
-    if checks.numbers("classes", classes, at_least=0).shape != (3,):
-        raise InputError(tr("classes must be (first edge, last edge, width)."))
-    first = checks.number("classes[0]", classes[0], below=linf)
-    last = checks.number("classes[1]", classes[1], at_least=linf)
-    width = checks.number("classes[2]", classes[2], above=0, at_most=(last - first) / 2)
+    if require.numbers("classes", classes, at_least=0).shape != (3,):
+        raise input_error("classes must be (first edge, last edge, width).")
+    first = require.number("classes[0]", classes[0], below=linf)
+    last = require.number("classes[1]", classes[1], at_least=linf)
+    width = require.number("classes[2]", classes[2], above=0, at_most=(last - first) / 2)
     count = np.ceil((last - first) / width - 1e-9)
     check_class_count(count, width)
     return first + width * np.arange(count + 1)

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.assess import doubts
+from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.lengths import check_lengths
 from fishlab.biology.curves import age_at_length, double_normal
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, minimise
 from fishlab.numerics.roots import bisect
@@ -60,17 +59,15 @@ def length_cohort(
     >>> round(length_cohort(lengths, linf=58.8, k=0.19, m=0.32, terminal_f=0.02)["mode"])
     44
     """
-    linf, k = checks.number("linf", linf, above=0), checks.number("k", k, above=0)
+    linf, k = require.number("linf", linf, above=0), require.number("k", k, above=0)
 
     def years_in_each(edges: Array) -> Array:
         if edges[-1] >= linf:
-            raise InputError(
-                tr(
-                    "The classes reach {last:g}, but a fish would take for ever to grow to Linf = "
-                    "{linf:g}. Leave out the classes that end at or above Linf.",
-                    last=edges[-1],
-                    linf=linf,
-                )
+            raise input_error(
+                "The classes reach {last:g}, but a fish would take for ever to grow to Linf = "
+                "{linf:g}. Leave out the classes that end at or above Linf.",
+                last=edges[-1],
+                linf=linf,
             )
         return np.diff(age_at_length(edges, linf, k))
 
@@ -82,14 +79,14 @@ def cohort_analysis(
     lengths: pd.DataFrame, years_in_each: Callable[[Array], Array], m: float, terminal_f: float
 ) -> LengthCohortFit:
     """``years_in_each`` turns the edges into the time that a fish spends in each class."""
-    data, m = check_lengths(lengths), checks.number("m", m, above=0)
+    data, m = check_lengths(lengths), require.number("m", m, above=0)
     filled = np.flatnonzero(data.counts.any(axis=0))[-1] + 1
     if filled < 5:
-        raise InputError(tr("A length-cohort analysis needs at least 5 classes."))
+        raise input_error("A length-cohort analysis needs at least 5 classes.")
     catch, L = data.counts.mean(axis=0)[:filled], data.midpoints[:filled]
     time = years_in_each(data.edges[: filled + 1])
     F, numbers = np.empty(filled), np.empty(filled)
-    F[-1] = checks.number("terminal_f", terminal_f, above=0)
+    F[-1] = require.number("terminal_f", terminal_f, above=0)
     numbers[-1] = catch[-1] * (m + F[-1]) / F[-1] / -np.expm1(-(m + F[-1]) * time[-1])
     for i in range(filled - 2, -1, -1):
         F[i] = _class_f(catch[i] / numbers[i + 1], m, time[i])
@@ -127,7 +124,7 @@ def cohort_analysis(
             )
         )
     elif np.isnan(variance).any():
-        warnings.append(doubts.no_standard_errors())
+        warnings.append(common_warnings.no_standard_errors())
     return LengthCohortFit(
         estimates=estimates_table(
             lognormal_rows(values.index, values, values * np.sqrt(np.diag(variance)))

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.series import numeric_columns
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 
 
 def raise_lengths(
@@ -45,28 +44,26 @@ def raise_lengths(
     >>> raise_lengths(samples, landings, (1, 3), by=["fleet"])["a"].tolist()
     [10.0, 10.0]
     """
-    by, (a, b) = list(by), checks.pair("weight", weight, above=0)
+    by, (a, b) = list(by), require.pair("weight", weight, above=0)
     fish = numeric_columns(samples, ("catch", "length", "count"), "samples")
     totals = numeric_columns(landings, ("landings",), "landings")
     for name, table, keys in (("samples", fish, [*by, "vessel"]), ("landings", totals, by)):
         if not set(keys) <= set(table) or table[keys].isna().any(axis=None):
-            raise InputError(
-                tr(
-                    "{name} needs a value of {columns} in every row.",
-                    name=name,
-                    columns=", ".join(keys),
-                )
+            raise input_error(
+                "{name} needs a value of {columns} in every row.",
+                name=name,
+                columns=", ".join(keys),
             )
     for name in ("catch", "length"):
-        checks.numbers(name, fish[name], above=0)
-    checks.numbers("count", fish["count"], at_least=0)
-    checks.numbers("landings", totals["landings"], at_least=0)
+        require.numbers(name, fish[name], above=0)
+    require.numbers("count", fish["count"], at_least=0)
+    require.numbers("landings", totals["landings"], at_least=0)
 
     fish["mass"] = fish["count"] * a * fish["length"] ** b
     vessels = fish.groupby([*by, "vessel"])
     if (vessels["catch"].nunique() > 1).any():
-        raise InputError(
-            tr("A vessel has two catches in one stratum. Give each trip its own name in vessel.")
+        raise input_error(
+            "A vessel has two catches in one stratum. Give each trip its own name in vessel."
         )
     fish["raised"] = fish["count"] * fish["catch"] / vessels["mass"].transform("sum")
     numbers = fish.pivot_table("raised", "length", by, "sum", fill_value=0)
@@ -76,11 +73,9 @@ def raise_lengths(
         landed.index[landed > 0].difference(numbers.columns)
     )
     if len(unmatched):
-        raise InputError(
-            tr(
-                "These strata have samples or landings but not both: {strata}. Merge strata with "
-                "by=, so that no landings are lost.",
-                strata=checks.listing(unmatched),
-            )
+        raise input_error(
+            "These strata have samples or landings but not both: {strata}. Merge strata with "
+            "by=, so that no landings are lost.",
+            strata=require.listing(unmatched),
         )
     return numbers * landed[numbers.columns] / (a * numbers.index.to_numpy() ** b @ numbers)

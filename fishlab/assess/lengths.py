@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 MAX_CLASSES = 500
@@ -39,7 +39,7 @@ class Compositions:
         return Compositions(counts, midpoints, self.width, self.samples)
 
     def named(self, where: Array) -> str:
-        return checks.listing(self.samples[where])
+        return require.listing(self.samples[where])
 
     def empty_warning(self) -> list[str]:
         empty = self.counts.sum(axis=1) == 0
@@ -59,14 +59,12 @@ def padded(counts: Array, edges: Array, length: float) -> tuple[Array, Array]:
 
 def check_class_count(count: float, width: float) -> None:
     if count > MAX_CLASSES:
-        raise InputError(
-            tr(
-                "Classes {width:g} wide would number {found:,.0f}; the limit is {limit}. Use wider "
-                "classes, and check for a length in the wrong unit.",
-                width=width,
-                found=count,
-                limit=MAX_CLASSES,
-            )
+        raise input_error(
+            "Classes {width:g} wide would number {found:,.0f}; the limit is {limit}. Use wider "
+            "classes, and check for a length in the wrong unit.",
+            width=width,
+            found=count,
+            limit=MAX_CLASSES,
         )
 
 
@@ -75,11 +73,9 @@ def check_lengths(lengths: Any, fill_gaps: bool = True) -> Compositions:
     if isinstance(lengths, pd.Series):
         lengths = lengths.to_frame()
     if not isinstance(lengths, pd.DataFrame) or lengths.shape[0] < 2 or not lengths.shape[1]:
-        raise InputError(
-            tr(
-                "lengths must be a DataFrame with class midpoints as its index, at least two "
-                "classes, and one column for each sample. read_lengths makes one."
-            )
+        raise input_error(
+            "lengths must be a DataFrame with class midpoints as its index, at least two "
+            "classes, and one column for each sample. read_lengths makes one."
         )
     if "length" in lengths.columns and lengths.index.name is None:
         lengths = lengths.set_index("length")
@@ -87,39 +83,33 @@ def check_lengths(lengths: Any, fill_gaps: bool = True) -> Compositions:
         labels = lengths.index.to_numpy(dtype=float)
         counts = lengths.to_numpy(dtype=float, na_value=np.nan).T
     except (TypeError, ValueError) as error:
-        raise InputError(
-            tr("lengths must hold only numbers, in its index too: {problem}.", problem=str(error))
+        raise input_error(
+            "lengths must hold only numbers, in its index too: {problem}.", problem=str(error)
         ) from None
     if not np.isfinite(labels).all() or labels.min() <= 0:
-        raise InputError(
-            tr(
-                "The class midpoints must be positive lengths, but one is {found:g}. Set the "
-                "lengths as the index, or read lower edges with labels='lower'.",
-                found=labels.min() if np.isfinite(labels).all() else np.nan,
-            )
+        raise input_error(
+            "The class midpoints must be positive lengths, but one is {found:g}. Set the "
+            "lengths as the index, or read lower edges with labels='lower'.",
+            found=labels.min() if np.isfinite(labels).all() else np.nan,
         )
     counts = np.where(np.isnan(counts), 0, counts)
     invalid = (counts < 0) | np.isinf(counts)
     if invalid.any():
         sample, row = np.argwhere(invalid)[0]
-        raise InputError(
-            tr(
-                "Sample {sample} has a count of {found:g} at length {length:g}. Counts cannot be "
-                "negative or infinite.",
-                sample=lengths.columns[sample],
-                found=counts[sample, row],
-                length=labels[row],
-            )
+        raise input_error(
+            "Sample {sample} has a count of {found:g} at length {length:g}. Counts cannot be "
+            "negative or infinite.",
+            sample=lengths.columns[sample],
+            found=counts[sample, row],
+            length=labels[row],
         )
     if not counts.any():
-        raise InputError(tr("Every sample is empty: there are no fish to assess."))
+        raise input_error("Every sample is empty: there are no fish to assess.")
     width, position = class_positions(labels, fill_gaps)
     if position.max() * len(counts) > MAX_COUNTS:
-        raise InputError(
-            tr(
-                "Classes × samples exceeds the limit of {limit:,}. Split the table.",
-                limit=MAX_COUNTS,
-            )
+        raise input_error(
+            "Classes × samples exceeds the limit of {limit:,}. Split the table.",
+            limit=MAX_COUNTS,
         )
     filled = np.zeros((len(counts), position.max() + 1))
     filled[:, position] = counts
@@ -132,11 +122,9 @@ def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array
     ordered = np.sort(labels)
     gaps = np.diff(ordered)
     if not gaps.all():
-        raise InputError(
-            tr(
-                "The length class {length:g} appears twice. Keep one row for each class.",
-                length=ordered[gaps.argmin()],
-            )
+        raise input_error(
+            "The length class {length:g} appears twice. Keep one row for each class.",
+            length=ordered[gaps.argmin()],
         )
     steps = np.round(gaps / gaps.min())
     uneven = np.abs(gaps / gaps.min() - steps) > 0.01
@@ -150,16 +138,14 @@ def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array
         uneven |= wide
     if uneven.any():
         first = int(uneven.argmax())
-        raise InputError(
-            tr(
-                "The length classes are uneven: {low:g} to {high:g} is a step of {step:g}, and "
-                "others are {width:g}. Use classes of one width, with a row of zeros for any "
-                "that is empty.",
-                low=ordered[first],
-                high=ordered[first + 1],
-                step=gaps[first],
-                width=gaps.min(),
-            )
+        raise input_error(
+            "The length classes are uneven: {low:g} to {high:g} is a step of {step:g}, and "
+            "others are {width:g}. Use classes of one width, with a row of zeros for any "
+            "that is empty.",
+            low=ordered[first],
+            high=ordered[first + 1],
+            step=gaps[first],
+            width=gaps.min(),
         )
     width = float(f"{np.ptp(labels) / steps.sum():.12g}")
     check_class_count(steps.sum() + 1, width)
@@ -171,13 +157,11 @@ def check_scale(data: Compositions, linf: float, largest: float) -> list[str]:
     pooled = data.counts.sum(axis=0)
     typical, top = data.midpoints[np.searchsorted(pooled.cumsum() / pooled.sum(), [0.5, 0.99])]
     if typical > 3 * linf or top < linf / 4:
-        raise InputError(
-            tr(
-                "Linf is {linf:g} but the typical fish measures {typical:g}. Linf seems to be in "
-                "another unit than the data: give all lengths in one unit, cm or mm.",
-                linf=linf,
-                typical=typical,
-            )
+        raise input_error(
+            "Linf is {linf:g} but the typical fish measures {typical:g}. Linf seems to be in "
+            "another unit than the data: give all lengths in one unit, cm or mm.",
+            linf=linf,
+            typical=typical,
         )
     share = pooled[data.edges[:-1] >= largest].sum() / pooled.sum()
     longest = data.midpoints[pooled > 0][-1]
@@ -233,16 +217,14 @@ def subdivided(data: Compositions, parts: int) -> Compositions:
 
 
 def check_maturity(name: str, length: Any, linf: float) -> float:
-    length = checks.number(name, length, above=0)
+    length = require.number(name, length, above=0)
     if not 0.1 * linf < length < linf:
-        raise InputError(
-            tr(
-                "{name} is {length:g} and Linf is {linf:g}. Fish mature at a good fraction of "
-                "Linf, and below it: check both values, and that they share one unit.",
-                name=name,
-                length=length,
-                linf=linf,
-            )
+        raise input_error(
+            "{name} is {length:g} and Linf is {linf:g}. Fish mature at a good fraction of "
+            "Linf, and below it: check both values, and that they share one unit.",
+            name=name,
+            length=length,
+            linf=linf,
         )
     return length
 
@@ -265,15 +247,13 @@ def rebin(lengths: pd.DataFrame, width: float) -> pd.DataFrame:
     {9.0: 1.0, 11.0: 5.0}
     """
     data = check_lengths(lengths)
-    ratio = checks.number("width", width, above=0) / data.width
+    ratio = require.number("width", width, above=0) / data.width
     if abs(ratio - round(ratio)) > 1e-6 or round(ratio) < 1:
-        raise InputError(
-            tr(
-                "width is {width:g}, but classes {present:g} wide can only be merged into whole "
-                "multiples of that.",
-                width=width,
-                present=data.width,
-            )
+        raise input_error(
+            "width is {width:g}, but classes {present:g} wide can only be merged into whole "
+            "multiples of that.",
+            width=width,
+            present=data.width,
         )
     merged, start = round(ratio), data.edges[0] / data.width
     lead = round(start) % merged if abs(start - round(start)) < 1e-6 else 0

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess import ocom_kernels as kernels
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.ocom_kernels import Bounds, Paths
 from fishlab.assess.series import check_series
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import estimates_table
@@ -34,7 +34,7 @@ def ocom(
     k_points: int = 200,
     draws: int | None = None,
     paths: str = "accepted",
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
 ) -> Any:
     """Find the Schaefer stocks that the catches would have taken from k to an assumed depletion.
 
@@ -79,32 +79,28 @@ def ocom(
     tables = {
         name: check_series(table, MIN_YEARS)[["year", "catch"]] for name, table in named.items()
     }
-    seed, newer = checks.resolve_seed(seed), saturation is not None
+    seed, newer = require.resolve_seed(seed), saturation is not None
     draws = (10_000 if newer else 1000) if draws is None else draws
-    draws = checks.whole("draws", draws, at_least=10, at_most=MAX_DRAWS)
+    draws = require.whole("draws", draws, at_least=10, at_most=MAX_DRAWS)
     if (r is None) == (m is None) or (m is not None and not newer):
-        raise InputError(
-            tr("Give r=(low, high); or, for the 2018 method, m together with saturation.")
+        raise input_error(
+            "Give r=(low, high); or, for the 2018 method, m together with saturation."
         )
     settings: dict[str, Any] = {
-        "r": None if r is None else checks.interval("r", r, above=0, at_most=3),
+        "r": None if r is None else require.interval("r", r, above=0, at_most=3),
         "draws": draws,
     }
     if newer and (min_depletion, max_depletion, k_points) != (0.15, 0.6, 200):
-        raise InputError(
-            tr("With saturation, leave out min_depletion, max_depletion and k_points.")
-        )
-    mixed = checks.choice("paths", paths, PATHS) == "ifop"
+        raise input_error("With saturation, leave out min_depletion, max_depletion and k_points.")
+    mixed = require.choice("paths", paths, PATHS) == "ifop"
     if newer and mixed:
-        raise InputError(
-            tr("IFOP's paths belong to the 2013 method. Leave out paths or saturation.")
-        )
+        raise input_error("IFOP's paths belong to the 2013 method. Leave out paths or saturation.")
     if newer:
         settings |= {"method": "2018", "m": m, "saturation": saturation}
     else:
         depletion = check_depletion(min_depletion, max_depletion)
         bounds = Bounds(
-            settings["r"], depletion, checks.whole("k_points", k_points, at_least=10, at_most=2000)
+            settings["r"], depletion, require.whole("k_points", k_points, at_least=10, at_most=2000)
         )
         settings |= {"method": "2013", "depletion": depletion, "k_points": k_points}
         settings["paths"] = PATHS[mixed]
@@ -138,15 +134,13 @@ def ocom(
 
 
 def check_depletion(lowest: float, highest: float) -> tuple[float, float]:
-    lowest = checks.number("min_depletion", lowest, above=0, below=1)
-    if checks.number("max_depletion", highest, above=0, below=1) < lowest:
-        raise InputError(
-            tr(
-                "max_depletion ({high:g}) is below min_depletion ({low:g}). Raise the first, or "
-                "lower the second.",
-                high=highest,
-                low=lowest,
-            )
+    lowest = require.number("min_depletion", lowest, above=0, below=1)
+    if require.number("max_depletion", highest, above=0, below=1) < lowest:
+        raise input_error(
+            "max_depletion ({high:g}) is below min_depletion ({low:g}). Raise the first, or "
+            "lower the second.",
+            high=highest,
+            low=lowest,
         )
     return lowest, highest
 
@@ -175,7 +169,7 @@ def _fit_2018(
     else:
         r = (
             1.732
-            * checks.number("m", settings["m"], above=0, at_most=3)
+            * require.number("m", settings["m"], above=0, at_most=3)
             * rng.lognormal(0, 0.833, draws)
         )
     s = _saturation(settings["saturation"], rng.random(draws))
@@ -190,12 +184,12 @@ def _fit_2018(
 
 def _saturation(prior: Any, levels: Array) -> Array:
     if hasattr(prior, "ppf"):
-        return checks.numbers("saturation", prior.ppf(levels), at_least=0, at_most=1)
+        return require.numbers("saturation", prior.ppf(levels), at_least=0, at_most=1)
     if np.ndim(prior):
-        low, high = checks.interval("saturation", prior, at_least=0, at_most=1)
+        low, high = require.interval("saturation", prior, at_least=0, at_most=1)
         return low + (high - low) * levels
     return kernels.saturation_quantiles(
-        checks.number("saturation", prior, above=0, below=1), levels
+        require.number("saturation", prior, above=0, below=1), levels
     )
 
 

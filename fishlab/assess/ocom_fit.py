@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.ocom_kernels import Paths
 from fishlab.language import tr
 from fishlab.results import Fit
@@ -70,7 +70,7 @@ class OCOMFit(Fit):
 
         Each draw gives rule.multiplier(B⁺/Bmsy)·Fmsy·B⁺, and a risk is a quantile of those.
         """
-        levels = checks.numbers("risks", risks, above=0, below=1).ravel()
+        levels = require.numbers("risks", risks, above=0, below=1).ravel()
         B = self.paths.next_biomass(self.series["catch"].to_numpy()[-1:])[0]
         status, at_fmsy = B / self.paths.bmsy[0], self.paths.fmsy[0] * B
         catches = [rule.multiplier(status) * at_fmsy for rule in rules.values()]
@@ -79,10 +79,10 @@ class OCOMFit(Fit):
 
     def projection(self, catches: Sequence[float], years: int = 3) -> pd.DataFrame:
         """B/Bmsy in the next few years under each constant catch: median, lower and upper."""
-        options = checks.numbers("catches", catches, at_least=0).reshape(-1, 1)
+        options = require.numbers("catches", catches, at_least=0).reshape(-1, 1)
         last, paths, rows = self.series.iloc[-1], self.paths, {}
         B = paths.next_biomass(np.array([last["catch"]])) * np.ones_like(options)
-        for ahead in range(1, checks.whole("years", years, at_least=1, at_most=50) + 1):
+        for ahead in range(1, require.whole("years", years, at_least=1, at_most=50) + 1):
             points = np.quantile(B / paths.bmsy, [0.5, 0.025, 0.975], axis=1).T
             rows[int(last["year"]) + ahead] = pd.DataFrame(
                 points, options[:, 0], ["median", "lower", "upper"]

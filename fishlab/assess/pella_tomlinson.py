@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.assess import doubts
+from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.pella_tomlinson_model import Dynamics
 from fishlab.assess.series import check_series
 from fishlab.biology.production import pella_tomlinson_msy, unfished_behaviour
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
@@ -102,27 +101,27 @@ def pella_tomlinson(
     first, last = series["year"].iloc[[0, -1]]
     changed = _changed(change_year, changes)
     if change_year is not None:
-        change_year = checks.whole("change_year", change_year, at_least=first + 2, at_most=last)
+        change_year = require.whole("change_year", change_year, at_least=first + 2, at_most=last)
     names = [name + end for name in "kpr" for end in (("1", "2") if name in changed else ("",))]
-    names += ["b0"] * checks.flag("free_b0", free_b0)
+    names += ["b0"] * require.flag("free_b0", free_b0)
     observed = series["biomass"]
     low, high = _box(names, observed, fixed, bounds)
     free = low < high
     count = int(free.sum())
     if observed.count() <= count:
-        raise InputError(
-            tr(
-                "There are more parameters than the data can support: {needed} to estimate from "
-                "{found} years with a biomass.",
-                needed=count,
-                found=observed.count(),
-            )
+        raise input_error(
+            "There are more parameters than the data can support: {needed} to estimate from "
+            "{found} years with a biomass.",
+            needed=count,
+            found=observed.count(),
         )
-    floor = float(observed.mean() / 40) if floor is None else checks.number("floor", floor, above=0)
+    floor = (
+        float(observed.mean() / 40) if floor is None else require.number("floor", floor, above=0)
+    )
     change = len(series) + 1 if change_year is None else change_year - first
     data = series[["catch", "biomass", "biomass_se"]].to_numpy().T
     model = Dynamics(
-        data[0], data[1], data[2], names, change, floor, checks.flag("averaged", averaged)
+        data[0], data[1], data[2], names, change, floor, require.flag("averaged", averaged)
     )
     found = model.search(low, high)
     row = int(found.value.argmin())
@@ -193,11 +192,9 @@ def _check(given: pd.DataFrame) -> pd.DataFrame:
         & series.get("biomass_se", pd.Series(np.nan, series.index)).isna()
     )
     if "biomass" not in series or lacking.any():
-        raise InputError(
-            tr(
-                "The series needs a column biomass, and a biomass_se for each of its values, "
-                "which sets that value's weight."
-            )
+        raise input_error(
+            "The series needs a column biomass, and a biomass_se for each of its values, "
+            "which sets that value's weight."
         )
     series.attrs = given.attrs
     return series.reindex(columns=["year", "catch", "biomass", "biomass_se"])
@@ -206,10 +203,10 @@ def _check(given: pd.DataFrame) -> pd.DataFrame:
 def _changed(change_year: int | None, changes: Sequence[str] | None) -> tuple[str, ...]:
     if changes is None:
         return () if change_year is None else ("r",)
-    changed = tuple(checks.choice("changes", name, ("r", "k", "p")) for name in changes)
+    changed = tuple(require.choice("changes", name, ("r", "k", "p")) for name in changes)
     if bool(changed) != (change_year is not None):
-        raise InputError(
-            tr("Give change_year and changes together: when the regime changes, and what.")
+        raise input_error(
+            "Give change_year and changes together: when the regime changes, and what."
         )
     return changed
 
@@ -218,10 +215,10 @@ def _box(names: list[str], observed: pd.Series, fixed: Any, bounds: Any) -> Arra
     """A limit on "r" holds in both regimes, and one on "r2" in the second alone."""
     limits = {"k": (observed.median() / 4, 3 * observed.max()), "p": (1.2, 3), "r": (0.2, 5)}
     limits["b0"] = (observed.min() / 4, 3 * observed.max())
-    limits |= checks.parameter_limits(dict.fromkeys([*"kpr", *names]), fixed, bounds)
+    limits |= require.parameter_limits(dict.fromkeys([*"kpr", *names]), fixed, bounds)
     ends = {name: limits.get(name) or limits[name[0]] for name in names}
     for name in (name for name in names if name[0] == "p"):
-        checks.number(name, ends[name][0], above=1)
+        require.number(name, ends[name][0], above=1)
     return np.log(list(ends.values())).T
 
 
@@ -247,21 +244,21 @@ def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int])
             tr(
                 "In {years} abundance is not identified, so those standard errors are no fair "
                 "weights. Leave those biomasses out.",
-                years=checks.listing(unidentified),
+                years=require.listing(unidentified),
             )
         )
     if not found["converged"]:
         warnings.append(tr("The fit did not converge. Narrow the bounds, or let less change."))
     if found["at_bounds"]:
-        warnings.append(doubts.on_bounds(found["at_bounds"]))
+        warnings.append(common_warnings.on_bounds(found["at_bounds"]))
     elif errors.isna().any():
-        warnings.append(doubts.no_standard_errors())
+        warnings.append(common_warnings.no_standard_errors())
     if found["floor_years"]:
         warnings.append(
             tr(
                 "The stock dies out in {years} and is revived at an arbitrary floor, so the fit "
                 "means little. Check the units of catch and biomass.",
-                years=checks.listing(found["floor_years"]),
+                years=require.listing(found["floor_years"]),
             )
         )
     words = {

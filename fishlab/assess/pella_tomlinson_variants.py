@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.pella_tomlinson import PellaTomlinsonFit, pella_tomlinson
 from fishlab.language import tr
 from fishlab.results import Result
@@ -58,7 +58,7 @@ def pella_tomlinson_variants(
     ['constant', 'b0']
     """
     free: dict[str, Any] = options | {"free_b0": True}
-    if not checks.flag("free_b0", options.get("free_b0", False)):
+    if not require.flag("free_b0", options.get("free_b0", False)):
         options |= {key: _without_b0(key, options.get(key)) for key in ("bounds", "fixed")}
     fits = {
         "constant": pella_tomlinson(series, **options),
@@ -74,5 +74,5 @@ def pella_tomlinson_variants(
 
 def _without_b0(key: str, limits: Any) -> dict[str, Any] | None:
     """A limit on B0 concerns only the variant that estimates it."""
-    items = checks.mapping(key, limits).items()
+    items = require.mapping(key, limits).items()
     return {name: limit for name, limit in items if str(name).strip().lower() != "b0"} or None

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.biology.production import schaefer
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 Range = tuple[float, float]
@@ -72,7 +71,7 @@ def prior_ranges(
     def depletion(name: str, given: Switchable, default: Range) -> Range:
         if given is None or is_off(given):
             return default if given is None else ANY_DEPLETION
-        return checks.interval(name, given, above=0, at_most=1)
+        return require.interval(name, given, above=0, at_most=1)
 
     r = _growth_range(resilience, r)
     usual_start = (0.5, 0.9) if years[0] < 1960 else (0.2, 0.6)
@@ -80,21 +79,21 @@ def prior_ranges(
     last = depletion("end", end, default_end(series))
     year, middle = _default_intermediate(c, years, usual_start if is_off(start) else first)
     if (intermediate is None) != (intermediate_year is None) and not is_off(intermediate):
-        raise InputError(
-            tr(
-                "Give intermediate and intermediate_year together: a range of B/k and the year "
-                "it applies to. The defaults here are {default} and {year}.",
-                default=middle,
-                year=year,
-            )
+        raise input_error(
+            "Give intermediate and intermediate_year together: a range of B/k and the year "
+            "it applies to. The defaults here are {default} and {year}.",
+            default=middle,
+            year=year,
         )
     middle = depletion("intermediate", intermediate, middle)
     if intermediate_year is not None:
-        year = checks.whole("intermediate_year", intermediate_year, above=years[0], below=years[-1])
+        year = require.whole(
+            "intermediate_year", intermediate_year, above=years[0], below=years[-1]
+        )
     if k is None:
         low, high = (1, 12) if is_off(end) else (1, 4) if ends_depleted(last) else (2, 12)
         k = (float(low * c.max() / r[1]), float(high * c.max() / r[0]))
-    ranges = Ranges(r, checks.interval("k", k, above=0), first, middle, year, last)
+    ranges = Ranges(r, require.interval("k", k, above=0), first, middle, year, last)
     if overridden:
         _check_reachable(ranges, c, years)
     return ranges
@@ -118,7 +117,7 @@ def closure_warning(
             "stock had collapsed: {names}. If the fishery was closed or abandoned, the status is "
             "too low. Give end=(low, high), and intermediate=(low, high) with intermediate_year, "
             "or set both to 'off'.",
-            years=checks.listing(years[shut]),
+            years=require.listing(years[shut]),
             names=", ".join(name for name, used in defaults.items() if used),
         )
     ]
@@ -140,19 +139,17 @@ def _growth_range(resilience: str | None, r: Range | None) -> Range:
     name = "medium" if resilience is None else resilience
     if isinstance(name, str):
         name = name.replace("_", " ").replace("-", " ")
-    default = RESILIENCE[checks.choice("resilience", name, RESILIENCE)]
+    default = RESILIENCE[require.choice("resilience", name, RESILIENCE)]
     if r is None:
         return default
-    low, high = checks.interval("r", r, above=0, at_most=3)
+    low, high = require.interval("r", r, above=0, at_most=3)
     if resilience is not None and (low >= default[1] or high <= default[0]):
-        raise InputError(
-            tr(
-                "The priors contradict each other: resilience={resilience!r} means r in "
-                "{default}, but r={given} was given. Pass only one of them.",
-                resilience=resilience,
-                default=default,
-                given=(low, high),
-            )
+        raise input_error(
+            "The priors contradict each other: resilience={resilience!r} means r in "
+            "{default}, but r={given} was given. Pass only one of them.",
+            resilience=resilience,
+            default=default,
+            given=(low, high),
         )
     return low, high
 
@@ -191,29 +188,25 @@ def _check_reachable(ranges: Ranges, c: Array, years: Array) -> None:
     for year, catch in zip(years[1:], c, strict=False):
         P = min(1.0, P + float(schaefer(np.array(P), ranges.r[1]))) - catch / ranges.k[1]
         if P <= 0:
-            raise InputError(
-                tr(
-                    "The priors contradict the catches: even with the largest r ({r:g}), "
-                    "k ({k:g}) and starting B/k, the stock is gone by {year}. Raise the upper "
-                    "bound of k, r or start, and check that k is in the unit of the catch.",
-                    r=ranges.r[1],
-                    k=ranges.k[1],
-                    year=year,
-                )
+            raise input_error(
+                "The priors contradict the catches: even with the largest r ({r:g}), "
+                "k ({k:g}) and starting B/k, the stock is gone by {year}. Raise the upper "
+                "bound of k, r or start, and check that k is in the unit of the catch.",
+                r=ranges.r[1],
+                k=ranges.k[1],
+                year=year,
             )
         if year in windows:
             name, (low, high) = windows[year]
             if low > P:
-                raise InputError(
-                    tr(
-                        "The priors contradict each other: even with the largest r and k, B/k "
-                        "reaches only {reached:.2f} in {year}, below {name}=({low:g}, {high:g}). "
-                        "Lower that range, or raise r, k or the earlier range of B/k.",
-                        reached=P,
-                        year=year,
-                        name=name,
-                        low=low,
-                        high=high,
-                    )
+                raise input_error(
+                    "The priors contradict each other: even with the largest r and k, B/k "
+                    "reaches only {reached:.2f} in {year}, below {name}=({low:g}, {high:g}). "
+                    "Lower that range, or raise r, k or the earlier range of B/k.",
+                    reached=P,
+                    year=year,
+                    name=name,
+                    low=low,
+                    high=high,
                 )
             P = min(P, high)

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.checks import listing
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
+from fishlab.require import listing
 
 MAX_YEARS = 300
 MAX_INDICES = 9
@@ -32,39 +31,33 @@ def index_columns(series: Any) -> list[str]:
 def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.DataFrame:
     """A copy of ``table`` in which the required columns exist and hold numbers."""
     if not isinstance(table, pd.DataFrame):
-        raise InputError(
-            tr(
-                "{name} must be a DataFrame with the columns {columns}, not {kind}.",
-                name=name,
-                columns=", ".join(required),
-                kind=type(table).__name__,
-            )
+        raise input_error(
+            "{name} must be a DataFrame with the columns {columns}, not {kind}.",
+            name=name,
+            columns=", ".join(required),
+            kind=type(table).__name__,
         )
     table = table.reset_index(drop=table.index.name not in set(required) - set(table.columns))
     for column in required:
         if list(table.columns).count(column) != 1:
-            raise InputError(
-                tr(
-                    "{name} needs exactly one column named {column!r}; it has {found}. Rename "
-                    "it, or load the file with one of fishlab's readers, such as read_series.",
-                    name=name,
-                    column=column,
-                    found=listing(table.columns, 12),
-                )
+            raise input_error(
+                "{name} needs exactly one column named {column!r}; it has {found}. Rename "
+                "it, or load the file with one of fishlab's readers, such as read_series.",
+                name=name,
+                column=column,
+                found=listing(table.columns, 12),
             )
         numbers = pd.to_numeric(table[column], errors="coerce").astype(float)
         unreadable = (numbers.isna() & table[column].notna()) | np.isinf(numbers)
         if unreadable.any():
             row = int(unreadable.argmax())
-            raise InputError(
-                tr(
-                    "Column {column!r} of {name} holds {value!r} in row {row}, which is not a "
-                    "finite number. Correct it.",
-                    column=column,
-                    name=name,
-                    value=str(table[column].iloc[row]),
-                    row=row + 1,
-                )
+            raise input_error(
+                "Column {column!r} of {name} holds {value!r} in row {row}, which is not a "
+                "finite number. Correct it.",
+                column=column,
+                name=name,
+                value=str(table[column].iloc[row]),
+                row=row + 1,
             )
         table[column] = numbers
     return table
@@ -78,12 +71,10 @@ def check_series(series: Any, min_years: int = 1) -> pd.DataFrame:
     table = numeric_columns(series, columns, "series")[list(columns)]
     table = _by_year(table)
     if len(table) < min_years:
-        raise InputError(
-            tr(
-                "Too few years: the series has {found} and this method needs at least {needed}.",
-                found=len(table),
-                needed=min_years,
-            )
+        raise input_error(
+            "Too few years: the series has {found} and this method needs at least {needed}.",
+            found=len(table),
+            needed=min_years,
         )
 
     def years(where: pd.Series) -> str:
@@ -91,27 +82,21 @@ def check_series(series: Any, min_years: int = 1) -> pd.DataFrame:
 
     catch = table["catch"]
     if catch.isna().any():
-        raise InputError(
-            tr(
-                "The catch is missing in {years}. Give a value, or 0 if nothing was caught.",
-                years=years(catch.isna()),
-            )
+        raise input_error(
+            "The catch is missing in {years}. Give a value, or 0 if nothing was caught.",
+            years=years(catch.isna()),
         )
     if (catch < 0).any():
-        raise InputError(
-            tr("The catch is negative in {years}. Correct it.", years=years(catch < 0))
-        )
+        raise input_error("The catch is negative in {years}. Correct it.", years=years(catch < 0))
     if not catch.any():
-        raise InputError(tr("The catch is zero in every year, so there is nothing to assess."))
+        raise input_error("The catch is zero in every year, so there is nothing to assess.")
     for column in present:
         if (table[column] <= 0).any():
-            raise InputError(
-                tr(
-                    "Column {column!r} is zero or negative in {years}. It must be positive; "
-                    "leave the cell empty for a year without data.",
-                    column=column,
-                    years=years(table[column] <= 0),
-                )
+            raise input_error(
+                "Column {column!r} is zero or negative in {years}. It must be positive; "
+                "leave the cell empty for a year without data.",
+                column=column,
+                years=years(table[column] <= 0),
             )
     return table
 
@@ -120,35 +105,27 @@ def _by_year(table: pd.DataFrame) -> pd.DataFrame:
     year = table["year"]
     invalid = year.isna() | (year % 1 != 0) | (year.abs() > 9999)
     if invalid.any():
-        raise InputError(
-            tr(
-                "The year is missing or is not a whole year in row {rows}. Correct it.",
-                rows=listing(np.flatnonzero(invalid) + 1),
-            )
+        raise input_error(
+            "The year is missing or is not a whole year in row {rows}. Correct it.",
+            rows=listing(np.flatnonzero(invalid) + 1),
         )
     table = table.astype({"year": int}).sort_values("year", ignore_index=True)
     year = table["year"]
     if year.duplicated().any():
-        raise InputError(
-            tr(
-                "The series has a repeated year: {years}. Keep one row for each year.",
-                years=listing(year[year.duplicated()].unique()),
-            )
+        raise input_error(
+            "The series has a repeated year: {years}. Keep one row for each year.",
+            years=listing(year[year.duplicated()].unique()),
         )
     if len(table) and (gaps := sorted(set(range(year.min(), year.max())) - set(year))):
-        raise InputError(
-            tr(
-                "The series has a missing year: {years}. Add a row with its catch; "
-                "the index may be left empty.",
-                years=listing(gaps),
-            )
+        raise input_error(
+            "The series has a missing year: {years}. Add a row with its catch; "
+            "the index may be left empty.",
+            years=listing(gaps),
         )
     if len(table) > MAX_YEARS:
-        raise InputError(
-            tr(
-                "The series has {found} years; the limit is {limit}.",
-                found=len(table),
-                limit=MAX_YEARS,
-            )
+        raise input_error(
+            "The series has {found} years; the limit is {limit}.",
+            found=len(table),
+            limit=MAX_YEARS,
         )
     return table

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, ndtr
 
-from fishlab import checks
+from fishlab import require
 from fishlab.numerics import Array
 
 LN_19 = float(np.log(19))
@@ -70,5 +70,5 @@ def steepness(lm: float, linf: float) -> float:
     >>> round(fl.steepness(lm=31.16, linf=58.8), 3)
     0.743
     """
-    ratio = checks.number("lm", lm, above=0, below=checks.number("linf", linf, above=0)) / linf
+    ratio = require.number("lm", lm, above=0, below=require.number("linf", linf, above=0)) / linf
     return float(0.2 + 0.8 * expit(2.706 - 3.698 * ratio))

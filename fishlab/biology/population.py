@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.biology.curves import beverton_holt, equilibrium_recruitment
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 
@@ -88,7 +87,7 @@ class Population:
 
     def __post_init__(self) -> None:
         def keep(name: str, **limits: float) -> Array:
-            values = checks.numbers(name, getattr(self, name), **limits)
+            values = require.numbers(name, getattr(self, name), **limits)
             values = values.reshape((1,) * (_AXES.get(name, 0) - values.ndim) + values.shape)
             object.__setattr__(self, name, values)
             return values
@@ -98,21 +97,19 @@ class Population:
             object.__setattr__(self, "shares", np.full(fleets, 1 / fleets))
         sizes = {keep(name, at_least=0).shape[-1] for name in ("length", "weight", "maturity")}
         if sizes != {ages} or keep("M", above=0).shape[-1] not in (1, ages) or ages < 2:
-            raise InputError(
-                tr(
-                    "length, weight, maturity, M and selectivity need one value for each age, "
-                    "and there must be at least two ages."
-                )
+            raise input_error(
+                "length, weight, maturity, M and selectivity need one value for each age, "
+                "and there must be at least two ages."
             )
         if keep("shares", at_least=0).shape[-1] != fleets:
-            raise InputError(
-                tr("shares needs one value for each of the {count} fleets.", count=fleets)
+            raise input_error(
+                "shares needs one value for each of the {count} fleets.", count=fleets
             )
         keep("steepness", above=0.2, at_most=1)
         keep("R0", above=0)
         keep("spawning_time", at_least=0, at_most=1)
         if not np.all(self.S0 > 0):
-            raise InputError(tr("No age is both mature and heavier than zero, so none spawns."))
+            raise input_error("No age is both mature and heavier than zero, so none spawns.")
 
     def _drawn(self) -> dict[str, Array]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -2,7 +2,6 @@
 
 from fishlab.charts.assessments import emulator_validation, story
 from fishlab.charts.basic import intervals, lines
-from fishlab.charts.checks import hindcast, kobe_matrix, retrospective, sensitivity
 from fishlab.charts.depletion import (
     abundance_profile,
     correlations,
@@ -11,6 +10,7 @@ from fishlab.charts.depletion import (
     season,
     season_series,
 )
+from fishlab.charts.diagnostics import hindcast, kobe_matrix, retrospective, sensitivity
 from fishlab.charts.lengths import indicator_bands, lbspr_estimates, length_compositions
 from fishlab.charts.production import production_fit
 from fishlab.charts.rendering import use_offline_renderer

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.style import (
     BLUE,
@@ -18,15 +18,15 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
-from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.emulator import EmulatorFit
 from fishlab.mse.measures import label
 from fishlab.mse.simulation import Simulation
 from fishlab.results import Z95
+from fishlab.typechecks import typechecked
 
 
-@checked
+@typechecked
 def emulator_validation(fit: EmulatorFit) -> Chart:
     """Trials against the emulator's line and 95% band, and against a perfect assessment.
 
@@ -77,7 +77,7 @@ def emulator_validation(fit: EmulatorFit) -> Chart:
     )
 
 
-@checked
+@typechecked
 def story(
     simulation: Simulation, rule: str | None = None, replicate: int = 0, units: Units = None
 ) -> Chart:
@@ -99,8 +99,10 @@ def story(
     >>> len(story(camaron.evaluate(replicates=2).simulations["low"]).hconcat)
     3
     """
-    rule = simulation.rules[0] if rule is None else checks.choice("rule", rule, simulation.rules)
-    replicate = checks.whole("replicate", replicate, at_least=0, below=simulation["catch"].shape[1])
+    rule = simulation.rules[0] if rule is None else require.choice("rule", rule, simulation.rules)
+    replicate = require.whole(
+        "replicate", replicate, at_least=0, below=simulation["catch"].shape[1]
+    )
     at = (simulation.rules.index(rule), replicate)
     rows = pd.DataFrame(
         {

@@ -18,7 +18,7 @@ from fishlab.charts.style import (
     series_colours,
     time_axis,
 )
-from fishlab.kinds import checked
+from fishlab.typechecks import typechecked
 
 
 def fan(
@@ -74,7 +74,7 @@ def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
     return alt.layer(level(0), stems, base.mark_circle(color=INK, size=45, opacity=1))
 
 
-@checked
+@typechecked
 def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Chart:
     """Each column of a table against its index, with ``x`` and ``y`` as axis titles.
 
@@ -101,7 +101,7 @@ def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Char
     return finish(chart.properties(width=560, height=260), title)
 
 
-@checked
+@typechecked
 def intervals(
     tables: Mapping[str, pd.DataFrame], title: str | None = None, middle: str = "median"
 ) -> Chart:

@@ -26,9 +26,9 @@ from fishlab.charts.style import (
     time_axis,
 )
 from fishlab.errors import InputError
-from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.results import Z95
+from fishlab.typechecks import typechecked
 
 DEVIANCE_TOP = 10
 
@@ -47,7 +47,7 @@ def _counts(values: pd.Series, title: str, ends: tuple[float, float] | None = No
     )
 
 
-@checked
+@typechecked
 def season(table: pd.DataFrame, step: str = "week") -> Chart:
     """The seven views of a season's data, for each fleet. A high catch spike hints at an entry.
 
@@ -109,7 +109,7 @@ def catches(source: Source, step: str = "week", suffix: str = "") -> Chart:
     )
 
 
-@checked
+@typechecked
 def depletion_fit(fit: DepletionFit) -> Chart:
     """The fitted catches, and three views of the residuals, for each fleet.
 
@@ -171,7 +171,7 @@ def profile_lines(source: Source, names: Sequence[str]) -> Chart:
     )
 
 
-@checked
+@typechecked
 def abundance_profile(fits: DepletionFit | Mapping[str, DepletionFit]) -> Chart:
     """The profile likelihood of N0 for one fit, or for several by name.
 
@@ -190,7 +190,7 @@ def abundance_profile(fits: DepletionFit | Mapping[str, DepletionFit]) -> Chart:
     return finish(profile_lines(rows, list(named)).properties(width=560, height=240))
 
 
-@checked
+@typechecked
 def exploitation(fit: DepletionFit) -> Chart:
     """Biomass, F, and the exploitation rate F/(F + M) against its limit of 0.4.
 
@@ -223,7 +223,7 @@ def exploitation(fit: DepletionFit) -> Chart:
     )
 
 
-@checked
+@typechecked
 def correlations(variants: DepletionVariants) -> Chart:
     """Histograms of the correlations between each variant's estimates; near zero is best.
 
@@ -250,7 +250,7 @@ def correlations(variants: DepletionVariants) -> Chart:
     return finish(alt.concat(*panels, columns=4))
 
 
-@checked
+@typechecked
 def season_series(
     seasons: DepletionSeasons,
     quantities: Sequence[str] = ("biomass", "m", "k", "alpha"),

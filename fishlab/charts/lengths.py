@@ -22,8 +22,8 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
-from fishlab.kinds import checked
 from fishlab.language import tr
+from fishlab.typechecks import typechecked
 
 MOST_PANELS = 24
 
@@ -52,7 +52,7 @@ def histogram(source: Source | None, units: Units, title: str | None = None) -> 
     return bars + base.mark_line(color=INK, strokeWidth=2).encode(x="length:Q", y="fitted:Q")
 
 
-@checked
+@typechecked
 def length_compositions(source: pd.DataFrame | LBSPRFit | LBPAFit, units: Units = None) -> Chart:
     """Histograms of a table of lengths; given a fit instead, with its fitted curves too.
 
@@ -87,7 +87,7 @@ def length_compositions(source: pd.DataFrame | LBSPRFit | LBPAFit, units: Units 
     return finish(chart.resolve_scale(x="independent", y="independent"), title)
 
 
-@checked
+@typechecked
 def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
     """SL50, F/M and SPR by sample, with 95% intervals and the smoothed series.
 
@@ -126,7 +126,7 @@ def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
     return finish(alt.hconcat(*panels), alt.Title(fit.title(), subtitle=subtitle))
 
 
-@checked
+@typechecked
 def indicator_bands(rows: pd.DataFrame, title: str | None = None) -> Chart:
     """Each indicator's median and 5–95% band by year, against its truth and two references.
 

@@ -19,12 +19,12 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
-from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.results import Z95
+from fishlab.typechecks import typechecked
 
 
-@checked
+@typechecked
 def production_fit(fit: PellaTomlinsonFit, units: Units = None) -> Chart:
     """Biomass and catch by year, and each regime's surplus curve.
 

@@ -21,8 +21,8 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
-from fishlab.kinds import checked
 from fishlab.language import tr
+from fishlab.typechecks import typechecked
 
 
 def abundance_label(column: str, units: Units) -> str:
@@ -41,7 +41,7 @@ def _yearly(series: pd.DataFrame, column: str, title: str) -> Chart:
     )
 
 
-@checked
+@typechecked
 def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -> Chart:
     """Catch and abundance by year.
 
@@ -66,7 +66,7 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
     return finish(alt.concat(*panels, columns=2), title)
 
 
-@checked
+@typechecked
 def index_fit(fit: BSMFit, units: Units = None) -> Chart:
     """The observed and fitted abundance, and the log residuals.
 
@@ -97,7 +97,7 @@ def index_fit(fit: BSMFit, units: Units = None) -> Chart:
     return finish(alt.concat(*panels, columns=2))
 
 
-@checked
+@typechecked
 def prior_posterior(fit: BSMFit) -> Chart:
     """How far the data moved each parameter from its prior.
 
@@ -133,7 +133,7 @@ def prior_posterior(fit: BSMFit) -> Chart:
     return finish(alt.concat(*panels, columns=5), tr("Prior and posterior"))
 
 
-@checked
+@typechecked
 def rk_cloud(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     """Draws of r and k on log scales, with the estimate and its 95% intervals.
 
@@ -167,7 +167,7 @@ def rk_cloud(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     return finish(chart.properties(width=440, height=300), title)
 
 
-@checked
+@typechecked
 def catch_and_msy(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     """The catches against MSY and its 95% interval.
 
@@ -190,7 +190,7 @@ def catch_and_msy(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart
     return finish(chart.properties(width=560), tr("Catch against MSY (green, with 95% interval)"))
 
 
-@checked
+@typechecked
 def trajectory(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
     """Biomass, B/Bmsy and F/Fmsy by year, with 95% intervals.
 

@@ -5,18 +5,17 @@ import numpy as np
 import pandas as pd
 
 from fishlab.charts.style import GREY, INK, PALETTE, Chart, Source, finish, series_colours
-from fishlab.errors import InputError
-from fishlab.kinds import checked
-from fishlab.language import tr
+from fishlab.language import input_error, tr
+from fishlab.typechecks import typechecked
 
 
 def _check_scores(scores: pd.DataFrame | pd.Series) -> None:
     values = scores.to_numpy()
     if values.dtype.kind not in "fiu" or ((values < 0) | (values > 1 + 1e-9)).any():
-        raise InputError(tr("Scores must lie from 0 to 1. Rescale the table with mse.scores."))
+        raise input_error("Scores must lie from 0 to 1. Rescale the table with mse.scores.")
 
 
-@checked
+@typechecked
 def radar(scores: pd.DataFrame, title: str | None = None) -> Chart:
     """One polygon for each row of scores from 0 (centre, worst) to 1 (rim, best).
 
@@ -85,7 +84,7 @@ def score_bars(source: Source, names: list[str], colours: list[str] = PALETTE) -
     )
 
 
-@checked
+@typechecked
 def ranking(scores: pd.Series, title: str | None = None) -> Chart:
     """Rules in order of an overall score.
 

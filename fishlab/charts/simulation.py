@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.style import (
     INK,
@@ -20,24 +20,20 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
-from fishlab.errors import InputError
-from fishlab.kinds import checked
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 from fishlab.mse.measures import Measure, label
 from fishlab.mse.simulation import FAN, Simulation, Window, average
 from fishlab.mse.simulation import fan as quantiles
+from fishlab.typechecks import typechecked
 
 
 def rule_rows(rules: Mapping[str, Any]) -> pd.DataFrame:
     if shapeless := [
         name for name, rule in rules.items() if not callable(getattr(rule, "multiplier", None))
     ]:
-        raise InputError(
-            tr(
-                "Only a rule of the estimated status has a shape to draw, and these are not: "
-                "{names}.",
-                names=checks.listing(shapeless),
-            )
+        raise input_error(
+            "Only a rule of the estimated status has a shape to draw, and these are not: {names}.",
+            names=require.listing(shapeless),
         )
     status = np.linspace(0, 2, 81)
     return pd.DataFrame(
@@ -55,7 +51,7 @@ def rule_lines(source: Source, names: Sequence[str], x: str, y: str, **style: An
     return coloured_lines(source, across, up, "rule", names, **style)
 
 
-@checked
+@typechecked
 def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = None) -> Chart:
     """How hard each rule fishes at each estimated status; ``x`` and ``y`` are axis titles.
 
@@ -84,7 +80,7 @@ def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = 
     return finish(alt.concat(*panels, columns=5))
 
 
-@checked
+@typechecked
 def fans(
     simulation: Simulation,
     quantities: Sequence[str] = ("catch", "biomass", "effort", "cpue"),
@@ -118,8 +114,8 @@ def fans(
     """
     levels = {"b_bmsy": 1.0, "f_fmsy": 1.0}
     for name, level in (references or {}).items():
-        levels[checks.choice("references", name, simulation.series)] = checks.number(name, level)
-    first = -np.inf if since is None else checks.number("since", since, below=simulation.times[-1])
+        levels[require.choice("references", name, simulation.series)] = require.number(name, level)
+    first = -np.inf if since is None else require.number("since", since, below=simulation.times[-1])
     width = int(np.clip(720 / len(simulation.rules), 120, 400))
     rows = []
     for i, quantity in enumerate(quantities):
@@ -139,7 +135,7 @@ def fans(
     return finish(alt.vconcat(*rows, spacing=8), heading)
 
 
-@checked
+@typechecked
 def box_plots(
     simulation: Simulation,
     quantities: Sequence[str] = ("catch", "cpue", "f_fmsy", "b_bmsy"),
@@ -188,7 +184,7 @@ def box_plots(
     return finish(alt.hconcat(*panels), title)
 
 
-@checked
+@typechecked
 def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     """The probability of each event, step by step, under each rule.
 
@@ -216,7 +212,7 @@ def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     return finish(alt.concat(*panels, columns=3))
 
 
-@checked
+@typechecked
 def cumulative_risk(
     simulation: Simulation,
     quantities: Sequence[str] = ("advice", "b_bmsy"),

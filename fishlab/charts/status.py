@@ -8,9 +8,9 @@ from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, OCOMFit, phase_names
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish
-from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.simulation import Simulation, Window
+from fishlab.typechecks import typechecked
 
 Zone = tuple[float, float, float, float, str, str]
 """Left, right, bottom, top, colour and label."""
@@ -83,7 +83,7 @@ def path_rows(x: pd.Series, y: pd.Series) -> pd.DataFrame:
     return pd.concat([path, path.iloc[[0, -1]].assign(role="mark")], ignore_index=True)
 
 
-@checked
+@typechecked
 def kobe(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
     """An assessed stock's path through the Kobe plot, with draws of its last year.
 
@@ -105,7 +105,7 @@ def kobe(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
     return finish(chart.properties(width=440, height=340), title)
 
 
-@checked
+@typechecked
 def phase_diagram(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
     """A stock's path through the zones of Chile's fisheries law.
 
@@ -132,7 +132,7 @@ def phase_diagram(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
     return finish(chart.properties(width=620, height=320), tr("Phase diagram"))
 
 
-@checked
+@typechecked
 def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
     """Where each rule leaves the stock: replicates' means over ``window``, and the median's path.
 

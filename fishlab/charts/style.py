@@ -5,7 +5,7 @@ from typing import Any
 
 import altair as alt
 
-from fishlab import checks
+from fishlab import require
 from fishlab.language import tr
 
 Chart = Any
@@ -63,7 +63,7 @@ def finish(chart: Chart, title: str | None = None) -> Chart:
 
 def with_unit(label: str, quantity: str, units: Units) -> str:
     if units and not any(key == quantity or str(key).startswith(WITH_UNITS) for key in units):
-        checks.choice("units", next(iter(units)), WITH_UNITS)
+        require.choice("units", next(iter(units)), WITH_UNITS)
     return f"{label} ({units[quantity]})" if units and quantity in units else label
 
 

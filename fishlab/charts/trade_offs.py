@@ -7,14 +7,14 @@ from dataclasses import replace
 import altair as alt
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.charts.scores import shaded_table
 from fishlab.charts.style import BLUE, GREY, Chart, Source, finish
-from fishlab.kinds import checked
 from fishlab.language import again, tr
 from fishlab.mse.comparing import pareto
 from fishlab.mse.measures import Measure
 from fishlab.results import readable
+from fishlab.typechecks import typechecked
 
 MOST_LABELS = 12
 
@@ -23,7 +23,7 @@ def _row_names(table: pd.DataFrame) -> list[str]:
     return [", ".join(map(str, n)) if isinstance(n, tuple) else str(again(n)) for n in table.index]
 
 
-@checked
+@typechecked
 def quilt(table: pd.DataFrame, measures: Mapping[str, Measure], title: str | None = None) -> Chart:
     """A performance table, shaded within each column from worst (orange) to best (blue).
 
@@ -43,7 +43,7 @@ def quilt(table: pd.DataFrame, measures: Mapping[str, Measure], title: str | Non
     texts: dict[str, pd.Series] = {}
     ranks = {}
     for name, measure in measures.items():
-        values = table[checks.choice("measure", name, table.columns)]
+        values = table[require.choice("measure", name, table.columns)]
         heading = "\n".join(textwrap.wrap(again(measure.caption), 17))
         heading += " " * sum(known.rstrip() == heading for known in texts)
         texts[heading] = values.map(
@@ -71,7 +71,7 @@ def trade_off_rows(
     table: pd.DataFrame, measures: Mapping[str, Measure], x: str, y: str
 ) -> pd.DataFrame:
     front = pareto(
-        table, {name: measures[checks.choice("measure", name, measures)] for name in (x, y)}
+        table, {name: measures[require.choice("measure", name, measures)] for name in (x, y)}
     )
     rows = {"rule": _row_names(table), "x": table[x], "y": table[y], "front": front}
     return pd.DataFrame(rows).reset_index(drop=True)
@@ -95,7 +95,7 @@ def front_and_points(source: Source, x: str, y: str, labelled: bool = True) -> C
     return alt.layer(*layers)
 
 
-@checked
+@typechecked
 def trade_off(table: pd.DataFrame, measures: Mapping[str, Measure], x: str, y: str) -> Chart:
     """Two measures for each rule or setting. A line joins the Pareto front.
 

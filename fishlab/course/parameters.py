@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -39,16 +38,14 @@ def check_names(known: dict[str, Any], names: list[str]) -> None:
     for name in names:
         if name not in known:
             close = difflib.get_close_matches(name, known, n=1)
-            raise InputError(
-                tr(
-                    "Unknown parameter {name!r}. {hint}The parameters are: {options}.",
-                    name=name,
-                    hint=tr("Did you mean {name!r}? ", name=close[0]) if close else "",
-                    options=", ".join(known) or "–",
-                )
+            raise input_error(
+                "Unknown parameter {name!r}. {hint}The parameters are: {options}.",
+                name=name,
+                hint=tr("Did you mean {name!r}? ", name=close[0]) if close else "",
+                options=", ".join(known) or "–",
             )
         if names.count(name) > 1:
-            raise InputError(tr("The parameter {name!r} is given twice.", name=name))
+            raise input_error("The parameter {name!r} is given twice.", name=name)
 
 
 def _typed(name: str, text: str, default: Any) -> Any:
@@ -56,13 +53,13 @@ def _typed(name: str, text: str, default: Any) -> Any:
         return text
     if isinstance(default, bool):
         if text.lower() not in _TRUTH:
-            raise InputError(
-                tr("{name} is {value!r}; it must be True or False.", name=name, value=text)
+            raise input_error(
+                "{name} is {value!r}; it must be True or False.", name=name, value=text
             )
         return _TRUTH[text.lower()]
     value = _literal(text.strip(), text)
     if isinstance(default, int | float) and type(value) not in (int, float):
-        raise InputError(tr("{name} is {value!r}; it must be a number.", name=name, value=text))
+        raise input_error("{name} is {value!r}; it must be a number.", name=name, value=text)
     # papermill writes a tuple as a string.
     return list(value) if isinstance(value, tuple) else value
 

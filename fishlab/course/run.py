@@ -22,7 +22,7 @@ from fishlab.course.report import notebook_html
 from fishlab.errors import InputError
 from fishlab.io.bundled import bundled
 from fishlab.io.writing import csv_bytes, writing_to
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.version import __version__
 
 RECORD = "run.json"
@@ -38,17 +38,15 @@ def load_lesson(lesson: str) -> tuple[str, Any]:
     """A lesson's short name and notebook, from that name or a path."""
     path = lessons().get(lesson.lower(), Path(lesson))
     if not path.is_file():
-        raise InputError(
-            tr(
-                "There is no lesson or notebook {name!r}. The lessons are: {options}.",
-                name=lesson,
-                options=", ".join(lessons()),
-            )
+        raise input_error(
+            "There is no lesson or notebook {name!r}. The lessons are: {options}.",
+            name=lesson,
+            options=", ".join(lessons()),
         )
     try:
         notebook = nbformat.read(path, as_version=4)
     except Exception:
-        raise InputError(tr("{file} is not a Jupyter notebook.", file=lesson)) from None
+        raise input_error("{file} is not a Jupyter notebook.", file=lesson) from None
     return lesson.lower() if lesson.lower() in lessons() else path.stem, notebook
 
 
@@ -69,16 +67,14 @@ def execute(notebook: Any, values: dict[str, Any]) -> Any:
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
             raise InputError(error.evalue) from None
-        raise InputError(
-            tr(
-                "Cell {cell} of the notebook failed with {kind}: {problem}",
-                cell=error.exec_count,
-                kind=error.ename,
-                problem=error.evalue,
-            )
+        raise input_error(
+            "Cell {cell} of the notebook failed with {kind}: {problem}",
+            cell=error.exec_count,
+            kind=error.ename,
+            problem=error.evalue,
         ) from None
     except DeadKernelError:
-        raise InputError(tr("The kernel died, perhaps for lack of memory.")) from None
+        raise input_error("The kernel died, perhaps for lack of memory.") from None
     # On Ctrl-C, papermill can return a notebook that it did not finish.
     if any(
         cell.metadata.get("papermill", {}).get("status") == "pending" for cell in executed.cells
@@ -102,8 +98,8 @@ def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> l
     known = parameters.defaults(notebook)
     values = parameters.resolve(known, given)
     if (folder / f"{name}.ipynb").resolve() == Path(lesson).resolve():
-        raise InputError(
-            tr("The output would replace the notebook itself. Name another folder with -o.")
+        raise input_error(
+            "The output would replace the notebook itself. Name another folder with -o."
         )
     executed = execute(notebook, values)
     files = detach(executed) | {

@@ -10,13 +10,12 @@ from typing import Any
 
 import nbformat
 
-from fishlab import checks
+from fishlab import require
 from fishlab.course.report import notebook_html, notebook_title
 from fishlab.course.run import detach, execute, lessons, publish
-from fishlab.errors import InputError
 from fishlab.io.bundled import bundled
 from fishlab.io.document import document
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.version import __version__
 
 RECORD, RECORD_FORMAT = "site.json", 1
@@ -26,11 +25,11 @@ PREFIXES = {"notebooks": "", "exercises": "exercises_", "exercises/solutions": "
 
 def build_site(folder: Path, only: Sequence[str] | None, say: Callable[[str], None]) -> Path:
     """Run the lessons and solutions, write every page, and return the first."""
-    running = {lessons()[checks.choice("only", name, lessons())].stem for name in only or lessons()}
+    running = {
+        lessons()[require.choice("only", name, lessons())].stem for name in only or lessons()
+    }
     if (folder / "index.html").exists() and not (folder / RECORD).exists():
-        raise InputError(
-            tr("{folder} holds another site. Name another folder.", folder=str(folder))
-        )
+        raise input_error("{folder} holds another site. Name another folder.", folder=str(folder))
     files, titles = {}, {}
     for place, prefix in PREFIXES.items():
         top, _, below = place.partition("/")

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.errors import InputError
 from fishlab.io.grid import decode, read_content
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 
@@ -29,41 +28,35 @@ class Numbers:
         for line, row in enumerate(text.splitlines(), 1):
             for word in row.partition("#")[0].split():
                 if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", word):
-                    raise InputError(
-                        tr(
-                            "{file}, line {line}: {value!r} is not a number. A .dat file uses "
-                            "decimal points, and # before comments.",
-                            file=self.name,
-                            line=line,
-                            value=word[:40],
-                        )
+                    raise input_error(
+                        "{file}, line {line}: {value!r} is not a number. A .dat file uses "
+                        "decimal points, and # before comments.",
+                        file=self.name,
+                        line=line,
+                        value=word[:40],
                     )
                 values.append(float(word))
         self.left = np.array(values)
 
     def take(self, count: float, what: str) -> Array:
         if not (0 <= count <= len(self.left)) or count % 1:
-            raise InputError(
-                tr(
-                    "{file} should hold {count:g} numbers for {what}, but {left} are left. Check "
-                    "the counts that it declares.",
-                    file=self.name,
-                    count=count,
-                    what=what,
-                    left=len(self.left),
-                )
+            raise input_error(
+                "{file} should hold {count:g} numbers for {what}, but {left} are left. Check "
+                "the counts that it declares.",
+                file=self.name,
+                count=count,
+                what=what,
+                left=len(self.left),
             )
         taken, self.left = np.split(self.left, [int(count)])
         return taken
 
     def finish(self) -> None:
         if len(self.left):
-            raise InputError(
-                tr(
-                    "{file} ends with {left} numbers too many. Check the counts that it declares.",
-                    file=self.name,
-                    left=len(self.left),
-                )
+            raise input_error(
+                "{file} ends with {left} numbers too many. Check the counts that it declares.",
+                file=self.name,
+                left=len(self.left),
             )
 
 

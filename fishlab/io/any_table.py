@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.io.admb import is_dat
 from fishlab.io.grid import read_grids
 from fishlab.io.lengths import names_lengths, read_lengths
@@ -25,7 +25,7 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
 
     Any block of numbers could pass for lengths, so they are detected only by their heading.
     """
-    kind = checks.choice("kind", kind, ["auto", *READERS])
+    kind = require.choice("kind", kind, ["auto", *READERS])
     shared = {name: value for name, value in options.items() if name not in ("labels", "width")}
     if kind == "lengths":
         return read_lengths(source, **options)

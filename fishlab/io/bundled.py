@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -30,7 +30,7 @@ def example(name: str) -> pd.DataFrame:
     ['year', 'catch', 'index']
     """
     paths = {f"{p.parent.name}/{p.stem}": p for p in sorted(bundled("data").glob("*/*.csv"))}
-    table = pd.read_csv(paths[checks.choice("name", name, paths)])
+    table = pd.read_csv(paths[require.choice("name", name, paths)])
     if table.columns[0] != "length":
         return table
     return table.set_index("length").rename(columns=int)

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fishlab import checks
+from fishlab import require
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 MAX_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000
@@ -53,13 +53,13 @@ def read_grids(
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         grids = _workbook_grids(name, content, sheet)
     elif sheet not in (None, 0):
-        raise InputError(tr("{file} is text, and has no sheets. Leave out sheet.", file=name))
+        raise input_error("{file} is text, and has no sheets. Leave out sheet.", file=name)
     else:
         text = content if isinstance(content, str) else decode(name, content, encoding)
         grids = [_text_grid(name, text.lstrip("\ufeff"))]
     grids = [grid for grid in grids if grid.rows]
     if not grids:
-        raise InputError(tr("{file} is empty.", file=name))
+        raise input_error("{file} is empty.", file=name)
     return grids
 
 
@@ -80,11 +80,9 @@ def read_content(source: Any) -> tuple[str, bytes | str]:
         with open_file(source) as file:
             name, content = Path(source).name, file.read(MAX_BYTES + 1)
     else:
-        raise InputError(
-            tr(
-                "Cannot read a table from {kind}. Give a path, an upload or pasted text.",
-                kind=type(source).__name__,
-            )
+        raise input_error(
+            "Cannot read a table from {kind}. Give a path, an upload or pasted text.",
+            kind=type(source).__name__,
         )
     if len(content) > MAX_BYTES:
         raise file_too_large(name)
@@ -92,12 +90,10 @@ def read_content(source: Any) -> tuple[str, bytes | str]:
 
 
 def file_too_large(name: str) -> InputError:
-    return InputError(
-        tr(
-            "{file} is larger than the limit of {limit:g} MB. Keep only the table to assess.",
-            file=name,
-            limit=MAX_BYTES / 1e6,
-        )
+    return input_error(
+        "{file} is larger than the limit of {limit:g} MB. Keep only the table to assess.",
+        file=name,
+        limit=MAX_BYTES / 1e6,
     )
 
 
@@ -118,12 +114,10 @@ def open_file(path: str | Path) -> io.BufferedReader:
     try:
         return Path(path).expanduser().open("rb")
     except (OSError, ValueError) as error:
-        raise InputError(
-            tr(
-                "Cannot open the file {file}: {reason}. Check its name and folder.",
-                file=str(path),
-                reason=getattr(error, "strerror", error),
-            )
+        raise input_error(
+            "Cannot open the file {file}: {reason}. Check its name and folder.",
+            file=str(path),
+            reason=getattr(error, "strerror", error),
         ) from None
 
 
@@ -148,12 +142,10 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
             continue
         if not re.search("[\x00-\x08]", text.rstrip("\x00")) and not text.startswith("%PDF"):
             return text.rstrip("\x00\x1a")
-    raise InputError(
-        tr(
-            "{file} is neither readable text nor an .xlsx workbook. Save it as .xlsx or CSV "
-            "(the old .xls format is not read), or name its encoding with encoding=.",
-            file=name,
-        )
+    raise input_error(
+        "{file} is neither readable text nor an .xlsx workbook. Save it as .xlsx or CSV "
+        "(the old .xls format is not read), or name its encoding with encoding=.",
+        file=name,
     )
 
 
@@ -185,12 +177,10 @@ def _text_grid(name: str, text: str) -> Grid:
     try:
         return _grid(name, numbered(), delimiter)
     except csv.Error:
-        raise InputError(
-            tr(
-                "{file} has a quotation mark that is never closed, on or before line {line}.",
-                file=name,
-                line=reader.line_num,
-            )
+        raise input_error(
+            "{file} has a quotation mark that is never closed, on or before line {line}.",
+            file=name,
+            line=reader.line_num,
         ) from None
 
 
@@ -233,14 +223,12 @@ def _workbook_grids(name: str, content: bytes, sheet: str | int | None) -> list[
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MAX_UNPACKED_BYTES:
-            raise InputError(
-                tr(
-                    "{file} unpacks to {found:,.0f} MB; the limit is {limit:g} MB. Copy the table "
-                    "to a new workbook, or save it as CSV.",
-                    file=name,
-                    found=unpacked / 1e6,
-                    limit=MAX_UNPACKED_BYTES / 1e6,
-                )
+            raise input_error(
+                "{file} unpacks to {found:,.0f} MB; the limit is {limit:g} MB. Copy the table "
+                "to a new workbook, or save it as CSV.",
+                file=name,
+                found=unpacked / 1e6,
+                limit=MAX_UNPACKED_BYTES / 1e6,
             )
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
@@ -249,9 +237,9 @@ def _workbook_grids(name: str, content: bytes, sheet: str | int | None) -> list[
             )
             titles = [page.title for page in values.worksheets]
             if isinstance(sheet, str):
-                titles = [checks.choice("sheet", sheet, titles)]
+                titles = [require.choice("sheet", sheet, titles)]
             elif sheet is not None:
-                titles = [titles[checks.whole("sheet", sheet, at_least=0, below=len(titles))]]
+                titles = [titles[require.whole("sheet", sheet, at_least=0, below=len(titles))]]
             return [
                 _grid(f"{name} [{title}]", _sheet_rows(values[title], formulas[title]), None)
                 for title in titles
@@ -260,8 +248,8 @@ def _workbook_grids(name: str, content: bytes, sheet: str | int | None) -> list[
         raise
     except Exception as error:
         # A damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way.
-        raise InputError(
-            tr("{file} is damaged or is not an .xlsx workbook. Save it again.", file=name)
+        raise input_error(
+            "{file} is damaged or is not an .xlsx workbook. Save it again.", file=name
         ) from error
 
 
@@ -307,13 +295,11 @@ def _tidy(cell: Cell) -> Cell:
 
 
 def _too_large(name: str) -> InputError:
-    return InputError(
-        tr(
-            "{file} is beyond the limits of {rows:,} rows, {columns:,} columns and {cells:,} "
-            "cells. Keep only the table to assess.",
-            file=name,
-            rows=MAX_ROWS,
-            columns=MAX_COLUMNS,
-            cells=MAX_CELLS,
-        )
+    return input_error(
+        "{file} is beyond the limits of {rows:,} rows, {columns:,} columns and {cells:,} "
+        "cells. Keep only the table to assess.",
+        file=name,
+        rows=MAX_ROWS,
+        columns=MAX_COLUMNS,
+        cells=MAX_CELLS,
     )

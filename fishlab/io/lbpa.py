@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.lbpa_model import PARAMETERS
-from fishlab.errors import InputError
 from fishlab.io.admb import Numbers, is_dat
 from fishlab.io.grid import Grid, read_grids
 from fishlab.io.numbers import NumberReader
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 
@@ -75,12 +74,10 @@ def _dat(numbers: Numbers) -> dict[str, Any]:
 
 def _workbook(sheets: list[Grid]) -> dict[str, Any]:
     if len(sheets) < 4:
-        raise InputError(
-            tr(
-                "{file} is not in LBPA's layout: four sheets, with lengths, life history, priors "
-                "and sample weights. For lengths alone, use read_lengths.",
-                file=sheets[0].name,
-            )
+        raise input_error(
+            "{file} is not in LBPA's layout: four sheets, with lengths, life history, priors "
+            "and sample weights. For lengths alone, use read_lengths.",
+            file=sheets[0].name,
         )
     table = _numbers(sheets[0])
     samples = table.shape[1] - 1
@@ -96,12 +93,10 @@ def _numbers(sheet: Grid, shape: tuple[int, int] | None = None) -> Array:
     headings = sheet.rows[0][: shape[1] if shape else None]
     values = np.array([reader.column(j, str(heading)) for j, heading in enumerate(headings)]).T
     if shape and (values.shape != shape or np.isnan(values).any()):
-        raise InputError(
-            tr(
-                "{file} needs {rows} row(s) of {columns} numbers under its headings.",
-                file=sheet.name,
-                rows=shape[0],
-                columns=shape[1],
-            )
+        raise input_error(
+            "{file} needs {rows} row(s) of {columns} numbers under its headings.",
+            file=sheet.name,
+            rows=shape[0],
+            columns=shape[1],
         )
     return values

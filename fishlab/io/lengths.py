@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lengths import check_class_count, check_lengths, class_positions, rebin
-from fishlab.errors import InputError
 from fishlab.io.grid import Cell, Grid, read_grids
 from fishlab.io.numbers import NumberReader, is_missing, readings
 from fishlab.io.table import (
@@ -25,7 +24,7 @@ from fishlab.io.table import (
     plain,
     unused_notes,
 )
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 LAYOUTS = ("auto", "wide", "long", "raw")
@@ -106,10 +105,10 @@ def read_lengths(
     {2020: {11.0: 3.0, 13.0: 5.0}, 2021: {11.0: 1.0, 13.0: 0.0}}
     """
     options = _Options(
-        checks.choice("layout", layout, LAYOUTS),
-        None if header is None else checks.flag("header", header),
-        checks.choice("labels", labels, ("midpoint", "lower")) == "lower",
-        None if width is None else checks.number("width", width, above=0),
+        require.choice("layout", layout, LAYOUTS),
+        None if header is None else require.flag("header", header),
+        require.choice("labels", labels, ("midpoint", "lower")) == "lower",
+        None if width is None else require.number("width", width, above=0),
         columns or {},
         decimal,
     )
@@ -165,13 +164,11 @@ def _long(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, list[str]]:
     table = pd.DataFrame({"sample": 1} | values)
     lacking = table["length"].isna() | (table["sample"] == "")
     if lacking.any():
-        raise InputError(
-            tr(
-                "{file}, line {line}: the length or the sample is empty. Fill it in, or delete "
-                "the row.",
-                file=grid.name,
-                line=grid.lines[rows[int(lacking.argmax())]],
-            )
+        raise input_error(
+            "{file}, line {line}: the length or the sample is empty. Fill it in, or delete "
+            "the row.",
+            file=grid.name,
+            line=grid.lines[rows[int(lacking.argmax())]],
         )
     notes += unused_notes(grid, header, list(positions.values()))
     names = list(table["sample"].unique())
@@ -181,7 +178,7 @@ def _long(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, list[str]]:
         if "count" not in table:
             samples = {name: table["length"][table["sample"] == name].to_numpy() for name in names}
             return _binned(samples, options), "long", notes
-        checks.numbers("count", table["count"].fillna(0), at_least=0)
+        require.numbers("count", table["count"].fillna(0), at_least=0)
         wide = table.groupby(["length", "sample"], sort=False)["count"].sum().unstack()[names]
         return _frequencies(wide.rename_axis(columns=None), options, intervals), "long", notes
 
@@ -232,12 +229,12 @@ def _side_by_side(grid: Grid, options: _Options) -> tuple[pd.DataFrame, str, lis
     with in_file(grid):
         if len(set(names)) < len(names):
             twice = next(name for name in names if names.count(name) > 1)
-            raise InputError(tr("Two samples are named {name}. Rename one.", name=twice))
+            raise input_error("Two samples are named {name}. Rename one.", name=twice)
         if not wide:
             return _binned(dict(zip(names, values, strict=True)), options), "raw", notes
         if np.isnan(values[0]).any():
             line = grid.lines[rows[int(np.isnan(values[0]).argmax())]]
-            raise InputError(tr("Line {line} has counts but no length.", line=line))
+            raise input_error("Line {line} has counts but no length.", line=line)
         table = pd.DataFrame(dict(zip(names, values[1:], strict=True)), values[0])
         return _frequencies(table, options, intervals), "wide", notes
 
@@ -270,13 +267,11 @@ def _names_samples(grid: Grid, i: int) -> bool:
         return counting or (grid.rows[i][0] == "" and i == 0 and len(row) == len(grid.rows[i]) - 1)
     below = [value for later in grid.rows[i + 1 : i + 30] for value in readings(later[0]).values()]
     if below and 1200 < np.median(below) < 1900:
-        raise InputError(
-            tr(
-                "{file}, line {line} is ambiguous: it may hold years or lengths. Say which with "
-                "header=True or header=False.",
-                file=grid.name,
-                line=grid.lines[i],
-            )
+        raise input_error(
+            "{file}, line {line} is ambiguous: it may hold years or lengths. Say which with "
+            "header=True or header=False.",
+            file=grid.name,
+            line=grid.lines[i],
         )
     return not below or bool(np.median(below) <= 1200)
 
@@ -329,12 +324,10 @@ def _binned(samples: Mapping[Any, Array], options: _Options) -> pd.DataFrame:
     samples = {name: values[~np.isnan(values)] for name, values in samples.items()}
     pooled = np.concatenate(list(samples.values()))
     if pooled.min() <= 0:
-        raise InputError(
-            tr(
-                "A fish cannot measure {found:g}. Leave missing lengths empty; if these are "
-                "counts, pass layout='wide'.",
-                found=pooled.min(),
-            )
+        raise input_error(
+            "A fish cannot measure {found:g}. Leave missing lengths empty; if these are "
+            "counts, pass layout='wide'.",
+            found=pooled.min(),
         )
     width = options.width or _round_width(pooled)
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fishlab import checks
+from fishlab import require
 from fishlab.errors import InputError
 from fishlab.io.grid import Cell, Grid
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 _MISSING = re.compile(
     r"|#?n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|nil|<na>|\\n|[-–—]+|\.+|…|\?"
@@ -54,15 +54,13 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
 
 
 def ambiguous(place: str, cell: Cell, point: float, comma: float) -> InputError:
-    return InputError(
-        tr(
-            "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the decimal "
-            "mark with decimal='.' or decimal=','.",
-            place=place,
-            value=cell,
-            point=point,
-            comma=comma,
-        )
+    return input_error(
+        "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the decimal "
+        "mark with decimal='.' or decimal=','.",
+        place=place,
+        value=cell,
+        point=point,
+        comma=comma,
     )
 
 
@@ -76,7 +74,7 @@ class NumberReader:
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
-            self.decimal = checks.choice("decimal", self.decimal, (".", ","))
+            self.decimal = require.choice("decimal", self.decimal, (".", ","))
         self.table_marks = marks_shown(cell for i in self.rows for cell in self.grid.rows[i])
 
     def column(self, position: int, heading: str) -> list[float]:
@@ -117,21 +115,17 @@ class NumberReader:
         if len(found) == 2:
             raise ambiguous(place, cell, found["."], found[","])
         if found:
-            raise InputError(
-                tr(
-                    "{place}: {value!r} does not fit decimal={mark!r}. Correct one of them.",
-                    place=place,
-                    value=cell,
-                    mark=mark,
-                )
-            )
-        raise InputError(
-            tr(
-                "{place}: {value!r} is not a number. Correct it, or leave the cell empty if the "
-                "value is missing.",
+            raise input_error(
+                "{place}: {value!r} does not fit decimal={mark!r}. Correct one of them.",
                 place=place,
-                value=str(cell)[:60],
+                value=cell,
+                mark=mark,
             )
+        raise input_error(
+            "{place}: {value!r} is not a number. Correct it, or leave the cell empty if the "
+            "value is missing.",
+            place=place,
+            value=str(cell)[:60],
         )
 
 
@@ -141,13 +135,11 @@ def typed_numbers(name: str, text: str) -> list[float]:
     for word in filter(None, re.split(r"[\s;()\[\]–]+|,\s+|(?<![eE])-(?=\s)|(?<=\d)-", text)):
         found = set(readings(word).values())
         if len(found) != 1:
-            raise InputError(
-                tr(
-                    "{name}: {value!r} is not clearly a number. Write it without thousands marks "
-                    "and, if it has three decimals, add a zero.",
-                    name=name,
-                    value=word[:60],
-                )
+            raise input_error(
+                "{name}: {value!r} is not clearly a number. Write it without thousands marks "
+                "and, if it has three decimals, add a zero.",
+                name=name,
+                value=word[:60],
             )
         values.append(found.pop())
     return [int(value) if value.is_integer() else value for value in values]

@@ -11,11 +11,10 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from fishlab.errors import InputError
 from fishlab.io.grid import detect_encoding, open_file
 from fishlab.io.numbers import ambiguous, is_missing, marks_shown, readings
 from fishlab.io.table import plain
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 MONTHS = ("ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct", "nov", "dic")
 MAX_DAYS = 366
@@ -120,13 +119,11 @@ def _header(
         lacking = min(lacking, [key for key in needed if key not in places], key=len)
         if not lacking:
             return delimiter, max(j for j, cell in enumerate(cells) if cell) + 1, places
-    raise InputError(
-        tr(
-            "{file} has no header with the columns {columns} in its first 50 lines. It should be "
-            "a CSV file of Avisos de Arribo.",
-            file=name,
-            columns=", ".join(_PRINTED[key] for key in lacking),
-        )
+    raise input_error(
+        "{file} has no header with the columns {columns} in its first 50 lines. It should be "
+        "a CSV file of Avisos de Arribo.",
+        file=name,
+        columns=", ".join(_PRINTED[key] for key in lacking),
     )
 
 

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.depletion.weights import resample, with_year_and_week
-from fishlab.errors import InputError
 from fishlab.io.slip_rows import scan
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
 from fishlab.results import Result
 
@@ -44,7 +43,7 @@ class Slips(Result):
         return self.weeks.groupby("year").sum()
 
     def seasons(
-        self, weights: pd.DataFrame, *, impute: bool = False, seed: checks.Seed = None
+        self, weights: pd.DataFrame, *, impute: bool = False, seed: require.Seed = None
     ) -> dict[int, pd.DataFrame]:
         """One table for each year, ready for `fishlab.depletion`.
 
@@ -52,7 +51,7 @@ class Slips(Result):
         With ``impute``, a suspect effort is replaced by that of a sound week with a similar catch,
         and marked in the column ``imputed``.
         """
-        rng, seasons = np.random.default_rng(checks.resolve_seed(seed)), {}
+        rng, seasons = np.random.default_rng(require.resolve_seed(seed)), {}
         for year, weeks in self.weeks.groupby("year"):
             weeks = weeks.droplevel("year")
             expected = weights.reindex(weeks.index)
@@ -114,9 +113,9 @@ def read_slips(
     paths = [files] if isinstance(files, str | Path) else list(files)
     codes = OCTOPUS.get(species.lower(), [species]) if isinstance(species, str) else species
     places = [states] if isinstance(states, str) else states
-    effort = checks.choice("effort", effort, ("days", "duration"))
-    weight = checks.choice("weight", weight, ("live", "landed"))
-    decimal = None if decimal is None else checks.choice("decimal", decimal, (".", ","))
+    effort = require.choice("effort", effort, ("days", "duration"))
+    weight = require.choice("weight", weight, ("live", "landed"))
+    decimal = None if decimal is None else require.choice("decimal", decimal, (".", ","))
     slips, problems, read = [], [], 0
     elsewhere: Counter[str] = Counter()
     for path in paths:
@@ -126,18 +125,16 @@ def read_slips(
         read += rows.read
         elsewhere += rows.elsewhere
     table = with_year_and_week(pd.DataFrame(slips, columns=["date", "catch", "effort"]))
-    span = None if weeks is None else checks.interval("weeks", weeks, at_least=0, at_most=53)
+    span = None if weeks is None else require.interval("weeks", weeks, at_least=0, at_most=53)
     outside = ~table["week"].between(*span or (0, 53))
     if outside.all():
-        raise InputError(
-            tr(
-                "None of the {read} rows is a usable slip of {species} in {states}; {bad} were "
-                "unreadable. Check species, states and weeks.",
-                read=read,
-                species=", ".join(codes),
-                states=", ".join(places),
-                bad=len(problems),
-            )
+        raise input_error(
+            "None of the {read} rows is a usable slip of {species} in {states}; {bad} were "
+            "unreadable. Check species, states and weeks.",
+            read=read,
+            species=", ".join(codes),
+            states=", ".join(places),
+            bad=len(problems),
         )
     by_year = {int(year): _weekly(rows, span) for year, rows in table[~outside].groupby("year")}
     weekly = pd.concat(by_year, names=["year"])
@@ -184,7 +181,7 @@ def _warnings(
 ) -> list[str]:
     warnings: list[str] = []
     for kept, rows in problems.groupby("kept"):
-        lines = checks.listing(
+        lines = require.listing(
             f"{row.file}:{row.line} ({again(row.reason)})" for row in rows[:4].itertuples()
         )
         warnings.append(
@@ -207,13 +204,13 @@ def _warnings(
             tr(
                 "The effort is implausible or incomplete in these weeks: {weeks}. Correct the "
                 "slips, or use seasons(weights, impute=True).",
-                weeks=checks.listing(
+                weeks=require.listing(
                     f"{year}/{week}" for year, week in weeks.index[weeks["suspect"]]
                 ),
             )
         )
     if elsewhere:
-        counts = checks.listing(f"{state!r} ({n})" for state, n in elsewhere.most_common()[::-1])
+        counts = require.listing(f"{state!r} ({n})" for state, n in elsewhere.most_common()[::-1])
         warnings.append(
             tr("Slips of this species under other states were left out: {states}.", states=counts)
         )

@@ -10,11 +10,11 @@ from typing import TypeVar
 
 import pandas as pd
 
-from fishlab.checks import listing
 from fishlab.errors import InputError
 from fishlab.io.grid import Cell, Grid
 from fishlab.io.numbers import NumberReader, is_missing, readings
-from fishlab.language import tr
+from fishlab.language import input_error, tr
+from fishlab.require import listing
 
 HEADER_SEARCH_ROWS = 50
 SUMMARY = re.compile(r"(grand |gran )?(total(es)?|suma?|promedio|media|mean|average)\b(?! length)")
@@ -58,7 +58,7 @@ def in_file(grid: Grid) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(tr("{file}: {problem}", file=grid.name, problem=error.args[0])) from None
+        raise input_error("{file}: {problem}", file=grid.name, problem=error.args[0]) from None
 
 
 def only_table(grids: list[Grid], read: Callable[[Grid], T]) -> T:
@@ -73,11 +73,9 @@ def only_table(grids: list[Grid], read: Callable[[Grid], T]) -> T:
         except InputError as error:
             found[grid.name] = error
     if len(found) > 1:
-        raise InputError(
-            tr(
-                "More than one sheet holds such a table: {sheets}. Choose one with sheet=.",
-                sheets=listing(found),
-            )
+        raise input_error(
+            "More than one sheet holds such a table: {sheets}. Choose one with sheet=.",
+            sheets=listing(found),
         )
     outcome = next(iter(found.values())) if found else absent[0]
     if isinstance(outcome, InputError):
@@ -104,13 +102,11 @@ def named_table(
         _spell_years(grid, rows, positions[key])
     table = pd.DataFrame({name: reader.column(j, headings[name]) for name, j in positions.items()})
     if table[key].isna().any():
-        raise InputError(
-            tr(
-                "{file}, line {line}: column {column!r} is empty. Fill it in, or delete the row.",
-                file=grid.name,
-                line=grid.lines[rows[int(table[key].isna().argmax())]],
-                column=headings[key],
-            )
+        raise input_error(
+            "{file}, line {line}: column {column!r} is empty. Fill it in, or delete the row.",
+            file=grid.name,
+            line=grid.lines[rows[int(table[key].isna().argmax())]],
+            column=headings[key],
         )
     notes += unused_notes(grid, header, list(positions.values()))
     table.attrs = {"source": grid.name, "headings": headings, "notes": notes}
@@ -124,12 +120,10 @@ def find_header(
     numbered = {f"{c.name}{n}" for c in wanted for n in range(2, c.most + 1)}
     wanted = [*wanted, *(Column(name, "$^") for name in sorted(numbered & set(named)))]
     if strangers := set(named) - {column.name for column in wanted}:
-        raise InputError(
-            tr(
-                "columns has the key {found}; the keys are: {options}.",
-                found=listing(sorted(strangers)),
-                options=", ".join(column.name for column in wanted),
-            )
+        raise input_error(
+            "columns has the key {found}; the keys are: {options}.",
+            found=listing(sorted(strangers)),
+            options=", ".join(column.name for column in wanted),
         )
     needed = [column.name for column in wanted if column.required or column.name in named]
     best: tuple[int, int, list[str]] = (-1, 0, needed)
@@ -176,15 +170,13 @@ def _placed(grid: Grid, header: int, name: str, positions: list[int], room: int)
         return {f"{name}{n + 1 if n else ''}": j for n, j in enumerate(positions)}
     exact = [j for j in positions if plain(grid.rows[header][j]) == plain(name)]
     if len(exact or positions) > 1:
-        raise InputError(
-            tr(
-                "{file} has more than one column that could be {name}: {found}. Choose with "
-                "columns={{{name!r}: 'its heading'}}, after giving them different headings if "
-                "they share one.",
-                file=grid.name,
-                name=name,
-                found=listing(grid.rows[header][j] for j in positions),
-            )
+        raise input_error(
+            "{file} has more than one column that could be {name}: {found}. Choose with "
+            "columns={{{name!r}: 'its heading'}}, after giving them different headings if "
+            "they share one.",
+            file=grid.name,
+            name=name,
+            found=listing(grid.rows[header][j] for j in positions),
         )
     return {name: (exact or positions)[0]}
 
@@ -238,13 +230,11 @@ def _check_width(grid: Grid, header: int, rows: list[int]) -> None:
     last = max(j for j, cell in enumerate(grid.rows[header]) if cell != "")
     for i in rows:
         if grid.delimiter and any(readings(cell) for cell in grid.rows[i][last + 1 :]):
-            raise InputError(
-                tr(
-                    "{file}, line {line}: the row has more values than the header has columns. "
-                    "If numbers hold commas or spaces, save the file with semicolons or as .xlsx.",
-                    file=grid.name,
-                    line=grid.lines[i],
-                )
+            raise input_error(
+                "{file}, line {line}: the row has more values than the header has columns. "
+                "If numbers hold commas or spaces, save the file with semicolons or as .xlsx.",
+                file=grid.name,
+                line=grid.lines[i],
             )
 
 

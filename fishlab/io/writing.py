@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 
 
 @contextmanager
@@ -19,12 +18,10 @@ def writing_to(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            tr(
-                "Cannot write to the folder {folder}: {reason}. Name another folder.",
-                folder=str(folder),
-                reason=error.strerror,
-            )
+        raise input_error(
+            "Cannot write to the folder {folder}: {reason}. Name another folder.",
+            folder=str(folder),
+            reason=error.strerror,
         ) from None
 
 

@@ -38,13 +38,11 @@ def set_language(language: str) -> None:
     """
     global _language
     if not isinstance(language, str) or language.lower() not in LANGUAGES:
-        raise InputError(
-            tr(
-                "{name} is {value!r}; choose one of: {options}.",
-                name="language",
-                value=language,
-                options=", ".join(LANGUAGES),
-            )
+        raise input_error(
+            "{name} is {value!r}; choose one of: {options}.",
+            name="language",
+            value=language,
+            options=", ".join(LANGUAGES),
         )
     _language = language.lower()
 
@@ -67,6 +65,11 @@ def tr(template: str, /, **values: Any) -> str:
     text = Text(wording.format(**{name: again(value) for name, value in values.items()}))
     text.template, text.values = template, values
     return text
+
+
+def input_error(template: str, /, **values: Any) -> InputError:
+    """The error whose message is `tr` of these."""
+    return InputError(tr(template, **values))
 
 
 def again(value: Any) -> Any:

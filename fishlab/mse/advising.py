@@ -7,9 +7,9 @@ from typing import Any, get_args
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.mse.information import Advice, Data, Fishing, Kind
 from fishlab.numerics import Array
 
@@ -25,11 +25,11 @@ class Schedule:
     max_change: Any = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "lag", checks.whole("lag", self.lag, at_least=0))
-        object.__setattr__(self, "interval", checks.whole("interval", self.interval, at_least=1))
+        object.__setattr__(self, "lag", require.whole("lag", self.lag, at_least=0))
+        object.__setattr__(self, "interval", require.whole("interval", self.interval, at_least=1))
         if self.max_change is not None:
-            both = checks.one_or_pair("max_change", self.max_change, at_least=0)
-            checks.number("max_change", both[0], at_most=1)
+            both = require.one_or_pair("max_change", self.max_change, at_least=0)
+            require.number("max_change", both[0], at_most=1)
             object.__setattr__(self, "max_change", both)
 
     def settle(self, advice: Fishing, before: Array) -> Fishing:
@@ -53,7 +53,7 @@ class OneReplicate:
         if strange := [answer for answer in answers if not isinstance(answer, Advice)]:
             return strange[0]
         if len({answer.kind for answer in answers}) > 1:
-            raise InputError(tr("Its advice must always be of one kind."))
+            raise input_error("Its advice must always be of one kind.")
         return Advice(answers[0].kind, np.array([answer.value for answer in answers]))
 
 
@@ -121,13 +121,11 @@ class Panel:
             when = f"{data.year:g}"
             if replicate is not None:
                 when = tr("{year}, replicate {replicate}", year=when, replicate=first + replicate)
-            raise InputError(
-                tr(
-                    "In {when}, the rule {name!r} failed. {problem}",
-                    when=when,
-                    name=name,
-                    problem=problem,
-                )
+            raise input_error(
+                "In {when}, the rule {name!r} failed. {problem}",
+                when=when,
+                name=name,
+                problem=problem,
             ) from cause
 
     def _culprit(
@@ -149,15 +147,13 @@ class Panel:
         usable = isinstance(advice, Advice) and advice.kind in get_args(Kind)
         value = np.asarray(advice.value if usable else None)
         if value.dtype.kind not in "fiu" or value.shape not in ((), (1,), data.previous.shape):
-            raise InputError(
-                tr(
-                    "It returned {found:.80}. Return Advice(kind, value), with kind 'effort', 'f' "
-                    "or 'catch' and one value, or one for each replicate.",
-                    found=repr(advice),
-                )
+            raise input_error(
+                "It returned {found:.80}. Return Advice(kind, value), with kind 'effort', 'f' "
+                "or 'catch' and one value, or one for each replicate.",
+                found=repr(advice),
             )
         if self._kinds.setdefault(name, advice.kind) != advice.kind:
-            raise InputError(tr("Its advice must always be of one kind."))
+            raise input_error("Its advice must always be of one kind.")
         excused = np.isnan(data.estimate.status) & np.isnan(value) if data.estimate else False
         sound = (np.isfinite(value) & (value >= advice.lowest)) | excused
         if not sound.all():

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.biology.population import Population, mean_survival, over_ages
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.mse.drift import check_drift, regime
 from fishlab.mse.errors import MAX_SD
 from fishlab.mse.information import Fishing, Record
@@ -53,11 +52,11 @@ class Recruitment:
     every: int = 1
 
     def __post_init__(self) -> None:
-        checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
-        checks.number("autocorrelation", self.autocorrelation, above=-1, below=1)
-        checks.numbers("seasonal", self.seasonal)
-        checks.numbers("productivity", self.productivity, at_least=0)
-        checks.whole("every", self.every, at_least=1)
+        require.number("sd", self.sd, at_least=0, at_most=MAX_SD)
+        require.number("autocorrelation", self.autocorrelation, above=-1, below=1)
+        require.numbers("seasonal", self.seasonal)
+        require.numbers("productivity", self.productivity, at_least=0)
+        require.whole("every", self.every, at_least=1)
 
     def innovation(self, noise: Noise) -> Array:
         return self.sd * noise.normal("recruitment")
@@ -145,30 +144,30 @@ class AgeModel:
         fleets, ages = self.population.selectivity.shape[-2:]
         for name, value in vars(self).items():
             if name in ("past_f", "past_catch", "start_f", "start_numbers") and value is not None:
-                checks.numbers(name, value, at_least=0)
+                require.numbers(name, value, at_least=0)
             elif name in ("bmsy", "fmsy", "q", "max_f") and value is not None:
-                checks.numbers(name, value, above=0)
-        checks.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
-        checks.whole("last_year", self.last_year)
+                require.numbers(name, value, above=0)
+        require.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
+        require.whole("last_year", self.last_year)
         check_drift(self.creep, self.shift, self.last_year)
         if (self.edges is not None or self.length_key is not None) and np.shape(self.length_key)[
             -2:
         ] != (ages, np.size(self.edges) - 1):
-            raise InputError(
-                tr("length_key needs a row for each age and a column for each class of edges.")
+            raise input_error(
+                "length_key needs a row for each age and a column for each class of edges."
             )
         if self.past_f is not None and self.past_catch is not None:
-            raise InputError(tr("Give the history as past_f or as past_catch, not both."))
+            raise input_error("Give the history as past_f or as past_catch, not both.")
         if (
             self.past_catch is not None
             and np.size(self.past_catch) != len(self.past_catch) * fleets
         ):
-            raise InputError(
-                tr("past_catch needs one column for each of the {count} fleets.", count=fleets)
+            raise input_error(
+                "past_catch needs one column for each of the {count} fleets.", count=fleets
             )
         if self.start_numbers is not None and np.shape(self.start_numbers)[-1:] != (ages,):
-            raise InputError(
-                tr("start_numbers needs one value for each of the {count} ages.", count=ages)
+            raise input_error(
+                "start_numbers needs one value for each of the {count} ages.", count=ages
             )
 
     def start(self, noise: Noise) -> "AgeStock":
@@ -192,7 +191,7 @@ class AgeStock:
             else self._dealt(model.start_numbers, 1)
         )
         if not numbers.any(axis=-1).all():
-            raise InputError(tr("The stock starts empty: lower start_f, or give start_numbers."))
+            raise input_error("The stock starts empty: lower start_f, or give start_numbers.")
         self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
         self.step, self.q = 0, model.q
         at_msy = population.equilibrium(self.fmsy).numbers

@@ -6,11 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, f_over_fmsy, schaefer
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.mse.drift import check_drift, regime
 from fishlab.mse.errors import MAX_SD
 from fishlab.mse.information import Fishing, Record
@@ -70,28 +69,25 @@ class BiomassModel:
     steps_per_year: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
-        checks.number("process_sd", self.process_sd, at_least=0, at_most=MAX_SD)
-        checks.whole("last_year", self.last_year)
+        require.number("process_sd", self.process_sd, at_least=0, at_most=MAX_SD)
+        require.whole("last_year", self.last_year)
         check_drift(self.creep, self.shift, self.last_year)
         if self.past_biomass is not None or self.past_catch is not None:
-            years = checks.numbers("past_biomass", self.past_biomass, above=0).shape[-1:]
-            if checks.numbers("past_catch", self.past_catch, at_least=0).shape != years:
-                raise InputError(tr("past_biomass and past_catch must cover the same years."))
+            years = require.numbers("past_biomass", self.past_biomass, above=0).shape[-1:]
+            if require.numbers("past_catch", self.past_catch, at_least=0).shape != years:
+                raise input_error("past_biomass and past_catch must cover the same years.")
         sizes = {
-            checks.numbers(name, getattr(self, name), above=0).size
+            require.numbers(name, getattr(self, name), above=0).size
             for name in ("r", "k", "biomass", "q")
-        } | {checks.numbers("catch", self.catch, at_least=0).size}
+        } | {require.numbers("catch", self.catch, at_least=0).size}
         if (sd := self.biomass_sd) is not None:
-            sizes.add(checks.numbers("biomass_sd", sd, at_least=0, at_most=MAX_SD).size)
+            sizes.add(require.numbers("biomass_sd", sd, at_least=0, at_most=MAX_SD).size)
         if len(sizes - {1}) > 1:
-            raise InputError(
-                tr(
-                    "The draws of r, k, biomass, q, catch and biomass_sd must all have the "
-                    "same length."
-                )
+            raise input_error(
+                "The draws of r, k, biomass, q, catch and biomass_sd must all have the same length."
             )
-        checks.number("r", float(np.median(np.asarray(self.r))), at_most=5)
-        checks.number("biomass / k", float(np.median(np.divide(self.biomass, self.k))), at_most=3)
+        require.number("r", float(np.median(np.asarray(self.r))), at_most=5)
+        require.number("biomass / k", float(np.median(np.divide(self.biomass, self.k))), at_most=3)
 
     @classmethod
     def from_fit(
@@ -110,8 +106,8 @@ class BiomassModel:
         replaces it, on the surplus. ``options`` are ``creep``, ``shift`` and ``biomass_sd``.
         """
         if not isinstance(fit, SchaeferFit):
-            raise InputError(
-                tr("This needs the result of bsm or cmsy, not {kind}.", kind=type(fit).__name__)
+            raise input_error(
+                "This needs the result of bsm or cmsy, not {kind}.", kind=type(fit).__name__
             )
         k = fit.draws["k"].to_numpy()
         if process_sd is None:

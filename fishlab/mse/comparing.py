@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.kinds import checked
+from fishlab import require
 from fishlab.mse.measures import Measure, jackknife_error
 from fishlab.mse.simulation import Simulation, Window
 from fishlab.results import Z95
+from fishlab.typechecks import typechecked
 
 
-@checked
+@typechecked
 def monte_carlo_error(
     simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
 ) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def monte_carlo_error(
     return pd.DataFrame(errors, pd.Index(simulation.rules, name="rule"))
 
 
-@checked
+@typechecked
 def enough_replicates(
     simulation: Simulation,
     measures: Mapping[str, Measure],
@@ -72,8 +72,8 @@ def enough_replicates(
     >>> enough_replicates(run, {"green": mse.kobe_green()}).loc["green", "needed"].item()
     50
     """
-    tolerance, rows = checks.number("tolerance", tolerance, above=0), {}
-    count = checks.whole("replicates", simulation["catch"].shape[1], at_least=2)
+    tolerance, rows = require.number("tolerance", tolerance, above=0), {}
+    count = require.whole("replicates", simulation["catch"].shape[1], at_least=2)
     for name, measure in measures.items():
         values, left_out = measure(simulation, window), measure.jackknife(simulation, window)
         chance = measure.statistic == "probability"
@@ -97,7 +97,7 @@ def enough_replicates(
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("measure")
 
 
-@checked
+@typechecked
 def pareto(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.Series:
     """True for each rule that no other matches on all these measures and beats on one.
 
@@ -117,7 +117,7 @@ def pareto(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.Series:
     """
     signs = [1 if measure.better == "high" else -1 for measure in measures.values()]
     good = (
-        table[[checks.choice("measure", name, table.columns) for name in measures]].to_numpy()
+        table[[require.choice("measure", name, table.columns) for name in measures]].to_numpy()
         * signs
     )
     beaten = [((good >= row).all(axis=1) & (good > row).any(axis=1)).any() for row in good]

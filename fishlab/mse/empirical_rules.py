@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lbi import first_capture, length_at_f_equal_m
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.mse.information import Advice, Data
 from fishlab.mse.simulation import average
 from fishlab.numerics import Array
@@ -81,14 +80,11 @@ class RfbRule:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if value is not None or name in ("linf", "k", "mk"):
-                checks.number(name, value, above=0)
+                require.number(name, value, above=0)
         if self.multiplier is None:
             if self.k >= 0.32:
-                raise InputError(
-                    tr(
-                        "The rfb rule is meant for K below 0.32. To try it anyway, give a "
-                        "multiplier."
-                    )
+                raise input_error(
+                    "The rfb rule is meant for K below 0.32. To try it anyway, give a multiplier."
                 )
             object.__setattr__(self, "multiplier", 0.95 if self.k < 0.2 else 0.9)
 
@@ -138,10 +134,10 @@ class IndexRatioRule:
     earlier: int = 3
 
     def __post_init__(self) -> None:
-        checks.number("multiplier", self.multiplier, at_least=0)
-        checks.number("gain", self.gain, at_least=0, at_most=10)
+        require.number("multiplier", self.multiplier, at_least=0)
+        require.number("gain", self.gain, at_least=0, at_most=10)
         for name in ("recent", "earlier"):
-            object.__setattr__(self, name, checks.whole(name, getattr(self, name), at_least=1))
+            object.__setattr__(self, name, require.whole(name, getattr(self, name), at_least=1))
 
     def __call__(self, data: Data) -> Advice:
         index = data.yearly("index", self.recent + self.earlier)
@@ -175,10 +171,10 @@ class MeanLengthRule:
     gain: float = 1.0
 
     def __post_init__(self) -> None:
-        checks.number("linf", self.linf, above=0)
-        checks.number("mk", self.mk, above=0)
-        checks.number("multiplier", self.multiplier, at_least=0)
-        checks.number("gain", self.gain, at_least=0, at_most=10)
+        require.number("linf", self.linf, above=0)
+        require.number("mk", self.mk, above=0)
+        require.number("multiplier", self.multiplier, at_least=0)
+        require.number("gain", self.gain, at_least=0, at_most=10)
 
     def __call__(self, data: Data) -> Advice:
         midpoints, counts = data.last_lengths(self.linf)
@@ -213,10 +209,10 @@ class SprRule:
     max_step: float = 0.3
 
     def __post_init__(self) -> None:
-        checks.number("target", self.target, above=0, below=1)
-        checks.number("gain", self.gain, at_least=0)
-        checks.number("max_step", self.max_step, above=0, at_most=1)
-        object.__setattr__(self, "kind", checks.choice("kind", self.kind, ("effort", "catch")))
+        require.number("target", self.target, above=0, below=1)
+        require.number("gain", self.gain, at_least=0)
+        require.number("max_step", self.max_step, above=0, at_most=1)
+        object.__setattr__(self, "kind", require.choice("kind", self.kind, ("effort", "catch")))
 
     def change(self, spr: Array) -> Array:
         return 1 + np.clip(self.gain * (spr / self.target - 1), -self.max_step, self.max_step)
@@ -224,5 +220,5 @@ class SprRule:
     def __call__(self, data: Data) -> Advice:
         spr = data.estimated().details.get("estimated_spr")
         if spr is None:
-            raise InputError(tr("It needs an LbsprEstimator or an LbpaEstimator."))
+            raise input_error("It needs an LbsprEstimator or an LbpaEstimator.")
         return Advice(self.kind, data.current(self.kind) * self.change(spr))

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab import require
+from fishlab.language import input_error, tr
 from fishlab.mse.errors import MAX_SD
 from fishlab.mse.information import Data, Estimate, Record
 from fishlab.mse.noise import Noise
@@ -69,12 +68,12 @@ class Emulator:
     window: int = 1
 
     def __post_init__(self) -> None:
-        checks.number("fmsy", self.fmsy, above=0)
-        checks.number("intercept", self.intercept)
-        checks.number("slope", self.slope)
-        checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
-        checks.number("bmsy", 1 if self.bmsy is None else self.bmsy, above=0)
-        checks.whole("window", self.window, at_least=1)
+        require.number("fmsy", self.fmsy, above=0)
+        require.number("intercept", self.intercept)
+        require.number("slope", self.slope)
+        require.number("sd", self.sd, at_least=0, at_most=MAX_SD)
+        require.number("bmsy", 1 if self.bmsy is None else self.bmsy, above=0)
+        require.whole("window", self.window, at_least=1)
 
     def observe(self, truth: Record, noise: Noise) -> Record:
         true = np.maximum(truth["b_bmsy" if self.bmsy is None else "biomass"], 1e-100)
@@ -135,14 +134,12 @@ def fit_emulator(true: Any, estimated: Any = None) -> EmulatorFit:
     try:
         x, y = (np.asarray(values, dtype=float).ravel() for values in (true, estimated))
     except (TypeError, ValueError):
-        raise InputError(tr("Give a Simulation, or true and estimated numbers.")) from None
+        raise input_error("Give a Simulation, or true and estimated numbers.") from None
     usable = (x > 0) & (y > 0) if x.shape == y.shape else np.zeros(0, dtype=bool)
     if usable.sum() < 10 or np.ptp(x[usable]) == 0:
-        raise InputError(
-            tr(
-                "An emulator needs at least 10 pairs of positive true and estimated values, and "
-                "truths that differ."
-            )
+        raise input_error(
+            "An emulator needs at least 10 pairs of positive true and estimated values, and "
+            "truths that differ."
         )
     ln_x, ln_y = np.log(x[usable]), np.log(y[usable])
     held = np.arange(len(ln_x)) % 3 == 2

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab import require
+from fishlab.language import input_error
 from fishlab.mse.information import Fishing, Record
 from fishlab.mse.noise import Noise
 from fishlab.numerics import Array
@@ -53,11 +52,11 @@ class Observation:
     hyperstability: float = 1.0
 
     def __post_init__(self) -> None:
-        checks.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
-        checks.number("hyperstability", self.hyperstability, above=0, at_most=5)
-        checks.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
+        require.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
+        require.number("hyperstability", self.hyperstability, above=0, at_most=5)
+        require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
         if self.sample_size is not None:
-            checks.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
+            require.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
 
     def __call__(self, truth: Record, noise: Noise) -> Record:
         seen = {
@@ -68,7 +67,7 @@ class Observation:
             relative = np.maximum(truth["cpue"] / truth["_cpue_msy"], 1e-30)
             seen["index"] = seen["index"] * relative ** (self.hyperstability - 1)
         if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
-            raise InputError(tr("Lengths can be sampled only from an age-structured model."))
+            raise input_error("Lengths can be sampled only from an age-structured model.")
         if self.length_key is not None:
             seen["lengths"] = self.measure(truth["catch_at_age"].sum(axis=-2), noise, "lengths")
         for fleet in range(truth["catch_at_age"].shape[-2] if self.by_fleet else 0):
@@ -119,10 +118,10 @@ class Implementation:
     reported: float = 1.0
 
     def __post_init__(self) -> None:
-        checks.number("sd", self.sd, at_least=0, at_most=MAX_SD)
-        checks.number("overage", self.overage, at_least=0)
-        checks.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
-        checks.numbers("seasonal", self.seasonal, at_least=0)
+        require.number("sd", self.sd, at_least=0, at_most=MAX_SD)
+        require.number("overage", self.overage, at_least=0)
+        require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
+        require.numbers("seasonal", self.seasonal, at_least=0)
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
         """``previous`` is what was realised in the step before."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess import ocom_kernels
 from fishlab.assess.ocom import PATHS, check_depletion
 from fishlab.mse.information import Data, Estimate
@@ -36,8 +36,8 @@ class CpueEstimator:
     effort_msy: float
 
     def __post_init__(self) -> None:
-        checks.number("cpue_msy", self.cpue_msy, above=0)
-        checks.number("effort_msy", self.effort_msy, above=0)
+        require.number("cpue_msy", self.cpue_msy, above=0)
+        require.number("effort_msy", self.effort_msy, above=0)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         return Estimate(data.index[..., -1] / self.cpue_msy, np.array(self.effort_msy), "effort")
@@ -78,11 +78,11 @@ class OcomEstimator:
     method: str = "accepted"
 
     def __post_init__(self) -> None:
-        checks.interval("r", self.r, above=0, at_most=3)
+        require.interval("r", self.r, above=0, at_most=3)
         check_depletion(self.min_depletion, self.max_depletion)
-        checks.number("risk", self.risk, above=0, below=1)
-        checks.whole("draws", self.draws, at_least=2, at_most=10_000)
-        object.__setattr__(self, "method", checks.choice("method", self.method, PATHS))
+        require.number("risk", self.risk, above=0, below=1)
+        require.whole("draws", self.draws, at_least=2, at_most=10_000)
+        object.__setattr__(self, "method", require.choice("method", self.method, PATHS))
 
     def paths(
         self, catch: Array, rng: np.random.Generator

@@ -7,8 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 Kind = Literal["effort", "f", "catch"]
@@ -155,17 +154,14 @@ class Data:
     def class_edges(self, linf: float | None = None) -> Array:
         """``linf``, if given, must be in the unit of the classes."""
         if self.edges is None or "lengths" not in self.series:
-            raise InputError(
-                tr("This needs lengths. Use an AgeModel that has edges and a length_key.")
+            raise input_error(
+                "This needs lengths. Use an AgeModel that has edges and a length_key."
             )
         if linf is not None and not 0.2 < linf / self.edges[-1] < 3:
-            raise InputError(
-                tr(
-                    "Linf is {linf:g} but the length classes reach {last:g}. Give both in one "
-                    "unit.",
-                    linf=linf,
-                    last=self.edges[-1],
-                )
+            raise input_error(
+                "Linf is {linf:g} but the length classes reach {last:g}. Give both in one unit.",
+                linf=linf,
+                last=self.edges[-1],
             )
         return self.edges
 
@@ -182,8 +178,8 @@ class Data:
 
     def estimated(self) -> Estimate:
         if self.estimate is None:
-            raise InputError(
-                tr("This rule needs an estimate of stock status. Pass an estimator to simulate.")
+            raise input_error(
+                "This rule needs an estimate of stock status. Pass an estimator to simulate."
             )
         return self.estimate
 

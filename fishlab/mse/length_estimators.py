@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess import lbpa_model
 from fishlab.assess.lbi import REFERENCES, indicators
 from fishlab.assess.lbpa_model import LifeHistory, Model
@@ -14,8 +14,7 @@ from fishlab.assess.lbspr_fitter import fitter
 from fishlab.assess.lbspr_model import Biology
 from fishlab.assess.lengths import padded
 from fishlab.biology.population import Population
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.mse.information import Data, Estimate, Record
 from fishlab.mse.noise import Noise
 from fishlab.numerics import Array
@@ -25,12 +24,10 @@ def recent_lengths(data: Data, edges: Array, steps: int) -> Array:
     """The last samples (rule, replicate, step, class), once they are seen to match the classes."""
     lengths = data.series.get("lengths")
     if lengths is None or lengths.shape[-1] != len(edges) - 1:
-        raise InputError(
-            tr(
-                "This estimator needs lengths in its own {count} classes. Give the Observation a "
-                "length_key for them.",
-                count=len(edges) - 1,
-            )
+        raise input_error(
+            "This estimator needs lengths in its own {count} classes. Give the Observation a "
+            "length_key for them.",
+            count=len(edges) - 1,
         )
     return lengths[..., -int(steps) :, :]
 
@@ -72,9 +69,9 @@ class LbpaEstimator:
     samples: int = 4
 
     def __post_init__(self) -> None:
-        checks.number("fmsy", self.fmsy, above=0)
-        checks.number("target", self.target, above=0, below=1)
-        checks.whole("samples", self.samples, at_least=1)
+        require.number("fmsy", self.fmsy, above=0)
+        require.number("target", self.target, above=0, below=1)
+        require.whole("samples", self.samples, at_least=1)
 
     def spr(self, stock: Population, F: Array) -> Array:
         return lbpa_model.depletion(stock, F)
@@ -130,11 +127,11 @@ class LbiEstimator:
     fmsy: float | None = None
 
     def __post_init__(self) -> None:
-        checks.number("lmat", self.lmat, above=0, below=checks.number("linf", self.linf, above=0))
-        checks.number("mk", self.mk, above=0)
-        checks.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
+        require.number("lmat", self.lmat, above=0, below=require.number("linf", self.linf, above=0))
+        require.number("mk", self.mk, above=0)
+        require.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
         object.__setattr__(
-            self, "indicator", checks.choice("indicator", self.indicator, REFERENCES)
+            self, "indicator", require.choice("indicator", self.indicator, REFERENCES)
         )
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
@@ -184,10 +181,10 @@ class LbsprEstimator:
 
     def __post_init__(self) -> None:
         self.biology()
-        checks.flag("at_midpoints", self.at_midpoints)
-        checks.number("target", self.target, above=0, below=1)
-        checks.whole("years", self.years, at_least=1)
-        checks.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
+        require.flag("at_midpoints", self.at_midpoints)
+        require.number("target", self.target, above=0, below=1)
+        require.whole("years", self.years, at_least=1)
+        require.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
 
     def biology(self) -> Biology:
         return Biology(self.linf, self.mk, self.l50, self.l95, self.cv_linf)

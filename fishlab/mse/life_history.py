@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lengths import check_maturity
 from fishlab.biology import curves
 from fishlab.biology.population import Population
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.mse.age import AgeModel, Recruitment
 
 # Beyond this much natural mortality in a step, a cohort would pass through too few ages.
@@ -66,36 +65,34 @@ def life_history_model(
     >>> life_history_model(linf=10.3, k=1.5, m=2.6, l50=6.6).steps_per_year
     4
     """
-    linf = checks.number("linf", linf, above=0)
-    k, m = checks.number("k", k, above=0), checks.number("m", m, above=0, at_most=20)
+    linf = require.number("linf", linf, above=0)
+    k, m = require.number("k", k, above=0), require.number("m", m, above=0, at_most=20)
     l50 = check_maturity("l50", l50, linf)
     gear = (
         l50
         if gear_l50 is None
-        else checks.number("gear_l50", gear_l50, above=linf / 10, below=linf)
+        else require.number("gear_l50", gear_l50, above=linf / 10, below=linf)
     )
     if steps_per_year is None:
         steps_per_year = next((n for n in (1, 4) if m / n <= MOST_M_PER_STEP), 12)
-    steps = checks.whole("steps_per_year", steps_per_year, at_least=1, at_most=52)
+    steps = require.whole("steps_per_year", steps_per_year, at_least=1, at_most=52)
     ages = np.arange(1, np.clip(np.ceil(np.log(100) / m * steps), 2, MOST_AGES) + 1) / steps
     length = curves.von_bertalanffy(ages, linf, k)
     maturity, selectivity = (curves.logistic(length, x, 1.15 * x) for x in (l50, gear))
     schedules = (length, (length / linf) ** 3, maturity, m / steps, selectivity, steepness)
-    size = checks.number("unfished_biomass", unfished_biomass, above=0)
+    size = require.number("unfished_biomass", unfished_biomass, above=0)
     population = Population(*schedules, size / Population(*schedules, 1, MID_STEP).S0, MID_STEP)
 
-    depletion = checks.number("depletion", depletion, above=0, at_most=1)
+    depletion = require.number("depletion", depletion, above=0, at_most=1)
     F = float(population.f_at_depletion(depletion))
     if (lowest := float(population.equilibrium(F).spawners / size)) > depletion + 1e-3:
-        raise InputError(
-            tr(
-                "This gear cannot take the stock below a depletion of {lowest:.2f}, because fish "
-                "spawn before it catches them. Raise depletion, or lower gear_l50.",
-                lowest=lowest,
-            )
+        raise input_error(
+            "This gear cannot take the stock below a depletion of {lowest:.2f}, because fish "
+            "spawn before it catches them. Raise depletion, or lower gear_l50.",
+            lowest=lowest,
         )
     for name in options:
-        checks.choice("option", name, [*AgeModel.__dataclass_fields__][2:])
+        require.choice("option", name, [*AgeModel.__dataclass_fields__][2:])
     edges = np.linspace(0, 1.4 * linf, 57)
     fields: dict[str, Any] = {
         "past_f": np.full(HISTORY_YEARS * steps, F),

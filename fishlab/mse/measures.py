@@ -7,12 +7,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.kinds import checked
-from fishlab.language import again, tr
+from fishlab import require
+from fishlab.language import again, input_error, tr
 from fishlab.mse.simulation import Simulation, Window
 from fishlab.numerics import Array
+from fishlab.typechecks import typechecked
 
 Better = Literal["high", "low"]
 
@@ -67,11 +66,11 @@ class Measure:
     window: Window = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "better", checks.choice("better", self.better, ("high", "low")))
+        object.__setattr__(self, "better", require.choice("better", self.better, ("high", "low")))
 
     def over(self, window: int | tuple[int, int]) -> "Measure":
         """The same measure over one year, or from a first to a last."""
-        first, last = checks.one_or_pair("window", window)
+        first, last = require.one_or_pair("window", window)
         years = f"{first:g}" if first == last else f"{first:g}–{last:g}"
         plain = self.caption if self.window is None else self.caption.values["caption"]  # type: ignore[attr-defined]
         caption = tr("{caption}, {years}", caption=plain, years=years)
@@ -160,10 +159,10 @@ def probability(
     """
     name = label(quantity)
     if below is None and above is None:
-        raise InputError(tr("A probability needs a threshold: give below, above or both."))
-    lowest = None if above is None else checks.number("above", above)
+        raise input_error("A probability needs a threshold: give below, above or both.")
+    lowest = None if above is None else require.number("above", above)
     if below is not None:
-        checks.number("below", below, above=lowest)
+        require.number("below", below, above=lowest)
     if above is None:
         caption = tr("P({name} < {below:.3g})", name=name, below=below)
     elif below is None:
@@ -265,8 +264,8 @@ def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> 
 
     if limit is None:
         return Measure(tr("AAV (%)"), aav, "mean", "low")
-    if checks.number("limit", limit, above=0) < 1:
-        raise InputError(tr("limit is in percent: write 15 for 15%."))
+    if require.number("limit", limit, above=0) < 1:
+        raise input_error("limit is in percent: write 15 for 15%.")
     return Measure(
         tr("P(AAV < {limit:g}%)", limit=limit), aav, "probability", "high", (None, limit)
     )
@@ -289,7 +288,7 @@ def standard_measures() -> dict[str, Measure]:
     }
 
 
-@checked
+@typechecked
 def performance(
     simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
 ) -> pd.DataFrame:
@@ -314,7 +313,7 @@ def performance(
     return pd.DataFrame(values, pd.Index(simulation.rules, name="rule"), list(measures))
 
 
-@checked
+@typechecked
 def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame:
     """Rescale a performance table so that 1 is best and 0 is worst.
 
@@ -333,7 +332,7 @@ def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame
     [0.5, 1.0]
     """
     columns = {
-        name: measure.score(table[checks.choice("measure", name, table.columns)].to_numpy())
+        name: measure.score(table[require.choice("measure", name, table.columns)].to_numpy())
         for name, measure in measures.items()
     }
     return pd.DataFrame(columns, index=table.index)

@@ -6,9 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab import require
+from fishlab.language import input_error
 from fishlab.mse.information import Advice, Data
 from fishlab.numerics import Array
 
@@ -46,16 +45,14 @@ class ControlRule:
 
     def __post_init__(self) -> None:
         for name in ("target", "trigger", "limit"):
-            checks.number(name, getattr(self, name), at_least=0)
-        checks.number("exponent", self.exponent, at_least=0, at_most=10)
-        checks.flag("capped", self.capped)
+            require.number(name, getattr(self, name), at_least=0)
+        require.number("exponent", self.exponent, at_least=0, at_most=10)
+        require.flag("capped", self.capped)
         if self.limit >= self.trigger:
-            raise InputError(
-                tr(
-                    "The limit ({limit:g}) must be below the trigger ({trigger:g}).",
-                    limit=self.limit,
-                    trigger=self.trigger,
-                )
+            raise input_error(
+                "The limit ({limit:g}) must be below the trigger ({trigger:g}).",
+                limit=self.limit,
+                trigger=self.trigger,
             )
 
     def multiplier(self, status: Array) -> Array:
@@ -85,13 +82,10 @@ class PiecewiseRule:
     points: Sequence[tuple[float, float]]
 
     def __post_init__(self) -> None:
-        points = checks.numbers("points", self.points, at_least=0)
+        points = require.numbers("points", self.points, at_least=0)
         if points.ndim != 2 or points.shape[1] != 2 or (np.diff(points[:, 0]) <= 0).any():
-            raise InputError(
-                tr(
-                    "The rule's points must be pairs of status and multiple, in rising order of "
-                    "status."
-                )
+            raise input_error(
+                "The rule's points must be pairs of status and multiple, in rising order of status."
             )
 
     def multiplier(self, status: Array) -> Array:

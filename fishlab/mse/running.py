@@ -6,9 +6,8 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import replace
 from typing import Any
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab import require
+from fishlab.language import input_error
 from fishlab.mse.advising import Rule, Schedule
 from fishlab.mse.drift import MAX_YEARS
 from fishlab.mse.errors import Implementation, Observation
@@ -38,7 +37,7 @@ def simulate(
     max_change: float | tuple[float, float] | None = None,
     common_random_numbers: bool = True,
     keep_lengths: bool = False,
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
     chunk: int = CHUNK,
@@ -95,8 +94,8 @@ def simulate(
     50.0
     """
     if not isinstance(rules, Mapping) or not rules or not all(map(callable, rules.values())):
-        raise InputError(
-            tr("rules must be a dictionary from names to rules, with at least one entry.")
+        raise input_error(
+            "rules must be a dictionary from names to rules, with at least one entry."
         )
     check_model(model)
     estimators = estimator.values() if isinstance(estimator, Mapping) else [estimator]
@@ -110,12 +109,12 @@ def simulate(
         for part in parts:
             _check_part(name, part)
     if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(tr("executor must be a pool, such as ProcessPoolExecutor(2)."))
-    years = checks.whole("years", years, at_least=1, at_most=MAX_YEARS)
-    replicates = checks.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
-    chunk = checks.whole("chunk", chunk, at_least=1)
+        raise input_error("executor must be a pool, such as ProcessPoolExecutor(2).")
+    years = require.whole("years", years, at_least=1, at_most=MAX_YEARS)
+    replicates = require.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
+    chunk = require.whole("chunk", chunk, at_least=1)
     _check_size(len(rules) * replicates * years * model.steps_per_year)
-    seed = checks.resolve_seed(seed)
+    seed = require.resolve_seed(seed)
     observation = observation or Observation()
     if isinstance(observation, Observation) and observation.length_key is None:
         observation = replace(observation, length_key=getattr(model, "length_key", None))
@@ -126,7 +125,7 @@ def simulate(
     ]
     starts, common = (
         range(0, replicates, chunk),
-        checks.flag("common_random_numbers", common_random_numbers),
+        require.flag("common_random_numbers", common_random_numbers),
     )
     jobs = [
         (
@@ -163,44 +162,36 @@ def simulate(
 
 def check_model(model: Any) -> None:
     if isinstance(model, type) or not hasattr(model, "start"):
-        raise InputError(
-            tr(
-                "model must be an operating model, not {kind}. Make one with "
-                "BiomassModel.from_fit or life_history_model.",
-                kind=type(model).__name__,
-            )
+        raise input_error(
+            "model must be an operating model, not {kind}. Make one with "
+            "BiomassModel.from_fit or life_history_model.",
+            kind=type(model).__name__,
         )
 
 
 def _check_part(name: str, part: Any) -> None:
     if isinstance(part, type):
-        raise InputError(
-            tr(
-                "{name} has the class {kind} itself. Write {kind}(…).",
-                name=name,
-                kind=part.__name__,
-            )
+        raise input_error(
+            "{name} has the class {kind} itself. Write {kind}(…).",
+            name=name,
+            kind=part.__name__,
         )
     misplaced = {"observation": Implementation, "implementation": Observation}.get(name, ())
     if part is not None and (not callable(part) or isinstance(part, misplaced)):
-        raise InputError(
-            tr(
-                "{name} cannot be {kind}. help(mse.simulate) says what it takes.",
-                name=name,
-                kind=type(part).__name__,
-            )
+        raise input_error(
+            "{name} cannot be {kind}. help(mse.simulate) says what it takes.",
+            name=name,
+            kind=type(part).__name__,
         )
 
 
 def _check_size(cells: int) -> None:
     if cells > MAX_CELLS:
-        raise InputError(
-            tr(
-                "Rules × replicates × steps is {found:,}; the limit is {limit:,}. Run fewer rules "
-                "at a time, or fewer replicates.",
-                found=cells,
-                limit=MAX_CELLS,
-            )
+        raise input_error(
+            "Rules × replicates × steps is {found:,}; the limit is {limit:,}. Run fewer rules "
+            "at a time, or fewer replicates.",
+            found=cells,
+            limit=MAX_CELLS,
         )
 
 
@@ -208,7 +199,7 @@ def _by_estimator(rules: Mapping[str, Rule], estimator: Any) -> list[tuple[Any, 
     if not isinstance(estimator, Mapping):
         return [(estimator, dict(rules))]
     for name in estimator:
-        checks.choice("estimator", name, rules)
+        require.choice("estimator", name, rules)
     groups: dict[int, tuple[Any, dict[str, Rule]]] = {}
     for name, rule in rules.items():
         groups.setdefault(id(estimator.get(name)), (estimator.get(name), {}))[1][name] = rule
@@ -222,12 +213,10 @@ def _in_parallel(
         try:
             pickle.dumps([loop for loop, _ in jobs])
         except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputError(
-                tr(
-                    "A process pool cannot send a lambda or a nested function ({problem}). Define "
-                    "the rule in a module, or use Dask.",
-                    problem=str(error),
-                )
+            raise input_error(
+                "A process pool cannot send a lambda or a nested function ({problem}). Define "
+                "the rule in a module, or use Dask.",
+                problem=str(error),
             ) from None
     if hasattr(executor, "get_executor"):  # A Dask client.
         executor = executor.get_executor(pure=False)

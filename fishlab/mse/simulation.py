@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab import require
+from fishlab.language import input_error, tr
 from fishlab.mse.information import Record
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
@@ -79,7 +78,7 @@ class Simulation(Result):
         return replace(runs[0], rules=rules, **parts)
 
     def __getitem__(self, quantity: str) -> Array:
-        return self.series[checks.choice("quantity", quantity, self.series)]
+        return self.series[require.choice("quantity", quantity, self.series)]
 
     def without(self, dropped: Array) -> "Simulation":
         """With the (rule, replicate) marked in ``dropped`` set to NaN, which all summaries skip."""
@@ -90,16 +89,14 @@ class Simulation(Result):
         """The steps that fall in a window of years."""
         if window is None:
             return slice(self.history, None)
-        first, last = checks.one_or_pair("window", window)
+        first, last = require.one_or_pair("window", window)
         years = np.floor(self.times)
         if not years[0] <= first <= last <= years[-1]:
-            raise InputError(
-                tr(
-                    "The years {window} lie outside the simulation, {first:.0f}–{last:.0f}.",
-                    window=window,
-                    first=years[0],
-                    last=years[-1],
-                )
+            raise input_error(
+                "The years {window} lie outside the simulation, {first:.0f}–{last:.0f}.",
+                window=window,
+                first=years[0],
+                last=years[-1],
             )
         return slice(int(np.searchsorted(years, first)), int(np.searchsorted(years, last, "right")))
 

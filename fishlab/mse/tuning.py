@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.errors import InputError
-from fishlab.kinds import checked
-from fishlab.language import tr
+from fishlab import require
+from fishlab.language import input_error, tr
 from fishlab.mse.advising import Rule
 from fishlab.mse.loop import OperatingModel
 from fishlab.mse.measures import Measure
 from fishlab.mse.running import CHUNK, check_model, simulate
 from fishlab.mse.simulation import Simulation
 from fishlab.results import Result
+from fishlab.typechecks import typechecked
 
 MAX_SETTINGS = 20_000
 # Settings × replicates × values at each step that run together; more would outgrow the cache.
@@ -26,7 +25,7 @@ BLOCK = 20_000
 MOST_TRIALS = 14
 
 
-@checked
+@typechecked
 def sweep(
     model: OperatingModel,
     rule: Callable[..., Rule],
@@ -34,7 +33,7 @@ def sweep(
     measures: Mapping[str, Measure],
     *,
     replicates: int = 500,
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
     progress: Callable[[float], None] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
@@ -68,17 +67,17 @@ def sweep(
     """
     check_model(model)
     for name in options:
-        checks.choice("option", name, [*signature(simulate).parameters][2:-1])
+        require.choice("option", name, [*signature(simulate).parameters][2:-1])
     count = math.prod(len(values) for values in grid.values()) if grid else 0
-    checks.whole(tr("The number of settings"), count, at_least=1, at_most=MAX_SETTINGS)
-    checks.whole(tr("The number of measures"), len(measures), at_least=1)
-    replicates = checks.whole("replicates", replicates, at_least=1)
+    require.whole(tr("The number of settings"), count, at_least=1, at_most=MAX_SETTINGS)
+    require.whole(tr("The number of measures"), len(measures), at_least=1)
+    replicates = require.whole("replicates", replicates, at_least=1)
     index = pd.MultiIndex.from_product(list(grid.values()), names=list(grid))
     settings = [dict(zip(grid, values, strict=True)) for values in index]
     rules = {", ".join(f"{k}={v}" for k, v in s.items()): _made(rule, **s) for s in settings}
     if len(rules) < count:
-        raise InputError(tr("The grid repeats a value."))
-    seed, names = checks.resolve_seed(seed), list(rules)
+        raise input_error("The grid repeats a value.")
+    seed, names = require.resolve_seed(seed), list(rules)
     blocks: list[Any] = []
     width = model.steps_per_year * (10 if getattr(model, "edges", None) is not None else 1)
     size = max(1, BLOCK // (min(replicates, CHUNK) * width))
@@ -108,12 +107,10 @@ def _made(rule: Callable[..., Rule], /, *values: Any, **settings: Any) -> Rule:
     try:
         return rule(*values, **settings)
     except (TypeError, AttributeError) as error:
-        raise InputError(
-            tr(
-                "rule must make a rule from the values tried, as the class ControlRule does "
-                "(without brackets). It failed: {problem}",
-                problem=str(error),
-            )
+        raise input_error(
+            "rule must make a rule from the values tried, as the class ControlRule does "
+            "(without brackets). It failed: {problem}",
+            problem=str(error),
         ) from error
 
 
@@ -149,7 +146,7 @@ class Tuning(Result):
         return pd.DataFrame.from_dict(rows, orient="index", columns=self.trials.columns)
 
 
-@checked
+@typechecked
 def tune(
     model: OperatingModel,
     rule: Callable[[float], Rule],
@@ -157,7 +154,7 @@ def tune(
     measure: Measure,
     target: float,
     *,
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
     **options: Any,
 ) -> Tuning:
     """Find the value of one parameter at which a measure just meets its target.
@@ -186,9 +183,9 @@ def tune(
     >>> round(tune(stock, constant, (0, 0.6), status, 1.5, years=50, replicates=2).value, 2)
     0.2
     """
-    low, high = checks.interval("bounds", bounds)
+    low, high = require.interval("bounds", bounds)
     chance = {"at_least": 0, "at_most": 1} if measure.statistic == "probability" else {}
-    target, seed = checks.number("target", target, **chance), checks.resolve_seed(seed)
+    target, seed = require.number("target", target, **chance), require.resolve_seed(seed)
     sign = 1 if measure.better == "high" else -1
     tried: dict[float, Any] = {}
 
@@ -208,17 +205,15 @@ def tune(
     margin = margins(start)
     crossings = np.flatnonzero(np.diff(margin >= 0))
     if not len(crossings):
-        raise InputError(
-            tr(
-                "From {low:g} to {high:g}, {caption} only goes from {least:.3g} to {most:.3g} and "
-                "never crosses {target:g}. Widen the bounds, or change the target.",
-                low=low,
-                high=high,
-                caption=measure.caption,
-                least=(sign * margin).min() + target,
-                most=(sign * margin).max() + target,
-                target=target,
-            )
+        raise input_error(
+            "From {low:g} to {high:g}, {caption} only goes from {least:.3g} to {most:.3g} and "
+            "never crosses {target:g}. Widen the bounds, or change the target.",
+            low=low,
+            high=high,
+            caption=measure.caption,
+            least=(sign * margin).min() + target,
+            most=(sign * margin).max() + target,
+            target=target,
         )
     pair = slice(crossings[0], crossings[0] + 2)
     value = _close_in(

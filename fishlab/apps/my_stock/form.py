@@ -6,9 +6,8 @@ import ipywidgets as widgets
 
 from fishlab.apps.controls import Controls
 from fishlab.assess.ranges import RESILIENCE
-from fishlab.errors import InputError
 from fishlab.io.numbers import typed_numbers
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 
 _SCHAEFER = ("resilience", "r", "k_range", "start", "end", "seed")
 SWITCHES = {f"no_{name}": {name: "off"} for name in ("start", "intermediate", "end", "q")}
@@ -102,9 +101,7 @@ class Form:
         """The keyword arguments of `analyse`."""
         found = {name: self._value(name) for name in FIELDS[method]}
         if lacking := [self.labels[n] for n in REQUIRED if n in found and found[n] is None]:
-            raise InputError(
-                tr("Fill in these boxes: {names}.", names="; ".join(map(again, lacking)))
-            )
+            raise input_error("Fill in these boxes: {names}.", names="; ".join(map(again, lacking)))
         for name, meaning in TICKS.items():
             found |= meaning if found.pop(name, False) else {}
         if method == "ocom":
@@ -130,12 +127,10 @@ class Form:
             return numbers or None
         wanted = 2 if name in PAIRS else 1
         if len(numbers) != wanted:
-            raise InputError(
-                tr(
-                    "{name} takes {wanted} number(s), not {found}.",
-                    name=label,
-                    wanted=wanted,
-                    found=len(numbers),
-                )
+            raise input_error(
+                "{name} takes {wanted} number(s), not {found}.",
+                name=label,
+                wanted=wanted,
+                found=len(numbers),
             )
         return tuple(numbers) if name in PAIRS else numbers[0]

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.ranges import Range, Ranges, is_off, smoothed_catch
 from fishlab.assess.series import describes_error, index_columns
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 MIN_OBSERVATIONS = 5
 # A range spans eight SDs, so this gives ln q an SD of 1.
@@ -27,18 +26,16 @@ def choose_abundance(series: pd.DataFrame, abundance: str | None) -> tuple[list[
     kinds = {"index": index_columns(series), "biomass": ["biomass"] * ("biomass" in series)}
     counts = {kind: int(series[c].notna().any(axis=1).sum()) for kind, c in kinds.items()}
     if abundance is not None:
-        kind = checks.choice("abundance", abundance, kinds)
+        kind = require.choice("abundance", abundance, kinds)
     else:
         kind = max(counts, key=lambda c: (counts[c] >= MIN_OBSERVATIONS, counts[c] > 0))
     if counts[kind] < MIN_OBSERVATIONS:
-        raise InputError(
-            tr(
-                "Too few years with an index or biomass: column {column!r} has {found} and BSM "
-                "needs at least {needed}. With catches alone, use cmsy.",
-                column=kind,
-                found=counts[kind],
-                needed=MIN_OBSERVATIONS,
-            )
+        raise input_error(
+            "Too few years with an index or biomass: column {column!r} has {found} and BSM "
+            "needs at least {needed}. With catches alone, use cmsy.",
+            column=kind,
+            found=counts[kind],
+            needed=MIN_OBSERVATIONS,
         )
     warnings: list[str] = []
     if abundance is None and all(counts.values()):
@@ -69,7 +66,7 @@ def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
             tr(
                 "These columns look like errors or limits, and were not used: {columns}. BSM "
                 "estimates one error for each series; observation_precision sets its prior.",
-                columns=checks.listing(errors),
+                columns=require.listing(errors),
             )
         )
     if rest := [name for name in others if name not in errors]:
@@ -77,7 +74,7 @@ def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
             tr(
                 "These columns were not fitted: {columns}. If one is an index, name it index2 or "
                 "index3; otherwise remove it.",
-                columns=checks.listing(rest),
+                columns=require.listing(rest),
             )
         )
     return warnings
@@ -98,11 +95,11 @@ def catchabilities(
         return {}, {}
     if not isinstance(q, Mapping):
         q = {} if q is None else dict.fromkeys(columns if is_off(q) else columns[:1], q)
-    given = {checks.choice("q", column, columns): ends for column, ends in q.items()}
+    given = {require.choice("q", column, columns): ends for column, ends in q.items()}
     known = {
         column: _vague(series[column].mean() / np.sqrt(ranges.k[0] * ranges.k[1]) * 2)
         if is_off(ends)
-        else checks.interval("q", ends, above=0)
+        else require.interval("q", ends, above=0)
         for column, ends in given.items()
     }
     if not known:
@@ -132,19 +129,17 @@ def recent_ratio(
     if q_years is None:
         first, last = years[-1] - (10 if sum(ranges.r) / 2 < 0.5 else 5), years[-1]
     else:
-        first, last = checks.pair("q_years", q_years, at_least=years[0], at_most=years[-1])
+        first, last = require.pair("q_years", q_years, at_least=years[0], at_most=years[-1])
     window = (years >= first) & (years <= last)
     index, c = series[column][window].dropna(), smoothed_catch(series)[window]
     if index.empty or not c.any():
-        raise InputError(
-            tr(
-                "The prior of q needs both catch and {column} in {first:.0f}–{last:.0f}, and one "
-                "of them is absent. Choose other years with q_years=(first, last), give "
-                "q=(low, high), or set q='off'.",
-                column=column,
-                first=first,
-                last=last,
-            )
+        raise input_error(
+            "The prior of q needs both catch and {column} in {first:.0f}–{last:.0f}, and one "
+            "of them is absent. Choose other years with q_years=(first, last), give "
+            "q=(low, high), or set q='off'.",
+            column=column,
+            first=first,
+            last=last,
         )
     return float(index.mean() / c.mean()), max(first, years[0]), last
 
@@ -153,23 +148,19 @@ def _check_absolute(
     series: pd.DataFrame, ranges: Ranges, q: object, q_years: tuple[int, int] | None
 ) -> None:
     if q is not None or q_years is not None:
-        raise InputError(
-            tr(
-                "An absolute biomass has q = 1, so q and q_years do not apply. Leave them out, "
-                "or name the column index."
-            )
+        raise input_error(
+            "An absolute biomass has q = 1, so q and q_years do not apply. Leave them out, "
+            "or name the column index."
         )
     observed = series.dropna(subset="biomass")
     typical = observed["biomass"].median()
     if typical > 10 * ranges.k[1] or typical < 0.2 * observed["catch"].median():
-        raise InputError(
-            tr(
-                "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
-                "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
-                "k=(low, high), or name the column index if it is only relative.",
-                biomass=typical,
-                catch=observed["catch"].median(),
-                low=ranges.k[0],
-                high=ranges.k[1],
-            )
+        raise input_error(
+            "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
+            "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
+            "k=(low, high), or name the column index if it is only relative.",
+            biomass=typical,
+            catch=observed["catch"].median(),
+            low=ranges.k[0],
+            high=ranges.k[1],
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.bsm.abundance import choose_abundance, suffixes, unused_columns
 from fishlab.assess.bsm.posterior import Posterior
 from fishlab.assess.bsm.priors import assume
@@ -42,7 +42,7 @@ def bsm(
     min_ess: float = 1000,
     max_rhat: float = 1.01,
     max_draws: int = 4000,
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
 ) -> BSMFit:
     """Fit the state-space Schaefer model of Froese et al. (2017) to catch and abundance.
 
@@ -120,23 +120,23 @@ def bsm(
         "intermediate": intermediate,
         "intermediate_year": intermediate_year,
         "end": end,
-        "plain_ranges": checks.flag("plain_ranges", plain_ranges),
+        "plain_ranges": require.flag("plain_ranges", plain_ranges),
         "q_years": q_years,
-        "process_precision": checks.pair("process_precision", process_precision, above=0),
-        "observation_precision": checks.pair(
+        "process_precision": require.pair("process_precision", process_precision, above=0),
+        "observation_precision": require.pair(
             "observation_precision", observation_precision, above=0
         ),
         "abundance": "index" if relative else "biomass",
-        "catch_scale": checks.number("catch_scale", catch_scale, above=0),
+        "catch_scale": require.number("catch_scale", catch_scale, above=0),
     }
     ranges, q_ranges, priors = assume(series, columns, settings)
     goal = hmc.Goal(
-        checks.number("min_ess", min_ess, above=0),
-        checks.number("max_rhat", max_rhat, above=1),
-        checks.whole("max_draws", max_draws, at_least=10, at_most=20_000),
+        require.number("min_ess", min_ess, above=0),
+        require.number("max_rhat", max_rhat, above=1),
+        require.whole("max_draws", max_draws, at_least=10, at_most=20_000),
     )
-    chains = checks.whole("chains", chains, at_least=4, at_most=256)
-    seed, endings = checks.resolve_seed(seed), suffixes(columns)
+    chains = require.whole("chains", chains, at_least=4, at_most=256)
+    seed, endings = require.resolve_seed(seed), suffixes(columns)
     posterior = Posterior(series, columns, ranges, priors, catch_scale)
     run, draws, P = posterior.sample(list(endings.values()), chains, goal, seed)
 

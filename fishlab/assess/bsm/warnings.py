@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from fishlab import checks
-from fishlab.assess import doubts
+from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.bsm.model import MAX_HARVEST
 from fishlab.assess.bsm.posterior import Posterior
 from fishlab.assess.bsm.priors import NO_STATE, assume
@@ -156,7 +156,7 @@ def _catch_penalty(fit: BSMFit) -> list[str]:
             "The catch penalty binds in {years}: the data would allow the three-year mean "
             "catch to pass 90% of the stock, so the penalty helps to set r and k. Refit with a "
             "catch_scale far above {scale:.3g} to see by how much.",
-            years=checks.listing(fit.series["year"][pressing]),
+            years=require.listing(fit.series["year"][pressing]),
             scale=fit.settings["catch_scale"],
         )
     ]
@@ -168,9 +168,9 @@ def _r_and_k(fit: BSMFit) -> list[str]:
         (mean, sd), logs = fit.priors.logs[name], np.log(fit.draws[name])
         shift = abs(logs.mean() - mean) / sd
         if shift > 3:
-            warnings.append(doubts.far_from_prior(name, shift))
+            warnings.append(common_warnings.far_from_prior(name, shift))
         elif shift < 0.25 and logs.std() > 0.85 * sd:
-            warnings.append(doubts.repeats_prior(name))
+            warnings.append(common_warnings.repeats_prior(name))
     return warnings
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.problem import Problem, set_up
 from fishlab.assess.depletion.result import DepletionFit, describe
@@ -96,7 +96,7 @@ def depletion(
 
 def solve(problems: Sequence[Problem], profile: bool) -> list[DepletionFit]:
     """Fit variants of one season. Those with one guide and timing share its optimum."""
-    points = fitting.PROFILE_POINTS if checks.flag("profile", profile) else 2
+    points = fitting.PROFILE_POINTS if require.flag("profile", profile) else 2
     keys, starts = [], {}
     for problem in problems:
         guide = fitting.guide(problem.model)

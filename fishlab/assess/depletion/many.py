@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.depletion.fit import depletion, solve
 from fishlab.assess.depletion.problem import set_up
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.depletion.season import check_season, hoenig
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
 from fishlab.results import Result
 
@@ -71,13 +71,13 @@ def depletion_variants(
     0.69
     """
     if not len(pulses) or not len(likelihoods) or any(np.ndim(one) != 1 for one in pulses):
-        raise InputError(
-            tr("Give a list of timings, such as [[], [32], [32, 43]], and at least one likelihood.")
+        raise input_error(
+            "Give a list of timings, such as [[], [32], [32, 43]], and at least one likelihood."
         )
     expected = None if longevity is None else hoenig(longevity, options.get("step", "week"))[0]
     options.setdefault("profile", False)
     chosen = dict(depletion.__kwdefaults__ or {})
-    chosen |= {checks.choice("option", name, chosen): value for name, value in options.items()}
+    chosen |= {require.choice("option", name, chosen): value for name, value in options.items()}
     profile, data = chosen.pop("profile"), check_season(season)
     problems = [set_up(data, one, name, **chosen) for name in likelihoods for one in pulses]
     fits = {
@@ -163,7 +163,7 @@ def depletion_seasons(
     seasons: Mapping[int, pd.DataFrame],
     pulses: Mapping[int, Sequence[int]] | Sequence[int] | str = "search",
     *,
-    seed: checks.Seed = None,
+    seed: require.Seed = None,
     progress: Callable[[float], None] | None = None,
     **options: Any,
 ) -> DepletionSeasons:
@@ -191,17 +191,17 @@ def depletion_seasons(
     [False]
     """
     if not isinstance(seasons, Mapping) or not seasons:
-        raise InputError(tr("seasons must be a dictionary from years to season tables."))
-    seed, fits = checks.resolve_seed(seed), {}
+        raise input_error("seasons must be a dictionary from years to season tables.")
+    seed, fits = require.resolve_seed(seed), {}
     for year in sorted(seasons):
         try:
             if isinstance(pulses, Mapping) and year not in pulses:
-                raise InputError(tr("pulses has no entry for this year."))
+                raise input_error("pulses has no entry for this year.")
             timing = pulses[year] if isinstance(pulses, Mapping) else pulses
             fits[year] = depletion(seasons[year], timing, **options)
         except InputError as error:
-            raise InputError(
-                tr("Season {year}: {problem}", year=year, problem=error.args[0])
+            raise input_error(
+                "Season {year}: {problem}", year=year, problem=error.args[0]
             ) from None
         if progress:
             progress(len(fits) / len(seasons))
@@ -235,7 +235,11 @@ def depletion_seasons(
         ),
     ]
     warnings = [
-        tr("Season {year}: {problem}", year=checks.listing(table.index[where], 12), problem=problem)
+        tr(
+            "Season {year}: {problem}",
+            year=require.listing(table.index[where], 12),
+            problem=problem,
+        )
         for where, problem in doubts
         if where.any()
     ]

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
 from fishlab.assess.depletion.model import Model, timings
 from fishlab.assess.depletion.search import search
 from fishlab.assess.depletion.season import STEPS_PER_YEAR, Season
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.numerics import Array
 
 
@@ -46,35 +45,35 @@ def set_up(
     pulse_penalty: float,
 ) -> Problem:
     """The arguments are those of `fishlab.depletion`."""
-    searching = isinstance(pulses, str) and checks.choice("pulses", pulses, ["search"]) == "search"
+    searching = isinstance(pulses, str) and require.choice("pulses", pulses, ["search"]) == "search"
     entries = () if searching else _steps("pulses", pulses, data)
     leaving = None if exits is None else _exit_steps(exits, pulses, data, searching)
     if transit and leaving is None:
-        raise InputError(tr("transit=True needs exits, one for each entry."))
+        raise input_error("transit=True needs exits, one for each entry.")
     if searching and early_pulses:
-        raise InputError(tr("The search places entries on time; leave out early_pulses."))
+        raise input_error("The search places entries on time; leave out early_pulses.")
     model = Model(
         data,
         _likelihoods(likelihood, data.fleets),
         len(entries),
         0 if leaving is None or transit else len(entries),
-        checks.choice("step", step, STEPS_PER_YEAR),
-        m_prior=None if m_prior is None else checks.pair("m_prior", m_prior, above=0),
+        require.choice("step", step, STEPS_PER_YEAR),
+        m_prior=None if m_prior is None else require.pair("m_prior", m_prior, above=0),
     )
-    model = replace(model, limits=checks.parameter_limits(model.names, fixed, bounds))
+    model = replace(model, limits=require.parameter_limits(model.names, fixed, bounds))
     spare = _spare_data(model)
     table, hint = None, None
     if searching:
-        most = min(checks.whole("max_pulses", max_pulses, at_least=0, at_most=20), spare // 2)
+        most = min(require.whole("max_pulses", max_pulses, at_least=0, at_most=20), spare // 2)
         entries, hint, table = search(
-            model, most, checks.number("pulse_penalty", pulse_penalty, at_least=0)
+            model, most, require.number("pulse_penalty", pulse_penalty, at_least=0)
         )
         model = replace(model, entries=len(entries))
 
     def indices(steps: Sequence[int]) -> Array:
         return np.array([steps], dtype=float) - data.steps[0] + 1
 
-    early = checks.flag("early_pulses", early_pulses) and len(entries) > 1
+    early = require.flag("early_pulses", early_pulses) and len(entries) > 1
     timing = timings(
         indices(entries), None if leaving is None else indices(leaving), transit, early
     )
@@ -86,7 +85,7 @@ def set_up(
         "fixed": dict(fixed or {}),
         "bounds": dict(bounds or {}),
         "m_prior": m_prior,
-        "weight": checks.pair(
+        "weight": require.pair(
             "weight", data.first_weight if weight is None else weight, at_least=0
         ),
         "early_pulses": early,
@@ -97,22 +96,20 @@ def set_up(
 def _steps(name: str, given: Any, data: Season) -> tuple[int, ...]:
     first, last = data.steps[[0, -1]]
     steps = [
-        checks.whole(name, step)
+        require.whole(name, step)
         for step in np.ravel(np.array(() if given is None else given, dtype=object))
     ]
     outside = [step for step in steps if not first <= step <= last]
     if outside:
-        raise InputError(
-            tr(
-                "{name} has step {steps}, outside the season, which runs from {first} to {last}.",
-                name=name,
-                steps=checks.listing(outside),
-                first=first,
-                last=last,
-            )
+        raise input_error(
+            "{name} has step {steps}, outside the season, which runs from {first} to {last}.",
+            name=name,
+            steps=require.listing(outside),
+            first=first,
+            last=last,
         )
     if name == "pulses" and len(set(steps)) < len(steps):
-        raise InputError(tr("pulses names one step twice; two entries there cannot be told apart."))
+        raise input_error("pulses names one step twice; two entries there cannot be told apart.")
     return tuple(steps)
 
 
@@ -120,17 +117,17 @@ def _exit_steps(exits: Any, pulses: Any, data: Season, searching: bool) -> tuple
     leaving = _steps("exits", exits, data)
     entries = () if searching else _steps("pulses", pulses, data)
     if len(leaving) != len(entries) or any(v <= u for u, v in zip(entries, leaving, strict=True)):
-        raise InputError(tr("exits needs one step for each entry in pulses, and later than it."))
+        raise input_error("exits needs one step for each entry in pulses, and later than it.")
     return leaving
 
 
 def _likelihoods(given: str | Sequence[str], fleets: int) -> tuple[str, ...]:
     names = list(given) if isinstance(given, list | tuple) else [given] * fleets
     if len(names) != fleets:
-        raise InputError(
-            tr("Give one likelihood, or one for each of the {count} fleets.", count=fleets)
+        raise input_error(
+            "Give one likelihood, or one for each of the {count} fleets.", count=fleets
         )
-    return tuple(checks.choice("likelihood", name, LIKELIHOODS) for name in names)
+    return tuple(require.choice("likelihood", name, LIKELIHOODS) for name in names)
 
 
 def _spare_data(model: Model) -> int:
@@ -139,12 +136,10 @@ def _spare_data(model: Model) -> int:
     own = [int(model.free[fleet.k : fleet.k + 3].sum()) for fleet in model.fleets]
     for found, needed in [(sum(counts), int(model.free.sum())), *zip(counts, own, strict=True)]:
         if found <= needed or len(model.total_catch) < 3:
-            raise InputError(
-                tr(
-                    "There are more parameters than the data can support: {needed} to estimate "
-                    "from {found} steps with catch. Use fewer pulses, or fix some parameters.",
-                    needed=needed,
-                    found=found,
-                )
+            raise input_error(
+                "There are more parameters than the data can support: {needed} to estimate "
+                "from {found} steps with catch. Use fewer pulses, or fix some parameters.",
+                needed=needed,
+                found=found,
             )
     return sum(counts) - int(model.free.sum()) - 1

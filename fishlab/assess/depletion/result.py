@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
-from fishlab.assess import doubts
+from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.model import Model
 from fishlab.assess.depletion.problem import Problem
@@ -15,8 +15,7 @@ from fishlab.assess.depletion.search import weak_entries
 from fishlab.assess.depletion.season import suffixes
 from fishlab.assess.depletion.survey import Survey
 from fishlab.biology.population import mean_survival
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian, jacobian
 from fishlab.numerics.roots import bisect
@@ -69,7 +68,7 @@ class DepletionFit(Fit):
         return tr(
             "Depletion model: {likelihood}, entries in steps {pulses}, AIC {aic:.2f}",
             likelihood="/".join(self.settings["likelihood"]),
-            pulses=checks.listing(self.pulses) or "–",
+            pulses=require.listing(self.pulses) or "–",
             aic=self.aic,
         )
 
@@ -103,7 +102,7 @@ def describe(problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:
     model, timing, weight = survey.model, survey.timing, problem.settings["weight"]
     row = survey.best()
     if not np.isfinite(survey.value[row]):
-        raise InputError(tr("No fit is possible within the fixed values and bounds. Relax them."))
+        raise input_error("No fit is possible within the fixed values and bounds. Relax them.")
     x = survey.x[[row]]
     theta = model.theta(x)
     at_bound = model.free & (np.abs(x - model.bounds).min(axis=0) < 1e-6)
@@ -228,7 +227,7 @@ def _warnings(
     if not found["converged"]:
         warnings.append(tr("The fit did not converge. Use fewer entries, or fix a parameter."))
     if found["at_bounds"]:
-        warnings.append(doubts.on_bounds(found["at_bounds"]))
+        warnings.append(common_warnings.on_bounds(found["at_bounds"]))
     if found["guarded"]:
         warnings.append(
             tr(
@@ -238,7 +237,7 @@ def _warnings(
             )
         )
     if found["converged"] and not (has_errors or found["at_bounds"] or found["guarded"]):
-        warnings.append(doubts.no_standard_errors())
+        warnings.append(common_warnings.no_standard_errors())
     fixed = [name for name, free in zip(model.names, model.free, strict=True) if not free]
     if fixed and model.free.any():
         warnings.append(

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.series import numeric_columns
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
 STEPS_PER_YEAR = {"day": 365, "week": 53, "month": 12}
@@ -59,9 +58,7 @@ def check_season(season: Any) -> Season:
     if isinstance(season, list | tuple) and len(season) == 2:
         first, second = (check_season(fleet).table for fleet in season)
         if not first["step"].equals(second["step"]):
-            raise InputError(
-                tr("Both fleets need the same steps. Add zeros where one did not fish.")
-            )
+            raise input_error("Both fleets need the same steps. Add zeros where one did not fish.")
         season = first.join(second[list(FLEET_COLUMNS)].add_suffix("2"))
     present = getattr(season, "columns", ())
     fleets = suffixes(1 + any(f"{name}2" in present for name in FLEET_COLUMNS))
@@ -86,17 +83,15 @@ def check_season(season: Any) -> Season:
         ]
         for where, problem in problems:
             if where.any():
-                steps = checks.listing(table["step"][where])
-                raise InputError(
-                    tr(
-                        "Fleet {fleet}, step {steps}: {problem}",
-                        fleet=suffix or 1,
-                        steps=steps,
-                        problem=problem,
-                    )
+                steps = require.listing(table["step"][where])
+                raise input_error(
+                    "Fleet {fleet}, step {steps}: {problem}",
+                    fleet=suffix or 1,
+                    steps=steps,
+                    problem=problem,
                 )
         if not catch.any():
-            raise InputError(tr("Fleet {fleet} caught nothing in this season.", fleet=suffix or 1))
+            raise input_error("Fleet {fleet} caught nothing in this season.", fleet=suffix or 1)
     E, C, w = (table[[name + s for s in fleets]].to_numpy().T for name in FLEET_COLUMNS)
     w = np.where(w > 0, w, np.nan)
     return Season(table, table["step"].to_numpy(), E, np.nan_to_num(C / w), w)
@@ -105,29 +100,25 @@ def check_season(season: Any) -> Season:
 def _by_step(table: pd.DataFrame) -> pd.DataFrame:
     step = table["step"]
     if not 2 <= len(table) <= MAX_STEPS:
-        raise InputError(
-            tr(
-                "The season has {found} steps; it needs from 2 to {limit}.",
-                found=len(table),
-                limit=MAX_STEPS,
-            )
+        raise input_error(
+            "The season has {found} steps; it needs from 2 to {limit}.",
+            found=len(table),
+            limit=MAX_STEPS,
         )
     if (step % 1 != 0).any():
-        raise InputError(tr("Every step must be a whole number, such as the week of the year."))
+        raise input_error("Every step must be a whole number, such as the week of the year.")
     table = table.astype({"step": int}).sort_values("step", ignore_index=True)
     jumps = table["step"].diff().fillna(1)
     if (jumps == 0).any():
-        repeated = checks.listing(table["step"][jumps == 0].unique())
-        raise InputError(
-            tr("The season has a repeated step: {steps}. Keep one row for each.", steps=repeated)
+        repeated = require.listing(table["step"][jumps == 0].unique())
+        raise input_error(
+            "The season has a repeated step: {steps}. Keep one row for each.", steps=repeated
         )
     if (jumps > 1).any():
-        raise InputError(
-            tr(
-                "The season has a missing step before {steps}. Add rows with zero effort and "
-                "catch; if it crosses New Year, keep counting (52, 53, 54).",
-                steps=checks.listing(table["step"][jumps > 1]),
-            )
+        raise input_error(
+            "The season has a missing step before {steps}. Add rows with zero effort and "
+            "catch; if it crosses New Year, keep counting (52, 53, 54).",
+            steps=require.listing(table["step"][jumps > 1]),
         )
     return table
 
@@ -150,6 +141,6 @@ def hoenig(longevity: float, step: str = "week") -> tuple[float, float]:
     >>> [round(value, 4) for value in fl.hoenig(2)]
     [0.0403, 0.0051]
     """
-    ln_age = np.log(checks.number("longevity", longevity, above=0))
-    M = np.exp(1.44 - 0.982 * ln_age) / STEPS_PER_YEAR[checks.choice("step", step, STEPS_PER_YEAR)]
+    ln_age = np.log(require.number("longevity", longevity, above=0))
+    M = np.exp(1.44 - 0.982 * ln_age) / STEPS_PER_YEAR[require.choice("step", step, STEPS_PER_YEAR)]
     return float(M), float(M * np.hypot(0.123, 0.0439 * ln_age))

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.series import numeric_columns
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.numerics.spline import smoothing_spline
 
@@ -48,23 +47,21 @@ def mean_weights(samples: pd.DataFrame) -> pd.DataFrame:
     """
     if isinstance(samples, pd.DataFrame) and "date" in samples:
         if not pd.api.types.is_datetime64_any_dtype(samples["date"]):
-            raise InputError(
-                tr("date must hold datetimes. Convert it with pd.to_datetime(..., dayfirst=True).")
+            raise input_error(
+                "date must hold datetimes. Convert it with pd.to_datetime(..., dayfirst=True)."
             )
         samples = with_year_and_week(samples)
     table = numeric_columns(samples, ("week", "weight"), "samples")
     invalid = ~(table["weight"] > 0) | ~table["week"].isin(range(WEEKS))
     if invalid.any():
-        raise InputError(
-            tr(
-                "Row {rows} of samples lacks a positive weight, or a week from 0 to 53.",
-                rows=checks.listing(np.flatnonzero(invalid) + 1),
-            )
+        raise input_error(
+            "Row {rows} of samples lacks a positive weight, or a week from 0 to 53.",
+            rows=require.listing(np.flatnonzero(invalid) + 1),
         )
     table["week"] = table["week"].astype(int)
     means = table.groupby(["week", *(["year"] * ("year" in table))], dropna=False)["weight"].mean()
     if table["week"].nunique() < 4:
-        raise InputError(tr("A spline needs samples from at least 4 different weeks."))
+        raise input_error("A spline needs samples from at least 4 different weeks.")
     curve, sd = smoothing_spline(
         means.index.get_level_values(0).to_numpy(), means.to_numpy(), WEEKS
     )

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lbpa_model import LifeHistory
 from fishlab.biology import curves
 from fishlab.biology.population import Population
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 
@@ -58,7 +57,7 @@ class Conditioning:
     bmsy: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "fishery", checks.choice("fishery", self.fishery, AGES))
+        object.__setattr__(self, "fishery", require.choice("fishery", self.fishery, AGES))
         sizes = {
             "numbers": self.ages,
             "selectivity": self.ages,
@@ -67,16 +66,16 @@ class Conditioning:
         }
         for name, size in sizes.items():
             if (given := getattr(self, name)) is not None:
-                values = checks.numbers(name, given, at_least=None if "recruit" in name else 0)
+                values = require.numbers(name, given, at_least=None if "recruit" in name else 0)
                 if values.shape[-1:] != (size,) or values.ndim > 1 + (
                     size == self.ages and "season" not in name
                 ):
-                    raise InputError(
-                        tr("{name} needs {size} values, or rows of {size}.", name=name, size=size)
+                    raise input_error(
+                        "{name} needs {size} values, or rows of {size}.", name=name, size=size
                     )
         for name in ("start_f", "fmsy", "bmsy"):
             if getattr(self, name) is not None:
-                checks.number(name, getattr(self, name), above=0)
+                require.number(name, getattr(self, name), above=0)
 
     @property
     def industrial(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.language import tr
 from fishlab.results import Result, readable
 
@@ -79,13 +79,13 @@ def fishing_days(
     (122, 121)
     """
     settings = {
-        "last_days": checks.number("last_days", last_days, above=0, at_most=366),
-        "f": checks.number("f", f, above=0),
-        "fmsy": checks.number("fmsy", fmsy, above=0),
-        "biomass": checks.number("biomass", biomass, at_least=0),
-        "bmsy": checks.number("bmsy", bmsy, above=0),
-        "available": checks.number("available", available, at_least=0, at_most=366),
-        "rounding": checks.choice("rounding", rounding, ("exact", "report")),
+        "last_days": require.number("last_days", last_days, above=0, at_most=366),
+        "f": require.number("f", f, above=0),
+        "fmsy": require.number("fmsy", fmsy, above=0),
+        "biomass": require.number("biomass", biomass, at_least=0),
+        "bmsy": require.number("bmsy", bmsy, above=0),
+        "available": require.number("available", available, at_least=0, at_most=366),
+        "rounding": require.choice("rounding", rounding, ("exact", "report")),
     }
     reference, status = last_days * fmsy / f, biomass / bmsy
     if settings["rounding"] == "report":

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.assess.lbpa_model import PARAMETERS, PRIOR_SDS
 from fishlab.biology.curves import length_key
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.mse.advising import Rule
 from fishlab.mse.loop import Estimator
 from fishlab.results import Result
@@ -118,7 +117,7 @@ def evaluate(
     estimation_sd: float | None = None,
     sample_size: int = SAMPLE_SIZE,
     replicates: int | None = None,
-    seed: checks.Seed = 1,
+    seed: require.Seed = 1,
 ) -> Evaluation:
     """Project a shrimp stock through 2025–2029. The rules act each January from 2026.
 
@@ -150,11 +149,11 @@ def evaluate(
     stock = (
         fishery
         if isinstance(fishery, Conditioning)
-        else reconstruction(checks.choice("fishery", fishery, facts.AGES))
+        else reconstruction(require.choice("fishery", fishery, facts.AGES))
     )
-    setup, seed = checks.choice("setup", setup, SETUPS), checks.resolve_seed(seed)
+    setup, seed = require.choice("setup", setup, SETUPS), require.resolve_seed(seed)
     if not scenarios:
-        raise InputError(tr("Give at least one productivity scenario."))
+        raise input_error("Give at least one productivity scenario.")
     given = {
         "recruitment_sd": recruitment_sd,
         "implementation_sd": implementation_sd,
@@ -174,7 +173,7 @@ def evaluate(
     simulations = {
         name: mse.simulate(
             operating_model(
-                stock, setup, *checks.pair(name, scenario, at_least=0), errors["recruitment_sd"]
+                stock, setup, *require.pair(name, scenario, at_least=0), errors["recruitment_sd"]
             ),
             standard_rules() if rules is None else rules,
             estimator=assess,
@@ -219,7 +218,7 @@ def operating_model(
 
 def _estimator(name: str, stock: Conditioning, setup: str, sd: float) -> Any:
     fmsy, bmsy, _ = stock.reference
-    if checks.choice("estimator", name, ("emulator", "lbpa")) == "emulator":
+    if require.choice("estimator", name, ("emulator", "lbpa")) == "emulator":
         # The printed line is in tonnes of the industrial stock; this keeps its bias at any scale.
         intercept = 0.2048 + (0.955 - 1) * np.log(facts.INDUSTRIAL_BMSY / bmsy)
         return mse.Emulator(fmsy, intercept, 0.955, sd, bmsy, window=4)

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.io.bundled import example
-from fishlab.kinds import checked
 from fishlab.studies.camaron.conditioning import AGES
 from fishlab.studies.camaron.evaluation import Evaluation
 from fishlab.studies.camaron.indicators import scores
+from fishlab.typechecks import typechecked
 
 
 def _printed(fishery: str) -> pd.DataFrame:
@@ -16,7 +16,7 @@ def _printed(fishery: str) -> pd.DataFrame:
     )
 
 
-@checked
+@typechecked
 def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     """Table 7 or 9 beside an evaluation with the report's three scenarios and four rules.
 
@@ -31,7 +31,7 @@ def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     (132, 3)
     """
     ours = evaluation.summary()
-    checks.whole("scenarios × rules", len(ours), at_least=12, at_most=12)
+    require.whole("scenarios × rules", len(ours), at_least=12, at_most=12)
     tables = {
         "printed": _printed(evaluation.conditioning.fishery).set_axis(ours.index)[ours.columns],
         "recomputed": ours,
@@ -53,7 +53,7 @@ def printed_scores(fishery: str = "industrial") -> pd.DataFrame:
     >>> bool((table["printed"] - table["recomputed"]).abs().max() < 0.01)
     True
     """
-    ours = scores(_printed(checks.choice("fishery", fishery, AGES)))
+    ours = scores(_printed(require.choice("fishery", fishery, AGES)))
     if fishery == "industrial":
         printed = example("camaron/printed_table8")["printed_as_fishery"][:12].to_numpy()
         return pd.DataFrame({"printed": printed, "recomputed": ours["conservation"]})

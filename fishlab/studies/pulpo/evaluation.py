@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.biology.production import depensation
-from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.errors import MAX_SD
 from fishlab.numerics import Array
@@ -16,6 +15,7 @@ from fishlab.results import Result
 from fishlab.studies import SETUPS, setup_name
 from fishlab.studies.pulpo import report
 from fishlab.studies.pulpo.ports import RESILIENCES, Fishery
+from fishlab.typechecks import typechecked
 
 YEARS = 10
 HORIZONS = (2, 7)
@@ -62,7 +62,7 @@ class Errors:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if value is not None:
-                checks.number(f"{name}_sd", value, at_least=0, at_most=MAX_SD)
+                require.number(f"{name}_sd", value, at_least=0, at_most=MAX_SD)
 
     def sds(self) -> list[float]:
         return list(vars(self).values())
@@ -115,7 +115,7 @@ class Evaluation(Result):
 
     def indicators(self, resilience: str, horizon: int) -> pd.DataFrame:
         """The indicators of one operating model, ``horizon`` years after the data end."""
-        simulation = self.simulations[checks.choice("resilience", resilience, self.simulations)]
+        simulation = self.simulations[require.choice("resilience", resilience, self.simulations)]
         return mse.performance(simulation, self.measures, self.last_year + horizon)
 
     def references(self) -> dict[str, float]:
@@ -137,7 +137,7 @@ class Evaluation(Result):
         return self.scores().mean(axis=1).groupby("rule", sort=False).mean().rename("score")
 
 
-@checked
+@typechecked
 def evaluate(
     fishery: Fishery,
     setup: str = "corrected",
@@ -146,7 +146,7 @@ def evaluate(
     resiliences: Sequence[str] = RESILIENCES,
     errors: Errors | None = None,
     replicates: int = 500,
-    seed: checks.Seed = 1,
+    seed: require.Seed = 1,
 ) -> Evaluation:
     """Project a fishery for ten years under each rule (section 2.3 of the report).
 
@@ -173,9 +173,9 @@ def evaluate(
     >>> float(study.indicators("medium", 7).loc["1 constant", "bbmsy"].round(1))
     0.2
     """
-    setup = checks.choice("setup", setup, SETUPS)
-    resiliences = [checks.choice("resilience", name, RESILIENCES) for name in resiliences]
-    seed = checks.resolve_seed(seed)
+    setup = require.choice("setup", setup, SETUPS)
+    resiliences = [require.choice("resilience", name, RESILIENCES) for name in resiliences]
+    seed = require.resolve_seed(seed)
     rules = standard_rules() if rules is None else rules
     errors = (errors or Errors()).filled(fishery)
     process, observation, implementation = errors.sds()

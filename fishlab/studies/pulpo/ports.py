@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.bsm.fit import bsm
 from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.ranges import MIN_YEARS
@@ -47,7 +47,7 @@ class Fishery:
 
     def fit(self, resilience: str = "high") -> BSMFit:
         """The BSM fit; for a port, with the catch penalty as the report had it."""
-        resilience = checks.choice("resilience", resilience, RESILIENCES)
+        resilience = require.choice("resilience", resilience, RESILIENCES)
         if resilience not in self._fits:
             scale = REPORT_CATCH_SCALE if self.port else None
             self._fits[resilience] = bsm(self.series, resilience, catch_scale=scale, seed=self.seed)
@@ -76,7 +76,7 @@ def fishery(
     *,
     landings: str = "implied",
     data: str | Path | pd.DataFrame | None = None,
-    seed: checks.Seed = 1,
+    seed: require.Seed = 1,
 ) -> Fishery:
     """Choose what to study.
 
@@ -95,9 +95,9 @@ def fishery(
     >>> fishery("taltal").name
     'Taltal (reconstructed landings)'
     """
-    port = checks.choice("port", port, PORTS)
-    landings = checks.choice("landings", landings, ("implied", "table1"))
-    seed = checks.resolve_seed(seed)
+    port = require.choice("port", port, PORTS)
+    landings = require.choice("landings", landings, ("implied", "table1"))
+    seed = require.resolve_seed(seed)
     if isinstance(data, pd.DataFrame):
         return Fishery(tr("Your series"), check_series(data, MIN_YEARS), None, seed)
     if data is not None and data != "":

@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from fishlab.errors import InputError
 from fishlab.io.bundled import example
-from fishlab.kinds import checked
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.studies.pulpo.evaluation import Evaluation
 from fishlab.studies.pulpo.ports import RESILIENCES, Fishery, fishery
 from fishlab.studies.pulpo.report import mean_catchability
+from fishlab.typechecks import typechecked
 
 # Effort comes out in t/(kg/h). That a day is 8 hours is an inference: it fits all printed values.
 DAYS_PER_EFFORT_UNIT = 1000 / 8
@@ -18,7 +17,7 @@ COLUMN_NAMES = {"p_cpue_below12": "p_cpue_low", "catch_t": "catch"}
 
 def _port(study: Fishery) -> str:
     if study.port is None:
-        raise InputError(tr("The report prints results for Iquique and Taltal only."))
+        raise input_error("The report prints results for Iquique and Taltal only.")
     return study.port
 
 
@@ -28,7 +27,7 @@ def printed_series(port: str, resilience: str) -> pd.DataFrame:
     return table[rows].set_index("year")[["b_t", "bbmsy", "ffmsy"]]
 
 
-@checked
+@typechecked
 def compare_assessment(study: Fishery) -> pd.DataFrame:
     """Tables 4 and 6, with the last year's status from Tables 3 and 5, beside our BSM fits.
 
@@ -60,7 +59,7 @@ def compare_assessment(study: Fishery) -> pd.DataFrame:
     return table.assign(difference_percent=100 * (table["recomputed"] / table["printed"] - 1))
 
 
-@checked
+@typechecked
 def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     """Each cell of Table 7 or 8 beside the evaluation's.
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
 from fishlab.language import tr
 from fishlab.mse.advising import Rule
@@ -126,7 +126,7 @@ def evaluate(
     replicates: int | None = None,
     reported: float = 1.0,
     quota_series: int = 8,
-    seed: checks.Seed = 1,
+    seed: require.Seed = 1,
     progress: Progress | None = None,
     **model: Any,
 ) -> Evaluation:
@@ -162,15 +162,15 @@ def evaluate(
     0.0
     """
     scenario, setup = (
-        checks.choice("scenario", scenario, SCENARIOS),
-        checks.choice("setup", setup, SETUPS),
+        require.choice("scenario", scenario, SCENARIOS),
+        require.choice("setup", setup, SETUPS),
     )
     history, sd, usual_populations, usual_replicates = SCENARIOS[scenario]
     populations = usual_populations if populations is None else populations
-    replicates = checks.whole(
+    replicates = require.whole(
         "replicates", usual_replicates if replicates is None else replicates, at_least=1
     )
-    seed = checks.resolve_seed(seed)
+    seed = require.resolve_seed(seed)
     model.setdefault("history", history)
     model.setdefault("recruitment_sd", sd)
     stock = operating_model(
@@ -185,13 +185,13 @@ def evaluate(
     if catches is None and scenario == "E1":
         catches = [RECENT_CATCH * share for share in (0.5, 0.75, 1, 1.1, 1.3)]
     for catch in catches or ():
-        options[f"{checks.number('catches', catch, at_least=0):.0f} t"] = ConstantCatch(catch)
+        options[f"{require.number('catches', catch, at_least=0):.0f} t"] = ConstantCatch(catch)
     estimator: mse.loop.Estimator | None = None
     if scenario == "E2":
         estimator, options[tr("15 to 25 thousand t")] = random_catch, RULES["A"]
     elif scenario != "E1" or rules:
         options |= {name: Quota(rule) for name, rule in (rules or RULES).items()}
-        series = checks.whole("quota_series", quota_series, at_least=1)
+        series = require.whole("quota_series", quota_series, at_least=1)
         estimator = BlindOcom(R_RANGE, max_depletion, risk=risk, method="ifop", series=series)
         if setup == "feedback":
             estimator = mse.OcomEstimator(R_RANGE, max_depletion, risk=risk, method="ifop")

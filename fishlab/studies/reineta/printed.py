@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.assess.length_cohort import LengthCohortFit, cohort_analysis
 from fishlab.assess.ocom import ocom
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.io.bundled import example
-from fishlab.kinds import checked
 from fishlab.studies.reineta.evaluation import R_RANGE, Evaluation, relative_errors
 from fishlab.studies.reineta.procedures import ConstantCatch
 from fishlab.studies.reineta.stock import operating_model
+from fishlab.typechecks import typechecked
 
 
-def assessment(max_depletion: float = 0.6, seed: checks.Seed = 1) -> OCOMFit:
+def assessment(max_depletion: float = 0.6, seed: require.Seed = 1) -> OCOMFit:
     """OCOM on the real landings. The report prints no settings; these return its Table 21.
 
     Like the rest of this study, it uses IFOP's paths.
@@ -50,7 +50,7 @@ def compare_assessment() -> pd.DataFrame:
     )
 
 
-@checked
+@typechecked
 def compare_errors(evaluation: Evaluation) -> pd.DataFrame:
     """The medians of Tables 23–25, OCOM's errors in 2032, beside those of a run of E3.
 
@@ -72,7 +72,7 @@ def compare_errors(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def historical_errors(
-    history: str = "depleted", populations: int = 300, seed: checks.Seed = 1
+    history: str = "depleted", populations: int = 300, seed: require.Seed = 1
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Fit OCOM to the catches of simulated histories, against their truth (section 4.5.2).
 
@@ -94,7 +94,7 @@ def historical_errors(
     >>> bool(errors.loc[2017, "re_biomass"] < 0)
     True
     """
-    seed = checks.resolve_seed(seed)
+    seed = require.resolve_seed(seed)
     model = operating_model(history, populations=populations, seed=seed)
     run = mse.simulate(model, {"": ConstantCatch(0)}, years=1, replicates=populations, seed=seed)
     catch, vulnerable, F, status = (

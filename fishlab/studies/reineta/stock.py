@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.biology import curves
 from fishlab.biology.population import Population, mean_survival, over_ages
 from fishlab.io.bundled import example
@@ -146,7 +146,7 @@ def operating_model(
     reported: float = 1.0,
     unbiased_recruitment: bool = False,
     as_in_annex: bool = False,
-    seed: checks.Seed = 1,
+    seed: require.Seed = 1,
 ) -> mse.AgeModel:
     """Reineta from 1994 to 2017, ready to be managed. Status is judged against half of S0.
 
@@ -173,14 +173,14 @@ def operating_model(
     >>> operating_model("catches").population.selectivity.shape
     (3, 15)
     """
-    history = checks.choice("history", history, HISTORIES)
-    count = checks.whole("populations", populations, at_least=1, at_most=10_000)
-    rng = np.random.default_rng(checks.resolve_seed(seed))
+    history = require.choice("history", history, HISTORIES)
+    count = require.whole("populations", populations, at_least=1, at_most=10_000)
+    rng = np.random.default_rng(require.resolve_seed(seed))
     R0, steepness = np.exp(rng.uniform(5, 5.5, count)), np.maximum(rng.beta(12, 3, count), 0.21)
     noise = rng.normal(0, 0.65, (count, PAST_YEARS))
-    drawn = checks.choice("life_history", life_history, ("fixed", "drawn")) == "drawn"
+    drawn = require.choice("life_history", life_history, ("fixed", "drawn")) == "drawn"
     stock = population(R0, steepness, _drawn_life_history(rng, count) if drawn else None)
-    reported = checks.number("reported", reported, above=0, at_most=1)
+    reported = require.number("reported", reported, above=0, at_most=1)
 
     def recruitment(sd: float) -> mse.Recruitment:
         kind = mse.Recruitment if unbiased_recruitment else AnnexRecruitment

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.language import tr
 from fishlab.studies.sole.stock import Conditions, fishing_levels
 from fishlab.studies.sole.study import SETTLED, run
@@ -40,7 +40,7 @@ def equilibrium_table() -> pd.DataFrame:
 
 
 def assumption_tests(
-    setup: str = "corrected", *, replicates: int = 50, seed: checks.Seed = 1
+    setup: str = "corrected", *, replicates: int = 50, seed: require.Seed = 1
 ) -> pd.DataFrame:
     """Break one assumption at a time in scenario 1, and see what each indicator reads.
 
@@ -62,7 +62,7 @@ def assumption_tests(
     >>> bool(spr["Linf 10% too high"] < spr["Nothing broken"] < spr["Linf 10% too low"])
     True
     """
-    base, seed = Conditions(setup), checks.resolve_seed(seed)
+    base, seed = Conditions(setup), require.resolve_seed(seed)
     tests = {
         tr("Nothing broken"): base,
         tr("Linf 10% too low"): replace(base, linf=0.9 * base.linf),

@@ -5,12 +5,12 @@ import pandas as pd
 from fishlab.assess.lbi import LBIResult, reference_levels
 from fishlab.assess.lbi_lights import TrafficLights
 from fishlab.io.bundled import example
-from fishlab.kinds import checked
 from fishlab.studies.sole.stock import M, fishing_levels, mean_f_share, population
 from fishlab.studies.sole.study import Study
+from fishlab.typechecks import typechecked
 
 
-@checked
+@typechecked
 def compare_results(study: Study) -> pd.DataFrame:
     """The values quoted in chapter 3 of the thesis, beside the study's medians.
 

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.lbi import REFERENCES, indicators
 from fishlab.assess.lbspr_fitter import fitter
 from fishlab.assess.lbspr_model import Biology
@@ -48,8 +48,8 @@ def population(gear_length: float = L50, dome: float = 0.0) -> Population:
     >>> float(population().f_msy.round(4))
     0.3051
     """
-    checks.number("gear_length", gear_length, above=5, below=45)
-    checks.number("dome", dome, at_least=0, below=1)
+    require.number("gear_length", gear_length, above=5, below=45)
+    require.number("dome", dome, at_least=0, below=1)
     a50, gear_age = curves.age_at_length([L50, gear_length], LINF, K, T0)
     season = a50 % 1
     length = curves.von_bertalanffy(AGES + season, LINF, K, T0)
@@ -121,13 +121,13 @@ class Conditions:
     pad: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "setup", checks.choice("setup", self.setup, SETUPS))
-        checks.number("linf", self.linf, at_least=30, at_most=100)
-        checks.number("mk", self.mk, above=0, at_most=20)
-        checks.number("pulse", self.pulse, at_least=0)
+        object.__setattr__(self, "setup", require.choice("setup", self.setup, SETUPS))
+        require.number("linf", self.linf, at_least=30, at_most=100)
+        require.number("mk", self.mk, above=0, at_most=20)
+        require.number("pulse", self.pulse, at_least=0)
         population(self.gear_length, self.dome)
         if self.sample_size is not None:
-            checks.whole("sample_size", self.sample_size, at_least=1)
+            require.whole("sample_size", self.sample_size, at_least=1)
 
     @property
     def population(self) -> Population:

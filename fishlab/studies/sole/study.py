@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishlab import checks, mse
+from fishlab import mse, require
 from fishlab.assess.lbi import REFERENCES
 from fishlab.assess.lbi_lights import LABELS
-from fishlab.kinds import checked
 from fishlab.language import tr
 from fishlab.mse.information import Record
 from fishlab.mse.noise import Noise
@@ -19,6 +18,7 @@ from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import setup_name
 from fishlab.studies.sole.stock import Conditions, fishing_levels, population
+from fishlab.typechecks import typechecked
 
 YEARS = 100
 SETTLED = (51, 100)
@@ -98,13 +98,13 @@ class Study(Result):
         return table.assign(indicator=table["indicator"].map(labels()))
 
 
-@checked
+@typechecked
 def run(
     conditions: Conditions | None = None,
     *,
     replicates: int = 1000,
     scenarios: Sequence[int] = (1, 2, 3, 4),
-    seed: checks.Seed = 1,
+    seed: require.Seed = 1,
     progress: Progress | None = None,
 ) -> Study:
     """Simulate 100 years of each scenario, and apply LBI and LBSPR to every year's catch.
@@ -128,9 +128,9 @@ def run(
     0.37
     """
     conditions = conditions or Conditions()
-    checks.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
+    require.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
     scenarios = tuple(
-        dict.fromkeys(checks.whole("scenario", s, at_least=1, at_most=4) for s in scenarios)
+        dict.fromkeys(require.whole("scenario", s, at_least=1, at_most=4) for s in scenarios)
     )
     F = schedules()
     sampling = mse.Observation(length_key=conditions.classes[0], sample_size=conditions.sample_size)

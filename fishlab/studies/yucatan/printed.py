@@ -5,16 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_variants
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.series import check_series
 from fishlab.biology.production import pella_tomlinson_msy
-from fishlab.errors import InputError
 from fishlab.io.bundled import example
 from fishlab.io.series import read_series
-from fishlab.language import tr
+from fishlab.language import input_error
 from fishlab.studies import SETUPS
 
 # Variant 12 (section 4.1.5). The manual rounds k to 0.00010; this value gives its AIC.
@@ -51,7 +50,7 @@ def season_2000(setup: str = "corrected", **options: Any) -> DepletionFit:
     [0.22, -1.3]
     """
     options.setdefault("weight", INITIAL_WEIGHT)
-    if checks.choice("setup", setup, SETUPS) == "corrected":
+    if require.choice("setup", setup, SETUPS) == "corrected":
         return depletion(example("yucatan/maya_2000"), [32, 42], **options)
     options.setdefault("fixed", SELECTED)
     options.setdefault("early_pulses", True)
@@ -101,11 +100,9 @@ def printed_biomass(landings: str | Path | pd.DataFrame | None = None) -> pd.Dat
         return table
     given = check_series(landings if isinstance(landings, pd.DataFrame) else read_series(landings))
     if lacking := sorted(set(table["year"]) - set(given["year"])):
-        raise InputError(
-            tr(
-                "The landings must cover 2000–2021; they lack {years}.",
-                years=checks.listing(lacking),
-            )
+        raise input_error(
+            "The landings must cover 2000–2021; they lack {years}.",
+            years=require.listing(lacking),
         )
     return table.merge(given[["year", "catch"]])
 

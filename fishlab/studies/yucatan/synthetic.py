@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.biology.production import pella_tomlinson_msy, pella_tomlinson_surplus
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
@@ -90,7 +90,7 @@ def _monday(year: int, week: int) -> datetime.date:
     return datetime.datetime.strptime(f"{year} {week} 1", "%Y %W %w").date()
 
 
-def synthetic_fishery(seed: checks.Seed = 1) -> SyntheticFishery:
+def synthetic_fishery(seed: require.Seed = 1) -> SyntheticFishery:
     """Simulate 22 seasons that obey both of the manual's models.
 
     Yearly biomass follows Pella–Tomlinson, with r and K rising in 2011. Each season is a depletion
@@ -105,7 +105,7 @@ def synthetic_fishery(seed: checks.Seed = 1) -> SyntheticFishery:
     >>> synthetic_fishery(seed=2).truth.shape
     (22, 6)
     """
-    seed = checks.resolve_seed(seed)
+    seed = require.resolve_seed(seed)
     rng = np.random.default_rng(seed)
     harvest = rng.uniform(0.3, 0.55, len(YEARS))
     B, middle = PRODUCTION["k1"], np.empty(len(YEARS))

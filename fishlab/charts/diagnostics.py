@@ -4,9 +4,9 @@ import math
 
 import altair as alt
 
-from fishlab.assess.checking.projection import Projection
-from fishlab.assess.checking.refits import Hindcast, Retrospective
-from fishlab.assess.checking.sensitivity import Sensitivity
+from fishlab.assess.diagnostics.projection import Projection
+from fishlab.assess.diagnostics.refits import Hindcast, Retrospective
+from fishlab.assess.diagnostics.sensitivity import Sensitivity
 from fishlab.charts.basic import coloured_lines
 from fishlab.charts.schaefer import abundance_label
 from fishlab.charts.scores import shaded_table
@@ -21,12 +21,12 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
-from fishlab.kinds import checked
 from fishlab.language import again, tr
 from fishlab.mse.measures import label
+from fishlab.typechecks import typechecked
 
 
-@checked
+@typechecked
 def retrospective(result: Retrospective) -> Chart:
     """Status by year from each shortened series, with Mohn's rho.
 
@@ -53,7 +53,7 @@ def retrospective(result: Retrospective) -> Chart:
     return finish(alt.hconcat(*panels), tr("The assessment with data up to each year"))
 
 
-@checked
+@typechecked
 def hindcast(result: Hindcast, units: Units = None) -> Chart:
     """Each prediction beside what was then observed.
 
@@ -82,7 +82,7 @@ def hindcast(result: Hindcast, units: Units = None) -> Chart:
     return finish(alt.concat(*panels, columns=2), tr("Predictions one year ahead"))
 
 
-@checked
+@typechecked
 def kobe_matrix(result: Projection, chance: str = "green", units: Units = None) -> Chart:
     """The Kobe II table, shaded.
 
@@ -114,7 +114,7 @@ def kobe_matrix(result: Projection, chance: str = "green", units: Units = None) 
     )
 
 
-@checked
+@typechecked
 def sensitivity(result: Sensitivity) -> Chart:
     """The status under each assumption, against its reference.
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.bsm.warnings import PRESSING
-from fishlab.assess.checking.refits import hindcast, retrospective
-from fishlab.assess.checking.residuals import posterior_predictive, prior_overlap, runs_test
-from fishlab.assess.checking.sensitivity import sensitivity
-from fishlab.assess.checking.verdicts import Check, graded
+from fishlab.assess.diagnostics.refits import hindcast, retrospective
+from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
+from fishlab.assess.diagnostics.sensitivity import sensitivity
+from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.errors import InputError
 from fishlab.language import tr
 

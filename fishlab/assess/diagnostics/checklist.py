@@ -3,18 +3,17 @@
 from typing import Any
 
 from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.checking.bsm_checks import bsm_checks
-from fishlab.assess.checking.sensitivity import Sensitivity, sensitivity
-from fishlab.assess.checking.verdicts import Check, Checklist, graded
 from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.depletion.result import DepletionFit
+from fishlab.assess.diagnostics.bsm_checks import bsm_checks
+from fishlab.assess.diagnostics.sensitivity import Sensitivity, sensitivity
+from fishlab.assess.diagnostics.verdicts import Check, Checklist, graded
 from fishlab.assess.lbi import LBIResult
 from fishlab.assess.lbpa import LBPAFit
 from fishlab.assess.lbspr import LBSPRFit
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.assess.pella_tomlinson import PellaTomlinsonFit
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 
 def checklist(fit: Any) -> Checklist:
@@ -48,8 +47,8 @@ def checklist(fit: Any) -> Checklist:
     elif isinstance(fit, PellaTomlinsonFit):
         checks = [_years(fit), _precise(fit, "k" if "k" in fit.estimates.index else "k2")]
     else:
-        raise InputError(
-            tr("This needs the result of an assessment, not {kind}.", kind=type(fit).__name__)
+        raise input_error(
+            "This needs the result of an assessment, not {kind}.", kind=type(fit).__name__
         )
     if "converged" in fit.diagnostics:
         checks.insert(0, _converged(fit.diagnostics["converged"]))

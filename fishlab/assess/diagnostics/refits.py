@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.bsm.abundance import MIN_OBSERVATIONS
 from fishlab.assess.bsm.fit import bsm
 from fishlab.assess.bsm.result import BSMFit
 from fishlab.assess.ranges import MIN_YEARS
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.results import Result
 
 # Only medians are read from a refit, and they need fewer draws than tails do.
@@ -59,7 +59,7 @@ class Hindcast(Result):
 
 def check_bsm(fit: Any) -> None:
     if not isinstance(fit, BSMFit):
-        raise InputError(tr("This needs the result of bsm, not {kind}.", kind=type(fit).__name__))
+        raise input_error("This needs the result of bsm, not {kind}.", kind=type(fit).__name__)
 
 
 def retrospective(fit: BSMFit, years: int = 5) -> Retrospective:
@@ -147,7 +147,7 @@ def _cut_off_years(fit: BSMFit, years: int, shortest: int, last: int | None = No
     year = fit.series["year"]
     observed = fit.series[list(fit.by_index)].notna().any(axis=1).cumsum()
     before = (year.iloc[-1] if last is None else last) - year
-    wanted = before.between(1, checks.whole("years", years, at_least=1, at_most=30))
+    wanted = before.between(1, require.whole("years", years, at_least=1, at_most=30))
     return year[wanted & (observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
 
 

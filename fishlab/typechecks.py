@@ -6,17 +6,16 @@ from functools import wraps
 from types import NoneType, UnionType
 from typing import Any, ParamSpec, TypeVar, get_args, get_origin
 
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def checked(function: Callable[P, T]) -> Callable[P, T]:
+def typechecked(function: Callable[P, T]) -> Callable[P, T]:
     """Check the arguments annotated as tables, results, measures, or collections of those.
 
-    Numbers and texts are left to `fishlab.checks`, which also knows their limits.
+    Numbers and texts are left to `fishlab.require`, which also knows their limits.
     """
     signature = inspect.signature(function)
     wanted = {name: p.annotation for name, p in signature.parameters.items()}
@@ -25,14 +24,12 @@ def checked(function: Callable[P, T]) -> Callable[P, T]:
     def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
         for name, value in signature.bind(*args, **kwargs).arguments.items():
             if not _fits(value, wanted[name]):
-                raise InputError(
-                    tr(
-                        "{function} needs {name} to be {wanted}, not {kind}.",
-                        function=function.__name__,
-                        name=name,
-                        wanted=_named(wanted[name]),
-                        kind=_described(value),
-                    )
+                raise input_error(
+                    "{function} needs {name} to be {wanted}, not {kind}.",
+                    function=function.__name__,
+                    name=name,
+                    wanted=_named(wanted[name]),
+                    kind=_described(value),
                 )
         return function(*args, **kwargs)
 

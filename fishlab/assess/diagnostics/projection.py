@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.checking.refits import check_bsm
+from fishlab.assess.diagnostics.refits import check_bsm
 from fishlab.assess.schaefer_fit import status
 from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, schaefer
 from fishlab.language import tr
@@ -33,7 +33,9 @@ class Projection(Result):
 
     def summary(self, chance: str = "green") -> pd.DataFrame:
         """The Kobe II strategy matrix: one row for each catch, one column for each year."""
-        return self.outcomes[checks.choice("chance", chance, self.outcomes.columns)].unstack("year")
+        return self.outcomes[require.choice("chance", chance, self.outcomes.columns)].unstack(
+            "year"
+        )
 
 
 def project(fit: BSMFit, catches: Sequence[float] | None = None, years: int = 10) -> Projection:
@@ -60,9 +62,9 @@ def project(fit: BSMFit, catches: Sequence[float] | None = None, years: int = 10
     check_bsm(fit)
     if catches is None:
         catches = [float(f"{share * fit['msy']:.3g}") for share in np.arange(8) / 5]
-    options = np.unique(checks.numbers("catches", catches, at_least=0))[:, None]
-    checks.whole("len(catches)", len(options), at_most=200)
-    years = checks.whole("years", years, at_least=1, at_most=100)
+    options = np.unique(require.numbers("catches", catches, at_least=0))[:, None]
+    require.whole("len(catches)", len(options), at_most=200)
+    years = require.whole("years", years, at_least=1, at_most=100)
     thin = slice(None, None, -(-len(fit.draws) // MOST_DRAWS))
     r, k, tau = fit.draws[["r", "k", "tau"]].to_numpy()[thin].T
     P, (last_year, removed) = fit.depletion[thin, -1], fit.series[["year", "catch"]].iloc[-1]

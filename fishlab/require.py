@@ -1,4 +1,4 @@
-"""Validation of arguments, with messages that name the argument and what it accepts."""
+"""What a number, flag or text must be, with messages that name the argument and its limits."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 
 Seed = int | np.random.Generator | None
 
@@ -24,7 +23,7 @@ def number(
 ) -> float:
     """Return ``value`` as a finite float within the given limits."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(tr("{name} is {value!r}; it must be a number.", name=name, value=value))
+        raise input_error("{name} is {value!r}; it must be a number.", name=name, value=value)
     found = float(value)
     if above is not None and found <= above:
         demand = tr("above {limit:,.10g}", limit=above)
@@ -36,8 +35,8 @@ def number(
         demand = tr("at most {limit:,.10g}", limit=at_most)
     else:
         return found
-    raise InputError(
-        tr("{name} is {value:.10g}; it must be {demand}.", name=name, value=found, demand=demand)
+    raise input_error(
+        "{name} is {value:.10g}; it must be {demand}.", name=name, value=found, demand=demand
     )
 
 
@@ -48,7 +47,7 @@ def numbers(name: str, values: Any, **limits: float | None) -> np.ndarray:
     except (TypeError, ValueError):
         array = np.empty(0)
     if not array.size:
-        raise InputError(tr("{name} is {value!r}; it must be a number.", name=name, value=values))
+        raise input_error("{name} is {value!r}; it must be a number.", name=name, value=values)
     for extreme in (array.min(), array.max()):
         number(name, float(extreme), **limits)
     return array
@@ -58,17 +57,13 @@ def whole(name: str, value: Any, **limits: float | None) -> int:
     """Return ``value`` as an int; the limits are those of `number`."""
     found = number(name, value, **limits)
     if not found.is_integer():
-        raise InputError(
-            tr("{name} is {value:g}; it must be a whole number.", name=name, value=found)
-        )
+        raise input_error("{name} is {value:g}; it must be a whole number.", name=name, value=found)
     return int(value)
 
 
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise InputError(
-            tr("{name} is {value!r}; it must be True or False.", name=name, value=value)
-        )
+        raise input_error("{name} is {value!r}; it must be True or False.", name=name, value=value)
     return bool(value)
 
 
@@ -79,21 +74,19 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
         for option in options:
             if value.strip().lower() == option.lower():
                 return option
-    raise InputError(
-        tr(
-            "{name} is {value!r}; choose one of: {options}.",
-            name=name,
-            value=value,
-            options=", ".join(options),
-        )
+    raise input_error(
+        "{name} is {value!r}; choose one of: {options}.",
+        name=name,
+        value=value,
+        options=", ".join(options),
     )
 
 
 def pair(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
     """Return two numbers; the limits are those of `number`."""
     if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
-        raise InputError(
-            tr("{name} is {value!r}; it must be a pair of numbers.", name=name, value=value)
+        raise input_error(
+            "{name} is {value!r}; it must be a pair of numbers.", name=name, value=value
         )
     first, second = value
     return number(f"{name}[0]", first, **limits), number(f"{name}[1]", second, **limits)
@@ -108,14 +101,12 @@ def interval(name: str, value: Any, **limits: float | None) -> tuple[float, floa
     """Return a (low, high) range; the limits are those of `number`."""
     low, high = pair(name, value, **limits)
     if low >= high:
-        raise InputError(
-            tr(
-                "The range {name}=({low:g}, {high:g}) contradicts itself: "
-                "its lower bound must be below its upper bound.",
-                name=name,
-                low=low,
-                high=high,
-            )
+        raise input_error(
+            "The range {name}=({low:g}, {high:g}) contradicts itself: "
+            "its lower bound must be below its upper bound.",
+            name=name,
+            low=low,
+            high=high,
         )
     return low, high
 
@@ -123,8 +114,8 @@ def interval(name: str, value: Any, **limits: float | None) -> tuple[float, floa
 def mapping(name: str, value: Any) -> Mapping[Any, Any]:
     """Return a dictionary; None is an empty one."""
     if value is not None and not isinstance(value, Mapping):
-        raise InputError(
-            tr("{name} must be a dictionary, not {kind}.", name=name, kind=type(value).__name__)
+        raise input_error(
+            "{name} must be a dictionary, not {kind}.", name=name, kind=type(value).__name__
         )
     return value or {}
 
@@ -141,7 +132,7 @@ def parameter_limits(
     for given, value in mapping("fixed", fixed).items():
         name = choice("fixed", given, names)
         if name in found:
-            raise InputError(tr("{name} is both fixed and bounded. Choose one.", name=name))
+            raise input_error("{name} is both fixed and bounded. Choose one.", name=name)
         found[name] = (number(name, value, above=0),) * 2
     return found
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.checking.refits import check_bsm
+from fishlab.assess.diagnostics.refits import check_bsm
 from fishlab.numerics import Array
 
 MOST_DRAWS = 12_000

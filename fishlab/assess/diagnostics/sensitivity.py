@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab import checks
+from fishlab import require
 from fishlab.assess.bsm.fit import bsm
 from fishlab.assess.bsm.priors import NO_STATE
 from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.checking.refits import REFIT_SAMPLING
 from fishlab.assess.cmsy import CMSYFit, cmsy
+from fishlab.assess.diagnostics.refits import REFIT_SAMPLING
 from fishlab.assess.lbi import LBIResult, lbi
 from fishlab.assess.lbpa import LBPAFit, lbpa
 from fishlab.assess.lbspr import LBSPRFit, lbspr
 from fishlab.assess.ocom import ocom
 from fishlab.assess.ocom_fit import OCOMFit
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.results import Result
 
 DEPLETIONS = [(0.05, 0.3), (0.2, 0.5), (0.35, 0.65), (0.5, 0.8)]
@@ -72,11 +72,11 @@ def sensitivity(fit: Any, *, linf: float = 0.1, mk: float = 0.25) -> Sensitivity
     True
     """
     changes = {
-        "linf": checks.number("linf", linf, above=0, below=1),
-        "mk": checks.number("mk", mk, above=0, below=1),
+        "linf": require.number("linf", linf, above=0, below=1),
+        "mk": require.number("mk", mk, above=0, below=1),
     }
     if isinstance(fit, BSMFit | CMSYFit | OCOMFit) and (linf, mk) != (0.1, 0.25):
-        raise InputError(tr("linf and mk concern the length methods only. Leave them out."))
+        raise input_error("linf and mk concern the length methods only. Leave them out.")
     refit, trials, quantities, reference = _plan(fit, changes)
     rows, warnings = {tr("As fitted"): _outcome(fit, quantities)}, []
     for name, changed in trials.items():
@@ -128,11 +128,9 @@ def _plan(
     elif isinstance(fit, LBPAFit):
         method, quantities, reference = lbpa, ["spr", "f_ratio"], settings["target"]
     else:
-        raise InputError(
-            tr(
-                "This needs the result of lbi, lbspr, lbpa, bsm, cmsy or ocom, not {kind}.",
-                kind=type(fit).__name__,
-            )
+        raise input_error(
+            "This needs the result of lbi, lbspr, lbpa, bsm, cmsy or ocom, not {kind}.",
+            kind=type(fit).__name__,
         )
     varied = [
         ("Linf", "linf", changes["linf"]),

@@ -1,1 +1,0 @@
-"""How far an assessment can be trusted."""

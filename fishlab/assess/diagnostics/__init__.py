@@ -1,0 +1,1 @@
+"""Tests of how far an assessment can be trusted, for any result that can answer them."""

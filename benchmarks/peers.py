@@ -17,7 +17,7 @@ from benchmarks.rscript import PeerMissingError, run_r
 from benchmarks.timing import timed
 from fishlab import mse
 from fishlab.io.writing import workbook_bytes
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.noise import Noise
 from fishlab.numerics.diagnostics import convergence
 from fishlab.studies import sole, yucatan
 

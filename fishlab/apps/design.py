@@ -13,8 +13,8 @@ from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
 from fishlab.charts.style import Chart, finish
 from fishlab.charts.trade_offs import front_and_points, trade_off_rows
 from fishlab.language import again, input_error, tr
-from fishlab.mse.advising import Rule
-from fishlab.mse.measures import captioned, label
+from fishlab.mse.loop.protocols import Rule
+from fishlab.mse.performance.measures import captioned, label
 from fishlab.studies import sole
 
 QUANTITIES = ("b_bmsy", "catch")

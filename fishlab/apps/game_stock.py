@@ -7,8 +7,7 @@ import pandas as pd
 
 from fishlab import mse, require
 from fishlab.language import tr
-from fishlab.mse.advising import Rule
-from fishlab.mse.loop import Estimator
+from fishlab.mse.loop.protocols import Estimator, Rule
 
 PAST_YEARS, YEARS, LAST_YEAR = 12, 15, 2025
 PROCESS_SD, INDEX_SD, IMPLEMENTATION_SD, ADVISER_SD = 0.4, 0.2, 0.1, 0.2

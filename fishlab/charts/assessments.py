@@ -19,9 +19,9 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.language import tr
-from fishlab.mse.emulator import EmulatorFit
-from fishlab.mse.measures import label
-from fishlab.mse.simulation import Simulation
+from fishlab.mse.estimators.emulator import EmulatorFit
+from fishlab.mse.loop.result import Simulation
+from fishlab.mse.performance.measures import label
 from fishlab.results import Z95
 from fishlab.typechecks import typechecked
 

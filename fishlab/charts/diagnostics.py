@@ -22,7 +22,7 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.language import again, tr
-from fishlab.mse.measures import label
+from fishlab.mse.performance.measures import label
 from fishlab.typechecks import typechecked
 
 

@@ -21,9 +21,9 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.language import again, input_error, tr
-from fishlab.mse.measures import Measure, label
-from fishlab.mse.simulation import FAN, Simulation, Window, average
-from fishlab.mse.simulation import fan as quantiles
+from fishlab.mse.loop.result import FAN, Simulation, Window, average
+from fishlab.mse.loop.result import fan as quantiles
+from fishlab.mse.performance.measures import Measure, label
 from fishlab.typechecks import typechecked
 
 

@@ -9,7 +9,7 @@ from fishlab.assess.cmsy import CMSYFit
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, OCOMFit, phase_names
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish
 from fishlab.language import tr
-from fishlab.mse.simulation import Simulation, Window
+from fishlab.mse.loop.result import Simulation, Window
 from fishlab.typechecks import typechecked
 
 Zone = tuple[float, float, float, float, str, str]

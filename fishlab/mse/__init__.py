@@ -1,18 +1,21 @@
 """Management strategy evaluation (evaluación de estrategias de manejo, EEM)."""
 
 from fishlab.biology.population import Population
-from fishlab.mse.advising import one_replicate
-from fishlab.mse.age import AgeModel, Recruitment
-from fishlab.mse.biomass import BiomassModel
-from fishlab.mse.comparing import enough_replicates, monte_carlo_error, pareto
-from fishlab.mse.empirical_rules import IndexRatioRule, MeanLengthRule, RfbRule, SprRule
-from fishlab.mse.emulator import Emulator, PerfectKnowledge, fit_emulator
-from fishlab.mse.errors import Implementation, Observation
-from fishlab.mse.estimators import CpueEstimator, OcomEstimator
-from fishlab.mse.information import Advice, Data, Estimate
-from fishlab.mse.length_estimators import LbiEstimator, LbpaEstimator, LbsprEstimator
-from fishlab.mse.life_history import life_history_model
-from fishlab.mse.measures import (
+from fishlab.mse.estimators.catch_and_index import CpueEstimator, OcomEstimator
+from fishlab.mse.estimators.emulator import Emulator, PerfectKnowledge, fit_emulator
+from fishlab.mse.estimators.lengths import LbiEstimator, LbpaEstimator, LbsprEstimator
+from fishlab.mse.loop.advice import Advice, Estimate
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.decisions import one_replicate
+from fishlab.mse.loop.implementation import Implementation
+from fishlab.mse.loop.observation import Observation
+from fishlab.mse.loop.result import Simulation
+from fishlab.mse.loop.runner import simulate
+from fishlab.mse.models.age import AgeModel, Recruitment
+from fishlab.mse.models.biomass import BiomassModel
+from fishlab.mse.models.life_history import life_history_model
+from fishlab.mse.performance.comparing import enough_replicates, monte_carlo_error, pareto
+from fishlab.mse.performance.measures import (
     Measure,
     annual_variation,
     kobe_green,
@@ -23,10 +26,9 @@ from fishlab.mse.measures import (
     standard_measures,
     variation,
 )
-from fishlab.mse.rules import ControlRule, PiecewiseRule
-from fishlab.mse.running import simulate
-from fishlab.mse.simulation import Simulation
-from fishlab.mse.tuning import sweep, tune
+from fishlab.mse.performance.tuning import sweep, tune
+from fishlab.mse.rules.empirical import IndexRatioRule, MeanLengthRule, RfbRule, SprRule
+from fishlab.mse.rules.status_based import ControlRule, PiecewiseRule
 
 __all__ = [
     "Advice",

@@ -9,7 +9,7 @@ from support import case
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.noise import Noise
 
 LIFE = {"linf": 100, "mk": 1.5, "l50": 60, "l95": 66}
 WIDTHS = [1, 5, 10]

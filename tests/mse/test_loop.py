@@ -122,7 +122,7 @@ def test_bad_input_names_its_cause(call, message):
 def test_a_failed_assessment_leaves_the_last_advice_standing():
     def estimator(data, noise):
         status = np.array([np.nan, 1.0 if data.year == 2021 else np.nan])
-        return mse.information.Estimate(status, np.array(7.0), "catch")
+        return mse.Estimate(status, np.array(7.0), "catch")
 
     run = mse.simulate(STOCK, {"a": mse.ControlRule()}, estimator=estimator, years=2, replicates=2)
     assert run["advice"][0, :, 1:].tolist() == [[10, 10], [7, 7]]

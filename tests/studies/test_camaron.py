@@ -6,9 +6,9 @@ from support import reference
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.mse.information import Data
-from fishlab.mse.loop import Loop
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.cycle import Loop
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.noise import Noise
 from fishlab.studies import camaron
 from fishlab.studies.camaron import evaluation, report
 from fishlab.studies.camaron.printed import printed_scores

@@ -10,8 +10,8 @@ from fishlab.apps.rule_panels import fan_data, measures_table, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
-from fishlab.mse.errors import MAX_SD
-from fishlab.mse.measures import captioned
+from fishlab.mse.loop.noise import MAX_SD
+from fishlab.mse.performance.measures import captioned
 
 QUANTITIES = ("b_bmsy", "f_fmsy", "catch", "effort", "cpue")
 YEARS, REPLICATES = 15, 500

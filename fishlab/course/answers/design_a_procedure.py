@@ -5,7 +5,7 @@ from typing import Any
 
 from fishlab import mse
 from fishlab.course.answers import Answer, either
-from fishlab.mse.advising import Rule
+from fishlab.mse.loop.protocols import Rule
 
 STOCK = mse.BiomassModel(r=0.6, k=1000, biomass=400, catch=140, process_sd=0.4)
 RISK = mse.probability("b_bmsy", below=0.5)

@@ -12,8 +12,7 @@ from fishlab import mse, require
 from fishlab.assess.lbpa_model import PARAMETERS, PRIOR_SDS
 from fishlab.biology.curves import length_key
 from fishlab.language import input_error, tr
-from fishlab.mse.advising import Rule
-from fishlab.mse.loop import Estimator
+from fishlab.mse.loop.protocols import Estimator, Rule
 from fishlab.results import Result
 from fishlab.studies import SETUPS, setup_name
 from fishlab.studies.camaron import conditioning as facts

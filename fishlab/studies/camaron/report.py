@@ -6,9 +6,9 @@ import numpy as np
 
 from fishlab import mse
 from fishlab.biology.population import Population
-from fishlab.mse.age import AgeStock
-from fishlab.mse.information import Fishing
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.advice import Fishing
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.models.age import AgeStock
 from fishlab.numerics import Array
 
 

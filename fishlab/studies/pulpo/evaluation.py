@@ -9,7 +9,8 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.biology.production import depensation
 from fishlab.language import tr
-from fishlab.mse.errors import MAX_SD
+from fishlab.mse.loop.noise import MAX_SD
+from fishlab.mse.loop.protocols import Rule
 from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import SETUPS, setup_name
@@ -181,7 +182,7 @@ def evaluate(
     process, observation, implementation = errors.sds()
 
     models: Mapping[str, mse.BiomassModel]
-    steps: Mapping[str, mse.loop.Rule] = rules
+    steps: Mapping[str, Rule] = rules
     if setup == "report":
         models = printed = {om: report.operating_model(fishery, om, process) for om in resiliences}
         model = printed[resiliences[0]]

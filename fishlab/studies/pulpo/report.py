@@ -14,11 +14,13 @@ from typing import ClassVar
 import numpy as np
 
 from fishlab.assess.bsm.result import BSMFit
-from fishlab.mse.biomass import BiomassModel, BiomassStock
-from fishlab.mse.errors import Observation
-from fishlab.mse.information import Advice, Data, Record
-from fishlab.mse.noise import Noise
-from fishlab.mse.rules import ControlRule
+from fishlab.mse.loop.advice import Advice
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.observation import Observation
+from fishlab.mse.loop.records import Record
+from fishlab.mse.models.biomass import BiomassModel, BiomassStock
+from fishlab.mse.rules.status_based import ControlRule
 from fishlab.numerics import Array
 from fishlab.results import Z95
 from fishlab.studies.pulpo.ports import Fishery

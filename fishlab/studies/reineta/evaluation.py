@@ -10,8 +10,8 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
 from fishlab.language import tr
-from fishlab.mse.advising import Rule
-from fishlab.mse.running import Progress
+from fishlab.mse.loop.protocols import Estimator, Rule
+from fishlab.mse.loop.runner import Progress
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import Result
@@ -186,7 +186,7 @@ def evaluate(
         catches = [RECENT_CATCH * share for share in (0.5, 0.75, 1, 1.1, 1.3)]
     for catch in catches or ():
         options[f"{require.number('catches', catch, at_least=0):.0f} t"] = ConstantCatch(catch)
-    estimator: mse.loop.Estimator | None = None
+    estimator: Estimator | None = None
     if scenario == "E2":
         estimator, options[tr("15 to 25 thousand t")] = random_catch, RULES["A"]
     elif scenario != "E1" or rules:

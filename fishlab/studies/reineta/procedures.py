@@ -7,9 +7,10 @@ import numpy as np
 
 from fishlab import mse
 from fishlab.io.bundled import example
-from fishlab.mse.advising import Rule
-from fishlab.mse.information import Data, Estimate
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.advice import Estimate
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.protocols import Rule
 from fishlab.numerics import Array
 from fishlab.studies.reineta.stock import PAST_YEARS
 

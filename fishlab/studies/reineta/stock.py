@@ -9,9 +9,9 @@ from fishlab import mse, require
 from fishlab.biology import curves
 from fishlab.biology.population import Population, mean_survival, over_ages
 from fishlab.io.bundled import example
-from fishlab.mse.age import AgeStock
-from fishlab.mse.information import Record
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.records import Record
+from fishlab.mse.models.age import AgeStock
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 

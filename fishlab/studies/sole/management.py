@@ -8,7 +8,7 @@ import numpy as np
 
 from fishlab import mse
 from fishlab.language import tr
-from fishlab.mse.advising import Rule
+from fishlab.mse.loop.protocols import Rule
 from fishlab.studies.sole.stock import L50, L95, LINF, MK, Conditions, K
 
 LAST_YEAR, YEARS = 2025, 30

@@ -10,10 +10,11 @@ from fishlab import mse, require
 from fishlab.assess.lbi import REFERENCES
 from fishlab.assess.lbi_lights import LABELS
 from fishlab.language import tr
-from fishlab.mse.information import Record
-from fishlab.mse.noise import Noise
-from fishlab.mse.running import Progress
-from fishlab.mse.simulation import FAN, fan
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.protocols import Rule
+from fishlab.mse.loop.records import Record
+from fishlab.mse.loop.result import FAN, fan
+from fishlab.mse.loop.runner import Progress
 from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import setup_name
@@ -138,7 +139,7 @@ def run(
     def read_lengths(truth: Record, noise: Noise) -> Record:
         return conditions.assess(sampling(truth, noise)["lengths"])
 
-    def follow(schedule: Array) -> mse.loop.Rule:
+    def follow(schedule: Array) -> Rule:
         return lambda data: mse.Advice("f", schedule[int(data.year) - 1])
 
     simulation = mse.simulate(

@@ -1,4 +1,4 @@
-"""Estimators: from the observations to a status and a reference level of fishing."""
+"""Estimators that read the index, or the catches alone."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,8 +8,9 @@ import numpy as np
 from fishlab import require
 from fishlab.assess import ocom_kernels
 from fishlab.assess.ocom import PATHS, check_depletion
-from fishlab.mse.information import Data, Estimate
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.advice import Estimate
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.noise import Noise
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 

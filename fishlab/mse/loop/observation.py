@@ -1,4 +1,4 @@
-"""Observation and implementation error. Process error belongs to the operating model."""
+"""Observation error: what the monitoring makes of the truth."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,10 @@ import numpy as np
 
 from fishlab import require
 from fishlab.language import input_error
-from fishlab.mse.information import Fishing, Record
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.noise import MAX_SD, Noise
+from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
 
-MAX_SD = 3
 # A share, so a larger number must be a percentage.
 MOST_REPORTED = 2
 
@@ -64,7 +63,7 @@ class Observation:
             "index": truth["cpue"] * noise.lognormal("index", self.index_sd),
         }
         if self.hyperstability != 1:
-            relative = np.maximum(truth["cpue"] / truth["_cpue_msy"], 1e-30)
+            relative = np.maximum(truth["cpue"] / truth["reference_cpue"], 1e-30)
             seen["index"] = seen["index"] * relative ** (self.hyperstability - 1)
         if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
             raise input_error("Lengths can be sampled only from an age-structured model.")
@@ -87,46 +86,3 @@ class Observation:
         if self.sample_size is None:
             return lengths
         return noise.multinomial(source, int(self.sample_size), lengths)
-
-
-@dataclass(frozen=True)
-class Implementation:
-    """A fleet that realises the advice times e^η, with η ~ Normal(0, sd).
-
-    Parameters
-    ----------
-    sd : float
-    seasonal : sequence of float
-        Multiplies the advice in each step of the year.
-    overage : float
-        Multiplies it in all: 1.25 is a fleet that takes a quarter more than it should.
-    reported : float
-        A catch limit binds only this share of the catch; effort and F are not affected.
-
-    Examples
-    --------
-    >>> from fishlab import mse
-    >>> stock, rules = mse.BiomassModel(0.8, 100, 50), {"quota": lambda d: mse.Advice("catch", 10)}
-    >>> run = mse.simulate(stock, rules, implementation=Implementation(overage=1.25))
-    >>> run["catch"][0, 0, -1].round(6).item()
-    12.5
-    """
-
-    sd: float = 0.0
-    seasonal: tuple[float, ...] = (1.0,)
-    overage: float = 1.0
-    reported: float = 1.0
-
-    def __post_init__(self) -> None:
-        require.number("sd", self.sd, at_least=0, at_most=MAX_SD)
-        require.number("overage", self.overage, at_least=0)
-        require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
-        require.numbers("seasonal", self.seasonal, at_least=0)
-
-    def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
-        """``previous`` is what was realised in the step before."""
-        factor = self.overage * self.seasonal[season % len(self.seasonal)]
-        error = noise.lognormal("implementation", self.sd)
-        if self.reported != 1:
-            error = error / np.where(advice.is_catch(), self.reported, 1)
-        return Fishing(advice.value * factor * error, advice.kind)

@@ -11,11 +11,10 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import input_error, tr
-from fishlab.mse.advising import Rule
-from fishlab.mse.loop import OperatingModel
-from fishlab.mse.measures import Measure
-from fishlab.mse.running import CHUNK, check_model, simulate
-from fishlab.mse.simulation import Simulation
+from fishlab.mse.loop.protocols import OperatingModel, Rule, class_edges
+from fishlab.mse.loop.result import Simulation
+from fishlab.mse.loop.runner import CHUNK, check_model, simulate
+from fishlab.mse.performance.measures import Measure
 from fishlab.results import Result
 from fishlab.typechecks import typechecked
 
@@ -79,7 +78,7 @@ def sweep(
         raise input_error("The grid repeats a value.")
     seed, names = require.resolve_seed(seed), list(rules)
     blocks: list[Any] = []
-    width = model.steps_per_year * (10 if getattr(model, "edges", None) is not None else 1)
+    width = model.steps_per_year * (1 if class_edges(model) is None else 10)
     size = max(1, BLOCK // (min(replicates, CHUNK) * width))
     size = min(size, max(1, 5 * BLOCK // replicates))
 

@@ -10,10 +10,10 @@ from fishlab import require
 from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, f_over_fmsy, schaefer
 from fishlab.language import input_error
-from fishlab.mse.drift import check_drift, regime
-from fishlab.mse.errors import MAX_SD
-from fishlab.mse.information import Fishing, Record
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.advice import Fishing
+from fishlab.mse.loop.noise import MAX_SD, Noise
+from fishlab.mse.loop.records import Record
+from fishlab.mse.models.drift import check_drift, regime
 from fishlab.numerics import Array
 
 # What CMSY assumes, on the surplus.
@@ -189,6 +189,6 @@ class BiomassStock:
             "cpue": self.q * B,
             "b_bmsy": B / bmsy,
             "f_fmsy": self.fishing_pressure(B, F),
-            "_fmsy": np.asarray(fmsy),
-            "_cpue_msy": self.q * bmsy,
+            "reference_f": np.asarray(fmsy),
+            "reference_cpue": self.q * bmsy,
         }

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.mse.measures import Measure, jackknife_error
-from fishlab.mse.simulation import Simulation, Window
+from fishlab.mse.loop.result import Simulation, Window
+from fishlab.mse.performance.measures import Measure, jackknife_error
 from fishlab.results import Z95
 from fishlab.typechecks import typechecked
 

@@ -1,42 +1,27 @@
-"""The closed loop: operating model → observation → estimator → rule → implementation."""
+"""One turn after another: operating model → observation → estimator → rule → implementation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Protocol
 
 import numpy as np
 
-from fishlab.mse.advising import Panel, Rule, Schedule
-from fishlab.mse.information import Data, Estimate, Fishing, Log, Record
-from fishlab.mse.noise import Noise
-from fishlab.mse.simulation import Simulation
+from fishlab.mse.loop.advice import Fishing
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.decisions import Panel, Schedule
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.protocols import (
+    REFERENCE_POINTS,
+    Emulating,
+    Estimator,
+    Fleet,
+    Observer,
+    OperatingModel,
+    Rule,
+    class_edges,
+)
+from fishlab.mse.loop.records import Log, Record
+from fishlab.mse.loop.result import Simulation
 from fishlab.numerics import Array
-
-Estimator = Callable[[Data, Noise], Estimate]
-Fleet = Callable[[Fishing, Noise, int, Fishing], Fishing]
-
-
-class Stock(Protocol):
-    """A batch (rule, replicate) of simulated populations, part-way through a run."""
-
-    history: list[Record]
-    """The truth in each step before management starts; at least one."""
-
-    def advance(self, fishing: Fishing) -> Record:
-        """Live through one more step, and return its truth."""
-
-
-class OperatingModel(Protocol):
-    """A hypothesis about how the stock and the fishery work."""
-
-    @property
-    def last_year(self) -> int:
-        """The year in which the history ends."""
-
-    @property
-    def steps_per_year(self) -> int: ...
-
-    def start(self, noise: Noise) -> Stock: ...
 
 
 @dataclass(frozen=True)
@@ -46,7 +31,7 @@ class Loop:
     model: OperatingModel
     rules: dict[str, Rule]
     estimator: Estimator | None
-    observation: Callable[[Record, Noise], Record]
+    observation: Observer
     implementation: Fleet
     years: int
     keep_lengths: bool = False
@@ -60,15 +45,14 @@ class Loop:
         truth, observed, decided = (Log(noise.shape, steps) for _ in range(3))
 
         panel, schedule = Panel(self.rules), self.schedule
-        # An emulator distorts the truth itself, in place of fitting a model to data.
-        emulate: Callable[..., Record] = getattr(
-            self.estimator, "observe", lambda record, noise: {}
-        )
+        emulator = self.estimator if isinstance(self.estimator, Emulating) else None
 
         def witness(record: Record, decision: Record) -> None:
             # Entries with an axis of age or length are there to be observed, and too big to keep.
-            truth.append({n: v for n, v in record.items() if np.ndim(v) <= 2 and n[0] != "_"})
-            observed.append(self.observation(record, noise) | emulate(record, noise))
+            kept = (n for n in record if np.ndim(record[n]) <= 2 and n not in REFERENCE_POINTS)
+            truth.append({name: record[name] for name in kept})
+            seen = self.observation(record, noise)
+            observed.append(seen | emulator.observe(record, noise) if emulator else seen)
             decided.append({"advice": np.array(np.nan)} | decision)
 
         for record in stock.history:
@@ -82,21 +66,12 @@ class Loop:
             witness(stock.advance(realised), {})
         previous = np.full(noise.shape, np.nan)
         decision: Record = {}
-        edges = getattr(self.model, "edges", None)
         for managed in range(self.years):
             if managed % schedule.interval == 0:
                 seen = self._visible(observed.arrays()) | {"advice": decided.arrays()["advice"]}
                 year = self.model.last_year + 1 + managed
-                data = Data(
-                    seen,
-                    year,
-                    previous,
-                    None,
-                    managed,
-                    schedule.interval,
-                    per_year,
-                    None if edges is None else np.array(edges, dtype=float),
-                )
+                edges = class_edges(self.model)
+                data = Data(seen, year, previous, None, managed, schedule.interval, per_year, edges)
                 if self.estimator:
                     estimate = self.estimator(data, noise).transformed(
                         lambda v: np.broadcast_to(v, noise.shape)

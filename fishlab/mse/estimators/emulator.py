@@ -8,10 +8,11 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import input_error, tr
-from fishlab.mse.errors import MAX_SD
-from fishlab.mse.information import Data, Estimate, Record
-from fishlab.mse.noise import Noise
-from fishlab.mse.simulation import Simulation
+from fishlab.mse.loop.advice import Estimate
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.noise import MAX_SD, Noise
+from fishlab.mse.loop.records import Record
+from fishlab.mse.loop.result import Simulation
 from fishlab.results import Z95, Fit, estimates_table
 
 
@@ -30,7 +31,7 @@ class PerfectKnowledge:
     """
 
     def observe(self, truth: Record, noise: Noise) -> Record:
-        return {"assessed": truth["b_bmsy"], "assessed_fmsy": truth["_fmsy"]}
+        return {"assessed": truth["b_bmsy"], "assessed_fmsy": truth["reference_f"]}
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         return Estimate(data.assessed[..., -1], data.assessed_fmsy[..., -1], "f")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import input_error, tr
-from fishlab.mse.information import Record
+from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import Result

@@ -8,8 +8,9 @@ import numpy as np
 from fishlab import require
 from fishlab.assess.lbi import first_capture, length_at_f_equal_m
 from fishlab.language import input_error
-from fishlab.mse.information import Advice, Data
-from fishlab.mse.simulation import average
+from fishlab.mse.loop.advice import Advice
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.result import average
 from fishlab.numerics import Array
 
 POOLED_YEARS = 5

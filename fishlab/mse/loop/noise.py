@@ -6,6 +6,8 @@ import numpy as np
 
 from fishlab.numerics import Array
 
+MAX_SD = 3
+
 
 class Noise:
     """Random numbers for a chunk of replicates, with one stream for each named source.

@@ -1,7 +1,7 @@
 """Asking the rules for advice, checking what they return, and limiting how it changes."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, get_args
 
@@ -10,10 +10,10 @@ import numpy as np
 from fishlab import require
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
-from fishlab.mse.information import Advice, Data, Fishing, Kind
+from fishlab.mse.loop.advice import Advice, Fishing, Kind
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.protocols import Rule
 from fishlab.numerics import Array
-
-Rule = Callable[[Data], Advice]
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,21 @@ from typing import Any
 
 from fishlab import require
 from fishlab.language import input_error
-from fishlab.mse.advising import Rule, Schedule
-from fishlab.mse.drift import MAX_YEARS
-from fishlab.mse.errors import Implementation, Observation
-from fishlab.mse.information import Record
-from fishlab.mse.loop import Estimator, Fleet, Loop, OperatingModel
-from fishlab.mse.noise import Noise
-from fishlab.mse.simulation import Simulation
+from fishlab.mse.loop.cycle import Loop
+from fishlab.mse.loop.decisions import Schedule
+from fishlab.mse.loop.implementation import Implementation
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.observation import Observation
+from fishlab.mse.loop.protocols import (
+    Estimator,
+    Fleet,
+    Observer,
+    OperatingModel,
+    Rule,
+    WithLengthKey,
+)
+from fishlab.mse.loop.result import Simulation
+from fishlab.mse.models.drift import MAX_YEARS
 
 CHUNK = 1000
 MAX_REPLICATES = 100_000
@@ -28,7 +36,7 @@ def simulate(
     rules: Mapping[str, Rule],
     *,
     estimator: Estimator | Mapping[str, Estimator] | None = None,
-    observation: Callable[[Record, Noise], Record] | None = None,
+    observation: Observer | None = None,
     implementation: Fleet | None = None,
     years: int = 10,
     replicates: int = 500,
@@ -116,8 +124,9 @@ def simulate(
     _check_size(len(rules) * replicates * years * model.steps_per_year)
     seed = require.resolve_seed(seed)
     observation = observation or Observation()
-    if isinstance(observation, Observation) and observation.length_key is None:
-        observation = replace(observation, length_key=getattr(model, "length_key", None))
+    if isinstance(observation, Observation) and isinstance(model, WithLengthKey):
+        own = observation.length_key
+        observation = replace(observation, length_key=model.length_key if own is None else own)
     fleet, schedule = implementation or Implementation(), Schedule(lag, interval, max_change)
     loops = [
         Loop(model, group, assess, observation, fleet, years, keep_lengths, schedule)
@@ -161,7 +170,7 @@ def simulate(
 
 
 def check_model(model: Any) -> None:
-    if isinstance(model, type) or not hasattr(model, "start"):
+    if isinstance(model, type) or not isinstance(model, OperatingModel):
         raise input_error(
             "model must be an operating model, not {kind}. Make one with "
             "BiomassModel.from_fit or life_history_model.",

@@ -15,8 +15,10 @@ from fishlab.assess.lbspr_model import Biology
 from fishlab.assess.lengths import padded
 from fishlab.biology.population import Population
 from fishlab.language import input_error
-from fishlab.mse.information import Data, Estimate, Record
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.advice import Estimate
+from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.noise import Noise
+from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
 
 

@@ -1,4 +1,4 @@
-"""Harvest control rules (reglas de control de captura, RCC)."""
+"""Rules that fish at a multiple of a reference level, according to the estimated status."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ import numpy as np
 
 from fishlab import require
 from fishlab.language import input_error
-from fishlab.mse.information import Advice, Data
+from fishlab.mse.loop.advice import Advice
+from fishlab.mse.loop.data import Data
 from fishlab.numerics import Array
 
 

@@ -9,7 +9,7 @@ from fishlab.assess.lengths import check_maturity
 from fishlab.biology import curves
 from fishlab.biology.population import Population
 from fishlab.language import input_error
-from fishlab.mse.age import AgeModel, Recruitment
+from fishlab.mse.models.age import AgeModel, Recruitment
 
 # Beyond this much natural mortality in a step, a cohort would pass through too few ages.
 MOST_M_PER_STEP = 0.8

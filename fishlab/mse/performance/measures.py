@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import again, input_error, tr
-from fishlab.mse.simulation import Simulation, Window
+from fishlab.mse.loop.result import Simulation, Window
 from fishlab.numerics import Array
 from fishlab.typechecks import typechecked
 

@@ -9,10 +9,10 @@ import numpy as np
 from fishlab import require
 from fishlab.biology.population import Population, mean_survival, over_ages
 from fishlab.language import input_error
-from fishlab.mse.drift import check_drift, regime
-from fishlab.mse.errors import MAX_SD
-from fishlab.mse.information import Fishing, Record
-from fishlab.mse.noise import Noise
+from fishlab.mse.loop.advice import Fishing
+from fishlab.mse.loop.noise import MAX_SD, Noise
+from fishlab.mse.loop.records import Record
+from fishlab.mse.models.drift import check_drift, regime
 from fishlab.numerics import Array
 
 
@@ -291,6 +291,6 @@ class AgeStock:
             "b_bmsy": self.spawners / self.bmsy,
             "f_fmsy": total / self.fmsy,
             "catch_at_age": caught,
-            "_fmsy": self.fmsy,
-            "_cpue_msy": q * self.vulnerable_at_msy,
+            "reference_f": self.fmsy,
+            "reference_cpue": q * self.vulnerable_at_msy,
         }

@@ -1,0 +1,1 @@
+"""Estimators: from the observations to a status and a reference level of fishing."""

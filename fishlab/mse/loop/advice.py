@@ -1,0 +1,86 @@
+"""What managers conclude and decide: an estimate, a rule's advice, and the fishing that follows."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishlab.numerics import Array
+
+Kind = Literal["effort", "f", "catch"]
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A rule's decision: an effort, a fishing mortality or a catch, for each replicate.
+
+    Parameters
+    ----------
+    kind : {"effort", "f", "catch"}
+    value : float or array (replicate,)
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> rules = {"effort": lambda data: Advice("effort", 20)}
+    >>> mse.simulate(mse.BiomassModel(0.8, 100, 50, q=0.01), rules)["f"][0, 0, -1].item()
+    0.2
+    """
+
+    kind: Kind
+    value: ArrayLike
+    lowest: ClassVar[float] = 0.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What an estimator concludes, for each replicate.
+
+    Attributes
+    ----------
+    status : array
+        The stock relative to its target, such as B/Bmsy or CPUE/CPUE_MSY.
+    reference : array
+        The effort, F or catch that the manager believes corresponds to the target F.
+    kind : {"effort", "f", "catch"}
+        Which of those ``reference`` is.
+    details : dict
+        Anything else that the simulation should record.
+
+    A NaN status marks a failed assessment; that replicate's last advice then stands.
+
+    Examples
+    --------
+    >>> Estimate(np.array(0.5), np.array(0.4), "f").advice(lambda status: status).value.item()
+    0.2
+    """
+
+    status: Array
+    reference: Array
+    kind: Kind
+    details: Mapping[str, Array] = field(default_factory=dict)
+
+    def advice(self, multiplier: Callable[[Array], Array]) -> Advice:
+        """The reference times a function of status."""
+        return Advice(self.kind, self.reference * multiplier(self.status))
+
+    def transformed(self, change: Callable[[Array], Array]) -> "Estimate":
+        details = {name: change(values) for name, values in self.details.items()}
+        return Estimate(change(self.status), change(self.reference), self.kind, details)
+
+
+@dataclass(frozen=True)
+class Fishing:
+    """Every rule's advice in one batch: ``value`` (rule, replicate) and ``kind`` (rule, 1)."""
+
+    value: Array
+    kind: Array
+
+    def is_catch(self) -> Array:
+        return self.kind == "catch"
+
+    def mortality(self, q: Array | float) -> Array:
+        """F for the rules that set effort or F; the rows of catch rules are meaningless."""
+        return self.value * np.where(self.kind == "effort", q, 1.0)

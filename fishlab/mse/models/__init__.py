@@ -1,0 +1,1 @@
+"""Operating models: hypotheses about how the stock and the fishery work."""

@@ -1,0 +1,1 @@
+"""How well each rule did, and the search for its best settings."""

@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
-from fishlab.assess import lbpa_model
 from fishlab.assess.bsm.priors import Priors
+from fishlab.assess.lbpa.model import LifeHistory
+from fishlab.assess.lbpa.model import depletion as lbpa_depletion
+from fishlab.assess.lbpa.priors import prior_arrays
+from fishlab.assess.lbpa.search import Model
 from fishlab.assess.ranges import Ranges, smoothed_catch
 from fishlab.biology.production import schaefer
 
@@ -57,7 +60,7 @@ def lbspr(rng: Rng) -> Stock:
 
 def lbpa(rng: Rng) -> Stock:
     """Four samples of 500 shrimp, with parameters from the priors."""
-    life = lbpa_model.LifeHistory(10.3, 0.38, 0.64, 6.6, 8.95, (0.0133, 2.92), 0.25)
+    life = LifeHistory(10.3, 0.38, 0.64, 6.6, 8.95, (0.0133, 2.92), 0.25)
     priors = {
         "l50": (7, 0.08),
         "slope": (1, 0.3),
@@ -65,12 +68,12 @@ def lbpa(rng: Rng) -> Stock:
         "lr": (5.5, 0.08),
         "cv": (0.08, 0.2),
     }
-    centre, sd = lbpa_model.prior_arrays(priors, life, 7)
+    centre, sd = prior_arrays(priors, life, 7)
     theta, edges = rng.normal(centre, sd)[None], np.arange(2, 14.1, 0.25)
-    model = lbpa_model.Model(life, edges, life.ages(5.5))
+    model = Model(life, edges, life.ages(5.5))
     lengths = pd.DataFrame(rng.multinomial(500, model.predict(theta)[0][0], 4).T, edges[1:] - 0.125)
     F = np.exp(theta[:, 2])
-    truth = {"f": F.item(), "spr": lbpa_model.depletion(model.population(theta), F).item()}
+    truth = {"f": F.item(), "spr": lbpa_depletion(model.population(theta), F).item()}
     return lengths, vars(life) | {"priors": priors}, truth
 
 

@@ -3,9 +3,9 @@
 from importlib import import_module
 from types import ModuleType
 
-from fishlab import mse
+from fishlab import compatibility, mse
 from fishlab.assess.bsm.fit import bsm
-from fishlab.assess.cmsy import cmsy
+from fishlab.assess.cmsy.fit import cmsy
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.depletion.season import hoenig
@@ -15,16 +15,16 @@ from fishlab.assess.diagnostics.projection import project
 from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.sensitivity import sensitivity
-from fishlab.assess.lbi import lbi
-from fishlab.assess.lbpa import lbpa
-from fishlab.assess.lbspr import lbspr
-from fishlab.assess.lbspr_simulation import lbspr_simulation
+from fishlab.assess.lbi.fit import lbi
+from fishlab.assess.lbpa.fit import lbpa
+from fishlab.assess.lbspr.fit import lbspr
+from fishlab.assess.lbspr.simulation import lbspr_simulation
 from fishlab.assess.length_cohort import length_cohort
 from fishlab.assess.length_raising import raise_lengths
 from fishlab.assess.lengths import rebin
-from fishlab.assess.ocom import ocom
-from fishlab.assess.pella_tomlinson import pella_tomlinson
-from fishlab.assess.pella_tomlinson_variants import pella_tomlinson_variants
+from fishlab.assess.ocom.fit import ocom
+from fishlab.assess.pella_tomlinson.fit import pella_tomlinson
+from fishlab.assess.pella_tomlinson.variants import pella_tomlinson_variants
 from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
 from fishlab.io.bundled import example
@@ -75,9 +75,11 @@ __all__ = [
     "steepness",
 ]
 
+compatibility.install()
+
 
 def __getattr__(name: str) -> ModuleType:
     # Charts bring in Altair, which would double the time to import fishlab.
-    if name in ("charts", "studies"):
+    if name in ("charts", "studies", "checks"):
         return import_module(f"fishlab.{name}")
     raise AttributeError(f"module 'fishlab' has no attribute {name!r}")

@@ -90,6 +90,17 @@ class Fit(Result):
         )
 
 
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Comparison(Result):
+    """Several ``fits``, keyed like the rows of the ``table`` that sets them side by side."""
+
+    fits: dict[Any, Any]
+    table: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        return self.table.copy()
+
+
 def lognormal_rows(names: Iterable[str], values: ArrayLike, errors: ArrayLike) -> dict[str, Any]:
     """95% intervals that are symmetric on the log scale, from standard errors."""
     centre, se = (np.asarray(column)[:, None] for column in (values, errors))

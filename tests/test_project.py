@@ -1,3 +1,4 @@
+import ast
 import importlib.util
 import json
 import re
@@ -161,3 +162,14 @@ class TestStart:
         start.pip_status = 0
         start.main([])
         assert start.commands.count(["pip"]) == 2
+
+
+def test_lessons_and_exercises_import_only_listed_names():
+    listed = {f"{m.__name__}:{name}" for m in interface.listed() for name in m.__all__}
+    for path in [*(ROOT / "notebooks").glob("*.ipynb"), *(ROOT / "exercises").rglob("0*.ipynb")]:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        code = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("fishlab."):
+                names = {f"{node.module}:{name.name}" for name in node.names}
+                assert node.module == "fishlab.studies" or names <= listed, path.name

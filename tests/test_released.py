@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 
 import nbformat
 import pandas as pd
@@ -141,3 +143,21 @@ def test_a_released_site_is_rebuilt_under_the_same_addresses(folder, tmp_path, m
     assert (now["format"], now.keys()) == (1, then.keys())
     assert "earlier" not in {(tmp_path / name).read_text("utf-8") for name in then["files"]}
     assert (tmp_path / "mine.csv").read_text() == "earlier"
+
+
+def test_old_module_paths_still_give_the_public_names():
+    code = """
+import importlib, fishlab
+from fishlab.compatibility import MOVED
+from fishlab import checks
+from fishlab.assess.bsm import BSMFit, bsm
+from fishlab.assess.checking.refits import retrospective
+from fishlab.mse.information import Advice, Data
+from fishlab.mse.loop import Estimator, Rule
+assert (bsm, retrospective, Advice) == (fishlab.bsm, fishlab.retrospective, fishlab.mse.Advice)
+assert checks.whole("n", 2.0) == 2
+for old, homes in MOVED.items():
+    assert not hasattr(importlib.import_module("fishlab." + old), "absent")
+    [importlib.import_module("fishlab." + home) for home in homes.split()]
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -14,6 +14,11 @@ def modules() -> list[ModuleType]:
     return [import_module(f"fishlab{name}") for name in names]
 
 
+def listed() -> list[ModuleType]:
+    """With the lessons' own helpers, whose examples are the lessons."""
+    return [*modules(), import_module("fishlab.notebook")]
+
+
 def public(module: ModuleType) -> dict[str, Any]:
     """Its functions and classes."""
     return {name: value for name in module.__all__ if callable(value := getattr(module, name))}
@@ -21,7 +26,7 @@ def public(module: ModuleType) -> dict[str, Any]:
 
 def tables() -> str:
     lines = []
-    for module in modules():
+    for module in listed():
         lines += [f"## `{module.__name__}`", "", "| Name | What it is |", "|---|---|"]
         for name, value in public(module).items():
             summary = value.__doc__.splitlines()[0].replace("``", "`").replace("|", "\\|")

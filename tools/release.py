@@ -26,7 +26,7 @@ from fishlab.course import parameters
 from fishlab.course.run import lessons, run_lesson
 from fishlab.course.site import build_site
 from fishlab.io.bundled import bundled
-from tools.interface import modules
+from tools.interface import listed
 
 SOLE = {"linf": 48.9, "mk": 1.41, "l50": 26, "l95": 27.5}
 # The downloads to keep: each method, with its example and settings.
@@ -135,7 +135,7 @@ def record(folder: Path) -> None:
         for name in ("run.json", "site.json"):
             (folder / name).write_bytes(Path(scratch, name).read_bytes())
 
-    paths = {f"{module.__name__}:{name}" for module in modules() for name in module.__all__}
+    paths = {f"{module.__name__}:{name}" for module in listed() for name in module.__all__}
     for place in (bundled("notebooks"), bundled("exercises"), folder):
         paths.update(path for notebook in place.rglob("*.ipynb") for path in _used_by(notebook))
     offered = {

@@ -6,7 +6,8 @@ from typing import Any
 import nbformat
 import pandas as pd
 
-from fishlab.analysis.methods import Analysis, comparison, method_name
+import fishlab as fl
+from fishlab.analysis.methods import Analysis, comparison
 from fishlab.io.any_table import kind_of
 from fishlab.io.writing import workbook_bytes
 from fishlab.language import again, get_language, tr
@@ -18,10 +19,7 @@ FORMAT = 1
 def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """Every table of an analysis, by a name that does not change with the language."""
     found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
-    if hasattr(analysis.fit, "trajectory"):
-        found["trajectory"] = analysis.fit.trajectory
-    if hasattr(analysis.fit, "prior_table"):
-        found["priors"] = analysis.fit.prior_table()
+    found |= analysis.fit.tables()
     if analysis.projection:
         found["projection"] = analysis.projection.outcomes
     for name, detail in analysis.checklist.details.items():
@@ -30,6 +28,7 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 
 def workbook(analyses: Sequence[Analysis]) -> bytes:
+    """Every table of these analyses, and their data, as an Excel file."""
     about = pd.DataFrame({"item": ["format", "fishlab"], "value": [FORMAT, __version__]})
     sheets = {"summary": comparison(analyses)}
     for analysis in analyses:
@@ -39,7 +38,7 @@ def workbook(analyses: Sequence[Analysis]) -> bytes:
 
 
 def notebook(analyses: Sequence[Analysis]) -> bytes:
-    """The data travel inside it. Users' text appears only as Python string literals."""
+    """A notebook that repeats these analyses. Users' text appears only as string literals."""
     text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
     opening = f"# {tr('Stock assessment')}\n\n" + tr(
         "Made with fishlab {version}. Run every cell to get the same numbers; then change a "
@@ -55,8 +54,8 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
         name, data = f"{analysis.method}_fit", kind_of(analysis.data)
         settings = "".join(f", {key}={value!r}" for key, value in analysis.settings.items())
         cells += [
-            text(f"## {method_name(analysis.method)}"),
-            code(f"{name} = fl.{analysis.method}({data}{settings})\n{name}"),
+            text(f"## {again(analysis.card.name)}"),
+            code(f"{_call(analysis, name)}({data}{settings})\n{name}"),
             code(f"fl.checklist({name})"),
         ]
         if analysis.projection:
@@ -67,6 +66,14 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     metadata = {"kernelspec": kernel, "fishlab": {"format": FORMAT, "version": __version__}}
     return str(nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata))).encode()
+
+
+def _call(analysis: Analysis, name: str) -> str:
+    """A method from outside fishlab is imported first."""
+    method, function = analysis.method, analysis.card.function
+    if vars(fl).get(method) is function:
+        return f"{name} = fl.{method}"
+    return f"from {function.__module__} import {method}\n\n{name} = {method}"
 
 
 def _literal(table: pd.DataFrame) -> str:

@@ -44,29 +44,18 @@ def data_chart(data: pd.DataFrame) -> Chart:
 
 
 def result_charts(analysis: Analysis) -> list[Chart]:
-    drawers: dict[str, list[Any]] = {
-        "bsm": [charts.trajectory, charts.kobe, charts.catch_and_msy],
-        "cmsy": [charts.trajectory, charts.kobe, charts.catch_and_msy],
-        "ocom": [charts.trajectory, charts.phase_diagram, charts.catch_and_msy],
-        "pella_tomlinson": [charts.production_fit],
-        "lbi": [],
-        "lbspr": [charts.lbspr_estimates, charts.length_compositions],
-        "lbpa": [charts.length_compositions],
-        "depletion": [charts.depletion_fit, charts.abundance_profile],
-    }
-    drawn = [_draw(chart, analysis.fit, analysis.data) for chart in drawers[analysis.method]]
-    return (
-        [*drawn, _draw(charts.kobe_matrix, analysis.projection, analysis.data)]
-        if analysis.projection
-        else drawn
-    )
+    """The charts of the fit, and of its projection if it has one."""
+    drawn = [_draw(chart, analysis.fit, analysis.data) for chart in analysis.card.charts]
+    if analysis.projection:
+        drawn.append(_draw(charts.kobe_matrix, analysis.projection, analysis.data))
+    return drawn
 
 
 def check_charts(analysis: Analysis) -> list[Chart]:
-    details = analysis.checklist.details
-    own: list[Any] = [charts.index_fit, charts.prior_posterior] if analysis.method == "bsm" else []
-    names = [name for name in ("retrospective", "hindcast", "sensitivity") if name in details]
+    """The charts behind the checklist."""
+    details, data = analysis.checklist.details, analysis.data
+    tests = (charts.retrospective, charts.hindcast, charts.sensitivity)
     return [
-        *(_draw(chart, analysis.fit, analysis.data) for chart in own),
-        *(_draw(getattr(charts, name), details[name], analysis.data) for name in names),
+        *(_draw(chart, analysis.fit, data) for chart in analysis.card.check_charts),
+        *(_draw(c, details[c.__name__], data) for c in tests if c.__name__ in details),
     ]

@@ -1,7 +1,7 @@
 """Which method suits which data, and one run of it with its checks."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,43 +10,18 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import require
-from fishlab.assess.bsm.abundance import MIN_OBSERVATIONS
-from fishlab.assess.depletion.result import EXPLOITATION_LIMIT
+from fishlab.analysis.card import Card
+from fishlab.analysis.cards import CARDS
+from fishlab.assess.assessment import Assessment
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.diagnostics.verdicts import Checklist
-from fishlab.assess.series import index_columns
 from fishlab.io.any_table import kind_of
 from fishlab.language import again, input_error, tr
-
-METHODS = {
-    "series": ("bsm", "cmsy", "ocom", "pella_tomlinson"),
-    "lengths": ("lbspr", "lbi", "lbpa"),
-    "season": ("depletion",),
-}
-
-
-def method_name(method: str) -> str:
-    names = {"pella_tomlinson": "Pella–Tomlinson", "depletion": tr("Depletion model")}
-    return names.get(method, method.upper())
 
 
 def allowed_methods(data: pd.DataFrame) -> list[str]:
     """The methods that a table can feed, the one to try first at the front."""
-    methods = list(METHODS[kind_of(data)])
-    if kind_of(data) != "series":
-        return methods
-    abundance = data.filter([*index_columns(data), "biomass"]).notna().any(axis=1)
-    if abundance.sum() < MIN_OBSERVATIONS:
-        methods.remove("bsm")
-    if "biomass_se" not in data:
-        methods.remove("pella_tomlinson")
-    return methods
-
-
-def arguments(method: str) -> dict[str, bool]:
-    """The settings that a method takes, and whether each is required."""
-    parameters = list(inspect.signature(getattr(fl, method)).parameters.values())[1:]
-    return {p.name: p.default is p.empty for p in parameters}
+    return [name for name, card in CARDS.items() if card.kind == kind_of(data) and card.suits(data)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +31,12 @@ class Analysis:
     data: pd.DataFrame
     method: str
     settings: dict[str, Any]
-    fit: Any
+    fit: Assessment
     checklist: Checklist
+
+    @property
+    def card(self) -> Card:
+        return CARDS[self.method]
 
     @property
     def source(self) -> str:
@@ -65,7 +44,7 @@ class Analysis:
 
     @cached_property
     def projection(self) -> Projection | None:
-        return fl.project(self.fit) if self.method == "bsm" else None
+        return self.fit.project()
 
     def record(self) -> pd.DataFrame:
         """What was run, as ``item`` and ``value``."""
@@ -74,43 +53,18 @@ class Analysis:
         given = {name: repr(value) for name, value in self.settings.items()}
         defaults = {name: repr(v) for name, v in self.fit.settings.items()}
         defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
-        priors = getattr(self.fit, "ranges", None)
-        used = {f"prior {name}": str(v) for name, v in (vars(priors) if priors else {}).items()}
+        used = {name: str(value) for name, value in self.fit.assumptions().items()}
         rows = entries | defaults | given | used
         return pd.Series(rows, name="value").rename_axis("item").to_frame()
 
     def status(self) -> tuple[str, list[float], float]:
         """The headline quantity, its estimate and interval, and its reference level."""
-        table, nothing = self.fit.summary(), float("nan")
-        if "b_bmsy" in table.index:
-            return tr("B/Bmsy"), table.loc["b_bmsy"].tolist(), 1
-        if self.method == "lbpa":
-            return "SPR", table.loc["spr"].tolist(), self.fit.settings["target"]
-        if self.method == "pella_tomlinson":
-            bmsy = table["estimate"].filter(regex="^bmsy").iloc[-1]
-            return tr("B/Bmsy"), [self.fit.trajectory["b"].iloc[-1] / bmsy, nothing, nothing], 1
-        if self.method == "depletion":
-            state = self.fit.status
-            rate = nothing if state is None else state["exploitation"]
-            return tr("Exploitation rate"), [rate, nothing, nothing], EXPLOITATION_LIMIT
-        last = table[table["n"] > 0].iloc[-1]
-        if self.method == "lbspr":
-            return "SPR", last.reindex(["spr", "spr_lower", "spr_upper"]).tolist(), 0.4
-        return (
-            "Lmean/L(F=M)",
-            [last["lmean_lfem"], nothing, nothing],
-            self.fit.references["lmean_lfem"],
-        )
+        found = self.fit.stock_status()
+        return found.name, [float(value) for value in found[-3:]], found.reference
 
     def period(self) -> str:
         """What the status refers to."""
-        if self.method == "depletion":
-            return tr("whole season")
-        if kind_of(self.data) == "series":
-            return str(self.fit.trajectory.index[-1])
-        samples = self.fit.lengths.columns[self.fit.lengths.any()]
-        pooled = self.method == "lbpa" and len(samples) > 1
-        return f"{samples[0]}–{samples[-1]}" if pooled else str(samples[-1])
+        return self.fit.stock_status().period
 
     def headline(self) -> str:
         """The status in a sentence."""
@@ -132,8 +86,8 @@ class Analysis:
                 lower=lower,
                 upper=upper,
             )
-        if "f_fmsy" in self.fit.summary().index:
-            sentence += " " + tr("F is {ratio:.2f} times Fmsy.", ratio=self.fit["f_fmsy"])
+        if (ratio := self.fit.outcome().get("f_fmsy")) is not None:
+            sentence += " " + tr("F is {ratio:.2f} times Fmsy.", ratio=ratio)
         return sentence
 
 
@@ -141,26 +95,23 @@ def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings:
     """Fit a method and check it. Settings that are None keep their defaults."""
     allowed = allowed_methods(data)
     method = require.choice("method", allowed[0] if method == "auto" else method, allowed)
-    known = arguments(method)
+    card = CARDS[method]
+    parameters = list(inspect.signature(card.function).parameters.values())[1:]
+    known = {p.name: p.default is p.empty for p in parameters}
     settings = {name: value for name, value in settings.items() if value is not None}
     if strangers := [name for name in settings if name not in known]:
         raise input_error(
-            "{method} does not use: {names}.",
-            method=method_name(method),
-            names=", ".join(strangers),
+            "{method} does not use: {names}.", method=card.name, names=", ".join(strangers)
         )
     if lacking := [name for name, required in known.items() if required and name not in settings]:
         raise input_error(
-            "{method} also needs: {names}.",
-            method=method_name(method),
-            names=", ".join(lacking),
+            "{method} also needs: {names}.", method=card.name, names=", ".join(lacking)
         )
     if "step" in known and "step" in data.attrs:
         settings.setdefault("step", data.attrs["step"])
     if "seed" in known:
         settings["seed"] = require.resolve_seed(seed)
-    estimator: Callable[..., Any] = getattr(fl, method)
-    fit = estimator(data, **settings)
+    fit = card.function(data, **settings)
     return Analysis(data, method, settings, fit, fl.checklist(fit))
 
 
@@ -170,7 +121,7 @@ def comparison(analyses: Iterable[Analysis]) -> pd.DataFrame:
     for analysis in analyses:
         name, (value, lower, upper), reference = analysis.status()
         estimates = analysis.fit.summary().get("estimate", pd.Series(dtype=float))
-        rows[method_name(analysis.method)] = {
+        rows[again(analysis.card.name)] = {
             tr("Data"): again(analysis.source),
             tr("Period"): analysis.period(),
             tr("Status"): name,

@@ -1,5 +1,6 @@
 """An analysis as HTML: the parts that the app shows, and the report that joins them."""
 
+import re
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any, TypeVar
@@ -7,8 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fishlab.analysis import figures
-from fishlab.analysis.labels import labelled
-from fishlab.analysis.methods import Analysis, comparison, method_name
+from fishlab.analysis.methods import Analysis, comparison
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
 from fishlab.io.any_table import kind_of
@@ -18,6 +18,7 @@ from fishlab.language import again, get_language, tr
 from fishlab.results import readable, warnings_html
 
 MOST_ROWS = 300
+ENDS = {"lower": "2.5%", "upper": "97.5%"}
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
 T = TypeVar("T")
@@ -42,6 +43,26 @@ def _table(table: pd.DataFrame) -> str:
         float_format=readable, na_rep="–", border=0, max_rows=MOST_ROWS
     )
     return f'<div class="output">{html}</div>'
+
+
+def labelled(analysis: Analysis) -> pd.DataFrame:
+    """A method's estimates under names and units that need no manual."""
+    table = analysis.fit.shown()
+    names = {"estimate": tr("Estimate")} | analysis.card.labels(figures.units(analysis.data))
+
+    def label(code: str) -> str:
+        if code in names:
+            return names[code]
+        stem, _, end = code.rpartition("_")
+        if end in ENDS:
+            return f"{label(stem)} {ENDS[end]}" if stem else ENDS[end]
+        numbered = re.fullmatch(r"(\D+)(\d+)", code)
+        return (
+            f"{names[numbered[1]]} [{numbered[2]}]" if numbered and numbered[1] in names else code
+        )
+
+    table = table.rename(columns=label)
+    return table.rename(index=label) if table.index.name == "quantity" else table
 
 
 def data_html(data: pd.DataFrame) -> str:
@@ -77,15 +98,11 @@ def data_html(data: pd.DataFrame) -> str:
 
 def fit_html(analysis: Analysis) -> tuple[str, str]:
     """The result, and the checks."""
-    fit, own = analysis.fit, figures.result_charts(analysis)
+    fit, card, own = analysis.fit, analysis.card, figures.result_charts(analysis)
     pictures = _pictures([*own, *figures.check_charts(analysis)])
-    numbers = (
-        fit.traffic_lights()._repr_html_()
-        if analysis.method == "lbi"
-        else _table(labelled(analysis))
-    )
+    numbers = card.numbers(fit) if card.numbers else _table(labelled(analysis))
     result = (
-        f"<p><b>{method_name(analysis.method)}: {escape(analysis.headline())}</b> "
+        f"<p><b>{again(card.name)}: {escape(analysis.headline())}</b> "
         f"{tr('Checklist')}: {analysis.checklist.title()}.</p>"
         + warnings_html(fit.warnings)
         + "".join(pictures[: len(own)])
@@ -128,14 +145,14 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
 
 
 def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) -> str:
-    """One self-contained page."""
+    """These analyses as one self-contained page."""
     title, drawings = tr("Stock assessment"), drawings or Drawings()
     sections = [(tr("Summary"), comparison_html(analyses))] if len(analyses) > 1 else []
     for analysis in analyses:
         result, checks = drawings.fit(analysis)
         record = analysis.record().rename_axis(None).to_html(border=0, header=False)
         body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
-        sections.append((method_name(analysis.method), body))
+        sections.append((again(analysis.card.name), body))
     tables = {id(analysis.data): analysis.data for analysis in analyses}
     sections += [(tr("Data"), drawings.data(table)) for table in tables.values()]
     body = "".join(f"<h2>{heading}</h2>{html}" for heading, html in sections)

@@ -20,6 +20,8 @@ WEIGHTS = ("conservation", "yield", "steadiness", "catch_rate")
 
 
 class MeetingApp(Dashboard):
+    """Weigh the objectives of the shrimp fishery, and see which rule comes first."""
+
     def __init__(self, seed: int = 1) -> None:
         super().__init__()
         self.seed, add = seed, self.controls
@@ -125,7 +127,7 @@ class MeetingApp(Dashboard):
 
 
 class DaysApp(Dashboard):
-    """Starts from the report's worked example."""
+    """Next year's fishing days, starting from the report's worked example."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -60,6 +60,8 @@ def _outcome(procedure: Procedure, scenario: sole.Scenario, seed: int) -> tuple[
 
 
 class DesignApp(Dashboard):
+    """Build management procedures for sole, and compare them under each scenario."""
+
     def __init__(self, seed: int = 1) -> None:
         super().__init__()
         self.title, self.seed = tr("Design a management procedure"), seed

@@ -17,7 +17,7 @@ PANEL = {"width": 420, "height": 280}
 
 
 class GameApp(Dashboard):
-    """The truth stays in the kernel until the last year is played."""
+    """Set each year's catch on a hidden stock. The truth stays in the kernel until the end."""
 
     def __init__(self, seed: int = 1) -> None:
         super().__init__()

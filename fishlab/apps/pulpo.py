@@ -16,7 +16,7 @@ MOST_REPLICATES = 2000
 
 
 class PulpoApp(Dashboard):
-    """Without a fishery, the visitor chooses the port."""
+    """Design an effort rule for octopus. Without a fishery, the visitor chooses the port."""
 
     def __init__(
         self,

@@ -16,6 +16,8 @@ STOCKS = 100
 
 
 class ReinetaApp(Dashboard):
+    """Set quotas for reineta with OCOM, with and without feedback."""
+
     def __init__(self, seed: int = 1) -> None:
         super().__init__()
         self.title, self.seed = tr("Reineta: managing from catches alone"), seed

@@ -17,6 +17,8 @@ TOP_FM = 6
 
 
 class SoleApp(Dashboard):
+    """Fish a sole stock, measure a sample, and compare LBI and LBSPR with the truth."""
+
     def __init__(
         self, conditions: sole.Conditions | None = None, *, f: float = 0.3, seed: int = 1
     ) -> None:

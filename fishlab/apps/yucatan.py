@@ -131,6 +131,8 @@ class DepletionApp(Dashboard):
 
 
 class CyclesApp(Dashboard):
+    """A Pella–Tomlinson stock that settles, cycles or turns chaotic."""
+
     def __init__(self) -> None:
         super().__init__()
         add = self.controls

@@ -1,45 +1,41 @@
 """What BSM and CMSY both report about a Schaefer stock."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishlab.assess.ranges import Ranges
+from fishlab.assess.stock_fit import StockFit
 from fishlab.biology.production import f_over_fmsy
 from fishlab.numerics import Array
-from fishlab.results import Z95, Fit, estimates_table
+from fishlab.results import Z95, estimates_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SchaeferFit(Fit):
-    """A fitted Schaefer stock, in the units of the input.
-
-    In the summary, ``b``, ``b_bmsy`` and ``f_fmsy`` are those of the last year.
+class SchaeferFit(StockFit):
+    """A fitted Schaefer stock.
 
     Attributes
     ----------
-    series : DataFrame
-        The data, in order of year.
     ranges : Ranges
         The prior ranges in force.
-    trajectory : DataFrame
-        By year: ``catch``, and ``b``, ``b_bmsy``, ``f``, ``f_fmsy``, each with ``_lower`` and
-        ``_upper`` ends of a 95% interval.
-    draws : DataFrame
-        One row for each draw of the parameters.
     depletion : array (draw, year)
         B/k along each draw.
     """
 
-    series: pd.DataFrame
     ranges: Ranges
-    trajectory: pd.DataFrame
-    draws: pd.DataFrame
     depletion: Array
 
+    def process_error(self) -> dict[str, Any]:
+        """The arguments that give a `fishlab.mse.BiomassModel` the error that was assumed."""
+        raise NotImplementedError
+
+    def assumptions(self) -> dict[str, Any]:
+        return {f"prior {name}": value for name, value in vars(self.ranges).items()}
+
     def final_status(self) -> pd.DataFrame:
-        """Draws of ``b_bmsy`` and ``f_fmsy`` in the last year."""
         r, k = self.draws["r"].to_numpy(), self.draws["k"].to_numpy()
         last = status(self.series["catch"].iloc[-1], r, k, self.depletion[:, -1])
         return pd.DataFrame(last)[["b_bmsy", "f_fmsy"]]

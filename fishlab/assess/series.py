@@ -9,6 +9,7 @@ import pandas as pd
 from fishlab.language import input_error
 from fishlab.require import listing
 
+MIN_OBSERVATIONS = 5
 MAX_YEARS = 300
 MAX_INDICES = 9
 _ERROR_WORD = re.compile(

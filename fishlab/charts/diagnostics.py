@@ -131,6 +131,9 @@ def sensitivity(result: Sensitivity) -> Chart:
     """
     rows = result.trials.iloc[:, 0].rename("status").rename(index=again).reset_index()
     bars = alt.Chart(rows).mark_bar(color=BLUE, size=16)
-    x, y = alt.X("status:Q", title=result.status_name), alt.Y("assumption:N", sort=None, title=None)
+    x, y = (
+        alt.X("status:Q", title=again(result.status_name)),
+        alt.Y("assumption:N", sort=None, title=None),
+    )
     chart = alt.layer(bars.encode(x=x, y=y), level(result.reference, "x"), height=alt.Step(26))
     return finish(chart, tr("Status under other assumptions (dashed: the reference)"))

@@ -3,8 +3,8 @@
 import altair as alt
 import pandas as pd
 
-from fishlab.assess.lbpa import LBPAFit
-from fishlab.assess.lbspr import LBSPRFit
+from fishlab.assess.lbpa.result import LBPAFit
+from fishlab.assess.lbspr.result import LBSPRFit
 from fishlab.assess.lengths import check_lengths
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.style import (

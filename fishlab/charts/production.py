@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.pella_tomlinson import PellaTomlinsonFit
+from fishlab.assess.pella_tomlinson.result import PellaTomlinsonFit
 from fishlab.biology.production import pella_tomlinson_surplus
 from fishlab.charts.basic import coloured_lines
 from fishlab.charts.style import (

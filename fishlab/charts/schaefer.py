@@ -4,10 +4,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.cmsy import CMSYFit
-from fishlab.assess.ocom_fit import OCOMFit
+from fishlab.assess.index_fit import IndexFit
 from fishlab.assess.series import index_columns
+from fishlab.assess.stock_fit import StockFit
 from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
     BLUE,
@@ -67,7 +66,7 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
 
 
 @typechecked
-def index_fit(fit: BSMFit, units: Units = None) -> Chart:
+def index_fit(fit: IndexFit, units: Units = None) -> Chart:
     """The observed and fitted abundance, and the log residuals.
 
     Parameters
@@ -98,7 +97,7 @@ def index_fit(fit: BSMFit, units: Units = None) -> Chart:
 
 
 @typechecked
-def prior_posterior(fit: BSMFit) -> Chart:
+def prior_posterior(fit: IndexFit) -> Chart:
     """How far the data moved each parameter from its prior.
 
     Parameters
@@ -134,7 +133,7 @@ def prior_posterior(fit: BSMFit) -> Chart:
 
 
 @typechecked
-def rk_cloud(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
+def rk_cloud(fit: StockFit, units: Units = None) -> Chart:
     """Draws of r and k on log scales, with the estimate and its 95% intervals.
 
     Parameters
@@ -168,7 +167,7 @@ def rk_cloud(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
 
 
 @typechecked
-def catch_and_msy(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
+def catch_and_msy(fit: StockFit, units: Units = None) -> Chart:
     """The catches against MSY and its 95% interval.
 
     Parameters
@@ -191,7 +190,7 @@ def catch_and_msy(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart
 
 
 @typechecked
-def trajectory(fit: BSMFit | CMSYFit | OCOMFit, units: Units = None) -> Chart:
+def trajectory(fit: StockFit, units: Units = None) -> Chart:
     """Biomass, B/Bmsy and F/Fmsy by year, with 95% intervals.
 
     Parameters

@@ -4,9 +4,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.cmsy import CMSYFit
-from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, OCOMFit, phase_names
+from fishlab.assess.ocom.result import (
+    COLLAPSED,
+    OVEREXPLOITED,
+    UNDEREXPLOITED,
+    phase_names,
+)
+from fishlab.assess.stock_fit import StockFit
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish
 from fishlab.language import tr
 from fishlab.mse.loop.result import Simulation, Window
@@ -84,7 +88,7 @@ def path_rows(x: pd.Series, y: pd.Series) -> pd.DataFrame:
 
 
 @typechecked
-def kobe(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
+def kobe(fit: StockFit) -> Chart:
     """An assessed stock's path through the Kobe plot, with draws of its last year.
 
     Parameters
@@ -106,7 +110,7 @@ def kobe(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
 
 
 @typechecked
-def phase_diagram(fit: BSMFit | CMSYFit | OCOMFit) -> Chart:
+def phase_diagram(fit: StockFit) -> Chart:
     """A stock's path through the zones of Chile's fisheries law.
 
     Parameters

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.lbpa_model import PARAMETERS
+from fishlab.assess.lbpa.model import PARAMETERS
 from fishlab.io.admb import Numbers, is_dat
 from fishlab.io.grid import Grid, read_grids
 from fishlab.io.numbers import NumberReader

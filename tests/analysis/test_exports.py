@@ -9,8 +9,8 @@ import pytest
 
 import fishlab as fl
 from fishlab.analysis import exports, report
-from fishlab.analysis.labels import labelled
 from fishlab.analysis.methods import Analysis, allowed_methods, analyse
+from fishlab.analysis.report import labelled
 from fishlab.apps.my_stock.source import TEMPLATES, template
 from fishlab.io.any_table import kind_of, read_any
 from fishlab.io.numbers import typed_numbers
@@ -36,6 +36,7 @@ def test_every_method_exports_and_users_text_stays_text(method):
     data.attrs = {"source": HOSTILE, "notes": [HOSTILE]}
     analysis = analyse(data, method, 7, **settings)
 
+    assert analysis.fit.refit().summary().equals(analysis.fit.summary())
     page = report.report_html([analysis])
     assert "<img src=x" not in page
     assert "&lt;img src=x" in page

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fishlab as fl
-from fishlab.assess.diagnostics.refits import REFIT_SAMPLING
+from fishlab.assess.bsm.result import REFIT_SAMPLING
 from fishlab.assess.diagnostics.residuals import few_runs
 
 PRIORS = {"r": (0.25, 1.0), "k": (500, 3000), "start": (0.7, 0.99), "end": (0.2, 0.8), "seed": 1}

@@ -7,7 +7,8 @@ from support import ROOT, numerical_gradient, reference
 
 import fishlab as fl
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.model import Model, timings
+from fishlab.assess.depletion.model import timings
+from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.season import check_season
 
 FIXED = reference("depletion/catdyn_fixed_objective").fillna({"peer_bug": ""}).set_index("case")

@@ -7,8 +7,9 @@ import pytest
 from support import numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess import lbpa_model
-from fishlab.assess.lbpa_model import PARAMETERS, LifeHistory, Model
+from fishlab.assess.lbpa.model import PARAMETERS, LifeHistory, sample_weights
+from fishlab.assess.lbpa.priors import prior_arrays
+from fishlab.assess.lbpa.search import Model
 
 SETTINGS = reference("camaron/lbpa_settings").set_index("case")
 THEIRS = ["L50", "slope", "Fcr", "Lr", "a0", "cv"]
@@ -40,11 +41,11 @@ def kernel(case):
     )
     life, width = LifeHistory(**given), lengths.index[1] - lengths.index[0]
     edges = np.append(lengths.index, lengths.index[-1] + width) - width / 2
-    weights = lbpa_model.sample_weights(lengths.to_numpy().T, np.array(importance), 500)
+    weights = sample_weights(lengths.to_numpy().T, np.array(importance), 500)
     return (
         Model(life, edges, life.ages(priors["lr"][0])),
         weights,
-        lbpa_model.prior_arrays(priors, life, 0),
+        prior_arrays(priors, life, 0),
     )
 
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from support import numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.lbspr import smooth
-from fishlab.assess.lbspr_fitter import Fitter
-from fishlab.assess.lbspr_model import Biology
+from fishlab.assess.lbspr.model import Biology
+from fishlab.assess.lbspr.result import smooth
+from fishlab.assess.lbspr.search import Fitter
 from fishlab.biology.curves import logistic
 
 R0 = 10_000

@@ -8,7 +8,8 @@ from support import numerical_gradient, reference
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.assess import ocom_kernels as kernels
+from fishlab.assess.ocom import search
+from fishlab.assess.ocom.model import saturation_quantiles
 from fishlab.studies.reineta import RULES, unit_step_cohort
 
 SETTINGS = reference("reineta/ocom_settings").set_index("case")
@@ -56,7 +57,7 @@ def test_2013_against_the_peer(case, agree):
 @pytest.mark.peer("datalimited2", "OCOM 2018")
 def test_2018_against_the_peer(case, agree):
     catch, grid = series(case).catch.to_numpy(float)[None], peer("ocom2018_k_given_r_s", case)
-    k = kernels.capacity(catch, grid.r.to_numpy(), grid.s.to_numpy())[0]
+    k = search.capacity(catch, grid.r.to_numpy(), grid.s.to_numpy())[0]
     agree("k for a given r and depletion", k, grid.k.where(grid.kept), 1e-5)
 
     fit = fl.ocom(series(case), m=SETTINGS.m[case], saturation=SETTINGS.s_centre[case], seed=1)
@@ -73,7 +74,7 @@ def test_2018_against_the_peer(case, agree):
 
 def test_2018_on_the_peers_own_draws():
     draws = reference("reineta/ocom2018_draws_reineta")
-    k = kernels.capacity(
+    k = search.capacity(
         LANDINGS.catch.to_numpy(float)[None], draws.r.to_numpy(), draws.s.to_numpy()
     )[0]
     assert np.isclose(k, draws.k, rtol=1e-4, equal_nan=True).mean() >= 0.99
@@ -81,7 +82,7 @@ def test_2018_on_the_peers_own_draws():
 
 def test_saturation_priors():
     for centre, *expected in reference("reineta/ocom2018_saturation_prior").to_numpy():
-        found = kernels.saturation_quantiles(centre, np.array([0.025, 0.25, 0.5, 0.75, 0.975]))
+        found = saturation_quantiles(centre, np.array([0.025, 0.25, 0.5, 0.75, 0.975]))
         assert found == pytest.approx(expected, abs=1e-4)
     for prior in ((0.6, 0.7), stats.uniform(0.6, 0.1)):
         assert fl.ocom(LANDINGS, R, saturation=prior, seed=1)["depletion"] == pytest.approx(
@@ -91,10 +92,10 @@ def test_saturation_priors():
 
 def test_slopes():
     c, r = LANDINGS.catch.to_numpy()[:, None] / 1.4e5, np.array([0.6])
-    by_r = numerical_gradient(lambda p: kernels.final_level(c, p)[0], r)
-    by_k = numerical_gradient(lambda p: kernels.final_level(c * np.exp(p), r)[0], np.zeros(1))
-    assert kernels.final_level(c, r, "r")[1] == pytest.approx(by_r[0])
-    assert kernels.final_level(c, r, "k")[1] == pytest.approx(by_k[0])
+    by_r = numerical_gradient(lambda p: search.final_level(c, p)[0], r)
+    by_k = numerical_gradient(lambda p: search.final_level(c * np.exp(p), r)[0], np.zeros(1))
+    assert search.final_level(c, r, "r")[1] == pytest.approx(by_r[0])
+    assert search.final_level(c, r, "k")[1] == pytest.approx(by_k[0])
 
 
 def test_a_batch_equals_single_fits_and_units_do_not_matter():

@@ -3,7 +3,8 @@ import pytest
 from support import ROOT, numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.pella_tomlinson_model import Dynamics
+from fishlab.assess.pella_tomlinson.model import Dynamics
+from fishlab.assess.pella_tomlinson.search import objective
 
 SERIES = fl.example("yucatan/synthetic_biomass")
 
@@ -17,7 +18,7 @@ def test_against_tmb(case, agree):
     model = Dynamics(
         *series.iloc[:, 1:].to_numpy().T, ["k1", "k2", "p", "r1", "r2"], 11, 1000, True
     )
-    start = model.objective(np.array([[10.6, 11.29, 0.693, 0.916, 1.099]]))[0][0]
+    start = objective(model, np.array([[10.6, 11.29, 0.693, 0.916, 1.099]]))[0][0]
     assert start == pytest.approx(peer.value["nll_at_manual_start"], abs=1e-5)
 
     fit = fl.pella_tomlinson(series, change_year=2011, changes=("r", "k"))
@@ -35,8 +36,8 @@ def test_gradient(averaged):
     names = ["k1", "k2", "p1", "p2", "r1", "r2", "b0"]
     model = Dynamics(*SERIES.iloc[:, 1:].to_numpy().T, names, 11, 1000, averaged)
     x = np.log([[3e4, 7e4, 2, 1.7, 1, 1.5, 2e4], [1.5e4, 7e4, 2, 2, 0.5, 1, 2e4]])
-    assert model.objective(x)[1] == pytest.approx(
-        numerical_gradient(lambda p: model.objective(p)[0], x), rel=1e-5
+    assert objective(model, x)[1] == pytest.approx(
+        numerical_gradient(lambda p: objective(model, p)[0], x), rel=1e-5
     )
 
 

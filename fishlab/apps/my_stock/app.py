@@ -6,7 +6,8 @@ import ipywidgets as widgets
 import pandas as pd
 
 from fishlab.analysis import exports, report
-from fishlab.analysis.methods import Analysis, allowed_methods, analyse, method_name
+from fishlab.analysis.cards import CARDS
+from fishlab.analysis.methods import Analysis, allowed_methods, analyse
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, download_link, note
 from fishlab.apps.my_stock.form import Form
@@ -14,13 +15,13 @@ from fishlab.apps.my_stock.source import EXAMPLES, Source
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
 from fishlab.io.any_table import kind_of
-from fishlab.language import tr
+from fishlab.language import again, tr
 
 PARTS = ("data", "result", "checks", "comparison")
 
 
 class MyStockApp:
-    """Holds one visitor's table and fits. Nothing of theirs is written to disk."""
+    """*Assess my stock*: one visitor's table and fits, none of which is written to disk."""
 
     def __init__(self) -> None:
         self.data: pd.DataFrame | None = None
@@ -51,11 +52,11 @@ class MyStockApp:
         return page(tr("Assess my stock"), self.steps, self._change_language)
 
     def _changed(self, name: str) -> None:
-        if name in ("method", "r", "no_start", "no_end"):
-            self.form.show(self.controls["method"])
-        elif name in ("source", "fit"):
+        if name in ("source", "fit"):
             with self.status.guard():
                 (self._read if name == "source" else self._fit)()
+        else:
+            self.form.show(self.controls["method"])
 
     def _read(self) -> None:
         self.status.busy(tr("Working…"))  # The last file's error must not stand beside this one.
@@ -87,9 +88,9 @@ class MyStockApp:
         self._drawings.fit(analysis)  # A fit that cannot be drawn is not kept.
         self.analyses.pop(method, None)
         self.analyses[method] = analysis
-        if method == "bsm" and self.strategy:
+        if analysis.card.tests_rules and self.strategy:
             self.strategy.use(analysis)
-        elif method == "bsm":
+        elif analysis.card.tests_rules:
             self.strategy = StrategyApp(analysis)
         self._write()
         self.tabs.selected_index = 1
@@ -98,7 +99,7 @@ class MyStockApp:
         menu, chosen = self.controls.widgets["method"], self.controls["method"]
         methods = [] if self.data is None else allowed_methods(self.data)
         with self.controls.quiet():
-            menu.options = [(str(method_name(name)), name) for name in methods]
+            menu.options = [(str(again(CARDS[name].name)), name) for name in methods]
             menu.value = chosen if chosen in methods else next(iter(methods), None)
         self.controls.widgets["fit"].disabled = not methods
         self.form.show(menu.value)
@@ -134,7 +135,7 @@ class MyStockApp:
         self.parts["comparison"].value = report.comparison_html(analyses) if analyses else waiting
         self.stage.children = [
             self.strategy.panel()
-            if self.strategy and "bsm" in self.analyses
+            if self.strategy and any(each.card.tests_rules for each in analyses)
             else styled(
                 widgets.HTML(note(tr("Fit BSM first: it supplies the stock."))), "fishlab-body"
             )

@@ -1,136 +1,85 @@
-"""The boxes in which a method's priors and life history are typed."""
+"""The inputs that the methods' cards ask for."""
 
 from typing import Any
 
 import ipywidgets as widgets
 
+from fishlab.analysis.card import Card, Field
+from fishlab.analysis.cards import CARDS
 from fishlab.apps.controls import Controls
-from fishlab.assess.ranges import RESILIENCE
+from fishlab.apps.dashboard import note
+from fishlab.apps.page import styled
 from fishlab.io.numbers import typed_numbers
 from fishlab.language import again, input_error, tr
 
-_SCHAEFER = ("resilience", "r", "k_range", "start", "end", "seed")
-SWITCHES = {f"no_{name}": {name: "off"} for name in ("start", "intermediate", "end", "q")}
-FIELDS = {
-    "bsm": (*_SCHAEFER, "plain_ranges", *SWITCHES),
-    "cmsy": _SCHAEFER,
-    "ocom": ("resilience", "r", "min_depletion", "max_depletion", "seed"),
-    "pella_tomlinson": ("change_year", "schaefer"),
-    "lbspr": ("linf", "mk", "l50", "l95", "pad"),
-    "lbi": ("linf", "mk", "l50", "interpolate"),
-    "lbpa": ("linf", "k", "m", "l50", "l95", "steepness"),
-    "depletion": ("pulses", "step", "m_prior", "proportional"),
-}
-PAIRS = ("r", "k_range", "start", "end", "m_prior")
-REQUIRED = ("linf", "mk", "k", "m", "l50", "l95")
-# Each tick box, and the settings that it stands for.
-TICKS: dict[str, dict[str, Any]] = {
-    "pad": {"pad": True},
-    "plain_ranges": {"plain_ranges": True},
-    "interpolate": {"interpolate": True},
-    **SWITCHES,
-    "schaefer": {"fixed": {"p": 2}},
-    "proportional": {"fixed": {"beta": 1}},
-}
+COUNTS = {"number": 1, "pair": 2}
 
 
 class Form:
     def __init__(self, controls: Controls) -> None:
         self.controls = controls
-        levels = {
-            "high": tr("High resilience"),
-            "medium": tr("Medium resilience"),
-            "low": tr("Low resilience"),
-            "very low": tr("Very low resilience"),
-        }
-        controls.choice("resilience", tr("Resilience"), levels, "medium")
-        steps = {"week": tr("Week"), "day": tr("Day"), "month": tr("Month")}
-        controls.choice("step", tr("Time step"), steps, "week")
-        pair, needed = tr("low - high"), tr("required")
-        boxes = {
-            "r": (tr("Range of r"), pair),
-            "k_range": (tr("Range of k"), pair),
-            "start": (tr("B/k, first year"), pair),
-            "end": (tr("B/k, last year"), pair),
-            "min_depletion": (tr("Lowest final B/k"), "0.15"),
-            "max_depletion": (tr("Highest final B/k"), "0.6"),
-            "change_year": (tr("Year of change"), tr("none")),
-            "linf": ("Linf", needed),
-            "mk": ("M/K", needed),
-            "k": (tr("Growth, K"), needed),
-            "m": (tr("Mortality, M"), needed),
-            "l50": (tr("Maturity, L50"), needed),
-            "l95": (tr("Maturity, L95"), needed),
-            "steepness": (tr("Steepness"), "1"),
-            "pulses": (tr("Steps with recruits"), tr("search")),
-            "m_prior": (tr("Prior of M"), tr("M a step; its SE")),
-            "seed": (tr("Seed"), "1"),
-        }
-        self.labels = {name: label for name, (label, _) in boxes.items()}
-        for name, (label, hint) in boxes.items():
-            self._add_box(name, label, hint)
-        controls.checkbox("plain_ranges", tr("My ranges of r and k hold 95%"), False)
-        controls.checkbox("no_start", tr("Prior off: B/k, first year (start)"), False)
-        controls.checkbox("no_intermediate", tr("Prior off: B/k in between (intermediate)"), False)
-        controls.checkbox("no_end", tr("Prior off: B/k, last year (end)"), False)
-        controls.checkbox("no_q", tr("Prior off: recent fishing (q)"), False)
-        controls.checkbox("interpolate", tr("Spread fish within classes (interpolate)"), False)
-        controls.checkbox("pad", tr("No larger fish was caught (pad)"), False)
-        controls.checkbox("schaefer", tr("Fix p at 2 (Schaefer)"), False)
-        controls.checkbox("proportional", tr("Fix β at 1"), False)
+        self.help = styled(widgets.HTML(), "fishlab-help")
+        controls.order.append(self.help)
+        self.fields = {field.name: field for card in CARDS.values() for field in card.fields}
+        # Menus first, ticks last, and the seed after the other boxes.
+        for field in sorted(
+            self.fields.values(),
+            key=lambda f: (f.kind != "menu", f.kind == "tick", f.name == "seed"),
+        ):
+            self._add(field)
 
-    def _add_box(self, name: str, label: str, hint: str) -> None:
-        box = widgets.Text()
-        self.controls.add(name, label, box)
-        self.controls.on_language(lambda: setattr(box, "placeholder", str(again(hint))))
+    def _add(self, field: Field) -> None:
+        if field.kind == "menu":
+            self.controls.choice(field.name, field.label, field.options, field.hint)
+        elif field.kind == "tick":
+            self.controls.checkbox(field.name, field.label, False)
+        else:
+            box, hint = widgets.Text(), field.hint or tr("required")
+            self.controls.add(field.name, field.label, box)
+            self.controls.on_language(lambda: setattr(box, "placeholder", str(again(hint))))
+
+    def _wanted(self, card: Card) -> list[Field]:
+        filled = {f.name for f in card.fields if str(self.controls[f.name] or "").strip()}
+        return [field for field in card.fields if field.unless not in filled]
 
     def show(self, method: str | None) -> None:
-        wanted = FIELDS.get(method or "", ())
-        shown = {name: name in wanted for name in (*self.labels, *TICKS, "resilience", "step")}
-        # A typed range of r replaces the menu.
-        shown["resilience"] &= not self.controls["r"].strip()
-        for name in ("start", "end"):
-            shown[name] &= not (shown[f"no_{name}"] and self.controls[f"no_{name}"])
-        self.controls.reveal(**shown)
+        card = CARDS.get(method or "")
+        wanted = [field.name for field in self._wanted(card)] if card else []
+        self.help.value = note(card.help) if card else ""
+        self.controls.reveal(**{name: name in wanted for name in self.fields})
 
     def fill(self, **texts: str) -> None:
-        """Empty the boxes, but for these."""
-        self.controls.set(**dict.fromkeys(self.labels, "") | texts, **dict.fromkeys(TICKS, False))
+        """Empty the boxes and ticks, but for these."""
+        kinds = {name: field.kind for name, field in self.fields.items() if field.kind != "menu"}
+        empty = {name: False if kind == "tick" else "" for name, kind in kinds.items()}
+        self.controls.set(**empty | texts)
 
     def settings(self, method: str) -> dict[str, Any]:
         """The keyword arguments of `analyse`."""
-        found = {name: self._value(name) for name in FIELDS[method]}
-        if lacking := [self.labels[n] for n in REQUIRED if n in found and found[n] is None]:
-            raise input_error("Fill in these boxes: {names}.", names="; ".join(map(again, lacking)))
-        for name, meaning in TICKS.items():
-            found |= meaning if found.pop(name, False) else {}
-        if method == "ocom":
-            found["r"] = found["r"] or RESILIENCE[found["resilience"]]
-        if found.get("r"):
-            found.pop("resilience", None)
-        if "k_range" in found:
-            found["k"] = found.pop("k_range")
-        if method == "lbi":
-            found["lmat"] = found.pop("l50")
-        if found.get("change_year"):
-            found["changes"] = ("r", "k")
-        if method == "depletion" and not found["pulses"]:
-            found["pulses"] = "search"
-        return {name: value for name, value in found.items() if value is not None}
+        found, lacking = dict[str, Any](), []
+        for field in self._wanted(CARDS[method]):
+            value = self._value(field)
+            if field.kind == "tick":
+                found |= (field.options or {field.name: True}) if value else {}
+            elif value is not None:
+                found[field.argument or field.name] = value
+            elif not field.hint:
+                lacking.append(again(field.label))
+        if lacking:
+            raise input_error("Fill in these boxes: {names}.", names="; ".join(lacking))
+        return CARDS[method].settings(found)
 
-    def _value(self, name: str) -> Any:
-        if name not in self.labels:
-            return self.controls[name]
-        label = self.labels[name]
-        numbers = typed_numbers(label, self.controls[name])
-        if not numbers or name == "pulses":
+    def _value(self, field: Field) -> Any:
+        if field.kind in ("menu", "tick"):
+            return self.controls[field.name]
+        numbers = typed_numbers(field.label, self.controls[field.name])
+        if not numbers or field.kind == "list":
             return numbers or None
-        wanted = 2 if name in PAIRS else 1
-        if len(numbers) != wanted:
+        if len(numbers) != COUNTS[field.kind]:
             raise input_error(
                 "{name} takes {wanted} number(s), not {found}.",
-                name=label,
-                wanted=wanted,
+                name=field.label,
+                wanted=COUNTS[field.kind],
                 found=len(numbers),
             )
-        return tuple(numbers) if name in PAIRS else numbers[0]
+        return tuple(numbers) if field.kind == "pair" else numbers[0]

@@ -1,5 +1,7 @@
 """A catch rule under test on the user's own assessed stock."""
 
+from typing import Any
+
 import numpy as np
 
 from fishlab import mse
@@ -34,7 +36,8 @@ class StrategyApp(Dashboard):
         self.use(analysis)
 
     def use(self, analysis: Analysis) -> None:
-        self.fit, self.units = analysis.fit, figures.units(analysis.data)
+        self.fit: Any = analysis.fit
+        self.units = figures.units(analysis.data)
         column = next(iter(self.fit.by_index))
         self.followed = analysis.data.attrs.get("headings", {}).get(column, column)
         # A biomass survey has no catch rate or effort to show.

@@ -8,10 +8,9 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.ranges import Range, Ranges, is_off, smoothed_catch
-from fishlab.assess.series import describes_error, index_columns
+from fishlab.assess.series import MIN_OBSERVATIONS, describes_error, index_columns
 from fishlab.language import input_error, tr
 
-MIN_OBSERVATIONS = 5
 # A range spans eight SDs, so this gives ln q an SD of 1.
 VAGUE = np.exp(4)
 

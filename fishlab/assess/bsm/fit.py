@@ -142,6 +142,7 @@ def bsm(
 
     estimates, trajectory = summarise(series, ranges, draws, P)
     fit = BSMFit(
+        method=bsm,
         series=series,
         ranges=ranges,
         priors=priors,

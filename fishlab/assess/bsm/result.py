@@ -1,6 +1,8 @@
 """The result of BSM."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -8,16 +10,24 @@ from scipy.special import ndtr
 
 from fishlab.assess import schaefer_fit
 from fishlab.assess.bsm.abundance import suffixes
-from fishlab.assess.bsm.priors import Priors, prior_table, range_density
+from fishlab.assess.bsm.checks import bsm_checks
+from fishlab.assess.bsm.priors import NO_STATE, Priors, prior_table, range_density
+from fishlab.assess.bsm.projection import constant_catches
+from fishlab.assess.diagnostics.projection import Projection
+from fishlab.assess.diagnostics.verdicts import Check
+from fishlab.assess.index_fit import IndexFit
 from fishlab.assess.ranges import Range, Ranges
 from fishlab.assess.schaefer_fit import SchaeferFit, geometric_summary
 from fishlab.language import tr
 from fishlab.numerics import Array
 from fishlab.results import Z95
 
+# Only medians are read from a refit, and they need fewer draws than tails do.
+REFIT_SAMPLING: dict[str, Any] = {"chains": 32, "min_ess": 600, "max_rhat": 1.03}
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BSMFit(SchaeferFit):
+class BSMFit(SchaeferFit, IndexFit):
     """The result of `bsm`. ``draws`` has r, k, q, msy, alpha, tau and sigma, chain after chain.
 
     Attributes
@@ -26,21 +36,12 @@ class BSMFit(SchaeferFit):
         The prior distributions that the ranges became.
     q_ranges : dict
         The prior range of q for each index.
-    by_index : dict of DataFrame
-        For each fitted column, by year: ``observed``, ``predicted`` with ``lower`` and ``upper``,
-        and the log ``residual``. ``fitted`` is the first of them.
     """
 
     priors: Priors
     q_ranges: dict[str, Range]
-    by_index: dict[str, pd.DataFrame]
-
-    @property
-    def fitted(self) -> pd.DataFrame:
-        return next(iter(self.by_index.values()))
 
     def expected(self, column: str) -> tuple[Array, Array]:
-        """Draws (draw, year) of a fitted column without its error, and of that error's SD."""
         suffix = suffixes(list(self.by_index))[column]
         sd = self.draws[f"sigma{suffix}"].to_numpy()[:, None]
         return _expected(self.draws, self.depletion, suffix), sd
@@ -61,6 +62,38 @@ class BSMFit(SchaeferFit):
         title = tr("Priors: stated from low to high, they hold 95% from lower to upper")
         return {title: self.prior_table()}
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return super().tables() | {"priors": self.prior_table()}
+
+    def checks(self, details: dict[str, Any]) -> list[Check]:
+        return bsm_checks(self, self.share_outside_end(), details)
+
+    def trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
+        trials = super().trials(changes) | {tr("No final range"): {"end": "off"}}
+        if self.q_ranges:
+            trials[tr("No prior on q")] = {"q": "off", "q_years": None}
+        trials[tr("No prior on B/k or q")] = NO_STATE
+        return {name: changed | REFIT_SAMPLING for name, changed in trials.items()}
+
+    def project(self, catches: Sequence[float] | None = None, years: int = 10) -> Projection:
+        return constant_catches(self, catches, years)
+
+    def process_error(self) -> dict[str, Any]:
+        return {"biomass_sd": self.draws["tau"].to_numpy()}
+
+    def as_of(self, year: int) -> Self:
+        changes = dict(REFIT_SAMPLING)
+        if (self.settings["intermediate_year"] or -np.inf) >= year:
+            changes |= {"intermediate": None, "intermediate_year": None}
+        if self.settings["q_years"] and self.settings["q_years"][1] > year:
+            changes["q_years"] = None
+        return self.refit(self.series[self.series["year"] <= year], **changes)
+
+    def with_indices(self, known: pd.DataFrame) -> Self:
+        series = self.series[["year", "catch"]].join(known, on="year")
+        q = {column: ends for column, ends in self.q_settings().items() if column in known}
+        return self.refit(series, q=q or None, q_years=None, **REFIT_SAMPLING)
+
     def q_settings(self) -> dict[str, Range | str]:
         """The ``q`` that gives each index the same prior in a fit to other data."""
         sds = Z95 if self.settings["plain_ranges"] else 4
@@ -78,17 +111,13 @@ class BSMFit(SchaeferFit):
         return float(((last < low) | (last > high)).mean())
 
     def prior_shares(self, quantity: str, edges: Array) -> Array:
-        """The prior's share between edges of the logarithm; NaN where it is flat."""
         if quantity == "depletion":
             return np.diff(np.interp(edges, *range_density(self.ranges.end)))
         mean, sd = self.priors.logs[quantity]
         return np.diff(ndtr((edges - mean) / sd)) + (np.nan if np.isinf(sd) else 0)
 
     def with_priors(self) -> dict[str, tuple[Array, float, float]]:
-        """Draws of each logarithm that has a prior, with the prior's mean and SD.
-
-        ``alpha`` is the starting B/k, and ``depletion`` the final one.
-        """
+        """``alpha`` is the starting B/k, and ``depletion`` the final one."""
         ln_P, below = range_density(self.ranges.end)
         weights = np.diff(below, prepend=0)
         mean = float(ln_P @ weights)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fishlab import require
 from fishlab.assess import common_warnings
+from fishlab.assess.bsm.checks import PRESSING
 from fishlab.assess.bsm.model import MAX_HARVEST
 from fishlab.assess.bsm.posterior import Posterior
 from fishlab.assess.bsm.priors import NO_STATE, assume
@@ -24,8 +25,6 @@ from fishlab.numerics import hmc
 
 # The defaults decide if they move P(B < Bmsy) by this much, or by less to make it certain.
 DECIDING, DECIDING_IF_CERTAIN = 0.25, 0.05
-# The share of draws beyond the final range at which it is in the way.
-PRESSING = 0.4
 
 
 def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:

@@ -6,8 +6,9 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.depletion import fitting
+from fishlab.assess.depletion.describe import describe
 from fishlab.assess.depletion.problem import Problem, set_up
-from fishlab.assess.depletion.result import DepletionFit, describe
+from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.depletion.season import check_season
 
 
@@ -107,4 +108,4 @@ def solve(problems: Sequence[Problem], profile: bool) -> list[DepletionFit]:
     surveys = fitting.settle([problem.model for problem in problems], [guided[k] for k in keys])
     if profile:
         surveys = [fitting.refine_profile(s) if s.model.free[1] else s for s in surveys]
-    return [describe(*pair, profile) for pair in zip(problems, surveys, strict=True)]
+    return [describe(depletion, *pair, profile) for pair in zip(problems, surveys, strict=True)]

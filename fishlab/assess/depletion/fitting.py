@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.model import Model
+from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.season import STEPS_PER_YEAR
 from fishlab.assess.depletion.survey import Survey, advance
 from fishlab.numerics import Array

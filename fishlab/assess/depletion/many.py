@@ -1,7 +1,6 @@
 """Several fits side by side: variants of one season, and one model over many seasons."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,23 +14,16 @@ from fishlab.assess.depletion.season import check_season, hoenig
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
-from fishlab.results import Result
+from fishlab.results import Comparison
 
 USUAL_LIKELIHOODS = ("apnormal", "aplnormal", "normal", "lognormal")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DepletionVariants(Result):
-    """The result of `depletion_variants`; ``fits`` is keyed like the rows of the summary."""
-
-    fits: dict[tuple[str, str], DepletionFit]
-    table: pd.DataFrame
+class DepletionVariants(Comparison):
+    """The result of `depletion_variants`."""
 
     def title(self) -> str:
         return tr("Variants of the depletion model; AIC compares only within a likelihood")
-
-    def summary(self) -> pd.DataFrame:
-        return self.table.copy()
 
 
 def depletion_variants(
@@ -119,8 +111,7 @@ def _criteria(fit: DepletionFit, expected_m: float | None, tonnes: float) -> dic
     }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DepletionSeasons(Result):
+class DepletionSeasons(Comparison):
     """The result of `depletion_seasons`.
 
     Attributes
@@ -132,14 +123,8 @@ class DepletionSeasons(Result):
         tonnes, ``pulses`` and ``identified``.
     """
 
-    fits: dict[int, DepletionFit]
-    table: pd.DataFrame
-
     def title(self) -> str:
         return tr("Depletion models by season")
-
-    def summary(self) -> pd.DataFrame:
-        return self.table.copy()
 
     def shown(self) -> pd.DataFrame:
         return self.table[["pulses", "m", "biomass", "biomass_se", "biomass_imputed", "identified"]]

@@ -1,22 +1,13 @@
-"""The catch equation, its objective and their derivatives, for a batch of parameter vectors.
+"""The equations of the generalized depletion model (Roa-Ureta 2023, equation 1).
 
-θ holds the logarithms of M, N0, each entry and exit, each fleet's k, α and β, and each ψ.
-The optimiser works on x, in which entries and exits are relative to N0, and k gives way to the
-catch at mean effort and N = N0. That straightens the ridge along k, N0 and β.
+Steps count from 1, and numbers are in thousands. `likelihoods` compares the catches with these.
 """
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
-from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.season import STEPS_PER_YEAR, Season, suffixes
+from fishlab.biology.population import mean_survival
 from fishlab.numerics import Array
-
-MAX_HARVEST = 0.9
-GUARD_STIFFNESS = 2000.0
+from fishlab.numerics.roots import bisect
 
 
 def timings(
@@ -37,228 +28,25 @@ def timings(
     return np.concatenate([terms(1, entries, entries), terms(-1, exits, exits)], axis=1)
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    """``limits`` holds the user's (low, high) by parameter; equal ends fix it."""
+def abundance(M: float, N0: float, sizes: Array, timing: Array, catch: Array) -> Array:
+    """N[t] = N0·e^(−Mt) + Σ ±P[j]·e^(−M(t − u[j])) − Σ C[i]·e^(−M(t − i − ½)).
 
-    season: Season
-    likelihoods: tuple[str, ...]
-    entries: int
-    exits: int = 0
-    step: str = "week"
-    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    m_prior: tuple[float, float] | None = None
-
-    @cached_property
-    def names(self) -> list[str]:
-        fleets = suffixes(self.season.fleets)
-        return [
-            "m",
-            "n0",
-            *(f"p{j + 1}" for j in range(self.entries)),
-            *(f"q{j + 1}" for j in range(self.exits)),
-            *(name + fleet for fleet in fleets for name in ("k", "alpha", "beta")),
-            *(
-                f"psi{fleet}"
-                for fleet, name in zip(fleets, self.likelihoods, strict=True)
-                if LIKELIHOODS[name].psi
-            ),
-        ]
-
-    @cached_property
-    def pulses(self) -> slice:
-        return slice(2, 2 + self.entries + self.exits)
-
-    @cached_property
-    def fleets(self) -> list["Fleet"]:
-        return [Fleet(self, number) for number in range(self.season.fleets)]
-
-    @cached_property
-    def relative(self) -> Array:
-        """1 for the parameters that x re-expresses; a user's limits need their natural scale."""
-        return np.array([name not in self.limits for name in self.names], dtype=float)
-
-    @cached_property
-    def total_catch(self) -> Array:
-        return self.season.numbers.sum(axis=0)
-
-    @cached_property
-    def bounds(self) -> Array:
-        """(2, parameter), in x."""
-        total, per_week = self.total_catch.sum(), 53 / STEPS_PER_YEAR[self.step]
-        usual = {"m": (1e-4 * per_week, 0.5 * per_week), "n0": (0.05 * total, 1000 * total)}
-        usual |= dict.fromkeys(self.names[self.pulses], (1e-5, 100))
-        usual |= {name: (0.05, 5) for name in self.names if name.startswith(("alpha", "beta"))}
-        usual |= {f.psi_name: (1e-3, 1e7) for f in self.fleets if f.name == "negbin"}
-        return np.log(
-            [(usual | dict(self.limits)).get(name, (1e-100, 1e100)) for name in self.names]
-        ).T
-
-    @cached_property
-    def free(self) -> Array:
-        return self.bounds[0] < self.bounds[1]
-
-    def theta(self, x: Array) -> Array:
-        return self._convert(x, 1)
-
-    def x(self, theta: Array) -> Array:
-        return self._convert(theta, -1)
-
-    def _convert(self, values: Array, sign: int) -> Array:
-        converted, ln_N0 = values.copy(), values[:, 1]
-        converted[:, self.pulses] += sign * self.relative[self.pulses] * ln_N0[:, None]
-        for fleet in self.fleets:
-            alpha, beta = np.exp(values[:, fleet.k + 1 : fleet.k + 3].T)
-            converted[:, fleet.k] -= (
-                sign * self.relative[fleet.k] * (alpha * fleet.centre + beta * ln_N0)
-            )
-        return converted
-
-    @cached_property
-    def _time(self) -> Array:
-        return np.arange(1.0, len(self.total_catch) + 1)
-
-    def abundance(self, theta: Array, timing: Array) -> tuple[Array, Array]:
-        """N (problem, step) and its derivatives by the first θ (problem, parameter, step).
-
-        Multiplying through by e^(Mt) turns the recursion over catches into one cumulative sum.
-        """
-        t = self._time
-        M = np.exp(theta[:, :1])
-        decay = np.exp(-M * t)
-        slopes = np.empty((len(theta), self.pulses.stop, len(t)))
-        slopes[:, 1] = initial = np.exp(theta[:, 1:2]) * decay
-        removed = np.zeros((2, len(theta), len(t)))
-        removed[0, :, 1:] = (self.total_catch * np.exp(M / 2) / decay)[:, :-1]
-        removed[1, :, 1:] = removed[0, :, 1:] * (t[:-1] + 0.5)
-        gone, dated = removed.cumsum(axis=2) * decay
-        N = initial - gone
-        if timing.shape[1]:
-            sign, origin, first, stop = timing.transpose(2, 0, 1)[..., None]
-            sizes = sign * np.exp(theta[:, self.pulses, None] + M[:, :, None] * origin)
-            slopes[:, self.pulses] = added = sizes * ((t >= first) & (t < stop)) * decay[:, None]
-            N += added.sum(axis=1)
-            dated -= (added * origin).sum(axis=1)
-        slopes[:, 0] = -M * (dated + t * N)
-        return N, slopes
-
-    def last_abundance(self, x: Array, timing: Array) -> tuple[Array, Array]:
-        """The last step of `abundance` alone, with slopes by x instead of θ."""
-        T, M, relative = self._time[-1], np.exp(x[:, :1]), self.relative[self.pulses]
-        sign, origin, first, stop = timing.transpose(2, 0, 1)
-        since_entry, since_catch = T - origin, T - 0.5 - self._time[:-1]
-        slopes = np.empty((len(x), self.pulses.stop))
-        sizes = np.exp(x[:, self.pulses] + relative * x[:, 1:2] - M * since_entry)
-        slopes[:, self.pulses] = added = sign * sizes * ((first <= T) & (stop > T))
-        initial, taken = np.exp(x[:, 1] - T * M[:, 0]), np.exp(-M * since_catch)
-        aged = T * initial + np.einsum("np,np->n", added, since_entry)
-        slopes[:, 0] = M[:, 0] * (taken @ (self.total_catch[:-1] * since_catch) - aged)
-        slopes[:, 1] = initial + added @ relative
-        return initial + added.sum(axis=1) - taken @ self.total_catch[:-1], slopes
-
-    def bend(self, x: Array, trial: Array, timing: Array) -> Array:
-        """Adjust each trial's N0, so that the last ln N changes as the step's slope foresaw.
-
-        In a hard-fished season the last N is a small difference of large numbers, and straight
-        steps along that valley would have to be tiny.
-        """
-        stock, count = self.pulses.stop, len(x)
-        N, slopes = self.last_abundance(np.concatenate([x, trial]), np.concatenate([timing] * 2))
-        foreseen = np.einsum("np,np->n", slopes[:count], (trial - x)[:, :stock]) / N[:count]
-        shift = np.log1p((N[:count] * np.exp(foreseen) - N[count:]) / slopes[count:, 1])
-        inside = (self.bounds[0, 1] < trial[:, 1]) & (trial[:, 1] < self.bounds[1, 1])
-        trial[:, 1] += np.where(inside & (N[:count] > 0) & (np.abs(shift) < 1), shift, 0)
-        return trial
-
-    @cached_property
-    def _least(self) -> tuple[Array, Array]:
-        """The N below which its logarithm is continued smoothly, and the guard's threshold."""
-        catch = np.maximum(self.total_catch, 1e-4 * self.total_catch.mean())
-        return catch / 2, np.log(catch / MAX_HARVEST)
-
-    def log_abundance(self, theta: Array, timing: Array) -> tuple[Array, Array]:
-        """Finite even where N ≤ 0, so that the guard can lead any start back to sense."""
-        N, slopes = self.abundance(theta, timing)
-        least = self._least[0]
-        divisor = np.maximum(N, 2 * least - N)
-        ln_N = np.where(least <= N, np.log(divisor), np.log(least * least / divisor))
-        return ln_N, slopes / divisor[:, None]
-
-    def overdraft(self, theta: Array, ln_N: Array) -> Array:
-        """How far, in logs, each step's catch exceeds 90% of the animals there were."""
-        return np.maximum(self._least[1] + np.exp(theta[:, :1]) / 2 - ln_N, 0)
-
-    def objective(
-        self, x: Array, timing: Array, penalised: bool = True
-    ) -> tuple[Array, Array, Array]:
-        """Value, gradient and curvature in x. Penalties are the guard and the prior of M."""
-        theta = self.theta(x)
-        ln_N, slopes = self.log_abundance(theta, timing)
-        stock, half_M = self.pulses.stop, np.exp(theta[:, :1]) / 2
-        slopes[:, 1] += np.einsum("p,npt->nt", self.relative[self.pulses], slopes[:, self.pulses])
-        value, gradient = np.zeros(len(x)), np.zeros(x.shape)
-        curvature = np.zeros((*x.shape, x.shape[1]))
-
-        for fleet in self.fleets:
-            k, used = fleet.k, fleet.used
-            alpha, beta = np.exp(theta[:, k + 1, None]), np.exp(theta[:, k + 2, None])
-            shift, ln_used = self.relative[k], ln_N[:, used]
-            J = np.zeros((*x.shape, len(fleet.catch)))
-            J[:, :stock] = beta[:, :, None] * slopes[:, :, used]
-            J[:, 0] -= half_M
-            J[:, 1] -= shift * beta
-            J[:, k] = 1
-            J[:, k + 1] = alpha * (fleet.ln_effort - shift * fleet.centre)
-            J[:, k + 2] = beta * (ln_used - shift * theta[:, 1:2])
-            ln_mu = x[:, k, None] + J[:, k + 1] + J[:, k + 2] - half_M
-            f, slope, weight, by_psi, psi_weight = fleet.likelihood.terms(
-                fleet.catch, ln_mu, x[:, fleet.psi, None], len(self._time)
-            )
-            value += f
-            gradient += (J @ slope[:, :, None])[:, :, 0]
-            curvature += (J * weight[:, None]) @ J.swapaxes(1, 2)
-            gradient[:, fleet.psi] += by_psi
-            curvature[:, fleet.psi, fleet.psi] += psi_weight
-        if not penalised:
-            return value, gradient, curvature
-
-        excess = self.overdraft(theta, ln_N)
-        if (excess > 0).any():
-            slopes[:, 0] -= half_M
-            slopes *= (excess > 0)[:, None]
-            value += GUARD_STIFFNESS / 2 * (excess * excess).sum(axis=1)
-            gradient[:, :stock] -= GUARD_STIFFNESS * (slopes @ excess[:, :, None])[:, :, 0]
-            curvature[:, :stock, :stock] += GUARD_STIFFNESS * slopes @ slopes.swapaxes(1, 2)
-        if self.m_prior:
-            centre, se = self.m_prior
-            offset, precision = x[:, 0] - np.log(centre), (centre / se) ** 2
-            value += precision / 2 * offset**2
-            gradient[:, 0] += precision * offset
-            curvature[:, 0, 0] += precision
-        return value, gradient, curvature
-
-    def predicted(self, theta: Array, ln_N: Array) -> Array:
-        """μ = k·E^α·N^β·e^(−M/2), as (problem, fleet, step)."""
-        ln_k, alpha, beta = (theta[:, [f.k + i for f in self.fleets], None] for i in range(3))
-        rest = ln_k + np.exp(beta) * ln_N[:, None] - np.exp(theta[:, :1, None]) / 2
-        return np.exp(rest) * self.season.effort ** np.exp(alpha)
+    The sums are over the entries and exits that are in force at t, and the catches before it.
+    """
+    steps = np.arange(1, len(catch) + 1)
+    t, (sign, origin, first, stop) = steps[:, None], timing.T
+    pulses = sign * sizes * np.exp(-M * (t - origin)) * ((t >= first) & (t < stop))
+    caught = catch * np.exp(-M * np.maximum(t - steps - 0.5, 0)) * (t > steps)
+    return N0 * np.exp(-M * steps) + pulses.sum(axis=1) - caught.sum(axis=1)
 
 
-class Fleet:
-    """Where one fleet's parameters and usable steps are."""
+def expected_catch(
+    ln_k: Array, alpha: Array, beta: Array, M: Array, effort: Array, ln_N: Array
+) -> Array:
+    """μ = k·E^α·N^β·e^(−M/2)."""
+    return np.exp(ln_k + beta * ln_N - M / 2) * effort**alpha
 
-    def __init__(self, model: Model, number: int) -> None:
-        suffix, season = suffixes(2)[number], model.season
-        self.name, self.psi_name = model.likelihoods[number], f"psi{suffix}"
-        self.likelihood = LIKELIHOODS[self.name]
-        self.k = model.names.index(f"k{suffix}")
-        # Without a ψ any position will do: the likelihood ignores it and adds nothing there.
-        self.psi = model.names.index(self.psi_name) if self.likelihood.psi else 0
-        usable = (season.numbers if self.likelihood.needs_catch else season.effort)[number] > 0
-        self.used: slice | Sequence[int] = (
-            slice(None) if usable.all() else list(np.flatnonzero(usable))
-        )
-        self.catch = season.numbers[number, usable]
-        self.ln_effort = np.log(season.effort[number, usable])
-        # The same for every likelihood, so that x means the same in all.
-        self.centre = float(np.log(season.effort[number, season.effort[number] > 0]).mean())
+
+def fishing_mortality(harvest: Array, M: float) -> Array:
+    """The F at which F/(F + M)·(1 − e^(−F−M)) is the share caught."""
+    return bisect(lambda F: F * mean_survival(F + M) - harvest, 0, 50) * (harvest > 0)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.model import Model, timings
+from fishlab.assess.depletion.model import timings
+from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.search import search
 from fishlab.assess.depletion.season import STEPS_PER_YEAR, Season
 from fishlab.language import input_error

@@ -1,4 +1,4 @@
-"""A fitted depletion model, and how far to trust it."""
+"""A fitted depletion model."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,25 +7,17 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess import common_warnings
-from fishlab.assess.depletion import fitting
-from fishlab.assess.depletion.model import Model
-from fishlab.assess.depletion.problem import Problem
-from fishlab.assess.depletion.search import weak_entries
-from fishlab.assess.depletion.season import suffixes
-from fishlab.assess.depletion.survey import Survey
-from fishlab.biology.population import mean_survival
-from fishlab.language import input_error, tr
-from fishlab.numerics import Array
-from fishlab.numerics.optimise import covariance, delta_method, hessian, jacobian
-from fishlab.numerics.roots import bisect
-from fishlab.results import Fit, estimates_table, lognormal_rows, readable
+from fishlab.assess.assessment import Assessment, Status
+from fishlab.assess.diagnostics.questions import precise
+from fishlab.assess.diagnostics.verdicts import Check, graded
+from fishlab.language import tr
+from fishlab.results import Fit
 
 EXPLOITATION_LIMIT = 0.4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DepletionFit(Fit):
+class DepletionFit(Assessment, Fit):
     """The result of `depletion`. Numbers are in thousands, biomass in tonnes, rates per step.
 
     The summary has ``m``, ``n0``, entries ``p1``…, exits ``q1``…, ``k``, ``alpha``, ``beta`` and
@@ -73,6 +65,26 @@ class DepletionFit(Fit):
         )
 
     @property
+    def data(self) -> pd.DataFrame:
+        return self.season
+
+    def arguments(self) -> dict[str, Any]:
+        return self.settings | {"pulses": self.pulses}
+
+    def stock_status(self) -> Status:
+        rate = np.nan if self.status is None else self.status["exploitation"]
+        return Status(tr("Exploitation rate"), tr("whole season"), EXPLOITATION_LIMIT, rate)
+
+    def checks(self, details: dict[str, Any]) -> list[Check]:
+        identified = Check(
+            tr("Do the data fix the abundance?"),
+            graded(self.identified, not self.identified),
+            tr("Yes.") if self.identified else tr("No."),
+            tr("Give M a prior, fix beta at 1, or use a season in which catch rates clearly fall."),
+        )
+        return [identified, precise(self, "n0")]
+
+    @property
     def status(self) -> pd.Series | None:
         """Mean F and exploitation over the fished steps, against the limit of 0.4.
 
@@ -91,160 +103,3 @@ class DepletionFit(Fit):
                 "escapement": self["escapement"],
             }
         )
-
-
-def fishing_mortality(harvest: Array, M: float) -> Array:
-    """The F at which F/(F + M)·(1 − e^(−F−M)) is the share caught."""
-    return bisect(lambda F: F * mean_survival(F + M) - harvest, 0, 50) * (harvest > 0)
-
-
-def describe(problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:
-    model, timing, weight = survey.model, survey.timing, problem.settings["weight"]
-    row = survey.best()
-    if not np.isfinite(survey.value[row]):
-        raise input_error("No fit is possible within the fixed values and bounds. Relax them.")
-    x = survey.x[[row]]
-    theta = model.theta(x)
-    at_bound = model.free & (np.abs(x - model.bounds).min(axis=0) < 1e-6)
-    guarded = bool(model.overdraft(theta, model.log_abundance(theta, timing)[0]).max() > 0)
-    variance = np.full((1, x.size, x.size), np.nan)
-    if survey.converged[row] and not (at_bound.any() or guarded):
-        variance = covariance(hessian(lambda p: model.objective(p, timing)[1], x), model.free)
-
-    has_errors = bool(np.isfinite(variance).all())
-
-    names = [*model.names, "n_total", "escapement"]
-    last_weight = model.season.mean_weight[-1] / 1000
-
-    def quantities(points: Array) -> Array:
-        logs = model.theta(points)
-        entries = np.exp(logs[:, model.pulses] + np.exp(logs[:, :1]) * timing[:, :, 1])
-        total = np.exp(logs[:, 1]) + (entries * (timing[:, :, 0] > 0)).sum(axis=1)
-        last = np.maximum(model.abundance(logs, timing)[0][:, -1], 0)
-        return np.column_stack([np.exp(logs), total, last * last_weight])
-
-    values = dict(zip(names, quantities(x)[0], strict=True))
-    errors = dict.fromkeys(names, np.nan)
-    if has_errors:
-        errors = dict(zip(names, delta_method(quantities, x, variance)[0], strict=True))
-    mean, sd = weight[0] / 1000, weight[1] / 1000
-    values["biomass"] = values["n_total"] * mean
-    errors["biomass"] = np.hypot(mean * errors["n_total"], sd * values["n_total"])
-
-    rows = lognormal_rows(values, list(values.values()), list(errors.values()))
-    tried, deviance = survey.profile()
-    ln_N0 = survey.x[tried, 1]
-    low, high = fitting.interval(ln_N0, deviance) if model.free[1] else (values["n0"],) * 2
-    identified = low > 0 and np.isfinite(high)
-    # Without a profile there are too few points to place the ends; the Hessian's stand in.
-    if profiled or not identified or not model.free[1]:
-        rows["n0"] = values["n0"], low, high
-    # The whole stock includes N0, so neither end of its interval can lie below N0's.
-    for name, scale in {"n_total": 1, "biomass": mean}.items():
-        rows[name][1:] = np.maximum(rows[name][1:], np.multiply(rows["n0"][1:], scale))
-    if not identified:
-        for name in ("n_total", "biomass", "escapement", *model.names[model.pulses]):
-            rows[name] = values[name], 0, np.inf
-    objective = float(model.objective(x, timing, penalised=False)[0][0])
-    series = _series(model, timing, theta, identified)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        harvest = np.nanmax(model.total_catch / series["n"].to_numpy())
-    diagnostics = {
-        "converged": bool(survey.converged[row]),
-        "max_gradient": float(
-            np.abs(model.objective(x, timing)[1][0] * (model.free & ~at_bound)).max()
-        ),
-        "at_bounds": [name for name, hit in zip(model.names, at_bound, strict=True) if hit],
-        "guarded": guarded,
-        "max_harvest": float(harvest),
-        "parameters": int(model.free.sum()),
-    }
-    return DepletionFit(
-        estimates=estimates_table(rows),
-        season=model.season.table,
-        series=series,
-        objective=objective,
-        aic=2 * objective + 2 * int(model.free.sum()),
-        identified=bool(identified),
-        profile=pd.Series(deviance, pd.Index(np.exp(ln_N0), name="n0"), name="deviance"),
-        standard_errors=pd.Series(errors),
-        correlations=_correlations(model, x, variance),
-        diagnostics=diagnostics,
-        warnings=(
-            *_warnings(model, diagnostics, (low, high), has_errors),
-            *weak_entries(problem.search),
-        ),
-        pulses=problem.pulses,
-        settings=problem.settings,
-        search=problem.search,
-    )
-
-
-def _correlations(model: Model, x: Array, variance: Array) -> pd.DataFrame:
-    slopes = jacobian(model.theta, x, 1e-6)[0][:, model.free]
-    of_theta = slopes.T @ variance[0] @ slopes
-    sd = np.sqrt(np.diag(of_theta))
-    names = np.array(model.names)[model.free]
-    return pd.DataFrame(of_theta / np.outer(sd, sd), names, names)
-
-
-def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.DataFrame:
-    season, M = model.season, float(np.exp(theta[0, 0]))
-    N = np.maximum(model.abundance(theta, timing)[0][0], 0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mu = model.predicted(theta, np.log(N)[None])[0]
-        columns = {}
-        for suffix, fleet, C, fitted in zip(
-            suffixes(season.fleets), model.fleets, season.numbers, mu, strict=True
-        ):
-            on_logs = fleet.likelihood.guide == "aplnormal"
-            residual = np.where(on_logs, np.log(C / fitted), C - fitted)
-            columns[f"observed{suffix}"], columns[f"predicted{suffix}"] = C, fitted
-            columns[f"residual{suffix}"] = np.where(
-                np.isfinite(residual) & (fitted > 0), residual, np.nan
-            )
-        columns |= {"n": N, "biomass": N * season.mean_weight / 1000}
-        if identified:
-            F, fitted = fishing_mortality(np.array([model.total_catch, mu.sum(axis=0)]) / N, M)
-            columns |= {"f": F, "f_predicted": fitted, "exploitation": F / (F + M)}
-    return pd.DataFrame(columns, pd.Index(season.steps, name="step"))
-
-
-def _warnings(
-    model: Model, found: dict[str, Any], n0: tuple[float, float], has_errors: bool
-) -> list[str]:
-    warnings: list[str] = []
-    if n0[0] == 0 or np.isinf(n0[1]):
-        warnings.append(
-            tr(
-                "In this season abundance is not identified: any N0 from {low} to {high} "
-                "thousand fits about as well, so no stock status is given. Fixing m and beta, or "
-                "a prior on M, may close the interval.",
-                low=readable(n0[0]),
-                high=readable(n0[1]),
-            )
-        )
-    if not found["converged"]:
-        warnings.append(tr("The fit did not converge. Use fewer entries, or fix a parameter."))
-    if found["at_bounds"]:
-        warnings.append(common_warnings.on_bounds(found["at_bounds"]))
-    if found["guarded"]:
-        warnings.append(
-            tr(
-                "One step's catch takes {share:.0%} of the animals present, and only a guard "
-                "against impossible catches holds the fit there. Do not trust the abundance.",
-                share=found["max_harvest"],
-            )
-        )
-    if found["converged"] and not (has_errors or found["at_bounds"] or found["guarded"]):
-        warnings.append(common_warnings.no_standard_errors())
-    fixed = [name for name, free in zip(model.names, model.free, strict=True) if not free]
-    if fixed and model.free.any():
-        warnings.append(
-            tr(
-                "These results are conditional on the fixed values of {names}, whose uncertainty "
-                "they leave out. Try other values.",
-                names=", ".join(fixed),
-            )
-        )
-    return warnings

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.depletion import fitting
-from fishlab.assess.depletion.model import Model, timings
+from fishlab.assess.depletion.model import timings
+from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.survey import advance, descend
 from fishlab.language import tr
 from fishlab.numerics import Array

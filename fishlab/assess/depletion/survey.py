@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishlab.assess.depletion.model import Model
+from fishlab.assess.depletion.objective import Model
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, minimise
 

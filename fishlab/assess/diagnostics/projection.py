@@ -3,18 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.diagnostics.refits import check_bsm
-from fishlab.assess.schaefer_fit import status
-from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, schaefer
-from fishlab.language import tr
+from fishlab.assess.assessment import Assessment
+from fishlab.language import input_error, tr
 from fishlab.results import Result
-
-MOST_DRAWS = 4000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -38,7 +32,7 @@ class Projection(Result):
         )
 
 
-def project(fit: BSMFit, catches: Sequence[float] | None = None, years: int = 10) -> Projection:
+def project(fit: Assessment, catches: Sequence[float] | None = None, years: int = 10) -> Projection:
     """Carry each draw of a BSM fit forward under each constant catch.
 
     P[t+1] = (P[t] + g(P[t]) − C[t]/k)·e^ε, with ε ~ Normal(0, τ) shared by all the catches. The
@@ -59,25 +53,6 @@ def project(fit: BSMFit, catches: Sequence[float] | None = None, years: int = 10
     >>> round(float(fl.project(fit, [0, 20]).summary().loc[0, 2033]), 1)
     1.0
     """
-    check_bsm(fit)
-    if catches is None:
-        catches = [float(f"{share * fit['msy']:.3g}") for share in np.arange(8) / 5]
-    options = np.unique(require.numbers("catches", catches, at_least=0))[:, None]
-    require.whole("len(catches)", len(options), at_most=200)
-    years = require.whole("years", years, at_least=1, at_most=100)
-    thin = slice(None, None, -(-len(fit.draws) // MOST_DRAWS))
-    r, k, tau = fit.draws[["r", "k", "tau"]].to_numpy()[thin].T
-    P, (last_year, removed) = fit.depletion[thin, -1], fit.series[["year", "catch"]].iloc[-1]
-    rng, rows = np.random.default_rng(fit.seed), {}
-    for year in range(int(last_year) + 1, int(last_year) + 1 + years):
-        caught = np.minimum(removed / k, MAX_HARVEST_RATE * P)
-        P = np.clip((P + schaefer(P, r) - caught) * rng.lognormal(0, tau), REFUGE, 1)
-        removed = options
-        now = status(options, r, k, P * np.ones_like(options))
-        above, below = now["b_bmsy"] > 1, now["f_fmsy"] < 1
-        chances = np.mean([above, below, above & below, now["b_bmsy"] < 0.5], axis=-1)
-        points = np.quantile(now["b_bmsy"], [0.5, 0.025, 0.975], axis=1)
-        names = ["median", "lower", "upper", "above_bmsy", "below_fmsy", "green", "collapsed"]
-        rows[year] = pd.DataFrame(np.vstack([points, chances]).T, options[:, 0], names)
-    outcomes = pd.concat(rows, names=["year", "catch"]).swaplevel().sort_index()
-    return Projection(outcomes=outcomes, settings={"years": years}, seed=fit.seed)
+    if not isinstance(fit, Assessment) or (found := fit.project(catches, years)) is None:
+        raise input_error("This needs the result of bsm, not {kind}.", kind=type(fit).__name__)
+    return found

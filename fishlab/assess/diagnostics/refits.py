@@ -1,22 +1,20 @@
-"""Checks that fit BSM again without its last years."""
+"""Tests that fit a stock again without its last years."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.bsm.abundance import MIN_OBSERVATIONS
-from fishlab.assess.bsm.fit import bsm
-from fishlab.assess.bsm.result import BSMFit
+from fishlab.assess.index_fit import IndexFit, check_index_fit
 from fishlab.assess.ranges import MIN_YEARS
+from fishlab.assess.series import MIN_OBSERVATIONS
 from fishlab.errors import InputError
-from fishlab.language import input_error, tr
+from fishlab.language import tr
 from fishlab.results import Result
 
-# Only medians are read from a refit, and they need fewer draws than tails do.
-REFIT_SAMPLING: dict[str, Any] = {"chains": 32, "min_ess": 600, "max_rhat": 1.03}
 QUANTITIES = ["b", "b_bmsy", "f_fmsy"]
 
 
@@ -57,12 +55,7 @@ class Hindcast(Result):
         return pd.DataFrame({"mase": mean["predicted"] / mean["naive"], "forecasts": errors.size()})
 
 
-def check_bsm(fit: Any) -> None:
-    if not isinstance(fit, BSMFit):
-        raise input_error("This needs the result of bsm, not {kind}.", kind=type(fit).__name__)
-
-
-def retrospective(fit: BSMFit, years: int = 5) -> Retrospective:
+def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
     """Repeat a BSM assessment as it would have been made in each of the last few years.
 
     Mohn's (1999) ρ is the mean of (X[then] − X[now])/X[now] over those years. Default priors are
@@ -81,15 +74,10 @@ def retrospective(fit: BSMFit, years: int = 5) -> Retrospective:
     >>> list(fl.retrospective(fit, years=1).summary().index)
     ['b', 'b_bmsy', 'f_fmsy']
     """
-    check_bsm(fit)
+    check_index_fit(fit)
     paths, warnings = {}, list[str]()
     for year in _cut_off_years(fit, years, MIN_YEARS):
-        settings = dict(fit.settings)
-        if (settings["intermediate_year"] or -np.inf) >= year:
-            settings |= {"intermediate": None, "intermediate_year": None}
-        if settings["q_years"] and settings["q_years"][1] > year:
-            settings["q_years"] = None
-        if refit := _refit(fit, fit.series[fit.series["year"] <= year], settings, year, warnings):
+        if refit := _attempt(partial(fit.as_of, year), year, warnings):
             paths[year] = refit.trajectory[QUANTITIES]
     _require(bool(paths), warnings)
     paths[int(fit.series["year"].iloc[-1])] = fit.trajectory[QUANTITIES]
@@ -99,7 +87,7 @@ def retrospective(fit: BSMFit, years: int = 5) -> Retrospective:
     )
 
 
-def hindcast(fit: BSMFit, years: int = 5) -> Hindcast:
+def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
     """Hide the last observations from BSM, and see how well it predicts each next one.
 
     MASE (Kell et al. 2021) is the mean absolute error of ln(index) one year ahead, over that of
@@ -119,16 +107,13 @@ def hindcast(fit: BSMFit, years: int = 5) -> Hindcast:
     >>> int(fl.hindcast(fit, years=2).summary().loc["index", "forecasts"])
     2
     """
-    check_bsm(fit)
+    check_index_fit(fit)
     rows, warnings = {}, list[str]()
     seen = fit.series.set_index("year")[list(fit.by_index)]
     for year in _cut_off_years(fit, years, 0, last=int(seen.dropna(how="all").index[-1])):
         known = seen.loc[:year]
         columns = [column for column in seen.columns if known[column].count() >= 2]
-        hidden = fit.series[["year", "catch"]].join(known[columns], on="year")
-        q = {column: ends for column, ends in fit.q_settings().items() if column in columns}
-        settings = fit.settings | {"q": q or None, "q_years": None}
-        if refit := _refit(fit, hidden, settings, year, warnings):
+        if refit := _attempt(partial(fit.with_indices, known[columns]), year, warnings):
             for column in columns:
                 predicted = refit.by_index[column].at[year + 1, "predicted"]
                 naive = known[column].dropna().iloc[-1]
@@ -143,7 +128,7 @@ def hindcast(fit: BSMFit, years: int = 5) -> Hindcast:
     )
 
 
-def _cut_off_years(fit: BSMFit, years: int, shortest: int, last: int | None = None) -> list[int]:
+def _cut_off_years(fit: IndexFit, years: int, shortest: int, last: int | None = None) -> list[int]:
     year = fit.series["year"]
     observed = fit.series[list(fit.by_index)].notna().any(axis=1).cumsum()
     before = (year.iloc[-1] if last is None else last) - year
@@ -151,11 +136,9 @@ def _cut_off_years(fit: BSMFit, years: int, shortest: int, last: int | None = No
     return year[wanted & (observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
 
 
-def _refit(
-    fit: BSMFit, series: pd.DataFrame, settings: dict[str, Any], year: int, warnings: list[str]
-) -> BSMFit | None:
+def _attempt(fit_again: Callable[[], IndexFit], year: int, warnings: list[str]) -> IndexFit | None:
     try:
-        refit = bsm(series, **settings, **REFIT_SAMPLING, seed=fit.seed)
+        refit = fit_again()
     except InputError as error:
         warnings.append(
             tr("The fit up to {year} is left out: {problem}", year=year, problem=error.args[0])

@@ -1,12 +1,11 @@
-"""Checks of BSM that need only its draws."""
+"""Tests of a fit to indices that need only its draws."""
 
 from math import comb
 
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.diagnostics.refits import check_bsm
+from fishlab.assess.index_fit import IndexFit, check_index_fit
 from fishlab.numerics import Array
 
 MOST_DRAWS = 12_000
@@ -26,7 +25,7 @@ def few_runs(signs: Array) -> tuple[int, float]:
     return runs, ways / comb(above + below, above)
 
 
-def runs_test(fit: BSMFit) -> pd.DataFrame:
+def runs_test(fit: IndexFit) -> pd.DataFrame:
     """Wald and Wolfowitz's (1940) exact test for residuals that keep one sign for too long.
 
     Parameters
@@ -45,13 +44,13 @@ def runs_test(fit: BSMFit) -> pd.DataFrame:
     >>> int(fl.runs_test(fit).loc["index", "observations"])
     14
     """
-    check_bsm(fit)
+    check_index_fit(fit)
     signs = {c: table["residual"].dropna().to_numpy() > 0 for c, table in fit.by_index.items()}
     rows = [(len(values), *few_runs(values)) for values in signs.values()]
     return pd.DataFrame(rows, pd.Index(list(signs), name="series"), ["observations", "runs", "p"])
 
 
-def posterior_predictive(fit: BSMFit) -> pd.DataFrame:
+def posterior_predictive(fit: IndexFit) -> pd.DataFrame:
     """Compare each index with copies simulated from the fit (Gelman et al. 1996).
 
     Parameters
@@ -73,7 +72,7 @@ def posterior_predictive(fit: BSMFit) -> pd.DataFrame:
     >>> bool(fl.posterior_predictive(fit).loc["index", "coverage"] > 0.9)
     True
     """
-    check_bsm(fit)
+    check_index_fit(fit)
     rng, rows = np.random.default_rng(fit.seed), {}
 
     def discrepancies(z: Array) -> Array:
@@ -91,7 +90,7 @@ def posterior_predictive(fit: BSMFit) -> pd.DataFrame:
     return pd.DataFrame(rows, names).T.rename_axis("series")
 
 
-def prior_overlap(fit: BSMFit) -> pd.DataFrame:
+def prior_overlap(fit: IndexFit) -> pd.DataFrame:
     """How much each posterior shares with its prior: ∫ min(prior, posterior), on the log scale.
 
     Parameters
@@ -112,7 +111,7 @@ def prior_overlap(fit: BSMFit) -> pd.DataFrame:
     >>> list(fl.prior_overlap(fit).index)
     ['r', 'k', 'alpha', 'q', 'depletion']
     """
-    check_bsm(fit)
+    check_index_fit(fit)
     rows = {}
     for name, (logs, mean, sd) in fit.with_priors().items():
         counts, edges = np.histogram(logs, 30)

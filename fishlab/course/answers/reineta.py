@@ -2,7 +2,7 @@
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.assess.ocom_fit import OCOMFit
+from fishlab.assess.ocom.result import OCOMFit
 from fishlab.course.answers import Answer, either
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishlab import require
-from fishlab.assess import ocom_kernels
-from fishlab.assess.ocom import PATHS, check_depletion
+from fishlab.assess.ocom.fit import PATHS, check_depletion
+from fishlab.assess.ocom.model import Bounds, Paths, mixed_paths, paired_paths
+from fishlab.assess.ocom.search import SERIES_AT_ONCE, cells
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise
@@ -85,23 +86,21 @@ class OcomEstimator:
         require.whole("draws", self.draws, at_least=2, at_most=10_000)
         object.__setattr__(self, "method", require.choice("method", self.method, PATHS))
 
-    def paths(
-        self, catch: Array, rng: np.random.Generator
-    ) -> Iterator[tuple[slice, ocom_kernels.Paths]]:
+    def paths(self, catch: Array, rng: np.random.Generator) -> Iterator[tuple[slice, Paths]]:
         """Fit catches (rule, replicate, year) in blocks of replicates; rules share the draws."""
         rules, replicates, years = catch.shape
-        bounds = ocom_kernels.Bounds(self.r, (self.min_depletion, self.max_depletion))
-        for first in range(0, replicates, size := max(1, ocom_kernels.BLOCK // rules)):
+        bounds = Bounds(self.r, (self.min_depletion, self.max_depletion))
+        for first in range(0, replicates, size := max(1, SERIES_AT_ONCE // rules)):
             block = catch[:, first : first + size]
             flat, rows = block.reshape(-1, years), slice(first, first + size)
-            cells = ocom_kernels.cells(flat, bounds)
+            table = cells(flat, bounds)
             if self.method == "accepted":
-                yield rows, ocom_kernels.paired_paths(flat, *cells[:2])
+                yield rows, paired_paths(flat, *table[:2])
                 continue
             # Drawn replicate by replicate, so that the block size changes nothing.
             uniform = rng.random((block.shape[1], 2, years, self.draws), dtype=np.float32)
             shared = np.tile(uniform.transpose(1, 2, 0, 3), (1, 1, rules, 1))
-            yield rows, ocom_kernels.mixed_paths(flat, cells, shared)
+            yield rows, mixed_paths(flat, table, shared)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         return self.estimate(data.catch, noise)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess import lbpa_model
-from fishlab.assess.lbi import REFERENCES, indicators
-from fishlab.assess.lbpa_model import LifeHistory, Model
-from fishlab.assess.lbspr_fitter import fitter
-from fishlab.assess.lbspr_model import Biology
+from fishlab.assess.lbi.model import REFERENCES, indicators
+from fishlab.assess.lbpa.model import LifeHistory, depletion, sample_weights
+from fishlab.assess.lbpa.priors import Priors, prior_arrays
+from fishlab.assess.lbpa.search import Model
+from fishlab.assess.lbspr.model import Biology
+from fishlab.assess.lbspr.search import fitter
 from fishlab.assess.lengths import padded
 from fishlab.biology.population import Population
 from fishlab.language import input_error
@@ -65,7 +66,7 @@ class LbpaEstimator:
 
     edges: Array
     life: Mapping[str, Any]
-    priors: lbpa_model.Priors
+    priors: Priors
     fmsy: float
     target: float = 0.4
     samples: int = 4
@@ -76,13 +77,13 @@ class LbpaEstimator:
         require.whole("samples", self.samples, at_least=1)
 
     def spr(self, stock: Population, F: Array) -> Array:
-        return lbpa_model.depletion(stock, F)
+        return depletion(stock, F)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         edges, life = np.asarray(self.edges, dtype=float), LifeHistory(**self.life)
-        weights = lbpa_model.sample_weights(recent_lengths(data, edges, self.samples), 1.0, 500)
+        weights = sample_weights(recent_lengths(data, edges, self.samples), 1.0, 500)
         sampled = weights.sum(axis=-1) > 0
-        prior = lbpa_model.prior_arrays(self.priors, life, 0.7 * life.linf)
+        prior = prior_arrays(self.priors, life, 0.7 * life.linf)
         model = Model(life, edges, life.ages(float(np.exp(prior[0, 3]))))
         spr, F = np.full((2, *sampled.shape), np.nan)
         if sampled.any():

@@ -16,9 +16,6 @@ from fishlab.mse.loop.records import Record
 from fishlab.mse.models.drift import check_drift, regime
 from fishlab.numerics import Array
 
-# What CMSY assumes, on the surplus.
-CMSY_PROCESS_SD = 0.1
-
 
 @dataclass(frozen=True, eq=False)
 class BiomassModel:
@@ -110,10 +107,9 @@ class BiomassModel:
                 "This needs the result of bsm or cmsy, not {kind}.", kind=type(fit).__name__
             )
         k = fit.draws["k"].to_numpy()
-        if process_sd is None:
-            process_sd = 0.0 if "tau" in fit.draws else CMSY_PROCESS_SD
-            if "tau" in fit.draws:
-                options.setdefault("biomass_sd", fit.draws["tau"].to_numpy())
+        options = (
+            fit.process_error() if process_sd is None else {"process_sd": process_sd}
+        ) | options
         if history:
             options["past_biomass"] = k[:, None] * fit.depletion[:, :-1]
             options["past_catch"] = fit.series["catch"].to_numpy()[:-1]
@@ -123,7 +119,6 @@ class BiomassModel:
             biomass=k * fit.depletion[:, -1],
             q=np.asarray(fit.draws.get("q", 1.0)),
             catch=float(fit.series["catch"].iloc[-1]),
-            process_sd=process_sd,
             last_year=int(fit.series["year"].iloc[-1]),
             **options,
         )

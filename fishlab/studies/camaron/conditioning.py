@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.lbpa_model import LifeHistory
+from fishlab.assess.lbpa.model import LifeHistory
 from fishlab.biology import curves
 from fishlab.biology.population import Population
 from fishlab.language import input_error

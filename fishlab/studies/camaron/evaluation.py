@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.lbpa_model import PARAMETERS, PRIOR_SDS
+from fishlab.assess.lbpa.model import PARAMETERS
+from fishlab.assess.lbpa.priors import PRIOR_SDS
 from fishlab.biology.curves import length_key
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.protocols import Estimator, Rule

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.ocom_fit import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
+from fishlab.assess.ocom.result import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
 from fishlab.language import tr
 from fishlab.mse.loop.protocols import Estimator, Rule
 from fishlab.mse.loop.runner import Progress

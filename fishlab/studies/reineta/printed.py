@@ -5,8 +5,8 @@ import pandas as pd
 
 from fishlab import mse, require
 from fishlab.assess.length_cohort import LengthCohortFit, cohort_analysis
-from fishlab.assess.ocom import ocom
-from fishlab.assess.ocom_fit import OCOMFit
+from fishlab.assess.ocom.fit import ocom
+from fishlab.assess.ocom.result import OCOMFit
 from fishlab.io.bundled import example
 from fishlab.studies.reineta.evaluation import R_RANGE, Evaluation, relative_errors
 from fishlab.studies.reineta.procedures import ConstantCatch

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from fishlab.assess.lbi import LBIResult, reference_levels
-from fishlab.assess.lbi_lights import TrafficLights
+from fishlab.assess.lbi.fit import reference_levels
+from fishlab.assess.lbi.lights import TrafficLights
 from fishlab.io.bundled import example
 from fishlab.studies.sole.stock import M, fishing_levels, mean_f_share, population
 from fishlab.studies.sole.study import Study
@@ -56,4 +56,4 @@ def printed_lights(**references: float) -> TrafficLights:
     """
     ratios = example("sole/printed_indicators").rename(columns=str.lower).set_index("year")
     levels = reference_levels(references)
-    return LBIResult(indicators=ratios, references=levels, lengths=pd.DataFrame()).traffic_lights()
+    return TrafficLights(ratios[list(levels)], levels)

@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.lbi import REFERENCES, indicators
-from fishlab.assess.lbspr_fitter import fitter
-from fishlab.assess.lbspr_model import Biology
+from fishlab.assess.lbi.model import REFERENCES, indicators
+from fishlab.assess.lbspr.model import Biology
+from fishlab.assess.lbspr.search import fitter
 from fishlab.assess.lengths import padded
 from fishlab.biology import curves
 from fishlab.biology.population import Population, mean_survival, survivorship

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.lbi import REFERENCES
-from fishlab.assess.lbi_lights import LABELS
+from fishlab.assess.lbi.lights import LABELS
+from fishlab.assess.lbi.model import REFERENCES
 from fishlab.language import tr
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.protocols import Rule

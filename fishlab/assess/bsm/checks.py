@@ -2,28 +2,31 @@
 
 from typing import Any
 
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.bsm.warnings import PRESSING
+from fishlab.assess.diagnostics.questions import long_enough
 from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.sensitivity import sensitivity
 from fishlab.assess.diagnostics.verdicts import Check, graded
+from fishlab.assess.index_fit import IndexFit
 from fishlab.errors import InputError
 from fishlab.language import tr
 
 # The bounds of Hurtado-Ferro et al. (2015): for long-lived stocks, and for short-lived ones.
 STRICT_RHO, LENIENT_RHO = (-0.15, 0.2), (-0.22, 0.3)
+# The share of draws beyond the final range at which it is in the way.
+PRESSING = 0.4
 
 
-def bsm_checks(fit: BSMFit, details: dict[str, Any]) -> list[Check]:
+def bsm_checks(fit: IndexFit, beyond: float, details: dict[str, Any]) -> list[Check]:
+    """``beyond`` is the share of the draws that end outside the final range."""
     details |= {
         "runs_test": runs_test(fit),
         "posterior_predictive": posterior_predictive(fit),
         "prior_overlap": prior_overlap(fit),
         "sensitivity": sensitivity(fit),
     }
-    found = [_runs(details), _predictive(details), _overlap(details)]
-    found += [_state_overlap(fit, details), _without_state_priors(details)]
+    found = [long_enough(len(fit.series)), _runs(details), _predictive(details), _overlap(details)]
+    found += [_state_overlap(beyond, details), _without_state_priors(details)]
     refits: list[tuple[str, Any, Any]] = [
         (tr("Does the answer hold as years are added?"), retrospective, _retrospective),
         (tr("Can it predict next year's index?"), hindcast, _hindcast),
@@ -85,13 +88,9 @@ def _overlap(details: dict[str, Any]) -> Check:
     )
 
 
-def _state_overlap(fit: BSMFit, details: dict[str, Any]) -> Check:
+def _state_overlap(beyond: float, details: dict[str, Any]) -> Check:
     table = details["prior_overlap"].filter(regex="^(q|depletion)", axis=0)
-    overlap, shift, beyond = (
-        table["overlap"].max(),
-        table["shift"].abs().max(),
-        fit.share_outside_end(),
-    )
+    overlap, shift = table["overlap"].max(), table["shift"].abs().max()
     return Check(
         tr("Did the data add to the priors of the final B/k and q?"),
         graded(overlap < 0.7 and shift < 3 and beyond <= PRESSING, shift > 5),

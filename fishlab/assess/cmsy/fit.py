@@ -1,13 +1,15 @@
-"""CMSY: the pairs of r and k that could have survived the catches."""
+"""The call that fits CMSY, and its warnings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishlab import require
 from fishlab.assess import schaefer_fit
-from fishlab.assess.cmsy_search import Viable, search
+from fishlab.assess.cmsy.model import PROCESS_SD, most_probable
+from fishlab.assess.cmsy.search import Viable, search
 from fishlab.assess.ranges import (
     MIN_YEARS,
     Range,
@@ -18,11 +20,10 @@ from fishlab.assess.ranges import (
     prior_ranges,
     smoothed_catch,
 )
-from fishlab.assess.schaefer_fit import SchaeferFit, lognormal_interval
+from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.assess.series import check_series
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
-from fishlab.results import Z95
 
 MIN_TRAJECTORIES = 5
 
@@ -34,6 +35,9 @@ class CMSYFit(SchaeferFit):
     def title(self) -> str:
         first, last = self.series["year"].iloc[[0, -1]]
         return tr("CMSY, {first}–{last}: estimates and 95% intervals", first=first, last=last)
+
+    def process_error(self) -> dict[str, Any]:
+        return {"process_sd": PROCESS_SD}
 
 
 def cmsy(
@@ -89,12 +93,13 @@ def cmsy(
             year=ranges.intermediate_year,
             end=ranges.end,
         )
-    points = _most_probable(pair_r, pair_k, ranges.r)
+    points = most_probable(pair_r, pair_k, ranges.r)
     central = _inside_intervals(viable, points)
     trajectory = schaefer_fit.trajectory_table(
         series, points, viable.r[central], viable.k[central], viable.P[central]
     )
     return CMSYFit(
+        method=cmsy,
         series=series,
         ranges=ranges,
         estimates=schaefer_fit.with_final_status(points, trajectory),
@@ -117,31 +122,6 @@ def cmsy(
             *_warnings(ranges, pair_r),
             *closure_warning(series, ranges, intermediate, end),
         ),
-    )
-
-
-def _occupied_bins(ln_r: Array, r_range: Range) -> Array:
-    """Midpoints of the occupied classes of a histogram of ln r with a round class width."""
-    reach = (np.exp(ln_r.max()) - r_range[0]) / (r_range[1] - r_range[0])
-    classes = (12, 25, 50, 100)[int(np.searchsorted([0.3, 0.5, 0.8], reach))]
-    rough = np.ptp(ln_r) / classes
-    unit = 10 ** np.floor(np.log10(rough))
-    width = unit * (1, 2, 5, 10)[int(np.searchsorted([1.4, 2.8, 7], rough / unit))]
-    return (np.unique(np.ceil(ln_r / width)) - 0.5) * width
-
-
-def _most_probable(r: Array, k: Array, r_range: Range) -> dict[str, Array]:
-    ln_r = np.log(r)
-    half, low, centre, high = np.quantile(
-        _occupied_bins(ln_r, r_range), [0.5, 0.5125, 0.75, 0.9875]
-    )
-    faster = ln_r > half
-    ln_rk = np.log(r * k)[faster if faster.sum() > 1 else slice(None)]
-    mean, sd = ln_rk.mean(), ln_rk.std(ddof=1)
-    return schaefer_fit.reference_points(
-        lognormal_interval(centre, high - centre),
-        lognormal_interval(mean - centre, centre - low + sd),
-        lognormal_interval(mean, Z95 * sd) / 4,
     )
 
 

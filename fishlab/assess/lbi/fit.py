@@ -1,4 +1,4 @@
-"""The ICES length-based indicators."""
+"""The call that gives the length-based indicators, and their result."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.lbi_lights import LABELS, TrafficLights
+from fishlab.assess.assessment import Status
+from fishlab.assess.lbi.lights import LABELS, TrafficLights
+from fishlab.assess.lbi.model import REFERENCES, indicators
+from fishlab.assess.length_fit import BySample
 from fishlab.assess.lengths import (
     Compositions,
     check_lengths,
@@ -17,24 +20,14 @@ from fishlab.assess.lengths import (
 )
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
-from fishlab.results import Result, warnings_html
+from fishlab.results import warnings_html
 
-REFERENCES = {
-    "lc_lmat": 1.0,
-    "l25_lmat": 1.0,
-    "lmax5_linf": 0.8,
-    "pmega": 0.3,
-    "lmean_lopt": 0.9,
-    "lmean_lfem": 1.0,
-}
-PERCENTILES = {"l25": 0.25, "lmed": 0.5, "l75": 0.75, "l90": 0.9, "l95": 0.95}
-BLOCK = 2048
 # Classes wider than this share of Linf can change a light; interpolation splits each into parts.
 WIDE_CLASS, PARTS = 0.03, 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LBIResult(Result):
+class LBIResult(BySample):
     """The result of `lbi`.
 
     Attributes
@@ -48,7 +41,6 @@ class LBIResult(Result):
 
     indicators: pd.DataFrame
     references: dict[str, float]
-    lengths: pd.DataFrame
 
     def title(self) -> str:
         return tr("Length-based indicators")
@@ -56,19 +48,20 @@ class LBIResult(Result):
     def summary(self) -> pd.DataFrame:
         return self.indicators.copy()
 
-    def __getitem__(self, quantity: str) -> pd.Series:
-        """One column of the summary."""
-        return self.indicators[require.choice("quantity", quantity, self.indicators.columns)].copy()
+    def stock_status(self) -> Status:
+        reference = self.references["lmean_lfem"]
+        return Status("Lmean/L(F=M)", self.period(), reference, self.outcome()["lmean_lfem"])
+
+    def outcome(self) -> dict[str, float]:
+        return self.last("lmean_lfem", "lmean_lopt", "pmega")
 
     def lights(self) -> pd.DataFrame:
         """True where a ratio, rounded to two decimals as ICES does, meets its reference."""
-        ratios, levels = self.indicators[list(self.references)].round(2), pd.Series(self.references)
-        met = (ratios > levels).assign(lmean_lfem=ratios["lmean_lfem"] >= levels["lmean_lfem"])
-        return met.astype("boolean").mask(ratios.isna())
+        return self.traffic_lights().lights
 
     def traffic_lights(self) -> TrafficLights:
         """The table to show: a tick or a cross says what the colour says."""
-        return TrafficLights(self.indicators[list(self.references)], self.lights(), self.references)
+        return TrafficLights(self.indicators[list(self.references)], self.references)
 
     def _repr_html_(self) -> str:
         return self.traffic_lights()._repr_html_() + warnings_html(self.warnings)
@@ -136,6 +129,7 @@ def lbi(
         mass = _weights(weight, fine) if weights.ndim == 1 else weights.repeat(PARTS**smoothly, 1)
         columns = indicators(fine.counts, fine.midpoints, linf, lmat, mk, mass)
         return LBIResult(
+            method=lbi,
             indicators=pd.DataFrame(columns, data.samples.rename("sample")),
             references=levels,
             lengths=data.frame(),
@@ -190,63 +184,3 @@ def _weights(weight: tuple[float, float] | pd.DataFrame, data: Compositions) -> 
             sample=data.samples[sample],
         )
     return np.nan_to_num(table.to_numpy().T)
-
-
-def first_capture(counts: Array) -> Array:
-    """The position of Lc: the first class that holds half as many fish as the fullest."""
-    return (counts >= counts.max(axis=-1, keepdims=True) / 2).argmax(axis=-1)
-
-
-def length_at_f_equal_m(lc: Array, linf: float, mk: float) -> Array:
-    return (linf + 2 * mk * lc) / (1 + 2 * mk)
-
-
-def indicators(
-    counts: Array,
-    midpoints: Array,
-    linf: float,
-    lmat: float,
-    mk: float,
-    weights: Array | None = None,
-) -> dict[str, Array]:
-    """Every indicator for counts (sample, class); NaN for an empty sample."""
-    lopt = 3 * linf / (3 + mk)
-    weights = np.broadcast_to(midpoints**3 if weights is None else weights, counts.shape)
-    blocks = [
-        _lengths(counts[i : i + BLOCK], midpoints, weights[i : i + BLOCK], lopt)
-        for i in range(0, len(counts), BLOCK)
-    ]
-    n = counts.sum(axis=1)
-    v = {
-        name: np.where(n > 0, np.concatenate([b[name] for b in blocks]), np.nan)
-        for name in blocks[0]
-    }
-    v["lfem"] = length_at_f_equal_m(v["lc"], linf, mk)
-    v["lopt"] = np.where(n > 0, lopt, np.nan)
-    bases = {"lmat": lmat, "linf": linf, "lopt": lopt, "lfem": v["lfem"]}
-    ratios = [name for name in REFERENCES if name != "pmega"] + [
-        "lmean_lmat",
-        "l95_linf",
-        "lmaxy_lopt",
-    ]
-    return (
-        v | {name: v[name.split("_")[0]] / bases[name.split("_")[1]] for name in ratios} | {"n": n}
-    )
-
-
-def _lengths(counts: Array, midpoints: Array, weights: Array, lopt: float) -> dict[str, Array]:
-    cumulative = counts.cumsum(axis=1)
-    total = np.maximum(cumulative[:, -1:], 1e-300)
-    first = first_capture(counts)
-    found = {"lc": midpoints[first]}
-    for name, level in PERCENTILES.items():
-        # The margin keeps a share that equals the level from missing it by rounding.
-        found[name] = midpoints[(cumulative >= (level - 1e-12) * total).argmax(axis=1)]
-    recruited = counts * (np.arange(len(midpoints)) >= first[:, None])
-    largest = np.minimum(np.maximum(cumulative - 0.95 * total, 0), counts)
-    return found | {
-        "lmean": recruited @ midpoints / np.maximum(recruited.sum(axis=1), 1e-300),
-        "lmax5": largest @ midpoints / (0.05 * total[:, 0]),
-        "lmaxy": midpoints[(counts * weights).argmax(axis=1)],
-        "pmega": counts @ (midpoints >= 1.1 * lopt * (1 - 1e-12)) / total[:, 0],
-    }

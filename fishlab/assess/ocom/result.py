@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.ocom_kernels import Paths
+from fishlab.assess.ocom.model import Paths
+from fishlab.assess.stock_fit import StockFit
 from fishlab.language import tr
-from fishlab.results import Fit
 
 COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED = 0.5, 0.9, 1.25
 
@@ -20,7 +20,7 @@ def phase_names() -> list[str]:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class OCOMFit(Fit):
+class OCOMFit(StockFit):
     """The result of `ocom`: medians, with the 2.5% and 97.5% points.
 
     ``b``, ``depletion``, ``b_bmsy`` and ``f_fmsy`` are at the start of the last year.
@@ -39,14 +39,23 @@ class OCOMFit(Fit):
         The simulated biomass behind the trajectory and the advice.
     """
 
-    series: pd.DataFrame
-    draws: pd.DataFrame
     percentiles: pd.DataFrame
-    trajectory: pd.DataFrame
     paths: Paths
 
     def title(self) -> str:
         return tr("OCOM {method}: medians and 95% ranges", method=self.settings["method"])
+
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        del given["method"]
+        if "depletion" in given:
+            given["min_depletion"], given["max_depletion"] = given.pop("depletion")
+        return given
+
+    def ending_in(self, low: float, high: float) -> dict[str, Any]:
+        if "saturation" in self.settings:
+            return {"saturation": (low, high)}
+        return {"min_depletion": low, "max_depletion": high}
 
     @property
     def phase(self) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import beta
 
-from fishlab.assess.lbspr_model import BLOCK_CELLS, GROUPS, Biology, Groups, Stock
+from fishlab.assess.lbspr.model import BLOCK_CELLS, GROUPS, Biology, Groups, Stock
 from fishlab.biology.curves import LN_19
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, covariance, hessian, minimise

@@ -1,7 +1,6 @@
-"""A surplus production model fitted to yearly biomass estimates."""
+"""The call that fits Pella–Tomlinson, and its warnings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,43 +8,15 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess import common_warnings
-from fishlab.assess.pella_tomlinson_model import Dynamics
+from fishlab.assess.pella_tomlinson.model import Dynamics
+from fishlab.assess.pella_tomlinson.result import PellaTomlinsonFit
+from fishlab.assess.pella_tomlinson.search import biomass_slopes, objective, search
 from fishlab.assess.series import check_series
 from fishlab.biology.production import pella_tomlinson_msy, unfished_behaviour
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
-from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PellaTomlinsonFit(Fit):
-    """The result of `pella_tomlinson`.
-
-    The summary has ``k``, ``p``, ``r`` and maybe ``b0``; ``msy`` and ``bmsy``; ``surplus``, the
-    mean yearly surplus; and ``latent``, the manual's latent productivity. That is surplus plus
-    catch, which counts the catch twice at equilibrium and is no sustainable harvest. Whatever
-    differs between regimes ends in 1 and 2.
-
-    Attributes
-    ----------
-    series : DataFrame
-    trajectory : DataFrame
-        By year, to one past the data: ``b`` and ``b_se`` at its start, the ``predicted`` and
-        ``observed`` biomass with ``observed_se``, and ``catch``.
-    objective, aic : float
-    standard_errors : Series
-        By the delta method; NaN on a bound or without a positive definite Hessian.
-    """
-
-    series: pd.DataFrame
-    trajectory: pd.DataFrame
-    objective: float
-    aic: float
-    standard_errors: pd.Series
-
-    def title(self) -> str:
-        return tr("Pella–Tomlinson: estimates and 95% intervals, AIC {aic:.1f}", aic=self.aic)
+from fishlab.results import Z95, estimates_table, lognormal_rows
 
 
 def pella_tomlinson(
@@ -123,7 +94,7 @@ def pella_tomlinson(
     model = Dynamics(
         data[0], data[1], data[2], names, change, floor, require.flag("averaged", averaged)
     )
-    found = model.search(low, high)
+    found = search(model, low, high)
     row = int(found.value.argmin())
     x = found.x[[row]]
 
@@ -132,7 +103,7 @@ def pella_tomlinson(
         for name, hit in zip(names, free & (np.minimum(x - low, high - x)[0] < 1e-6), strict=True)
         if hit
     ]
-    variance = covariance(hessian(lambda points: model.objective(points)[1], x, 1e-6), free)
+    variance = covariance(hessian(lambda points: objective(model, points)[1], x, 1e-6), free)
     if at_bounds:
         variance *= np.nan
     labels = list(_derived(model, x))
@@ -145,7 +116,8 @@ def pella_tomlinson(
     for name in values.filter(regex="surplus|latent").index:
         rows[name] = values[name] + Z95 * errors[name] * np.array([0, -1, 1])
 
-    B, slopes = (a[..., 0] for a in model.run(x, with_slopes=True))
+    path = model.biomass(x)
+    B, slopes = path[:, 0], biomass_slopes(model, x, path)[..., 0]
     trajectory = pd.DataFrame(
         {"b": B, "b_se": np.sqrt(np.einsum("tp,pq,tq->t", slopes, variance[0], slopes))},
         pd.RangeIndex(first, last + 2, name="year"),
@@ -165,6 +137,7 @@ def pella_tomlinson(
         "behaviour": [unfished_behaviour(r, p) for _, p, r in regimes],
     }
     return PellaTomlinsonFit(
+        method=pella_tomlinson,
         estimates=estimates_table(rows),
         series=series,
         trajectory=trajectory.join(pd.DataFrame(yearly, series["year"])),
@@ -225,7 +198,7 @@ def _box(names: list[str], observed: pd.Series, fixed: Any, bounds: Any) -> Arra
 def _derived(model: Dynamics, x: Array) -> dict[str, Any]:
     values = np.exp(x.T)
     found: dict[str, Any] = dict(zip(model.names, values, strict=True))
-    surplus = model.surplus(x, model.run(x)[0])
+    surplus = model.surplus(x, model.biomass(x))
     two = model.change <= len(model.catch)
     spans = {"1": slice(model.change), "2": slice(model.change, None)} if two else {"": slice(None)}
     for (end, years), (iK, ip, ir) in zip(spans.items(), model.regimes, strict=False):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishlab.assess.cmsy.model import LOWEST_DEPLETION, PROCESS_SD, next_depletion
 from fishlab.assess.ranges import Range, Ranges
-from fishlab.biology.production import schaefer
 from fishlab.numerics import Array
 
 PAIRS = 10_000
@@ -50,7 +50,7 @@ def search(c: Array, ranges: Ranges, middle: int, rng: np.random.Generator) -> V
         if len(found.r):
             k_range = (np.sqrt(k_low * found.k.min()), np.sqrt(k_range[1] * found.k.max()))
         if attempts == 2 and len(found.r) < 50:
-            simulator.set_noise(0.2)
+            simulator.set_noise(2 * PROCESS_SD)
             starts = 21
         found += simulator.batch(PAIRS * attempts, ranges.r, k_range, starts, tries=6)
 
@@ -69,7 +69,7 @@ class _Simulator:
         self.c = (c / self.unit).astype(np.float32)
         self.start, self.rng = ranges.start, rng
         self.limits = {middle: ranges.intermediate, len(c) - 1: ranges.end}
-        self.set_noise(0.1)
+        self.set_noise(PROCESS_SD)
 
     def set_noise(self, sd: float) -> None:
         """Draw pools of lognormal errors once; drawing afresh would take most of the time."""
@@ -103,12 +103,10 @@ class _Simulator:
         """Positions and paths of the viable trajectories."""
         history: list[tuple[Array, Array | None]] = []
         for year in range(1, len(self.c)):
-            surplus = schaefer(P, r)
-            surplus *= self._slice(self.process_noise, len(P))
-            surplus -= self.c[year - 1] * inverse_k * self._slice(self.catch_noise, len(P))
-            previous, P = P, P + surplus
-            low, high = self.limits.get(year, (0.01, None))
-            alive = P >= max(low, 0.01)  # noqa: SIM300
+            errors = (self._slice(pool, len(P)) for pool in (self.process_noise, self.catch_noise))
+            previous, P = P, next_depletion(P, r, self.c[year - 1] * inverse_k, *errors)
+            low, high = self.limits.get(year, (0, None))
+            alive = P >= max(low, LOWEST_DEPLETION)  # noqa: SIM300
             if high is not None:
                 alive &= P <= high  # noqa: SIM300
             kept = None

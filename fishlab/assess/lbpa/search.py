@@ -1,108 +1,24 @@
-"""The equilibrium age model behind LBPA, fitted to many length compositions at once.
+"""LBPA's objective with its derivatives, minimised for many length compositions at once.
 
-θ holds the logarithms of L50, the width of selection, F, Lr, a0 and cv.
+θ holds the logarithms of the model's parameters.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
 
-from fishlab import require
-from fishlab.biology.curves import LN_19, age_at_length, logistic
+from fishlab.assess.lbpa.model import LifeHistory
+from fishlab.biology.curves import LN_19, logistic
 from fishlab.biology.population import Population, mean_survival, survivorship
-from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, minimise
 
-PARAMETERS = ("l50", "slope", "f", "lr", "a0", "cv")
-PRIOR_SDS = (0.1, 0.5, 0.5, 0.2, 0.5, 0.5)
 # The objective has several minima along Lr, so starts differ in it, by this many prior SDs.
 START_SHIFTS = (0, -0.5, 0.5, -1, 1)
 TINY = 1e-10
-MAX_AGES = 400
 BLOCK_CELLS = 40_000
-
-Priors = Mapping[str, tuple[float, float]]
-
-
-@dataclass(frozen=True)
-class LifeHistory:
-    linf: float
-    k: float
-    m: float
-    l50: float
-    l95: float
-    weight: tuple[float, float]
-    spawning_time: float = 0.0
-    steepness: float = 1.0
-
-    def __post_init__(self) -> None:
-        for name in ("linf", "k", "m", "l50"):
-            require.number(name, getattr(self, name), above=0)
-        require.number("l95", self.l95, above=self.l50)
-        require.pair("weight", self.weight, above=0)
-        require.number("spawning_time", self.spawning_time, at_least=0, at_most=1)
-        require.number("steepness", self.steepness, above=0.2, at_most=1)
-
-    def ages(self, recruit_length: float) -> int:
-        """From recruitment, or the onset of maturity if earlier, until 1% would survive."""
-        onset = min(round(2 * self.l50 - self.l95), recruit_length)
-        return max(
-            2,
-            round(np.log(100) / self.m)
-            - round(float(age_at_length(onset, self.linf, self.k)) - 0.5)
-            + 1,
-        )
-
-    def lengths(self, recruit_length: Array | float, ages: int) -> Array:
-        """Von Bertalanffy growth from the length at the first age."""
-        return self.linf - (self.linf - np.asarray(recruit_length)[..., None]) * np.exp(
-            -self.k * np.arange(ages)
-        )
-
-    def population(self, length: Array, selectivity: Array, R0: float = 1.0) -> Population:
-        a, b = self.weight
-        maturity = logistic(length, self.l50, self.l95)
-        return Population(
-            length,
-            a * length**b,
-            maturity,
-            self.m,
-            selectivity[..., None, :],
-            self.steepness,
-            R0,
-            self.spawning_time,
-        )
-
-
-def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array:
-    """The centre of θ and its SDs. Whatever is not given takes the LBPA package's suggestion."""
-    given = {
-        require.choice("priors", name, PARAMETERS): require.pair(
-            f"priors[{name!r}]", pair, at_least=0
-        )
-        for name, pair in priors.items()
-    }
-    l50 = given.get("l50", (0.9 * mean_length,))[0]
-    usual = zip((l50, 0.2 * l50, life.m, 0.5 * l50, 0, 0.1), PRIOR_SDS, strict=True)
-    centre, sd = np.array(
-        [given.get(name, pair) for name, pair in zip(PARAMETERS, usual, strict=True)], dtype=float
-    ).T
-    if centre[3] >= life.linf:
-        raise input_error(
-            "The recruit length (lr = {lr:g}) must be below Linf ({linf:g}). Lower the centre "
-            "of its prior, and check that both are in one unit.",
-            lr=centre[3],
-            linf=life.linf,
-        )
-    for name, value in zip(PARAMETERS[:4], centre, strict=False):
-        require.number(f"priors[{name!r}][0]", value, above=0)
-    require.number("a0 + cv", centre[4] + centre[5], above=0)
-    # A centre of 0 for a0 or cv switches that term off.
-    return np.array([np.log(centre + 1e-5 * (np.arange(6) > 3)), sd])
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,16 +123,3 @@ class Model:
         )
         best = np.arange(count) * starts + found.value.reshape(count, starts).argmin(axis=1)
         return Optimum(found.x[best], found.value[best], found.converged[best])
-
-
-def sample_weights(counts: Array, importance: Array | float, size: float) -> Array:
-    """size·Σ λ·(each sample's proportions), from counts (…, sample, class)."""
-    totals = counts.sum(axis=-1, keepdims=True)
-    return size * (np.reshape(importance, (-1, 1)) * counts / np.where(totals > 0, totals, 1)).sum(
-        axis=-2
-    )
-
-
-def depletion(population: Population, F: Array) -> Array:
-    """Equilibrium spawning biomass over S0, which the LBPA package calls SPR."""
-    return population.equilibrium(F).spawners / population.S0

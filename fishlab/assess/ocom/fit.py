@@ -1,4 +1,4 @@
-"""OCOM: the optimised catch-only method."""
+"""The call that fits OCOM."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,19 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess import ocom_kernels as kernels
-from fishlab.assess.ocom_fit import OCOMFit
-from fishlab.assess.ocom_kernels import Bounds, Paths
+from fishlab.assess.ocom.describe import contradiction, describe
+from fishlab.assess.ocom.model import Bounds, Paths, mixed_paths, paired_paths, saturation_quantiles
+from fishlab.assess.ocom.search import SERIES_AT_ONCE, capacity, cells
 from fishlab.assess.series import check_series
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
-from fishlab.numerics.quantiles import quantiles
-from fishlab.results import estimates_table
 
 MIN_YEARS = 5
 MAX_DRAWS = 100_000
-RANGE = [0.5, 0.025, 0.975]
 PATHS = ("accepted", "ifop")
 
 
@@ -106,7 +103,7 @@ def ocom(
         settings["paths"] = PATHS[mixed]
 
     fits = {}
-    size = 1 if newer else max(1, kernels.BLOCK * 1000 // max(draws, 1000))
+    size = 1 if newer else max(1, SERIES_AT_ONCE * 1000 // max(draws, 1000))
     for years in {len(table) for table in tables.values()}:
         alike = [name for name, table in tables.items() if len(table) == years]
         for names in (alike[i : i + size] for i in range(0, len(alike), size)):
@@ -121,7 +118,7 @@ def ocom(
             )
             for name, (accepted, biomass) in zip(names, found, strict=True):
                 if not len(accepted[0]):
-                    problem = _contradiction(
+                    problem = contradiction(
                         tables[name]["catch"].to_numpy(), None if newer else bounds
                     )
                     raise InputError(
@@ -129,7 +126,7 @@ def ocom(
                         if name is None
                         else tr("{file}: {problem}", file=name, problem=problem)
                     )
-                fits[name] = _describe(tables[name], accepted, biomass, settings, seed)
+                fits[name] = describe(ocom, tables[name], accepted, biomass, settings, seed)
     return {name: fits[name] for name in tables} if isinstance(series, Mapping) else fits[None]
 
 
@@ -149,15 +146,15 @@ def _fit_2013(
     catch: Array, bounds: Bounds, draws: int | None, rng: np.random.Generator
 ) -> list[tuple[Array, Paths]]:
     """``draws`` asks for IFOP's paths, in antithetic pairs."""
-    table, found = kernels.cells(catch, bounds), []
+    table, found = cells(catch, bounds), []
     half = rng.random((2, catch.shape[1], 1, ((draws or 0) + 1) // 2))
     uniform = np.concatenate([half, 1 - half], axis=-1)
-    for one, cells in zip(catch[:, None], table.swapaxes(0, 1), strict=True):
-        accepted = cells[:, ~np.isnan(cells[0])]
+    for one, own in zip(catch[:, None], table.swapaxes(0, 1), strict=True):
+        accepted = own[:, ~np.isnan(own[0])]
         if draws:
-            found.append((accepted, kernels.mixed_paths(one, cells[:, None], uniform)))
+            found.append((accepted, mixed_paths(one, own[:, None], uniform)))
         else:
-            found.append((accepted, kernels.paired_paths(one, *accepted[:2, None])))
+            found.append((accepted, paired_paths(one, *accepted[:2, None])))
     return found
 
 
@@ -173,13 +170,13 @@ def _fit_2018(
             * rng.lognormal(0, 0.833, draws)
         )
     s = _saturation(settings["saturation"], rng.random(draws))
-    accepted = np.array([kernels.capacity(catch, r, s)[0], r, s])
+    accepted = np.array([capacity(catch, r, s)[0], r, s])
     accepted = accepted[:, ~np.isnan(accepted[0])]
     if not accepted.size:
         return accepted, None
     first, third = np.quantile(accepted[0], [0.25, 0.75], method="nearest")
     k, r, _ = accepted[:, None, (accepted[0] >= first) & (accepted[0] <= third)]
-    return accepted, kernels.paired_paths(catch, k, r)
+    return accepted, paired_paths(catch, k, r)
 
 
 def _saturation(prior: Any, levels: Array) -> Array:
@@ -188,104 +185,4 @@ def _saturation(prior: Any, levels: Array) -> Array:
     if np.ndim(prior):
         low, high = require.interval("saturation", prior, at_least=0, at_most=1)
         return low + (high - low) * levels
-    return kernels.saturation_quantiles(
-        require.number("saturation", prior, above=0, below=1), levels
-    )
-
-
-def _contradiction(catch: Array, bounds: Bounds | None) -> str:
-    """Say which way the assumptions must move to meet the catches."""
-    if bounds is None:
-        return tr(
-            "The priors contradict the catches: no stock ends at the assumed saturation. If recent "
-            "catches are small, raise saturation or lower r (or m)."
-        )
-    c = catch[:, None] / bounds.k_grid(catch)
-    slowest, fastest = (kernels.final_level(c, np.array(r))[0] for r in bounds.r)
-    if fastest.max() < bounds.depletion[0]:
-        return tr(
-            "The bounds contradict the catches: no stock ends above B/k = {reached:.2f}. Lower "
-            "min_depletion, or raise the range of r.",
-            reached=max(fastest.max(), 0),
-        )
-    return tr(
-        "The bounds contradict the catches: the stocks that survive them end at B/k = "
-        "{reached:.2f} or more, and none fits max_depletion = {high:g}. Raise max_depletion, or "
-        "lower or widen the range of r.",
-        reached=min(np.maximum(x, c[-1])[x > 0].min(initial=1) for x in (slowest, fastest)),
-        high=bounds.depletion[1],
-    )
-
-
-def _describe(
-    series: pd.DataFrame, accepted: Array, paths: Paths, settings: dict[str, Any], seed: int
-) -> OCOMFit:
-    k, r, depletion = accepted
-    catch, B, newer = series["catch"].to_numpy(), paths.biomass[0], settings["method"] == "2018"
-    F = np.divide(catch, B, out=np.where(catch > 0, np.inf, 0 * B), where=B > 0)
-    # The 2018 method follows only the central half of its draws, but takes Fmsy from them all.
-    fmsy = np.median(r) / 2 if newer else paths.fmsy.T
-    each = {"b": B, "b_bmsy": B / paths.bmsy.T, "f": F, "f_fmsy": F / fmsy}
-    # A dead path's F is infinite, and cannot be interpolated.
-    method: Any = "nearest" if np.isinf(F).any() else "linear"
-    by_year = {name: np.quantile(v, RANGE, axis=0, method=method) for name, v in each.items()}
-    columns = {
-        name + end: v[i]
-        for name, v in by_year.items()
-        for i, end in enumerate(("", "_lower", "_upper"))
-    }
-
-    samples = {"k": k, "r": r, "msy": r * k / 4, "b": B[:, -1]}
-    samples["depletion"] = depletion if newer else B[:, -1] / paths.k[0]
-    points = {name: quantiles(v, [*RANGE, 0, 0.25, 0.5, 0.75, 1]) for name, v in samples.items()}
-    rows = {name: points[name][:3] for name in ("r", "k", "msy")}
-    rows |= {"bmsy": rows["k"] / 2, "fmsy": rows["r"] / 2, "depletion": points["depletion"][:3]}
-    rows |= {name: by_year[name][:, -1] for name in ("b", "b_bmsy", "f_fmsy")}
-    return OCOMFit(
-        estimates=estimates_table(rows),
-        series=series,
-        draws=pd.DataFrame({"k": k, "r": r, "msy": samples["msy"], "depletion": depletion}),
-        percentiles=pd.DataFrame(
-            {name: v[3:] for name, v in points.items()},
-            pd.Index([0, 25, 50, 75, 100], name="percentile"),
-        ),
-        trajectory=pd.DataFrame({"catch": catch} | columns, pd.Index(series["year"])),
-        paths=paths,
-        settings=settings,
-        seed=seed,
-        diagnostics={"accepted": len(k)},
-        warnings=tuple(_warnings(settings, rows["depletion"][0], len(k), (B[:, -1] <= 0).mean())),
-    )
-
-
-def _warnings(settings: dict[str, Any], depletion: float, accepted: int, dead: float) -> list[str]:
-    warnings: list[str] = [
-        tr(
-            "Catches alone cannot show the state of a stock: the estimated depletion ({value:.2f}) "
-            "follows the assumed bounds, and MSY moves with it. Try other values of {name}.",
-            value=depletion,
-            name="saturation" if "saturation" in settings else "max_depletion",
-        )
-    ]
-    if accepted < 30:
-        warnings.append(
-            tr(
-                "Only {found} stocks fit the bounds, so the ranges are rough. Widen the bounds.",
-                found=accepted,
-            )
-        )
-    low, high = settings.get("depletion", (0, 1))
-    strayed = dead > 0.025 or not low - 0.02 <= depletion <= high + 0.02
-    if strayed and settings.get("paths") == "ifop":
-        warnings.append(
-            tr(
-                "The biomass paths mix values of r and k that do not belong together: {dead:.0%} "
-                "die out, and the median ends at B/k = {value:.2f}, where {low:g} to {high:g} was "
-                "assumed. Do not use the status or the advice; leave out paths='ifop'.",
-                dead=dead,
-                value=depletion,
-                low=low,
-                high=high,
-            )
-        )
-    return warnings
+    return saturation_quantiles(require.number("saturation", prior, above=0, below=1), levels)

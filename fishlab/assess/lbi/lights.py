@@ -22,8 +22,13 @@ MOST_ROWS = 200
 @dataclass(frozen=True, repr=False, eq=False)
 class TrafficLights:
     ratios: pd.DataFrame
-    lights: pd.DataFrame
     references: Mapping[str, float]
+
+    @property
+    def lights(self) -> pd.DataFrame:
+        ratios, levels = self.ratios.round(2), pd.Series(self.references)
+        met = (ratios > levels).assign(lmean_lfem=ratios["lmean_lfem"] >= levels["lmean_lfem"])
+        return met.astype("boolean").mask(ratios.isna())
 
     def _cells(self, name: str) -> list[str]:
         pairs = zip(self.ratios[name][:MOST_ROWS], self.lights[name], strict=False)

@@ -1,40 +1,22 @@
 """Production models with and without a change of regime, side by side."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.pella_tomlinson import PellaTomlinsonFit, pella_tomlinson
+from fishlab.assess.pella_tomlinson.fit import pella_tomlinson
 from fishlab.language import tr
-from fishlab.results import Result
+from fishlab.results import Comparison
 
 CHANGES = (("r",), ("r", "k"), ("r", "p"), ("r", "k", "p"))
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PellaTomlinsonVariants(Result):
-    """The result of `pella_tomlinson_variants`; ``fits`` is keyed like the summary's rows."""
-
-    fits: dict[str, PellaTomlinsonFit]
+class PellaTomlinsonVariants(Comparison):
+    """The result of `pella_tomlinson_variants`."""
 
     def title(self) -> str:
         return tr("Variants of the production model; the lowest AIC is best")
-
-    def summary(self) -> pd.DataFrame:
-        rows = {
-            name: {
-                "parameters": fit.diagnostics["parameters"],
-                "objective": fit.objective,
-                "aic": fit.aic,
-                "delta_aic": fit.aic - min(other.aic for other in self.fits.values()),
-                "at_bounds": " ".join(fit.diagnostics["at_bounds"]),
-                "overshoot": max(fit.diagnostics["overshoot"]),
-            }
-            for name, fit in self.fits.items()
-        }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant")
 
 
 def pella_tomlinson_variants(
@@ -67,8 +49,20 @@ def pella_tomlinson_variants(
     for changes in CHANGES if change_year is not None else ():
         fits[" ".join(changes)] = pella_tomlinson(series, change_year, changes, **options)
     best = min(fits.values(), key=lambda fit: fit.aic)
+    rows = {
+        name: {
+            "parameters": fit.diagnostics["parameters"],
+            "objective": fit.objective,
+            "aic": fit.aic,
+            "delta_aic": fit.aic - best.aic,
+            "at_bounds": " ".join(fit.diagnostics["at_bounds"]),
+            "overshoot": max(fit.diagnostics["overshoot"]),
+        }
+        for name, fit in fits.items()
+    }
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant")
     return PellaTomlinsonVariants(
-        fits=fits, settings={"change_year": change_year}, warnings=best.warnings
+        fits=fits, table=table, settings={"change_year": change_year}, warnings=best.warnings
     )
 
 

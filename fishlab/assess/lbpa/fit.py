@@ -1,73 +1,33 @@
-"""LBPA: length-based pseudo-cohort analysis."""
+"""The call that fits LBPA, and its warnings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess import common_warnings, lbpa_model
-from fishlab.assess.lbpa_model import PARAMETERS, LifeHistory, Model, Priors, depletion
+from fishlab.assess import common_warnings
+from fishlab.assess.lbpa.model import (
+    MAX_AGES,
+    PARAMETERS,
+    LifeHistory,
+    composition,
+    depletion,
+    sample_weights,
+)
+from fishlab.assess.lbpa.priors import Priors, prior_arrays
+from fishlab.assess.lbpa.result import LBPAFit
+from fishlab.assess.lbpa.search import TINY, Model
 from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
-from fishlab.biology.population import HIGHEST_F, Population
+from fishlab.biology.population import HIGHEST_F
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
-from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
+from fishlab.results import Z95, estimates_table, lognormal_rows
 
 # As a share of Linf.
 WIDE_CLASS = 0.07
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LBPAFit(Fit):
-    """The result of `lbpa`.
-
-    After the six parameters the summary has ``spr``, the equilibrium spawning biomass as a share of
-    the unfished one, which is the true SPR when steepness is 1; ``f_target``, the F that gives the
-    target; and ``f_ratio``, F over that.
-
-    Attributes
-    ----------
-    lengths : DataFrame
-    proportions : Series
-        The fitted composition.
-    population : fishlab.mse.Population
-        The fitted schedules by age, for one recruit.
-    standard_errors : Series
-    objective, aic : float
-        The objective includes the priors; the AIC does not.
-    """
-
-    lengths: pd.DataFrame
-    proportions: pd.Series
-    population: Population
-    standard_errors: pd.Series
-    objective: float
-    aic: float
-
-    def title(self) -> str:
-        return tr("LBPA: estimates and 95% intervals")
-
-    def predicted(self) -> pd.DataFrame:
-        """The fitted counts, laid out like ``lengths``."""
-        return pd.DataFrame(
-            np.outer(self.proportions, self.lengths.sum()), self.lengths.index, self.lengths.columns
-        )
-
-    def per_recruit(self, f: Sequence[float] | None = None) -> pd.DataFrame:
-        """Equilibrium spawning biomass, yield and SPR at each F, for one unfished recruit."""
-        top = max(3 * self.settings["m"], 1.1 * self["f"])
-        F = np.linspace(0, top, 151) if f is None else require.numbers("f", f, at_least=0).ravel()
-        steady = self.population.equilibrium(F)
-        columns = {
-            "biomass": steady.spawners,
-            "yield": steady.catch,
-            "spr": steady.spawners / self.population.S0,
-        }
-        return pd.DataFrame(columns, pd.Index(F, name="f"))
 
 
 def lbpa(
@@ -143,7 +103,7 @@ def lbpa(
     for name, table in named.items():
         problem = _Problem(table, life, settings)
         count = life.ages(float(np.exp(problem.prior[0, 3]))) if ages is None else ages
-        count = require.whole("ages", count, at_least=2, at_most=lbpa_model.MAX_AGES)
+        count = require.whole("ages", count, at_least=2, at_most=MAX_AGES)
         batches.setdefault((count, *problem.data.edges), {})[name] = problem
 
     fits = {}
@@ -185,9 +145,9 @@ class _Problem:
                 "sample_weights needs one value for each of the {count} samples, not all zero.",
                 count=len(counts),
             )
-        self.weights = lbpa_model.sample_weights(counts, importance, settings["sample_size"])
+        self.weights = sample_weights(counts, importance, settings["sample_size"])
         mean = float(np.average(self.data.midpoints, weights=self.weights))
-        self.prior = lbpa_model.prior_arrays(settings["priors"], life, mean)
+        self.prior = prior_arrays(settings["priors"], life, mean)
 
 
 def _describe(
@@ -211,7 +171,8 @@ def _describe(
     rows = lognormal_rows(values.index, values, errors)
     rows["spr"] = np.clip(values["spr"] + np.array([0, -Z95, Z95]) * errors["spr"], 0, 1)
     rows["spr"][0] = values["spr"]
-    p = model.predict(theta)[0][0]
+    stock = model.population(theta[0])
+    p = composition(stock, values["f"], values["a0"], values["cv"], model.edges)
     shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
     concerns = [
         (not converged, tr("The fit did not converge. Check the priors and the life history.")),
@@ -245,13 +206,14 @@ def _describe(
         ),
     ]
     return LBPAFit(
+        method=lbpa,
         estimates=estimates_table(rows),
         lengths=problem.data.frame(),
         proportions=pd.Series(p, pd.Index(problem.data.midpoints, name="length")),
-        population=model.population(theta[0]),
+        population=stock,
         standard_errors=errors,
         objective=float(objective(theta)[0][0]),
-        aic=float(2 * free.sum() - 2 * problem.weights @ np.log(p + lbpa_model.TINY)),
+        aic=float(2 * free.sum() - 2 * problem.weights @ np.log(p + TINY)),
         settings=settings,
         diagnostics={
             "converged": converged,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.lbspr_model import Biology, Stock
+from fishlab.assess.lbspr.model import Biology, Stock
 from fishlab.assess.lengths import check_class_count
 from fishlab.biology.curves import equilibrium_recruitment
 from fishlab.language import input_error, tr

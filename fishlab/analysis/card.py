@@ -1,0 +1,74 @@
+"""A card: all that *Assess my stock* knows of a method."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One input of the form. Cards that share a field share what was typed in it.
+
+    Attributes
+    ----------
+    name, label : str
+    kind : str
+        A "menu" of ``options``; a box for a "number", a "pair" or a "list"; or a "tick", which
+        stands for the settings in ``options``, or else for its name being True.
+    hint : str
+        What an empty box shows, or a menu's first choice. A box without a hint is required.
+    argument : str
+        Of the method, where that is not ``name``.
+    unless : str
+        The field that replaces this one once it is filled in.
+    """
+
+    name: str
+    label: str
+    kind: Literal["menu", "number", "pair", "list", "tick"] = "number"
+    hint: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    argument: str = ""
+    unless: str = ""
+
+
+@dataclass(frozen=True)
+class Card:
+    """``function(data, **settings)`` returns an `Assessment`, which answers for all the rest.
+
+    Attributes
+    ----------
+    function : callable
+        Its name is the method's in calls and files.
+    name, help : str
+    kind : {"series", "lengths", "season"}
+        The table that it takes, provided that it ``suits``.
+    fields : tuple of Field
+    settings : callable
+        Completes the settings that the fields gave.
+    charts, check_charts : tuple of callable
+        Each takes the result, and ``units`` if it has that argument.
+    labels : callable
+        From the units to the heading of each quantity in the summary.
+    numbers : callable, optional
+        From the result to HTML that replaces the summary.
+    tests_rules : bool
+        Whether its result can be the stock on which rules are tested.
+    """
+
+    function: Callable[..., Any]
+    name: str
+    help: str
+    kind: str
+    fields: tuple[Field, ...] = ()
+    suits: Callable[[pd.DataFrame], bool] = lambda data: True
+    settings: Callable[[Settings], Settings] = dict
+    charts: tuple[Callable[..., Any], ...] = ()
+    check_charts: tuple[Callable[..., Any], ...] = ()
+    labels: Callable[[Mapping[str, str]], dict[str, str]] = lambda units: {}
+    numbers: Callable[[Any], str] | None = None
+    tests_rules: bool = False

@@ -1,0 +1,1 @@
+"""CMSY: maximum sustainable yield from catches alone."""

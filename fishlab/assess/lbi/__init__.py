@@ -1,0 +1,1 @@
+"""LBI: the ICES length-based indicators."""

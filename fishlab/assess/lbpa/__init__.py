@@ -1,0 +1,1 @@
+"""LBPA: length-based pseudo-cohort analysis."""

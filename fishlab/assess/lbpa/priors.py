@@ -1,0 +1,40 @@
+"""The priors of LBPA."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fishlab import require
+from fishlab.assess.lbpa.model import PARAMETERS, LifeHistory
+from fishlab.language import input_error
+from fishlab.numerics import Array
+
+PRIOR_SDS = (0.1, 0.5, 0.5, 0.2, 0.5, 0.5)
+Priors = Mapping[str, tuple[float, float]]
+
+
+def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array:
+    """The centre of θ and its SDs. Whatever is not given takes the LBPA package's suggestion."""
+    given = {
+        require.choice("priors", name, PARAMETERS): require.pair(
+            f"priors[{name!r}]", pair, at_least=0
+        )
+        for name, pair in priors.items()
+    }
+    l50 = given.get("l50", (0.9 * mean_length,))[0]
+    usual = zip((l50, 0.2 * l50, life.m, 0.5 * l50, 0, 0.1), PRIOR_SDS, strict=True)
+    centre, sd = np.array(
+        [given.get(name, pair) for name, pair in zip(PARAMETERS, usual, strict=True)], dtype=float
+    ).T
+    if centre[3] >= life.linf:
+        raise input_error(
+            "The recruit length (lr = {lr:g}) must be below Linf ({linf:g}). Lower the centre "
+            "of its prior, and check that both are in one unit.",
+            lr=centre[3],
+            linf=life.linf,
+        )
+    for name, value in zip(PARAMETERS[:4], centre, strict=False):
+        require.number(f"priors[{name!r}][0]", value, above=0)
+    require.number("a0 + cv", centre[4] + centre[5], above=0)
+    # A centre of 0 for a0 or cv switches that term off.
+    return np.array([np.log(centre + 1e-5 * (np.arange(6) > 3)), sd])

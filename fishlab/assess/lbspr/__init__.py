@@ -1,0 +1,1 @@
+"""LBSPR: the spawning potential ratio, from lengths."""

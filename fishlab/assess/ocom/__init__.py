@@ -1,0 +1,1 @@
+"""OCOM: the optimised catch-only method."""

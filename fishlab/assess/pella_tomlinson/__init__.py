@@ -1,0 +1,1 @@
+"""Pella–Tomlinson: a production model fitted to yearly biomass estimates."""

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from fishlab.course.kernel import SLOW_AND_UNUSED
 from fishlab.errors import InputError
 from fishlab.language import get_language, input_error, set_language, tr
 from fishlab.version import __version__
@@ -144,6 +145,7 @@ def _joined_parameters(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    sys.modules.setdefault(SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
     try:
         app(_joined_parameters(sys.argv[1:]), prog_name="fishlab")
     except InputError as error:

@@ -89,6 +89,6 @@ def visit(browser):
 
 
 @pytest.fixture(scope="session")
-def apps(browser, tmp_path_factory):
+def apps(tmp_path_factory):
     with server("apps", "--no-preheat", cwd=tmp_path_factory.mktemp("apps")) as address:
         yield address

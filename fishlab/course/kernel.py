@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 KERNEL = "python3"
+# If it can, jsonschema imports this checker of international addresses, whose grammar takes over
+# a second to compile. Neither notebooks nor charts need it.
+SLOW_AND_UNUSED = "rfc3987_syntax"
 
 
 @contextmanager
@@ -18,8 +21,10 @@ def own_kernel() -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="fishlab-", ignore_cleanup_errors=True) as root:
         folder = Path(root, "kernels", KERNEL)
         folder.mkdir(parents=True)
+        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        skip = f"__import__('sys').modules.setdefault('{SLOW_AND_UNUSED}', None)"
         spec = {
-            "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+            "argv": [*launch, f"--IPKernelApp.exec_lines={skip}"],
             "display_name": "Python 3 (fishlab)",
             "language": "python",
             # The matrices are small, so extra threads only fight a room's other kernels.

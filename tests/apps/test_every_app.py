@@ -4,6 +4,7 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from support import ROOT
 
 from fishlab.apps.index import cards
 
@@ -22,10 +23,12 @@ SHARED = set(
         r"\w+",
         """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
     fishlab industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min ocom
-    octopus pad pella pmega pomada reineta rfb schaefer spr stock stocks taltal tomlinson use xlsx
+    octopus pad pella pmega pomada prior reineta rfb schaefer spr stock stocks taltal tomlinson use xlsx
     yucatán""",
     )
 )
+# Labels repeat these names of arguments, because the warnings use them.
+ARGUMENTS = {"start", "intermediate", "end", "interpolate"}
 
 
 def words(page):
@@ -39,6 +42,10 @@ def words(page):
         }"""
     )
     return set(re.findall(r"[^\W\d]{3,}", text.lower()))
+
+
+def test_every_apps_notebook_has_a_card():
+    assert {path.stem for path in (ROOT / "notebooks/apps").glob("*.ipynb")} == {*cards(), "index"}
 
 
 @pytest.mark.browser
@@ -63,7 +70,7 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
             "[...document.querySelectorAll('body, .fishlab-chart')].every(e => e.scrollWidth <= "
             "e.clientWidth)"
         )
-    assert (seen[0] & seen[1]) - SHARED == set()
+    assert (seen[0] & seen[1]) - SHARED - ARGUMENTS == set()
 
 
 def press_a_slider(page, name):

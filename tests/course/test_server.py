@@ -25,12 +25,6 @@ def new_kernel(address):
     return re.search(r'"kernelId": "([\w-]+)"', get(address, "voila/render/index.ipynb")[1])[1]
 
 
-@pytest.fixture(scope="module")
-def plain(tmp_path_factory):
-    with server("apps", "--no-preheat", cwd=tmp_path_factory.mktemp("plain")) as address:
-        yield address
-
-
 @pytest.mark.parametrize(
     "path",
     [
@@ -41,18 +35,18 @@ def plain(tmp_path_factory):
         "api/kernels",
     ],
 )
-def test_nothing_but_the_apps_is_served(plain, path):
-    assert get(plain, path)[0] == 404
+def test_nothing_but_the_apps_is_served(apps, path):
+    assert get(apps, path)[0] == 404
 
 
-def test_it_answers_only_to_this_computers_name(plain):
-    assert urlsplit(plain).hostname == "127.0.0.1"
-    assert get(plain, "voila/render/index.ipynb", Host="elsewhere.invalid")[0] == 403
+def test_it_answers_only_to_this_computers_name(apps):
+    assert urlsplit(apps).hostname == "127.0.0.1"
+    assert get(apps, "voila/render/index.ipynb", Host="elsewhere.invalid")[0] == 403
 
 
-def test_a_browser_cannot_run_code(plain, tmp_path):
+def test_a_browser_cannot_run_code(apps, tmp_path):
     async def ask(kernel):
-        socket = await websocket_connect(f"ws{plain[4:]}api/kernels/{kernel}/channels")
+        socket = await websocket_connect(f"ws{apps[4:]}api/kernels/{kernel}/channels")
         code = f"open({str(tmp_path / 'ran')!r}, 'w').close()"
         for kind in ("execute_request", "kernel_info_request"):
             header = {"msg_id": kind, "msg_type": kind, "session": "test", "version": "5.3"}
@@ -66,7 +60,7 @@ def test_a_browser_cannot_run_code(plain, tmp_path):
         socket.close()
 
     with ThreadPoolExecutor() as thread:  # Playwright may hold this thread's event loop.
-        thread.submit(asyncio.run, asyncio.wait_for(ask(new_kernel(plain)), 60)).result()
+        thread.submit(asyncio.run, asyncio.wait_for(ask(new_kernel(apps)), 60)).result()
     assert not (tmp_path / "ran").exists()
 
 
@@ -87,13 +81,13 @@ def wait_until_gone(address, path):
 
 
 @pytest.mark.browser
-def test_leaving_a_page_stops_its_kernel(visit, plain):
-    page = visit(plain)
+def test_leaving_a_page_stops_its_kernel(visit, apps):
+    page = visit(apps)
     page.get_by_text("Be the manager").wait_for()
     status = "api/kernels/" + re.search(r'"kernelId": "([\w-]+)"', page.content())[1]
-    assert get(plain, status)[0] == 200
+    assert get(apps, status)[0] == 200
     page.get_by_text("Be the manager").click()
-    wait_until_gone(plain, status)
+    wait_until_gone(apps, status)
 
 
 @pytest.mark.browser

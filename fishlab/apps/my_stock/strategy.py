@@ -22,6 +22,8 @@ YEARS, REPLICATES = 15, 500
 class StrategyApp(Dashboard):
     """Effort rules that read the index, against draws of the stock from a BSM fit."""
 
+    fit: Any
+
     def __init__(self, analysis: Analysis) -> None:
         super().__init__()
         add = self.controls
@@ -36,7 +38,7 @@ class StrategyApp(Dashboard):
         self.use(analysis)
 
     def use(self, analysis: Analysis) -> None:
-        self.fit: Any = analysis.fit
+        self.fit = analysis.fit
         self.units = figures.units(analysis.data)
         column = next(iter(self.fit.by_index))
         self.followed = analysis.data.attrs.get("headings", {}).get(column, column)

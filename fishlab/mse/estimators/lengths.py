@@ -57,7 +57,7 @@ class LbpaEstimator:
     --------
     >>> from fishlab import mse
     >>> stock = mse.life_history_model(50, 0.2, 0.3, l50=26, depletion=0.35, recruitment_sd=0)
-    >>> life = dict(linf=50, k=0.2, m=0.3, l50=26, l95=29.9, weight=(1, 3))
+    >>> life = dict(linf=50, k=0.2, m=0.3, l50=26, l95=29.9, weight=(1, 3), spawning_time=0.5)
     >>> lbpa = LbpaEstimator(stock.edges, life, {"l50": (26, 0.2), "lr": (9, 0.1)}, fmsy=0.3)
     >>> run = mse.simulate(stock, {"spr": mse.SprRule()}, estimator=lbpa, years=1, replicates=1)
     >>> run["estimated_spr"][0, 0, -1].round(1).item()

@@ -6,6 +6,20 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("FISHLAB_LANGUAGE", None)
 
+# Tests run these notebooks, so nbval need not.
+collect_ignore = [
+    "notebooks/00_start_here.ipynb",
+    "notebooks/01_pulpo.ipynb",
+    "notebooks/apps",
+    "tests/released",
+]
+
+
+def pytest_collection_modifyitems(items):
+    """Files that drive a browser go first, so that no worker is left alone with one at the end."""
+    slow = {item.path for item in items if item.get_closest_marker("browser")}
+    items.sort(key=lambda item: item.path not in slow)
+
 
 @pytest.fixture(autouse=True)
 def english():

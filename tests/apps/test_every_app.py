@@ -71,6 +71,8 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
             "e.clientWidth)"
         )
     assert (seen[0] & seen[1]) - SHARED - ARGUMENTS == set()
+    if name in OWN_STEPS:
+        OWN_STEPS[name](page)
 
 
 def press_a_slider(page, name):
@@ -89,9 +91,7 @@ def press_a_slider(page, name):
     )
 
 
-@pytest.mark.browser
-def test_yucatan_fits_searches_and_has_a_second_tab(visit, apps):
-    page = visit(f"{apps}voila/render/yucatan.ipynb")
+def fit_search_and_open_the_second_tab(page):
     numbers = page.locator(".fishlab-numbers").first
     page.get_by_role("button", name="Fit these entry weeks").click()
     expect(numbers).to_contain_text("11.4")
@@ -103,25 +103,19 @@ def test_yucatan_fits_searches_and_has_a_second_tab(visit, apps):
     expect(page.locator(".fishlab-numbers").last).to_contain_text("dies out")
 
 
-@pytest.mark.browser
-def test_reineta_closes_the_loop_from_a_button(visit, apps):
-    page = visit(f"{apps}voila/render/reineta.ipynb")
+def close_the_loop(page):
     page.get_by_role("button", name="Close the loop").click()
     expect(page.locator(".fishlab-numbers")).to_contain_text("feedback set-up")
 
 
-@pytest.mark.browser
-def test_the_fishing_days_calculator(visit, apps):
-    page = visit(f"{apps}voila/render/camaron.ipynb")
+def count_fishing_days(page):
     page.get_by_role("tab", name="Fishing days").click()
     expect(page.locator(".fishlab-numbers").last).to_contain_text("Fishing days next year: 122")
     page.locator(".control-rounding select").select_option("As in the report")
     expect(page.locator(".fishlab-numbers").last).to_contain_text("Fishing days next year: 121")
 
 
-@pytest.mark.browser
-def test_a_group_saves_and_compares_candidates(visit, apps):
-    page = visit(f"{apps}voila/render/design.ipynb")
+def save_and_compare_candidates(page):
     rows = page.locator(".fishlab-numbers tbody th")
     page.locator(".control-name input").fill("<b>Ours")
     page.get_by_role("button", name="Save as a candidate").click()
@@ -133,3 +127,12 @@ def test_a_group_saves_and_compares_candidates(visit, apps):
     expect(page.locator(".fishlab-numbers")).to_contain_text("Linf 10% too low")
     page.get_by_role("button", name="Remove the last").click()
     expect(rows).to_have_count(2)
+
+
+# They go on in the same visit, because starting an app takes longer than any of them.
+OWN_STEPS = {
+    "yucatan": fit_search_and_open_the_second_tab,
+    "reineta": close_the_loop,
+    "camaron": count_fishing_days,
+    "design": save_and_compare_candidates,
+}

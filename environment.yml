@@ -16,6 +16,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4.0
+  - python-calamine>=0.5
   - scipy>=1.15
   - tqdm>=4.66
   - typer>=0.18

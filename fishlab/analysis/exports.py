@@ -8,7 +8,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab.analysis.methods import Analysis, comparison
-from fishlab.io.any_table import kind_of
+from fishlab.io.account import kind_of
 from fishlab.io.writing import workbook_bytes
 from fishlab.language import again, get_language, tr
 from fishlab.version import __version__
@@ -49,7 +49,9 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     cells = [text(opening), code(f"{imports}fl.set_language({get_language()!r})")]
     for kind, analysis in {kind_of(analysis.data): analysis for analysis in analyses}.items():
         source = f"source = {str(again(analysis.source))!r}"
-        cells.append(code(f"{source}\n{kind} = {_literal(analysis.data)}"))
+        doubts = [str(again(doubt)) for doubt in analysis.data.attrs.get("doubts", ())]
+        doubted = f"\n{kind}.attrs['doubts'] = {doubts!r}" if doubts else ""
+        cells.append(code(f"{source}\n{kind} = {_literal(analysis.data)}{doubted}"))
     for analysis in analyses:
         name, data = f"{analysis.method}_fit", kind_of(analysis.data)
         settings = "".join(f", {key}={value!r}" for key, value in analysis.settings.items())

@@ -9,7 +9,7 @@ import pandas as pd
 from fishlab import charts
 from fishlab.analysis.methods import Analysis
 from fishlab.charts.style import Chart
-from fishlab.io.any_table import kind_of
+from fishlab.io.account import kind_of
 
 MOST_SAMPLES = 12
 

@@ -15,7 +15,7 @@ from fishlab.analysis.cards import CARDS
 from fishlab.assess.assessment import Assessment
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.diagnostics.verdicts import Checklist
-from fishlab.io.any_table import kind_of
+from fishlab.io.account import kind_of
 from fishlab.language import again, input_error, tr
 
 

@@ -11,7 +11,7 @@ from fishlab.analysis import figures
 from fishlab.analysis.methods import Analysis, comparison
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
-from fishlab.io.any_table import kind_of
+from fishlab.io.account import account_html, kind_of
 from fishlab.io.document import document
 from fishlab.io.writing import flat
 from fishlab.language import again, get_language, tr
@@ -22,12 +22,6 @@ ENDS = {"lower": "2.5%", "upper": "97.5%"}
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
 T = TypeVar("T")
-
-
-def kind_name(kind: str) -> str:
-    return {"series": tr("Yearly series"), "lengths": tr("Lengths"), "season": tr("One season")}[
-        kind
-    ]
 
 
 def _pictures(charts: Sequence[Chart]) -> list[str]:
@@ -75,15 +69,6 @@ def data_html(data: pd.DataFrame) -> str:
             name: f"{text} → {read_as[name]}" for name, text in headings.items() if text != name
         }
     )
-    lines = [
-        tr(
-            "{file} was read as: {kind}, with {rows} rows.",
-            file=data.attrs.get("source", tr("The table")),
-            kind=kind_name(kind_of(data)),
-            rows=len(data),
-        ),
-        *data.attrs.get("notes", []),
-    ]
     table = shown.to_html(
         index=False,
         float_format="{:.10g}".format,
@@ -92,8 +77,8 @@ def data_html(data: pd.DataFrame) -> str:
         max_rows=MOST_ROWS,
         max_cols=40,
     )
-    notes = "".join(f"<p>{escape(again(line))}</p>" for line in lines)
-    return f'{notes}{_pictures([figures.data_chart(data)])[0]}<div class="output">{table}</div>'
+    picture = _pictures([figures.data_chart(data)])[0]
+    return f'{account_html(data)}{picture}<div class="output">{table}</div>'
 
 
 def fit_html(analysis: Analysis) -> tuple[str, str]:

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, replace
+from functools import wraps
+from inspect import signature
+from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
 from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.language import input_error
 from fishlab.results import Result
+
+P = ParamSpec("P")
+A = TypeVar("A", bound="Assessment")
 
 
 class Status(NamedTuple):
@@ -69,6 +74,20 @@ class Assessment(Result):
     def assumptions(self) -> dict[str, Any]:
         """What it derived from the data and then took for granted, for the record of a run."""
         return {}
+
+
+def repeats_doubts(method: Callable[P, A]) -> Callable[P, A]:
+    """Put what the reader doubted of the data before the method's own warnings."""
+
+    @wraps(method)
+    def assess(*args: P.args, **kwargs: P.kwargs) -> A:
+        fit = method(*args, **kwargs)
+        data = args[0] if args else kwargs[next(iter(signature(method).parameters))]
+        tables = data if isinstance(data, list | tuple) else [data]
+        doubts = [text for each in tables for text in getattr(each, "attrs", {}).get("doubts", ())]
+        return replace(fit, warnings=(*doubts, *fit.warnings)) if doubts else fit
+
+    return assess
 
 
 def check_assessment(fit: Any) -> None:

@@ -260,4 +260,6 @@ def rebin(lengths: pd.DataFrame, width: float) -> pd.DataFrame:
     counts = np.pad(data.counts, ((0, 0), (lead, -(lead + len(data.midpoints)) % merged)))
     counts = counts.reshape(len(counts), -1, merged).sum(axis=2)
     midpoints = data.edges[0] - lead * data.width + width * (np.arange(counts.shape[1]) + 0.5)
-    return Compositions(counts, midpoints.round(10), width, data.samples).frame()
+    wider = Compositions(counts, midpoints.round(10), width, data.samples).frame()
+    wider.attrs = lengths.attrs
+    return wider

@@ -10,9 +10,11 @@ import pandas as pd
 from fishlab.course import parameters
 from fishlab.course.run import load_lesson, publish, run_lesson
 from fishlab.errors import InputError
+from fishlab.io.blocks import only_sheet
 from fishlab.io.grid import Grid, read_grids
 from fishlab.io.numbers import is_missing, typed_numbers
-from fishlab.io.table import NoTableError, only_table, plain
+from fishlab.io.questions import NoTableError
+from fishlab.io.words import plain
 from fishlab.io.writing import csv_bytes, csv_text
 from fishlab.language import tr
 
@@ -34,7 +36,7 @@ def run_table(
     """
     known = parameters.defaults(load_lesson(lesson)[1])
     parameters.resolve(known, shared)
-    rows = only_table(read_grids(table), lambda grid: _rows(grid, known))
+    rows = only_sheet(read_grids(table), lambda grid: _rows(grid, known))
     outcomes = []
     for place, (name, cells) in rows.items():
         try:
@@ -88,8 +90,12 @@ def _text(name: str, cell: Any, default: Any, beside: Path) -> str:
     """A cell as it would be typed after -p. A file may be named relative to the table."""
     text = str(cell)
     if isinstance(default, str):
-        path = beside / text
-        return str(path) if len(text) < 250 and "\0" not in text and path.is_file() else text
+        for names in ([text], text.split(" + ")) if len(text) < 250 and "\0" not in text else ():
+            if all((beside / each).is_file() for each in names):
+                return " + ".join(str(beside / each) for each in names)
+        return text
+    if name == "select":
+        return text
     if not isinstance(cell, str) or not re.fullmatch(r"[\d\s.,;–-]+", text) or text[0] == "-":
         return text
     numbers = typed_numbers(name, text)

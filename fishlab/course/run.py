@@ -65,7 +65,7 @@ def execute(notebook: Any, values: dict[str, Any]) -> Any:
                 extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
     except papermill.PapermillExecutionError as error:
-        if error.ename == "InputError":
+        if error.ename in ("InputError", "ReadingQuestion", "NoTableError"):
             raise InputError(error.evalue) from None
         raise input_error(
             "Cell {cell} of the notebook failed with {kind}: {problem}",

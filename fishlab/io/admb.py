@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.io.grid import decode, read_content
+from fishlab.io.grid import read_content
+from fishlab.io.text import decode
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 

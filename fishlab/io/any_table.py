@@ -5,39 +5,69 @@ from typing import Any
 import pandas as pd
 
 from fishlab import require
+from fishlab.errors import InputError
+from fishlab.io import lengths, season, series
+from fishlab.io.across import has_classes_down
 from fishlab.io.admb import is_dat
-from fishlab.io.grid import read_grids
-from fishlab.io.lengths import names_lengths, read_lengths
-from fishlab.io.season import read_season
-from fishlab.io.series import read_series
-from fishlab.io.table import NoTableError
+from fishlab.io.blocks import SEARCH_ROWS
+from fishlab.io.grid import Grid, read_grids, several
+from fishlab.io.length_columns import names_a_sample
+from fishlab.io.length_tables import find_sideways, find_upright
+from fishlab.io.questions import NoTableError
+from fishlab.io.table import Request
+from fishlab.io.words import role_of
 
-READERS: dict[str, Any] = {"series": read_series, "season": read_season, "lengths": read_lengths}
-
-
-def kind_of(table: pd.DataFrame) -> str:
-    """The kind of a table that one of the readers returned."""
-    return "series" if "year" in table else "season" if "mean_weight" in table else "lengths"
+KEYS = {"series": series.KEYS, "season": season.KEYS, "lengths": lengths.KEYS}
 
 
 def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
-    """Read a series, a season or lengths. ``labels`` and ``width`` concern lengths alone.
+    """Read a series, a season or lengths, with the arguments of that reader.
 
-    Any block of numbers could pass for lengths, so they are detected only by their heading.
+    Any block of numbers could pass for lengths, so they are detected only by their headings.
     """
-    kind = require.choice("kind", kind, ["auto", *READERS])
-    shared = {name: value for name, value in options.items() if name not in ("labels", "width")}
-    if kind == "lengths":
-        return read_lengths(source, **options)
-    if kind != "auto" or is_dat(source) or options.get("columns"):
-        return READERS["series" if kind == "auto" else kind](source, **shared)
-    grids = read_grids(source, options.get("sheet"), options.get("encoding"))
+    kind = require.choice("kind", kind, ["auto", *KEYS])
+    if is_dat(source) and kind in ("auto", "series"):
+        return series.series_from_dat(source, options.get("encoding"))
+    sheet, encoding = options.get("sheet"), options.get("encoding")
+    files = [read_grids(each, sheet, encoding) for each in several(source)]
+    request = Request(*map(options.get, ("columns", "select", "units", "decimal")))
+    own = {
+        name: options[name] for name in ("layout", "header", "labels", "width") if name in options
+    }
+    readers = {
+        "season": lambda: season.season_from(files[0], request, options.get("day_first")),
+        "series": lambda: series.series_from(files, request),
+        "lengths": lambda: lengths.lengths_from(files[0], request, **own),
+    }
+    if len(files) > 1:
+        return readers["series" if kind == "auto" else require.choice("kind", kind, ["series"])]()
+    suited = [name for name in readers if request.columns.keys() <= set(KEYS[name])]
+    if kind != "auto" or len(suited) < 2:
+        return readers[next(iter(suited), "series") if kind == "auto" else kind]()
+    if "lengths" in suited and not any(map(_names_lengths, files[0])):
+        suited.remove("lengths")
+    elif "lengths" in suited and not any(_names(grid, "catch") for grid in files[0]):
+        return readers["lengths"]()
     complaints = []
-    for reader in (read_season, read_series):
+    for name in suited:
         try:
-            return reader(grids, **shared)
+            return readers[name]()
         except NoTableError as error:
             complaints.append(error)
-    if any(map(names_lengths, grids)):
-        return read_lengths(grids, **options)
     raise max(reversed(complaints), key=lambda error: error.columns_found)
+
+
+def _names(grid: Grid, role: str) -> bool:
+    rows = grid.rows[: 4 * SEARCH_ROWS]
+    headed = (row for row in rows if sum(cell != "" for cell in row) >= min(2, len(row)))
+    return any(isinstance(cell, str) and role_of(cell) == role for row in headed for cell in row)
+
+
+def _names_lengths(grid: Grid) -> bool:
+    try:
+        if _names(grid, "length") or find_sideways(grid, Request()):
+            return True
+        table = find_upright(grid, Request(), None, False)
+        return has_classes_down(table) and any(map(names_a_sample, table.columns[1:]))
+    except InputError:
+        return False

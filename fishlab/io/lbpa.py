@@ -8,7 +8,7 @@ import pandas as pd
 from fishlab.assess.lbpa.model import PARAMETERS
 from fishlab.io.admb import Numbers, is_dat
 from fishlab.io.grid import Grid, read_grids
-from fishlab.io.numbers import NumberReader
+from fishlab.io.table import Column, Request, Table
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
@@ -89,9 +89,10 @@ def _workbook(sheets: list[Grid]) -> dict[str, Any]:
 
 def _numbers(sheet: Grid, shape: tuple[int, int] | None = None) -> Array:
     """What lies under a sheet's one row of headings."""
-    reader = NumberReader(sheet, list(range(1, len(sheet.rows))))
-    headings = sheet.rows[0][: shape[1] if shape else None]
-    values = np.array([reader.column(j, str(heading)) for j, heading in enumerate(headings)]).T
+    written = enumerate(zip(*sheet.rows, strict=True), 1)
+    columns = [Column([heading], cells, j) for j, (heading, *cells) in written]
+    table = Table(sheet, columns, sheet.lines[1:], Request())
+    values = np.array([table.numbers(c) for c in columns[: shape[1] if shape else None]]).T
     if shape and (values.shape != shape or np.isnan(values).any()):
         raise input_error(
             "{file} needs {rows} row(s) of {columns} numbers under its headings.",

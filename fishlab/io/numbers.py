@@ -3,18 +3,21 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 
-from fishlab import require
 from fishlab.errors import InputError
-from fishlab.io.grid import Cell, Grid
+from fishlab.io.grid import Cell
+from fishlab.io.questions import ReadingQuestion
 from fishlab.language import input_error, tr
 
 _MISSING = re.compile(
     r"|#?n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|nil|<na>|\\n|[-–—]+|\.+|…|\?"
     r"|missing|no data|sin datos?|sin informaci[oó]n",
     re.IGNORECASE,
+)
+_FOOTNOTE = re.compile(
+    r"^\*+ ?(?=\d)|(?<=\d)( ?([*†‡¹²³⁴ᵃᵇᵖ]+|\((?![tg]\))([a-zA-Z1-9*]|(prov|prel|est)\w*\.?)\))"
+    r"| [a-z1-9]/| [EFP]|(?<=\d{4})p)$"
 )
 _GROUP_MARKS = " '’\u00a0\u202f\u2009"
 
@@ -53,80 +56,59 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     return {mark for cell in set(cells) if len(found := readings(cell)) == 1 for mark in found}
 
 
+def unmarked(cell: Cell) -> Cell:
+    """A number without its footnote mark, as in "120*" or "120 (p)"."""
+    return (_FOOTNOTE.sub("", cell) or cell) if isinstance(cell, str) else cell
+
+
 def ambiguous(place: str, cell: Cell, point: float, comma: float) -> InputError:
-    return input_error(
-        "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}. Name the decimal "
-        "mark with decimal='.' or decimal=','.",
+    question = tr(
+        "{place}: {value!r} is ambiguous; it may be {point:g} or {comma:g}.",
         place=place,
         value=cell,
         point=point,
         comma=comma,
     )
+    return ReadingQuestion(question, {"1,234.5": {"decimal": "."}, "1.234,5": {"decimal": ","}})
 
 
-@dataclass
-class NumberReader:
-    """Reads columns of one grid. Doubt is settled by the column, then by the table, or refused."""
+def mark_by_separator(cells: Iterable[Cell], delimiter: str | None) -> str | None:
+    """The decimal mark of a column when no cell of its table proves one."""
+    if delimiter != ",":
+        return None
+    # Commas between cells point to a decimal point, unless the column also reads naturally as
+    # whole numbers with thousands marks: 987, 1.234.
+    written = [str(cell) for cell in cells if readings(cell)]
+    if any("," in cell for cell in written):
+        return "." if any(re.fullmatch(r"\d{1,3}", cell) for cell in written) else None
+    return None if any(re.fullmatch(r"[1-9]\d\d", cell) for cell in written) else "."
 
-    grid: Grid
-    rows: list[int]
-    decimal: str | None = None
 
-    def __post_init__(self) -> None:
-        if self.decimal is not None:
-            self.decimal = require.choice("decimal", self.decimal, (".", ","))
-        self.table_marks = marks_shown(cell for i in self.rows for cell in self.grid.rows[i])
-
-    def column(self, position: int, heading: str) -> list[float]:
-        cells = [self.grid.rows[i][position] for i in self.rows]
-        mark = self.decimal or self._implied_mark(cells)
-        return [
-            self._value(cell, mark, i, heading) for i, cell in zip(self.rows, cells, strict=True)
-        ]
-
-    def _implied_mark(self, cells: list[Cell]) -> str | None:
-        marks = marks_shown(cells) or self.table_marks
-        if marks:
-            return next(iter(marks)) if len(marks) == 1 else None
-        if self.grid.delimiter != ",":
-            return None
-        # Commas between cells point to a decimal point, unless the column also reads naturally as
-        # whole numbers with thousands marks: 987, 1.234.
-        written = [str(cell) for cell in cells if readings(cell)]
-        if any("," in cell for cell in written):
-            return "." if any(re.fullmatch(r"\d{1,3}", cell) for cell in written) else None
-        small = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in written)
-        return None if small else "."
-
-    def _value(self, cell: Cell, mark: str | None, row: int, heading: str) -> float:
-        if is_missing(cell):
-            return math.nan
-        found = readings(cell)
-        if mark in found:
-            return found[mark]
-        if len(set(found.values())) == 1 and not self.decimal:
-            return next(iter(found.values()))
-        place = tr(
-            "{file}, line {line}, column {column!r}",
-            file=self.grid.name,
-            line=self.grid.lines[row],
-            column=heading,
+def unreadable(place: str, cell: Cell, mark: str | None) -> InputError:
+    """Why a cell gave no number."""
+    found = readings(unmarked(cell))
+    if len(found) == 2:
+        return ambiguous(place, cell, found["."], found[","])
+    if found:
+        return input_error(
+            "{place}: {value!r} does not fit decimal={mark!r}. Correct one of them.",
+            place=place,
+            value=cell,
+            mark=mark,
         )
-        if len(found) == 2:
-            raise ambiguous(place, cell, found["."], found[","])
-        if found:
-            raise input_error(
-                "{place}: {value!r} does not fit decimal={mark!r}. Correct one of them.",
-                place=place,
-                value=cell,
-                mark=mark,
-            )
-        raise input_error(
-            "{place}: {value!r} is not a number. Correct it, or leave the cell empty if the "
-            "value is missing.",
+    if str(cell).startswith("="):
+        return input_error(
+            "{place}: {value!r} is not a number but a formula with no saved value. Open the "
+            "workbook in a spreadsheet program, and save it.",
             place=place,
             value=str(cell)[:60],
         )
+    return input_error(
+        "{place}: {value!r} is not a number. Correct it, or leave the cell empty if the value "
+        "is missing.",
+        place=place,
+        value=str(cell)[:60],
+    )
 
 
 def typed_numbers(name: str, text: str) -> list[float]:

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -11,12 +12,15 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from fishlab.io.grid import detect_encoding, open_file
+import numpy as np
+
+from fishlab.io.grid import open_file
 from fishlab.io.numbers import ambiguous, is_missing, marks_shown, readings
-from fishlab.io.table import plain
+from fishlab.io.text import detect_encoding
+from fishlab.io.times import Dates, dates_of, month_of
+from fishlab.io.words import plain
 from fishlab.language import input_error, tr
 
-MONTHS = ("ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct", "nov", "dic")
 MAX_DAYS = 366
 MAX_LINE = 100_000
 _HEADINGS = {
@@ -29,6 +33,10 @@ _HEADINGS = {
     "landed": "pesodesembarcado(kilogramos|kg)?",
     "days": "d.{0,2}asefectivos",
     "duration": "duraci.{0,2}n",
+    "folio": "folio(aviso)?",
+    "notice": "tipoaviso",
+    "farm": "producci.{0,2}nacuacultural",
+    "origin": "origen",
 }
 _PRINTED = {
     "state": "NOMBRE ESTADO",
@@ -39,7 +47,7 @@ _PRINTED = {
     "days": "DIAS EFECTIVOS",
     "duration": "DURACION",
 }
-_DATE = re.compile(r"(\d{1,4})[-/. ](\d{1,2}|[a-z]{3})[a-z.]*[-/. ](\d{1,4})(?:[ t].*)?")
+_FARMED = {"notice": "cosecha", "farm": "s[ia]?$", "origin": "acu"}
 
 
 @dataclass
@@ -49,6 +57,8 @@ class Rows:
     slips: list[tuple[datetime.date, float, float]] = field(default_factory=list)
     problems: list[tuple[int, str, bool]] = field(default_factory=list)
     read: int = 0
+    farmed: int = 0
+    joined: int = 0
     elsewhere: Counter[str] = field(default_factory=Counter)
 
 
@@ -70,29 +80,9 @@ def _matcher(wanted: Sequence[str]) -> Callable[[str], bool]:
     return matches
 
 
-def _dates(cell: str) -> tuple[datetime.date | None, datetime.date | None]:
-    """The cell read day first and month first."""
-    text = re.sub(r"[^\x20-\x7e]", "", cell).strip().lower()
-    if re.fullmatch(r"[34]\d{4}", text):
-        serial = datetime.date(1899, 12, 30) + datetime.timedelta(int(text))
-        return serial, serial
-    if not (match := _DATE.fullmatch(text)):
-        return None, None
-
-    def date(year: str, month: str, day: str) -> datetime.date | None:
-        english = {"jan": "ene", "apr": "abr", "aug": "ago", "dec": "dic"}
-        try:
-            number = int(month) if month.isdigit() else MONTHS.index(english.get(month, month)) + 1
-            full = int(year) + (0 if len(year) > 2 else 1900 if int(year) > 69 else 2000)
-            return datetime.date(full, number, int(day)) if 1950 <= full <= 2100 else None
-        except ValueError:
-            return None
-
-    a, b, c = match.groups()
-    if len(a) == 4 or not b.isdigit():
-        only = date(a, b, c) if len(a) == 4 else date(c, b, a)
-        return only, only
-    return date(c, b, a), date(c, a, b)
+def _dates(cell: str) -> Dates:
+    first, second = dates_of(cell, months=False)
+    return (None, None) if any(d and d.year < 1950 for d in (first, second)) else (first, second)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -138,7 +128,7 @@ def scan(
     """Check the shape of every row, and keep those of the wanted states and species."""
     name, found = Path(path).name, Rows()
     wanted_state, wanted_species, dates = _matcher(states), _matcher(species), cache(_dates)
-    kept: list[tuple[int, str, str, str, str]] = []
+    kept: list[tuple[int, str, str, str, str, str]] = []
     all_dates, weights = set(), set()
     with open_file(path) as file:
         encoding = detect_encoding(file.peek(400)[:400])
@@ -181,9 +171,13 @@ def scan(
             else:
                 all_dates.add(date)
                 weights.add(row[at[weight]])
-                if ours and wanted_state(row[at["state"]]):
-                    month = row[at["month"]] if "month" in at else ""
-                    kept.append((number, date, month, row[at[weight]], row[at[effort]]))
+                if ours and wanted_state(row[at["state"]]) and _is_farmed(row, at):
+                    found.farmed += 1
+                elif ours and wanted_state(row[at["state"]]):
+                    month, folio = (row[at[key]] if key in at else "" for key in ("month", "folio"))
+                    # A folio such as "S/N" or "0" names no trip.
+                    trip = f"{row[at['state']]} {folio}" if re.search("[1-9]", folio) else ""
+                    kept.append((number, date, month, trip, row[at[weight]], row[at[effort]]))
                 elif ours:
                     found.elsewhere[row[at["state"]].strip()[:30]] += 1
     orders = {pair.index(None) for pair in map(dates, all_dates) if None in pair}
@@ -193,11 +187,16 @@ def scan(
     return found
 
 
+def _is_farmed(row: list[str], at: dict[str, int]) -> bool:
+    cells = {key: _clean(row[at[key]]).lower() for key in _FARMED if key in at}
+    return any(re.match(_FARMED[key], cell) for key, cell in cells.items())
+
+
 def _interpret(
     name: str,
-    kept: list[tuple[int, str, str, str, str]],
+    kept: list[tuple[int, str, str, str, str, str]],
     found: Rows,
-    dates: Callable[[str], tuple[datetime.date | None, datetime.date | None]],
+    dates: Callable[[str], Dates],
     impossible_orders: set[int],
     marks: set[str],
 ) -> None:
@@ -208,15 +207,14 @@ def _interpret(
         options = {} if is_missing(cell.strip()) else readings(_clean(cell))
         return {v for mark, v in options.items() if mark in marks} or set(options.values())
 
-    for number, date_cell, month, kg_cell, effort_cell in kept:
+    trips: dict[tuple[str, datetime.date], int] = {}
+    for number, date_cell, month, trip, kg_cell, effort_cell in kept:
         day_first, month_first = dates(date_cell)
         options = [date for date in dict.fromkeys([day_first, month_first]) if date]
         if len(options) == 2 and len(impossible_orders) == 1:
             options = [options[1 - next(iter(impossible_orders))]]
         elif len(options) == 2:
-            agreeing = [
-                date for date in options if month.strip().lower().startswith(MONTHS[date.month - 1])
-            ]
+            agreeing = [date for date in options if month_of(month.strip()[:3]) == date.month]
             options = agreeing or (options if impossible_orders else options[:1])
         kg, effort = values(kg_cell), values(effort_cell)
         if len(kg) == 2:
@@ -232,7 +230,14 @@ def _interpret(
             )
         else:
             usable = bool(effort) and 0 <= min(effort) <= MAX_DAYS
-            found.slips.append((options[0], min(kg), min(effort) if usable else float("nan")))
+            days = min(effort) if usable else math.nan
+            first = trips.setdefault((trip, options[0]), len(found.slips)) if trip else None
+            if first is None or first == len(found.slips):
+                found.slips.append((options[0], min(kg), days))
+            else:
+                _, before, known = found.slips[first]
+                found.slips[first] = options[0], before + min(kg), float(np.fmax(known, days))
+                found.joined += 1
             if not usable:
                 found.problems.append(
                     (number, tr("{value!r} is not a possible effort", value=effort_cell[:30]), True)

@@ -116,13 +116,13 @@ def read_slips(
     effort = require.choice("effort", effort, ("days", "duration"))
     weight = require.choice("weight", weight, ("live", "landed"))
     decimal = None if decimal is None else require.choice("decimal", decimal, (".", ","))
-    slips, problems, read = [], [], 0
+    slips, problems, read, farmed, joined = [], [], 0, 0, 0
     elsewhere: Counter[str] = Counter()
     for path in paths:
         rows = scan(path, places, codes, effort, weight, decimal)
         slips += rows.slips
         problems += [(Path(path).name, *problem) for problem in rows.problems]
-        read += rows.read
+        read, farmed, joined = read + rows.read, farmed + rows.farmed, joined + rows.joined
         elsewhere += rows.elsewhere
     table = with_year_and_week(pd.DataFrame(slips, columns=["date", "catch", "effort"]))
     span = None if weeks is None else require.interval("weeks", weeks, at_least=0, at_most=53)
@@ -154,9 +154,24 @@ def read_slips(
             "rows": read,
             "slips": int((~outside).sum()),
             "rejected": int((~listed["kept"]).sum()),
+            "farmed": farmed,
+            "joined": joined,
         },
-        warnings=tuple(_warnings(weekly, listed, int(outside.sum()), elsewhere)),
+        warnings=(
+            *_warnings(weekly, listed, int(outside.sum()), elsewhere),
+            *_not_trips(farmed, joined),
+        ),
     )
+
+
+def _not_trips(farmed: int, joined: int) -> list[str]:
+    harvest = tr("{count} rows are farmed harvest, and were left out.", count=farmed)
+    folios = tr(
+        "{count} rows continue the folio of another. Their catch was added, and the trip and its "
+        "effort were counted once.",
+        count=joined,
+    )
+    return [harvest] * bool(farmed) + [folios] * bool(joined)
 
 
 def _weekly(slips: pd.DataFrame, span: tuple[float, float] | None) -> pd.DataFrame:

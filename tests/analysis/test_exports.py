@@ -12,7 +12,8 @@ from fishlab.analysis import exports, report
 from fishlab.analysis.methods import Analysis, allowed_methods, analyse
 from fishlab.analysis.report import labelled
 from fishlab.apps.my_stock.source import TEMPLATES, template
-from fishlab.io.any_table import kind_of, read_any
+from fishlab.io.account import kind_of
+from fishlab.io.any_table import read_any
 from fishlab.io.numbers import typed_numbers
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)>\"'''\\"

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishlab as fl
-from fishlab.io import grid
+from fishlab.io import grid, workbooks
 from fishlab.io.any_table import read_any
 from fishlab.io.writing import csv_text
 
@@ -97,13 +97,13 @@ def test_formatted_numbers_come_back(cents, marks):
     [
         ("no-such-file.csv", "Cannot open the file no-such-file.csv"),
         (b"", "is empty"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x00\x03\x01", "old .xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x00\x03\x01", "damaged"),
         (b"PK\x03\x04 broken", "damaged"),
         ("year,catch\n", "no rows"),
         ("year,pulpo\n2010,1\n", "no column for catch.*pulpo"),
         ("year,catch A,catch B\n2010,1,2\n", "more than one column"),
         ("year,catch\n2010,1\n2011,1O\n", "line 3, column 'catch': '1O' is not a number"),
-        ("year,catch\n2010,1\n2011*,2\n", r"line 3, column 'year': '2011\*'"),
+        ("year,catch\n2010,1\n2O11,2\n", "line 3, column 'year': '2O11'"),
         ("year,catch\n2010,1\n,2\n", "line 3: column 'year' is empty"),
         ("year,catch\n2010,4,7\n2011,5,1\n", "more values than the header"),
         ('year,catch\n2010,"1\n2011,2\n2012,3\n', "quotation mark"),
@@ -119,7 +119,7 @@ def test_bad_files_name_their_cause(source, message):
 
 def test_limits_are_checked_before_reading(monkeypatch):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(grid.MAX_UNPACKED_BYTES + 1))
+        archive.writestr("xl/sharedStrings.xml", bytes(workbooks.MAX_UNPACKED_BYTES + 1))
     with pytest.raises(fl.InputError, match="unpacks to 100 MB"):
         fl.read_series(buffer.getvalue())
     monkeypatch.setattr(grid, "MAX_BYTES", 10)
@@ -135,6 +135,7 @@ def test_text_stays_text_in_a_spreadsheet():
 def test_several_indices_are_read_and_their_errors_are_not():
     text = "Año;Captura;CPUE arrastre;CPUE CV;Índice del crucero\n2010;1;2;0,3;4\n"
     table = fl.read_series(text)
+    assert table.pop("index_se").item() == pytest.approx(np.log(1 + 0.3**2) ** 0.5)
     assert table.iloc[0].to_dict() == {"year": 2010, "catch": 1, "index": 2, "index2": 4}
     assert "separate indices" in table.attrs["notes"][-1]
     assert fl.read_series(text, columns={"index": "Índice del crucero"}).iloc[0].tolist() == [

@@ -14,7 +14,7 @@ from fishlab.apps.my_stock.form import Form
 from fishlab.apps.my_stock.source import EXAMPLES, Source
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
-from fishlab.io.any_table import kind_of
+from fishlab.io.account import kind_of
 from fishlab.language import again, tr
 
 PARTS = ("data", "result", "checks", "comparison")
@@ -41,7 +41,7 @@ class MyStockApp:
         self.parts = {name: styled(widgets.HTML(), f"part-{name}") for name in PARTS}
         self.tabs = styled(widgets.Tab(list(self.parts.values())), "fishlab-parts")
         side = widgets.VBox([*self.source.widgets(), *self.controls.order, self.links])
-        body = styled(widgets.VBox([self.status, self.tabs]), "fishlab-body")
+        body = styled(widgets.VBox([self.status, self.source.questions, self.tabs]), "fishlab-body")
         self.stage = widgets.VBox()
         assessment = widgets.HBox([styled(side, "fishlab-controls"), body])
         self.steps = widgets.Tab([styled(assessment, "fishlab-main"), self.stage])

@@ -6,16 +6,19 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from fishlab.analysis.report import kind_name
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import download_link
 from fishlab.apps.my_stock.upload import Upload
 from fishlab.apps.page import styled
-from fishlab.io.any_table import READERS, read_any
+from fishlab.errors import InputError
+from fishlab.io.account import kind_name
+from fishlab.io.any_table import KEYS, read_any
 from fishlab.io.bundled import bundled, example
-from fishlab.io.grid import file_too_large, sheet_names
+from fishlab.io.grid import file_too_large
+from fishlab.io.questions import Answer, ReadingQuestion, answered
+from fishlab.io.workbooks import sheet_names
 from fishlab.io.writing import workbook_bytes
-from fishlab.language import tr
+from fishlab.language import again, tr
 
 # Each example's file, and the settings that suit it.
 EXAMPLES = {
@@ -75,11 +78,13 @@ class Source:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.on_change = on_change
         self.given: Any = None
+        self.answers: list[tuple[ReadingQuestion, str | None]] = []
+        self.questions = styled(widgets.VBox(), "fishlab-questions")
         self.main = main = Controls(self._chosen)
         self.options = options = Controls(lambda name: self._reread())
 
         main.heading(tr("1. Your data"))
-        main.add("upload", tr("Upload a CSV or .xlsx file"), Upload(self._uploaded))
+        main.add("upload", tr("Upload CSV files or a workbook"), Upload(self._uploaded))
         examples = {
             "": "–",
             "pulpo/iquique": tr("Octopus: catch and CPUE"),
@@ -91,7 +96,7 @@ class Source:
         main.add("pasted", tr("Or paste cells"), widgets.Textarea(rows=1, continuous_update=False))
         self.templates = styled(widgets.HTML(), "fishlab-downloads")
 
-        kinds = {"auto": tr("Detect")} | {kind: kind_name(kind) for kind in READERS}
+        kinds = {"auto": tr("Detect")} | {kind: kind_name(kind) for kind in KEYS}
         options.choice("kind", tr("Kind of table"), kinds, "auto")
         options.add("sheet", tr("Sheet"), widgets.Dropdown())
         marks = {"": tr("Detect"), ".": "1,234.5", ",": "1.234,5"}
@@ -113,20 +118,51 @@ class Source:
     def relabel(self) -> None:
         self.main.relabel()
         self.options.relabel()
+        self._show_questions()
 
     def read(self) -> pd.DataFrame:
+        """A question of the reader's becomes a menu, and the table waits for its answer."""
         options = self.options
-        if isinstance(self.given, dict) and self.given["content"] is None:
-            raise file_too_large(self.given["name"])
+        for file in self.given if isinstance(self.given, list) else ():
+            if file["content"] is None:
+                raise file_too_large(file["name"])
         names = COLUMNS.get(options["kind"], COLUMNS["series"])
-        return read_any(
-            self.given,
-            options["kind"],
-            sheet=options["sheet"],
-            decimal=options["decimal"] or None,
-            labels=options["labels"],
-            columns={n: options[f"column_{n}"] for n in names if options[f"column_{n}"].strip()},
+        arguments: Answer = {
+            "sheet": options["sheet"],
+            "decimal": options["decimal"] or None,
+            "labels": options["labels"],
+            "columns": {n: options[f"column_{n}"] for n in names if options[f"column_{n}"].strip()},
+        }
+        for question, label in self.answers:
+            arguments = answered(arguments, question.answers[str(label)])
+        try:
+            return read_any(self.given, options["kind"], **arguments)
+        except ReadingQuestion as question:
+            self.answers += [(question, None)] if question.answers else []
+            raise InputError(question.question) from None
+        finally:
+            self._show_questions()
+
+    def _show_questions(self) -> None:
+        """Answered ones stay, so that another stock can be chosen."""
+        for menu in self.questions.children:
+            menu.close()
+        self.questions.children = [self._menu(place) for place in range(len(self.answers))]
+
+    def _menu(self, place: int) -> Any:
+        question, label = self.answers[place]
+        answers = [(str(again(text)), str(text)) for text in question.answers]
+        waiting = [(str(tr("Choose…")), None)] if label is None else []
+        menu = widgets.Dropdown(
+            options=waiting + answers, value=label, description=str(question.subject())
         )
+
+        def chosen(change: dict[str, Any]) -> None:
+            self.answers[place:] = [(question, change["new"])]
+            self.on_change("source")
+
+        menu.observe(chosen, "value")
+        return menu
 
     def _write(self) -> None:
         links = [
@@ -142,9 +178,9 @@ class Source:
         boxes = (name for names in COLUMNS.values() for name in names)
         self.options.reveal(**{f"column_{name}": name in wanted for name in boxes})
 
-    def _uploaded(self, name: str, content: bytes | None) -> None:
+    def _uploaded(self, files: list[dict[str, Any]]) -> None:
         self.main.set(example="", pasted="")
-        self._use({"name": name, "content": content}, sheet_names(content or b""))
+        self._use(files, sheet_names(files[0]["content"] or b"") if len(files) == 1 else [])
 
     def _chosen(self, name: str) -> None:
         self.folded.layout.display = None if self.main["unfold"] else "none"
@@ -163,6 +199,7 @@ class Source:
         self._reread()
 
     def _reread(self) -> None:
+        self.answers = []
         self._show_columns()
         if self.given is not None:
             self.on_change("source")

@@ -1,7 +1,9 @@
-"""A button that sends one file to the kernel."""
+"""A button that sends files to the kernel."""
 
 from collections.abc import Callable
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import anywidget
 import traitlets
@@ -10,16 +12,17 @@ from fishlab.io.grid import MAX_BYTES
 
 
 class Upload(anywidget.AnyWidget):
-    """Calls ``receive`` with the file's name and content, which is None if it is too large."""
+    """Calls ``receive`` with each file's name and content, which is None if they are too large."""
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     description = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int(MAX_BYTES).tag(sync=True)
 
-    def __init__(self, receive: Callable[[str, bytes | None], None]) -> None:
+    def __init__(self, receive: Callable[[list[dict[str, Any]]], None]) -> None:
         super().__init__()
-        self.on_msg(
-            lambda _, message, buffers: receive(
-                str(message["name"]), bytes(buffers[0]) if buffers else None
-            )
-        )
+
+        def unpack(_: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+            files = zip_longest(map(str, message["names"]), map(bytes, buffers))
+            receive([{"name": name, "content": content} for name, content in files])
+
+        self.on_msg(unpack)

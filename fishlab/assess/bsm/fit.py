@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.bsm.abundance import choose_abundance, suffixes, unused_columns
 from fishlab.assess.bsm.posterior import Posterior
 from fishlab.assess.bsm.priors import assume
@@ -21,6 +22,7 @@ SHORT_SERIES, MANY_CHAINS, FEW_CHAINS = 20, 64, 32
 STANDARD_MEAN_CATCH = 20
 
 
+@repeats_doubts
 def bsm(
     series: pd.DataFrame,
     resilience: str | None = None,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess import schaefer_fit
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.cmsy.model import PROCESS_SD, most_probable
 from fishlab.assess.cmsy.search import Viable, search
 from fishlab.assess.ranges import (
@@ -40,6 +41,7 @@ class CMSYFit(SchaeferFit):
         return {"process_sd": PROCESS_SD}
 
 
+@repeats_doubts
 def cmsy(
     series: pd.DataFrame,
     resilience: str | None = None,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import Status
+from fishlab.assess.assessment import Status, repeats_doubts
 from fishlab.assess.lbi.lights import LABELS, TrafficLights
 from fishlab.assess.lbi.model import REFERENCES, indicators
 from fishlab.assess.length_fit import BySample
@@ -67,6 +67,7 @@ class LBIResult(BySample):
         return self.traffic_lights()._repr_html_() + warnings_html(self.warnings)
 
 
+@repeats_doubts
 def lbi(
     lengths: pd.DataFrame,
     linf: float,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess import common_warnings
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.lbpa.model import (
     MAX_AGES,
     PARAMETERS,
@@ -30,6 +31,7 @@ from fishlab.results import Z95, estimates_table, lognormal_rows
 WIDE_CLASS = 0.07
 
 
+@repeats_doubts
 def lbpa(
     lengths: pd.DataFrame | Mapping[Any, pd.DataFrame],
     linf: float,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.lbspr.model import Biology
 from fishlab.assess.lbspr.result import QUANTITIES, LBSPRFit
 from fishlab.assess.lbspr.search import fitter
@@ -17,6 +18,7 @@ from fishlab.results import Z95
 LOWEST_FM_WITH_INTERVAL = 0.05
 
 
+@repeats_doubts
 def lbspr(
     lengths: pd.DataFrame,
     linf: float,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.ocom.describe import contradiction, describe
 from fishlab.assess.ocom.model import Bounds, Paths, mixed_paths, paired_paths, saturation_quantiles
 from fishlab.assess.ocom.search import SERIES_AT_ONCE, capacity, cells
@@ -20,6 +21,7 @@ MAX_DRAWS = 100_000
 PATHS = ("accepted", "ifop")
 
 
+@repeats_doubts
 def ocom(
     series: pd.DataFrame | Mapping[Any, pd.DataFrame],
     r: tuple[float, float] | None = None,

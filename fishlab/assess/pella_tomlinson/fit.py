@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess import common_warnings
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.pella_tomlinson.model import Dynamics
 from fishlab.assess.pella_tomlinson.result import PellaTomlinsonFit
 from fishlab.assess.pella_tomlinson.search import biomass_slopes, objective, search
@@ -19,6 +20,7 @@ from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, estimates_table, lognormal_rows
 
 
+@repeats_doubts
 def pella_tomlinson(
     series: pd.DataFrame,
     change_year: int | None = None,

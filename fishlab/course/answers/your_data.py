@@ -7,6 +7,7 @@ import numpy as np
 import fishlab as fl
 from fishlab.assess.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
+from fishlab.io.any_table import read_any
 
 
 @cache
@@ -16,9 +17,9 @@ def _fit() -> BSMFit:
 
 def exercise_1() -> Answer:
     text = "Año;Desembarque (t)\n2021;1.250\n2022;2.100\n2023;1.875\n"
-    total, misread = (fl.read_series(text, decimal=mark)["catch"].sum() for mark in ",.")
+    total, misread = (read_any(text, decimal=mark)["catch"].sum() for mark in ",.")
     try:
-        asks = fl.read_series(text) is None
+        asks = read_any(text) is None
     except fl.InputError:
         asks = True
     return Answer(

@@ -1,0 +1,87 @@
+"""The account of how a table was read, which travels in its ``attrs``."""
+
+import sys
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+
+from fishlab.io.table import Table
+from fishlab.language import again, tr
+from fishlab.require import listing
+from fishlab.results import warnings_html
+
+
+def kind_of(table: pd.DataFrame) -> str:
+    """The kind of a table that one of the readers returned."""
+    return "series" if "year" in table else "season" if "mean_weight" in table else "lengths"
+
+
+def kind_name(kind: str) -> str:
+    names = {"series": tr("Yearly series"), "lengths": tr("Lengths"), "season": tr("One season")}
+    return names[kind]
+
+
+def with_account(
+    data: pd.DataFrame, tables: Iterable[Table], headings: dict[str, str], **more: str
+) -> pd.DataFrame:
+    read = list(tables)
+    data.attrs = more | {
+        "source": " + ".join(names) if len(names := _once(t.name for t in read)) > 1 else names[0],
+        "headings": headings,
+        "notes": _once(note for table in read for note in table.remarks()),
+        "doubts": _once(doubt for table in read for doubt in table.doubts),
+    }
+    return data
+
+
+def _once(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(texts))
+
+
+def _totals(data: pd.DataFrame) -> str:
+    """Figures that a user can check against the file."""
+
+    def amount(value: float) -> str:
+        return f"{value:,.2f}".rstrip("0").rstrip(".").replace(",", "\u202f")
+
+    if (kind := kind_of(data)) == "lengths":
+        return tr(
+            "{count} classes, with midpoints from {first:g} to {last:g}. Fish in each sample: "
+            "{fish}.",
+            count=len(data),
+            first=data.index[0],
+            last=data.index[-1],
+            fish=listing(f"{name} ({amount(total)})" for name, total in data.sum().items()),
+        )
+    time = data["year" if kind == "series" else "step"]
+    return tr(
+        "From {first} to {last}, the catch adds up to {total}.",
+        first=time.iloc[0],
+        last=time.iloc[-1],
+        total=amount(data["catch"].sum()) + " kg" * (kind == "season"),
+    )
+
+
+def account_html(data: pd.DataFrame) -> str:
+    """Which column is what, the totals, what was set aside, and what is in doubt."""
+    headings = data.attrs.get("headings", {})
+    read_as = tr(
+        "{file} was read as: {kind}, with {rows} rows.",
+        file=data.attrs.get("source", tr("The table")),
+        kind=kind_name(kind_of(data)),
+        rows=len(data),
+    )
+    roles = "; ".join(f"{again(text)} → {name}" for name, text in headings.items() if text != name)
+    lines = [roles, _totals(data), *data.attrs.get("notes", [])]
+    items = "".join(f"<li>{escape(again(line))}</li>" for line in lines if line)
+    doubts = warnings_html(tuple(data.attrs.get("doubts", ())))
+    return f'<div class="tex2jax_ignore"><p>{escape(read_as)}</p><ul>{items}</ul>{doubts}</div>'
+
+
+def shown(data: pd.DataFrame) -> pd.DataFrame:
+    """In a notebook, show the account under the cell that read the table."""
+    shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
+    if hasattr(shell, "kernel"):
+        sys.modules["IPython"].display.display({"text/html": account_html(data)}, raw=True)
+    return data

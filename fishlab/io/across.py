@@ -1,7 +1,5 @@
 """Series whose years run across the top, as in FishStat, yearbooks and openMSE."""
 
-import re
-
 import numpy as np
 
 from fishlab.io import groups
@@ -54,15 +52,15 @@ def _is_catch(cell: Cell, names: set[str]) -> bool:
 
 def _years(row: list[Cell]) -> dict[int, int]:
     """The years of a row of headings, by position."""
-    written = {j: cell for j, cell in enumerate(row) if is_value(cell) or year_of(cell)}
-    years = {j: year_of(cell) or 0 for j, cell in written.items()}
-    if role_of(row[0]) == "year" and all(
-        re.fullmatch(r"\d{1,3}", str(c)) for c in written.values()
-    ):
-        years = {j: int(cell) for j, cell in written.items()}
+    numbered, years = role_of(row[0]) == "year", {}
+    for j, cell in enumerate(row):
+        if year := year_of(cell) or (numbered and str(cell).isdecimal() and int(cell)):
+            years[j] = year
+        elif is_value(cell):
+            return {}
     steps = np.diff(list(years.values()))
     steady = len(steps) and ((steps > 0).all() or (steps < 0).all()) and abs(np.median(steps)) == 1
-    return years if steady and all(years.values()) else {}
+    return years if steady else {}
 
 
 def _block(grid: Grid, request: Request, above: range, header: int, rows: list[int]) -> Table:

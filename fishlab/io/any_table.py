@@ -29,7 +29,7 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
     if is_dat(source) and kind in ("auto", "series"):
         return series.series_from_dat(source, options.get("encoding"))
     sheet, encoding = options.get("sheet"), options.get("encoding")
-    files = [read_grids(each, sheet, encoding) for each in several(source)]
+    files = [read_grids(each, sheet, encoding, series.refuse_endless) for each in several(source)]
     request = Request(*map(options.get, ("columns", "select", "units", "decimal")))
     own = {
         name: options[name] for name in ("layout", "header", "labels", "width") if name in options

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import TypeVar
 
@@ -28,9 +27,8 @@ _FOOTER = re.compile(r"(fuente|source|notas?|notes?|elabora\w+)\b", re.IGNORECAS
 T = TypeVar("T")
 
 
-@lru_cache(maxsize=4096)
 def is_value(cell: Cell) -> bool:
-    if not isinstance(cell, str) or _VALUE.match(cell):
+    if not isinstance(cell, str) or cell.isdecimal() or _VALUE.match(cell):
         return True
     return 2 < len(cell) < 22 and bool(month_of(cell) or any(dates_of(cell)))
 
@@ -113,7 +111,10 @@ def first_table(grid: Grid, request: Request) -> Table:
         pairs = zip(row, below, strict=True)
         keys = [j for j, (a, b) in enumerate(pairs) if a != "" and not is_value(a) and is_value(b)]
         if keys and is_labels(row) and len(filled(row)) >= min(2, len(row)):
-            return table_under(grid, request, i, keys[0])
+            try:
+                return table_under(grid, request, i, keys[0])
+            except InputError as error:  # It may only be the preamble of another reader's table.
+                raise NoTableError(error.args[0]) from None
     if all(map(is_labels, rows)):
         raise NoTableError(tr("{file} has no rows of numbers.", file=grid.name))
     raise NoTableError(tr("{file} has no headings over its numbers. Add them.", file=grid.name))

@@ -3,8 +3,8 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from fishlab.io.workbooks import is_workbook, sheet_rows
 from fishlab.language import input_error, tr
 
 MAX_BYTES = 20_000_000
+VETTED_ROWS = 5_000
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
@@ -38,13 +39,19 @@ class Grid:
 
 
 def read_grids(
-    source: Any, sheet: str | int | None = None, encoding: str | None = None
+    source: Any,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    vet: Callable[[Grid], None] | None = None,
 ) -> list[Grid]:
-    """One grid for text, or one for each sheet of a workbook that has any content."""
+    """One grid for text, or one for each sheet of a workbook that has any content.
+
+    ``vet`` sees the start of a long text, and may refuse it before the rest is read.
+    """
     name, content = read_content(source)
     if isinstance(content, bytes) and is_workbook(content):
         grids = [
-            _grid(f"{name} [{title}]", enumerate(rows, 1), None, title)
+            _grid(f"{name} [{title}]", enumerate(rows, 1), None, title, None)
             for title, rows in sheet_rows(name, content, sheet)
         ]
     elif sheet not in (None, 0):
@@ -56,7 +63,7 @@ def read_grids(
         # Splitting a line costs memory for each of its cells, so they are counted first.
         lines = (line[0] for line in re.finditer(f"(?m)^[^\\n\\r]{{{10 * MAX_COLUMNS},}}", text))
         check_extent(name, 1, max((line.count(delimiter) // 10 for line in lines), default=1))
-        grids = [_grid(name, rows, delimiter, None)]
+        grids = [_grid(name, rows, delimiter, None, vet)]
     grids = [grid for grid in grids if grid.rows]
     if not grids:
         raise input_error("{file} is empty.", file=name)
@@ -113,29 +120,36 @@ def open_file(path: str | Path) -> io.BufferedReader:
 
 
 def _grid(
-    name: str, numbered: Iterable[tuple[int, list[Cell]]], delimiter: str | None, sheet: str | None
+    name: str,
+    numbered: Iterable[tuple[int, list[Cell]]],
+    delimiter: str | None,
+    sheet: str | None,
+    vet: Callable[[Grid], None] | None,
 ) -> Grid:
-    rows, lines, widths, width = [], [], [], 0
+    grid, width = Grid(name, [], [], [], delimiter, sheet), 0
     for line, raw in numbered:
-        if delimiter and not any(raw):
+        row = list(map(str.strip if delimiter and "".join(raw).isascii() else _tidy, raw))
+        if row.count("") == len(row):
             continue
-        row = [c.strip() if isinstance(c, str) and c.isascii() else _tidy(c) for c in raw]
-        while row and row[-1] == "":
+        while row[-1] == "":
             row.pop()
-        if row:
-            rows.append(row)
-            lines.append(line)
-            widths.append(len(raw))
-            if len(row) > width or not len(rows) % 1000:
-                width = max(width, len(row))
-                check_extent(name, len(rows), width)
-    for row in rows:
-        if len(row) < width:
-            row += [""] * (width - len(row))
-    used = [j for j in range(width) if any(row[j] != "" for row in rows)]
-    if len(used) < width:
-        rows = [[row[j] for j in used] for row in rows]
-    return Grid(name, rows, lines, widths, delimiter, sheet)
+        grid.rows.append(row)
+        grid.lines.append(line)
+        grid.widths.append(len(raw))
+        width = max(width, len(row))
+        check_extent(name, len(grid.rows), width)
+        if vet and len(grid.rows) == VETTED_ROWS:
+            vet(_squared(grid, width))
+    return _squared(grid, width)
+
+
+def _squared(grid: Grid, width: int) -> Grid:
+    """With its rows made one width, and without empty columns."""
+    for row in grid.rows:
+        row += [""] * (width - len(row))
+    used = [j for j in range(width) if any(row[j] != "" for row in grid.rows)]
+    rows = grid.rows if len(used) == width else [[row[j] for j in used] for row in grid.rows]
+    return replace(grid, rows=rows)
 
 
 def _tidy(cell: Cell) -> Cell:
@@ -145,5 +159,7 @@ def _tidy(cell: Cell) -> Cell:
         return str(cell)
     if not isinstance(cell, str):
         return cell
-    cell = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", cell))
-    return cell.translate(_FULL_WIDTH).strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", cell))
+        cell = cell.translate(_FULL_WIDTH)
+    return cell.strip()

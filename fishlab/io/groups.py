@@ -21,7 +21,7 @@ def values_of(column: Column) -> list[str]:
     """The groups of a column. Those that differ in letter case or spacing are one."""
     first: dict[str, str] = {}
     for cell in dict.fromkeys(column.cells):
-        first.setdefault(_spelling(cell), str(cell))
+        first.setdefault(spelling(cell), str(cell))
     return list(first.values())
 
 
@@ -29,8 +29,8 @@ def _named(values: list[str], most: int) -> str:
     return listing((value[:60] or "–" for value in values), most)
 
 
-def _spelling(cell: Cell) -> str:
-    return " ".join(str(cell).casefold().split())
+def spelling(cell: Cell) -> str:
+    return " ".join(str(cell).casefold().split()).rstrip(".")
 
 
 def fill_down(table: Table, column: Column) -> None:
@@ -50,11 +50,11 @@ def select_rows(table: Table, strict: bool = True) -> set[Any]:
         fill_down(table, column)
     used = set()
     for key, wanted in table.request.select.items():
-        names = [_spelling(v) for v in (wanted if isinstance(wanted, list | tuple) else [wanted])]
+        names = [spelling(v) for v in (wanted if isinstance(wanted, list | tuple) else [wanted])]
         found = [column for column in table.columns if column.is_called(key)]
         found = found or table.having(role_of(key) or "none")[: role_of(key) != "part"]
         if key == "":  # A value alone: any column may hold it.
-            found = [c for c in table.columns if names[0] in map(_spelling, set(c.cells))]
+            found = [c for c in table.columns if names[0] in map(spelling, set(c.cells))]
         if found:
             _keep(table, found[0], names)
             used.add(key)
@@ -74,7 +74,7 @@ def check_selected(table: Table, used: set[Any]) -> None:
 
 
 def _keep(table: Table, column: Column, names: list[str]) -> None:
-    values = {_spelling(value): value for value in values_of(column)}
+    values = {spelling(value): value for value in values_of(column)}
     if names == [ALL] and ALL not in values:
         pool(table, column)
         return
@@ -82,7 +82,7 @@ def _keep(table: Table, column: Column, names: list[str]) -> None:
     chosen = [name if name in values else loose.get(plain(name) or "?") for name in names]
     if None in chosen or not chosen:
         raise choice(table, column, column.role != "stock")
-    before, kept = len(table.lines), {c for c in set(column.cells) if _spelling(c) in chosen}
+    before, kept = len(table.lines), {c for c in set(column.cells) if spelling(c) in chosen}
     table.keep(cell in kept for cell in column.cells)
     column.pooled = len(chosen) > 1
     # Choosing a year or a month leaves its column to be read as time.

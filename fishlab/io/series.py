@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.assess.series import MAX_INDICES, check_series
+from fishlab.assess.series import MAX_INDICES, MAX_YEARS, check_series
 from fishlab.io import groups
 from fishlab.io.account import shown, with_account
 from fishlab.io.across import turned_table
@@ -18,6 +18,7 @@ from fishlab.io.grid import Grid, read_grids, several
 from fishlab.io.numbers import is_missing
 from fishlab.io.questions import NoTableError
 from fishlab.io.table import Column, Request, Table, answers, in_file
+from fishlab.io.times import dates_of
 from fishlab.io.words import plain, roles_mentioned
 from fishlab.io.yearly import INDEX_KEYS, Index, Yearly, year_columns
 from fishlab.language import input_error, tr
@@ -79,8 +80,24 @@ def read_series(
     """
     if is_dat(source):
         return shown(series_from_dat(source, encoding))
-    files = [read_grids(each, sheet, encoding) for each in several(source)]
-    return shown(series_from(files, Request(columns, select, units, decimal)))
+    request = Request(columns, select, units, decimal)
+    files = [read_grids(each, sheet, encoding, refuse_endless) for each in several(source)]
+    return shown(series_from(files, request))
+
+
+def refuse_endless(grid: Grid) -> None:
+    """Thousands of rows of years and catches need a column that says what the rows are."""
+    for table in find_tables(grid, Request(), ["year"])[:1]:
+        roles = {column.role for column in table.columns}
+        bare = "catch" in roles and roles <= {"year", "catch", "index", "effort", "biomass"}
+        dated = any(dates_of(table.having("year")[0].cells[0])) if table.having("year") else True
+        if bare and not dated and len(table.lines) > 10 * MAX_YEARS:
+            raise input_error(
+                "{file} has thousands of rows, but the limit of a series is {limit} years. If rows "
+                "are months, trips, fleets or stocks, add a column that says which.",
+                file=grid.name,
+                limit=MAX_YEARS,
+            )
 
 
 def series_from_dat(source: Any, encoding: str | None) -> pd.DataFrame:

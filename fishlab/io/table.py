@@ -106,14 +106,14 @@ class Column:
 
     @property
     def numbers_rows(self) -> bool:
-        return self.runs_on and str(self.sample[0]) in ("0", "1")
+        return self.runs_on and max(readings(self.sample[0]).values()) <= 1
 
     @cached_property
     def runs_on(self) -> bool:
         """Whether it goes 1, 2, 3…, maybe with gaps or fresh starts, as row numbers do."""
-        if not all(str(cell).isdecimal() for cell in self.sample) or len(self.sample) < 2:
+        values = np.array([max(readings(c).values(), default=math.nan) for c in self.sample])
+        if len(values) < 2 or not (values % 1 == 0).all():
             return False
-        values = np.array([float(cell) for cell in self.sample])
         steps = np.diff(values)
         if len(steps) < 5:
             return bool(values[0] <= 1 and (steps == 1).all())

@@ -114,12 +114,15 @@ def detect_delimiter(lines: list[str]) -> str:
 
 def _is_one_column_with_decimal_commas(lines: list[str], numeric: list[str]) -> bool:
     parts = [re.fullmatch(r"(\d+)(?:,(\d+))?", line) for line in numeric]
-    if not parts or not all(parts) or ("," in lines[0] and lines[0] not in numeric):
+    if not parts or not all(parts):
+        return False
+    first = lines.index(numeric[0])
+    if first and "," in lines[first - 1]:  # Its heading is of two columns.
         return False
     split = [part.groups() for part in parts if part and part[2]]
     # The first column of a table would not repeat itself, nor its second start with a zero.
     repeats = len({whole for whole, _ in split}) < len(split)
     tenths = all(len(fraction) == 1 for _, fraction in split)
     return any(re.match(r"0\d", fraction) for _, fraction in split) or (
-        repeats and (tenths or "," not in lines[0])
+        repeats and (tenths or "," not in lines[max(first - 1, 0)])
     )

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import lru_cache
 
 from fishlab.io.grid import Cell
 from fishlab.io.numbers import unmarked
@@ -42,13 +43,15 @@ def split_year(cell: Cell) -> int | None:
     return int(found[1]) if found and str(int(found[1]) + 1).endswith(found[2]) else None
 
 
+@lru_cache(maxsize=4096)
 def year_of(cell: Cell) -> int | None:
     """A calendar year: 2019, also as 2.019, [2019], X2019, 2019* or 2019/20."""
-    found = re.fullmatch(r"[\[XY']?([12])[., ]?(\d{3})(?:[.,]0+)?\]?", str(unmarked(cell)))
+    found = re.fullmatch(r"[\[XY']?([12])[.,\s]?(\d{3})(?:[.,]0+)?\]?", str(unmarked(cell)))
     year = int(found[1] + found[2]) if found else split_year(cell)
     return year if year in YEARS else None
 
 
+@lru_cache(maxsize=4096)
 def dates_of(cell: Cell, months: bool = True) -> Dates:
     """The cell read day first, and month first. With ``months``, "Jul 2019" is its first day."""
     if isinstance(cell, datetime.date):

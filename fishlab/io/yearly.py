@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -88,7 +90,7 @@ class Yearly:
                 groups.pool(table, column)
         pooled = [column for column in table.columns if column.pooled]
         self.fleet = next((c for c in pooled if c.role and _FLEET.match(plain(c.heading))), None)
-        keys = [table.years(self.year), *(column.cells for column in (*times, *pooled))]
+        keys: list[Any] = [table.years(self.year), *(column.cells for column in (*times, *pooled))]
         repeated = groups.repeats(keys)
         for column in filter(groups.varies, table.having("place", "part", "", "identifier")):
             few = 2 * len(set(column.cells)) <= len(column.cells)
@@ -128,16 +130,22 @@ class Yearly:
 
     def catch(self, columns: list[Column]) -> pd.Series:
         values = summed_catch(self.table, columns)
-        if len(set(self.years)) < len(self.years) and (values < 0).any():
-            cell = columns[0].cells[int((values < 0).argmax())]
-            place = self.table.place(columns[0], cell)
+        if len(set(self.years)) == len(self.years):
+            return self.total(values)
+        if (values < 0).any():
+            place = self.table.place(columns[0], columns[0].cells[int((values < 0).argmax())])
             raise input_error("{place}: the catch is negative. Correct it.", place=place)
+        if empty := sorted(set(compress(self.table.lines, np.isnan(values)))):
+            note = tr("Lines with an empty catch add nothing: {lines}.", lines=listing(empty))
+            self.table.notes.append(note)
         return self.total(values)
 
     def _by_fleet(self) -> dict[str, Array]:
         """Fleets' catch rates are in units of their own, so each makes an index."""
-        cells = np.array([str(cell) for cell in self.fleet.cells] if self.fleet else [""])
-        return {f" {name}".rstrip(): cells == name for name in dict.fromkeys(cells.tolist())}
+        if self.fleet is None:
+            return {"": np.ones(len(self.years), bool)}
+        cells = np.array([groups.spelling(cell) for cell in self.fleet.cells])
+        return {f" {name}": cells == groups.spelling(name) for name in groups.values_of(self.fleet)}
 
     def indices(self, columns: list[Column]) -> list[Index]:
         table, found = self.table, []
@@ -160,11 +168,13 @@ class Yearly:
     def catch_rates(self, catches: list[Column], effort: Column) -> list[Index]:
         """Catch over effort, from the rows that have both."""
         table, found = self.table, []
-        E, C = table.numbers(effort), np.nansum([table.numbers(c) for c in catches], axis=0)
+        E, C = table.numbers(effort), summed_catch(table, catches)
         heading = f"{catches[0].name} ÷ {effort.name}"
         table.notes.append(tr("The index is the catch divided by {column!r}.", column=effort.name))
         for fleet, rows in self._by_fleet().items():
-            top, bottom = (self.total(np.where(rows & (E > 0), x, np.nan)) for x in (C, E))
+            top, bottom = (
+                self.total(np.where(rows & (E > 0) & (C >= 0), x, np.nan)) for x in (C, E)
+            )
             found.append(Index(heading + fleet, (top / bottom).where(top > 0)))
         return found
 

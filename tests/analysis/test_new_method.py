@@ -20,7 +20,7 @@ def test_a_new_method_goes_from_upload_to_report_with_a_result_and_a_card(monkey
     series, app = fl.example("pulpo/iquique"), MyStockApp()
     text = series.to_csv(index=False, header=["Año", "Captura (t)", "CPUE (kg/h)"])
     upload = app.source.main.widgets["upload"]
-    upload._handle_custom_msg({"name": "mine.csv"}, [text.encode()])
+    upload._handle_custom_msg({"names": ["mine.csv"]}, [text.encode()])
 
     inputs = app.controls.widgets
     inputs["method"].label = "Toy"

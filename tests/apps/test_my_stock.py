@@ -43,7 +43,9 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_mse(visit, apps, tmp_path)
     expect(page.locator(".part-result")).to_contain_text("BSM: B/Brms (2023) es")
 
     assert "rho de Mohn" in download(page, "Informe", tmp_path).read_text(encoding="utf-8")
-    sheets = pd.read_excel(download(page, "Libro de Excel", tmp_path), sheet_name=None, index_col=0)
+    sheets = pd.read_excel(
+        download(page, "Libro de Excel", tmp_path), None, index_col=0, engine="openpyxl"
+    )
     expected = fl.bsm(series, "medium", seed=1)
     assert sheets["bsm estimates"].to_numpy() == pytest.approx(expected.summary().to_numpy())
     assert sheets["bsm settings"].value["seed"] == "1"
@@ -90,3 +92,19 @@ def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_pat
     expect(page.locator(".part-comparison thead")).to_have_text("LBSPR LBI", use_inner_text=True)
     report = visit(download(page, "Report", tmp_path).as_uri())
     assert report.locator("h2").all_inner_texts() == ["Summary", "LBSPR", "LBI", "Data"]
+
+
+def test_a_readers_question_is_a_menu_and_several_files_join(visit, apps):
+    page = visit(f"{apps}voila/render/my_stock.ipynb")
+    upload(page, "stocks.csv", b"Stock,yr,ct\n<b>uno,2001,10\n<b>uno,2002,12\ndos,2001,900\n")
+    expect(page.get_by_role("alert")).to_contain_text("holds 2 groups: <b>uno, dos.")
+    assert "select=" not in page.get_by_role("alert").inner_text()
+    for stock, total in (("<b>uno", 22), ("dos", 900)):
+        page.locator(".fishlab-questions select").select_option(stock)
+        expect(page.locator(".part-data")).to_contain_text(f"the catch adds up to {total}.")
+    files = {"cpue.csv": b"Yr,JPN\n2002,1.5\n", "catch.csv": b"Yr,A,B\n2001,1,2\n2002,3,4\n"}
+    page.locator(".control-upload input").set_input_files(
+        [{"name": name, "mimeType": "text/csv", "buffer": text} for name, text in files.items()]
+    )
+    expect(page.locator(".part-data")).to_contain_text("A + B → catch; JPN → index")
+    expect(page.locator(".fishlab-questions select")).to_have_count(0)

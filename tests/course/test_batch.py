@@ -14,9 +14,14 @@ import fishlab as fl
 
 def test_a_failing_row_is_reported_and_the_others_finish(tmp_path):
     (folder := tmp_path / "stocks").mkdir()
-    fl.example("reineta/landings").to_csv(folder / "reineta.csv", index=False)
+    landings = fl.example("reineta/landings")
+    both = pd.concat(
+        {"reineta": landings, "otra": landings.eval("catch = catch * 3")}, names=["Especie"]
+    )
+    both.reset_index(0).to_csv(folder / "reineta.csv", index=False)
     (folder / "table.csv").write_text(
-        "Stock;Data;Method;r\n=Perdido;nowhere.csv;;\n../Reineta;reineta.csv;ocom;0,45 - 0,92\n",
+        "Stock;Data;Method;r;Select\n=Perdido;reineta.csv;;\n"
+        "../Reineta;reineta.csv;ocom;0,45 - 0,92;reineta\n",
         encoding="cp1252",
     )
     (earlier := tmp_path / "out" / "Perdido").mkdir(parents=True)
@@ -30,7 +35,8 @@ def test_a_failing_row_is_reported_and_the_others_finish(tmp_path):
         ["'=Perdido", "failed"],
         ["../Reineta", "done"],
     ]
-    assert "nowhere.csv" in summary.problem[0]
+    assert summary.problem[0].startswith("reineta.csv: column 'Especie' holds 2 groups")
+    assert "select={'Especie': 'otra'}" in summary.problem[0]
     assert (earlier / "estimates.csv").read_text() == "earlier"
     out = tmp_path / "out" / "Reineta"
     expected = fl.ocom(fl.example("reineta/landings"), r=(0.45, 0.92), seed=3)["msy"]

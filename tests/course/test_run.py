@@ -64,6 +64,7 @@ def test_a_users_file_is_analysed_and_its_name_stays_text(tmp_path):
     report = (tmp_path / "out" / "pulpo.html").read_text(encoding="utf-8")
     assert "<code>año [x](y) $1$ &amp; 'z'.csv</code>" in report
     assert "<img src=x>" not in report
+    assert "Columnas no usadas: &lt;img src=x&gt;." in report
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ SERIES = {
     "split_seasons.csv": {"year": [2018, 2019, 2020], "catch": [100, 120, 90]},
     "footnote_marks.csv": {"year": [2021, 2022, 2023], "catch": [100, 120, 90]},
     "libreoffice.ods": {"year": [2018, 2019], "catch": [100, 120]},
+    "excel_97.xls": {"year": [2018, 2019], "catch": [100, 120.5]},
     "monthly_rows.csv": {"year": [2021, 2022], "catch": [22, 13]},
 }
 LENGTHS = {

@@ -146,7 +146,7 @@ def test_several_indices_are_read_and_their_errors_are_not():
     swapped = fl.read_series(
         text, columns={"index": "Índice del crucero", "index2": "CPUE arrastre"}
     )
-    assert swapped.iloc[0].tolist() == [2010, 1, 4, 2]
+    assert swapped.drop(columns="index2_se").iloc[0].tolist() == [2010, 1, 4, 2]
 
 
 @pytest.mark.parametrize("error", ["#REF!", "#¡DIV/0!", "#¿NOMBRE?", "#####"])

@@ -211,8 +211,8 @@ def _aligned(grid: Grid, levels: list[list[Cell]], width: int, rows: list[int]) 
 def _data_rows(
     table: Table, span: range, key: int | None, heads: list[list[Cell]]
 ) -> tuple[list[int], list[int]]:
-    """The data, and the lines set aside: only a labelled total or a line without values is."""
-    grid, rows, aside, between = table.grid, [], [], []
+    """The data, and the lines set aside: totals, words, and all that follows the table's end."""
+    grid, rows, aside, between = table.grid, list[int](), [], []
     footed = key and not any(_FOOTER.match(str(head[0])) for head in heads)
     for i in span:
         row = grid.rows[i]
@@ -220,24 +220,12 @@ def _data_rows(
             rows.append(i)
         elif row in heads or _is_remark(row, key or 0):
             aside.append(i)
-        elif any(map(is_value, row)):
-            rows.append(i)
-        elif rows and len(filled(row)) > 1:
-            beneath = [k for k in range(i, span.stop) if is_value(grid.rows[k][key or 0])]
-            if beneath and grid.lines[i] == grid.lines[rows[-1]] + 1:
-                rows.append(i)  # With no gap it may be mistyped data, so its cells get named.
-                continue
-            if beneath:
-                table.doubts.append(
-                    tr(
-                        "Another table starts at line {line}, and its {count} rows were not read. "
-                        "If it goes on from the first, give it the same headings.",
-                        line=grid.lines[i],
-                        count=len(beneath),
-                    )
-                )
+        elif rows and _ends_table(grid, i, key or 0, rows[-1]):
+            _doubt_rest(table, range(i, span.stop), key or 0)
             aside += range(i, span.stop)
             break
+        elif any(map(is_value, row)) or (rows and len(filled(row)) > 1):
+            rows.append(i)  # It may be mistyped data, and the reader will name its cells.
         else:
             aside.append(i)
             between += [i] if rows and filled(row) else []
@@ -250,6 +238,28 @@ def _data_rows(
             )
         )
     return rows, aside
+
+
+def _ends_table(grid: Grid, i: int, key: int, last: int) -> bool:
+    """Whether a row of words opens another table, or a labelled row follows the total."""
+    row = grid.rows[i]
+    if any(map(is_value, row)):
+        labelled = not is_missing(row[key]) and not re.search(r"\d", str(row[key]))
+        return labelled and i - 1 > last and bool(SUMMARY.match(plain(grid.rows[last + 1][key])))
+    more = any(is_value(later[key]) for later in grid.rows[i : i + SEARCH_ROWS])
+    return len(filled(row)) > 1 and (grid.lines[i] > grid.lines[last] + 1 or not more)
+
+
+def _doubt_rest(table: Table, rest: range, key: int) -> None:
+    if count := sum(is_value(table.grid.rows[i][key]) for i in rest):
+        table.doubts.append(
+            tr(
+                "Another table starts at line {line}, and its {count} rows were not read. "
+                "If it goes on from the first, give it the same headings.",
+                line=table.grid.lines[rest.start],
+                count=count,
+            )
+        )
 
 
 def _is_comment(cell: Cell) -> bool:

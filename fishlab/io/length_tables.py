@@ -132,7 +132,8 @@ def _header_row(grid: Grid, header: bool | None) -> int:
     for i, row in enumerate(grid.rows[:SEARCH_ROWS]):
         cells = filled(row)
         # A mistyped count must not turn the first class into a heading.
-        if not cells or not (is_value(cells[0]) or sum(map(is_value, cells)) > len(cells) / 2):
+        headed = i and len(filled(grid.rows[i - 1])) > 1 and any(map(is_value, cells))
+        if not cells or not (is_value(cells[0]) or headed):
             continue
         if header is not False and (_names_samples(grid, i) or (header and i == 0)):
             return i

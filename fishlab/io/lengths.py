@@ -143,7 +143,7 @@ def _upright(table: Table, layout: str, classes: Classes) -> tuple[str, Found]:
         stepped = is_ladder(labels_of(first)) and len(table.columns) > 1 and not holds_years(first)
         if layout == "wide" or (stepped and layout == "auto" and not described):
             length = first
-        elif described or layout == "long" or (holds_years(first) and len(table.columns) > 1):
+        elif described or layout == "long" or any(map(holds_years, table.columns[:-1])):
             raise ask_for_length(table)
     if length is None:
         return "raw", _raw(table, sample_columns(table, None), classes, layout == "raw")
@@ -165,7 +165,11 @@ def _upright(table: Table, layout: str, classes: Classes) -> tuple[str, Found]:
 
 
 def _names(table: Table, columns: list[Column]) -> list[Cell]:
-    names = [sample_name(column.heading) if column.heading else "" for column in columns]
+    """The row of headings that tells the samples apart or, if none does, all rows joined."""
+    levels = zip(*(column.levels for column in columns), strict=False)
+    distinct = [level for level in levels if len(set(level)) == len(columns) > 1]
+    headings = distinct[0] if distinct else [column.heading for column in columns]
+    names = [sample_name(heading) for heading in headings]
     names = [position if name == "" else name for position, name in enumerate(names, 1)]
     if twice := [name for name in names if names.count(name) > 1]:
         with in_file(table.name):
@@ -289,6 +293,8 @@ def _long(table: Table, length: Column, upper: Column | None, classes: Classes) 
     _pool_groups(table)
     cells = zip(*(column.cells for column in (length, *counted)), strict=True)
     measured = [not all(map(is_missing, row)) for row in cells]
+    if not any(measured):
+        raise ask_for_length(table)
     if unmeasured := [line for line, has in zip(table.lines, measured, strict=True) if not has]:
         table.notes.append(tr("Lines without a length: {lines}.", lines=listing(unmeasured, 12)))
         table.keep(measured)

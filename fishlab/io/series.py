@@ -232,6 +232,7 @@ def _joined(tables: list[Table], contents: list[str]) -> pd.DataFrame:
     for key, index in zip(INDEX_KEYS, indices, strict=False):
         if index.errors is not None:
             series[f"{key}_se"] = series["year"].map(index.errors).where(series[key].notna())
+            headings[f"{key}_se"] = str(index.errors.name)
     _doubt_unexplained(home, series)
     with_account(series, tables, headings).attrs["notes"] += _separate(indices)
     return series
@@ -306,7 +307,8 @@ def _indices(parts: list[tuple[Yearly, str]], main: Yearly, catches: list[Column
         elif "index" not in request.columns:
             columns = [c for c in table.having("index") if c not in columns][:1] + columns
         if content == "error":
-            errors |= {index.heading: index.values for index in part.indices(columns)}
+            for index in part.indices(columns):
+                errors[index.heading] = index.values.rename(f"{index.heading} SE")
         else:
             found += part.indices(columns)
     found = [index for index in found if index.values.notna().any()] or found[:1]
@@ -327,8 +329,8 @@ def _indices(parts: list[tuple[Yearly, str]], main: Yearly, catches: list[Column
 
 def _separate(indices: list[Index]) -> list[str]:
     note = tr(
-        "Read as separate indices: {columns}. If they are versions of one index, choose one "
-        "with columns={{'index': 'its heading'}}.",
+        "Read as separate indices: {columns}. If they are versions of one index, name that one "
+        "alone as the index.",
         columns=", ".join(index.heading for index in indices),
     )
     return [note] if len(indices) > 1 else []

@@ -1,7 +1,7 @@
 """One table's columns as values by year: its months, trips and fleets summed."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -156,13 +156,16 @@ class Yearly:
             if re.fullmatch(r"obs ?i\d*|bt", plain(column.heading)) and (values == 0).any():
                 values = np.where(values == 0, np.nan, values)
                 table.notes.append(tr("Zeros in {column!r} were read as gaps.", column=column.name))
-            errors = _log_errors(table, column, values, rivals)
+            error = _error_column(table, column, rivals)
+            errors = _log_errors(table, error, values) if error else None
             for fleet, rows in self._by_fleet().items():
-                own = [
-                    None if each is None else self.level(column, np.where(rows, each, np.nan))
-                    for each in (values, errors)
-                ]
-                found.append(Index(column.name + fleet, *own))
+                index = Index(
+                    column.name + fleet, self.level(column, np.where(rows, values, np.nan))
+                )
+                if error and errors is not None:
+                    own = self.level(error, np.where(rows, errors, np.nan))
+                    index = replace(index, errors=own.rename(error.name))
+                found.append(index)
         return found
 
     def catch_rates(self, catches: list[Column], effort: Column) -> list[Index]:
@@ -261,12 +264,14 @@ def _is_percent(error: Column, values: Array) -> bool:
     return "%" in error.heading or bool(np.nanmedian(values) > 2)
 
 
-def _log_errors(table: Table, column: Column, index: Array, rivals: list[Column]) -> Array | None:
-    """An index's errors on the log scale, from a CV or from a standard error on either scale."""
+def _error_column(table: Table, column: Column, rivals: list[Column]) -> Column | None:
     key = next((key for key in INDEX_KEYS if column in table.called(key)), "index")
     named = table.called(f"{key}_se") if len(rivals) == 1 or column in table.called(key) else []
-    if not (error := next(iter(named), None) or _error_of(table, column, rivals)):
-        return None
+    return next(iter(named), None) or _error_of(table, column, rivals)
+
+
+def _log_errors(table: Table, error: Column, index: Array) -> Array | None:
+    """An index's errors on the log scale, from a CV or from a standard error on either scale."""
     if re.search(r"\bvar", plain(error.heading)) or table.peek(error) is None:
         return None
     values = table.numbers(error)

@@ -36,7 +36,7 @@ def test_a_new_method_goes_from_upload_to_report_with_a_result_and_a_card(monkey
     for part in (f"Toy: Now/then (2023) is {ratio:.2f}", "now over then (kg/h)", "window matter?"):
         assert part in page.decode()
     assert page.count(b'<img class="chart"') == 3  # Its own, the sensitivity and the data.
-    sheets = pd.read_excel(io.BytesIO(book), sheet_name=None, index_col=0)
+    sheets = pd.read_excel(io.BytesIO(book), None, index_col=0, engine="openpyxl")
     last_over_first = series["index"].iloc[-1] / series["index"].iloc[0]
     assert sheets["toy sensitivity"].status["1 years"] == pytest.approx(last_over_first)
     names = {}

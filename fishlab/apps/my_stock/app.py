@@ -98,9 +98,11 @@ class MyStockApp:
     def _offer_methods(self) -> None:
         menu, chosen = self.controls.widgets["method"], self.controls["method"]
         methods = [] if self.data is None else allowed_methods(self.data)
+        # A table that allows a better method than the last one did should start with it.
+        same = methods == [name for _, name in menu.options]
         with self.controls.quiet():
             menu.options = [(str(again(CARDS[name].name)), name) for name in methods]
-            menu.value = chosen if chosen in methods else next(iter(methods), None)
+            menu.value = chosen if same else next(iter(methods), None)
         self.controls.widgets["fit"].disabled = not methods
         self.form.show(menu.value)
 

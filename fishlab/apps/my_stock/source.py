@@ -36,7 +36,7 @@ EXAMPLES = {
 }
 TEMPLATES = {"series": "pulpo/iquique", "lengths": "sole/lengths", "season": "yucatan/maya_2000"}
 COLUMNS = {
-    "series": ("year", "catch", "index", "index2", "index3"),
+    "series": ("year", "catch", "index", "index2", "index3", "effort"),
     "season": ("step", "effort", "catch", "mean_weight"),
     "lengths": ("length", "sample", "count"),
 }
@@ -78,7 +78,7 @@ class Source:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.on_change = on_change
         self.given: Any = None
-        self.answers: list[tuple[ReadingQuestion, str | None]] = []
+        self.answers: list[tuple[ReadingQuestion, str]] = []
         self.questions = styled(widgets.VBox(), "fishlab-questions")
         self.main = main = Controls(self._chosen)
         self.options = options = Controls(lambda name: self._reread())
@@ -134,11 +134,11 @@ class Source:
             "columns": {n: options[f"column_{n}"] for n in names if options[f"column_{n}"].strip()},
         }
         for question, label in self.answers:
-            arguments = answered(arguments, question.answers[str(label)])
+            arguments = answered(arguments, question.answers[label])
         try:
             return read_any(self.given, options["kind"], **arguments)
         except ReadingQuestion as question:
-            self.answers += [(question, None)] if question.answers else []
+            self.answers += [(question, "")] if question.answers else []
             raise InputError(question.question) from None
         finally:
             self._show_questions()
@@ -152,7 +152,7 @@ class Source:
     def _menu(self, place: int) -> Any:
         question, label = self.answers[place]
         answers = [(str(again(text)), str(text)) for text in question.answers]
-        waiting = [(str(tr("Choose…")), None)] if label is None else []
+        waiting = [(str(tr("Choose…")), "")] * (not label)
         menu = widgets.Dropdown(
             options=waiting + answers, value=label, description=str(question.subject())
         )

@@ -76,6 +76,8 @@ def _block(grid: Grid, request: Request, above: range, header: int, rows: list[i
 
 def _keep(table: Table, kept: list[bool]) -> None:
     table.aside += [line for line, keep in zip(table.lines, kept, strict=True) if not keep]
+    if not any(kept):
+        raise table.lacking(["catch"])
     table.keep(kept)
 
 

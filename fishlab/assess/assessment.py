@@ -14,7 +14,7 @@ from fishlab.language import input_error
 from fishlab.results import Result
 
 P = ParamSpec("P")
-A = TypeVar("A", bound="Assessment")
+A = TypeVar("A", bound=Result)
 
 
 class Status(NamedTuple):

@@ -14,6 +14,7 @@ from fishlab.io.grid import Grid, read_grids, several
 from fishlab.io.length_columns import names_a_sample
 from fishlab.io.length_tables import find_sideways, find_upright
 from fishlab.io.questions import NoTableError
+from fishlab.io.series_tables import refuse_endless
 from fishlab.io.table import Request
 from fishlab.io.words import role_of
 
@@ -29,7 +30,7 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
     if is_dat(source) and kind in ("auto", "series"):
         return series.series_from_dat(source, options.get("encoding"))
     sheet, encoding = options.get("sheet"), options.get("encoding")
-    files = [read_grids(each, sheet, encoding, series.refuse_endless) for each in several(source)]
+    files = [read_grids(each, sheet, encoding, refuse_endless) for each in several(source)]
     request = Request(*map(options.get, ("columns", "select", "units", "decimal")))
     own = {
         name: options[name] for name in ("layout", "header", "labels", "width") if name in options

@@ -1,32 +1,35 @@
 """Reading a yearly series of catch and abundance."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from fishlab.assess.series import MAX_INDICES, MAX_YEARS, check_series
+from fishlab.assess.series import MAX_INDICES, check_series
 from fishlab.io import groups
 from fishlab.io.account import shown, with_account
-from fishlab.io.across import turned_table
 from fishlab.io.admb import is_dat, read_production_dat
-from fishlab.io.blocks import find_tables, first_table, only_sheet, only_table, report_unread
+from fishlab.io.blocks import only_sheet, only_table, report_unread
 from fishlab.io.catches import catch_columns, possible_parts, sum_answer
 from fishlab.io.grid import Grid, read_grids, several
-from fishlab.io.numbers import is_missing
 from fishlab.io.questions import NoTableError
+from fishlab.io.series_tables import (
+    file_contents,
+    mentioned,
+    own_years,
+    refuse_endless,
+    series_tables,
+    years_of,
+)
 from fishlab.io.table import Column, Request, Table, answers, in_file
-from fishlab.io.times import dates_of
-from fishlab.io.words import plain, roles_mentioned
-from fishlab.io.yearly import INDEX_KEYS, Index, Yearly, year_columns
-from fishlab.language import input_error, tr
+from fishlab.io.words import roles_mentioned
+from fishlab.io.yearly import INDEX_KEYS, Index, Yearly
+from fishlab.language import tr
 from fishlab.require import listing
 
 KEYS = ["year", "catch", "index", "effort", "biomass", "biomass_se", "index_se"]
 KEYS += [key + ending for key in INDEX_KEYS[1:] for ending in ("", "_se")]
-_ANCHORS = ("year", "season", "date", "step", "catch", "index")
 
 
 def read_series(
@@ -85,21 +88,6 @@ def read_series(
     return shown(series_from(files, request))
 
 
-def refuse_endless(grid: Grid) -> None:
-    """Thousands of rows of years and catches need a column that says what the rows are."""
-    for table in find_tables(grid, Request(), ["year"])[:1]:
-        roles = {column.role for column in table.columns}
-        bare = "catch" in roles and roles <= {"year", "catch", "index", "effort", "biomass"}
-        dated = any(dates_of(table.having("year")[0].cells[0])) if table.having("year") else True
-        if bare and not dated and len(table.lines) > 10 * MAX_YEARS:
-            raise input_error(
-                "{file} has thousands of rows, but the limit of a series is {limit} years. If rows "
-                "are months, trips, fleets or stocks, add a column that says which.",
-                file=grid.name,
-                limit=MAX_YEARS,
-            )
-
-
 def series_from_dat(source: Any, encoding: str | None) -> pd.DataFrame:
     table = read_production_dat(source, encoding)
     series = check_series(table)
@@ -111,36 +99,9 @@ def series_from(files: list[list[Grid]], request: Request) -> pd.DataFrame:
     """The series in one file's sheets, or in several files together."""
     request.check_keys(KEYS)
     if len(files) == 1:
-        return only_sheet(files[0], lambda grid: _one_sheet(_tables(grid, request)))
-    tables = [only_sheet(grids, lambda g: only_table(_tables(g, request))) for grids in files]
-    return _joined(tables, _contents(tables))
-
-
-def _tables(grid: Grid, request: Request) -> list[Table]:
-    found = [_by_spict_fleet(table) for table in find_tables(grid, request, _ANCHORS)]
-    if dated := [table for table in found if table.called("year") or year_columns(table)]:
-        report_unread(dated[0], [table for table in found if table not in dated])
-        return dated
-    return [turned_table(grid, request) or next(iter(found), None) or first_table(grid, request)]
-
-
-def _by_spict_fleet(table: Table) -> Table:
-    """SPiCT's long form, where fleet 1 is the catch, 999 the effort and any other an index."""
-    given = {plain(column.heading): column for column in table.columns}
-    if not {"time start", "fleet", "obs"} <= given.keys():
-        return table
-    fleets, observed = given["fleet"].cells, given["obs"].cells
-    given["fleet"].used = given["fleet"].pooled = given["obs"].used = True
-    given["fleet"].role, given["time start"].role = "", "year"
-    for fleet in dict.fromkeys(fleets):
-        name = {"1": "obsC", "999": "obsE"}.get(str(fleet), f"obsI{fleet}")
-        cells = [cell if own == fleet else "" for own, cell in zip(fleets, observed, strict=True)]
-        table.columns.append(Column([name], cells, len(table.columns) + 1))
-    return table
-
-
-def _mentioned(table: Table) -> set[str]:
-    return roles_mentioned(table.title) or roles_mentioned(table.name)
+        return only_sheet(files[0], lambda grid: _one_sheet(series_tables(grid, request)))
+    tables = [only_sheet(grids, lambda g: only_table(series_tables(g, request))) for grids in files]
+    return _joined(tables, file_contents(tables))
 
 
 def _one_sheet(tables: list[Table]) -> pd.DataFrame:
@@ -156,49 +117,10 @@ def _one_sheet(tables: list[Table]) -> pd.DataFrame:
     return _joined([main, *beside], ["main", *["other"] * len(beside)])
 
 
-def _contents(tables: list[Table]) -> list[str]:
-    """Whether each file holds "catch", "index" or "error". JABBA's headings name only fleets."""
-    found: list[str] = []
-    for table in tables:
-        said = roles_mentioned(table.name) or roles_mentioned(table.title)
-        twin = any(
-            kind == "index" and _headings(earlier) == _headings(table)
-            for earlier, kind in zip(tables, found, strict=False)
-        )
-        if table.having("catch") or table.called("catch") or said == {"catch"}:
-            found.append("catch")
-        elif "error" in said or "index" in said:
-            found.append("error" if "error" in said else "index")
-        elif table.having("index", "biomass") and not twin:
-            found.append("index")
-        else:
-            found.append("error" if twin else "index" if found else "catch")
-            names = {"catch": tr("Catch"), "index": tr("Index"), "error": tr("Standard error")}
-            table.doubts.append(
-                tr(
-                    "Only its place in the list says what {file} holds: {what}. Put catch, cpue "
-                    "or se in its name.",
-                    file=table.name,
-                    what=names[found[-1]],
-                )
-            )
-    if found.count("catch") != 1:
-        raise input_error(
-            "Of the files to join, exactly one must hold catches, and {count} do: {files}.",
-            count=found.count("catch"),
-            files=listing(table.name for table in tables),
-        )
-    return found
-
-
-def _headings(table: Table) -> list[str]:
-    return [plain(column.heading) for column in table.columns]
-
-
 def _joined(tables: list[Table], contents: list[str]) -> pd.DataFrame:
     home = tables[contents.index("main" if "main" in contents else "catch")]
     request, alone = home.request, "main" in contents
-    years = _years_of(home)
+    years = years_of(home)
     for key in request.columns:
         found = max(len(table.called(key)) for table in tables)
         if found < len(request.named(key)):
@@ -209,14 +131,14 @@ def _joined(tables: list[Table], contents: list[str]) -> pd.DataFrame:
     if not years or not (home.having("catch") or home.called("catch") or possible_parts(home)):
         raise _lacking(home, years)
     groups.check_selected(home, set().union(*(groups.select_rows(t, False) for t in tables)))
-    if not (catches := catch_columns(home, not alone or _mentioned(home) == {"catch"}, not alone)):
+    if not (catches := catch_columns(home, not alone or mentioned(home) == {"catch"}, not alone)):
         raise _lacking(home, years)
     for column in catches:
         column.used = True
     parts = []
     for table, content in zip(tables, contents, strict=True):
         groups.one_stock(table)
-        parts += [(Yearly(*piece), content) for piece in _own_years(table)]
+        parts += [(Yearly(*piece), content) for piece in own_years(table)]
     main = next(part for part, _ in parts if catches[0] in part.table.columns)
     values = {"catch": main.catch(catches)}
     headings = {"year": main.year.name, "catch": " + ".join(column.name for column in catches)}
@@ -238,12 +160,8 @@ def _joined(tables: list[Table], contents: list[str]) -> pd.DataFrame:
     return series
 
 
-def _years_of(table: Table) -> list[Column]:
-    return table.called("year") or year_columns(table)
-
-
 def _lacking(table: Table, years: list[Column]) -> Exception:
-    if years and (table.having("index") or _mentioned(table) & {"index", "error"}):
+    if years and (table.having("index") or mentioned(table) & {"index", "error"}):
         return NoTableError(
             tr(
                 "{file} has no column for catch; its headings are: {found}. If it holds indices "
@@ -257,38 +175,6 @@ def _lacking(table: Table, years: list[Column]) -> Exception:
         return table.lacking(["catch"], 1, **sum_answer(possible_parts(table)))
     found = bool(table.having("catch") or table.called("catch"))
     return table.lacking(["year"] if found else ["year", "catch"], found)
-
-
-def _own_years(table: Table) -> list[tuple[Table, Column]]:
-    """A table, or its pieces if a catch and an index each have a column of years, as in SPiCT."""
-    years = sorted({*table.called("year"), *table.having("year")}, key=lambda c: c.position)
-    others = [column for column in table.columns if column not in years]
-    owned: dict[Column, list[Column]] = {}
-    first = years[0].position if years else 0
-    leads = any(c.role in ("catch", "index") and c.position < first for c in others)
-    for column in others if len(years) > 1 else []:
-        ending = re.sub("obs ?", "time", plain(column.heading))
-        paired = [year for year in years if plain(year.heading).replace(" ", "") == ending]
-        side = [year for year in years if (year.position > column.position) == leads] or years
-        nearest = min(side, key=lambda year: abs(year.position - column.position))
-        owned.setdefault(next(iter(paired), nearest), []).append(column)
-    quantities = ("catch", "index", "biomass", "named")
-    if sum(any(c.role in quantities for c in own) for own in owned.values()) < 2:
-        candidates = _years_of(table)
-        exact = [column for column in candidates if plain(column.heading) == "year"]
-        if len(exact or candidates) > 1:
-            raise table.which("year", candidates)
-        if not candidates:
-            raise table.lacking(["year"])
-        return [(table, (exact or candidates)[0])]
-    pieces = []
-    for year, own in owned.items():
-        piece = replace(table, columns=[year, *own])
-        piece.keep(
-            not all(map(is_missing, row)) for row in zip(*(c.cells for c in own), strict=True)
-        )
-        pieces.append((piece, year))
-    return pieces
 
 
 def _indices(parts: list[tuple[Yearly, str]], main: Yearly, catches: list[Column]) -> list[Index]:

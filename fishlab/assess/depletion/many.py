@@ -1,12 +1,14 @@
 """Several fits side by side: variants of one season, and one model over many seasons."""
 
 from collections.abc import Callable, Mapping, Sequence
+from inspect import unwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.depletion.fit import depletion, solve
 from fishlab.assess.depletion.problem import set_up
 from fishlab.assess.depletion.result import DepletionFit
@@ -26,6 +28,7 @@ class DepletionVariants(Comparison):
         return tr("Variants of the depletion model; AIC compares only within a likelihood")
 
 
+@repeats_doubts
 def depletion_variants(
     season: pd.DataFrame,
     pulses: Sequence[Sequence[int]],
@@ -68,7 +71,7 @@ def depletion_variants(
         )
     expected = None if longevity is None else hoenig(longevity, options.get("step", "week"))[0]
     options.setdefault("profile", False)
-    chosen = dict(depletion.__kwdefaults__ or {})
+    chosen = dict(unwrap(depletion).__kwdefaults__)
     chosen |= {require.choice("option", name, chosen): value for name, value in options.items()}
     profile, data = chosen.pop("profile"), check_season(season)
     problems = [set_up(data, one, name, **chosen) for name in likelihoods for one in pulses]

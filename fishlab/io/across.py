@@ -4,7 +4,7 @@ import numpy as np
 
 from fishlab.io import groups
 from fishlab.io.blocks import filled, is_footer, is_value, only_table
-from fishlab.io.classes import class_label, is_ladder
+from fishlab.io.classes import is_ladder, labels_of
 from fishlab.io.grid import Cell, Grid
 from fishlab.io.table import Column, Request, Table
 from fishlab.io.times import year_of
@@ -42,7 +42,7 @@ def turned_table(grid: Grid, request: Request) -> Table | None:
 def has_classes_down(table: Table) -> bool:
     """Whether its rows are named by evenly rising numbers, as lengths are and stocks are not."""
     first = table.columns[0]
-    labels = np.array([class_label(cell) for cell in first.sample], dtype=float)
+    labels = labels_of(first)
     return first.role in ("", "length") and len(labels) > 2 and labels[0] != 1 and is_ladder(labels)
 
 
@@ -88,7 +88,7 @@ def _quantities_in_rows(
     kinds.used = True
     groups.select_rows(table)
     groups.one_stock(table)
-    named = {name for key in table.request.columns for name in table.request.named(key)}
+    named = table.request.headings
     later = list(values.values())[len(values) > 2 :]
     _keep(
         table,

@@ -48,7 +48,7 @@ def find_tables(grid: Grid, request: Request, roles: Sequence[str]) -> list[Tabl
 
     The first of these roles that a table has is its key, which data rows fill.
     """
-    named = {plain(name) for key in request.columns for name in request.named(key)} - {""}
+    named = set(map(plain, request.headings)) - {""}
 
     def keys(row: list[Cell]) -> list[int]:
         if len(filled(row)) < min(2, len(row)) or str(row[0]).startswith("##"):

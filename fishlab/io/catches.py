@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from fishlab.io.table import Column, Table
+from fishlab.io.table import Column, Table, headed
 from fishlab.io.times import month_of
 from fishlab.io.units import names_unit, without_unit
 from fishlab.io.words import ROLES, plain, role_of
@@ -48,7 +48,7 @@ def _rivals(catches: list[Column], parts: list[Column]) -> list[Column]:
     """The columns between which the headings cannot decide."""
     totals = [column for column in catches if column.is_total]
     bare = [column for column in catches if not _qualifier(column)]
-    exact = [column for column in bare if plain(column.heading) == "catch"]
+    exact = headed("catch", bare)
     if len(totals) == 1:
         return totals
     if len(exact or bare) == 1 and (exact or len(catches) == 1):
@@ -83,8 +83,10 @@ def _is_fleet(column: Column) -> bool:
 
 def total_among(table: Table, columns: list[Column]) -> Column | None:
     """The column whose values are the sum of two or more others, to within their rounding."""
+    if len(columns) < 3:
+        return None
     values = [table.peek(column) for column in columns]
-    if len(columns) < 3 or any(each is None for each in values):
+    if any(each is None for each in values):
         return None
     filled = np.nan_to_num(np.array(values, dtype=float))
     largest = int(filled.sum(axis=1).argmax())

@@ -41,6 +41,11 @@ def class_label(cell: Cell) -> float | None:
     return next(iter(readings(number).values()), None)
 
 
+def labels_of(column: Column) -> Array:
+    """A first look at a column's lengths, with NaN where a cell gives none."""
+    return np.array([class_label(cell) for cell in column.sample], dtype=float)
+
+
 def is_ladder(values: Array) -> bool:
     """Whether a column runs steadily up or down, as class labels do."""
     steps = np.diff(values[~np.isnan(values)])

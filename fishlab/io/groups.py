@@ -69,7 +69,7 @@ def check_selected(table: Table, used: set[Any]) -> None:
             "select names {found}, which {file} lacks. Its headings are: {headings}.",
             found=listing(repr(key or table.request.select[key]) for key in strangers),
             file=table.name,
-            headings=listing((column.name for column in table.columns), 12),
+            headings=table.headings,
         )
 
 

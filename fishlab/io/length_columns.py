@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from fishlab.io.catches import total_among
-from fishlab.io.classes import class_label, is_ladder
+from fishlab.io.classes import is_ladder, labels_of
 from fishlab.io.groups import GROUPS
 from fishlab.io.length_tables import SAMPLE_ROLES, holds_years, is_longitude
 from fishlab.io.questions import ReadingQuestion
-from fishlab.io.table import Column, Table, answers
+from fishlab.io.table import Column, Table, answers, headed
 from fishlab.io.times import dates_of, month_of, year_of
 from fishlab.io.words import SUMMARY, plain
 from fishlab.language import tr
@@ -20,11 +20,6 @@ _MIDPOINT = re.compile("marca|mid|punto medio")
 # Fork, standard, carapace and mantle lengths give way to the total length.
 _OF_A_PART = re.compile(r"(l[hfcem]|[scm]l|ldm|long h|standard|mantle|carapace)\b")
 _VAGUE = re.compile("(n|no|nro|num|number|numero)$")
-
-
-def labels_of(column: Column) -> Array:
-    """A first look at a column's lengths, with NaN where a cell gives none."""
-    return np.array([class_label(cell) for cell in column.sample], dtype=float)
 
 
 def length_column(table: Table) -> tuple[Column | None, Column | None]:
@@ -49,7 +44,7 @@ def length_column(table: Table) -> tuple[Column | None, Column | None]:
         named = marks or [column for column in named if not column.numbers_rows] or named
         if lower and not marks:
             return lower[0], next(iter(upper), None)
-    exact = [column for column in named if plain(column.heading) == "length"]
+    exact = headed("length", named)
     named = [column for column in named if not _OF_A_PART.match(plain(column.heading))] or named
     if len(exact or named) > 1:
         raise table.which("length", named, **{tr("Each is a sample"): {"layout": "raw"}})
@@ -61,7 +56,7 @@ def ask_for_length(table: Table) -> Exception:
     question = tr(
         "{file} has no column that clearly holds lengths; its headings are: {found}.",
         file=table.name,
-        found=listing((column.name for column in table.columns), 12),
+        found=table.headings,
     )
     return ReadingQuestion(question, answers("length", free))
 
@@ -168,7 +163,7 @@ def count_columns(table: Table, length: Column, lengths: Array) -> list[Column]:
             raise _ask_for_count(table, [column])
         else:
             counts.append(column)
-    exact = [column for column in counts if plain(column.heading) == "count"]
+    exact = headed("count", counts)
     totals = [column for column in counts if column.is_total]
     if len(best := exact or totals or counts) > 1:
         if total := total_among(table, counts):

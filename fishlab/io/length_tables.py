@@ -42,7 +42,7 @@ def sample_name(cell: Cell) -> int | str:
 
 
 def holds_years(column: Column) -> bool:
-    return bool(column.sample) and all((year_of(cell) or 0) >= 1900 for cell in column.sample)
+    return column.holds_years(since=1900)  # Earlier ones may be a tuna's millimetres.
 
 
 def is_longitude(column: Column, table: Table) -> bool:

@@ -11,13 +11,20 @@ from fishlab import require
 from fishlab.io import groups
 from fishlab.io.account import shown, with_account
 from fishlab.io.blocks import only_sheet
-from fishlab.io.classes import Classes, are_classes, binned, class_lengths, frequencies, is_ladder
+from fishlab.io.classes import (
+    Classes,
+    are_classes,
+    binned,
+    class_lengths,
+    frequencies,
+    is_ladder,
+    labels_of,
+)
 from fishlab.io.grid import Cell, Grid, read_grids
 from fishlab.io.length_columns import (
     ask_for_length,
     count_columns,
     is_tabulated,
-    labels_of,
     length_column,
     names_a_sample,
     sample_columns,

@@ -167,7 +167,7 @@ def _lacking(table: Table, years: list[Column]) -> Exception:
                 "{file} has no column for catch; its headings are: {found}. If it holds indices "
                 "or their errors, give it together with the file of catches.",
                 file=table.name,
-                found=listing((column.name for column in table.columns), 12),
+                found=table.headings,
             ),
             answers("catch", possible_parts(table)),
         )

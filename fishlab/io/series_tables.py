@@ -8,7 +8,7 @@ from fishlab.io.across import turned_table
 from fishlab.io.blocks import find_tables, first_table, report_unread
 from fishlab.io.grid import Grid
 from fishlab.io.numbers import is_missing
-from fishlab.io.table import Column, Request, Table
+from fishlab.io.table import Column, Request, Table, headed
 from fishlab.io.times import dates_of
 from fishlab.io.words import plain, roles_mentioned
 from fishlab.io.yearly import year_columns
@@ -119,7 +119,7 @@ def own_years(table: Table) -> list[tuple[Table, Column]]:
     quantities = ("catch", "index", "biomass", "named")
     if sum(any(c.role in quantities for c in own) for own in owned.values()) < 2:
         candidates = years_of(table)
-        exact = [column for column in candidates if plain(column.heading) == "year"]
+        exact = headed("year", candidates)
         if len(exact or candidates) > 1:
             raise table.which("year", candidates)
         if not candidates:

@@ -59,6 +59,11 @@ class Request:
         many = given if isinstance(given, list | tuple) else [given]
         return [str(heading) for heading in many if heading is not None]
 
+    @property
+    def headings(self) -> list[str]:
+        """All that ``columns`` names."""
+        return [heading for key in self.columns for heading in self.named(key)]
+
     def check_keys(self, keys: Sequence[str]) -> None:
         if strangers := set(self.columns) - set(keys):
             raise input_error(
@@ -104,6 +109,9 @@ class Column:
     def is_numeric(self) -> bool:
         return 2 * sum(bool(readings(unmarked(cell))) for cell in self.sample) > len(self.sample)
 
+    def holds_years(self, since: int = times.YEARS.start) -> bool:
+        return bool(self.sample) and all((times.year_of(c) or 0) >= since for c in self.sample)
+
     @property
     def numbers_rows(self) -> bool:
         return self.runs_on and max(readings(self.sample[0]).values()) <= 1
@@ -139,6 +147,10 @@ class Table:
     def name(self) -> str:
         return self.grid.name
 
+    @property
+    def headings(self) -> str:
+        return listing((column.name for column in self.columns), 12)
+
     def tell_apart(self) -> None:
         """Columns that share a heading are named with their position too."""
         counts = Counter(column.name for column in self.columns)
@@ -167,7 +179,7 @@ class Table:
             candidates = self.called(key)
             if len(candidates) < len(self.request.named(key)):
                 raise self.lacking([key])
-        candidates = [c for c in candidates if plain(c.heading) == plain(key)] or candidates
+        candidates = headed(key, candidates) or candidates
         if len(candidates) > 1:
             raise self.which(key, candidates)
         return next(iter(candidates), None)
@@ -339,6 +351,11 @@ class Table:
         lines = listing(sorted(set(self.aside)), 12)
         aside = tr("Lines read as titles, totals or notes: {lines}.", lines=lines)
         return [*([aside] if self.aside else []), *self.notes, *([note] if unused else [])]
+
+
+def headed(name: str, columns: list[Column]) -> list[Column]:
+    """The columns whose heading is this name and nothing more."""
+    return [column for column in columns if plain(column.heading) == plain(name)]
 
 
 def answers(key: str, columns: list[Column]) -> dict[str, Answer]:

@@ -124,7 +124,7 @@ class Yearly:
             "effort instead, or one standardised value for each year.",
             column=column.name,
         )
-        if (by_year.nunique() > 1).any() and doubt not in self.table.doubts:
+        if (by_year.nunique() > 1).any():
             self.table.doubts.append(doubt)
         return by_year.mean()
 
@@ -149,7 +149,7 @@ class Yearly:
 
     def indices(self, columns: list[Column]) -> list[Index]:
         table, found = self.table, []
-        rivals = list(dict.fromkeys(columns + table.having("index")))
+        rivals, fleets = list(dict.fromkeys(columns + table.having("index"))), self._by_fleet()
         for column in columns:
             values = table.numbers(column)
             # In SPiCT's and CMSY's files a zero stands for a gap.
@@ -158,7 +158,7 @@ class Yearly:
                 table.notes.append(tr("Zeros in {column!r} were read as gaps.", column=column.name))
             error = _error_column(table, column, rivals)
             errors = _log_errors(table, error, values) if error else None
-            for fleet, rows in self._by_fleet().items():
+            for fleet, rows in fleets.items():
                 index = Index(
                     column.name + fleet, self.level(column, np.where(rows, values, np.nan))
                 )
@@ -224,13 +224,9 @@ def _check_labelled(table: Table, column: Column) -> None:
 def year_columns(table: Table) -> list[Column]:
     """The columns that could give the year, by heading or, failing that, by their values."""
     others = table.having("step", "month", "")
-
-    def holds_years(column: Column) -> bool:
-        return bool(column.sample) and all(map(year_of, column.sample))
-
     others = [c for c in others if c.role or (c.position, c.heading) == (1, "")]
-    unnamed = [column for column in others if holds_years(column) or _holds_dates(column)]
-    seasons = [column for column in table.having("season") if holds_years(column)]
+    unnamed = [column for column in others if column.holds_years() or _holds_dates(column)]
+    seasons = [column for column in table.having("season") if column.holds_years()]
     found = table.having("year") or seasons or table.having("date") or unnamed
     return found or table.having("season")
 

@@ -10,6 +10,7 @@ from benchmarks import stocks
 
 STOCKS = 200
 METHODS = {
+    "production": "Production",
     "bsm": "BSM",
     "lbspr": "LBSPR",
     "lbpa": "LBPA",

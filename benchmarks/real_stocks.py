@@ -1,41 +1,89 @@
-"""Default BSM on a table of real stocks: python -m benchmarks.real_stocks TABLE [SEED …]
+"""Each method on real stocks, whole and spoiled as users' data are. tools.track_record runs it."""
 
-The table has the columns stock, year, catch, index and resilience.
-"""
-
-import sys
+import zlib
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import fishlab as fl
 from benchmarks.timing import timed
+from fishlab.assess.index_fit import TREND_YEARS
+from fishlab.assess.ranges import RESILIENCE
+
+METHODS = {"production": "Production", "bsm": "BSM", "cmsy": "CMSY", "ocom": "OCOM"}
+FORMS = {
+    "whole": "Whole",
+    "noisy": "Noisy index",
+    "gappy": "Gappy index",
+    "hyperstable": "Hyperstable index",
+    "recent": "Recent index",
+    "short": "Short",
+    "poor": "Short and poor",
+}
+CATCH_ONLY, CATCH_FORMS = ("cmsy", "ocom"), ("whole", "short")
+# It brings the table's noise of 0.2 to 0.4.
+MORE_NOISE, HYPERSTABILITY = 0.35, 0.5
+DOUBTED = "doubted: "
 
 
-def fits(table: pd.DataFrame, seed: int) -> pd.DataFrame:
-    rows = {}
-    for name, stock in table.groupby("stock"):
-        series, resilience = stock[["year", "catch", "index"]], stock["resilience"].iloc[0]
-        seconds, fit = timed(partial(fl.bsm, series, resilience, seed=seed), repeats=1)
-        rows[name] = {"seconds": seconds} | fit.diagnostics
-    return pd.DataFrame.from_dict(rows, orient="index")
+def forms(stock: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    years, kept, index = len(stock), rng.integers(10, 16), stock["index"]
+    noise = rng.lognormal(0, MORE_NOISE, years)
+    hyperstable = index * stock["ref_b_bmsy"] ** (HYPERSTABILITY - 1)
+    return {
+        "whole": stock,
+        "noisy": stock.assign(index=index * noise),
+        "gappy": stock.assign(index=index.where(rng.permutation(years) % 2 == 0)),
+        "hyperstable": stock.assign(index=hyperstable),
+        "recent": stock.assign(index=index.tail(kept)),
+        "short": stock.tail(kept),
+        "poor": stock.assign(index=hyperstable * noise).tail(kept),
+    }
 
 
-def main(path: str, *seeds: str) -> None:
-    print(
-        "| Seed | Stocks | Converged | Largest R-hat | Median, s | Slowest, s |\n"
-        + "|---" * 6
-        + "|"
+def trial(method: str, form: str, stock: pd.DataFrame) -> dict[str, Any]:
+    """One fit under the defaults. Only the whole series is sampled in full and checked."""
+    resilience, reference = stock["resilience"].iloc[0], stock.set_index("year")["ref_b_bmsy"]
+    settings = {"r": RESILIENCE[resilience]} if method == "ocom" else {"resilience": resilience}
+    brief = {} if form == "whole" or method in CATCH_ONLY else {"max_rhat": 1.05, "min_ess": 400}
+    work = partial(
+        getattr(fl, method), stock[["year", "catch", "index"]], **settings, **brief, seed=1
     )
-    for seed in map(int, seeds or "1"):
-        found = fits(pd.read_csv(path), seed)
-        print(
-            f"| {seed} | {len(found)} | {found['converged'].mean():.1%} "
-            f"| {found['rhat'].max():.3f} "
-            f"| {found['seconds'].median():.2f} | {found['seconds'].max():.1f} |",
-            flush=True,
-        )
+    seconds, fit = timed(work, repeats=1)
+    row = {"method": method, "form": form, "reference": reference.iloc[-1], "seconds": seconds}
+    row |= fit.predictors() | fit.summary().loc["b_bmsy", ["lower", "upper"]].to_dict()
+    row["p_overfished"] = (fit.final_status()["b_bmsy"] < 1).mean()
+    if method not in CATCH_ONLY:
+        row["converged"] = float(fit.diagnostics["converged"])
+        since = {"relative": fit.reference_year(), "trend": reference.index[-1] - TREND_YEARS}
+        for name, year in since.items():
+            _, lower, upper, _ = fit.relative_to(year).iloc[-1]
+            row[f"{name}_held"] = float(lower <= reference.iloc[-1] / reference[year] <= upper)
+    if form == "whole":
+        row["checklist_seconds"], checks = timed(lambda: list(fit.checks({})), repeats=1)
+        # A check's first row is its verdict, and any others are warnings about its refits.
+        row |= {DOUBTED + c.question: float(c.verdict != "passed") for c in reversed(checks)}
+        row[DOUBTED + "Any warning"] = float(bool(fit.warnings))
+    return row
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def fit_stock(name: str, stock: pd.DataFrame) -> list[dict[str, Any]]:
+    rows, spoiled = [], forms(stock, np.random.default_rng(zlib.crc32(name.encode())))
+    for method in METHODS:
+        for form in CATCH_FORMS if method in CATCH_ONLY else FORMS:
+            try:
+                rows.append({"stock": name} | trial(method, form, spoiled[form]))
+            except fl.InputError as error:
+                print(f"{name}, {method}, {form}: {error}", flush=True)
+    return rows
+
+
+def fit_all(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each stock, method and form. Those that a method refuses are printed."""
+    stocks = {str(name): stock for name, stock in table.groupby("stock")}
+    with ProcessPoolExecutor() as pool:
+        found = pool.map(fit_stock, stocks, stocks.values())
+        return pd.DataFrame([row for rows in found for row in rows])

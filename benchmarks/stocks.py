@@ -48,6 +48,31 @@ def bsm(rng: Rng, years: int = 25) -> Stock:
     )
 
 
+def production(rng: Rng, years: int = 30) -> Stock:
+    """Parameters from the priors, under fixed catches; written apart from the model's own code.
+
+    The catches would wipe out some of these stocks, which are drawn again.
+    """
+    ranges = {"r": (0.2, 0.8), "k": (800, 4000), "start": (0.5, 1.1)}
+    ranges |= {"process_sd": (0.05, 0.25), "observation_sd": (0.05, 0.5)}
+    catch, m = 110 * _fished_down(years), 1.2
+    while True:
+        logs = np.log(list(ranges.values()))
+        r, k, start, tau, sigma = rng.lognormal(logs.mean(axis=1), np.ptp(logs, axis=1) / 3.92)
+        B = [k * start * rng.lognormal(0, tau)]
+        for removed in catch[:-1]:
+            surplus = r / 2 * m / (m - 1) * B[-1] * (1 - (B[-1] / k) ** (m - 1))
+            B.append(max(B[-1] + surplus - removed, k / 1000) * rng.lognormal(0, tau))
+        if (np.array(B) > catch).all():
+            break
+    index = 0.01 * np.array(B) * rng.lognormal(0, sigma, years)
+    series = pd.DataFrame({"year": 1990 + np.arange(years), "catch": catch, "index": index})
+    bmsy = k * m ** (-1 / (m - 1))
+    truth = {"r": r, "k": k, "msy": r / 2 * bmsy, "b_bmsy": B[-1] / bmsy}
+    truth |= {"f_fmsy": catch[-1] / B[-1] / (r / 2), "b_relative": B[-1] / B[0]}
+    return series, ranges | {"seed": rng}, truth
+
+
 def lbspr(rng: Rng) -> Stock:
     """1,000 fish, with F/M from 0.5 to 2.5."""
     life: dict[str, Any] = {"linf": 100, "mk": rng.uniform(1, 2), "l50": 55, "l95": 62}

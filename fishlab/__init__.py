@@ -25,6 +25,8 @@ from fishlab.assess.lengths import rebin
 from fishlab.assess.ocom.fit import ocom
 from fishlab.assess.pella_tomlinson.fit import pella_tomlinson
 from fishlab.assess.pella_tomlinson.variants import pella_tomlinson_variants
+from fishlab.assess.production.fit import production
+from fishlab.assess.track_record.result import track_record
 from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
 from fishlab.io.bundled import example
@@ -60,6 +62,7 @@ __all__ = [
     "pella_tomlinson_variants",
     "posterior_predictive",
     "prior_overlap",
+    "production",
     "project",
     "raise_lengths",
     "read_lbpa",
@@ -73,6 +76,7 @@ __all__ = [
     "sensitivity",
     "set_language",
     "steepness",
+    "track_record",
 ]
 
 compatibility.install()

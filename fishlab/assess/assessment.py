@@ -1,7 +1,7 @@
 """What every assessment can say for itself, so that shared code need not know its method."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import wraps
 from inspect import signature
@@ -10,11 +10,15 @@ from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
 import pandas as pd
 
 from fishlab.assess.diagnostics.verdicts import Check
+from fishlab.errors import InputError
 from fishlab.language import input_error
 from fishlab.results import Result
 
 P = ParamSpec("P")
+T = TypeVar("T")
 A = TypeVar("A", bound=Result)
+Request = tuple[pd.DataFrame | None, dict[str, Any]]
+"""The arguments of one `Assessment.refit`: other data or None, and the changes."""
 
 
 class Status(NamedTuple):
@@ -51,7 +55,13 @@ class Assessment(Result):
         """The same assessment of other data, or with other arguments."""
         return self.method(self.data if data is None else data, **self.arguments() | changes)
 
-    def checks(self, details: dict[str, Any]) -> list[Check]:
+    def refits(self, requests: Mapping[Any, Request]) -> dict[Any, Self | InputError]:
+        """For each request a fit good enough for its estimates, or the reason why there is none."""
+        return {
+            key: attempt(self.refit, data, **changes) for key, (data, changes) in requests.items()
+        }
+
+    def checks(self, details: dict[str, Any]) -> Iterable[Check]:
         """Its own questions for `fishlab.checklist`. The tests behind them go into ``details``."""
         return []
 
@@ -67,6 +77,14 @@ class Assessment(Result):
         """The result of `fishlab.project`, or None if the method gives none."""
         return None
 
+    def findings(self) -> list[str]:
+        """Sentences on what the data determine better than the status."""
+        return []
+
+    def track_record(self) -> Any:
+        """The result of `fishlab.track_record`, or None if the method has none."""
+        return None
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """Its tables beside the summary, for a workbook."""
         return {}
@@ -74,6 +92,13 @@ class Assessment(Result):
     def assumptions(self) -> dict[str, Any]:
         """What it derived from the data and then took for granted, for the record of a run."""
         return {}
+
+
+def attempt(work: Callable[..., T], /, *args: Any, **kwargs: Any) -> T | InputError:
+    try:
+        return work(*args, **kwargs)
+    except InputError as error:
+        return error
 
 
 def repeats_doubts(method: Callable[P, A]) -> Callable[P, A]:

@@ -1,8 +1,9 @@
 """Warnings that several estimators give."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fishlab.language import tr
+from fishlab.numerics import Array
 
 
 def no_standard_errors() -> str:
@@ -34,3 +35,16 @@ def repeats_prior(name: str) -> str:
         "range of {name} and compare.",
         name=name,
     )
+
+
+def moved_from_priors(with_priors: Mapping[str, tuple[Array, float, float]]) -> list[str]:
+    """Whether the draws of ln r and ln k fight the mean and SD of their priors, or repeat them."""
+    warnings = []
+    for name in ("r", "k"):
+        logs, mean, sd = with_priors[name]
+        shift = abs(logs.mean() - mean) / sd
+        if shift > 3:
+            warnings.append(far_from_prior(name, shift))
+        elif shift < 0.25 and logs.std() > 0.85 * sd:
+            warnings.append(repeats_prior(name))
+    return warnings

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.biology.production import schaefer
+from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
@@ -73,7 +74,7 @@ def prior_ranges(
             return default if given is None else ANY_DEPLETION
         return require.interval(name, given, above=0, at_most=1)
 
-    r = _growth_range(resilience, r)
+    r = growth_range(resilience, r)
     usual_start = (0.5, 0.9) if years[0] < 1960 else (0.2, 0.6)
     first = depletion("start", start, usual_start)
     last = depletion("end", end, default_end(series))
@@ -135,7 +136,7 @@ def assumed_resilience(resilience: str | None, r: Range | None) -> list[str]:
     ]
 
 
-def _growth_range(resilience: str | None, r: Range | None) -> Range:
+def growth_range(resilience: str | None, r: Range | None) -> Range:
     name = "medium" if resilience is None else resilience
     if isinstance(name, str):
         name = name.replace("_", " ").replace("-", " ")
@@ -188,14 +189,7 @@ def _check_reachable(ranges: Ranges, c: Array, years: Array) -> None:
     for year, catch in zip(years[1:], c, strict=False):
         P = min(1.0, P + float(schaefer(np.array(P), ranges.r[1]))) - catch / ranges.k[1]
         if P <= 0:
-            raise input_error(
-                "The priors contradict the catches: even with the largest r ({r:g}), "
-                "k ({k:g}) and starting B/k, the stock is gone by {year}. Raise the upper "
-                "bound of k, r or start, and check that k is in the unit of the catch.",
-                r=ranges.r[1],
-                k=ranges.k[1],
-                year=year,
-            )
+            raise catches_too_large(ranges.r[1], ranges.k[1], year)
         if year in windows:
             name, (low, high) = windows[year]
             if low > P:
@@ -210,3 +204,26 @@ def _check_reachable(ranges: Ranges, c: Array, years: Array) -> None:
                     high=high,
                 )
             P = min(P, high)
+
+
+def catches_too_large(r: float, k: float, year: int) -> InputError:
+    return input_error(
+        "The priors contradict the catches: even with the largest r ({r:g}), "
+        "k ({k:g}) and starting B/k, the stock is gone by {year}. Raise the upper "
+        "bound of k, r or start, and check that k is in the unit of the catch.",
+        r=r,
+        k=k,
+        year=year,
+    )
+
+
+def unlike_units(biomass: float, catch: float, k: Range) -> InputError:
+    return input_error(
+        "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
+        "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
+        "k=(low, high), or name the column index if it is only relative.",
+        biomass=biomass,
+        catch=catch,
+        low=k[0],
+        high=k[1],
+    )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.language import input_error
+from fishlab.language import input_error, tr
 from fishlab.require import listing
 
 MIN_OBSERVATIONS = 5
@@ -27,6 +27,12 @@ def index_columns(series: Any) -> list[str]:
     """``index``, then any others, such as ``index2`` or ``index_survey``."""
     names = [c for c in getattr(series, "columns", ()) if re.fullmatch(r"index(\d+|_\w+)?", str(c))]
     return sorted((c for c in names if not describes_error(c)), key=lambda c: c != "index")
+
+
+def suffixes(columns: list[str]) -> dict[str, str]:
+    """What each column adds to the names q and sigma; nothing, for the first."""
+    endings = [c.removeprefix("index") if c != "biomass" else "_biomass" for c in columns]
+    return dict(zip(columns, ["", *endings[1:]], strict=False))
 
 
 def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.DataFrame:
@@ -130,3 +136,28 @@ def _by_year(table: pd.DataFrame) -> pd.DataFrame:
             limit=MAX_YEARS,
         )
     return table
+
+
+def long_enough_indices(series: pd.DataFrame, columns: list[str]) -> tuple[list[str], list[str]]:
+    """The columns with two values or more, and a warning about the rest."""
+    if not (short := [column for column in columns if series[column].count() < 2]):
+        return columns, []
+    return [column for column in columns if column not in short], [
+        tr(
+            "An index needs two values to show a trend, so these were not fitted: {columns}.",
+            columns=", ".join(short),
+        )
+    ]
+
+
+def not_fitted(columns: list[Any]) -> list[str]:
+    """The warning for columns of numbers that a method has no place for."""
+    if not columns:
+        return []
+    return [
+        tr(
+            "These columns were not fitted: {columns}. If one is an index, name it index2 or "
+            "index3; otherwise remove it.",
+            columns=listing(columns),
+        )
+    ]

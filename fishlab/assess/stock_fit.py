@@ -1,16 +1,22 @@
 """What the methods that follow B/Bmsy through a series of catches share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from inspect import signature
+from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from fishlab.assess.assessment import Assessment, Status
 from fishlab.assess.diagnostics.questions import long_enough, robust
 from fishlab.assess.diagnostics.sensitivity import USUAL
 from fishlab.assess.diagnostics.verdicts import Check
+from fishlab.assess.ranges import growth_range
+from fishlab.assess.track_record import regression, scope
+from fishlab.assess.track_record.result import TrackRecord
 from fishlab.language import input_error, tr
-from fishlab.results import Fit
+from fishlab.results import Fit, estimates_table
 
 DEPLETIONS = [(0.05, 0.3), (0.2, 0.5), (0.35, 0.65), (0.5, 0.8)]
 
@@ -32,6 +38,8 @@ class StockFit(Assessment, Fit):
         One row for each draw of the parameters.
     """
 
+    PRIORS: ClassVar[tuple[str, ...]] = ("k", "start", "intermediate", "end")
+    """The arguments, besides r, that its track record was learned without."""
     series: pd.DataFrame
     trajectory: pd.DataFrame
     draws: pd.DataFrame
@@ -53,7 +61,7 @@ class StockFit(Assessment, Fit):
             tr("B/Bmsy"), str(self.trajectory.index[-1]), 1, *self.estimates.loc["b_bmsy"]
         )
 
-    def checks(self, details: dict[str, Any]) -> list[Check]:
+    def checks(self, details: dict[str, Any]) -> Iterable[Check]:
         question = tr("Does the conclusion survive another depletion prior?")
         remedy = tr("The status is the assumption. Quote MSY alone, and find an index or lengths.")
         return [long_enough(len(self.series)), robust(self, details, question, remedy)]
@@ -61,10 +69,45 @@ class StockFit(Assessment, Fit):
     def trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
         if changes != USUAL:
             raise input_error("linf and mk concern the length methods only. Leave them out.")
+        return self.other_priors()
+
+    def other_priors(self) -> dict[str, dict[str, Any]]:
         return {f"B/k {low:g}–{high:g}": self.ending_in(low, high) for low, high in DEPLETIONS}
 
     def outcome(self) -> dict[str, float]:
         return {name: self[name] for name in ("b_bmsy", "f_fmsy", "msy")}
+
+    def ln_index(self) -> pd.Series | None:
+        """The logarithm of the abundance that it fitted, in the years that have one."""
+        return None
+
+    def predictors(self) -> dict[str, float]:
+        """Those of its track record."""
+        return regression.predictors(self["b_bmsy"], self.trajectory["catch"], self.ln_index())
+
+    def track_record(self) -> TrackRecord | None:
+        if (learned := regression.learned()["methods"].get(self.method.__name__)) is None:
+            return None
+        x = self.predictors()
+        found = regression.predict(learned, regression.within(learned["seen"], x))
+        chance = float(found.pop("p_overfished"))
+        rows = {"b_bmsy": list(found.values()), "model_b_bmsy": self.estimates.loc["b_bmsy"]}
+        return TrackRecord(
+            estimates=estimates_table(rows),
+            p_overfished=chance,
+            settings=x,
+            diagnostics=dict(learned["scores"]),
+            warnings=(*self.unlike_the_record(), *scope.unlike_data(x, learned["seen"])),
+        )
+
+    def unlike_the_record(self) -> list[str]:
+        given, usual = self.arguments(), signature(self.method).parameters
+        own = [
+            name
+            for name in self.PRIORS
+            if name in given and not np.array_equal(given[name], usual[name].default)
+        ]
+        return scope.unlike_priors(own, growth_range(given.get("resilience"), given["r"]))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"trajectory": self.trajectory}

@@ -1,5 +1,8 @@
 """Surplus production."""
 
+from dataclasses import dataclass, replace
+from typing import Any
+
 import numpy as np
 
 from fishlab.biology.curves import Value
@@ -10,9 +13,9 @@ DEPENSATION_BELOW = 0.25
 MAX_HARVEST_RATE, REFUGE = 0.95, 0.001
 
 
-def depensation(P: Array) -> Array:
-    """The share of its normal productivity that a stock keeps at P = B/k: min(1, 4P)."""
-    return np.minimum(1, P / DEPENSATION_BELOW)
+def depensation(P: Array, below: float = DEPENSATION_BELOW) -> Array | float:
+    """The share of its normal productivity that a stock keeps at P = B/k: min(1, P/below)."""
+    return np.minimum(1, P / below) if below else 1.0
 
 
 def schaefer(P: Array, r: Array | float) -> Array:
@@ -20,9 +23,46 @@ def schaefer(P: Array, r: Array | float) -> Array:
     return r * P * (1 - P) * depensation(P)
 
 
-def f_over_fmsy(F: Array, fmsy: Value, P: Array) -> Array:
-    """Below B/k = 0.25 the F that a stock can bear shrinks as its productivity does."""
-    return F / (fmsy * depensation(P))
+def room(ln_P: Array, shape: Value) -> Array:
+    """(1 − P^(m − 1))/(m − 1): it is 1 − P at Schaefer's shape m = 2, and −ln P at Fox's 1."""
+    power = _beside_fox(shape)
+    return np.expm1(power * ln_P) / -power
+
+
+def _beside_fox(shape: Value) -> Value:
+    """m − 1. Fox's curve is the limit at 0, and this close to it the two agree to six digits."""
+    return shape - 1 + 1e-7 * (shape == 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Surplus:
+    """The curve g(P) = Fmsy·m·P·`room`, with Fmsy = r/2 at every shape m. The default is BSM's.
+
+    Productivity falls away below B/k = ``depensation``, and a projection stops at ``ceiling``.
+    """
+
+    shape: Value = 2.0
+    depensation: float = DEPENSATION_BELOW
+    ceiling: float = 1.0
+
+    def __call__(self, P: Array, r: Value) -> Array:
+        parabola = np.ndim(self.shape) == 0 and self.shape == 2
+        spare = 1 - P if parabola else self.shape / 2 * room(np.log(P), self.shape)
+        return r * P * spare * depensation(P, self.depensation)
+
+    @property
+    def peak(self) -> Value:
+        """Bmsy/k = m^(−1/(m − 1))."""
+        power = _beside_fox(self.shape)
+        return (1 + power) ** (-1 / power)
+
+    def pressure(self, F: Array, r: Value, P: Array) -> Array:
+        """F/Fmsy. Under depensation the F that a stock can bear shrinks with its productivity."""
+        return F / (r / 2 * depensation(P, self.depensation))
+
+    def of(self, draws: Any) -> "Surplus":
+        """The curve of some of the draws, where each has its own shape."""
+        return replace(self, shape=np.asarray(self.shape)[draws]) if np.ndim(self.shape) else self
 
 
 def schaefer_step(B: Array, r: Value, k: Value, catch: Value) -> Array:

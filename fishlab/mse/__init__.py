@@ -4,6 +4,7 @@ from fishlab.biology.population import Population
 from fishlab.mse.estimators.catch_and_index import CpueEstimator, OcomEstimator
 from fishlab.mse.estimators.emulator import Emulator, PerfectKnowledge, fit_emulator
 from fishlab.mse.estimators.lengths import LbiEstimator, LbpaEstimator, LbsprEstimator
+from fishlab.mse.estimators.production import ProductionEstimator
 from fishlab.mse.loop.advice import Advice, Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.decisions import one_replicate
@@ -51,6 +52,7 @@ __all__ = [
     "PerfectKnowledge",
     "PiecewiseRule",
     "Population",
+    "ProductionEstimator",
     "Recruitment",
     "RfbRule",
     "Simulation",

@@ -3,11 +3,15 @@
 A point z is a column: the logarithms of the error SDs, then everything else.
 """
 
+from collections.abc import Sequence
+from copy import copy
+from typing import Self
+
 import numpy as np
 from scipy.linalg import eigh
 
 from fishlab.numerics import Array
-from fishlab.numerics.hmc import Potential
+from fishlab.numerics.hmc import Potential, by_group
 from fishlab.numerics.optimise import hessian, minimise, positive_definite
 
 # About the posterior SD of each ln SD.
@@ -31,13 +35,13 @@ class Conditional:
     def curvature(self, points: Array) -> Array:
         return positive_definite(self.hessian(points), floor=2.0)
 
-    def mode(self, starts: Array) -> Array:
+    def mode(self, starts: Array, tolerance: float = 0.02) -> Array:
         """The lowest point (1, parameter) that any of the starts leads to."""
 
         def objective(points: Array, _rows: Array) -> tuple[Array, Array, Array]:
             return *self(points, True), self.curvature(points)
 
-        best = minimise(objective, starts, tolerance=0.02, iterations=40, max_step=0.6)
+        best = minimise(objective, starts, tolerance=tolerance, iterations=40, max_step=0.6)
         return best.x[[best.value.argmin()]]
 
 
@@ -62,10 +66,23 @@ class Standardised:
         ]
         usual, slope = held.hessian(mode)[0], held(mode)[1][0]
         parts = [each.hessian(mode)[0] - usual for each in doubled]
-        V = self.basis = eigh(parts[0], held.curvature(mode)[0])[1]
+        V = eigh(parts[0], held.curvature(mode)[0])[1]
         shares = np.clip(np.einsum("id,sid->ds", V, parts @ V), 0, 1)
-        self.shares = shares / np.maximum(1, shares.sum(axis=1, keepdims=True) / 0.98)
-        self.pulls = V.T @ np.transpose([each(mode)[1][0] - slope for each in doubled])
+        shares /= np.maximum(1, shares.sum(axis=1, keepdims=True) / 0.98)
+        pulls = V.T @ np.transpose([each(mode)[1][0] - slope for each in doubled])
+        self.basis, self.shares, self.pulls = V[None], shares[None], pulls[None]
+
+    @classmethod
+    def together(cls, parts: Sequence[Self], potential: Potential, chains: int) -> Self:
+        """The coordinates of a ``potential`` that gives each part this many columns."""
+        whole = copy(parts[0])
+        whole.potential = potential
+        whole.centre = np.hstack([part.centre for part in parts]).repeat(chains, axis=1)
+        whole.basis, whole.shares, whole.pulls = (
+            np.vstack([getattr(part, name) for part in parts])
+            for name in ("basis", "shares", "pulls")
+        )
+        return whole
 
     def original(self, x: Array) -> Array:
         return self._unfold(x)[0]
@@ -74,11 +91,12 @@ class Standardised:
         z, precision, variance, width, moved = self._unfold(x)
         energy, gradient = self.potential(z, with_energy)
         by_sds, by_rest = gradient[: self.sds], gradient[self.sds :]
-        along = self.basis.T @ by_rest
+        along = by_group(self.basis.mT, by_rest)
         np.multiply(along, width, out=by_rest)
         # Through the width, its Jacobian and the shift.
         along *= variance
-        by_a = self.shares.T @ (variance - along * moved) - self.pulls.T @ (2 * along)
+        by_a = by_group(self.shares.mT, variance - along * moved)
+        by_a -= 2 * by_group(self.pulls.mT, along)
         by_sds -= precision * by_a
         by_sds *= LN_SD_SCALE
         return (energy - np.log(width).sum(axis=0) if with_energy else energy), gradient
@@ -87,9 +105,9 @@ class Standardised:
         z = np.empty_like(x)
         precision = np.exp(-2 * np.multiply(x[: self.sds], LN_SD_SCALE, out=z[: self.sds]))
         a = precision - 1
-        variance = 1 / (1 + self.shares @ a)
-        width, back = np.sqrt(variance), (self.pulls @ a) * variance
+        variance = 1 / (1 + by_group(self.shares, a))
+        width, back = np.sqrt(variance), by_group(self.pulls, a) * variance
         offset = width * x[self.sds :] - back
-        np.matmul(self.basis, offset, out=z[self.sds :])
+        z[self.sds :] = by_group(self.basis, offset)
         z += self.centre
         return z, precision, variance, width, offset - back

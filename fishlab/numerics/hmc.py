@@ -1,11 +1,12 @@
 """Hamiltonian Monte Carlo with all chains advanced together.
 
 Inside the sampler chains are columns, (parameter, chain), so that a model reads each parameter
-as one contiguous row. Draws come out as (chain, draw, quantity).
+as one contiguous row. Draws come out as (chain, draw, quantity). Several posteriors of one size
+can be sampled as one batch, each by its own group of neighbouring columns.
 """
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 from typing import Protocol
@@ -17,6 +18,7 @@ from fishlab.numerics.diagnostics import convergence
 from fishlab.numerics.jumps import Jump, side_by_side
 
 WARM_UP_WINDOWS = (12, 20, 30, 20)
+BRIEF_WARM_UP, BRIEF_DRAWS = (10, 16, 8), 40
 TARGET_ACCEPTANCE = 0.85
 PATH_LENGTH = 2.5
 MAX_LEAPS = 32
@@ -47,6 +49,10 @@ class Goal:
     max_rhat: float = 1.01
     max_draws: int = 4000
 
+    @property
+    def budget(self) -> int:
+        return LEAPS_PER_DRAW * self.max_draws
+
 
 @dataclass(frozen=True)
 class Chains:
@@ -57,40 +63,55 @@ class Chains:
     converged: bool
 
 
-class _Walkers:
-    """The chains' positions, with the step size and metric that they share."""
+def by_group(matrices: Array, columns: Array) -> Array:
+    """Each group's matrix (group, row, parameter) times that group's columns."""
+    groups, rows, size = matrices.shape
+    if groups == 1:
+        return matrices[0] @ columns
+    product = np.empty((rows, groups, columns.shape[1] // groups))
+    grouped = columns.reshape(size, groups, -1)
+    np.matmul(matrices, grouped.swapaxes(0, 1), out=product.swapaxes(0, 1))
+    return product.reshape(rows, -1)
 
-    def __init__(self, potential: Potential, start: Array, rng: np.random.Generator) -> None:
+
+class _Walkers:
+    """The chains' positions, with the step size and metric that each group shares."""
+
+    def __init__(
+        self, potential: Potential, start: Array, rng: np.random.Generator, groups: int = 1
+    ) -> None:
         self.potential, self.rng = potential, rng
         self.x = start.copy()
         self.energy, self.gradient = potential(self.x, True)
-        self.covariance = np.eye(len(start))
-        self.root = np.eye(len(start))
-        self.step, self.leaps = 0.2, 0
+        self.groups = np.arange(start.shape[1]).reshape(groups, -1)
+        self.covariance = np.tile(np.eye(len(start)), (groups, 1, 1))
+        self.root = self.covariance.copy()
+        self.step, self.leaps = np.full(groups, 0.2), 0
         self.jump: Jump | None = None
 
     def move(self) -> Array:
         """One transition of every chain; returns the acceptance probabilities."""
         rng, root = self.rng, self.root
         chains = self.x.shape[1]
-        leaps = int(min(MAX_LEAPS, np.ceil(PATH_LENGTH * rng.uniform(0.6, 1.1) / self.step)))
+        length = PATH_LENGTH * rng.uniform(0.6, 1.1)
+        leaps = int(min(MAX_LEAPS, np.ceil(length / self.step.mean())))
         self.leaps += leaps
         # The shortest steps free a chain from a narrow part of the posterior.
-        step = self.step * rng.uniform(0.4, 1.3, chains)
+        step = self.step.repeat(self.groups.shape[1]) * rng.uniform(0.4, 1.3, chains)
         momentum = rng.standard_normal(self.x.shape)
         total = self.energy + 0.5 * (momentum * momentum).sum(axis=0)
         # Track the displacement per leap, which saves one matrix product in each.
         squared = step * step
         pushed = self.gradient / 2
-        displacement = step * (root @ momentum) - squared * (self.covariance @ pushed)
+        displacement = step * by_group(root, momentum) - squared * by_group(self.covariance, pushed)
         x = self.x + displacement
         for _ in range(leaps - 1):
             gradient = self.potential(x, False)[1]
             pushed += gradient
-            displacement -= squared * (self.covariance @ gradient)
+            displacement -= squared * by_group(self.covariance, gradient)
             x += displacement
         energy, gradient = self.potential(x, True)
-        momentum -= step * (root.T @ (pushed + gradient / 2))
+        momentum -= step * by_group(root.mT, pushed + gradient / 2)
         gain = total - energy - 0.5 * (momentum * momentum).sum(axis=0)
         acceptance = self._accept(x, energy, gradient, gain)
         if self.jump:
@@ -117,42 +138,45 @@ class _Walkers:
             visited[i] = self.x
             if adapt:
                 gain = 2.0 / (1 + i) ** 0.5
-                change = np.exp(gain * (acceptance[i].mean() - TARGET_ACCEPTANCE))
-                self.step = max(SHORTEST_STEP, self.step * change)
+                excess = acceptance[i][self.groups].mean(axis=1) - TARGET_ACCEPTANCE
+                self.step = np.maximum(SHORTEST_STEP, self.step * np.exp(gain * excess))
         return visited, acceptance
 
     def warm_up(self, windows: tuple[int, ...]) -> None:
         for iterations in windows[:-1]:
             visited, acceptance = self.run(iterations, adapt=True)
-            healthy = self._restart_stragglers(acceptance[iterations // 2 :].mean(axis=0))
-            self.learn_metric(visited[iterations // 3 :, :, healthy])
+            lately = acceptance[iterations // 2 :].mean(axis=0)
+            for group, own in enumerate(self.groups):
+                healthy = self._restart_stragglers(own, lately[own])
+                self._learn_metric(group, visited[iterations // 3 :, :, healthy])
         self.run(windows[-1], adapt=True)
 
-    def learn_metric(self, visited: Array) -> None:
+    def _learn_metric(self, group: int, visited: Array) -> None:
         size, points = visited.shape[1], side_by_side(visited)
         # With few points for the dimension, lean on the metric so far.
         weight = points.shape[1] / (points.shape[1] + 3 * size)
-        self.covariance = weight * np.atleast_2d(np.cov(points)) + (1 - weight) * self.covariance
-        self.root = np.linalg.cholesky(self.covariance)
+        self.covariance[group] = weight * np.cov(points) + (1 - weight) * self.covariance[group]
+        self.root[group] = np.linalg.cholesky(self.covariance[group])
 
     def learn_jump(self, visited: Array) -> None:
         """Chains that hardly moved give a singular covariance, and carry on as they were."""
         with suppress(np.linalg.LinAlgError):
             jump = Jump(visited)
-            self.root = np.linalg.cholesky(jump.covariance)
-            self.jump, self.covariance = jump, jump.covariance
+            self.root = np.linalg.cholesky(jump.covariance)[None]
+            self.jump, self.covariance = jump, jump.covariance[None]
         self.run(30, adapt=True)
 
-    def _restart_stragglers(self, acceptance: Array) -> Array:
-        energy = np.nan_to_num(self.energy, nan=np.inf, posinf=np.inf)
+    def _restart_stragglers(self, own: Array, acceptance: Array) -> Array:
+        """Move a group's stragglers to where its healthy chains are, and return those."""
+        energy = np.nan_to_num(self.energy[own], nan=np.inf, posinf=np.inf)
         ceiling = np.median(energy) + 5 + 3 * np.sqrt(len(self.x))
         healthy = (energy < ceiling) & (acceptance >= 0.25 * np.median(acceptance))
         if not healthy.any():
-            return ~healthy
-        donors = self.rng.choice(np.flatnonzero(healthy), (~healthy).sum())
+            return own
+        donors = self.rng.choice(own[healthy], (~healthy).sum())
         for state in (self.x, self.energy, self.gradient):
-            state[..., ~healthy] = state[..., donors]
-        return healthy
+            state[..., own[~healthy]] = state[..., donors]
+        return own[healthy]
 
 
 def sample(
@@ -183,30 +207,65 @@ def sample(
     return found
 
 
+def sample_together(
+    potential: Potential,
+    start: Array,
+    rng: np.random.Generator,
+    goal: Goal,
+    monitors: Sequence[Callable[[Array], Array]],
+) -> list[Chains]:
+    """As `sample`, for one group of chains to each monitor. It is brief, and learns no jump."""
+    with np.errstate(all="ignore"):
+        walkers = _Walkers(potential, start, rng, len(monitors))
+        walkers.warm_up(BRIEF_WARM_UP)
+        walkers.leaps, found = 0, dict[int, Chains]()
+        visited, acceptance = walkers.run(BRIEF_DRAWS)
+        while True:
+            for group, own in enumerate(walkers.groups):
+                if group not in found or not found[group].converged:
+                    draws = _monitored(monitors[group], visited[:, :, own])
+                    found[group] = _judged(draws, acceptance[:, own], goal)
+            spent = len(visited) >= goal.max_draws or walkers.leaps >= goal.budget
+            if spent or all(chains.converged for chains in found.values()):
+                return list(found.values())
+            further, accepted = walkers.run(BRIEF_DRAWS)
+            visited, acceptance = np.vstack([visited, further]), np.vstack([acceptance, accepted])
+
+
+def _monitored(monitor: Callable[[Array], Array], visited: Array) -> Array:
+    iterations, _, chains = visited.shape
+    return monitor(side_by_side(visited)).reshape(-1, iterations, chains).transpose(2, 1, 0)
+
+
+def _judged(draws: Array, acceptance: Array, goal: Goal) -> Chains:
+    rhat, ess = convergence(draws)
+    converged = bool(rhat.max() < goal.max_rhat and ess.min() >= goal.min_ess)
+    return Chains(draws, rhat, ess, float(acceptance.mean()), converged)
+
+
 def _draw(
     walkers: _Walkers, goal: Goal, monitor: Callable[[Array], Array], may_retry: bool
 ) -> Chains | Array:
     """The finished chains; or, if they mix slowly and ``may_retry``, where they have been."""
-    chains, min_ess, max_rhat, max_draws = walkers.x.shape[1], *astuple(goal)
+    min_ess, max_rhat, max_draws = astuple(goal)
     draws: list[Array] = []
     acceptances: list[Array] = []
     positions: deque[Array] = deque(maxlen=REMEMBERED // MONITORED_AT_ONCE * may_retry)
-    budget = LEAPS_PER_DRAW * max(max_draws, REMEMBERED)
+    budget = max(goal.budget, LEAPS_PER_DRAW * REMEMBERED)
     more = min(max(50, round(USUAL_RHAT_EXCESS / (max_rhat - 1))), max_draws)
     while True:
         for first in range(0, more, MONITORED_AT_ONCE):
             visited, acceptance = walkers.run(min(MONITORED_AT_ONCE, more - first))
-            quantities = monitor(side_by_side(visited))
-            draws.append(quantities.reshape(-1, len(visited), chains).transpose(2, 1, 0))
+            draws.append(_monitored(monitor, visited))
             acceptances.append(acceptance)
             positions.append(visited)
             if walkers.leaps >= budget:
                 break
-        draws = [kept := np.concatenate(draws, axis=1)]
-        drawn, (rhat, ess) = kept.shape[1], convergence(kept)
-        converged = bool(rhat.max() < max_rhat and ess.min() >= min_ess)
-        if converged or drawn >= max_draws or walkers.leaps >= budget:
-            return Chains(kept, rhat, ess, np.concatenate(acceptances).mean(), converged)
+        draws = [np.concatenate(draws, axis=1)]
+        found = _judged(draws[0], np.concatenate(acceptances), goal)
+        drawn, rhat, ess = draws[0].shape[1], found.rhat, found.ess
+        if found.converged or drawn >= max_draws or walkers.leaps >= budget:
+            return found
         slow = (rhat.max() - 1) * drawn > SLOW_MIXING * USUAL_RHAT_EXCESS
         if may_retry and slow and walkers.leaps < budget / 2:
             return np.concatenate(positions)

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import fishlab as fl
-from fishlab.assess.bsm.result import REFIT_SAMPLING
 from fishlab.assess.diagnostics.residuals import few_runs
 
 PRIORS = {"r": (0.25, 1.0), "k": (500, 3000), "start": (0.7, 0.99), "end": (0.2, 0.8), "seed": 1}
@@ -60,15 +59,37 @@ def test_a_sound_fit_passes_its_checks(fit):
 
 
 def test_rho_and_mase_follow_their_definitions(stock, fit):
-    then = fl.bsm(stock.iloc[:-1], **fit.settings, **REFIT_SAMPLING, seed=1)
-    rho = then["b"] / fit.trajectory.b[2018] - 1
-    assert fl.retrospective(fit, years=1).summary().rho["b"] == pytest.approx(rho)
+    peeled = fl.retrospective(fit, years=1)
+    rho = peeled.paths.b[2018, 2018] / fit.trajectory.b[2018] - 1
+    assert peeled.summary().rho["b"] == pytest.approx(rho)
     found = fl.hindcast(fit, years=1)
     predicted, (before, last) = found.forecasts.predicted.item(), stock.index2.iloc[-2:]
     expected = abs(np.log(last / predicted) / np.log(last / before))
     assert found.summary().mase.item() == pytest.approx(expected)
     spoiled = replace(fit, series=fit.series.replace({"index2": {last: 100 * last}}))
     assert fl.hindcast(spoiled, years=1).forecasts.predicted.item() == predicted
+
+
+@pytest.mark.parametrize("method", [fl.bsm, fl.production])
+def test_a_batch_of_refits_agrees_with_each_fitted_alone(stock, method):
+    fit = method(stock.drop(columns="truth"), "medium", max_rhat=1.03, seed=1)
+    known = fit.series.set_index("year").loc[:2008, ["index", "index2"]]
+    requests = {
+        "short": fit.as_of(2007),
+        "one index": fit.as_of(2001),
+        "hidden": fit.with_indices(known),
+        "slow": (None, {"resilience": "low", "start": (0.3, 0.5)}),
+        "impossible": (None, {"k": (5, 20)}),
+    }
+    batch = fit.refits(requests)
+    assert isinstance(batch.pop("impossible"), fl.InputError)
+    for name, brief in batch.items():
+        alone = fit.refit(requests[name][0], **requests[name][1], max_rhat=1.02)
+        for quantity in ("b", "b_bmsy"):
+            _, lower, upper = alone.summary().loc[quantity]
+            # An effective sample of 60 gives a median a standard error of 0.16 SD.
+            error = 0.16 * np.log(upper / lower) / 3.92
+            assert abs(np.log(brief[quantity] / alone[quantity])) < 3 * error, (name, quantity)
 
 
 def test_the_runs_test_is_exact():

@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.ranges import Range, Ranges, is_off, smoothed_catch
-from fishlab.assess.series import MIN_OBSERVATIONS, describes_error, index_columns
+from fishlab.assess.ranges import Range, Ranges, is_off, smoothed_catch, unlike_units
+from fishlab.assess.series import (
+    MIN_OBSERVATIONS,
+    describes_error,
+    index_columns,
+    long_enough_indices,
+    not_fitted,
+)
 from fishlab.language import input_error, tr
 
 # A range spans eight SDs, so this gives ln q an SD of 1.
 VAGUE = np.exp(4)
-
-
-def suffixes(columns: list[str]) -> dict[str, str]:
-    """What each column adds to the names q and sigma; nothing, for the first."""
-    return {c: c.removeprefix("index") if i else "" for i, c in enumerate(columns)}
 
 
 def choose_abundance(series: pd.DataFrame, abundance: str | None) -> tuple[list[str], list[str]]:
@@ -45,14 +46,8 @@ def choose_abundance(series: pd.DataFrame, abundance: str | None) -> tuple[list[
                 column=kind,
             )
         )
-    if short := [column for column in kinds[kind] if series[column].count() < 2]:
-        warnings.append(
-            tr(
-                "An index needs two values to show a trend, so these were not fitted: {columns}.",
-                columns=", ".join(short),
-            )
-        )
-    return [column for column in kinds[kind] if column not in short], warnings
+    columns, short = long_enough_indices(series, kinds[kind])
+    return columns, warnings + short
 
 
 def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
@@ -68,15 +63,7 @@ def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
                 columns=require.listing(errors),
             )
         )
-    if rest := [name for name in others if name not in errors]:
-        warnings.append(
-            tr(
-                "These columns were not fitted: {columns}. If one is an index, name it index2 or "
-                "index3; otherwise remove it.",
-                columns=require.listing(rest),
-            )
-        )
-    return warnings
+    return warnings + not_fitted([name for name in others if name not in errors])
 
 
 def catchabilities(
@@ -154,12 +141,4 @@ def _check_absolute(
     observed = series.dropna(subset="biomass")
     typical = observed["biomass"].median()
     if typical > 10 * ranges.k[1] or typical < 0.2 * observed["catch"].median():
-        raise input_error(
-            "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
-            "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
-            "k=(low, high), or name the column index if it is only relative.",
-            biomass=typical,
-            catch=observed["catch"].median(),
-            low=ranges.k[0],
-            high=ranges.k[1],
-        )
+        raise unlike_units(typical, observed["catch"].median(), ranges.k)

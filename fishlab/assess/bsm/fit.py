@@ -8,14 +8,12 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import repeats_doubts
-from fishlab.assess.bsm.abundance import choose_abundance, suffixes, unused_columns
-from fishlab.assess.bsm.posterior import Posterior
-from fishlab.assess.bsm.priors import assume
-from fishlab.assess.bsm.result import BSMFit, fitted_table, summarise
-from fishlab.assess.bsm.warnings import convergence_warnings, prior_warnings
+from fishlab.assess.bsm.abundance import choose_abundance, unused_columns
+from fishlab.assess.bsm.result import BSMFit
+from fishlab.assess.bsm.warnings import prior_warnings
 from fishlab.assess.ranges import MIN_YEARS, Range, Switchable
 from fishlab.assess.series import check_series
-from fishlab.numerics import hmc
+from fishlab.assess.state_space import convergence_warnings, sampling
 
 # In a short series the time is mostly numpy's overhead, so more chains cost little.
 SHORT_SERIES, MANY_CHAINS, FEW_CHAINS = 20, 64, 32
@@ -111,8 +109,6 @@ def bsm(
         process_precision = (4 if relative else 2, 0.01)
     if catch_scale is None:
         catch_scale = float(series["catch"].mean()) / STANDARD_MEAN_CATCH
-    if chains is None:
-        chains = MANY_CHAINS if len(series) <= SHORT_SERIES else FEW_CHAINS
     settings: dict[str, Any] = {
         "resilience": resilience,
         "r": r,
@@ -131,40 +127,12 @@ def bsm(
         "abundance": "index" if relative else "biomass",
         "catch_scale": require.number("catch_scale", catch_scale, above=0),
     }
-    ranges, q_ranges, priors = assume(series, columns, settings)
-    goal = hmc.Goal(
-        require.number("min_ess", min_ess, above=0),
-        require.number("max_rhat", max_rhat, above=1),
-        require.whole("max_draws", max_draws, at_least=10, at_most=20_000),
-    )
-    chains = require.whole("chains", chains, at_least=4, at_most=256)
-    seed, endings = require.resolve_seed(seed), suffixes(columns)
-    posterior = Posterior(series, columns, ranges, priors, catch_scale)
-    run, draws, P = posterior.sample(list(endings.values()), chains, goal, seed)
-
-    estimates, trajectory = summarise(series, ranges, draws, P)
-    fit = BSMFit(
-        method=bsm,
-        series=series,
-        ranges=ranges,
-        priors=priors,
-        estimates=estimates,
-        trajectory=trajectory,
-        draws=draws,
-        depletion=P,
-        q_ranges=q_ranges,
-        by_index={c: fitted_table(series, c, draws, P, ending) for c, ending in endings.items()},
-        settings=settings,
-        seed=seed,
-        diagnostics={
-            "converged": run.converged,
-            "rhat": float(run.rhat.max()),
-            "ess": float(run.ess.min()),
-            "chains": chains,
-            "draws": len(draws),
-            "acceptance": float(run.acceptance),
-        },
-    )
+    posterior, seed = BSMFit.posterior(series, settings), require.resolve_seed(seed)
+    if chains is None:
+        chains = MANY_CHAINS if len(series) <= SHORT_SERIES else FEW_CHAINS
+    chains, goal = sampling(chains, min_ess, max_rhat, max_draws)
+    run = posterior.sample(chains, goal, seed)
+    fit = BSMFit.from_chains(posterior, run, method=bsm, settings=settings, seed=seed)
     return replace(
         fit, warnings=(*warnings, *convergence_warnings(run, goal), *prior_warnings(fit))
     )

@@ -1,11 +1,12 @@
 """The equations of BSM (Froese et al. 2017), as datalimited2 has them.
 
 P is B/k and c the three-year mean catch. Arrays are (year, point), for many points at once.
-Each function but the first two is a term of minus the log posterior, less its constants.
+Each function but the first is a term of minus the log posterior, less its constants.
 """
 
 import numpy as np
 
+from fishlab.assess.state_space import normal, outside
 from fishlab.biology.production import schaefer
 from fishlab.numerics import Array
 from fishlab.numerics.walls import Wall
@@ -22,33 +23,19 @@ def expected_next(P: Array, r: Array, k: Array, c: Array) -> Array:
     return np.maximum(P + schaefer(P, r) - c / k, LOWEST_EXPECTED)
 
 
-def outside(x: Array, low: Array | float, high: Array | float) -> Array:
-    return x - np.minimum(np.maximum(x, low), high)
-
-
-def normal(error: Array, sd: Array | float) -> Array:
-    return 0.5 * (error / sd) ** 2 + np.log(sd)
-
-
-def first_year(P: Array, alpha: tuple[float, float], tau: Array) -> Array:
+def first_year(P: Array, alpha: Array, tau: Array) -> Array:
     """ln P[1] ~ Normal(ln α, τ), where ln α is normal with this mean and SD."""
     return normal(np.log(P[0]) - alpha[0], np.hypot(alpha[1], tau))
 
 
 def process(P: Array, r: Array, k: Array, c: Array, tau: Array) -> Array:
-    """ln P[t+1] ~ Normal(ln expected, τ)."""
-    return normal(np.log(P[1:] / expected_next(P[:-1], r, k, c[:-1])), tau).sum(axis=0)
+    """ln P[t+1] ~ Normal(ln expected, τ), year by year."""
+    return normal(np.log(P[1:] / expected_next(P[:-1], r, k, c[:-1])), tau)
 
 
 def observation(index: Array, P: Array, q: Array, k: Array, sigma: Array) -> Array:
     """ln I[t] ~ Normal(ln(q·k·P[t]), σ), in the years that have an index."""
-    seen = ~np.isnan(index)
-    return normal(np.log(index[seen, None] / (q * k * P[seen])), sigma).sum(axis=0)
-
-
-def error_prior(sd: Array, shape: float, rate: float) -> Array:
-    """1/SD² ~ Gamma(shape, rate), as a density of ln SD."""
-    return 2 * shape * np.log(sd) + rate / sd**2
+    return np.where(np.isnan(index), 0, normal(np.log(index / (q * k * P)), sigma)).sum(axis=0)
 
 
 def range_penalty(P: Array, low: Array | float, high: Array | float) -> Array:

@@ -13,7 +13,17 @@ from scipy.special import ndtr
 from fishlab.assess.bsm import model
 from fishlab.assess.bsm.priors import Priors
 from fishlab.assess.ranges import Ranges, smoothed_catch
-from fishlab.numerics import Array, hmc
+from fishlab.assess.state_space import (
+    NO_ENERGY,
+    SMALL_SIGMA,
+    SMALL_TAU,
+    Like,
+    StateSpace,
+    error_prior,
+    outside,
+    padded,
+)
+from fishlab.numerics import Array
 from fishlab.numerics.funnel import Conditional, Standardised
 from fishlab.numerics.walls import softplus
 
@@ -22,9 +32,8 @@ STRETCH_WIDTH = 0.04
 LIMITS = ((model.CEILING, 3), (model.FLOOR, 6))
 # This many widths from a limit, its stretch is below one part in a million.
 OUT_OF_REACH = 14
-# The coordinates are laid out around small errors, because they stretch better than they shrink.
-SMALL_TAU, SMALL_SIGMA = 0.05, 0.1
-_NO_ENERGY = np.empty(0)
+# The B/k near which the padding of a short series is held.
+IDLE = 0.3
 
 
 @dataclass(frozen=True)
@@ -35,31 +44,44 @@ class _States:
     stretches: list[tuple[slice, Array, Array]]
 
 
-class Posterior:
-    """Minus the log posterior and its gradient, for many points at once.
+class Posterior(StateSpace):
+    """``scale`` is that of the catch penalty, and ``years`` the length to pad the series to."""
 
-    ``columns`` are the indices, or the biomass. ``scale`` is that of the catch penalty.
-    """
+    OWN = (
+        *("c", "index", "mean", "precision", "alpha", "real", "seen", "ln_index", "sigma_power"),
+        *("bounds", "ln_bounds", "least", "squeeze"),
+    )
 
     def __init__(
-        self, series: pd.DataFrame, columns: list[str], ranges: Ranges, priors: Priors, scale: float
+        self,
+        series: pd.DataFrame,
+        columns: list[str],
+        ranges: Ranges,
+        priors: Priors,
+        scale: float,
+        years: int = 0,
     ) -> None:
-        self.priors, self.scale = priors, scale
-        self.c, self.index = smoothed_catch(series)[:, None], series[columns].to_numpy().T
+        self.series, self.columns, self.ranges = series, columns, ranges
+        self.priors, self.scale, years = priors, scale, years or len(series)
+        self.c = padded(smoothed_catch(series), years)
+        self.index = padded(series[columns].to_numpy().T, years, np.nan)
+        self.real = padded(np.ones(len(series) - 1), years - 1)
         self.names = [name for name in priors.logs if name != "alpha"]
         self.sds = 1 + len(columns)
         self.first_state = self.sds + len(self.names)
-        self.size = self.first_state + len(series)
+        self.size = self.first_state + years
         self.mean, self.sd = np.array([priors.logs[name] for name in self.names]).T[:, :, None]
-        self.precision = self.sd**-2
+        self.precision, self.alpha = self.sd**-2, np.array(priors.logs["alpha"])[:, None]
         # On arrays this small, a product with ones is three times as quick as a sum.
-        self.every_year = np.ones(len(series))
-        self.seen = np.isfinite(self.index)[..., None].astype(float)
-        self.ln_index = np.log(np.nan_to_num(self.index, nan=1.0))[..., None]
+        self.every_year = np.ones(years)
+        self.seen = np.isfinite(self.index).astype(float)
+        self.ln_index = np.log(np.nan_to_num(self.index, nan=1.0))
         self.sigma_power = 2 * priors.observation[0] + self.seen.sum(axis=1)
         self.windows = [0, ranges.intermediate_year - int(series["year"].iloc[0]), len(series) - 1]
-        self.pick = np.eye(len(series))[self.windows]
-        self.bounds = np.transpose([ranges.start, ranges.intermediate, ranges.end])[:, :, None]
+        self.bounds = padded(np.tile([[1e-99], [1e99]], len(series)), years, IDLE)
+        self.bounds[:, self.windows, 0] = np.transpose(
+            [ranges.start, ranges.intermediate, ranges.end]
+        )
         self.ln_bounds = np.log(self.bounds)
         self.stiffness = 1000 / scale**2
         positive = np.maximum(self.c, 1e-12 * self.c.max())
@@ -84,7 +106,7 @@ class Posterior:
         P = np.exp(states.ln_P)
         gradient = self._gradient(z, P, states)
         if not with_energy:
-            return _NO_ENERGY, gradient
+            return NO_ENERGY, gradient
         ln_jacobian = sum(np.log(slope).sum(axis=0) for _, slope, _ in states.stretches)
         return self._energy(z, P) - ln_jacobian, gradient
 
@@ -93,16 +115,16 @@ class Posterior:
         (tau, *sigmas), (r, k, *q) = np.exp(z[: self.sds]), np.exp(logs)
         energy = (
             0.5 * ((logs - self.mean) ** 2 * self.precision).sum(axis=0)
-            + model.error_prior(tau, *priors.process)
-            + model.first_year(P, priors.logs["alpha"], tau)
-            + model.process(P, r, k, self.c, tau)
-            + model.range_penalty(P[self.windows], *self.bounds).sum(axis=0)
+            + error_prior(tau, *priors.process)
+            + model.first_year(P, self.alpha, tau)
+            + (model.process(P, r, k, self.c, tau) * self.real).sum(axis=0)
+            + model.range_penalty(P, *self.bounds).sum(axis=0)
             + model.limits_penalty(P[1:]).sum(axis=0)
             + model.catch_penalty(P, k, self.c, self.scale).sum(axis=0)
         )
         for index, own_q, sigma in zip(self.index, q or [np.ones(1)], sigmas, strict=True):
             energy += model.observation(index, P, own_q, k, sigma)
-            energy += model.error_prior(sigma, *priors.observation)
+            energy += error_prior(sigma, *priors.observation)
         return energy
 
     def _gradient(self, z: Array, P: Array, states: _States) -> Array:
@@ -112,9 +134,7 @@ class Posterior:
         r, k = np.exp(z[sds : sds + 2])
         precisions = np.exp(-2 * z[:sds])
         by_ln_P = self._process_slopes(ln_P, P, r, k, precisions[0], gradient)
-        by_ln_P += self.pick.T @ (
-            model.outside(self.pick @ ln_P, *self.ln_bounds) * model.RANGE_SD**-2
-        )
+        by_ln_P += outside(ln_P, *self.ln_bounds) * model.RANGE_SD**-2
         available = P * (model.MAX_HARVEST * k)
         by_ln_B = -self.stiffness * np.maximum(self.c - available, 0) * available
         by_ln_B -= self._observation_slopes(z, ln_P, precisions[1:], gradient)
@@ -137,15 +157,15 @@ class Posterior:
         surplus = growth - crowding
         grown = before + surplus
         expected = np.maximum(grown - removed, model.LOWEST_EXPECTED)
-        error = ln_P[1:] - np.log(expected)
+        error = (ln_P[1:] - np.log(expected)) * self.real
         by_ln_P = np.empty_like(P)
         pull = np.multiply(error, precision, out=by_ln_P[1:])
         back = pull / expected * (expected > model.LOWEST_EXPECTED)
-        (alpha, alpha_sd), (shape, rate) = self.priors.logs["alpha"], self.priors.process
+        (alpha, alpha_sd), (shape, rate) = self.alpha, self.priors.process
         start_variance = alpha_sd**2 + 1 / precision
         by_ln_P[0] = start = (ln_P[0] - alpha) / start_variance
         gradient[0] = (
-            (len(before) + 2 * shape)
+            (every @ self.real + 2 * shape)
             - every @ (error * pull)
             - 2 * rate * precision
             + (1 / start_variance - start * start) / precision
@@ -174,52 +194,33 @@ class Posterior:
         """Three sizes of stock, each passing through the middle of the ranges."""
         logs = self.mean.T.repeat(3, axis=0)
         logs[:, 1] += np.array([-1, 1, 3]) * min(self.sd[1, 0], 0.5)
-        middles = np.log(self.bounds.mean(axis=0)[:, 0])
+        middles = np.log(self.bounds.mean(axis=0)[self.windows, 0])
         ln_B = np.interp(np.arange(len(self.c)), self.windows, middles) + logs[:, 1:2]
         return np.hstack([logs, np.maximum(ln_B, self.least.T)])
 
     def standardised(self) -> Standardised:
-        """Around the mode under a small τ, and the σ that its residuals then have."""
-        ln_sds, mode = np.log([SMALL_TAU, *[SMALL_SIGMA] * len(self.index)]), self._starts()
-        for _ in range(2):
-            mode = Conditional(self, ln_sds).mode(mode)
-            slopes = self(np.append(ln_sds, mode)[:, None], False)[1][1 : self.sds]
-            ln_sds[1:] += 0.5 * np.log(1 - slopes / self.sigma_power)[:, 0]
-            ln_sds[1:] = np.maximum(ln_sds[1:], np.log(SMALL_SIGMA))
-        held = Conditional(self, ln_sds)
-        return Standardised(held, held.mode(mode))
+        ln_sds = np.log([SMALL_TAU, *[SMALL_SIGMA] * len(self.index)])
+        return self.settled(ln_sds, self._starts(), self.sigma_power[:, 0])
 
-    def sample(
-        self, endings: list[str], chains: int, goal: hmc.Goal, seed: int
-    ) -> tuple[hmc.Chains, pd.DataFrame, Array]:
-        """The chains; the draws of the parameters, with α restored; and those of B/k."""
-        alpha, alpha_sd = self.priors.logs["alpha"]
-        potential, rng = self.standardised(), np.random.default_rng(seed)
+    def logarithms(self, z: Array, rng: np.random.Generator) -> Array:
+        """Of r, k, each q, MSY, α, τ, each σ and each year's B/k. Here α is restored."""
+        alpha, alpha_sd = self.alpha
+        ln_P = self.states(z).ln_P[: len(self.series)]
+        ln_msy = z[self.sds] + z[self.sds + 1] - np.log(4)
+        weight = alpha_sd**2 / (alpha_sd**2 + np.exp(2 * z[0]))
+        ln_alpha = rng.normal(alpha + weight * (ln_P[0] - alpha), alpha_sd * np.sqrt(1 - weight))
+        return np.vstack([z[self.sds : self.first_state], ln_msy, ln_alpha, z[: self.sds], ln_P])
 
-        def logarithms(x: Array) -> Array:
-            z = potential.original(x)
-            ln_P, ln_msy = self.states(z).ln_P, z[self.sds] + z[self.sds + 1] - np.log(4)
-            weight = alpha_sd**2 / (alpha_sd**2 + np.exp(2 * z[0]))
-            ln_alpha = rng.normal(
-                alpha + weight * (ln_P[0] - alpha), alpha_sd * np.sqrt(1 - weight)
-            )
-            return np.vstack(
-                [z[self.sds : self.first_state], ln_msy, ln_alpha, z[: self.sds], ln_P]
-            )
+    def point(self, typical: pd.Series, ln_B: Array) -> Array:
+        real = np.arange(len(ln_B)) < len(self.series)
+        states = np.where(real, ln_B, np.log(IDLE) + typical["k"])
+        return np.concatenate([typical.filter(regex="^(tau|sigma)"), typical[self.names], states])
 
-        start = 0.5 * rng.standard_normal((self.size, chains))
-        run = hmc.sample(potential, start, rng, goal, logarithms)
-        names = [*self.names, "msy", "alpha", "tau", *(f"sigma{ending}" for ending in endings)]
-        values = run.draws.reshape(-1, run.draws.shape[-1])
-        np.exp(values, out=values)
-        return run, pd.DataFrame(values[:, : len(names)], columns=names), values[:, len(names) :]
-
-    def rough_chance_overfished(self, draws: pd.DataFrame, P: Array) -> float:
-        """P(B < Bmsy) in the last year by Laplace's approximation, from another fit's draws."""
-        typical = draws.iloc[:: max(1, len(draws) // 500)].apply(np.log).mean()
-        held = Conditional(self, typical.filter(regex="^(tau|sigma)").to_numpy())
-        ln_B = np.log(P[:: max(1, len(P) // 500)]).mean(axis=0) + typical["k"]
-        mode = held.mode(np.append(typical[self.names], ln_B)[None])
+    def rough_chance_overfished(self, like: Like) -> float:
+        """P(B < Bmsy) in the last year by Laplace's approximation, starting from another fit."""
+        z = self.point(like.typical, like.ln_B)
+        held = Conditional(self, z[: self.sds])
+        mode = held.mode(z[None, self.sds :])
         last = np.zeros(mode.shape[1])
         last[[1, -1]] = -1, 1
         sd = np.sqrt(last @ np.linalg.solve(held.curvature(mode)[0], last))

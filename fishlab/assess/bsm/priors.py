@@ -9,8 +9,9 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from fishlab.assess.bsm import model
-from fishlab.assess.bsm.abundance import catchabilities, recent_ratio, suffixes
+from fishlab.assess.bsm.abundance import catchabilities, recent_ratio
 from fishlab.assess.ranges import Range, Ranges, ends_depleted, is_off, prior_ranges
+from fishlab.assess.series import suffixes
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array

@@ -21,26 +21,9 @@ from fishlab.assess.ranges import (
 )
 from fishlab.errors import InputError
 from fishlab.language import tr
-from fishlab.numerics import hmc
 
 # The defaults decide if they move P(B < Bmsy) by this much, or by less to make it certain.
 DECIDING, DECIDING_IF_CERTAIN = 0.25, 0.05
-
-
-def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
-    if chains.converged:
-        return []
-    return [
-        tr(
-            "The chains did not converge: R-hat is {rhat:.3f} (wanted below {limit:g}) and the "
-            "effective sample size {ess:.0f} (wanted {wanted:.0f}). Raise max_draws, or look for "
-            "priors that conflict with the data.",
-            rhat=chains.rhat.max(),
-            ess=chains.ess.min(),
-            wanted=goal.min_ess,
-            limit=goal.max_rhat,
-        )
-    ]
 
 
 def prior_warnings(fit: BSMFit) -> list[str]:
@@ -53,7 +36,7 @@ def prior_warnings(fit: BSMFit) -> list[str]:
         *_defaults_decide(fit),
         *_end_switches(fit),
         *_catch_penalty(fit),
-        *_r_and_k(fit),
+        *common_warnings.moved_from_priors(fit.with_priors()),
         *_end_presses(fit),
     ]
 
@@ -113,7 +96,7 @@ def _defaults_decide(fit: BSMFit) -> list[str]:
         return []
     free = Posterior(series, columns, ranges, priors, fit.settings["catch_scale"])
     chance = (fit.depletion[:, -1] < 0.5).mean()
-    without = free.rough_chance_overfished(fit.draws, fit.depletion)
+    without = free.rough_chance_overfished(fit.like())
     if not abs(without - chance) > (DECIDING if 0.01 < chance < 0.99 else DECIDING_IF_CERTAIN):
         return []
     return [
@@ -159,18 +142,6 @@ def _catch_penalty(fit: BSMFit) -> list[str]:
             scale=fit.settings["catch_scale"],
         )
     ]
-
-
-def _r_and_k(fit: BSMFit) -> list[str]:
-    warnings = []
-    for name in ("r", "k"):
-        (mean, sd), logs = fit.priors.logs[name], np.log(fit.draws[name])
-        shift = abs(logs.mean() - mean) / sd
-        if shift > 3:
-            warnings.append(common_warnings.far_from_prior(name, shift))
-        elif shift < 0.25 and logs.std() > 0.85 * sd:
-            warnings.append(common_warnings.repeats_prior(name))
-    return warnings
 
 
 def _end_presses(fit: BSMFit) -> list[str]:

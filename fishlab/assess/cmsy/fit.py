@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess import schaefer_fit
+from fishlab.assess import surplus_fit
 from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.cmsy.model import PROCESS_SD, most_probable
 from fishlab.assess.cmsy.search import Viable, search
@@ -21,8 +21,8 @@ from fishlab.assess.ranges import (
     prior_ranges,
     smoothed_catch,
 )
-from fishlab.assess.schaefer_fit import SchaeferFit
 from fishlab.assess.series import check_series
+from fishlab.assess.surplus_fit import SchaeferFit
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
@@ -97,14 +97,14 @@ def cmsy(
         )
     points = most_probable(pair_r, pair_k, ranges.r)
     central = _inside_intervals(viable, points)
-    trajectory = schaefer_fit.trajectory_table(
+    trajectory = surplus_fit.trajectory_table(
         series, points, viable.r[central], viable.k[central], viable.P[central]
     )
     return CMSYFit(
         method=cmsy,
         series=series,
         ranges=ranges,
-        estimates=schaefer_fit.with_final_status(points, trajectory),
+        estimates=surplus_fit.with_final_status(points, trajectory),
         trajectory=trajectory,
         draws=pd.DataFrame({"r": viable.r, "k": viable.k, "msy": viable.r * viable.k / 4}),
         depletion=viable.P,

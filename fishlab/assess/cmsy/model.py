@@ -3,7 +3,7 @@
 import numpy as np
 
 from fishlab.assess.ranges import Range
-from fishlab.assess.schaefer_fit import lognormal_interval, reference_points
+from fishlab.assess.surplus_fit import lognormal_interval, reference_points
 from fishlab.biology.production import schaefer
 from fishlab.numerics import Array
 from fishlab.results import Z95

@@ -1,5 +1,7 @@
 """The checklist that ends every assessment."""
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from fishlab.assess.assessment import Assessment, check_assessment
@@ -10,8 +12,9 @@ from fishlab.language import tr
 def checklist(fit: Assessment) -> Checklist:
     """Put the usual questions to an assessment: passed, doubtful or failed, and what to try next.
 
-    The checks of BSM follow Carvalho et al. (2021), and take 17 more fits. Each finding states
-    its threshold. Every warning of the fit is listed as a doubt.
+    The checks of a fit to an index follow Carvalho et al. (2021), and take 17 more fits. Each
+    finding states its threshold. Every warning of the fit is listed as a doubt. Passing shows that
+    the model fits its data, not that its status is right: for that, see `track_record`.
 
     Parameters
     ----------
@@ -24,13 +27,23 @@ def checklist(fit: Assessment) -> Checklist:
     >>> fl.checklist(fit).summary().loc["Do the data fix the abundance?", "verdict"]
     'failed'
     """
+    *_, whole = checklists(fit)
+    return whole
+
+
+def checklists(fit: Assessment) -> Iterator[Checklist]:
+    """The checklist as it grows: empty, and then each time that a check is done."""
     check_assessment(fit)
     details: dict[str, Any] = {}
-    checks = fit.checks(details)
+    record, found = fit.track_record(), []
+    first = [record.check()] if record else []
     if "converged" in fit.diagnostics:
-        checks.insert(0, _converged(fit.diagnostics["converged"]))
-    checks += [Check(tr("Warning"), "doubtful", warning) for warning in fit.warnings]
-    return Checklist(checks=tuple(checks), details=details, seed=fit.seed)
+        first.insert(0, _converged(fit.diagnostics["converged"]))
+    doubts = [Check(tr("Warning"), "doubtful", warning) for warning in fit.warnings]
+    yield Checklist(checks=(), details=details, seed=fit.seed)
+    for check in chain(first, fit.checks(details), doubts):
+        found.append(check)
+        yield Checklist(checks=tuple(found), details=details, seed=fit.seed)
 
 
 def _converged(converged: bool) -> Check:

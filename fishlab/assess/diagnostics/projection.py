@@ -33,15 +33,15 @@ class Projection(Result):
 
 
 def project(fit: Assessment, catches: Sequence[float] | None = None, years: int = 10) -> Projection:
-    """Carry each draw of a BSM fit forward under each constant catch.
+    """Carry each draw of a fit forward under each constant catch.
 
     P[t+1] = (P[t] + g(P[t]) − C[t]/k)·e^ε, with ε ~ Normal(0, τ) shared by all the catches. The
-    last observed catch is removed first. At most 95% of the stock is caught, and it stays between
-    k/1000 and k. `fishlab.mse.BiomassModel.from_fit` has the same dynamics.
+    last observed catch is removed first. At most 95% of the stock is caught, and it stays above
+    k/1000, and for BSM at or below k. `fishlab.mse.BiomassModel.from_fit` has the same dynamics.
 
     Parameters
     ----------
-    fit : BSMFit
+    fit : result of `production` or `bsm`
     catches : sequence of float, optional
         By default, from zero to 1.4 times MSY.
     years : int
@@ -54,5 +54,7 @@ def project(fit: Assessment, catches: Sequence[float] | None = None, years: int 
     1.0
     """
     if not isinstance(fit, Assessment) or (found := fit.project(catches, years)) is None:
-        raise input_error("This needs the result of bsm, not {kind}.", kind=type(fit).__name__)
+        raise input_error(
+            "This needs the result of production or bsm, not {kind}.", kind=type(fit).__name__
+        )
     return found

@@ -1,13 +1,13 @@
 """Tests that fit a stock again without its last years."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import Request
 from fishlab.assess.index_fit import IndexFit, check_index_fit
 from fishlab.assess.ranges import MIN_YEARS
 from fishlab.assess.series import MIN_OBSERVATIONS
@@ -56,14 +56,14 @@ class Hindcast(Result):
 
 
 def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
-    """Repeat a BSM assessment as it would have been made in each of the last few years.
+    """Repeat an assessment as it would have been made in each of the last few years.
 
     Mohn's (1999) ρ is the mean of (X[then] − X[now])/X[now] over those years. Default priors are
     derived again from the shorter series; those that the user gave stay.
 
     Parameters
     ----------
-    fit : BSMFit
+    fit : result of `production` or `bsm`
     years : int
         The most years to remove. A short series allows fewer.
 
@@ -75,11 +75,8 @@ def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
     ['b', 'b_bmsy', 'f_fmsy']
     """
     check_index_fit(fit)
-    paths, warnings = {}, list[str]()
-    for year in _cut_off_years(fit, years, MIN_YEARS):
-        if refit := _attempt(partial(fit.as_of, year), year, warnings):
-            paths[year] = refit.trajectory[QUANTITIES]
-    _require(bool(paths), warnings)
+    refits, warnings = _refit(fit, {y: fit.as_of(y) for y in _cut_off_years(fit, years, MIN_YEARS)})
+    paths = {year: refit.trajectory[QUANTITIES] for year, refit in refits.items()}
     paths[int(fit.series["year"].iloc[-1])] = fit.trajectory[QUANTITIES]
     table = pd.concat(paths, names=["last_year"])
     return Retrospective(
@@ -88,15 +85,15 @@ def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
 
 
 def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
-    """Hide the last observations from BSM, and see how well it predicts each next one.
+    """Hide the last observations from a model, and see how well it predicts each next one.
 
     MASE (Kell et al. 2021) is the mean absolute error of ln(index) one year ahead, over that of
     repeating the previous value. Below 1 the model has skill. Catches and priors stay as in the
-    full fit, so the default prior of q has seen the hidden years.
+    full fit, so BSM's default prior of q has seen the hidden years.
 
     Parameters
     ----------
-    fit : BSMFit
+    fit : result of `production` or `bsm`
     years : int
         How many years to predict.
 
@@ -108,17 +105,18 @@ def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
     2
     """
     check_index_fit(fit)
-    rows, warnings = {}, list[str]()
-    seen = fit.series.set_index("year")[list(fit.by_index)]
-    for year in _cut_off_years(fit, years, 0, last=int(seen.dropna(how="all").index[-1])):
-        known = seen.loc[:year]
-        columns = [column for column in seen.columns if known[column].count() >= 2]
-        if refit := _attempt(partial(fit.with_indices, known[columns]), year, warnings):
-            for column in columns:
-                predicted = refit.by_index[column].at[year + 1, "predicted"]
-                naive = known[column].dropna().iloc[-1]
-                rows[column, year + 1] = [seen.at[year + 1, column], predicted, naive]
-    _require(bool(rows), warnings)
+    seen, rows = fit.series.set_index("year")[list(fit.by_index)], {}
+    cut_offs = _cut_off_years(fit, years, 0, last=int(seen.dropna(how="all").index[-1]))
+    known = {year: seen.loc[:year].dropna(axis=1, thresh=2) for year in cut_offs}
+    refits, warnings = _refit(fit, {year: fit.with_indices(known[year]) for year in known})
+    for year, refit in refits.items():
+        for column, values in known[year].items():
+            predicted = refit.by_index[str(column)].at[year + 1, "predicted"]
+            rows[column, year + 1] = [
+                seen.at[year + 1, column],
+                predicted,
+                values.dropna().iloc[-1],
+            ]
     table = pd.DataFrame(rows, ["observed", "predicted", "naive"]).T.dropna().sort_index()
     return Hindcast(
         forecasts=table.rename_axis(["series", "year"]),
@@ -136,21 +134,20 @@ def _cut_off_years(fit: IndexFit, years: int, shortest: int, last: int | None = 
     return year[wanted & (observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
 
 
-def _attempt(fit_again: Callable[[], IndexFit], year: int, warnings: list[str]) -> IndexFit | None:
-    try:
-        refit = fit_again()
-    except InputError as error:
-        warnings.append(
-            tr("The fit up to {year} is left out: {problem}", year=year, problem=error.args[0])
-        )
-        return None
-    if not refit.diagnostics["converged"]:
-        warnings.append(tr("The fit up to {year} did not converge.", year=year))
-    return refit
-
-
-def _require(any_fit: bool, warnings: list[str]) -> None:
-    if not any_fit:
+def _refit(fit: IndexFit, requests: Mapping[int, Request]) -> tuple[dict[int, IndexFit], list[str]]:
+    """The fits up to each year, and warnings about those that failed."""
+    refits, warnings = {}, list[str]()
+    for year, refit in fit.refits(requests).items():
+        if isinstance(refit, InputError):
+            warnings.append(
+                tr("The fit up to {year} is left out: {problem}", year=year, problem=refit.args[0])
+            )
+            continue
+        refits[year] = refit
+        if not refit.diagnostics["converged"]:
+            warnings.append(tr("The fit up to {year} did not converge.", year=year))
+    if not refits:
         raise InputError(
             warnings[0] if warnings else tr("The series is too short to remove a year from it.")
         )
+    return refits, warnings

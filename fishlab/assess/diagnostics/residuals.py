@@ -30,7 +30,7 @@ def runs_test(fit: IndexFit) -> pd.DataFrame:
 
     Parameters
     ----------
-    fit : BSMFit
+    fit : result of `production` or `bsm`
 
     Returns
     -------
@@ -55,7 +55,7 @@ def posterior_predictive(fit: IndexFit) -> pd.DataFrame:
 
     Parameters
     ----------
-    fit : BSMFit
+    fit : result of `production` or `bsm`
 
     Returns
     -------
@@ -95,14 +95,14 @@ def prior_overlap(fit: IndexFit) -> pd.DataFrame:
 
     Parameters
     ----------
-    fit : BSMFit
+    fit : result of `production` or `bsm`
 
     Returns
     -------
     DataFrame
         For each parameter: the ``overlap``, near 1 if the data taught nothing; the ``shift`` of
         the mean, in prior SDs; and ``sd_ratio``, the posterior SD over the prior's. ``alpha`` is
-        the starting B/k and ``depletion`` the final one. A flat prior of q has no overlap.
+        the starting B/k and ``depletion`` BSM's final one. A flat prior of q has no overlap.
 
     Examples
     --------

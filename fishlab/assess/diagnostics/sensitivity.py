@@ -40,12 +40,13 @@ def sensitivity(
 
     The length methods get a larger and a smaller Linf and M/K, and report their last sample. The
     catch-only methods and BSM get four ranges of the final B/k. BSM is also fitted without that
-    range, without the prior of q, and without any prior on B/k or q. An assumption that the data
+    range, without the prior of q, and without any prior on B/k or q. The production model gets
+    other ranges of r, k and the first B/k, and another shape. An assumption that the data
     contradict gives a row of NaN and a warning.
 
     Parameters
     ----------
-    fit : result of `lbi`, `lbspr`, `lbpa`, `bsm`, `cmsy` or `ocom`
+    fit : result of `lbi`, `lbspr`, `lbpa`, `production`, `bsm`, `cmsy` or `ocom`
     linf, mk : float
         The relative changes to try.
 
@@ -65,15 +66,14 @@ def sensitivity(
     if not (trials := fit.trials(changes)):
         raise input_error("{kind} has no assumptions to vary.", kind=type(fit).__name__)
     rows, warnings = {tr("As fitted"): fit.outcome()}, []
-    for name, changed in trials.items():
-        try:
-            trial = fit.refit(**changed)
-            rows[name] = trial.outcome()
-            if not trial.diagnostics.get("converged", True):
-                warnings.append(tr("{name}: the fit did not converge.", name=name))
-        except InputError as error:
+    for name, trial in fit.refits({name: (None, new) for name, new in trials.items()}).items():
+        if isinstance(trial, InputError):
             rows[name] = dict.fromkeys(fit.outcome(), np.nan)
-            warnings.append(tr("{file}: {problem}", file=name, problem=error.args[0]))
+            warnings.append(tr("{file}: {problem}", file=name, problem=trial.args[0]))
+            continue
+        rows[name] = trial.outcome()
+        if not trial.diagnostics.get("converged", True):
+            warnings.append(tr("{name}: the fit did not converge.", name=name))
     status = fit.stock_status()
     return Sensitivity(
         trials=pd.DataFrame(rows).T.rename_axis("assumption"),

@@ -45,6 +45,14 @@ class Checklist(Result):
             **{name: verdicts.count(name) for name in MARKS},
         )
 
+    def notes(self) -> list[str]:
+        return [
+            tr(
+                "A tick means that one fault was looked for and not found. It does not mean that "
+                "the status is right: a model can fit its data well and still misplace the stock."
+            )
+        ]
+
     def summary(self) -> pd.DataFrame:
         """``verdict``, ``finding`` and ``next`` step for each check."""
         rows = [
@@ -71,4 +79,5 @@ class Checklist(Result):
                 f'<b>{escape(question)}</b></td><td style="{left}">{escape(finding)}'
                 f"{advice}</td></tr>"
             )
-        return f"<p><b>{self.title()}</b></p><table>{''.join(rows)}</table>"
+        caution = escape(self.notes()[0])
+        return f"<p><b>{self.title()}.</b> {caution}</p><table>{''.join(rows)}</table>"

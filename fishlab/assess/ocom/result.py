@@ -39,6 +39,7 @@ class OCOMFit(StockFit):
         The simulated biomass behind the trajectory and the advice.
     """
 
+    PRIORS = ("min_depletion", "max_depletion", "saturation", "m", "paths")
     percentiles: pd.DataFrame
     paths: Paths
 

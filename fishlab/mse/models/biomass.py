@@ -1,14 +1,14 @@
 """The biomass-dynamic operating model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fishlab import require
-from fishlab.assess.schaefer_fit import SchaeferFit
-from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, f_over_fmsy, schaefer
+from fishlab.assess.surplus_fit import SurplusFit
+from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, Surplus
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
@@ -19,11 +19,11 @@ from fishlab.numerics import Array
 
 @dataclass(frozen=True, eq=False)
 class BiomassModel:
-    """A Schaefer stock: B[t] = (B[t−1] + k·g(B[t−1]/k)·e^ε − C[t−1])·e^η, and C[t] = F[t]·B[t].
+    """A biomass stock: B[t] = (B[t−1] + k·g(B[t−1]/k)·e^ε − C[t−1])·e^η, and C[t] = F[t]·B[t].
 
-    g is the surplus of `fishlab.bsm`, ε ~ Normal(0, process_sd) and η ~ Normal(0, biomass_sd).
+    g is the surplus curve, ε ~ Normal(0, process_sd) and η ~ Normal(0, biomass_sd).
     F is the share of the stock caught, at most 0.95, and a thousandth of k always survives.
-    F/Fmsy is as in `fishlab.bsm`: Fmsy is r/2, times 4·B/k below a quarter of k.
+    Fmsy is r/2; under the default curve, times 4·B/k below a quarter of k.
 
     Parameters
     ----------
@@ -41,7 +41,10 @@ class BiomassModel:
     past_biomass, past_catch : array (draw, year) and (year,), optional
         The years before ``last_year``, for rules and estimators that look back.
     biomass_sd : float or array, optional
-        The error on the whole biomass, which is BSM's τ. As there, B then stays at or below k.
+        The error on the whole biomass, which is BSM's τ. B then stays under the curve's ceiling.
+    curve : Surplus
+        By default that of `fishlab.bsm`: Schaefer's, with k as its ceiling. `from_fit` takes the
+        fit's own.
 
     Examples
     --------
@@ -63,6 +66,7 @@ class BiomassModel:
     past_biomass: Any = None
     past_catch: Any = None
     biomass_sd: ArrayLike | None = None
+    curve: Surplus = field(default_factory=Surplus, kw_only=True)
     steps_per_year: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
@@ -89,7 +93,7 @@ class BiomassModel:
     @classmethod
     def from_fit(
         cls,
-        fit: SchaeferFit,
+        fit: SurplusFit,
         process_sd: float | None = None,
         *,
         history: bool = True,
@@ -98,13 +102,14 @@ class BiomassModel:
         """Continue an assessed stock, with r, k, q and biomass drawn jointly from the fit.
 
         With ``history`` the assessed years come first: the real catches, and an index observed
-        afresh from each draw. The process error is the fit's own, as in `fishlab.project`: for
-        BSM each draw's τ on the whole biomass, and for CMSY 0.1 on the surplus. A ``process_sd``
+        afresh from each draw. The process error is the fit's own, as in `fishlab.project`: each
+        draw's τ on the whole biomass, or for CMSY 0.1 on the surplus. A ``process_sd``
         replaces it, on the surplus. ``options`` are ``creep``, ``shift`` and ``biomass_sd``.
         """
-        if not isinstance(fit, SchaeferFit):
+        if not isinstance(fit, SurplusFit):
             raise input_error(
-                "This needs the result of bsm or cmsy, not {kind}.", kind=type(fit).__name__
+                "This needs the result of production, bsm or cmsy, not {kind}.",
+                kind=type(fit).__name__,
             )
         k = fit.draws["k"].to_numpy()
         options = (
@@ -118,7 +123,8 @@ class BiomassModel:
             k=k,
             biomass=k * fit.depletion[:, -1],
             q=np.asarray(fit.draws.get("q", 1.0)),
-            catch=float(fit.series["catch"].iloc[-1]),
+            catch=fit.last_catch(),
+            curve=fit.curve,
             last_year=int(fit.series["year"].iloc[-1]),
             **options,
         )
@@ -135,6 +141,7 @@ class BiomassStock:
         draws = np.broadcast_arrays(*(np.ravel(v) for v in values))
         picked = noise.stream("parameters").integers(len(draws[0]), size=(1, noise.shape[1]))
         self.r, self.k, self.q, self.B, catch, self.sd = (values[picked] for values in draws)
+        self.curve = model.curve.of(picked)
         self.year, self.history = model.last_year, []
         if model.past_biomass is not None:
             past = np.atleast_2d(model.past_biomass)
@@ -150,11 +157,14 @@ class BiomassStock:
         self.year += 1
         self.q = self.q * (1 + self.model.creep)
         surplus = (
-            self.k * schaefer(self.B / self.k, self.r * regime(self.model.shift, self.year)) * luck
+            self.k
+            * self.curve(self.B / self.k, self.r * regime(self.model.shift, self.year))
+            * luck
         )
         B = self.B + surplus - self.C
         if self.model.biomass_sd is not None:
-            B = np.minimum(B * np.exp(self.sd * self.noise.normal("biomass")), self.k)
+            B = B * np.exp(self.sd * self.noise.normal("biomass"))
+            B = np.minimum(B, self.curve.ceiling * self.k)
         self.B = self.survivors(B)
         F = np.where(fishing.is_catch(), fishing.value / self.B, fishing.mortality(self.q))
         F = self.achievable(F)
@@ -169,10 +179,10 @@ class BiomassStock:
 
     def reference_points(self) -> tuple[Array | float, Array | float]:
         """The Bmsy and Fmsy against which the truth is judged."""
-        return self.k / 2, self.r / 2
+        return self.k * self.curve.peak, self.r / 2
 
     def fishing_pressure(self, B: Array, F: Array) -> Array:
-        return f_over_fmsy(F, self.r / 2, B / self.k)
+        return self.curve.pressure(F, self.r, B / self.k)
 
     def record(self, B: Array, F: Array, C: Array) -> Record:
         bmsy, fmsy = self.reference_points()

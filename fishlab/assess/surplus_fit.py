@@ -1,6 +1,6 @@
-"""What BSM and CMSY both report about a Schaefer stock."""
+"""What BSM, CMSY and the production model report about a stock with a surplus curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,42 +8,63 @@ import pandas as pd
 
 from fishlab.assess.ranges import Ranges
 from fishlab.assess.stock_fit import StockFit
-from fishlab.biology.production import f_over_fmsy
+from fishlab.biology.production import Surplus
 from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
 
+MOST_DRAWS = 8000
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SchaeferFit(StockFit):
-    """A fitted Schaefer stock.
+class SurplusFit(StockFit):
+    """A fitted stock whose draws can be carried forward.
 
     Attributes
     ----------
-    ranges : Ranges
-        The prior ranges in force.
     depletion : array (draw, year)
         B/k along each draw.
+    curve : Surplus
     """
 
-    ranges: Ranges
     depletion: Array
+    curve: Surplus = field(default_factory=Surplus)
 
     def process_error(self) -> dict[str, Any]:
         """The arguments that give a `fishlab.mse.BiomassModel` the error that was assumed."""
         raise NotImplementedError
 
-    def assumptions(self) -> dict[str, Any]:
-        return {f"prior {name}": value for name, value in vars(self.ranges).items()}
+    def last_catch(self) -> Array | float:
+        """As reported, or its draws where the catch has an error."""
+        return float(self.series["catch"].iloc[-1])
 
     def final_status(self) -> pd.DataFrame:
         r, k = self.draws["r"].to_numpy(), self.draws["k"].to_numpy()
-        last = status(self.series["catch"].iloc[-1], r, k, self.depletion[:, -1])
+        last = status(self.curve, self.last_catch(), r, k, self.depletion[:, -1])
         return pd.DataFrame(last)[["b_bmsy", "f_fmsy"]]
 
 
-def status(catch: Array, r: Array, k: Array, P: Array) -> dict[str, Array]:
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SchaeferFit(SurplusFit):
+    """A Schaefer stock under the prior ``ranges`` of Froese et al. (2017)."""
+
+    ranges: Ranges
+
+    def assumptions(self) -> dict[str, Any]:
+        return {f"prior {name}": value for name, value in vars(self.ranges).items()}
+
+
+def status(curve: Surplus, catch: Array | float, r: Array, k: Array, P: Array) -> dict[str, Array]:
     F = catch / (P * k)
-    return {"b": P * k, "b_bmsy": 2 * P, "f": F, "f_fmsy": f_over_fmsy(F, r / 2, P)}
+    return {"b": P * k, "b_bmsy": P / curve.peak, "f": F, "f_fmsy": curve.pressure(F, r, P)}
+
+
+def thinned(draws: int) -> slice:
+    """Enough of the draws for their quantiles."""
+    return slice(None, None, max(1, draws // MOST_DRAWS))
+
+
+def median_and_interval(draws: Array) -> Array:
+    return np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
 
 
 def lognormal_interval(centre: float, half_width: float) -> Array:
@@ -69,12 +90,22 @@ def trajectory_table(
     over the joint draws.
     """
     catch = series["catch"].to_numpy()
-    table = {"catch": catch}
-    thin = slice(None, None, max(1, len(P) // 8000))
-    draws = status(catch, r[thin, None], k[thin, None], P[thin])
-    estimates = status(catch, points["r"][0], points["k"][0], np.median(P, axis=0))
-    for name, estimate in estimates.items():
-        lower, upper = np.quantile(draws[name], [0.025, 0.975], axis=0)
+    thin = thinned(len(P))
+    draws = status(Surplus(), catch, r[thin, None], k[thin, None], P[thin])
+    estimates = status(Surplus(), catch, points["r"][0], points["k"][0], np.median(P, axis=0))
+    return by_year(
+        series,
+        {
+            name: [estimates[name], *np.quantile(draws[name], [0.025, 0.975], axis=0)]
+            for name in draws
+        },
+    )
+
+
+def by_year(series: pd.DataFrame, quantities: dict[str, Any]) -> pd.DataFrame:
+    """The trajectory, from each quantity's estimate, lower and upper end by year."""
+    table = {"catch": series["catch"].to_numpy()}
+    for name, (estimate, lower, upper) in quantities.items():
         table |= {name: estimate, f"{name}_lower": lower, f"{name}_upper": upper}
     return pd.DataFrame(table, index=pd.Index(series["year"], name="year"), dtype=float)
 

@@ -1,0 +1,190 @@
+"""What the posteriors of BSM and the production model share: how one is sampled, or a batch."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import copy
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.language import tr
+from fishlab.numerics import Array, hmc
+from fishlab.numerics.funnel import Conditional, Standardised
+
+# Only medians are read from a refit, and they need far fewer draws than tails do.
+REFIT_CHAINS, REFIT_GOAL = 12, hmc.Goal(min_ess=60, max_rhat=1.15, max_draws=120)
+# The coordinates are laid out around small errors, because they stretch better than they shrink.
+SMALL_TAU, SMALL_SIGMA = 0.05, 0.1
+NO_ENERGY = np.empty(0)
+
+
+def normal(error: Array, sd: Array | float) -> Array:
+    """Minus the log density, less its constant."""
+    return 0.5 * (error / sd) ** 2 + np.log(sd)
+
+
+def outside(x: Array, low: Array | float, high: Array | float) -> Array:
+    return x - np.minimum(np.maximum(x, low), high)
+
+
+def error_prior(sd: Array, shape: float, rate: float) -> Array:
+    """1/SD² ~ Gamma(shape, rate), as minus the log density of ln SD."""
+    return 2 * shape * np.log(sd) + rate / sd**2
+
+
+def padded(values: Array, years: int, fill: float = 0.0) -> Array:
+    """Values (…, year) as (…, years, 1), filled up at the end."""
+    filler = np.full((*values.shape[:-1], years - values.shape[-1]), fill)
+    return np.concatenate([values, filler], axis=-1)[..., None]
+
+
+class Like(NamedTuple):
+    """A fit's columns, and the mean logarithms of its parameters and of each year's biomass."""
+
+    columns: list[str]
+    typical: pd.Series
+    ln_B: Array
+
+
+class StateSpace:
+    """Minus a log posterior and its gradient. A point is a column: ln τ, ln σ …, then the rest.
+
+    To join a batch, a short series is padded with years whose states touch nothing else.
+
+    Attributes
+    ----------
+    series, columns
+        The data, and the names of those that observe the stock.
+    sds, size : int
+        How many error SDs a point has, and how many entries in all.
+    """
+
+    OWN: ClassVar[tuple[str, ...]]
+    """The arrays (…, 1) that differ between the members of a batch."""
+    series: pd.DataFrame
+    columns: list[str]
+    sds: int
+    size: int
+
+    def __call__(self, z: Array, with_energy: bool) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def standardised(self) -> Standardised:
+        raise NotImplementedError
+
+    def point(self, typical: pd.Series, ln_B: Array) -> Array:
+        """That of a fit to the same columns: its parameters' logarithms by name, and its states."""
+        raise NotImplementedError
+
+    def logarithms(self, z: Array, rng: np.random.Generator) -> Array:
+        """What to keep of each point: the parameters, then ln B/k in each real year."""
+        raise NotImplementedError
+
+    def at(self, ln_sds: Array, starts: Array, tolerance: float = 0.02) -> Standardised:
+        """Coordinates around the best mode that the starts lead to, under these errors."""
+        held = Conditional(self, ln_sds)
+        return Standardised(held, held.mode(starts, tolerance))
+
+    def settled(self, least: Array, starts: Array, observations: Array) -> Standardised:
+        """Around the mode under the ``least`` τ, and the σ that its residuals then have."""
+        ln_sds = least.copy()
+        for _ in range(2):
+            starts = Conditional(self, ln_sds).mode(starts)
+            slopes = self(np.append(ln_sds, starts)[:, None], False)[1][1 : self.sds, 0]
+            ln_sds[1:] += 0.5 * np.log(np.maximum(1 - slopes / observations, 1e-9))
+            ln_sds = np.maximum(ln_sds, least)
+        return self.at(ln_sds, starts)
+
+    def near(self, like: Like) -> Standardised:
+        """Rougher coordinates, found sooner from those of a similar fit."""
+        if like.columns != self.columns:
+            return self.standardised()
+        z = self.point(like.typical, like.ln_B)
+        return self.at(z[: self.sds], z[None, self.sds :], tolerance=0.3)
+
+    def sample(self, chains: int, goal: hmc.Goal, seed: int) -> hmc.Chains:
+        rng = np.random.default_rng(seed)
+        potential, start, (monitor,) = _batch([self], [self.standardised()], chains, rng)
+        return hmc.sample(potential, start, rng, goal, monitor)
+
+
+def _batch(
+    members: Sequence[StateSpace], parts: list[Standardised], chains: int, rng: np.random.Generator
+) -> tuple[Standardised, Array, list[Callable[[Array], Array]]]:
+    """One potential that gives each member this many columns, a start, and their monitors."""
+
+    def monitor(member: StateSpace, part: Standardised, x: Array) -> Array:
+        return member.logarithms(part.original(x), rng)
+
+    whole = copy(members[0])
+    # Even a batch of one gains, since numpy is slow to broadcast a column.
+    for name in whole.OWN:
+        joined = np.concatenate([getattr(member, name) for member in members], axis=-1)
+        setattr(whole, name, joined.repeat(chains, axis=-1))
+    start = 0.5 * rng.standard_normal((whole.size, chains * len(members)))
+    monitors = [partial(monitor, *pair) for pair in zip(members, parts, strict=True)]
+    return Standardised.together(parts, whole, chains), start, list(monitors)
+
+
+def sample_together(
+    posteriors: Mapping[Any, StateSpace], like: Like, seed: int
+) -> dict[Any, hmc.Chains]:
+    """Brief chains for each posterior. Those that fit the same columns make one batch."""
+    rng, found = np.random.default_rng(seed), dict[Any, hmc.Chains]()
+    batches: dict[Hashable, dict[Any, StateSpace]] = defaultdict(dict)
+    for key, posterior in posteriors.items():
+        batches[tuple(posterior.columns)][key] = posterior
+    for batch in batches.values():
+        members = list(batch.values())
+        parts = [member.near(like) for member in members]
+        whole, start, monitors = _batch(members, parts, REFIT_CHAINS, rng)
+        runs = hmc.sample_together(whole, start, rng, REFIT_GOAL, monitors)
+        found |= dict(zip(batch, runs, strict=True))
+    return found
+
+
+def sampling(chains: int, min_ess: float, max_rhat: float, max_draws: int) -> tuple[int, hmc.Goal]:
+    """The number of chains and the goal that a user's arguments ask for."""
+    return require.whole("chains", chains, at_least=4, at_most=256), hmc.Goal(
+        require.number("min_ess", min_ess, above=0),
+        require.number("max_rhat", max_rhat, above=1),
+        require.whole("max_draws", max_draws, at_least=10, at_most=20_000),
+    )
+
+
+def split_draws(run: hmc.Chains, names: Sequence[str]) -> tuple[pd.DataFrame, Array]:
+    """The draws of the named parameters, and those of the rest, no longer as logarithms."""
+    values = run.draws.reshape(-1, run.draws.shape[-1])
+    np.exp(values, out=values)
+    return pd.DataFrame(values[:, : len(names)], columns=list(names)), values[:, len(names) :]
+
+
+def diagnostics(run: hmc.Chains) -> dict[str, Any]:
+    chains, length, _ = run.draws.shape
+    return {
+        "converged": run.converged,
+        "rhat": float(run.rhat.max()),
+        "ess": float(run.ess.min()),
+        "chains": chains,
+        "draws": chains * length,
+        "acceptance": run.acceptance,
+    }
+
+
+def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
+    if chains.converged:
+        return []
+    return [
+        tr(
+            "The chains did not converge: R-hat is {rhat:.3f} (wanted below {limit:g}) and the "
+            "effective sample size {ess:.0f} (wanted {wanted:.0f}). Raise max_draws, or look for "
+            "priors that conflict with the data.",
+            rhat=chains.rhat.max(),
+            ess=chains.ess.min(),
+            wanted=goal.min_ess,
+            limit=goal.max_rhat,
+        )
+    ]

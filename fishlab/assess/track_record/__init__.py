@@ -1,0 +1,1 @@
+"""How each method has fared on stocks whose full assessment is known."""

@@ -1,0 +1,113 @@
+"""A fit's track record, and how it is put into words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fishlab.assess.assessment import Assessment, check_assessment
+from fishlab.assess.diagnostics.verdicts import Check, graded
+from fishlab.assess.track_record.regression import TELLING
+from fishlab.language import input_error, tr
+from fishlab.results import Fit
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TrackRecord(Fit):
+    """The result of `track_record`.
+
+    The summary has ``b_bmsy``, where a full assessment would probably put the stock, and
+    ``model_b_bmsy``, the fit's own answer. ``settings`` holds the predictors, and ``diagnostics``
+    how the method did in cross-validation.
+
+    Attributes
+    ----------
+    p_overfished : float
+        The chance that a full assessment would find B < Bmsy.
+    """
+
+    p_overfished: float
+
+    @property
+    def overfished(self) -> bool | None:
+        """None when the data cannot tell: the odds are below three to one either way."""
+        telling = max(self.p_overfished, 1 - self.p_overfished) >= TELLING
+        return self.p_overfished > 0.5 if telling else None
+
+    def title(self) -> str:
+        return tr("Track record: where a full assessment would probably put B/Bmsy")
+
+    def verdict(self) -> str:
+        return {
+            None: tr("the data cannot tell whether the stock is overfished"),
+            True: tr("the stock is probably overfished"),
+            False: tr("the stock is probably not overfished"),
+        }[self.overfished]
+
+    def sentence(self) -> str:
+        _, lower, upper = self.estimates.loc["b_bmsy"]
+        return tr(
+            "By this method's track record on real stocks, {verdict}: a full assessment would put "
+            "B/Bmsy between {lower:.2f} and {upper:.2f}, and below 1 in about {chance:.0f} of 100 "
+            "such cases.",
+            verdict=self.verdict(),
+            lower=lower,
+            upper=upper,
+            chance=min(max(100 * self.p_overfished, 1), 99),
+        )
+
+    def basis(self) -> str:
+        return tr(
+            "The record rests on {stocks} data-rich stocks, mostly finfish, with real catches and "
+            "an index simulated from their full assessments. A real index may mislead more. On "
+            "those stocks the method's own estimate lay on the wrong side of Bmsy in {wrong:.0%}, "
+            "and its own 95% interval held the assessment in {held:.0%}. Its charts and "
+            "projections are just as overconfident.",
+            stocks=self.diagnostics["stocks"],
+            wrong=self.diagnostics["wrong_side"],
+            held=self.diagnostics["own_coverage"],
+        )
+
+    def notes(self) -> list[str]:
+        return [self.sentence(), self.basis()]
+
+    def check(self) -> Check:
+        agrees = self.overfished == (self["model_b_bmsy"] < 1)
+        contradicts = self.overfished is not None and not agrees
+        return Check(
+            tr("Does the track record support the status?"),
+            graded(agrees, contradicts and not self.warnings),
+            self.sentence(),
+            tr("Quote this range with the status, and prefer a rule that follows the trend."),
+        )
+
+
+def track_record(fit: Assessment) -> Any:
+    """Where a full assessment would probably put this stock, judging by stocks that have one.
+
+    A fit's own interval holds only if its model and priors do. This one comes from a regression of
+    the assessed B/Bmsy of real stocks on what the same method made of them, on the recent index
+    over its mean, and on the first and the recent catches over the largest. It warns when a stock
+    or its priors are unlike those that it was learned from.
+
+    Parameters
+    ----------
+    fit : result of `production`, `bsm`, `cmsy` or `ocom`
+
+    Returns
+    -------
+    TrackRecord
+        With the row ``b_bmsy`` in its summary, and ``p_overfished``.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.cmsy(fl.example("reineta/landings"), "medium", seed=1)
+    >>> fl.track_record(fit).verdict()
+    'the data cannot tell whether the stock is overfished'
+    """
+    check_assessment(fit)
+    if (record := fit.track_record()) is None:
+        raise input_error(
+            "This needs the result of production, bsm, cmsy or ocom, not {kind}.",
+            kind=type(fit).__name__,
+        )
+    return record

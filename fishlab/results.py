@@ -52,6 +52,10 @@ class Result:
         """Tables that belong under the summary, by title."""
         return {}
 
+    def notes(self) -> list[str]:
+        """Sentences that belong under the tables."""
+        return []
+
     def _tables(self) -> ItemsView[str, pd.DataFrame]:
         return ({self.title(): self.shown()} | self.appendices()).items()
 
@@ -60,8 +64,8 @@ class Result:
             f"{title}\n{table.to_string(float_format=readable, max_rows=30)}"
             for title, table in self._tables()
         ]
-        notes = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
-        return "\n".join([*tables, *notes])
+        warnings = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
+        return "\n".join([*tables, *self.notes(), *warnings])
 
     def _repr_html_(self) -> str:
         tables = [
@@ -69,7 +73,8 @@ class Result:
             + table.to_html(float_format=readable, na_rep="–", border=0, max_rows=30)
             for title, table in self._tables()
         ]
-        return "".join(tables) + warnings_html(self.warnings)
+        notes = [f"<p>{escape(note)}</p>" for note in self.notes()]
+        return "".join(tables + notes) + warnings_html(self.warnings)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

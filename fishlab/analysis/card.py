@@ -58,6 +58,8 @@ class Card:
         From the result to HTML that replaces the summary.
     tests_rules : bool
         Whether its result can be the stock on which rules are tested.
+    beside : str
+        The method that gives a second opinion on the same data, with the same r.
     """
 
     function: Callable[..., Any]
@@ -72,3 +74,4 @@ class Card:
     labels: Callable[[Mapping[str, str]], dict[str, str]] = lambda units: {}
     numbers: Callable[[Any], str] | None = None
     tests_rules: bool = False
+    beside: str = ""

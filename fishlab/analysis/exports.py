@@ -8,6 +8,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab.analysis.methods import Analysis, comparison
+from fishlab.analysis.second_opinion import side_by_side
 from fishlab.io.account import kind_of
 from fishlab.io.writing import workbook_bytes
 from fishlab.language import again, get_language, tr
@@ -20,6 +21,11 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """Every table of an analysis, by a name that does not change with the language."""
     found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
     found |= analysis.fit.tables()
+    if record := analysis.track_record:
+        found["track_record"] = record.summary()
+        found["track_record"].loc["p_overfished", "estimate"] = record.p_overfished
+    if analysis.opinions:
+        found["side_by_side"] = side_by_side(analysis.opinions)
     if analysis.projection:
         found["projection"] = analysis.projection.outcomes
     for name, detail in analysis.checklist.details.items():
@@ -60,6 +66,8 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
             code(f"{_call(analysis, name)}({data}{settings})\n{name}"),
             code(f"fl.checklist({name})"),
         ]
+        if analysis.track_record:
+            cells.append(code(f"fl.track_record({name})"))
         if analysis.projection:
             cells += [
                 code(f"fl.charts.kobe({name})"),

@@ -44,8 +44,10 @@ def data_chart(data: pd.DataFrame) -> Chart:
 
 
 def result_charts(analysis: Analysis) -> list[Chart]:
-    """The charts of the fit, and of its projection if it has one."""
+    """The charts of the fit, and of its track record and projection if it has them."""
     drawn = [_draw(chart, analysis.fit, analysis.data) for chart in analysis.card.charts]
+    if analysis.track_record:
+        drawn.insert(0, charts.track_record(analysis.track_record))
     if analysis.projection:
         drawn.append(_draw(charts.kobe_matrix, analysis.projection, analysis.data))
     return drawn

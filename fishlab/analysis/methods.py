@@ -1,8 +1,8 @@
 """Which method suits which data, and one run of it with its checks."""
 
 import inspect
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import InitVar, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,11 +12,17 @@ import fishlab as fl
 from fishlab import require
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
-from fishlab.assess.assessment import Assessment
+from fishlab.assess.assessment import Assessment, attempt
+from fishlab.assess.diagnostics.checklist import checklists
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.diagnostics.verdicts import Checklist
+from fishlab.assess.track_record.result import TrackRecord
+from fishlab.errors import InputError
 from fishlab.io.account import kind_of
 from fishlab.language import again, input_error, tr
+
+# What a second opinion is told. The other ranges mean different things to different methods.
+SHARED = ("resilience", "r", "seed")
 
 
 def allowed_methods(data: pd.DataFrame) -> list[str]:
@@ -26,13 +32,20 @@ def allowed_methods(data: pd.DataFrame) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """One fit with all that repeats it: ``fishlab.<method>(data, **settings)``."""
+    """One fit with all that repeats it: ``fishlab.<method>(data, **settings)``.
+
+    Its checklist is made when first asked for, unless it is given.
+    """
 
     data: pd.DataFrame
     method: str
     settings: dict[str, Any]
     fit: Assessment
-    checklist: Checklist
+    checked: InitVar[Checklist | None] = None
+
+    def __post_init__(self, checked: Checklist | None) -> None:
+        if checked:
+            vars(self)["checklist"] = checked
 
     @property
     def card(self) -> Card:
@@ -45,6 +58,39 @@ class Analysis:
     @cached_property
     def projection(self) -> Projection | None:
         return self.fit.project()
+
+    @cached_property
+    def track_record(self) -> TrackRecord | None:
+        return self.fit.track_record() if self.fit.diagnostics.get("converged", True) else None
+
+    @cached_property
+    def checklist(self) -> Checklist:
+        return fl.checklist(self.fit)
+
+    def checks_so_far(self) -> Iterator[Checklist]:
+        """The checklist as it grows, unless it is already whole."""
+        if "checklist" not in vars(self):
+            for found in checklists(self.fit):
+                yield found
+            vars(self)["checklist"] = found
+
+    @cached_property
+    def second_fit(self) -> Assessment | InputError | None:
+        """By the method that the card puts beside its own, or the reason why there is none."""
+        if not self.card.beside:
+            return None
+        shared = {name: value for name, value in self.settings.items() if name in SHARED}
+        fit = attempt(CARDS[self.card.beside].function, self.data, **shared)
+        if isinstance(fit, InputError) or fit.diagnostics["converged"]:
+            return fit
+        return input_error("It did not converge.")
+
+    @property
+    def opinions(self) -> dict[str, Assessment]:
+        """Both fits by name, or nothing."""
+        if not isinstance(self.second_fit, Assessment):
+            return {}
+        return {self.card.name: self.fit, CARDS[self.card.beside].name: self.second_fit}
 
     def record(self) -> pd.DataFrame:
         """What was run, as ``item`` and ``value``."""
@@ -67,7 +113,7 @@ class Analysis:
         return self.fit.stock_status().period
 
     def headline(self) -> str:
-        """The status in a sentence."""
+        """The model's answer and, if the method has one, its track record, in plain words."""
         name, (value, lower, upper), reference = self.status()
         if pd.isna(value) or not self.fit.diagnostics.get("converged", True):
             return tr("This fit gives no status. The checklist says why.")
@@ -88,17 +134,22 @@ class Analysis:
             )
         if (ratio := self.fit.outcome().get("f_fmsy")) is not None:
             sentence += " " + tr("F is {ratio:.2f} times Fmsy.", ratio=ratio)
-        return sentence
+        return f"{sentence} {self.track_record.sentence()}" if self.track_record else sentence
 
 
 def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings: Any) -> Analysis:
-    """Fit a method and check it. Settings that are None keep their defaults."""
-    allowed = allowed_methods(data)
-    method = require.choice("method", allowed[0] if method == "auto" else method, allowed)
-    card = CARDS[method]
-    parameters = list(inspect.signature(card.function).parameters.values())[1:]
-    known = {p.name: p.default is p.empty for p in parameters}
+    """Fit a method, to be checked when asked. Settings that are None keep their defaults.
+
+    "auto" is the first method that suits the data, or its second opinion if the settings are that
+    one's alone.
+    """
     settings = {name: value for name, value in settings.items() if value is not None}
+    allowed = allowed_methods(data)
+    if method == "auto":
+        pair = filter(None, (allowed[0], CARDS[allowed[0]].beside))
+        method = next((name for name in pair if set(settings) <= set(_takes(name))), allowed[0])
+    method = require.choice("method", method, allowed)
+    card, known = CARDS[method], _takes(method)
     if strangers := [name for name in settings if name not in known]:
         raise input_error(
             "{method} does not use: {names}.", method=card.name, names=", ".join(strangers)
@@ -111,8 +162,13 @@ def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings:
         settings.setdefault("step", data.attrs["step"])
     if "seed" in known:
         settings["seed"] = require.resolve_seed(seed)
-    fit = card.function(data, **settings)
-    return Analysis(data, method, settings, fit, fl.checklist(fit))
+    return Analysis(data, method, settings, card.function(data, **settings))
+
+
+def _takes(method: str) -> dict[str, bool]:
+    """The arguments after the data, and whether each is required."""
+    parameters = list(inspect.signature(CARDS[method].function).parameters.values())[1:]
+    return {p.name: p.default is p.empty for p in parameters}
 
 
 def comparison(analyses: Iterable[Analysis]) -> pd.DataFrame:
@@ -131,6 +187,9 @@ def comparison(analyses: Iterable[Analysis]) -> pd.DataFrame:
             tr("Reference"): float(reference),
             tr("F/Fmsy"): estimates.get("f_fmsy", float("nan")),
             tr("MSY"): estimates.get("msy", float("nan")),
+            tr("Chance of being overfished, by the record"): getattr(
+                analysis.track_record, "p_overfished", float("nan")
+            ),
             tr("Checklist"): analysis.checklist.title(),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")

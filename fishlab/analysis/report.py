@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from typing import Any, TypeVar
 
@@ -9,8 +10,10 @@ import pandas as pd
 
 from fishlab.analysis import figures
 from fishlab.analysis.methods import Analysis, comparison
+from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
+from fishlab.errors import InputError
 from fishlab.io.account import account_html, kind_of
 from fishlab.io.document import document
 from fishlab.io.writing import flat
@@ -22,6 +25,7 @@ ENDS = {"lower": "2.5%", "upper": "97.5%"}
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
 T = TypeVar("T")
+Show = Callable[[str, str], None]
 
 
 def _pictures(charts: Sequence[Chart]) -> list[str]:
@@ -81,21 +85,49 @@ def data_html(data: pd.DataFrame) -> str:
     return f'{account_html(data)}{picture}<div class="output">{table}</div>'
 
 
-def fit_html(analysis: Analysis) -> tuple[str, str]:
-    """The result, and the checks."""
-    fit, card, own = analysis.fit, analysis.card, figures.result_charts(analysis)
-    pictures = _pictures([*own, *figures.check_charts(analysis)])
-    numbers = card.numbers(fit) if card.numbers else _table(labelled(analysis))
-    result = (
-        f"<p><b>{again(card.name)}: {escape(analysis.headline())}</b> "
-        f"{tr('Checklist')}: {analysis.checklist.title()}.</p>"
-        + warnings_html(fit.warnings)
-        + "".join(pictures[: len(own)])
-        + f"<p><b>{escape(fit.title())}</b></p>{numbers}"
+def headline_html(analysis: Analysis) -> str:
+    """The answer, how far to believe it, and every warning."""
+    fit, record = analysis.fit, analysis.track_record
+    html = f"<p><b>{again(analysis.card.name)}: {escape(analysis.headline())}</b></p>"
+    if record:
+        html += "".join(f"<p>{escape(sentence)}</p>" for sentence in fit.findings())
+        html += f'<p class="fishlab-note">{escape(record.basis())}</p>'
+    return html + warnings_html(fit.warnings + (record.warnings if record else ()))
+
+
+def opinions_html(analysis: Analysis) -> str:
+    """The fit beside that of another method, and whether they agree."""
+    if isinstance(refusal := analysis.second_fit, InputError):
+        lack = tr("There is no second opinion. {problem}", problem=refusal.args[0])
+        return f'<p class="fishlab-note">{escape(lack)}</p>'
+    if not analysis.opinions:
+        return ""
+    terms = tr("The second fit has the same range of r, and its own defaults for the rest.")
+    return (
+        f"<p><b>{escape(agreement(analysis.opinions))}</b></p>"
+        f'{_table(side_by_side(analysis.opinions))}<p class="fishlab-note">{terms}</p>'
+    )
+
+
+def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tuple[str, str]:
+    """The result, and the checks. ``show`` gets both each time that there is more to see."""
+    fit, card, head = analysis.fit, analysis.card, headline_html(analysis)
+    numbers = (
+        f"<p><b>{escape(fit.title())}</b></p>"
+        + (card.numbers(fit) if card.numbers else _table(labelled(analysis)))
         + "".join(f"<p><b>{escape(t)}</b></p>{_table(v)}" for t, v in fit.appendices().items())
         + f'<p class="fishlab-note">{tr("Where no unit is shown, it is that of your table.")}</p>'
     )
-    return result, analysis.checklist._repr_html_() + "".join(pictures[len(own) :])
+    waiting = f'<p class="fishlab-note">{tr("Checking…")}</p>'
+    show(head + numbers, waiting)
+    body = "".join(_pictures(figures.result_charts(analysis))) + numbers
+    show(head + body, waiting)
+    result = head + opinions_html(analysis) + body
+    show(result, waiting)
+    for checks in analysis.checks_so_far():
+        show(result, checks._repr_html_() + waiting)
+    pictures = "".join(_pictures(figures.check_charts(analysis)))
+    return result, analysis.checklist._repr_html_() + pictures
 
 
 class Drawings:
@@ -107,8 +139,8 @@ class Drawings:
     def data(self, table: pd.DataFrame) -> str:
         return self._once(table, data_html)
 
-    def fit(self, analysis: Analysis) -> tuple[str, str]:
-        return self._once(analysis, fit_html)
+    def fit(self, analysis: Analysis, show: Show | None = None) -> tuple[str, str]:
+        return self._once(analysis, partial(fit_html, show=show) if show else fit_html)
 
     def keep_only(self, subjects: Sequence[Any]) -> None:
         self._kept = [kept for kept in self._kept if any(kept[0] is s for s in subjects)]
@@ -124,7 +156,7 @@ class Drawings:
 def comparison_html(analyses: Sequence[Analysis]) -> str:
     caution = tr(
         "Methods that share data or priors are not independent witnesses. Where they disagree, "
-        "their checklists say which to doubt."
+        "their assumptions decide, and a longer row of ticks does not say which is right."
     )
     return f"{_table(comparison(analyses).T.map(readable))}<p>{caution}</p>"
 

@@ -25,6 +25,7 @@ from fishlab.charts.schaefer import (
 from fishlab.charts.scores import radar, ranking
 from fishlab.charts.simulation import box_plots, cumulative_risk, fans, probabilities, rule_shapes
 from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
+from fishlab.charts.track_record import relative_biomass, track_record
 from fishlab.charts.trade_offs import quilt, trade_off
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "quilt",
     "radar",
     "ranking",
+    "relative_biomass",
     "retrospective",
     "rk_cloud",
     "rule_shapes",
@@ -62,6 +64,7 @@ __all__ = [
     "sensitivity",
     "series",
     "story",
+    "track_record",
     "trade_off",
     "trajectory",
 ]

@@ -34,6 +34,8 @@ def pngs_apart(specs: Sequence[Spec]) -> list[str]:
     The converter keeps over 100 MB for as long as its process lives, and a server has one
     process for each visitor.
     """
+    if not specs:
+        return []
     command = [sys.executable, "-P", "-c", _DRAW_AND_EXIT]
     try:
         done = subprocess.run(

@@ -1,4 +1,4 @@
-"""Charts of a catch series and of its BSM or CMSY fit."""
+"""Charts of a catch series and of the stock fitted to it."""
 
 import altair as alt
 import numpy as np
@@ -71,7 +71,7 @@ def index_fit(fit: IndexFit, units: Units = None) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`
+    fit : result of `fishlab.production` or `fishlab.bsm`
     units : dict, optional
         As for `series`.
 
@@ -102,7 +102,7 @@ def prior_posterior(fit: IndexFit) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`
+    fit : result of `fishlab.production` or `fishlab.bsm`
 
     Examples
     --------
@@ -111,6 +111,7 @@ def prior_posterior(fit: IndexFit) -> Chart:
     5
     """
     names = [tr("Prior"), tr("Posterior")]
+    titles = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k"), "tau": tr("Process error")}
     panels = []
     for name, (logs, mean, sd) in fit.with_priors().items():
         low, high = np.quantile(logs, [0.001, 0.999])
@@ -121,7 +122,7 @@ def prior_posterior(fit: IndexFit) -> Chart:
         shares = fit.prior_shares(name, edges), np.histogram(logs, edges)[0] / len(logs)
         rows = pd.DataFrame(np.transpose(shares), np.exp((edges[1:] + edges[:-1]) / 2), names)
         rows = rows.melt(ignore_index=False).reset_index(names="x").dropna()
-        title = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k")}.get(name, name)
+        title = titles.get(name, name.replace("sigma", tr("Observation error") + " "))
         # On a plain scale, the posterior under a vague prior would be a spike at the edge.
         scale = alt.Scale(type="log", nice=False) if sd > 0.6 else alt.Scale(zero=False, nice=False)
         x = alt.X("x:Q", title=title, scale=scale)
@@ -138,7 +139,7 @@ def rk_cloud(fit: StockFit, units: Units = None) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    fit : result of `fishlab.production`, `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
     units : dict, optional
         As for `series`.
 
@@ -172,7 +173,7 @@ def catch_and_msy(fit: StockFit, units: Units = None) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    fit : result of `fishlab.production`, `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
     units : dict, optional
         As for `series`.
 
@@ -195,7 +196,7 @@ def trajectory(fit: StockFit, units: Units = None) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    fit : result of `fishlab.production`, `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
     units : dict, optional
         As for `series`.
 

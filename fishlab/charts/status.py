@@ -93,7 +93,7 @@ def kobe(fit: StockFit) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    fit : result of `fishlab.production`, `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
 
     Examples
     --------
@@ -115,7 +115,7 @@ def phase_diagram(fit: StockFit) -> Chart:
 
     Parameters
     ----------
-    fit : result of `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
+    fit : result of `fishlab.production`, `fishlab.bsm`, `fishlab.cmsy` or `fishlab.ocom`
 
     Examples
     --------

@@ -34,6 +34,7 @@ SWITCHES = {
     "end": tr("Prior off: B/k, last year (end)"),
     "q": tr("Prior off: recent fishing (q)"),
 }
+CURVES = {"pella": tr("Bmsy at 0.4·k"), "schaefer": "Schaefer", "fox": "Fox"}
 SEED = Field("seed", tr("Seed"), hint="1")
 
 
@@ -56,6 +57,10 @@ def labels(units: Mapping[str, str]) -> dict[str, str]:
         "cpue_msy": with_unit(tr("CPUE at MSY"), "cpue", units),
         "tau": tr("Process error"),
         "sigma": tr("Observation error"),
+        "sigma_biomass": tr("Observation error of the biomass"),
+        "shape": tr("Shape (1 is Fox, 2 Schaefer)"),
+        "b_relative": tr("Biomass / that of the reference year"),
+        "trend": tr("Yearly change, last five years"),
         "depletion": "B/k",
         "b_bmsy": tr("B/Bmsy"),
         "f_fmsy": tr("F/Fmsy"),
@@ -70,6 +75,11 @@ def _has_abundance(data: pd.DataFrame) -> bool:
 def _resilience_as_r(given: Settings) -> Settings:
     name = given.pop("resilience", None)
     return ({"r": RESILIENCE[name]} if name else {}) | given
+
+
+def _curve_as_shape(given: Settings) -> Settings:
+    shape = {"schaefer": 2, "fox": 1}.get(given.pop("curve"))
+    return given | {"shape": shape}
 
 
 BSM = Card(
@@ -89,6 +99,28 @@ BSM = Card(
     check_charts=(charts.index_fit, charts.prior_posterior),
     labels=labels,
     tests_rules=True,
+    beside="production",
+)
+PRODUCTION = Card(
+    fl.production,
+    tr("Production model"),
+    tr("Follows catches and indices, and assumes nothing about the stock's present state."),
+    "series",
+    fields=(
+        *GROWTH,
+        *RANGES[:2],
+        Field("curve", tr("Surplus curve"), "menu", "pella", CURVES),
+        Field("catch_sd", tr("CV of the catch"), hint="0"),
+        Field("reference_year", tr("Compare with year"), hint=tr("first index")),
+        SEED,
+    ),
+    suits=_has_abundance,
+    settings=_curve_as_shape,
+    charts=(charts.relative_biomass, *BSM.charts),
+    check_charts=BSM.check_charts,
+    labels=labels,
+    tests_rules=True,
+    beside="bsm",
 )
 CMSY = Card(
     fl.cmsy,
@@ -128,4 +160,4 @@ PELLA_TOMLINSON = Card(
     charts=(charts.production_fit,),
     labels=labels,
 )
-CARDS = [BSM, CMSY, OCOM, PELLA_TOMLINSON]
+CARDS = [BSM, PRODUCTION, CMSY, OCOM, PELLA_TOMLINSON]

@@ -83,17 +83,26 @@ class MyStockApp:
     def _fit(self) -> None:
         assert self.data is not None
         method = self.controls["method"]
-        self.status.busy(tr("Fitting and checking…"))
+        self.status.busy(tr("Fitting…"))
         analysis = analyse(self.data, method, **self.form.settings(method))
-        self._drawings.fit(analysis)  # A fit that cannot be drawn is not kept.
-        self.analyses.pop(method, None)
-        self.analyses[method] = analysis
+        self.status.busy(tr("Checking…"))
+        self.links.value, self.tabs.selected_index = "", 1
+        try:
+            self._drawings.fit(analysis, self._show)
+            self._keep(analysis)  # Only a fit that could be drawn.
+        finally:
+            self._write()
+
+    def _show(self, result: str, checks: str) -> None:
+        self.parts["result"].value, self.parts["checks"].value = result, checks
+
+    def _keep(self, analysis: Analysis) -> None:
+        self.analyses.pop(analysis.method, None)
+        self.analyses[analysis.method] = analysis
         if analysis.card.tests_rules and self.strategy:
             self.strategy.use(analysis)
         elif analysis.card.tests_rules:
             self.strategy = StrategyApp(analysis)
-        self._write()
-        self.tabs.selected_index = 1
 
     def _offer_methods(self) -> None:
         menu, chosen = self.controls.widgets["method"], self.controls["method"]
@@ -129,18 +138,16 @@ class MyStockApp:
         )
         analyses, waiting = list(self.analyses.values()), note(tr("Fit a method first."))
         self._drawings.keep_only([self.data, *analyses, *(each.data for each in analyses)])
-        # First, so that a result never shows beside links that lack it.
+        # First, so that a finished result never shows beside links that lack it.
         self.links.value = self._downloads(analyses) if analyses else ""
         fitted = analyses and analyses[-1].data is self.data
-        current = self._drawings.fit(analyses[-1]) if fitted else (waiting, waiting)
-        self.parts["result"].value, self.parts["checks"].value = current
+        self._show(*self._drawings.fit(analyses[-1]) if fitted else (waiting, waiting))
         self.parts["comparison"].value = report.comparison_html(analyses) if analyses else waiting
+        first = tr("Fit BSM or the production model first: it supplies the stock.")
         self.stage.children = [
             self.strategy.panel()
             if self.strategy and any(each.card.tests_rules for each in analyses)
-            else styled(
-                widgets.HTML(note(tr("Fit BSM first: it supplies the stock."))), "fishlab-body"
-            )
+            else styled(widgets.HTML(note(first)), "fishlab-body")
         ]
 
     def _downloads(self, analyses: list[Analysis]) -> str:

@@ -20,7 +20,7 @@ YEARS, REPLICATES = 15, 500
 
 
 class StrategyApp(Dashboard):
-    """Effort rules that read the index, against draws of the stock from a BSM fit."""
+    """Effort rules that read the index, against draws of the stock from a fit to it."""
 
     fit: Any
 
@@ -43,14 +43,15 @@ class StrategyApp(Dashboard):
         column = next(iter(self.fit.by_index))
         self.followed = analysis.data.attrs.get("headings", {}).get(column, column)
         # A biomass survey has no catch rate or effort to show.
-        self.quantities = QUANTITIES if self.fit.q_ranges else (*QUANTITIES[:3], "biomass")
+        self.quantities = QUANTITIES if "q" in self.fit.draws else (*QUANTITIES[:3], "biomass")
         self.fitted_tau = max(round(self.fit["tau"], 2), 0.01)
-        self.controls.set(process=self.fitted_tau, observation=round(self.fit["sigma"], 2))
+        error = float(np.median(self.fit.expected(column)[1]))
+        self.controls.set(process=self.fitted_tau, observation=round(error, 2))
         self.start()
 
     def view(self, changed: str | None) -> View:
         chosen, fit = self.controls, self.fit
-        q = fit["q"] if fit.q_ranges else 1.0
+        q = fit["q"] if "q" in fit.draws else 1.0
         tau = fit.draws["tau"].to_numpy() * (chosen["process"] / self.fitted_tau)
         self.rules = {
             tr("Constant effort"): mse.ControlRule(exponent=0),
@@ -91,6 +92,6 @@ class StrategyApp(Dashboard):
 
     def chart(self) -> Chart:
         axes = tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")
-        if not self.fit.q_ranges:
+        if "q" not in self.fit.draws:
             axes = tr("Estimated B/Bmsy"), tr("F/Fmsy")
         return rule_and_fans(list(self.rules), self.quantities, axes, self.units)

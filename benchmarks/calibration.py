@@ -1,5 +1,6 @@
 """Bias, convergence and the coverage of 95% intervals. Arguments choose methods."""
 
+import re
 import sys
 
 import numpy as np
@@ -14,6 +15,9 @@ METHODS = {
     "bsm": "BSM",
     "lbspr": "LBSPR",
     "lbpa": "LBPA",
+    "integrated_yearly": "Integrated, yearly stock",
+    "integrated": "Integrated, monthly stock",
+    "integrated_lengths": "The same, lengths alone",
     "depletion": "Depletion",
     "depletion_informed": "Depletion, M and β known",
     "pella_tomlinson": "Pella–Tomlinson",
@@ -24,7 +28,7 @@ def trials(method: str, count: int = STOCKS) -> pd.DataFrame:
     rows = []
     for number in range(count):
         data, settings, truth = getattr(stocks, method)(np.random.default_rng(number))
-        fit = getattr(fl, method.removesuffix("_informed"))(data, **settings)
+        fit = getattr(fl, re.sub("_(informed|yearly|lengths)", "", method))(data, **settings)
         table = fit.summary()
         for name, true in truth.items():
             ends = (

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
+from benchmarks import lime
 from benchmarks.rscript import PeerMissingError, run_r
 from benchmarks.timing import timed
 from fishlab import mse
@@ -136,6 +137,15 @@ def lbpa(batch: int = 600, peer_fits: int = 10) -> Race:
     return Race(seconds / batch, answer["seconds"][0] / peer_fits, gap)
 
 
+def integrated(case: str = "lime_all_data") -> Race:
+    given = lime.arguments(case)
+    inputs = {"settings.csv": lime.table(case, "settings"), "lengths.csv": given["lengths"].T}
+    answer = run_r("lime", inputs | {"series.csv": given["series"]})["answer"]
+    seconds, fit = timed(partial(fl.integrated, **given))
+    gap = np.abs(fit.trajectory["b"].to_numpy() / answer["spawners"] - 1).max()
+    return Race(seconds, answer["seconds"][0], gap)
+
+
 # The work, the peer, the ratio to reach, what is compared, and the gap allowed. Between two
 # simulations the gap is mostly Monte Carlo error.
 RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
@@ -152,6 +162,7 @@ RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
     lbspr_intervals: ("The same, with our intervals too", "LBSPR", 0, "SPR", 0.002),
     ocom: ("OCOM 2018, 10,000 draws", "datalimited2", 100, "r, k, MSY, relative", 0.04),
     lbpa: ("LBPA, per fit in the loop", "LBPA", 1000, "F, relative", 0.01),
+    integrated: ("Laplace fit with its errors, 20 years", "LIME", 25, "Spawners, relative", 0.002),
 }
 
 

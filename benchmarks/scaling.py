@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
-from benchmarks import design, stocks
+from benchmarks import design, integrated, stocks
 from benchmarks.sole import samples
 from benchmarks.timing import timed
 from fishlab.studies import camaron, pulpo, reineta, sole
@@ -74,6 +74,7 @@ JOBS: dict[str, tuple[int, str, Callable[[int], Any]]] = {
         "replicates",
         lambda n: camaron.evaluate("artisanal", replicates=n).summary(),
     ),
+    "Shrimp with MESTOCK, one cell": (50, "replicates", partial(integrated.shrimp_cell, 1)),
     "Sweep of 400 settings": (500, "replicates", partial(design.biomass_sweep, 1)),
     "Sole with LBSPR in the loop": (200, "replicates", partial(design.sole_loop, 1)),
 }

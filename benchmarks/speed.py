@@ -4,7 +4,7 @@ import statistics
 import sys
 from importlib import import_module
 
-STUDIES = ("pulpo", "production", "yucatan", "sole", "reineta", "camaron", "design")
+STUDIES = ("pulpo", "production", "yucatan", "sole", "reineta", "camaron", "integrated", "design")
 
 
 def main(studies: list[str]) -> None:

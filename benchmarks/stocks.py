@@ -73,6 +73,68 @@ def production(rng: Rng, years: int = 30) -> Stock:
     return series, ranges | {"seed": rng}, truth
 
 
+def integrated(
+    rng: Rng, years: int = 20, monthly: bool = True, width: float = 2, steps_per_year: int = 1
+) -> Stock:
+    """Catch, CPUE and 300 fish a year, from a stock that is written apart from the model's code.
+
+    A ``monthly`` stock grows and dies month by month, each fish along its own curve, and the gear
+    selects by length. The other lives in yearly steps and is selected by age, as MESTOCK assumes.
+    """
+    life: dict[str, Any] = {"linf": 74, "k": 0.27, "t0": -0.3, "m": 0.42, "l50": 42, "l95": 51}
+    steps, h, sl50 = 12 if monthly else 1, 0.7, rng.uniform(30, 42)
+    # Each row is one growth curve, and each column an age.
+    z = np.linspace(-3.5, 3.5, 141)[:, None]
+    share = np.exp(-z * z / 2) / np.exp(-z * z / 2).sum()
+    ages = 1 + np.arange(25 * steps) / steps
+    L = 74 * (1 + 0.09 * z) * (1 - np.exp(-0.27 * (ages + 0.3 + monthly / 24)))
+    weight, mature, S = (
+        1e-5 * L**3,
+        1 / (1 + 19 ** ((42 - L) / 9)),
+        1 / (1 + 19 ** ((sl50 - L) / 8)),
+    )
+    S = S if monthly else (S * share).sum(axis=0)
+    yearly = np.arange(25 * steps) % steps == 0
+    N = 1000 * share * np.exp(-0.42 * (ages - 1)) * yearly
+    unfished = (N * weight * mature).sum()
+    peak = rng.uniform(0.3, 0.9)
+    F = np.interp(np.arange(-30, years), [0, 0.6 * years, years - 1], [0.08, peak, 0.7 * peak])
+    F[31:] *= rng.lognormal(0, 0.1, years - 1)
+    classes, rows, samples = np.minimum(L // width, 100 // width).astype(int), [], {}
+    for year, f in enumerate(F, 1970):
+        d = (N * weight * mature).sum() / unfished
+        Z, caught, seen = (0.42 + f * S) / steps, [], []
+        for _ in range(steps):
+            caught.append(N * f * S / steps / Z * (1 - np.exp(-Z)))
+            seen.append((N * S * weight * np.exp(-Z / 2)).sum())
+            N = np.pad(N * np.exp(-Z), ((0, 0), (1, 0)))[:, :-1]
+        luck = rng.lognormal(-(0.5**2) / 2, 0.5)
+        N[:, :1] = 1000 * share * 4 * h * d / (1 - h + (5 * h - 1) * d) * luck
+        for step, part in enumerate(
+            np.array_split(np.arange(steps), steps_per_year) * (year >= 2000), 1
+        ):
+            fish = np.sum([caught[i] for i in part], axis=0)
+            rows.append((year, step, (fish * weight).sum(), np.mean([seen[i] for i in part])))
+            shares = np.bincount(classes.ravel(), fish.ravel(), int(100 // width) + 1)
+            name = year if steps_per_year == 1 else (year, step)
+            samples[name] = rng.multinomial(300 // steps_per_year, shares / shares.sum())
+    series = pd.DataFrame(rows, columns=["year", "step", "catch", "index"])
+    series[["catch", "index"]] *= rng.lognormal(0, [0.08, 0.25], (len(series), 2))
+    lengths = pd.DataFrame(samples, width * (0.5 + np.arange(int(100 // width) + 1)))
+    errors = {"weight": (1e-5, 3), "cv": 0.09, "steepness": h, "catch_sd": 0.08, "index_sd": 0.25}
+    settings = life | errors | {"series": series.drop(columns=["step"] * (steps_per_year == 1))}
+    return lengths, settings, {"depletion": d, "f": F[-1]}
+
+
+def integrated_yearly(rng: Rng) -> Stock:
+    return integrated(rng, monthly=False)
+
+
+def integrated_lengths(rng: Rng) -> Stock:
+    lengths, settings, truth = integrated(rng)
+    return lengths, settings | {"series": None}, truth
+
+
 def lbspr(rng: Rng) -> Stock:
     """1,000 fish, with F/M from 0.5 to 2.5."""
     life: dict[str, Any] = {"linf": 100, "mk": rng.uniform(1, 2), "l50": 55, "l95": 62}

@@ -6,6 +6,7 @@ from types import ModuleType
 from fishlab import compatibility, mse
 from fishlab.assess.bsm.fit import bsm
 from fishlab.assess.cmsy.fit import cmsy
+from fishlab.assess.dcac import dcac
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.depletion.season import hoenig
@@ -15,6 +16,8 @@ from fishlab.assess.diagnostics.projection import project
 from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.sensitivity import sensitivity
+from fishlab.assess.integrated.fit import integrated
+from fishlab.assess.lbb.fit import lbb
 from fishlab.assess.lbi.fit import lbi
 from fishlab.assess.lbpa.fit import lbpa
 from fishlab.assess.lbspr.fit import lbspr
@@ -44,12 +47,15 @@ __all__ = [
     "bsm",
     "checklist",
     "cmsy",
+    "dcac",
     "depletion",
     "depletion_seasons",
     "depletion_variants",
     "example",
     "hindcast",
     "hoenig",
+    "integrated",
+    "lbb",
     "lbi",
     "lbpa",
     "lbspr",

@@ -60,6 +60,8 @@ class Card:
         Whether its result can be the stock on which rules are tested.
     beside : str
         The method that gives a second opinion on the same data, with the same r.
+    also : str
+        Another kind of table that it can fit as well, as the argument of that name.
     """
 
     function: Callable[..., Any]
@@ -75,3 +77,4 @@ class Card:
     numbers: Callable[[Any], str] | None = None
     tests_rules: bool = False
     beside: str = ""
+    also: str = ""

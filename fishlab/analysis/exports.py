@@ -7,7 +7,7 @@ import nbformat
 import pandas as pd
 
 import fishlab as fl
-from fishlab.analysis.methods import Analysis, comparison
+from fishlab.analysis.methods import Analysis, comparison, source_of
 from fishlab.analysis.second_opinion import side_by_side
 from fishlab.io.account import kind_of
 from fishlab.io.writing import workbook_bytes
@@ -39,7 +39,7 @@ def workbook(analyses: Sequence[Analysis]) -> bytes:
     sheets = {"summary": comparison(analyses)}
     for analysis in analyses:
         sheets |= {f"{analysis.method} {name}": t for name, t in tables(analysis).items()}
-    sheets |= {f"data {kind_of(analysis.data)}": analysis.data for analysis in analyses}
+    sheets |= {f"data {name}": table for name, table in _inputs(analyses).items()}
     return workbook_bytes(sheets | {"about": about})
 
 
@@ -53,14 +53,17 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     )
     imports = "from math import nan\n\nimport pandas as pd\n\nimport fishlab as fl\n\n"
     cells = [text(opening), code(f"{imports}fl.set_language({get_language()!r})")]
-    for kind, analysis in {kind_of(analysis.data): analysis for analysis in analyses}.items():
-        source = f"source = {str(again(analysis.source))!r}"
-        doubts = [str(again(doubt)) for doubt in analysis.data.attrs.get("doubts", ())]
+    for kind, table in _inputs(analyses).items():
+        source = f"source = {str(again(source_of(table)))!r}"
+        doubts = [str(again(doubt)) for doubt in table.attrs.get("doubts", ())]
         doubted = f"\n{kind}.attrs['doubts'] = {doubts!r}" if doubts else ""
-        cells.append(code(f"{source}\n{kind} = {_literal(analysis.data)}{doubted}"))
+        cells.append(code(f"{source}\n{kind} = {_literal(table)}{doubted}"))
     for analysis in analyses:
         name, data = f"{analysis.method}_fit", kind_of(analysis.data)
-        settings = "".join(f", {key}={value!r}" for key, value in analysis.settings.items())
+        settings = "".join(
+            f", {key}={key if isinstance(value, pd.DataFrame) else repr(value)}"
+            for key, value in analysis.settings.items()
+        )
         cells += [
             text(f"## {again(analysis.card.name)}"),
             code(f"{_call(analysis, name)}({data}{settings})\n{name}"),
@@ -76,6 +79,15 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     metadata = {"kernelspec": kernel, "fishlab": {"format": FORMAT, "version": __version__}}
     return str(nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata))).encode()
+
+
+def _inputs(analyses: Sequence[Analysis]) -> dict[str, pd.DataFrame]:
+    """Each table by its kind, or by the argument that it was given as."""
+    found = {}
+    for analysis in analyses:
+        found[kind_of(analysis.data)] = analysis.data
+        found |= {name: v for name, v in analysis.settings.items() if isinstance(v, pd.DataFrame)}
+    return found
 
 
 def _call(analysis: Analysis, name: str) -> str:

@@ -14,11 +14,12 @@ from fishlab.io.account import kind_of
 MOST_SAMPLES = 12
 
 
-def units(data: pd.DataFrame) -> dict[str, str]:
+def units(*tables: pd.DataFrame) -> dict[str, str]:
     """The units that the user's headings give in brackets."""
     named = {
         name: found[1]
-        for name, heading in data.attrs.get("headings", {}).items()
+        for table in tables
+        for name, heading in table.attrs.get("headings", {}).items()
         if (found := re.search(r"[(\[](.{1,16})[)\]]", heading))
     }
     if "catch" in named and "index" in named:
@@ -29,9 +30,9 @@ def units(data: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _draw(chart: Any, result: Any, data: pd.DataFrame) -> Chart:
+def _draw(chart: Any, result: Any, *data: pd.DataFrame) -> Chart:
     return (
-        chart(result, units=units(data))
+        chart(result, units=units(*data))
         if "units" in signature(chart).parameters
         else chart(result)
     )
@@ -45,7 +46,7 @@ def data_chart(data: pd.DataFrame) -> Chart:
 
 def result_charts(analysis: Analysis) -> list[Chart]:
     """The charts of the fit, and of its track record and projection if it has them."""
-    drawn = [_draw(chart, analysis.fit, analysis.data) for chart in analysis.card.charts]
+    drawn = [_draw(chart, analysis.fit, *analysis.inputs) for chart in analysis.card.charts]
     if analysis.track_record:
         drawn.insert(0, charts.track_record(analysis.track_record))
     if analysis.projection:
@@ -55,9 +56,9 @@ def result_charts(analysis: Analysis) -> list[Chart]:
 
 def check_charts(analysis: Analysis) -> list[Chart]:
     """The charts behind the checklist."""
-    details, data = analysis.checklist.details, analysis.data
+    details, data = analysis.checklist.details, analysis.inputs
     tests = (charts.retrospective, charts.hindcast, charts.sensitivity)
     return [
-        *(_draw(chart, analysis.fit, data) for chart in analysis.card.check_charts),
-        *(_draw(c, details[c.__name__], data) for c in tests if c.__name__ in details),
+        *(_draw(chart, analysis.fit, *data) for chart in analysis.card.check_charts),
+        *(_draw(c, details[c.__name__], *data) for c in tests if c.__name__ in details),
     ]

@@ -52,8 +52,13 @@ class Analysis:
         return CARDS[self.method]
 
     @property
+    def inputs(self) -> list[pd.DataFrame]:
+        """The data, and any other table that was fitted with them."""
+        return [self.data, *(v for v in self.settings.values() if isinstance(v, pd.DataFrame))]
+
+    @property
     def source(self) -> str:
-        return self.data.attrs.get("source", tr("The table"))
+        return " + ".join(str(again(source_of(table))) for table in self.inputs)
 
     @cached_property
     def projection(self) -> Projection | None:
@@ -94,10 +99,10 @@ class Analysis:
 
     def record(self) -> pd.DataFrame:
         """What was run, as ``item`` and ``value``."""
-        entries = {"fishlab": fl.__version__, "data": again(self.source), "method": self.method}
+        entries = {"fishlab": fl.__version__, "data": self.source, "method": self.method}
         entries |= {"seed": tr("none needed")}
-        given = {name: repr(value) for name, value in self.settings.items()}
-        defaults = {name: repr(v) for name, v in self.fit.settings.items()}
+        given = {name: _spelled(value) for name, value in self.settings.items()}
+        defaults = {name: _spelled(v) for name, v in self.fit.settings.items()}
         defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
         used = {name: str(value) for name, value in self.fit.assumptions().items()}
         rows = entries | defaults | given | used
@@ -135,6 +140,14 @@ class Analysis:
         if (ratio := self.fit.outcome().get("f_fmsy")) is not None:
             sentence += " " + tr("F is {ratio:.2f} times Fmsy.", ratio=ratio)
         return f"{sentence} {self.track_record.sentence()}" if self.track_record else sentence
+
+
+def source_of(table: pd.DataFrame) -> str:
+    return table.attrs.get("source", tr("The table"))
+
+
+def _spelled(value: Any) -> str:
+    return str(again(source_of(value))) if isinstance(value, pd.DataFrame) else repr(value)
 
 
 def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings: Any) -> Analysis:
@@ -178,7 +191,7 @@ def comparison(analyses: Iterable[Analysis]) -> pd.DataFrame:
         name, (value, lower, upper), reference = analysis.status()
         estimates = analysis.fit.summary().get("estimate", pd.Series(dtype=float))
         rows[again(analysis.card.name)] = {
-            tr("Data"): again(analysis.source),
+            tr("Data"): analysis.source,
             tr("Period"): analysis.period(),
             tr("Status"): name,
             tr("Estimate"): value,

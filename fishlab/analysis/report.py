@@ -46,7 +46,7 @@ def _table(table: pd.DataFrame) -> str:
 def labelled(analysis: Analysis) -> pd.DataFrame:
     """A method's estimates under names and units that need no manual."""
     table = analysis.fit.shown()
-    names = {"estimate": tr("Estimate")} | analysis.card.labels(figures.units(analysis.data))
+    names = {"estimate": tr("Estimate")} | analysis.card.labels(figures.units(*analysis.inputs))
 
     def label(code: str) -> str:
         if code in names:
@@ -170,7 +170,7 @@ def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) 
         record = analysis.record().rename_axis(None).to_html(border=0, header=False)
         body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
         sections.append((again(analysis.card.name), body))
-    tables = {id(analysis.data): analysis.data for analysis in analyses}
+    tables = {id(table): table for analysis in analyses for table in analysis.inputs}
     sections += [(tr("Data"), drawings.data(table)) for table in tables.values()]
     body = "".join(f"<h2>{heading}</h2>{html}" for heading, html in sections)
     return document(title, f"<h1>{title}</h1>{body}")

@@ -30,9 +30,12 @@ class Procedure:
     gain: float
     interval: float
     max_change: float
+    min_size: float = 0
+    release_mortality: float = 0.2
+    closed_months: float = 0
 
     def rule(self, scenario: sole.Scenario) -> Rule:
-        rules: dict[str, Rule] = {
+        rules: dict[str, Rule | None] = {
             "rfb": scenario.rfb(self.multiplier),
             "index": mse.IndexRatioRule(self.multiplier, self.gain),
             "length": mse.MeanLengthRule(
@@ -40,8 +43,10 @@ class Procedure:
             ),
             "spr_effort": mse.SprRule(self.target, self.gain, "effort"),
             "spr_catch": mse.SprRule(self.target, self.gain, "catch"),
+            "fixed": None,
         }
-        return rules[self.family]
+        closed = [month < self.closed_months for month in range(12)] if self.closed_months else ()
+        return mse.Regulated(rules[self.family], self.min_size, self.release_mortality, closed)
 
 
 @lru_cache(maxsize=100)
@@ -75,6 +80,7 @@ class DesignApp(Dashboard):
             "length": tr("Mean length"),
             "spr_effort": tr("SPR, on effort"),
             "spr_catch": tr("SPR, on catch"),
+            "fixed": tr("Effort as it is"),
         }
         add.choice("family", tr("Kind of rule"), families, "rfb")
         add.slider("multiplier", tr("Multiplier"), 0.9, 0.7, 1.4, 0.01)
@@ -82,6 +88,10 @@ class DesignApp(Dashboard):
         add.slider("gain", tr("Responsiveness"), 0.3, 0, 2, 0.05)
         add.slider("interval", tr("Decide every (years)"), 1, 1, 5, 1)
         add.slider("max_change", tr("Largest change"), 1, 0.05, 1, 0.05)
+        add.heading(tr("Size and season"))
+        add.slider("min_size", tr("Minimum size (cm)"), 0, 0, 40, 1)
+        add.slider("release_mortality", tr("Die on release"), 0.2, 0, 1, 0.05)
+        add.slider("closed_months", tr("Closed months"), 0, 0, 8, 1)
         add.heading(tr("Candidates"))
         add.add("name", tr("Name"), widgets.Text())
         add.button("save", tr("Save as a candidate"))
@@ -100,7 +110,9 @@ class DesignApp(Dashboard):
         chosen = self.controls
         own = Procedure(**{name: chosen[name] for name in Procedure.__annotations__})
         by_spr = own.family.startswith("spr")
-        chosen.reveal(multiplier=not by_spr, target=by_spr, gain=own.family != "rfb")
+        reacts = own.family != "fixed"
+        chosen.reveal(multiplier=reacts and not by_spr, target=by_spr, interval=reacts)
+        chosen.reveal(gain=reacts and own.family != "rfb", max_change=reacts)
         if changed == "save":
             self._save(own)
         elif changed == "remove" and self.candidates:
@@ -127,13 +139,19 @@ class DesignApp(Dashboard):
             replicates=REPLICATES,
             error=max(2 * pd.concat(errors)["risk"].max(), 1 / REPLICATES),
         )
+        idle = own.closed_months and own.family not in ("fixed", "spr_effort")
+        caution = tr(
+            "Under a catch limit a closure changes nothing: the fleet fishes the rest of the year."
+        )
         settings = pd.DataFrame(map(asdict, procedures.values()), table.index)
         record = settings.join(captioned(table, measures)).assign(
             scenario=again(title), seed=self.seed
         )
         return View(
             data=fan_data(projections, {"b_bmsy": 1}) | {"points": points},
-            html=measures_table(starred, measures, starred.index[-1]) + note(legend),
+            html=measures_table(starred, measures, starred.index[-1])
+            + note(legend)
+            + (note(caution) if idle else ""),
             downloads={tr("candidates"): record},
             layout=tuple(self.names),
         )

@@ -12,7 +12,8 @@ from fishlab import require
 from fishlab.assess.assessment import Request, attempt
 from fishlab.assess.constant_catches import constant_catches
 from fishlab.assess.diagnostics.projection import Projection
-from fishlab.assess.series import suffixes
+from fishlab.assess.ranges import MIN_YEARS
+from fishlab.assess.series import MIN_OBSERVATIONS, suffixes
 from fishlab.assess.state_space import Like, StateSpace, sample_together
 from fishlab.assess.surplus_fit import SurplusFit, median_and_interval, thinned
 from fishlab.assess.track_record.scope import unlike_index
@@ -135,9 +136,10 @@ class IndexFit(SurplusFit):
     def process_error(self) -> dict[str, Any]:
         return {"biomass_sd": self.draws["tau"].to_numpy()}
 
-    def as_of(self, year: int) -> Request:
-        """The assessment as it would have been made with the data up to that year."""
-        return self.series[self.series["year"] <= year], {}
+    def cut_offs(self, shortest: int = MIN_YEARS) -> list[int]:
+        year = self.series["year"]
+        observed = self.series[list(self.by_index)].notna().any(axis=1).cumsum()
+        return year[(observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
 
     def with_indices(self, known: pd.DataFrame) -> Request:
         """The same catches and priors, with only these observations by year."""

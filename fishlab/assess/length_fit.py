@@ -1,5 +1,6 @@
 """What the methods that read a status from lengths share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,9 +32,13 @@ class LengthFit(Assessment):
         names = self.samples().index
         return f"{names[0]}–{names[-1]}" if len(names) > 1 else str(names[-1])
 
-    def checks(self, details: dict[str, Any]) -> list[Check]:
+    def assumed(self, name: str) -> float:
+        """A value of the life history."""
+        return self.settings[name]
+
+    def checks(self, details: dict[str, Any]) -> Iterable[Check]:
         fish, largest = self.samples().sum(), self.lengths.index[self.lengths.any(axis=1)].max()
-        reach = largest / self.settings["linf"]
+        reach = largest / self.assumed("linf")
         question = tr("Does the conclusion survive another Linf or M/K?")
         remedy = tr("Report the range and the trend, and look for a local study of growth.")
         return [
@@ -61,7 +66,7 @@ class LengthFit(Assessment):
     def trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
         mortality = "mk" if "mk" in self.settings else "m"
         return {
-            f"{label} {change:+.0%}": {name: self.settings[name] * (1 + change)}
+            f"{label} {change:+.0%}": {name: self.assumed(name) * (1 + change)}
             for label, name, size in [
                 ("Linf", "linf", changes["linf"]),
                 ("M/K", mortality, changes["mk"]),

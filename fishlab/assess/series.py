@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fishlab.language import input_error, tr
+from fishlab.numerics import Array
 from fishlab.require import listing
 
 MIN_OBSERVATIONS = 5
 MAX_YEARS = 300
 MAX_INDICES = 9
+# An error of 2 in the logarithm means that a value may be wrong fifty times over.
+LARGEST_LOG_ERROR = 2
 _ERROR_WORD = re.compile(
     r"(?i)(^|_)((log|ln)?(se|sd)|sem|ee|cv|std(ev|dev|err)?|sigma|err(or)?|var(iance|ianza)?|ci|ic"
     r"|low(er)?|high|upp(er)?|lo|hi|lwr|upr|[lu]c[il]|min|max|inf(erior)?|sup(erior)?|de$)\d*(_|$)"
@@ -84,28 +87,32 @@ def check_series(series: Any, min_years: int = 1) -> pd.DataFrame:
             needed=min_years,
         )
 
-    def years(where: pd.Series) -> str:
-        return listing(table["year"][where])
-
-    catch = table["catch"]
-    if catch.isna().any():
+    if (missing := table["catch"].isna()).any():
         raise input_error(
             "The catch is missing in {years}. Give a value, or 0 if nothing was caught.",
-            years=years(catch.isna()),
+            years=listing(table["year"][missing]),
         )
-    if (catch < 0).any():
-        raise input_error("The catch is negative in {years}. Correct it.", years=years(catch < 0))
-    if not catch.any():
-        raise input_error("The catch is zero in every year, so there is nothing to assess.")
-    for column in present:
-        if (table[column] <= 0).any():
-            raise input_error(
-                "Column {column!r} is zero or negative in {years}. It must be positive; "
-                "leave the cell empty for a year without data.",
-                column=column,
-                years=years(table[column] <= 0),
-            )
+    for column in ("catch", *present):
+        check_signs(table, column)
     return table
+
+
+def check_signs(table: pd.DataFrame, column: str) -> None:
+    """A catch may be zero in some years, and anything else must be positive."""
+    values, years = table[column], table["year"]
+    if column != "catch" and (values <= 0).any():
+        raise input_error(
+            "Column {column!r} is zero or negative in {years}. It must be positive; "
+            "leave the cell empty for a year without data.",
+            column=column,
+            years=listing(years[values <= 0]),
+        )
+    if (values < 0).any():
+        raise input_error(
+            "The catch is negative in {years}. Correct it.", years=listing(years[values < 0])
+        )
+    if column == "catch" and not values.any():
+        raise input_error("The catch is zero in every year, so there is nothing to assess.")
 
 
 def _by_year(table: pd.DataFrame) -> pd.DataFrame:
@@ -159,5 +166,46 @@ def not_fitted(columns: list[Any]) -> list[str]:
             "These columns were not fitted: {columns}. If one is an index, name it index2 or "
             "index3; otherwise remove it.",
             columns=listing(columns),
+        )
+    ]
+
+
+def log_errors(series: pd.DataFrame, column: str) -> Array:
+    """The known SD of each value's logarithm. A value without one takes the mean of the others."""
+    se = series.get(f"{column}_se", series[column] * np.nan).where(series[column].notna())
+    if column == "biomass":
+        se = np.sqrt(np.log1p((se / series[column]) ** 2))
+    return se.fillna(se.mean() if se.count() else 0.0).to_numpy()
+
+
+def check_errors(series: pd.DataFrame, column: str) -> list[str]:
+    """Refuse a column's impossible errors, and warn of missing ones."""
+    name, years = f"{column}_se", series["year"]
+    if name not in series:
+        return []
+    if (negative := series[name] < 0).any():
+        raise input_error(
+            "Column {column!r} holds a negative error in {years}. Correct it, or leave the cell "
+            "empty.",
+            column=name,
+            years=listing(years[negative]),
+        )
+    if column != "biomass" and (large := series[name] > LARGEST_LOG_ERROR).any():
+        raise input_error(
+            "Column {column!r} is above {limit} in {years}. It must be the error of the logarithm, "
+            "which is close to the CV: divide each standard error by its index, or a percentage "
+            "by 100.",
+            column=name,
+            limit=LARGEST_LOG_ERROR,
+            years=listing(years[large]),
+        )
+    if not (lacking := series[column].notna() & series[name].isna()).any():
+        return []
+    return [
+        tr(
+            "Column {column!r} is empty in {years}, so those years take the mean of its other "
+            "values, if it has any. Fill them in if you can.",
+            column=name,
+            years=listing(years[lacking]),
         )
     ]

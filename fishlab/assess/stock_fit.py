@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.assessment import Assessment, Status
+from fishlab.assess.assessment import Assessment, Request, Status
 from fishlab.assess.diagnostics.questions import long_enough, robust
 from fishlab.assess.diagnostics.sensitivity import USUAL
 from fishlab.assess.diagnostics.verdicts import Check
@@ -76,6 +76,14 @@ class StockFit(Assessment, Fit):
 
     def outcome(self) -> dict[str, float]:
         return {name: self[name] for name in ("b_bmsy", "f_fmsy", "msy")}
+
+    def cut_offs(self) -> list[int] | None:
+        """The years up to which it could be fitted; None if a retrospective would mean nothing."""
+        return None
+
+    def as_of(self, year: int) -> Request:
+        """The assessment as it would have been made with the data up to that year."""
+        return self.series[self.series["year"] <= year], {}
 
     def ln_index(self) -> pd.Series | None:
         """The logarithm of the abundance that it fitted, in the years that have one."""

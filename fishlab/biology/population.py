@@ -185,15 +185,19 @@ class Population:
 
         return bisect(decline, 0, self.f_crash, halvings=36)
 
-    def f_for_catch(self, numbers: Array, catch: Array, most: float) -> Array:
+    def f_for_catch(
+        self, numbers: Array, catch: Array, most: float, selectivity: Array | None = None
+    ) -> Array:
         """Each fleet's F, up to ``most``, that takes ``catch`` (…, fleet) by Baranov's equation.
 
-        Newton's method from below: one fleet's catch is concave in its F.
+        Newton's method from below: one fleet's catch is concave in its F. A ``selectivity``
+        replaces the population's own in Z alone, for a fleet that releases some fish alive.
         """
+        killing = self.selectivity if selectivity is None else selectivity
         exposed = (numbers * self.weight)[..., None, :] * self.selectivity
         F = np.zeros(np.broadcast_shapes(exposed.shape[:-1], catch.shape))
         for _ in range(100):
-            Z = self.M + np.einsum("...f,...fa->...a", F, self.selectivity)
+            Z = self.M + np.einsum("...f,...fa->...a", F, killing)
             survival = mean_survival(Z)
             per_f = over_ages(exposed, survival[..., None, :]) + 1e-300
             shortfall = catch - F * per_f
@@ -201,7 +205,7 @@ class Population:
             if (np.abs(shortfall) * free <= 1e-9 * catch).all():
                 break
             slope = (exposed * ((np.exp(-Z) - survival) / Z)[..., None, :]) @ np.swapaxes(
-                self.selectivity, -1, -2
+                killing, -1, -2
             )
             # Scaled by each fleet's catch per unit of F, and with capped fleets held still.
             both = free[..., None] & free[..., None, :]

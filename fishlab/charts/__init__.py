@@ -11,6 +11,12 @@ from fishlab.charts.depletion import (
     season_series,
 )
 from fishlab.charts.diagnostics import hindcast, kobe_matrix, retrospective, sensitivity
+from fishlab.charts.integrated import (
+    integrated_fit,
+    integrated_status,
+    length_residuals,
+    recruitment,
+)
 from fishlab.charts.lengths import indicator_bands, lbspr_estimates, length_compositions
 from fishlab.charts.production import production_fit
 from fishlab.charts.rendering import use_offline_renderer
@@ -41,12 +47,15 @@ __all__ = [
     "hindcast",
     "index_fit",
     "indicator_bands",
+    "integrated_fit",
+    "integrated_status",
     "intervals",
     "kobe",
     "kobe_by_rule",
     "kobe_matrix",
     "lbspr_estimates",
     "length_compositions",
+    "length_residuals",
     "lines",
     "phase_diagram",
     "prior_posterior",
@@ -55,6 +64,7 @@ __all__ = [
     "quilt",
     "radar",
     "ranking",
+    "recruitment",
     "relative_biomass",
     "retrospective",
     "rk_cloud",

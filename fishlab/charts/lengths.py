@@ -3,6 +3,7 @@
 import altair as alt
 import pandas as pd
 
+from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.lbpa.result import LBPAFit
 from fishlab.assess.lbspr.result import LBSPRFit
 from fishlab.assess.lengths import check_lengths
@@ -53,14 +54,16 @@ def histogram(source: Source | None, units: Units, title: str | None = None) -> 
 
 
 @typechecked
-def length_compositions(source: pd.DataFrame | LBSPRFit | LBPAFit, units: Units = None) -> Chart:
+def length_compositions(
+    source: pd.DataFrame | LBSPRFit | LBPAFit | IntegratedFit, units: Units = None
+) -> Chart:
     """Histograms of a table of lengths; given a fit instead, with its fitted curves too.
 
     The last 24 samples are shown.
 
     Parameters
     ----------
-    source : DataFrame, or result of `fishlab.lbspr` or `fishlab.lbpa`
+    source : DataFrame, or result of `fishlab.lbspr`, `fishlab.lbpa` or `fishlab.integrated`
     units : dict, optional
         As for `series`.
 

@@ -3,6 +3,7 @@
 from fishlab.biology.population import Population
 from fishlab.mse.estimators.catch_and_index import CpueEstimator, OcomEstimator
 from fishlab.mse.estimators.emulator import Emulator, PerfectKnowledge, fit_emulator
+from fishlab.mse.estimators.integrated import IntegratedEstimator
 from fishlab.mse.estimators.lengths import LbiEstimator, LbpaEstimator, LbsprEstimator
 from fishlab.mse.estimators.production import ProductionEstimator
 from fishlab.mse.loop.advice import Advice, Estimate
@@ -29,6 +30,7 @@ from fishlab.mse.performance.measures import (
 )
 from fishlab.mse.performance.tuning import sweep, tune
 from fishlab.mse.rules.empirical import IndexRatioRule, MeanLengthRule, RfbRule, SprRule
+from fishlab.mse.rules.regulated import Regulated
 from fishlab.mse.rules.status_based import ControlRule, PiecewiseRule
 
 __all__ = [
@@ -42,6 +44,7 @@ __all__ = [
     "Estimate",
     "Implementation",
     "IndexRatioRule",
+    "IntegratedEstimator",
     "LbiEstimator",
     "LbpaEstimator",
     "LbsprEstimator",
@@ -54,6 +57,7 @@ __all__ = [
     "Population",
     "ProductionEstimator",
     "Recruitment",
+    "Regulated",
     "RfbRule",
     "Simulation",
     "SprRule",

@@ -1,6 +1,6 @@
 """Many small posteriors at once, by adaptive importance sampling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -24,23 +24,23 @@ def fixed_normals(size: int, draws: int) -> Array:
     return np.linalg.solve(np.linalg.cholesky(both @ both.T / both.shape[1]), both)
 
 
-def adapt(
-    ln_likelihood: Callable[[Array], Array], problems: int, normals: Array, rounds: int
-) -> Array:
+def adapt(ln_likelihood: Callable[[Array], Array], problems: int, rounds: Sequence[Array]) -> Array:
     """The weights (problem, draw) of the points that ``ln_likelihood`` was last given.
 
-    It takes points (problem, parameter, draw), whose prior is standard normal.
+    It takes points (problem, parameter, draw), whose prior is standard normal. ``rounds`` has the
+    normal draws (parameter, draw) that each round's points are made from.
     """
-    x = np.tile(normals, (problems, 1, 1))
-    for remaining in range(rounds)[::-1]:
+    size = len(rounds[0])
+    mean, root = np.zeros((problems, size, 1)), np.eye(size)
+    for normals in rounds:
+        x = mean + root @ normals
         ln_weights = ln_likelihood(x) + 0.5 * ((normals**2).sum(axis=0) - (x * x).sum(axis=1))
         ln_weights = np.nan_to_num(ln_weights, nan=-1e30, neginf=-1e30)
         ln_weights -= ln_weights.max(axis=1, keepdims=True)
-        if remaining:
-            weights = _flattened(ln_weights)[:, None]
-            mean = (weights * x).sum(axis=2, keepdims=True)
-            covariance = (weights * (x - mean)) @ (x - mean).mT + 1e-6 * np.eye(len(normals))
-            x = mean + WIDENING * np.linalg.cholesky(covariance) @ normals
+        weights = _flattened(ln_weights)[:, None]
+        mean = (weights * x).sum(axis=2, keepdims=True)
+        covariance = (weights * (x - mean)) @ (x - mean).mT + 1e-6 * np.eye(size)
+        root = WIDENING * np.linalg.cholesky(covariance)
     return _normalised(ln_weights)
 
 

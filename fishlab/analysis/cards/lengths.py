@@ -5,11 +5,14 @@ from dataclasses import replace
 import fishlab as fl
 from fishlab import charts
 from fishlab.analysis.card import Card, Field
+from fishlab.analysis.cards import series
+from fishlab.assess.integrated.tables import names_years
 from fishlab.charts.style import Units, with_unit
 from fishlab.language import tr
 
 LINF, MK = Field("linf", "Linf"), Field("mk", "M/K")
 L50, L95 = Field("l50", tr("Maturity, L50")), Field("l95", tr("Maturity, L95"))
+RATES = Field("k", tr("Growth, K")), Field("m", tr("Mortality, M"))
 
 
 def labels(units: Units) -> dict[str, str]:
@@ -18,6 +21,8 @@ def labels(units: Units) -> dict[str, str]:
         "sl95": "SL95",
         "l50": "SL50",
         "slope": "SL95 − SL50",
+        "linf": "Linf",
+        "lc": "Lc",
         "lr": tr("Length of recruits"),
         "a0": tr("SD of length, constant part"),
     }
@@ -28,7 +33,36 @@ def labels(units: Units) -> dict[str, str]:
         "cv": tr("CV of length"),
         "f_target": tr("Target F"),
         "f_ratio": tr("F / target F"),
+        "mk": "M/K",
+        "fk": "F/K",
+        "b_b0": "B/B0",
+        "b_bmsy": tr("B/Bmsy"),
     }
+
+
+def _integrated_labels(units: Units) -> dict[str, str]:
+    lengths = {
+        "first_length": tr("Length of the first age"),
+        "peak": tr("Length best selected"),
+        "left": tr("Width of the dome below it"),
+        "right": tr("Width of the dome above it"),
+    }
+    amounts = {"b": tr("Spawning biomass"), "b0": tr("Unfished spawning biomass")}
+    return (
+        series.labels(units or {})
+        | labels(units)
+        | {name: with_unit(text, "length", units) for name, text in lengths.items()}
+        | {name: with_unit(text, "catch", units) for name, text in amounts.items()}
+        | {
+            "f": tr("F (per year)"),
+            "depletion": "B/B0",
+            "r0": tr("Unfished recruitment"),
+            "recruitment_sd": tr("SD of recruitment"),
+            "survey_q": tr("Catchability of the survey"),
+            "sorting": tr("Selection by length within an age"),
+            "theta": tr("Weight of the samples, θ"),
+        }
+    )
 
 
 LBSPR = Card(
@@ -60,8 +94,7 @@ LBPA = Card(
     "lengths",
     fields=(
         LINF,
-        Field("k", tr("Growth, K")),
-        Field("m", tr("Mortality, M")),
+        *RATES,
         L50,
         L95,
         Field("steepness", tr("Steepness"), hint="1"),
@@ -69,4 +102,39 @@ LBPA = Card(
     charts=(charts.length_compositions,),
     labels=labels,
 )
-CARDS = [LBSPR, LBI, LBPA]
+INTEGRATED = Card(
+    fl.integrated,
+    tr("Integrated model"),
+    tr("Follows the stock by age through the years of lengths, and of a series. Rates are yearly."),
+    "lengths",
+    fields=(
+        LINF,
+        *RATES,
+        Field("t0", "t0", hint="0"),
+        L50,
+        L95,
+        Field("cv", tr("CV of length"), hint="0.1"),
+        Field("h", tr("Steepness"), hint="0.8", argument="steepness"),
+        Field("target", tr("Target B/B0"), hint="0.4"),
+        Field("sample_size", tr("Effective sample"), hint=tr("estimated")),
+        Field("domed", tr("Domed selectivity"), "tick", options={"selectivity": "domed"}),
+    ),
+    suits=lambda data: names_years(data.columns),
+    charts=(charts.integrated_status, charts.recruitment, charts.kobe, charts.integrated_fit),
+    check_charts=(charts.length_residuals, charts.length_compositions),
+    labels=_integrated_labels,
+    also="series",
+)
+LBB = Card(
+    fl.lbb,
+    "LBB",
+    tr("Estimates B/B0 from each sample with no life history. Its fixed priors take their place."),
+    "lengths",
+    fields=(
+        Field("lbb_linf", "Linf", hint=tr("estimated"), argument="linf"),
+        Field("lbb_mk", "M/K", hint="1.5", argument="mk"),
+        series.SEED,
+    ),
+    labels=labels,
+)
+CARDS = [LBSPR, LBI, LBPA, INTEGRATED, LBB]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fishlab.analysis import exports, report
 from fishlab.analysis.cards import CARDS
-from fishlab.analysis.methods import Analysis, allowed_methods, analyse
+from fishlab.analysis.methods import Analysis, allowed_methods, analyse, source_of
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, download_link, note
 from fishlab.apps.my_stock.form import Form
@@ -25,8 +25,11 @@ class MyStockApp:
 
     def __init__(self) -> None:
         self.data: pd.DataFrame | None = None
+        # The last table of each kind, since a method may fit two together.
+        self.held: dict[str, pd.DataFrame] = {}
         self.analyses: dict[str, Analysis] = {}
         self.strategy: StrategyApp | None = None
+        self._latest: Analysis | None = None
         self._example_settings = False
         self._drawings = report.Drawings()
 
@@ -36,6 +39,9 @@ class MyStockApp:
         self.controls.heading(tr("2. Method and assumptions"))
         self.controls.add("method", tr("Method"), widgets.Dropdown())
         self.form = Form(self.controls)
+        self.controls.checkbox("together", tr("Fit the series too"), True)
+        self.partner = styled(widgets.HTML(), "fishlab-help")
+        self.controls.order.append(self.partner)
         self.controls.button("fit", tr("Fit and check"))
         self.links = styled(widgets.HTML(), "fishlab-downloads", "fishlab-results")
         self.parts = {name: styled(widgets.HTML(), f"part-{name}") for name in PARTS}
@@ -56,20 +62,25 @@ class MyStockApp:
             with self.status.guard():
                 (self._read if name == "source" else self._fit)()
         else:
-            self.form.show(self.controls["method"])
+            self._show_form()
 
     def _read(self) -> None:
         self.status.busy(tr("Working…"))  # The last file's error must not stand beside this one.
         # A table that fails to load must not leave the last one looking like it.
-        self.data = None
+        self.data = self._latest = None
         try:
             self.data = data = self.source.read()
             self.analyses = {
                 name: analysis
                 for name, analysis in self.analyses.items()
-                if kind_of(analysis.data) != kind_of(data)
+                if kind_of(data) not in map(kind_of, analysis.inputs)
             }
-            if example := self.source.main["example"]:
+            example = self.source.main["example"]
+            if example or self._example_settings:
+                # An example is another stock, and must not be joined to the last table.
+                self.held = self.source.companions()
+            self.held[kind_of(data)] = data
+            if example:
                 self.form.fill(**EXAMPLES[example])
             elif self._example_settings:
                 self.form.fill(resilience="medium")
@@ -81,10 +92,11 @@ class MyStockApp:
             self._write()
 
     def _fit(self) -> None:
-        assert self.data is not None
-        method = self.controls["method"]
+        card, settings = CARDS[method := self.controls["method"]], self.form.settings(method)
+        if card.also in self.held and self.controls["together"]:
+            settings[card.also] = self.held[card.also]
         self.status.busy(tr("Fitting…"))
-        analysis = analyse(self.data, method, **self.form.settings(method))
+        analysis = analyse(self.held[card.kind], method, **settings)
         self.status.busy(tr("Checking…"))
         self.links.value, self.tabs.selected_index = "", 1
         try:
@@ -98,7 +110,7 @@ class MyStockApp:
 
     def _keep(self, analysis: Analysis) -> None:
         self.analyses.pop(analysis.method, None)
-        self.analyses[analysis.method] = analysis
+        self.analyses[analysis.method] = self._latest = analysis
         if analysis.card.tests_rules and self.strategy:
             self.strategy.use(analysis)
         elif analysis.card.tests_rules:
@@ -106,14 +118,33 @@ class MyStockApp:
 
     def _offer_methods(self) -> None:
         menu, chosen = self.controls.widgets["method"], self.controls["method"]
-        methods = [] if self.data is None else allowed_methods(self.data)
+        methods = self._methods()
         # A table that allows a better method than the last one did should start with it.
         same = methods == [name for _, name in menu.options]
         with self.controls.quiet():
             menu.options = [(str(again(CARDS[name].name)), name) for name in methods]
             menu.value = chosen if same else next(iter(methods), None)
         self.controls.widgets["fit"].disabled = not methods
-        self.form.show(menu.value)
+        self._show_form()
+
+    def _methods(self) -> list[str]:
+        """Those for the present table, then those that could fit it with one that is held."""
+        if self.data is None:
+            return []
+        joint = [name for table in self.held.values() for name in allowed_methods(table)]
+        own = allowed_methods(self.data)
+        return own + [name for name in joint if CARDS[name].also == kind_of(self.data)]
+
+    def _show_form(self) -> None:
+        self.form.show(method := self.controls["method"])
+        card, text = CARDS.get(method or ""), ""
+        if card and card.also in self.held:
+            lengths, series = (source_of(self.held[kind]) for kind in (card.kind, card.also))
+            text = tr("Lengths: {lengths}. Series: {series}.", lengths=lengths, series=series)
+        elif card and card.also:
+            text = tr("Upload a series of catches as well, and both are fitted together.")
+        self.partner.value = text and note(text)
+        self.controls.reveal(together=bool(card and card.also in self.held))
 
     def _change_language(self) -> None:
         self.source.relabel()
@@ -137,10 +168,12 @@ class MyStockApp:
             f"<p>{escape(welcome)}</p>" if self.data is None else self._drawings.data(self.data)
         )
         analyses, waiting = list(self.analyses.values()), note(tr("Fit a method first."))
-        self._drawings.keep_only([self.data, *analyses, *(each.data for each in analyses)])
+        self._drawings.keep_only(
+            [self.data, *analyses, *(t for each in analyses for t in each.inputs)]
+        )
         # First, so that a finished result never shows beside links that lack it.
         self.links.value = self._downloads(analyses) if analyses else ""
-        fitted = analyses and analyses[-1].data is self.data
+        fitted = analyses and analyses[-1] is self._latest
         self._show(*self._drawings.fit(analyses[-1]) if fitted else (waiting, waiting))
         self.parts["comparison"].value = report.comparison_html(analyses) if analyses else waiting
         first = tr("Fit BSM or the production model first: it supplies the stock.")

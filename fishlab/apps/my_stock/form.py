@@ -48,7 +48,7 @@ class Form:
         self.help.value = note(card.help) if card else ""
         self.controls.reveal(**{name: name in wanted for name in self.fields})
 
-    def fill(self, **texts: str) -> None:
+    def fill(self, **texts: str | bool) -> None:
         """Empty the boxes and ticks, but for these."""
         kinds = {name: field.kind for name, field in self.fields.items() if field.kind != "menu"}
         empty = {name: False if kind == "tick" else "" for name, kind in kinds.items()}

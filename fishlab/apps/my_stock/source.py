@@ -21,7 +21,7 @@ from fishlab.io.writing import workbook_bytes
 from fishlab.language import again, tr
 
 # Each example's file, and the settings that suit it.
-EXAMPLES = {
+EXAMPLES: dict[str, dict[str, Any]] = {
     "pulpo/iquique": {"resilience": "high"},
     "reineta/landings": {"resilience": "medium", "r": "0.45 - 0.92"},
     "sole/lengths": {
@@ -33,7 +33,19 @@ EXAMPLES = {
         "m": "0.31",
     },
     "yucatan/maya_2000": {"pulses": "32 43"},
+    "reineta/synthetic_lengths": {
+        "linf": "58.8",
+        "mk": "1.68",
+        "l50": "37",
+        "l95": "42.9",
+        "k": "0.19",
+        "m": "0.32",
+        "cv": "0.06",
+        "target": "0.5",
+        "domed": True,
+    },
 }
+COMPANIONS = {"reineta/synthetic_lengths": "reineta/synthetic_series"}
 TEMPLATES = {"series": "pulpo/iquique", "lengths": "sole/lengths", "season": "yucatan/maya_2000"}
 COLUMNS = {
     "series": ("year", "catch", "index", "index2", "index3", "effort"),
@@ -91,6 +103,7 @@ class Source:
             "reineta/landings": tr("Reineta: catch alone"),
             "sole/lengths": tr("Sole: synthetic lengths"),
             "yucatan/maya_2000": tr("Octopus: one season"),
+            "reineta/synthetic_lengths": tr("Reineta: synthetic lengths and series"),
         }
         main.choice("example", tr("Or an example"), examples, "")
         main.add("pasted", tr("Or paste cells"), widgets.Textarea(rows=1, continuous_update=False))
@@ -119,6 +132,11 @@ class Source:
         self.main.relabel()
         self.options.relabel()
         self._show_questions()
+
+    def companions(self) -> dict[str, pd.DataFrame]:
+        """The series that comes with the chosen example, if any does."""
+        name = COMPANIONS.get(self.main["example"])
+        return {"series": read_any(bundled("data") / f"{name}.csv")} if name else {}
 
     def read(self) -> pd.DataFrame:
         """A question of the reader's becomes a menu, and the table waits for its answer."""

@@ -8,6 +8,7 @@ from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.assess.index_fit import IndexFit
+from fishlab.assess.stock_fit import StockFit
 from fishlab.errors import InputError
 from fishlab.language import tr
 
@@ -20,25 +21,38 @@ def residual_checks(fit: IndexFit, details: dict[str, Any]) -> list[Check]:
     details |= {
         test.__name__: test(fit) for test in (runs_test, posterior_predictive, prior_overlap)
     }
-    return [long_enough(len(fit.series)), _runs(details), _predictive(details), _overlap(details)]
+    return [
+        long_enough(len(fit.series)),
+        runs_check(details),
+        _predictive(details),
+        _overlap(details),
+    ]
 
 
 def refit_checks(fit: IndexFit, details: dict[str, Any]) -> Iterator[Check]:
-    refits: list[tuple[str, Any, Any]] = [
-        (tr("Does the answer hold as years are added?"), retrospective, _retrospective),
-        (tr("Can it predict next year's index?"), hindcast, _hindcast),
-    ]
-    for question, diagnose, judge in refits:
-        try:
-            result = details[diagnose.__name__] = diagnose(fit)
-        except InputError as error:
-            yield Check(question, "doubtful", error.args[0], tr("Collect more years."))
-            continue
-        yield judge(question, result.summary())
-        yield from (Check(question, "doubtful", warning) for warning in result.warnings)
+    yield from retrospective_checks(fit, details)
+    yield from _by_refits(
+        fit, details, tr("Can it predict next year's index?"), hindcast, _hindcast
+    )
 
 
-def _runs(details: dict[str, Any]) -> Check:
+def retrospective_checks(fit: StockFit, details: dict[str, Any]) -> list[Check]:
+    question = tr("Does the answer hold as years are added?")
+    return _by_refits(fit, details, question, retrospective, _retrospective)
+
+
+def _by_refits(
+    fit: StockFit, details: dict[str, Any], question: str, diagnose: Any, judge: Any
+) -> list[Check]:
+    try:
+        result = details[diagnose.__name__] = diagnose(fit)
+    except InputError as error:
+        return [Check(question, "doubtful", error.args[0], tr("Collect more years."))]
+    doubts = [Check(question, "doubtful", warning) for warning in result.warnings]
+    return [judge(question, result.summary()), *doubts]
+
+
+def runs_check(details: dict[str, Any]) -> Check:
     p = details["runs_test"]["p"]
     return Check(
         tr("Do the residuals scatter at random?"),

@@ -18,9 +18,9 @@ def long_enough(years: int) -> Check:
     )
 
 
-def precise(fit: Fit, quantity: str) -> Check:
+def precise(fit: Fit, quantity: str, question: str = "") -> Check:
     _, low, high = fit.estimates.loc[quantity]
-    question = tr("Is the size of the stock well determined?")
+    question = question or tr("Is the size of the stock well determined?")
     remedy = tr("Fix a parameter from outside knowledge, or use a simpler model.")
     if not 0 < low <= high < float("inf"):
         return Check(question, "failed", tr("It has no finite interval."), remedy)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,12 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.assessment import Request
 from fishlab.assess.index_fit import IndexFit, check_index_fit
-from fishlab.assess.ranges import MIN_YEARS
-from fishlab.assess.series import MIN_OBSERVATIONS
+from fishlab.assess.stock_fit import StockFit
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.results import Result
 
+F = TypeVar("F", bound=StockFit)
 QUANTITIES = ["b", "b_bmsy", "f_fmsy"]
 
 
@@ -55,7 +56,7 @@ class Hindcast(Result):
         return pd.DataFrame({"mase": mean["predicted"] / mean["naive"], "forecasts": errors.size()})
 
 
-def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
+def retrospective(fit: StockFit, years: int = 5) -> Retrospective:
     """Repeat an assessment as it would have been made in each of the last few years.
 
     Mohn's (1999) ρ is the mean of (X[then] − X[now])/X[now] over those years. Default priors are
@@ -63,7 +64,7 @@ def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
 
     Parameters
     ----------
-    fit : result of `production` or `bsm`
+    fit : result of `production`, `bsm` or `integrated`
     years : int
         The most years to remove. A short series allows fewer.
 
@@ -74,8 +75,13 @@ def retrospective(fit: IndexFit, years: int = 5) -> Retrospective:
     >>> list(fl.retrospective(fit, years=1).summary().index)
     ['b', 'b_bmsy', 'f_fmsy']
     """
-    check_index_fit(fit)
-    refits, warnings = _refit(fit, {y: fit.as_of(y) for y in _cut_off_years(fit, years, MIN_YEARS)})
+    if not isinstance(fit, StockFit) or (possible := fit.cut_offs()) is None:
+        raise input_error(
+            "This needs the result of production, bsm or integrated, not {kind}.",
+            kind=type(fit).__name__,
+        )
+    cut_offs = _latest(possible, years, fit.trajectory.index[-1])
+    refits, warnings = _refit(fit, {year: fit.as_of(year) for year in cut_offs})
     paths = {year: refit.trajectory[QUANTITIES] for year, refit in refits.items()}
     paths[int(fit.series["year"].iloc[-1])] = fit.trajectory[QUANTITIES]
     table = pd.concat(paths, names=["last_year"])
@@ -106,7 +112,7 @@ def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
     """
     check_index_fit(fit)
     seen, rows = fit.series.set_index("year")[list(fit.by_index)], {}
-    cut_offs = _cut_off_years(fit, years, 0, last=int(seen.dropna(how="all").index[-1]))
+    cut_offs = _latest(fit.cut_offs(shortest=0), years, seen.dropna(how="all").index[-1])
     known = {year: seen.loc[:year].dropna(axis=1, thresh=2) for year in cut_offs}
     refits, warnings = _refit(fit, {year: fit.with_indices(known[year]) for year in known})
     for year, refit in refits.items():
@@ -126,15 +132,12 @@ def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
     )
 
 
-def _cut_off_years(fit: IndexFit, years: int, shortest: int, last: int | None = None) -> list[int]:
-    year = fit.series["year"]
-    observed = fit.series[list(fit.by_index)].notna().any(axis=1).cumsum()
-    before = (year.iloc[-1] if last is None else last) - year
-    wanted = before.between(1, require.whole("years", years, at_least=1, at_most=30))
-    return year[wanted & (observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
+def _latest(possible: list[int], years: int, last: int) -> list[int]:
+    years = require.whole("years", years, at_least=1, at_most=30)
+    return [year for year in possible if 1 <= last - year <= years]
 
 
-def _refit(fit: IndexFit, requests: Mapping[int, Request]) -> tuple[dict[int, IndexFit], list[str]]:
+def _refit(fit: F, requests: Mapping[int, Request]) -> tuple[dict[int, F], list[str]]:
     """The fits up to each year, and warnings about those that failed."""
     refits, warnings = {}, list[str]()
     for year, refit in fit.refits(requests).items():

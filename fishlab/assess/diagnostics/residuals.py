@@ -45,7 +45,11 @@ def runs_test(fit: IndexFit) -> pd.DataFrame:
     14
     """
     check_index_fit(fit)
-    signs = {c: table["residual"].dropna().to_numpy() > 0 for c, table in fit.by_index.items()}
+    return runs_table(fit.by_index)
+
+
+def runs_table(by_index: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    signs = {c: table["residual"].dropna().to_numpy() > 0 for c, table in by_index.items()}
     rows = [(len(values), *few_runs(values)) for values in signs.values()]
     return pd.DataFrame(rows, pd.Index(list(signs), name="series"), ["observations", "runs", "p"])
 

@@ -91,4 +91,4 @@ def _fit(catch: Array, index: Array, shape: float, means: Array, sds: Array) -> 
         last[:] = logs, *state
         return value
 
-    return [adapt(ln_likelihood, len(catch), fixed_normals(6, DRAWS)[:5], ROUNDS), *last]
+    return [adapt(ln_likelihood, len(catch), [fixed_normals(6, DRAWS)[:5]] * ROUNDS), *last]

@@ -13,8 +13,9 @@ import pandas as pd
 
 from fishlab.assess.production import model
 from fishlab.assess.production.jabba import EARLY_SD, STIFFNESS, Jabba
-from fishlab.assess.production.observations import fitted_columns, log_errors
+from fishlab.assess.production.observations import fitted_columns
 from fishlab.assess.production.priors import assume
+from fishlab.assess.series import log_errors
 from fishlab.assess.state_space import NO_ENERGY, SMALL_SIGMA, SMALL_TAU, StateSpace, padded
 from fishlab.biology.production import REFUGE, Surplus, depensation, room
 from fishlab.numerics import Array

@@ -12,9 +12,9 @@ from fishlab.assess.diagnostics.index_checks import refit_checks, residual_check
 from fishlab.assess.diagnostics.questions import robust
 from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.assess.index_fit import IndexFit, fitted_tables
-from fishlab.assess.production.observations import log_errors
 from fishlab.assess.production.posterior import Posterior
 from fishlab.assess.production.priors import Normal, ends, prior_table
+from fishlab.assess.series import log_errors
 from fishlab.assess.state_space import diagnostics, split_draws
 from fishlab.assess.surplus_fit import (
     by_year,

@@ -14,23 +14,36 @@ Kind = Literal["effort", "f", "catch"]
 
 @dataclass(frozen=True)
 class Advice:
-    """A rule's decision: an effort, a fishing mortality or a catch, for each replicate.
+    """A rule's decision for each replicate: how much to fish, and what sizes and when.
 
     Parameters
     ----------
     kind : {"effort", "f", "catch"}
-    value : float or array (replicate,)
+    value : float or array (replicate,), optional
+        Without it, fishing stays at the level in force.
+    min_size : float or array (replicate,)
+        Shorter fish are released. It needs an `AgeModel` with lengths. A catch is then the landed
+        one, and so are the lengths that are sampled.
+    release_mortality : float or array (replicate,)
+        The share of the released fish that die.
+    closed : sequence of int, or array of bool (part,) or (replicate, part)
+        The steps of the year that are closed, from 1. Or True for each closed one of any number of
+        equal parts of the year, such as its months. A catch limit is taken in the open time; effort
+        and F are lost, but for what `Implementation` displaces.
 
     Examples
     --------
     >>> from fishlab import mse
-    >>> rules = {"effort": lambda data: Advice("effort", 20)}
-    >>> mse.simulate(mse.BiomassModel(0.8, 100, 50, q=0.01), rules)["f"][0, 0, -1].item()
-    0.2
+    >>> rules = {"effort": lambda data: Advice("effort", 20, closed=[True, False, False, False])}
+    >>> mse.simulate(mse.BiomassModel(0.8, 100, 50, q=0.01), rules)["f"][0, 0, -1].round(6).item()
+    0.15
     """
 
-    kind: Kind
-    value: ArrayLike
+    kind: Kind = "effort"
+    value: ArrayLike | None = None
+    min_size: ArrayLike = 0.0
+    release_mortality: ArrayLike = 0.0
+    closed: ArrayLike = ()
     lowest: ClassVar[float] = 0.0
 
 
@@ -73,10 +86,17 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Fishing:
-    """Every rule's advice in one batch: ``value`` (rule, replicate) and ``kind`` (rule, 1)."""
+    """Every rule's advice in one batch: ``value`` (rule, replicate) and ``kind`` (rule, 1).
+
+    If any rule has them: ``min_size`` and ``release_mortality`` (rule, replicate), and the ``open``
+    share of each step (rule, replicate, step).
+    """
 
     value: Array
     kind: Array
+    min_size: Array | None = None
+    release_mortality: Array | None = None
+    open: Array | None = None
 
     def is_catch(self) -> Array:
         return self.kind == "catch"

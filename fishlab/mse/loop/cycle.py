@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from fishlab.mse.loop.protocols import (
     class_edges,
 )
 from fishlab.mse.loop.records import Log, Record
+from fishlab.mse.loop.regulations import in_season
 from fishlab.mse.loop.result import Simulation
 from fishlab.numerics import Array
 
@@ -66,12 +68,14 @@ class Loop:
             witness(stock.advance(realised), {})
         previous = np.full(noise.shape, np.nan)
         decision: Record = {}
+        displaced = getattr(self.implementation, "displaced", 0.0)
+        edges, memory = class_edges(self.model), dict[Any, Any]()
         for managed in range(self.years):
             if managed % schedule.interval == 0:
                 seen = self._visible(observed.arrays()) | {"advice": decided.arrays()["advice"]}
                 year = self.model.last_year + 1 + managed
-                edges = class_edges(self.model)
-                data = Data(seen, year, previous, None, managed, schedule.interval, per_year, edges)
+                timing = managed, schedule.interval, per_year
+                data = Data(seen, year, previous, None, *timing, edges, memory)
                 if self.estimator:
                     estimate = self.estimator(data, noise).transformed(
                         lambda v: np.broadcast_to(v, noise.shape)
@@ -85,7 +89,7 @@ class Loop:
                 decision["advice"] = previous = advice.value
             for season in range(per_year):
                 realised = self.implementation(advice, noise, season, realised)
-                witness(stock.advance(realised), decision)
+                witness(stock.advance(in_season(realised, advice, season, displaced)), decision)
             if year_done:
                 year_done(noise.shape[1])
 

@@ -1,7 +1,8 @@
 """What a rule or an estimator may see."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class Data:
         Years since the first decision, years between decisions, and steps in a year.
     edges : array or None
         Of the classes of ``data.lengths``, which is (replicate, time, class).
+    memory : dict
+        Kept from one decision to the next, so that an estimator can start from its last fit.
 
     Examples
     --------
@@ -49,6 +52,7 @@ class Data:
     interval: int = 1
     steps_per_year: int = 1
     edges: Array | None = None
+    memory: dict[Any, Any] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> Array:
         series = self.__dict__.get("series", {})

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -13,6 +13,7 @@ from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice, Fishing, Kind
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.protocols import Rule
+from fishlab.mse.loop.regulations import check_size, closed_parts, regulated, regulations
 from fishlab.numerics import Array
 
 
@@ -41,7 +42,7 @@ class Schedule:
                 value, (1 - down) * before, np.where(before > 0, (1 + up) * before, np.inf)
             )
         value.flags.writeable = False
-        return Fishing(value, advice.kind)
+        return replace(advice, value=value)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,17 @@ class OneReplicate:
             return strange[0]
         if len({answer.kind for answer in answers}) > 1:
             raise input_error("Its advice must always be of one kind.")
-        return Advice(answers[0].kind, np.array([answer.value for answer in answers]))
+        steps = data.steps_per_year
+        value = np.array([np.nan if answer.value is None else answer.value for answer in answers])
+        joint = Advice(answers[0].kind, None if answers[0].value is None else value)
+        if all(regulations(answer, 1, steps) is None for answer in answers):
+            return joint
+        return replace(
+            joint,
+            min_size=np.array([answer.min_size for answer in answers]),
+            release_mortality=np.array([answer.release_mortality for answer in answers]),
+            closed=closed_parts([answer.closed for answer in answers], steps),
+        )
 
 
 def one_replicate(rule: Rule) -> Rule:
@@ -95,15 +106,16 @@ class Panel:
         shape = data.previous.shape
         if self.stacked:
             advice = self.stacked(data)
-            values = np.broadcast_to(advice.value, shape)
+            values = np.broadcast_to(np.asarray(advice.value), shape)
             if np.isfinite(values).all():
                 return Fishing(values, np.full((shape[0], 1), advice.kind))
-        values = np.empty(shape)
+        values, others = np.empty(shape), []
         for i, (name, rule) in enumerate(self.rules.items()):
-            values[i] = self._ask(name, rule, data.take(i), first)
-        return Fishing(values, np.array(list(self._kinds.values()))[:, None])
+            values[i], own = self._ask(name, rule, data.take(i), first)
+            others.append(own)
+        return regulated(Fishing(values, np.array(list(self._kinds.values()))[:, None]), others)
 
-    def _ask(self, name: str, rule: Rule, data: Data, first: int) -> Array:
+    def _ask(self, name: str, rule: Rule, data: Data, first: int) -> tuple[Array, Array | None]:
         try:
             return self._answer(name, rule, data)
         except Exception as error:
@@ -142,10 +154,13 @@ class Panel:
                     return i, own
         return None, error
 
-    def _answer(self, name: str, rule: Rule, data: Data) -> Array:
+    def _answer(self, name: str, rule: Rule, data: Data) -> tuple[Array, Array | None]:
+        """The value of its advice, and its `regulations`."""
         advice = rule(data)
         usable = isinstance(advice, Advice) and advice.kind in get_args(Kind)
-        value = np.asarray(advice.value if usable else None)
+        others = regulations(advice, len(data.previous), data.steps_per_year) if usable else None
+        as_before = usable and advice.value is None
+        value = np.asarray(np.nan if as_before else advice.value if usable else None)
         if value.dtype.kind not in "fiu" or value.shape not in ((), (1,), data.previous.shape):
             raise input_error(
                 "It returned {found:.80}. Return Advice(kind, value), with kind 'effort', 'f' "
@@ -155,7 +170,7 @@ class Panel:
         if self._kinds.setdefault(name, advice.kind) != advice.kind:
             raise input_error("Its advice must always be of one kind.")
         excused = np.isnan(data.estimate.status) & np.isnan(value) if data.estimate else False
-        sound = (np.isfinite(value) & (value >= advice.lowest)) | excused
+        sound = (np.isfinite(value) & (value >= advice.lowest)) | excused | as_before
         if not sound.all():
             error = _UnsoundAdviceError(
                 tr(
@@ -165,7 +180,9 @@ class Panel:
             )
             error.replicate = int(sound.argmin())
             raise error
-        return value
+        if np.any(advice.min_size):
+            check_size(advice.min_size, data.edges)
+        return value, others
 
 
 def _nature(error: Exception) -> tuple[type, str]:

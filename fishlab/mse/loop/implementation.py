@@ -23,6 +23,8 @@ class Implementation:
         Multiplies it in all: 1.25 is a fleet that takes a quarter more than it should.
     reported : float
         A catch limit binds only this share of the catch; effort and F are not affected.
+    displaced : float
+        The share of a closed season's effort or F that moves to the open part of the year.
 
     Examples
     --------
@@ -37,11 +39,13 @@ class Implementation:
     seasonal: tuple[float, ...] = (1.0,)
     overage: float = 1.0
     reported: float = 1.0
+    displaced: float = 0.0
 
     def __post_init__(self) -> None:
         require.number("sd", self.sd, at_least=0, at_most=MAX_SD)
         require.number("overage", self.overage, at_least=0)
         require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
+        require.number("displaced", self.displaced, at_least=0, at_most=1)
         require.numbers("seasonal", self.seasonal, at_least=0)
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:

@@ -1,10 +1,11 @@
 """Observation error: what the monitoring makes of the truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fishlab import require
+from fishlab.biology.curves import Value
 from fishlab.language import input_error
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record
@@ -33,6 +34,11 @@ class Observation:
     hyperstability : float
         The index is proportional to abundance to this power, and is right at MSY. Below 1 it
         stays high while the stock falls.
+    survey : array (age,), optional
+        The selectivity of a survey at mid-step, in an age-structured model. It gives the biomass
+        ``data.survey`` and, where there are lengths, ``data.survey_lengths``.
+    survey_sd, survey_sample_size : optional
+        As ``index_sd`` and ``sample_size``.
 
     Examples
     --------
@@ -49,13 +55,18 @@ class Observation:
     reported: float = 1.0
     by_fleet: bool = False
     hyperstability: float = 1.0
+    survey: Array | None = None
+    survey_sd: float = 0.0
+    survey_sample_size: int | None = None
 
     def __post_init__(self) -> None:
         require.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
         require.number("hyperstability", self.hyperstability, above=0, at_most=5)
         require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
-        if self.sample_size is not None:
-            require.whole("sample_size", self.sample_size, at_least=1, at_most=10**9)
+        require.number("survey_sd", self.survey_sd, at_least=0, at_most=MAX_SD)
+        for name in ("sample_size", "survey_sample_size"):
+            if (size := getattr(self, name)) is not None:
+                require.whole(name, size, at_least=1, at_most=10**9)
 
     def __call__(self, truth: Record, noise: Noise) -> Record:
         seen = {
@@ -67,22 +78,41 @@ class Observation:
             seen["index"] = seen["index"] * relative ** (self.hyperstability - 1)
         if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
             raise input_error("Lengths can be sampled only from an age-structured model.")
+        kept = truth.get("kept", 1.0)
         if self.length_key is not None:
-            seen["lengths"] = self.measure(truth["catch_at_age"].sum(axis=-2), noise, "lengths")
+            seen["lengths"] = self.measure(
+                truth["catch_at_age"].sum(axis=-2), noise, "lengths", kept
+            )
         for fleet in range(truth["catch_at_age"].shape[-2] if self.by_fleet else 0):
             index, lengths = f"index_{fleet + 1}", f"lengths_{fleet + 1}"
             seen[index] = truth["cpue_by_fleet"][..., fleet] * noise.lognormal(index, self.index_sd)
             if self.length_key is not None:
-                seen[lengths] = self.measure(truth["catch_at_age"][..., fleet, :], noise, lengths)
+                seen[lengths] = self.measure(
+                    truth["catch_at_age"][..., fleet, :], noise, lengths, kept
+                )
+        return seen if self.survey is None else seen | self._surveyed(truth, noise)
+
+    def _surveyed(self, truth: Record, noise: Noise) -> Record:
+        selectivity = require.numbers("survey", self.survey, at_least=0)
+        if "midway" not in truth or selectivity.shape != truth["midway"].shape[-1:]:
+            raise input_error("A survey needs an age-structured model, and a value for each age.")
+        seen = {"survey": truth["midway"] @ selectivity * noise.lognormal("survey", self.survey_sd)}
+        if self.length_key is not None:
+            gear = replace(self, sample_size=self.survey_sample_size)
+            seen["survey_lengths"] = gear.measure(
+                truth["alive"] * selectivity, noise, "survey lengths"
+            )
         return seen
 
-    def measure(self, catch_at_age: Array, noise: Noise, source: str) -> Array:
+    def measure(self, catch_at_age: Array, noise: Noise, source: str, kept: Value = 1.0) -> Array:
+        """``kept`` is the share of each class that is landed."""
         key = np.asarray(self.length_key)
         if key.ndim == 2:
             lengths = catch_at_age @ key
         else:
             own = key[(noise.first + np.arange(noise.shape[1])) % len(key)]
             lengths = np.einsum("...na,nal->...nl", catch_at_age, own)
+        lengths = lengths * kept
         if self.sample_size is None:
             return lengths
         return noise.multinomial(source, int(self.sample_size), lengths)

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
+from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.biology.population import Population, mean_survival, over_ages
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record
 from fishlab.mse.models.drift import check_drift, regime
+from fishlab.mse.models.size_limit import SizeLimit, size_limit
 from fishlab.numerics import Array
+
+_NOT_NEGATIVE = ("past_f", "past_catch", "past_recruits", "start_f", "start_numbers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +115,8 @@ class AgeModel:
         From that year recruitment is multiplied by the factor. Reference points stay as they were.
     edges, length_key : array, optional
         Length classes, and the share (age, class) of each age in them. Lengths are then sampled.
+    past_recruits : array (step,) or (draw, step), optional
+        The recruits of each step of the history, if they are known.
 
     Examples
     --------
@@ -139,11 +145,12 @@ class AgeModel:
     shift: tuple[int, float] | None = None
     edges: Any = None
     length_key: Any = None
+    past_recruits: Any = None
 
     def __post_init__(self) -> None:
         fleets, ages = self.population.selectivity.shape[-2:]
         for name, value in vars(self).items():
-            if name in ("past_f", "past_catch", "start_f", "start_numbers") and value is not None:
+            if name in _NOT_NEGATIVE and value is not None:
                 require.numbers(name, value, at_least=0)
             elif name in ("bmsy", "fmsy", "q", "max_f") and value is not None:
                 require.numbers(name, value, above=0)
@@ -170,6 +177,44 @@ class AgeModel:
                 "start_numbers needs one value for each of the {count} ages.", count=ages
             )
 
+    @classmethod
+    def from_fit(
+        cls, fit: IntegratedFit, draws: int = 200, seed: require.Seed = 1, **options: Any
+    ) -> "AgeModel":
+        """Continue a stock that `fishlab.integrated` assessed, from draws around its estimate.
+
+        The assessed years are the history, and status is judged against the fit's target. Future
+        recruits come from the spawners of the step before. ``options`` replace other fields.
+        """
+        if not isinstance(fit, IntegratedFit):
+            raise input_error(
+                "This needs the result of integrated, not {kind}.", kind=type(fit).__name__
+            )
+        objective, per_year = fit.objective, fit.settings["steps_per_year"]
+        if not objective.timeline.recruiting.all():
+            raise input_error(
+                "LIME's seasons cannot be continued. Fit with the default conventions."
+            )
+        x = fit.plausible_points(require.whole("draws", draws, at_least=1, at_most=10_000), seed)
+        stock, F, schedules = objective.history(x, np.zeros(len(x), dtype=int))
+        biology, first, values = objective.biology, objective.timeline.before, objective.values(x)
+        population, best = biology.population(values), objective.values(fit.point[None])
+        sd, target = float(np.mean(best["recruitment_sd"])), fit.settings["target"]
+        fields: dict[str, Any] = {
+            "recruitment": Recruitment(sd, bias_correction=not biology.conventions.centred),
+            "past_f": F[first:].T,
+            "start_numbers": stock.N[first],
+            "past_recruits": stock.N[first:, :, 0].T,
+            "bmsy": target * population.S0,
+            "fmsy": population.f_at_depletion(target),
+            "q": float(np.mean(best.get("q", 1.0))),
+            "last_year": int(fit.trajectory.index[-1]),
+            "steps_per_year": per_year,
+            "edges": biology.edges[:: biology.parts],
+            "length_key": schedules["fleet key"],
+        }
+        return cls(population, **fields | options)
+
     def start(self, noise: Noise) -> "AgeStock":
         return AgeStock(self, noise)
 
@@ -194,6 +239,7 @@ class AgeStock:
             raise input_error("The stock starts empty: lower start_f, or give start_numbers.")
         self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
         self.step, self.q = 0, model.q
+        self.limit: SizeLimit | None = None
         at_msy = population.equilibrium(self.fmsy).numbers
         midway = at_msy * np.exp(-population.total_mortality(self.fmsy) / 2) * population.weight
         self.vulnerable_at_msy = over_ages(midway, population.vulnerability)
@@ -222,7 +268,11 @@ class AgeStock:
         for step, given in enumerate(steps):
             if step:
                 level = self.recruitment.level(step - 1) if model.past_recruitment else 1.0
-                self.numbers = population.age(self.numbers, self.Z, self.recruits(level))
+                known = model.past_recruits
+                recruits = (
+                    self.recruits(level) if known is None else self._dealt(known, 1)[..., step]
+                )
+                self.numbers = population.age(self.numbers, self.Z, recruits)
             if model.past_catch is None:
                 F = given[..., None] * population.shares
             else:
@@ -237,6 +287,7 @@ class AgeStock:
         level = self.recruitment.level(managed) * regime(model.shift, year)
         self.q *= (1 + model.creep) ** (1 / model.steps_per_year)
         self.numbers = self.aged(self.recruits(level))
+        self.limit = size_limit(fishing, model.edges, self._dealt(model.length_key, 2))
         shares, by_catch = self.population.shares, fishing.is_catch()[..., None]
         F = fishing.mortality(self.q)[..., None] * shares
         if by_catch.any():
@@ -262,7 +313,11 @@ class AgeStock:
         return catch[..., None] * shares / shares.sum(axis=-1, keepdims=True)
 
     def f_for_catch(self, by_fleet: Array) -> Array:
-        return self.population.f_for_catch(self.numbers, by_fleet, self.model.max_f)
+        population, numbers, killing = self.population, self.numbers, None
+        if self.limit:
+            numbers = numbers * self.limit.weight
+            killing = population.selectivity * self.limit.killed[..., None, :]
+        return population.f_for_catch(numbers, by_fleet, self.model.max_f, killing)
 
     def fish(self, F: Array) -> Record:
         """Apply each fleet's F (…, fleet), and describe the step."""
@@ -270,15 +325,16 @@ class AgeStock:
         F = np.broadcast_to(F, np.broadcast_shapes((*N.shape[:-1], 1), F.shape))
         by_fleet = F[..., None] * population.selectivity
         fished = by_fleet.sum(axis=-2) if F.shape[-1] > 1 else by_fleet[..., 0, :]
-        self.Z = Z = population.M + fished
+        self.Z = Z = population.M + (fished * self.limit.killed if self.limit else fished)
         self.spawners = population.spawners(N, Z)
         self.step += 1
         caught = by_fleet * (N * mean_survival(Z))[..., None, :]
         at_age = caught.sum(axis=-2) if F.shape[-1] > 1 else caught[..., 0, :]
         total = F.sum(axis=-1) / population.shares.sum(axis=-1)
-        self.midway = N * np.exp(-Z / 2) * population.weight
+        alive = N * np.exp(-Z / 2)
+        self.midway = alive * population.weight
         count = np.einsum("...a->...", at_age)
-        return {
+        record = {
             "biomass": self.spawners,
             "recruits": N[..., 0],
             "f": total,
@@ -293,4 +349,7 @@ class AgeStock:
             "catch_at_age": caught,
             "reference_f": self.fmsy,
             "reference_cpue": q * self.vulnerable_at_msy,
+            "alive": alive,
+            "midway": self.midway,
         }
+        return record | self.limit.landed(at_age, population.weight) if self.limit else record

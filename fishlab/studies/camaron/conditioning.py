@@ -19,6 +19,7 @@ from fishlab.numerics.roots import bisect
 LIFE = LifeHistory(10.3, 0.38, 0.64, 6.6, 8.95, (float(np.exp(-4.32)), 2.92), spawning_time=0.25)
 RECRUIT_LENGTH, CAPTURE_LENGTH, TARGET = 6.5, 7.5, 0.4
 SEASONAL_RECRUITMENT = (-0.03826294, 0.52513330, 0.06083183, -0.53809750)
+RECRUITMENT_SD = 0.87
 INDUSTRIAL_FMSY, INDUSTRIAL_BMSY = 0.62, 1900.0
 AGES = {"industrial": 8, "artisanal": 7}
 ARTISANAL_WIDTH, LENGTH_CV = 1.5, 0.1
@@ -213,7 +214,7 @@ class Conditioning:
                 self.seasons[1], "printed", "Annex 7", "seasonal_recruitment"
             ),
             "productivity, steepness": row("(1, 1), (0.65, 0.7), (1.52, 1)", "printed", "Table 1"),
-            "recruitment SD": row(0.87, "printed", "Table 3"),
+            "recruitment SD": row(RECRUITMENT_SD, "printed", "Table 3"),
             "implementation SD": row(
                 "0.4 (annex), 0.3 (text)" if own else 0.2,
                 "printed",

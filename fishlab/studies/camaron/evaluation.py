@@ -1,8 +1,9 @@
 """The study's MSE: three productivities and four rules, quarter by quarter for five years."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,19 @@ from fishlab.assess.lbpa.priors import PRIOR_SDS
 from fishlab.biology.curves import length_key
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.protocols import Estimator, Rule
+from fishlab.mse.loop.runner import CHUNK, Progress
 from fishlab.results import Result
-from fishlab.studies import SETUPS, setup_name
+from fishlab.studies import SETUPS, failed_fits, setup_name
 from fishlab.studies.camaron import conditioning as facts
-from fishlab.studies.camaron import indicators, report
+from fishlab.studies.camaron import indicators, mestock, report
 from fishlab.studies.camaron.conditioning import Conditioning
 
 # Recruitment multiplier and steepness (Table 1).
 SCENARIOS = {"base": (1.0, 1.0), "low": (0.65, 0.7), "high": (1.52, 1.0)}
 FIRST_YEAR, MANAGED_YEARS = 2025, 4
-RECRUITMENT_SD, SAMPLE_SIZE = 0.87, 600
+SAMPLE_SIZE, PRINTED_LINE = 600, (0.2048, 0.955)
+# Small enough to share a run with MESTOCK among workers.
+FULL_CHUNK = 50
 
 
 def standard_rules() -> dict[str, mse.ControlRule]:
@@ -52,7 +56,7 @@ def usual_errors(fishery: str, setup: str) -> dict[str, float]:
     annex = setup == "report"
     implementation = (0.4 if annex else 0.3) if fishery == "industrial" else 0.2
     return {
-        "recruitment_sd": RECRUITMENT_SD,
+        "recruitment_sd": facts.RECRUITMENT_SD,
         "implementation_sd": implementation,
         "estimation_sd": 0.2018 if annex else 0.21,
     }
@@ -118,6 +122,9 @@ def evaluate(
     sample_size: int = SAMPLE_SIZE,
     replicates: int | None = None,
     seed: require.Seed = 1,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+    chunk: int | None = None,
 ) -> Evaluation:
     """Project a shrimp stock through 2025–2029. The rules act each January from 2026.
 
@@ -130,15 +137,17 @@ def evaluate(
     rules : dict, optional
     scenarios : dict
         Name to (recruitment multiplier, steepness).
-    estimator : {"emulator", "lbpa"} or estimator, optional
+    estimator : {"emulator", "lbpa", "mestock"} or estimator, optional
         By default the printed emulator for the industrial fishery, and LBPA for the artisanal.
+        "mestock" is the full MSE, which refits the integrated model at every decision.
     recruitment_sd, implementation_sd, estimation_sd : float, optional
         The last is the emulator's.
     sample_size : int
         Shrimp measured each quarter, for LBPA.
     replicates : int, optional
         By default 200 (industrial) or 50 (artisanal).
-    seed : int or Generator
+    seed, progress, executor, chunk
+        As for `fishlab.mse.simulate`.
 
     Examples
     --------
@@ -170,6 +179,9 @@ def evaluate(
     key = length_key(stock.length, facts.LENGTH_CV * stock.length, facts.EDGES)
     fleet = report.Compounding if setup == "report" else mse.Implementation
     replicates = (200 if stock.industrial else 50) if replicates is None else replicates
+    observation = None if isinstance(assess, mse.Emulator) else mse.Observation(0, key, sample_size)
+    if full := isinstance(assess, mse.IntegratedEstimator):
+        observation = mestock.monitoring(stock)
     simulations = {
         name: mse.simulate(
             operating_model(
@@ -177,25 +189,48 @@ def evaluate(
             ),
             standard_rules() if rules is None else rules,
             estimator=assess,
-            observation=None
-            if isinstance(assess, mse.Emulator)
-            else mse.Observation(0, key, sample_size),
+            observation=observation,
             implementation=fleet(errors["implementation_sd"], stock.seasons[0]),
             years=MANAGED_YEARS,
             replicates=replicates,
             seed=seed,
+            progress=progress and partial(_part_done, progress, place, len(scenarios)),
+            executor=executor,
+            chunk=chunk or (FULL_CHUNK if full else CHUNK),
         )
-        for name, scenario in scenarios.items()
+        for place, (name, scenario) in enumerate(scenarios.items())
     }
-    blind = tr("LBPA reads mortality from lengths, so it cannot see a change in productivity.")
     return Evaluation(
         conditioning=stock,
         setup=setup,
         simulations=simulations,
         settings=errors | {"replicates": replicates, "scenarios": dict(scenarios)},
         seed=seed,
-        warnings=(blind,) if isinstance(assess, mse.LbpaEstimator) else (),
+        warnings=tuple(_warnings(assess, simulations)),
     )
+
+
+def _part_done(progress: Progress, place: int, parts: int, share: float) -> None:
+    progress((place + share) / parts)
+
+
+def _warnings(estimator: Any, simulations: dict[str, mse.Simulation]) -> list[str]:
+    warnings: list[str] = []
+    if isinstance(estimator, mse.LbpaEstimator):
+        warnings.append(
+            tr("LBPA reads mortality from lengths, so it cannot see a change in productivity.")
+        )
+    if isinstance(estimator, mestock.Mestock):
+        warnings.append(
+            tr(
+                "MESTOCK's 79 past quarters, its priors and the survey's selectivity are "
+                "reconstructed, and it knows the true growth and M. A real assessment would "
+                "err more."
+            )
+        )
+        statuses = [run["estimated_status"][..., run.history :] for run in simulations.values()]
+        warnings += failed_fits("MESTOCK", np.array(statuses))
+    return warnings
 
 
 def operating_model(
@@ -218,10 +253,13 @@ def operating_model(
 
 def _estimator(name: str, stock: Conditioning, setup: str, sd: float) -> Any:
     fmsy, bmsy, _ = stock.reference
-    if require.choice("estimator", name, ("emulator", "lbpa")) == "emulator":
+    if (name := require.choice("estimator", name, ("emulator", "lbpa", "mestock"))) == "mestock":
+        return mestock.mestock(stock, setup)
+    if name == "emulator":
         # The printed line is in tonnes of the industrial stock; this keeps its bias at any scale.
-        intercept = 0.2048 + (0.955 - 1) * np.log(facts.INDUSTRIAL_BMSY / bmsy)
-        return mse.Emulator(fmsy, intercept, 0.955, sd, bmsy, window=4)
+        intercept, slope = PRINTED_LINE
+        intercept += (slope - 1) * np.log(facts.INDUSTRIAL_BMSY / bmsy)
+        return mse.Emulator(fmsy, intercept, slope, sd, bmsy, window=4)
     centres = (
         facts.CAPTURE_LENGTH,
         facts.ARTISANAL_WIDTH,

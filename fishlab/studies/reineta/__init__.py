@@ -1,5 +1,6 @@
 """Cubillos et al. (2020): quotas for reineta from a catch-only assessment."""
 
+from fishlab.studies.reineta.candidates import compare_methods, synthetic_fit
 from fishlab.studies.reineta.evaluation import evaluate
 from fishlab.studies.reineta.printed import (
     assessment,
@@ -16,9 +17,11 @@ __all__ = [
     "assessment",
     "compare_assessment",
     "compare_errors",
+    "compare_methods",
     "evaluate",
     "historical_errors",
     "monitoring",
     "operating_model",
+    "synthetic_fit",
     "unit_step_cohort",
 ]

@@ -9,15 +9,23 @@ import pandas as pd
 
 from fishlab import mse, require
 from fishlab.assess.ocom.result import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.mse.loop.protocols import Estimator, Rule
 from fishlab.mse.loop.runner import Progress
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import Result
-from fishlab.studies import setup_name
-from fishlab.studies.reineta.procedures import RULES, BlindOcom, ConstantCatch, Quota, random_catch
-from fishlab.studies.reineta.stock import LAST_YEAR, RECRUITMENT_SD, operating_model
+from fishlab.studies import failed_fits, setup_name
+from fishlab.studies.reineta.procedures import (
+    INTEGRATED,
+    R_RANGE,
+    RULES,
+    BlindOcom,
+    ConstantCatch,
+    Quota,
+    random_catch,
+)
+from fishlab.studies.reineta.stock import EDGES, RECRUITMENT_SD, length_key, operating_model
 
 SETUPS = ("report", "corrected", "feedback")
 # History, future recruitment SD, populations, and replicates of each.
@@ -27,7 +35,8 @@ SCENARIOS = {
     "E3": ("depleted", 0.0, 10, 30),
     "E4": ("depleted", RECRUITMENT_SD, 5, 30),
 }
-R_RANGE = (0.45, 0.92)
+# What the integrated model fits besides the lengths.
+METHODS = {"ocom": (), "integrated": ("catch", "index"), "integrated, no cpue": ("catch",)}
 RECENT_CATCH, AAV_LIMIT = 30_838, 15
 YEARS, LATE = 20, (2028, 2037)
 
@@ -84,7 +93,7 @@ class Evaluation(Result):
 
         The truth is the vulnerable biomass and the largest F at age. The "report" set-up compares
         them, as the annex does, with next year's biomass and with Fmsy; the others with OCOM's
-        estimates for the same year.
+        estimates for the same year. The integrated model's biomass is that of the spawners.
         """
         run, steps = self.simulation, self.simulation.steps()
         if self.setup == "report":
@@ -92,12 +101,13 @@ class Evaluation(Result):
         else:
             names, truth = ("estimated_biomass", "estimated_f"), slice(steps.start - 1, -1)
         estimates = [run[name][..., steps] for name in names]
+        truths = (
+            ("vulnerable", "peak_f") if self.settings["method"] == "ocom" else ("biomass", "peak_f")
+        )
         index = pd.MultiIndex.from_product(
             [run.rules, run.times[truth].astype(int)], names=["rule", "year"]
         )
-        columns = relative_errors(
-            estimates, [run[name][..., truth] for name in ("vulnerable", "peak_f")]
-        )
+        columns = relative_errors(estimates, [run[name][..., truth] for name in truths])
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
 
 
@@ -128,6 +138,7 @@ def evaluate(
     quota_series: int = 8,
     seed: require.Seed = 1,
     progress: Progress | None = None,
+    method: str = "ocom",
     **model: Any,
 ) -> Evaluation:
     """Project reineta from 2018 to 2037 (section 4.4 of the report).
@@ -153,6 +164,9 @@ def evaluate(
         Without feedback, how many series of quotas the replicates share.
     seed, progress
         As for `fishlab.mse.simulate`.
+    method : {"ocom", "integrated", "integrated, no cpue"}
+        With feedback, the age-structured model that the report recommends can take OCOM's place.
+        It fits the catches, 500 lengths a year and, unless told not to, a CPUE with 20% error.
     **model
         ``history``, ``recruitment_sd`` and the other options of `operating_model`.
 
@@ -187,6 +201,7 @@ def evaluate(
     for catch in catches or ():
         options[f"{require.number('catches', catch, at_least=0):.0f} t"] = ConstantCatch(catch)
     estimator: Estimator | None = None
+    observation = mse.Observation(reported=reported)
     if scenario == "E2":
         estimator, options[tr("15 to 25 thousand t")] = random_catch, RULES["A"]
     elif scenario != "E1" or rules:
@@ -195,12 +210,17 @@ def evaluate(
         estimator = BlindOcom(R_RANGE, max_depletion, risk=risk, method="ifop", series=series)
         if setup == "feedback":
             estimator = mse.OcomEstimator(R_RANGE, max_depletion, risk=risk, method="ifop")
+    if uses := METHODS[method := require.choice("method", method, METHODS)]:
+        if setup != "feedback" or not isinstance(estimator, mse.OcomEstimator):
+            raise input_error("The integrated model needs the feedback set-up, and rules to feed.")
+        estimator = mse.IntegratedEstimator(INTEGRATED, EDGES, uses)
+        observation = mse.Observation(0.2, length_key(stock.population.length), 500, reported)
 
     run = mse.simulate(
         stock,
         options,
         estimator=estimator,
-        observation=mse.Observation(reported=reported),
+        observation=observation,
         implementation=mse.Implementation(overage=1 / reported),
         years=YEARS,
         replicates=populations * replicates,
@@ -227,14 +247,15 @@ def evaluate(
             "populations": populations,
             "replicates": replicates,
             "reported": reported,
+            "method": method,
             **model,
         },
         seed=seed,
-        warnings=tuple(_warnings(setup, run, exhausted, isinstance(estimator, BlindOcom))),
+        warnings=tuple(_warnings(setup, run, exhausted, estimator)),
     )
 
 
-def _warnings(setup: str, run: mse.Simulation, exhausted: Array, blind: bool) -> list[str]:
+def _warnings(setup: str, run: mse.Simulation, exhausted: Array, estimator: Any) -> list[str]:
     warnings: list[str] = []
     if exhausted.any():
         fate = (
@@ -249,7 +270,7 @@ def _warnings(setup: str, run: mse.Simulation, exhausted: Array, blind: bool) ->
                 fate=fate,
             )
         )
-    if blind:
+    if isinstance(estimator, BlindOcom):
         warnings.append(
             tr(
                 "OCOM never sees the simulated stock here. Use the feedback set-up to judge a "
@@ -257,14 +278,6 @@ def _warnings(setup: str, run: mse.Simulation, exhausted: Array, blind: bool) ->
             )
         )
     if "estimated_status" in run.series:
-        failed = np.isnan(
-            run["estimated_status"][..., run.steps((LAST_YEAR + 1, LAST_YEAR + YEARS))]
-        )
-        if failed.any():
-            warnings.append(
-                tr(
-                    "OCOM found no solution in {share:.1%} of its fits; the last quota then stood.",
-                    share=failed.mean(),
-                )
-            )
+        method = tr("Integrated") if isinstance(estimator, mse.IntegratedEstimator) else "OCOM"
+        warnings += failed_fits(method, run["estimated_status"][..., run.history :])
     return warnings

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.protocols import Rule
 from fishlab.numerics import Array
-from fishlab.studies.reineta.stock import PAST_YEARS
+from fishlab.studies.reineta.stock import PAST_YEARS, TARGET_DEPLETION
 
 RULES = {
     "A": mse.PiecewiseRule([(0, 1)]),
@@ -23,7 +24,22 @@ RULES = {
 }
 """The report's five rules, as (B/Bmsy, F/Fmsy)."""
 
-QUOTA_SHARE = 0.99
+QUOTA_SHARE, R_RANGE = 0.99, (0.45, 0.92)
+# The operating model's own life history, and the mean of its steepness.
+INTEGRATED: dict[str, Any] = {
+    "linf": 58.8,
+    "k": 0.19,
+    "m": 0.32,
+    "l50": 37.0,
+    "l95": 42.9,
+    "weight": (0.00507, 3.32),
+    "cv": 0.06,
+    "spawning_time": 0.75,
+    "steepness": 0.8,
+    "selectivity": "domed",
+    "catch_sd": 0.05,
+    "target": TARGET_DEPLETION,
+}
 
 
 @cache

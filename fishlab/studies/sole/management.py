@@ -88,7 +88,8 @@ class Scenario:
     def run(self, rules: Mapping[str, Rule], **options: Any) -> mse.Simulation:
         """Simulate, with LBSPR refitted for each `SprRule`."""
         lbspr = self.lbspr()
-        estimators = {name: lbspr for name, rule in rules.items() if isinstance(rule, mse.SprRule)}
+        inner = {name: getattr(rule, "rule", rule) for name, rule in rules.items()}
+        estimators = {name: lbspr for name, rule in inner.items() if isinstance(rule, mse.SprRule)}
         return mse.simulate(self.model(), rules, estimator=estimators, **self.options() | options)
 
     @staticmethod

@@ -1,0 +1,201 @@
+"""Putting a user's lengths and series on one timeline."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab.assess.assessment import attempt
+from fishlab.assess.integrated.design import Observations
+from fishlab.assess.lengths import Compositions, check_lengths
+from fishlab.assess.series import (
+    MAX_YEARS,
+    check_errors,
+    check_signs,
+    index_columns,
+    log_errors,
+    not_fitted,
+    numeric_columns,
+)
+from fishlab.errors import InputError
+from fishlab.language import input_error, tr
+from fishlab.numerics import Array
+from fishlab.require import listing
+
+_YEAR_AND_STEP = re.compile(r"(\d{1,4})(?:\s*[-_/ ]?\s*[qQtT]|\s*[-_/ ])\s*(\d{1,2})")
+
+
+@dataclass(frozen=True)
+class Times:
+    """The year of each row or column of a table, and its step from 1; or None for whole years."""
+
+    years: Array
+    steps: Array | None
+
+    def places(self, first_year: int, per_year: int) -> Array:
+        if self.steps is None:
+            return self.years - first_year
+        if self.steps.min() < 1 or self.steps.max() > per_year:
+            raise input_error(
+                "Steps must run from 1 to {count} in each year, but they run from {low} to {high}. "
+                "Correct them, or give steps_per_year.",
+                count=per_year,
+                low=self.steps.min(),
+                high=self.steps.max(),
+            )
+        return (self.years - first_year) * per_year + self.steps - 1
+
+    def spread(self, values: Array, years: range, per_year: int, fill: float) -> Array:
+        """The rows of ``values`` as one problem (1, period, …), with ``fill`` in the gaps."""
+        periods = len(years) * (1 if self.steps is None else per_year)
+        places, whole = self.places(years[0], per_year), np.full((periods, *values.shape[1:]), fill)
+        if repeated := list(self.years[pd.Index(places).duplicated()]):
+            raise input_error(
+                "A year, or a step of it, appears twice: {years}. Add its samples together, and "
+                "keep one row of the series.",
+                years=listing(repeated),
+            )
+        whole[places] = values
+        return whole[None]
+
+
+@dataclass(frozen=True)
+class Aligned:
+    observations: Observations
+    years: range
+    steps_per_year: int
+    series: pd.DataFrame | None
+    absolute: bool
+    warnings: list[str]
+
+
+def sample_times(names: pd.Index) -> Times:
+    """From years, (year, step) pairs, texts such as 2020-3 or 2020 Q3, or years such as 2020.5."""
+    found = [_year_and_step(name) for name in names]
+    years, steps = np.array(found).T
+    if np.isnan(steps).all() and (years % 1).any():
+        per_year = 4 if np.allclose(4 * years, np.round(4 * years), rtol=0) else 12
+        steps = np.floor(years % 1 * per_year + 0.05) + 1
+    if np.isnan(steps).any() and not np.isnan(steps).all():
+        raise input_error("Name every sample by its year, or every one by its year and step.")
+    return Times(years.astype(int), None if np.isnan(steps).all() else steps.astype(int))
+
+
+def names_years(names: pd.Index) -> bool:
+    return not isinstance(attempt(sample_times, names), InputError)
+
+
+def sample_name(name: Any) -> Any:
+    return "-".join(map(str, name)) if isinstance(name, tuple) else name
+
+
+def _year_and_step(name: Any) -> tuple[float, float]:
+    text = str(sample_name(name)).strip()
+    if both := _YEAR_AND_STEP.fullmatch(text):
+        return float(both[1]), float(both[2])
+    if not re.fullmatch(r"\d{1,4}(\.\d+)?", text):
+        raise input_error(
+            "The sample {name!r} names no year. Head each column of lengths with its year, or "
+            "with its year and step, such as 2020-3.",
+            name=text,
+        )
+    return float(text), np.nan
+
+
+def align(lengths: Any, series: Any, survey_lengths: Any, steps_per_year: int | None) -> Aligned:
+    samples = {"lengths": check_lengths(lengths)}
+    if survey_lengths is not None:
+        samples = _on_one_grid(samples["lengths"], check_lengths(survey_lengths))
+    times = {name: sample_times(sample.samples) for name, sample in samples.items()}
+    table, columns, warnings = (None, {}, []) if series is None else _checked(series)
+    if table is not None:
+        steps = table["step"].to_numpy(int) if "step" in table else None
+        times["series"] = Times(table["year"].to_numpy(int), steps)
+        measured = times["lengths"].years[samples["lengths"].counts.any(axis=1)]
+        for column in columns.values():
+            _check_overlap(measured, times["series"].years[table[column].notna()], column)
+    most = max((own.steps.max() for own in times.values() if own.steps is not None), default=0)
+    per_year = steps_per_year or (12 if most > 4 else 4 if most else 1)
+    every = np.concatenate([own.years for own in times.values()])
+    years = range(every.min(), every.max() + 1)
+    if len(years) * per_year > MAX_YEARS:
+        raise input_error(
+            "From {first} to {last} there are {found} steps; the limit is {limit}.",
+            first=years[0],
+            last=years[-1],
+            found=len(years) * per_year,
+            limit=MAX_YEARS,
+        )
+    counts = {n: times[n].spread(own.counts, years, per_year, 0.0) for n, own in samples.items()}
+    totals, errors = {}, {}
+    for name, column in columns.items():
+        assert table is not None
+        totals[name] = times["series"].spread(table[column].to_numpy(), years, per_year, np.nan)
+        if f"{column}_se" in table:
+            errors[name] = times["series"].spread(
+                log_errors(table, column), years, per_year, np.nan
+            )
+    if "catch" in totals and (lacking := np.isnan(totals["catch"]).reshape(len(years), -1)).any():
+        warnings.append(
+            tr(
+                "There is no catch for {years}, so F there rests on the lengths and on the "
+                "neighbouring years. Give 0 if nothing was caught.",
+                years=listing(np.array(years)[lacking.any(axis=1)]),
+            )
+        )
+    seen = Observations(len(years) * per_year, samples["lengths"].edges, totals, counts, errors)
+    return Aligned(seen, years, per_year, table, "biomass" in columns.values(), warnings)
+
+
+def _on_one_grid(fleet: Compositions, survey: Compositions) -> dict[str, Compositions]:
+    offset = (survey.midpoints[0] - fleet.midpoints[0]) / fleet.width
+    if not np.allclose([survey.width, offset], [fleet.width, round(offset)], atol=1e-6):
+        raise input_error("The survey's lengths must be in the same classes as the fishery's.")
+    ends = [*fleet.midpoints[[0, -1]], *survey.midpoints[[0, -1]]]
+    grid = np.arange(min(ends), max(ends) + fleet.width / 2, fleet.width).round(10)
+    return {
+        name: check_lengths(own.frame().reindex(grid, method="nearest", tolerance=1e-6))
+        for name, own in (("lengths", fleet), ("survey_lengths", survey))
+    }
+
+
+def _checked(series: Any) -> tuple[pd.DataFrame, dict[str, str], list[str]]:
+    """The table, the column that serves as each total, and warnings."""
+    present = list(getattr(series, "columns", ()))
+    indices = [name for name in ("cpue",) if name in present] + index_columns(series)
+    surveys = [name for name in ("survey", "biomass") if name in present]
+    surveys += [name for name in indices if "survey" in name] + indices[1:]
+    roles = {"catch": ["catch"] * ("catch" in present), "survey": surveys}
+    roles["index"] = [name for name in indices if "survey" not in name]
+    columns = {role: names[0] for role, names in roles.items() if names}
+    errors = [f"{name}_se" for name in columns.values() if f"{name}_se" in present]
+    wanted = ("year", *["step"] * ("step" in present), *columns.values(), *errors)
+    table = numeric_columns(series, wanted, "series")[list(wanted)]
+    if not (columns := {role: name for role, name in columns.items() if table[name].count()}):
+        raise input_error("The series has no catch, index or survey. Give one, or leave it out.")
+    if (invalid := (table.filter(["year", "step"]) % 1 != 0).any(axis=1)).any():
+        raise input_error(
+            "The year is missing or is not a whole year in row {rows}. Correct it.",
+            rows=listing(np.flatnonzero(invalid) + 1),
+        )
+    table, warnings = table.astype({"year": int}), []
+    for name in columns.values():
+        check_signs(table, name)
+        warnings += check_errors(table, name)
+    unused = [name for name in series.select_dtypes("number") if name not in wanted]
+    return table, columns, warnings + not_fitted(unused)
+
+
+def _check_overlap(measured: Array, observed: Array, column: str) -> None:
+    if not np.intersect1d(measured, observed).size:
+        raise input_error(
+            "The lengths ({first}–{last}) and the column {column!r} ({start}–{end}) share no year. "
+            "Check the years of both, or leave that column out.",
+            first=measured.min(),
+            last=measured.max(),
+            column=column,
+            start=observed.min(),
+            end=observed.max(),
+        )

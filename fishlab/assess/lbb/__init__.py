@@ -1,0 +1,1 @@
+"""LBB: relative biomass from lengths alone."""

@@ -1,0 +1,67 @@
+"""Size limits and closed seasons: checking those that rules advise, and acting on closures."""
+
+from dataclasses import replace
+from math import lcm
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishlab import require
+from fishlab.language import input_error
+from fishlab.mse.loop.advice import Advice, Fishing
+from fishlab.numerics import Array
+
+
+def regulations(advice: Advice, replicates: int, steps: int) -> Array | None:
+    """For each replicate the minimum size, the release mortality and each step's open share."""
+    if not (np.any(advice.min_size) or np.size(advice.closed)):
+        return None
+    size = require.numbers("min_size", advice.min_size, at_least=0)
+    dying = require.numbers("release_mortality", advice.release_mortality, at_least=0, at_most=1)
+    shut = closed_parts([advice.closed], steps)
+    shut = shut.reshape(len(shut), steps, -1).mean(axis=-1)
+    if not {size.shape, dying.shape, shut.shape[:-1]} <= {(), (1,), (replicates,)}:
+        raise input_error("Give one size limit and closure, or one for each replicate.")
+    found = np.empty((replicates, 2 + steps))
+    found[:, 0], found[:, 1], found[:, 2:] = size, dying, 1 - shut
+    return found
+
+
+def check_size(min_size: ArrayLike, edges: Array | None) -> None:
+    if edges is None:
+        raise input_error("A minimum size needs an AgeModel that has edges and a length_key.")
+    require.numbers("min_size", min_size, below=edges[-1])
+
+
+def closed_parts(closures: list[ArrayLike], steps: int) -> Array:
+    """Several closures as one array (closure, part) of bool."""
+    parts = [np.atleast_2d(_parts(np.asarray(closed), steps)) for closed in closures]
+    common = lcm(steps, *(own.shape[-1] for own in parts))
+    return np.vstack([own.repeat(common // own.shape[-1], axis=-1) for own in parts])
+
+
+def _parts(closed: Array, steps: int) -> Array:
+    if closed.dtype == bool and closed.size:
+        return closed
+    for step in closed.flat:
+        require.whole("closed", step, at_least=1, at_most=steps)
+    return np.isin(np.arange(1, steps + 1), closed)
+
+
+def regulated(fishing: Fishing, by_rule: list[Array | None]) -> Fishing:
+    """With each rule's `regulations`."""
+    if (some := next((own for own in by_rule if own is not None), None)) is None:
+        return fishing
+    free = np.ones_like(some) * (np.arange(some.shape[1]) > 1)
+    joint = np.array([free if own is None else own for own in by_rule])
+    size = joint[..., 0] if joint[..., 0].any() else None
+    return replace(fishing, min_size=size, release_mortality=joint[..., 1], open=joint[..., 2:])
+
+
+def in_season(realised: Fishing, advice: Fishing, season: int, displaced: float) -> Fishing:
+    """What the fleet does in this step, once the closed part of the year has moved or been lost."""
+    if advice.open is None:
+        return realised
+    year = advice.open.mean(axis=-1)
+    moved = np.where(advice.is_catch(), 1, displaced) * (1 - year) / np.where(year > 0, year, 1)
+    return replace(advice, value=realised.value * advice.open[..., season] * (1 + moved))

@@ -22,9 +22,9 @@ SHARED = set(
     re.findall(
         r"\w+",
         """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
-    fishlab industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min ocom
-    octopus pad pella pmega pomada prior reineta rfb schaefer spr stock stocks taltal tomlinson use
-    xlsx yucatán""",
+    fishlab fox industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min
+    ocom octopus pad pella pmega pomada prior reineta rfb schaefer spr stock stocks taltal tomlinson
+    use xlsx yucatán""",
     )
 )
 # Labels repeat these names of arguments, because the warnings use them.

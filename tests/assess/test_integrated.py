@@ -153,7 +153,7 @@ def test_an_absolute_biomass_sets_the_scale(stock):
 
 
 def test_f_running_to_zero_is_warned_of(stock):
-    found = fl.integrated(stock[0], **stock[1] | QUICK | {"series": None, "m": 1.4})
+    found = fl.integrated(stock[0], **stock[1] | QUICK | {"series": None, "m": 2 * 0.42})
     assert "F runs to zero" in " ".join(found.warnings)
 
 

@@ -40,7 +40,8 @@ def first_guess(objective: Objective, row: int) -> Array:
     x = np.concatenate([np.zeros(objective.deviations.stop), np.log(medians)])
     x[:periods] = np.log(objective.biology.life.m / 2 / time.f_by_step.max(axis=0))
     for source in objective.totals:
-        ratio = np.log(source.observed[row] / objective.predicted(x[None], row)[source.name][0])
+        observed = np.where(source.observed[row] > 0, source.observed[row], np.nan)
+        ratio = np.log(observed / objective.predicted(x[None], row)[source.name][0])
         seen, scale = np.isfinite(ratio), source.q or "r0"
         if source.q:
             level = ratio[seen].mean()

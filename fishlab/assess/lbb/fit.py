@@ -149,10 +149,13 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
 
     def ln_likelihood(x: Array) -> Array:
         draws.update(zip(assumed, mean + sd * x[0, :5], strict=True))
-        draws["fk"] = np.exp(draws["fk"])
+        # The data fix M/K + F/K, a ridge that is straight only if F/K is drawn on its own scale.
+        ratio = np.maximum(1 + x[0, 4], 1e-9)
+        draws["fk"] = np.exp(mean[4]) * ratio
+        prior = (x[0, 4] ** 2 - (np.log(ratio) / sd[4]) ** 2) / 2 - np.log(ratio)
         pile = 0.01 * ndtr(x[0, 5]) + 0.99 * settings["pile_up"]
         columns = [values[:, None] for values in (*draws.values(), pile)]
-        return model.ln_likelihood(L[: len(y)], y, *columns)[None]
+        return (prior + model.ln_likelihood(L[: len(y)], y, *columns))[None]
 
     with np.errstate(all="ignore"):
         weights = adapt(ln_likelihood, 1, [*[normals[:, :SCOUTS]] * ROUNDS, normals])[0]

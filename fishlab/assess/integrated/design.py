@@ -27,6 +27,8 @@ WALK_WITH_CATCH, WALK_WITHOUT, LIME_WALK = 1.0, 0.25, 0.2
 DELAY = 0.25, 0.3
 # The prior of how far the gear sorts the fish of one age by their length.
 SORTING = 0.5, 1.5
+# And of the SD of when they are caught, which is 0.29 of a step if fishing goes on all through it.
+SMEAR = 0.2, 1.0
 FREE = np.inf
 # Multiplies F where the catch was zero. It is not 0, so that a sample taken then still has a shape.
 CLOSED = 1e-10
@@ -238,7 +240,7 @@ class Design:
             starts |= {"left": rise / 1.3, "right": self.linf / 3}
             priors |= {prefix + p: (starts[p], vague) for p in CURVES[habits.selectivity]}
         if habits.within_age:
-            priors["sorting"] = SORTING
+            priors |= {"sorting": SORTING, "smear": SMEAR}
         for source in sources:
             if isinstance(source, Totals) and source.q:
                 priors[source.q] = (1.0, FREE)

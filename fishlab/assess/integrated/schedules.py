@@ -18,7 +18,7 @@ Values = Mapping[str, Any]
 """Each parameter by name: a number, or an array over any batch."""
 Schedules = dict[str, Array]
 
-GROWTH = ("first_length", "cv")
+GROWTH = ("first_length", "cv", "smear")
 CURVES = {"logistic": ("sl50", "slope"), "domed": ("peak", "left", "right")}
 
 
@@ -28,6 +28,7 @@ class Biology:
 
     Fish are caught all through a step, but spawn at one moment of it. Given a ``spawning_length``,
     that is the first age's length then, and ``first_length`` is only its length when caught.
+    Their growth meanwhile widens each age's lengths: ``smear`` is the SD of when they are caught.
     """
 
     life: LifeHistory
@@ -46,7 +47,7 @@ class Biology:
     def growth(self, values: Values) -> Schedules:
         """Each age's mean ``length``, its ``key`` of lengths, its ``weight`` and its ``spawn``."""
         life, (a, b) = self.life, self.life.weight
-        length, sd, key = self._spread(values["first_length"], values["cv"])
+        length, sd, key = self._spread(values["first_length"], values["cv"], values.get("smear", 0))
         heavy, mature = a * self.midpoints**b, logistic(self.midpoints, life.l50, life.l95)
         spawning = (
             self._spread(self.spawning_length, values["cv"])[2] if self.spawning_length else key
@@ -57,9 +58,10 @@ class Biology:
             spawn = weight * (length_key(length, sd, self.edges) @ mature)
         return {"length": length, "key": key, "weight": weight, "spawn": spawn}
 
-    def _spread(self, first_length: Any, cv: Any) -> tuple[Array, Array, Array]:
+    def _spread(self, first_length: Any, cv: Any, smear: Any = 0) -> tuple[Array, Array, Array]:
         length = self.life.lengths(first_length, self.ages)
         sd = self.sd_intercept + np.asarray(cv)[..., None] * length
+        sd = np.hypot(sd, np.asarray(smear)[..., None] * self.life.k * (self.life.linf - length))
         if not self.conventions.all_lengths:
             return length, sd, length_key(length, sd, self.edges)
         below = ndtr((self.edges[1:-1] - length[..., None]) / sd[..., None])

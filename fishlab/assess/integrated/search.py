@@ -27,6 +27,11 @@ def bounds(objective: Objective) -> tuple[Array, Array]:
     limits |= {"first_length": (linf / 1000, 0.95 * linf), "sl50": (linf / 100, linf)}
     limits |= {"peak": (linf / 100, 1.3 * linf), "slope": (linf / 200, linf)}
     limits |= dict.fromkeys(("left", "right"), (linf / 200, 100 * linf))
+    if born := objective.biology.spawning_length:
+        # Further off, it would be another age: a second minimum, in which no fish spawn on time.
+        steps = np.array([0.5, -1.0]) + (life := objective.biology.life).spawning_time
+        shortest, longest = linf - (linf - born) * np.exp(life.k * steps)
+        limits |= {"first_length": (max(shortest, linf / 1000), longest), "smear": (1e-3, 1)}
     for name in objective.names:
         if ends := limits.get(name.removeprefix("survey_")):
             lower[objective.place(name)], upper[objective.place(name)] = np.log(ends)

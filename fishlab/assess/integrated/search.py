@@ -31,7 +31,8 @@ def bounds(objective: Objective) -> tuple[Array, Array]:
         # Further off, it would be another age: a second minimum, in which no fish spawn on time.
         steps = np.array([0.5, -1.0]) + (life := objective.biology.life).spawning_time
         shortest, longest = linf - (linf - born) * np.exp(life.k * steps)
-        limits |= {"first_length": (max(shortest, linf / 1000), longest), "smear": (1e-3, 1)}
+        limits |= {"first_length": (max(shortest, linf / 1000), longest)}
+        limits |= {"smear": (1e-3, 0.6), "sorting": (1e-3, 2)}
     for name in objective.names:
         if ends := limits.get(name.removeprefix("survey_")):
             lower[objective.place(name)], upper[objective.place(name)] = np.log(ends)

@@ -29,7 +29,7 @@ def bounds(objective: Objective) -> tuple[Array, Array]:
     limits |= dict.fromkeys(("left", "right"), (linf / 200, 100 * linf))
     if born := objective.biology.spawning_length:
         # Further off, it would be another age: a second minimum, in which no fish spawn on time.
-        steps = np.array([0.5, -1.0]) + (life := objective.biology.life).spawning_time
+        steps = np.array([0.15, -0.8]) + (life := objective.biology.life).spawning_time
         shortest, longest = linf - (linf - born) * np.exp(life.k * steps)
         limits |= {"first_length": (max(shortest, linf / 1000), longest)}
         limits |= {"smear": (1e-3, 0.6), "sorting": (1e-3, 2)}

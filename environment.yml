@@ -18,6 +18,7 @@ dependencies:
   - platformdirs>=4.0
   - python-calamine>=0.5
   - scipy>=1.15
+  - statsmodels>=0.14.4
   - tqdm>=4.66
   - typer>=0.18
   - vl-convert-python>=1.9,<2

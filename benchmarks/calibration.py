@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
-from benchmarks import stocks
+from benchmarks import samples, stocks
 
 STOCKS = 200
 METHODS = {
@@ -21,22 +21,30 @@ METHODS = {
     "depletion": "Depletion",
     "depletion_informed": "Depletion, M and β known",
     "pella_tomlinson": "Pella–Tomlinson",
+    "growth": "Growth",
+    "maturity": "Maturity",
+    "length_weight": "Length–weight",
+    "elefan": "ELEFAN",
+    "standardise": "Standardised index",
 }
 
 
 def trials(method: str, count: int = STOCKS) -> pd.DataFrame:
     rows = []
     for number in range(count):
-        data, settings, truth = getattr(stocks, method)(np.random.default_rng(number))
+        simulate = getattr(stocks, method, None) or getattr(samples, method)
+        data, settings, truth = simulate(np.random.default_rng(number))
         fit = getattr(fl, re.sub("_(informed|yearly|lengths)", "", method))(data, **settings)
         table = fit.summary()
+        if method == "standardise":  # An index is known only against its own mean.
+            table = table[["index", "lower", "upper"]] / np.exp(np.log(table["index"]).mean())
         for name, true in truth.items():
             ends = (
                 table.loc[name]
                 if name in table.index
                 else table.iloc[0][[name, f"{name}_lower", f"{name}_upper"]]
             )
-            rows.append((name, true, *ends, fit.diagnostics["converged"]))
+            rows.append((name, true, *ends, fit.diagnostics.get("converged", True)))
     return pd.DataFrame(
         rows, columns=["quantity", "truth", "estimate", "lower", "upper", "converged"]
     )

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
-from benchmarks import lime
+from benchmarks import lime, samples
 from benchmarks.rscript import PeerMissingError, run_r
 from benchmarks.timing import timed
 from fishlab import mse
@@ -146,6 +146,35 @@ def integrated(case: str = "lime_all_data") -> Race:
     return Race(seconds, answer["seconds"][0], gap)
 
 
+def elefan(seasonal: bool = True, linf: float = 80, k: float = 0.5, count: int = 24) -> Race:
+    """The gap is how far our Rn falls short of theirs."""
+    lengths = samples.months(
+        np.random.default_rng(1), linf, k, 0.6 * seasonal, count=count, width=linf / 40
+    )
+    box = {"linf": (0.8 * linf, 1.3 * linf), "k": (k / 3, 2 * k)}
+    settings = pd.DataFrame(box | {"seasonal": int(seasonal), "window": 7})
+    answer = run_r("elefan", {"lengths.csv": lengths.reset_index(), "settings.csv": settings})[
+        "answer"
+    ]
+    seconds, fit = timed(
+        partial(
+            fl.elefan,
+            lengths,
+            linf=box["linf"],
+            k=box["k"],
+            window=7,
+            seasonal=seasonal,
+            bootstraps=0,
+            seed=1,
+        )
+    )
+    return Race(seconds, answer["seconds"][0], answer["rn"][0] - fit["rn"])
+
+
+def elefan_short() -> Race:
+    return elefan(seasonal=False, linf=11, k=1.8, count=7)
+
+
 # The work, the peer, the ratio to reach, what is compared, and the gap allowed. Between two
 # simulations the gap is mostly Monte Carlo error.
 RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
@@ -163,6 +192,14 @@ RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
     ocom: ("OCOM 2018, 10,000 draws", "datalimited2", 100, "r, k, MSY, relative", 0.04),
     lbpa: ("LBPA, per fit in the loop", "LBPA", 1000, "F, relative", 0.01),
     integrated: ("Laplace fit with its errors, 20 years", "LIME", 25, "Spawners, relative", 0.002),
+    elefan: (
+        "ELEFAN, seasonal, 24 samples",
+        "TropFishR's genetic search",
+        100,
+        "Their Rn less ours",
+        1e-9,
+    ),
+    elefan_short: ("ELEFAN, 7 samples", "The same", 100, "Their Rn less ours", 1e-9),
 }
 
 

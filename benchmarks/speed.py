@@ -4,7 +4,17 @@ import statistics
 import sys
 from importlib import import_module
 
-STUDIES = ("pulpo", "production", "yucatan", "sole", "reineta", "camaron", "integrated", "design")
+STUDIES = (
+    "pulpo",
+    "production",
+    "yucatan",
+    "sole",
+    "reineta",
+    "camaron",
+    "integrated",
+    "inputs",
+    "design",
+)
 
 
 def main(studies: list[str]) -> None:

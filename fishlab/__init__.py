@@ -13,6 +13,7 @@ from fishlab.assess.depletion.season import hoenig
 from fishlab.assess.depletion.weights import mean_weights
 from fishlab.assess.diagnostics.checklist import checklist
 from fishlab.assess.diagnostics.projection import project
+from fishlab.assess.diagnostics.propagation import propagate
 from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.sensitivity import sensitivity
@@ -32,9 +33,16 @@ from fishlab.assess.production.fit import production
 from fishlab.assess.track_record.result import track_record
 from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
+from fishlab.inputs.elefan.fit import elefan
+from fishlab.inputs.growth import growth
+from fishlab.inputs.length_weight import length_weight
+from fishlab.inputs.maturity import maturity
+from fishlab.inputs.mortality import natural_mortality
+from fishlab.inputs.standardise.fit import standardise
 from fishlab.io.bundled import example
 from fishlab.io.lbpa import read_lbpa
 from fishlab.io.lengths import read_lengths
+from fishlab.io.records import read_fish, read_trips
 from fishlab.io.season import read_season
 from fishlab.io.series import read_series
 from fishlab.io.slips import read_slips
@@ -51,7 +59,9 @@ __all__ = [
     "depletion",
     "depletion_seasons",
     "depletion_variants",
+    "elefan",
     "example",
+    "growth",
     "hindcast",
     "hoenig",
     "integrated",
@@ -61,8 +71,11 @@ __all__ = [
     "lbspr",
     "lbspr_simulation",
     "length_cohort",
+    "length_weight",
+    "maturity",
     "mean_weights",
     "mse",
+    "natural_mortality",
     "ocom",
     "pella_tomlinson",
     "pella_tomlinson_variants",
@@ -70,17 +83,21 @@ __all__ = [
     "prior_overlap",
     "production",
     "project",
+    "propagate",
     "raise_lengths",
+    "read_fish",
     "read_lbpa",
     "read_lengths",
     "read_season",
     "read_series",
     "read_slips",
+    "read_trips",
     "rebin",
     "retrospective",
     "runs_test",
     "sensitivity",
     "set_language",
+    "standardise",
     "steepness",
     "track_record",
 ]

@@ -32,7 +32,8 @@ def test_environment_file_matches_the_project():
 def test_importing_fishlab_loads_nothing_heavy():
     code = "import sys, fishlab; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"altair", "IPython", "ipywidgets", "jupyter_core", "scipy.stats"}
+    heavy = {"altair", "IPython", "ipywidgets", "jupyter_core", "scipy.stats", "statsmodels"}
+    assert not loaded & heavy
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

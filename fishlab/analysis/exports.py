@@ -9,6 +9,8 @@ import pandas as pd
 import fishlab as fl
 from fishlab.analysis.methods import Analysis, comparison, source_of
 from fishlab.analysis.second_opinion import side_by_side
+from fishlab.analysis.steps import Step
+from fishlab.assess.diagnostics.propagation import Propagated
 from fishlab.io.account import kind_of
 from fishlab.io.writing import workbook_bytes
 from fishlab.language import again, get_language, tr
@@ -26,6 +28,9 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         found["track_record"].loc["p_overfished", "estimate"] = record.p_overfished
     if analysis.opinions:
         found["side_by_side"] = side_by_side(analysis.opinions)
+    found |= {step.name: step.result.summary() for step in analysis.steps}
+    if isinstance(analysis.propagated, Propagated):
+        found["propagated"] = analysis.propagated.summary()
     if analysis.projection:
         found["projection"] = analysis.projection.outcomes
     for name, detail in analysis.checklist.details.items():
@@ -53,22 +58,25 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     )
     imports = "from math import nan\n\nimport pandas as pd\n\nimport fishlab as fl\n\n"
     cells = [text(opening), code(f"{imports}fl.set_language({get_language()!r})")]
-    for kind, table in _inputs(analyses).items():
-        source = f"source = {str(again(source_of(table)))!r}"
-        doubts = [str(again(doubt)) for doubt in table.attrs.get("doubts", ())]
-        doubted = f"\n{kind}.attrs['doubts'] = {doubts!r}" if doubts else ""
-        cells.append(code(f"{source}\n{kind} = {_literal(table)}{doubted}"))
+    derived = [id(step.series) for analysis in analyses for step in analysis.steps]
+    cells += [
+        code(_defined(kind, t)) for kind, t in _inputs(analyses).items() if id(t) not in derived
+    ]
+    run: dict[str, Any] = {}
     for analysis in analyses:
+        for step in analysis.steps:
+            # Each name holds its latest step, so one that has been replaced is run again.
+            if run.get(step.name) is not step:
+                cells += [text(f"## {step.heading()}"), *map(code, _step_code(step, run))]
         name, data = f"{analysis.method}_fit", kind_of(analysis.data)
-        settings = "".join(
-            f", {key}={key if isinstance(value, pd.DataFrame) else repr(value)}"
-            for key, value in analysis.settings.items()
-        )
+        life = {"life": analysis.life()} if "life" in analysis.settings else {}
         cells += [
             text(f"## {again(analysis.card.name)}"),
-            code(f"{_call(analysis, name)}({data}{settings})\n{name}"),
+            code(f"{_call(analysis, name)}({data}{_keywords(analysis.settings, life)})\n{name}"),
             code(f"fl.checklist({name})"),
         ]
+        if isinstance(analysis.propagated, Propagated):
+            cells.append(code(f"fl.propagate({name})"))
         if analysis.track_record:
             cells.append(code(f"fl.track_record({name})"))
         if analysis.projection:
@@ -79,6 +87,31 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     metadata = {"kernelspec": kernel, "fishlab": {"format": FORMAT, "version": __version__}}
     return str(nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata))).encode()
+
+
+def _defined(name: str, table: pd.DataFrame) -> str:
+    doubts = [str(again(doubt)) for doubt in table.attrs.get("doubts", ())]
+    doubted = f"\n{name}.attrs['doubts'] = {doubts!r}" if doubts else ""
+    return f"source = {str(again(source_of(table)))!r}\n{name} = {_literal(table)}{doubted}"
+
+
+def _keywords(settings: dict[str, Any], spelled: dict[str, str]) -> str:
+    """A table is a variable with its argument's name."""
+    values = {k: k if isinstance(v, pd.DataFrame) else repr(v) for k, v in settings.items()}
+    return "".join(f", {key}={value}" for key, value in (values | spelled).items())
+
+
+def _step_code(step: Step, run: dict[str, Any]) -> list[str]:
+    """``run`` holds what each variable stands for so far, and is brought up to date."""
+    data = {"lengths": "samples"}.get(kind := kind_of(step.tables[0]), kind) if step.tables else ""
+    given = {data: step.data} | step.settings
+    new = {n: t for n, t in given.items() if isinstance(t, pd.DataFrame) and run.get(n) is not t}
+    run |= new | {step.name: step}
+    first = data or (step.data and step.data.expression)
+    series = f"series = {step.name}.series\n" * (step.series is not None)
+    call = f"{step.name} = fl.{step.name}({first}{_keywords(step.settings, {})})"
+    charts = [f"fl.charts.{chart.__name__}({step.name})" for chart in step.charts]
+    return [*(_defined(*item) for item in new.items()), f"{call}\n{series}{step.name}", *charts]
 
 
 def _inputs(analyses: Sequence[Analysis]) -> dict[str, pd.DataFrame]:
@@ -102,6 +135,10 @@ def _literal(table: pd.DataFrame) -> str:
     def label(value: Any) -> str:
         return repr(value if type(value) in (int, float) else str(value))
 
-    lines = [f"    {label(name)}: {table[name].tolist()}," for name in table.columns.tolist()]
-    index = f", index={table.index.tolist()}" if kind_of(table) == "lengths" else ""
+    def cells(values: pd.Series) -> list[Any]:
+        dated = values.dtype.kind == "M"
+        return (values.dt.strftime("%Y-%m-%d") if dated else values).tolist()
+
+    lines = [f"    {label(name)}: {cells(table[name])}," for name in table.columns.tolist()]
+    index = f", index={table.index.tolist()}" if kind_of(table) not in ("series", "season") else ""
     return "pd.DataFrame({\n" + "\n".join(lines) + f"\n}}{index})"

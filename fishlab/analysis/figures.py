@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import charts
 from fishlab.analysis.methods import Analysis
+from fishlab.analysis.steps import Step
 from fishlab.charts.style import Chart
 from fishlab.io.account import kind_of
 
@@ -24,9 +25,13 @@ def units(*tables: pd.DataFrame) -> dict[str, str]:
     }
     if "catch" in named and "index" in named:
         named["effort"] = f"{named['catch']} ÷ {named['index']}"
+    elif "catch" in named and "effort" in named and kind_of(tables[0]) == "trips":
+        named["index"] = f"{named['catch']}/{named['effort']}"
     sources = {"biomass": "catch", "cpue": "index", "effort": "effort"}
     return {name: named[column] for name, column in sources.items() if column in named} | {
-        name: unit for name, unit in named.items() if name.startswith(("catch", "index", "length"))
+        name: unit
+        for name, unit in named.items()
+        if name.startswith(("catch", "index", "length", "weight"))
     }
 
 
@@ -38,10 +43,16 @@ def _draw(chart: Any, result: Any, *data: pd.DataFrame) -> Chart:
     )
 
 
-def data_chart(data: pd.DataFrame) -> Chart:
+def data_charts(data: pd.DataFrame) -> list[Chart]:
+    """Single fish and trips have none: their steps draw them."""
     if kind_of(data) == "lengths":
-        return _draw(charts.length_compositions, data.iloc[:, -MOST_SAMPLES:], data)
-    return _draw(charts.series if kind_of(data) == "series" else charts.season, data, data)
+        return [_draw(charts.length_compositions, data.iloc[:, -MOST_SAMPLES:], data)]
+    chart = {"series": charts.series, "season": charts.season}.get(kind_of(data))
+    return [_draw(chart, data, data)] if chart else []
+
+
+def step_charts(step: Step) -> list[Chart]:
+    return [_draw(chart, step.result, *step.tables) for chart in step.charts]
 
 
 def result_charts(analysis: Analysis) -> list[Chart]:

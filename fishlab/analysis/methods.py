@@ -1,8 +1,8 @@
 """Which method suits which data, and one run of it with its checks."""
 
 import inspect
-from collections.abc import Iterable, Iterator
-from dataclasses import InitVar, dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +12,13 @@ import fishlab as fl
 from fishlab import require
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
+from fishlab.analysis.steps import Step
 from fishlab.assess.assessment import Assessment, attempt
 from fishlab.assess.diagnostics.checklist import checklists
 from fishlab.assess.diagnostics.projection import Projection
+from fishlab.assess.diagnostics.propagation import Propagated
 from fishlab.assess.diagnostics.verdicts import Checklist
+from fishlab.assess.life import arguments, gather
 from fishlab.assess.track_record.result import TrackRecord
 from fishlab.errors import InputError
 from fishlab.io.account import kind_of
@@ -34,7 +37,8 @@ def allowed_methods(data: pd.DataFrame) -> list[str]:
 class Analysis:
     """One fit with all that repeats it: ``fishlab.<method>(data, **settings)``.
 
-    Its checklist is made when first asked for, unless it is given.
+    Its checklist is made when first asked for, unless it is given. ``steps`` are those that gave
+    its series or its life history.
     """
 
     data: pd.DataFrame
@@ -42,6 +46,7 @@ class Analysis:
     settings: dict[str, Any]
     fit: Assessment
     checked: InitVar[Checklist | None] = None
+    steps: Sequence[Step] = field(default=(), kw_only=True)
 
     def __post_init__(self, checked: Checklist | None) -> None:
         if checked:
@@ -67,6 +72,11 @@ class Analysis:
     @cached_property
     def track_record(self) -> TrackRecord | None:
         return self.fit.track_record() if self.fit.diagnostics.get("converged", True) else None
+
+    @cached_property
+    def propagated(self) -> Propagated | InputError | None:
+        """The status with the errors of its life history, if that came with any."""
+        return attempt(fl.propagate, self.fit) if "life" in self.settings else None
 
     @cached_property
     def checklist(self) -> Checklist:
@@ -102,11 +112,21 @@ class Analysis:
         entries = {"fishlab": fl.__version__, "data": self.source, "method": self.method}
         entries |= {"seed": tr("none needed")}
         given = {name: _spelled(value) for name, value in self.settings.items()}
+        for step in self.steps:
+            given |= {f"{step.name} {key}": _spelled(v) for key, v in step.settings.items()}
+        if "life" in given:
+            given["life"] = self.life()
         defaults = {name: _spelled(v) for name, v in self.fit.settings.items()}
         defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
         used = {name: str(value) for name, value in self.fit.assumptions().items()}
         rows = entries | defaults | given | used
         return pd.Series(rows, name="value").rename_axis("item").to_frame()
+
+    def life(self) -> str:
+        """The argument ``life`` as code, in which the steps' results stand under their names."""
+        given, named = self.settings["life"], {id(s.used): s.expression for s in self.steps}
+        parts = given if isinstance(given, list | tuple) else [given]
+        return f"[{', '.join(named.get(id(part)) or _as_numbers(part) for part in parts)}]"
 
     def status(self) -> tuple[str, list[float], float]:
         """The headline quantity, its estimate and interval, and its reference level."""
@@ -146,18 +166,31 @@ def source_of(table: pd.DataFrame) -> str:
     return table.attrs.get("source", tr("The table"))
 
 
+def _as_numbers(part: Any) -> str:
+    draws = gather(part)[0]
+    return repr({name: (float(v[0]), float(v.std())) for name, v in draws.items()})
+
+
 def _spelled(value: Any) -> str:
     return str(again(source_of(value))) if isinstance(value, pd.DataFrame) else repr(value)
 
 
-def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings: Any) -> Analysis:
+def analyse(
+    data: pd.DataFrame,
+    method: str = "auto",
+    seed: int = 1,
+    *,
+    steps: Sequence[Step] = (),
+    **settings: Any,
+) -> Analysis:
     """Fit a method, to be checked when asked. Settings that are None keep their defaults.
 
     "auto" is the first method that suits the data, or its second opinion if the settings are that
     one's alone.
     """
     settings = {name: value for name, value in settings.items() if value is not None}
-    allowed = allowed_methods(data)
+    if not (allowed := allowed_methods(data)):
+        raise input_error("No method takes this table as it is. Standardise a logbook first.")
     if method == "auto":
         pair = filter(None, (allowed[0], CARDS[allowed[0]].beside))
         method = next((name for name in pair if set(settings) <= set(_takes(name))), allowed[0])
@@ -167,7 +200,8 @@ def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings:
         raise input_error(
             "{method} does not use: {names}.", method=card.name, names=", ".join(strangers)
         )
-    if lacking := [name for name, required in known.items() if required and name not in settings]:
+    given = arguments(gather(settings.get("life", []))[0].iloc[0], known) | settings
+    if lacking := [name for name, required in known.items() if required and name not in given]:
         raise input_error(
             "{method} also needs: {names}.", method=card.name, names=", ".join(lacking)
         )
@@ -175,7 +209,7 @@ def analyse(data: pd.DataFrame, method: str = "auto", seed: int = 1, **settings:
         settings.setdefault("step", data.attrs["step"])
     if "seed" in known:
         settings["seed"] = require.resolve_seed(seed)
-    return Analysis(data, method, settings, card.function(data, **settings))
+    return Analysis(data, method, settings, card.function(data, **settings), steps=steps)
 
 
 def _takes(method: str) -> dict[str, bool]:

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from fishlab.analysis import figures
+from fishlab.analysis import figures, steps
 from fishlab.analysis.methods import Analysis, comparison
 from fishlab.analysis.second_opinion import agreement, side_by_side
+from fishlab.analysis.steps import Step
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
 from fishlab.errors import InputError
@@ -20,7 +21,7 @@ from fishlab.io.writing import flat
 from fishlab.language import again, get_language, tr
 from fishlab.results import readable, warnings_html
 
-MOST_ROWS = 300
+MOST_ROWS, FEW_ROWS = 300, 20
 ENDS = {"lower": "2.5%", "upper": "97.5%"}
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
@@ -37,7 +38,7 @@ def _pictures(charts: Sequence[Chart]) -> list[str]:
 
 
 def _table(table: pd.DataFrame) -> str:
-    html = table.rename_axis(index=None, columns=None).to_html(
+    html = table.rename_axis(index=[None] * table.index.nlevels, columns=None).to_html(
         float_format=readable, na_rep="–", border=0, max_rows=MOST_ROWS
     )
     return f'<div class="output">{html}</div>'
@@ -45,8 +46,11 @@ def _table(table: pd.DataFrame) -> str:
 
 def labelled(analysis: Analysis) -> pd.DataFrame:
     """A method's estimates under names and units that need no manual."""
-    table = analysis.fit.shown()
-    names = {"estimate": tr("Estimate")} | analysis.card.labels(figures.units(*analysis.inputs))
+    return _relabelled(analysis.fit.shown(), analysis.card.labels(figures.units(*analysis.inputs)))
+
+
+def _relabelled(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    names = {"estimate": tr("Estimate")} | labels
 
     def label(code: str) -> str:
         if code in names:
@@ -60,7 +64,8 @@ def labelled(analysis: Analysis) -> pd.DataFrame:
         )
 
     table = table.rename(columns=label)
-    return table.rename(index=label) if table.index.name == "quantity" else table
+    by_quantity = table.index.names[-1] == "quantity"
+    return table.rename(index=label, level=table.index.nlevels - 1) if by_quantity else table
 
 
 def data_html(data: pd.DataFrame) -> str:
@@ -78,11 +83,29 @@ def data_html(data: pd.DataFrame) -> str:
         float_format="{:.10g}".format,
         na_rep="–",
         border=0,
-        max_rows=MOST_ROWS,
+        max_rows=FEW_ROWS if data.index.name == "line" else MOST_ROWS,
         max_cols=40,
     )
-    picture = _pictures([figures.data_chart(data)])[0]
+    picture = "".join(_pictures(figures.data_charts(data)))
     return f'{account_html(data)}{picture}<div class="output">{table}</div>'
+
+
+def step_html(step: Step) -> str:
+    heading, result = f"<h3>{step.heading()}</h3>", step.result
+    if step.failed:
+        return heading + warnings_html(result.args[:1])
+    table = _table(_relabelled(result.summary(), steps.labels(figures.units(*step.tables))))
+    notes = "".join(f"<p>{escape(note)}</p>" for note in result.notes())
+    pictures = "".join(_pictures(figures.step_charts(step)))
+    title = f"<p><b>{escape(result.title())}</b></p>"
+    return heading + warnings_html(result.warnings) + pictures + title + table + notes
+
+
+def propagated_html(analysis: Analysis) -> str:
+    if (wider := analysis.propagated) is None or isinstance(wider, InputError):
+        return warnings_html(wider.args[:1] if wider else ())
+    table = _table(_relabelled(wider.summary(), analysis.card.labels({})))
+    return f"<p><b>{wider.title()}</b></p>{table}{warnings_html(wider.warnings)}"
 
 
 def headline_html(analysis: Analysis) -> str:
@@ -122,11 +145,12 @@ def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tu
     show(head + numbers, waiting)
     body = "".join(_pictures(figures.result_charts(analysis))) + numbers
     show(head + body, waiting)
-    result = head + opinions_html(analysis) + body
+    result = head + (opinions := opinions_html(analysis)) + body
     show(result, waiting)
     for checks in analysis.checks_so_far():
         show(result, checks._repr_html_() + waiting)
     pictures = "".join(_pictures(figures.check_charts(analysis)))
+    result = head + propagated_html(analysis) + opinions + body
     return result, analysis.checklist._repr_html_() + pictures
 
 
@@ -138,6 +162,9 @@ class Drawings:
 
     def data(self, table: pd.DataFrame) -> str:
         return self._once(table, data_html)
+
+    def step(self, step: Step) -> str:
+        return self._once(step, step_html)
 
     def fit(self, analysis: Analysis, show: Show | None = None) -> tuple[str, str]:
         return self._once(analysis, partial(fit_html, show=show) if show else fit_html)
@@ -170,7 +197,10 @@ def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) 
         record = analysis.record().rename_axis(None).to_html(border=0, header=False)
         body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
         sections.append((again(analysis.card.name), body))
-    tables = {id(table): table for analysis in analyses for table in analysis.inputs}
+    if behind := dict.fromkeys(step for analysis in analyses for step in analysis.steps):
+        sections.append((tr("From samples to inputs"), "".join(map(drawings.step, behind))))
+    given = [t for analysis in analyses for t in analysis.inputs]
+    tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
     sections += [(tr("Data"), drawings.data(table)) for table in tables.values()]
     body = "".join(f"<h2>{heading}</h2>{html}" for heading, html in sections)
     return document(title, f"<h1>{title}</h1>{body}")

@@ -1,7 +1,9 @@
 """What lessons use to show computed prose and tables."""
 
 import base64
+from collections.abc import Mapping
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -48,16 +50,23 @@ def table(
     frame: pd.DataFrame,
     name: str,
     *,
+    title: str = "",
+    headings: Mapping[Any, str] | None = None,
     view: pd.DataFrame | str | None = None,
     rows: int = 40,
     decimals: int | None = None,
 ) -> None:
     """Show a table that ``fishlab run`` will also save as ``name``.csv.
 
+    On the page, ``title`` stands above it and ``headings`` rename its rows, columns and axes.
     ``view`` is another layout of it for the page, as a DataFrame or trusted HTML.
     """
     shown = frame if view is None else view
+    if headings and not isinstance(shown, str):
+        renamed = {"index": dict(headings), "columns": dict(headings)}
+        shown = shown.rename(**renamed).rename_axis(**renamed)
     html = shown if isinstance(shown, str) else table_html(shown, rows, decimals)
+    html = f"<p><b>{escape(title)}</b></p>{html}" if title else html
     csv = csv_text(frame)
     link = download_link(f"{name}.csv", csv_bytes(csv), TABLE_TYPE)
     display(NamedTable(csv, name, f'{html}<p style="font-size:85%;margin:2px 0">{link}</p>'))

@@ -7,17 +7,20 @@ from typing import Any
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import Assessment
+from fishlab.assess.assessment import Assessment, Request
 from fishlab.assess.diagnostics.questions import robust
 from fishlab.assess.diagnostics.verdicts import Check, graded
+from fishlab.assess.life import Supplied
 from fishlab.language import tr
+from fishlab.results import estimates_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LengthFit(Assessment):
-    """``lengths`` holds the counts that were used."""
+    """``lengths`` holds the counts that were used, and ``life`` what that argument supplied."""
 
     lengths: pd.DataFrame
+    life: Supplied | None = None
 
     @property
     def data(self) -> pd.DataFrame:
@@ -35,6 +38,14 @@ class LengthFit(Assessment):
     def assumed(self, name: str) -> float:
         """A value of the life history."""
         return self.settings[name]
+
+    def intervals(self, quantities: list[str]) -> pd.DataFrame:
+        """The ``estimate``, ``lower`` and ``upper`` of each, as the status has them."""
+        return self.summary().loc[quantities]
+
+    def in_brief(self) -> Request:
+        """The quickest refit that still gives the status."""
+        return None, {}
 
     def checks(self, details: dict[str, Any]) -> Iterable[Check]:
         fish, largest = self.samples().sum(), self.lengths.index[self.lengths.any(axis=1)].max()
@@ -86,6 +97,13 @@ class BySample(LengthFit):
 
     def samples(self) -> pd.Series:
         return super().samples().iloc[-1:]
+
+    def intervals(self, quantities: list[str]) -> pd.DataFrame:
+        rows = {n: [*self.last(n, f"{n}_lower", f"{n}_upper").values()] for n in quantities}
+        return estimates_table(rows)
+
+    def in_brief(self) -> Request:
+        return self.lengths[self.samples().index], {}
 
     def last(self, *quantities: str) -> dict[str, float]:
         table = self.summary()

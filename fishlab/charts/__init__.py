@@ -18,6 +18,15 @@ from fishlab.charts.integrated import (
     recruitment,
 )
 from fishlab.charts.lengths import indicator_bands, lbspr_estimates, length_compositions
+from fishlab.charts.life import (
+    elefan,
+    elefan_ridge,
+    growth,
+    length_weight,
+    maturity,
+    natural_mortality,
+)
+from fishlab.charts.logbook import influence, logbook_residuals, standardised
 from fishlab.charts.production import production_fit
 from fishlab.charts.rendering import use_offline_renderer
 from fishlab.charts.schaefer import (
@@ -41,12 +50,16 @@ __all__ = [
     "correlations",
     "cumulative_risk",
     "depletion_fit",
+    "elefan",
+    "elefan_ridge",
     "emulator_validation",
     "exploitation",
     "fans",
+    "growth",
     "hindcast",
     "index_fit",
     "indicator_bands",
+    "influence",
     "integrated_fit",
     "integrated_status",
     "intervals",
@@ -56,7 +69,11 @@ __all__ = [
     "lbspr_estimates",
     "length_compositions",
     "length_residuals",
+    "length_weight",
     "lines",
+    "logbook_residuals",
+    "maturity",
+    "natural_mortality",
     "phase_diagram",
     "prior_posterior",
     "probabilities",
@@ -73,6 +90,7 @@ __all__ = [
     "season_series",
     "sensitivity",
     "series",
+    "standardised",
     "story",
     "track_record",
     "trade_off",

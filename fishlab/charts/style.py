@@ -19,7 +19,17 @@ SKY, PINK, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
 INK, GREY = "#222222", "#6E6E6E"
 PALETTE = [RED, ORANGE, SKY, GREEN, PINK, BLUE, GREY, INK]
 DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [1, 0], [7, 3], [2, 2], [9, 3, 2, 3]]
-WITH_UNITS = ("catch", "biomass", "cpue", "index", "effort", "length", "mean_length", "advice")
+WITH_UNITS = (
+    "catch",
+    "biomass",
+    "cpue",
+    "index",
+    "effort",
+    "length",
+    "mean_length",
+    "weight",
+    "advice",
+)
 WIDTH, HEIGHT = 340, 220
 
 

@@ -14,12 +14,14 @@ from fishlab.results import warnings_html
 
 def kind_of(table: pd.DataFrame) -> str:
     """The kind of a table that one of the readers returned."""
-    return "series" if "year" in table else "season" if "mean_weight" in table else "lengths"
+    by_columns = "series" if "year" in table else "season" if "mean_weight" in table else "lengths"
+    # A table that was derived from records inherits their attrs, but not their lines.
+    return table.attrs.get("kind", by_columns) if table.index.name == "line" else by_columns
 
 
 def kind_name(kind: str) -> str:
     names = {"series": tr("Yearly series"), "lengths": tr("Lengths"), "season": tr("One season")}
-    return names[kind]
+    return (names | {"fish": tr("Sampling sheet"), "trips": tr("Logbook")})[kind]
 
 
 def with_account(
@@ -54,11 +56,15 @@ def _totals(data: pd.DataFrame) -> str:
             last=data.index[-1],
             fish=listing(f"{name} ({amount(total)})" for name, total in data.sum().items()),
         )
-    time = data["year" if kind == "series" else "step"]
+    if kind == "fish":
+        return tr(
+            "Fish with each: {fish}.", fish=listing(f"{n} ({c})" for n, c in data.count().items())
+        )
+    time = data["step" if kind == "season" else "year"]
     return tr(
         "From {first} to {last}, the catch adds up to {total}.",
-        first=time.iloc[0],
-        last=time.iloc[-1],
+        first=time.min() if kind == "trips" else time.iloc[0],
+        last=time.max() if kind == "trips" else time.iloc[-1],
         total=amount(data["catch"].sum()) + " kg" * (kind == "season"),
     )
 

@@ -5,8 +5,9 @@ from typing import Any
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import attempt
 from fishlab.errors import InputError
-from fishlab.io import lengths, season, series
+from fishlab.io import lengths, records, season, series
 from fishlab.io.across import has_classes_down
 from fishlab.io.admb import is_dat
 from fishlab.io.blocks import SEARCH_ROWS
@@ -56,6 +57,19 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
         except NoTableError as error:
             complaints.append(error)
     raise max(reversed(complaints), key=lambda error: error.columns_found)
+
+
+def read_records(source: Any, kind: str, **options: Any) -> pd.DataFrame | None:
+    """Read "fish" or "trips". With "auto", read trips only if the table is plainly a logbook."""
+    if is_dat(source) or len(files := several(source)) > 1:
+        return None
+    grids = read_grids(files[0], options.get("sheet"), options.get("encoding"), refuse_endless)
+    if kind == "auto" and not any(attempt(records.is_logbook, grid) is True for grid in grids):
+        return None
+    kind = "trips" if kind == "auto" else kind
+    columns = {key: v for key, v in options.get("columns", {}).items() if key in records.KEYS[kind]}
+    request = Request(columns, options.get("select"), None, options.get("decimal"))
+    return records.records_from(grids, kind, request, options.get("day_first"))
 
 
 def _names(grid: Grid, role: str) -> bool:

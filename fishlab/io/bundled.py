@@ -33,4 +33,4 @@ def example(name: str) -> pd.DataFrame:
     table = pd.read_csv(paths[require.choice("name", name, paths)])
     if table.columns[0] != "length":
         return table
-    return table.set_index("length").rename(columns=int)
+    return table.set_index("length").rename(columns=lambda c: int(c) if c.isdecimal() else c)

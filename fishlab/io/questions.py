@@ -46,6 +46,11 @@ class NoTableError(ReadingQuestion):
     columns_found = 0
 
 
+def ask_date_order(place: str) -> ReadingQuestion:
+    orders = {tr("Day first"): {"day_first": True}, tr("Month first"): {"day_first": False}}
+    return ReadingQuestion(tr("{place}: the dates may be day or month first.", place=place), orders)
+
+
 def answered(options: Answer, answer: Answer) -> Answer:
     """A reader's arguments with one more answer among them."""
     merged = {

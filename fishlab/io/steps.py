@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishlab.io import groups
-from fishlab.io.questions import ReadingQuestion
+from fishlab.io.questions import ReadingQuestion, ask_date_order
 from fishlab.io.table import Column, Table
 from fishlab.io.times import dates_of, month_of
 from fishlab.io.words import role_of
@@ -54,15 +54,7 @@ def _from_dates(table: Table, column: Column, day_first: bool | None) -> tuple[A
     if len(orders) > 1 and day_first is None:
         regular = [dates for dates in orders if np.ptp(gaps(dates).tolist() or [0]) <= 3]
         if len(regular) != 1:
-            question = tr(
-                "{place}: the dates may be day or month first.",
-                place=table.place(column, column.cells[0]),
-            )
-            options = {
-                tr("Day first"): {"day_first": True},
-                tr("Month first"): {"day_first": False},
-            }
-            raise ReadingQuestion(question, options)
+            raise ask_date_order(table.place(column, column.cells[0]))
         orders = regular
     dates = orders[-1 if day_first is False else 0]
     usual = np.median(gaps(dates).tolist() or [7])

@@ -14,7 +14,7 @@ def site(tmp_path_factory):
 
 def test_every_link_leads_to_a_page_and_every_page_is_linked(site):
     pages = {path.name: path.read_text(encoding="utf-8") for path in site.glob("*.html")}
-    assert len(pages) == 26
+    assert len(pages) == 29
     assert {link for page in pages.values() for link in re.findall('href="(.*?)"', page)} == set(
         pages
     )

@@ -34,6 +34,9 @@ def labels(units: Units) -> dict[str, str]:
         "f_target": tr("Target F"),
         "f_ratio": tr("F / target F"),
         "mk": "M/K",
+        "lmean_lfem": "Lmean/L(F=M)",
+        "lmean_lopt": "Lmean/Lopt",
+        "pmega": "Pmega",
         "fk": "F/K",
         "b_b0": "B/B0",
         "b_bmsy": tr("B/Bmsy"),
@@ -60,6 +63,7 @@ def _integrated_labels(units: Units) -> dict[str, str]:
             "recruitment_sd": tr("SD of recruitment"),
             "survey_q": tr("Catchability of the survey"),
             "sorting": tr("Selection by length within an age"),
+            "smear": tr("Growth while being fished"),
             "theta": tr("Weight of the samples, θ"),
         }
     )

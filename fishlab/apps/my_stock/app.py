@@ -11,13 +11,14 @@ from fishlab.analysis.methods import Analysis, allowed_methods, analyse, source_
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, download_link, note
 from fishlab.apps.my_stock.form import Form
+from fishlab.apps.my_stock.inputs import Inputs
 from fishlab.apps.my_stock.source import EXAMPLES, Source
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
 from fishlab.io.account import kind_of
 from fishlab.language import again, tr
 
-PARTS = ("data", "result", "checks", "comparison")
+PARTS = ("data", "result", "checks", "comparison", "inputs")
 
 
 class MyStockApp:
@@ -35,6 +36,7 @@ class MyStockApp:
 
         self.status = Status()
         self.source = Source(self._changed)
+        self.inputs = Inputs(self._changed)
         self.controls = Controls(self._changed)
         self.controls.heading(tr("2. Method and assumptions"))
         self.controls.add("method", tr("Method"), widgets.Dropdown())
@@ -45,8 +47,10 @@ class MyStockApp:
         self.controls.button("fit", tr("Fit and check"))
         self.links = styled(widgets.HTML(), "fishlab-downloads", "fishlab-results")
         self.parts = {name: styled(widgets.HTML(), f"part-{name}") for name in PARTS}
-        self.tabs = styled(widgets.Tab(list(self.parts.values())), "fishlab-parts")
-        side = widgets.VBox([*self.source.widgets(), *self.controls.order, self.links])
+        self.tabs = styled(widgets.Tab(), "fishlab-parts")
+        side = widgets.VBox(
+            [*self.source.widgets(), self.inputs.panel, *self.controls.order, self.links]
+        )
         body = styled(widgets.VBox([self.status, self.source.questions, self.tabs]), "fishlab-body")
         self.stage = widgets.VBox()
         assessment = widgets.HBox([styled(side, "fishlab-controls"), body])
@@ -58,9 +62,9 @@ class MyStockApp:
         return page(tr("Assess my stock"), self.steps, self._change_language)
 
     def _changed(self, name: str) -> None:
-        if name in ("source", "fit"):
+        if work := {"source": self._read, "estimate": self._estimate, "fit": self._fit}.get(name):
             with self.status.guard():
-                (self._read if name == "source" else self._fit)()
+                work()
         else:
             self._show_form()
 
@@ -68,18 +72,17 @@ class MyStockApp:
         self.status.busy(tr("Working…"))  # The last file's error must not stand beside this one.
         # A table that fails to load must not leave the last one looking like it.
         self.data = self._latest = None
+        self.inputs.offer(None, None)
         try:
             self.data = data = self.source.read()
-            self.analyses = {
-                name: analysis
-                for name, analysis in self.analyses.items()
-                if kind_of(data) not in map(kind_of, analysis.inputs)
-            }
             example = self.source.main["example"]
             if example or self._example_settings:
                 # An example is another stock, and must not be joined to the last table.
-                self.held = self.source.companions()
-            self.held[kind_of(data)] = data
+                self.held, self.inputs.steps = self.source.companions(), []
+            self._hold(data)
+            own = self.held.get("series")
+            landings = None if any(own is step.series for step in self.inputs.steps) else own
+            self.inputs.offer(data if self.source.fish is None else self.source.fish, landings)
             if example:
                 self.form.fill(**EXAMPLES[example])
             elif self._example_settings:
@@ -91,12 +94,35 @@ class MyStockApp:
             self._offer_methods()
             self._write()
 
+    def _hold(self, table: pd.DataFrame) -> None:
+        """It replaces the last table of its kind, and the fits to that."""
+        self.held[kind := kind_of(table)] = table
+        self.analyses = {
+            name: analysis
+            for name, analysis in self.analyses.items()
+            if kind not in map(kind_of, analysis.inputs)
+        }
+
+    def _estimate(self) -> None:
+        self.status.busy(tr("Working…"))
+        for step in self.inputs.estimate():
+            if step.series is not None:
+                self.data = step.series
+                self._hold(step.series)
+        self.controls.set(**{n: t for n, t in self.inputs.texts().items() if n in self.form.fields})
+        self._offer_methods()
+        if self.data is not None and "index_se" in self.data:
+            self.controls.widgets["method"].value = "production"  # BSM cannot use the errors.
+        self._write()
+        self.tabs.selected_index = PARTS.index("inputs")
+
     def _fit(self) -> None:
         card, settings = CARDS[method := self.controls["method"]], self.form.settings(method)
         if card.also in self.held and self.controls["together"]:
             settings[card.also] = self.held[card.also]
         self.status.busy(tr("Fitting…"))
-        analysis = analyse(self.held[card.kind], method, **settings)
+        data = self.held[card.kind]
+        analysis = analyse(data, method, **self.inputs.handed_on(card, data, settings))
         self.status.busy(tr("Checking…"))
         self.links.value, self.tabs.selected_index = "", 1
         try:
@@ -149,6 +175,7 @@ class MyStockApp:
     def _change_language(self) -> None:
         self.source.relabel()
         self.controls.relabel()
+        self.inputs.controls.relabel()
         self.status.relabel()
         self._offer_methods()
         if self.strategy:
@@ -157,19 +184,23 @@ class MyStockApp:
 
     def _write(self) -> None:
         self.steps.titles = [str(tr("Assessment")), str(tr("Test a rule (MSE)"))]
-        self.tabs.titles = [
-            str(t) for t in (tr("Data"), tr("Result"), tr("Checklist"), tr("Compare"))
-        ]
+        titles = tr("Data"), tr("Result"), tr("Checklist"), tr("Compare"), tr("Inputs")
+        steps = self.inputs.steps
+        self.tabs.children = list(self.parts.values())[: None if steps else -1]
+        self.tabs.titles = [str(title) for title in titles[: len(self.tabs.children)]]
         welcome = tr(
-            "Upload a yearly series of catches, a table of lengths, or the weeks of one season. "
-            "It appears here as it was understood: compare it with your file before you fit."
+            "Upload a yearly series of catches, a table of lengths, the weeks of one season, a "
+            "sampling sheet or a logbook. It appears here as it was understood: compare it with "
+            "your file before you fit."
         )
+        shown = [t for t in (self.data, self.source.fish) if t is not None]
         self.parts["data"].value = (
-            f"<p>{escape(welcome)}</p>" if self.data is None else self._drawings.data(self.data)
+            "".join(map(self._drawings.data, shown)) or f"<p>{escape(welcome)}</p>"
         )
+        self.parts["inputs"].value = "".join(map(self._drawings.step, steps))
         analyses, waiting = list(self.analyses.values()), note(tr("Fit a method first."))
         self._drawings.keep_only(
-            [self.data, *analyses, *(t for each in analyses for t in each.inputs)]
+            [*shown, *steps, *analyses, *(t for a in analyses for t in (*a.inputs, *a.steps))]
         )
         # First, so that a finished result never shows beside links that lack it.
         self.links.value = self._downloads(analyses) if analyses else ""

@@ -72,14 +72,19 @@ class Form:
     def _value(self, field: Field) -> Any:
         if field.kind in ("menu", "tick"):
             return self.controls[field.name]
-        numbers = typed_numbers(field.label, self.controls[field.name])
-        if not numbers or field.kind == "list":
-            return numbers or None
-        if len(numbers) != COUNTS[field.kind]:
-            raise input_error(
-                "{name} takes {wanted} number(s), not {found}.",
-                name=field.label,
-                wanted=COUNTS[field.kind],
-                found=len(numbers),
-            )
-        return tuple(numbers) if field.kind == "pair" else numbers[0]
+        return typed(field.label, self.controls[field.name], field.kind)
+
+
+def typed(label: str, text: str, kind: str) -> Any:
+    """The number, pair or list in a box, or None if it is empty."""
+    numbers = typed_numbers(label, text)
+    if not numbers or kind == "list":
+        return numbers or None
+    if len(numbers) != COUNTS[kind]:
+        raise input_error(
+            "{name} takes {wanted} number(s), not {found}.",
+            name=label,
+            wanted=COUNTS[kind],
+            found=len(numbers),
+        )
+    return tuple(numbers) if kind == "pair" else numbers[0]

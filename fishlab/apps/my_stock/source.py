@@ -12,7 +12,7 @@ from fishlab.apps.my_stock.upload import Upload
 from fishlab.apps.page import styled
 from fishlab.errors import InputError
 from fishlab.io.account import kind_name
-from fishlab.io.any_table import KEYS, read_any
+from fishlab.io.any_table import KEYS, read_any, read_records
 from fishlab.io.bundled import bundled, example
 from fishlab.io.grid import file_too_large
 from fishlab.io.questions import Answer, ReadingQuestion, answered
@@ -44,13 +44,17 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "target": "0.5",
         "domed": True,
     },
+    "reineta/synthetic_fish": {},
+    "reineta/synthetic_logbook": {"resilience": "medium"},
 }
 COMPANIONS = {"reineta/synthetic_lengths": "reineta/synthetic_series"}
+FISH_ONLY = ("age", "weight", "mature", "sex", "date")
 TEMPLATES = {"series": "pulpo/iquique", "lengths": "sole/lengths", "season": "yucatan/maya_2000"}
 COLUMNS = {
     "series": ("year", "catch", "index", "index2", "index3", "effort"),
     "season": ("step", "effort", "catch", "mean_weight"),
     "lengths": ("length", "sample", "count"),
+    "trips": ("year", "catch", "effort"),
 }
 
 
@@ -90,7 +94,9 @@ class Source:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.on_change = on_change
         self.given: Any = None
-        self.answers: list[tuple[ReadingQuestion, str]] = []
+        # The last table as a sampling sheet, if each of its rows is one fish.
+        self.fish: pd.DataFrame | None = None
+        self.answers: list[tuple[Any, str]] = []
         self.questions = styled(widgets.VBox(), "fishlab-questions")
         self.main = main = Controls(self._chosen)
         self.options = options = Controls(lambda name: self._reread())
@@ -104,12 +110,14 @@ class Source:
             "sole/lengths": tr("Sole: synthetic lengths"),
             "yucatan/maya_2000": tr("Octopus: one season"),
             "reineta/synthetic_lengths": tr("Reineta: synthetic lengths and series"),
+            "reineta/synthetic_fish": tr("Reineta: synthetic sampling sheet"),
+            "reineta/synthetic_logbook": tr("Reineta: synthetic logbook"),
         }
         main.choice("example", tr("Or an example"), examples, "")
         main.add("pasted", tr("Or paste cells"), widgets.Textarea(rows=1, continuous_update=False))
         self.templates = styled(widgets.HTML(), "fishlab-downloads")
 
-        kinds = {"auto": tr("Detect")} | {kind: kind_name(kind) for kind in KEYS}
+        kinds = {"auto": tr("Detect")} | {kind: kind_name(kind) for kind in (*KEYS, "trips")}
         options.choice("kind", tr("Kind of table"), kinds, "auto")
         options.add("sheet", tr("Sheet"), widgets.Dropdown())
         marks = {"": tr("Detect"), ".": "1,234.5", ",": "1.234,5"}
@@ -140,7 +148,7 @@ class Source:
 
     def read(self) -> pd.DataFrame:
         """A question of the reader's becomes a menu, and the table waits for its answer."""
-        options = self.options
+        options, self.fish = self.options, None
         for file in self.given if isinstance(self.given, list) else ():
             if file["content"] is None:
                 raise file_too_large(file["name"])
@@ -154,12 +162,29 @@ class Source:
         for question, label in self.answers:
             arguments = answered(arguments, question.answers[label])
         try:
-            return read_any(self.given, options["kind"], **arguments)
+            return self._read(options["kind"], arguments)
         except ReadingQuestion as question:
             self.answers += [(question, "")] if question.answers else []
             raise InputError(question.question) from None
         finally:
             self._show_questions()
+
+    def _read(self, kind: str, arguments: Answer) -> pd.DataFrame:
+        trips = read_records(self.given, kind, **arguments) if kind in ("auto", "trips") else None
+        if trips is not None:
+            return trips
+        columns = {key: v for key, v in arguments["columns"].items() if key not in FISH_ONLY}
+        data = read_any(self.given, kind, **arguments | {"columns": columns})
+        if data.attrs.get("layout") == "long" and "count" not in data.attrs["headings"]:
+            try:
+                self.fish = read_records(self.given, "fish", **arguments)
+            except InputError as error:  # Its lengths can be used all the same.
+                self.answers += [(error, "")] if getattr(error, "answers", None) else []
+                problem = getattr(error, "question", error.args[0])
+                data.attrs["notes"].append(
+                    tr("Only its lengths could be read. {problem}", problem=problem)
+                )
+        return data
 
     def _show_questions(self) -> None:
         """Answered ones stay, so that another stock can be chosen."""

@@ -14,13 +14,17 @@ from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.integrated.tables import Aligned, align, sample_name
 from fishlab.assess.lengths import check_lengths, check_scale
+from fishlab.assess.life import takes_life
 from fishlab.language import input_error, tr
 from fishlab.numerics.optimise import covariance
 
 # How well a survey of absolute biomass is taken to be calibrated.
 ABSOLUTE_Q = 1.0, 0.2
+# Parameters that may end on a bound in a sound fit.
+ANY_VALUE = "smear", "sorting"
 
 
+@takes_life
 @repeats_doubts
 def integrated(
     lengths: pd.DataFrame,
@@ -104,6 +108,8 @@ def integrated(
         In steps. By default, ages run until 1% of the fish are left.
     spawning_time, survey_time : float
         The share of a step that passes before each.
+    life : optional
+        As for `lbspr`.
 
     Returns
     -------
@@ -134,7 +140,7 @@ def integrated(
     free = (lower < x) & (x < upper)
     variance, converged = covariance(hessian[None], free)[0], bool(found.converged[0])
     tables = describe.estimates(objective, x, variance, data.years, data.steps_per_year, target)
-    held = [name for name in objective.names if not free[objective.place(name)]]
+    held = [n for n in objective.names if not free[objective.place(n)] and n not in ANY_VALUE]
     return IntegratedFit(
         method=integrated,
         lengths=samples.frame().set_axis(list(map(sample_name, samples.samples)), axis=1),

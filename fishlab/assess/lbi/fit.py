@@ -18,6 +18,7 @@ from fishlab.assess.lengths import (
     check_scale,
     subdivided,
 )
+from fishlab.assess.life import takes_life
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import warnings_html
@@ -67,6 +68,7 @@ class LBIResult(BySample):
         return self.traffic_lights()._repr_html_() + warnings_html(self.warnings)
 
 
+@takes_life
 @repeats_doubts
 def lbi(
     lengths: pd.DataFrame,
@@ -106,6 +108,8 @@ def lbi(
     interpolate : bool
         ICES puts every fish at its class's midpoint, so wide classes move the indicators. True
         spreads the fish smoothly within each class.
+    life : optional
+        As for `lbspr`.
 
     Returns
     -------

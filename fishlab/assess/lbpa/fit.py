@@ -21,6 +21,7 @@ from fishlab.assess.lbpa.priors import Priors, prior_arrays
 from fishlab.assess.lbpa.result import LBPAFit
 from fishlab.assess.lbpa.search import TINY, Model
 from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
+from fishlab.assess.life import takes_life
 from fishlab.biology.population import HIGHEST_F
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
@@ -31,6 +32,7 @@ from fishlab.results import Z95, estimates_table, lognormal_rows
 WIDE_CLASS = 0.07
 
 
+@takes_life
 @repeats_doubts
 def lbpa(
     lengths: pd.DataFrame | Mapping[Any, pd.DataFrame],
@@ -79,6 +81,8 @@ def lbpa(
         The ``spr`` that defines ``f_target``.
     ages : int, optional
         By default, enough to reach 1% survival.
+    life : optional
+        As for `lbspr`, with k and m per year.
 
     Returns
     -------

@@ -9,6 +9,7 @@ from fishlab.assess.lbspr.model import Biology
 from fishlab.assess.lbspr.result import QUANTITIES, LBSPRFit
 from fishlab.assess.lbspr.search import fitter
 from fishlab.assess.lengths import Compositions, check_lengths, check_scale
+from fishlab.assess.life import takes_life
 from fishlab.language import tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
@@ -18,6 +19,7 @@ from fishlab.results import Z95
 LOWEST_FM_WITH_INTERVAL = 0.05
 
 
+@takes_life
 @repeats_doubts
 def lbspr(
     lengths: pd.DataFrame,
@@ -62,6 +64,10 @@ def lbspr(
     at_midpoints : bool
         False takes selectivity below each class's midpoint for mortality, as the LBSPR package
         does. That raises SPR the more, the wider the classes.
+    life : result, dict, or a list of them, optional
+        Supplies the life history that the call leaves out: results of `growth`, `elefan`,
+        `maturity`, `length_weight` and `natural_mortality`, or {"m": (0.3, 0.06)} for a published
+        value and its standard error. `propagate` then carries their errors to the status.
 
     Returns
     -------

@@ -1,0 +1,139 @@
+"""The steps from a sampling sheet or a logbook to the inputs of a method."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+import fishlab as fl
+from fishlab import charts
+from fishlab.assess.assessment import attempt
+from fishlab.assess.life import LifeFit
+from fishlab.charts.life import estimator_names
+from fishlab.charts.style import Units, with_unit
+from fishlab.errors import InputError
+from fishlab.inputs.elefan.dates import in_years
+from fishlab.inputs.samples import BySex
+from fishlab.io.account import kind_of
+from fishlab.language import tr
+
+FEWEST_DATES = 3
+CHARTS: dict[str, tuple[Any, ...]] = {
+    "growth": (charts.growth,),
+    "elefan": (charts.elefan, charts.elefan_ridge),
+    "maturity": (charts.maturity,),
+    "length_weight": (charts.length_weight,),
+    "natural_mortality": (charts.natural_mortality,),
+    "standardise": (charts.standardised, charts.influence, charts.logbook_residuals),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """``fishlab.<name>(data, **settings)``, or why it was refused. ``sex`` is the part passed on.
+
+    The data of natural mortality is the step that gave growth, or None.
+    """
+
+    name: str
+    data: Any
+    settings: dict[str, Any]
+    result: Any
+    sex: str = ""
+
+    @property
+    def used(self) -> Any:
+        return self.result[self.sex] if isinstance(self.result, BySex) else self.result
+
+    @property
+    def failed(self) -> bool:
+        return isinstance(self.result, InputError)
+
+    @property
+    def series(self) -> pd.DataFrame | None:
+        return getattr(self.result, "series", None)
+
+    @property
+    def tables(self) -> list[pd.DataFrame]:
+        """The user's tables that it was given."""
+        return [t for t in (self.data, *self.settings.values()) if isinstance(t, pd.DataFrame)]
+
+    @property
+    def expression(self) -> str:
+        """What stands for `used` in a notebook."""
+        return f"{self.name}[{self.sex!r}]" if isinstance(self.result, BySex) else self.name
+
+    @property
+    def charts(self) -> list[Any]:
+        idle = self.name == "standardise" and self.result.influence.empty
+        return [chart for chart in CHARTS[self.name] if not (idle and chart is charts.influence)]
+
+    def heading(self) -> str:
+        names = [tr("Growth from ages"), "ELEFAN", tr("Maturity"), tr("Weight at length")]
+        names += [tr("Natural mortality"), tr("Standardised index")]
+        return dict(zip(CHARTS, names, strict=True))[self.name]
+
+
+def offered(table: pd.DataFrame) -> list[str]:
+    """The steps that a table allows."""
+    if (kind := kind_of(table)) == "trips":
+        return ["standardise"]
+    columns = set(table.columns[table.notna().any()]) if kind == "fish" else set()
+    if kind == "lengths":
+        dates = (
+            0 if isinstance(attempt(in_years, table.columns, True), InputError) else table.shape[1]
+        )
+    else:
+        dates = table["date"].dt.to_period("M").nunique() if "date" in columns else 0
+    growth = ["growth"] if "age" in columns else ["elefan"] * (dates >= FEWEST_DATES)
+    others = {"maturity": "mature", "length_weight": "weight"}
+    found = growth + [name for name, column in others.items() if column in columns]
+    return [*found, "natural_mortality"] if found else []
+
+
+def run_steps(table: pd.DataFrame, settings: dict[str, dict[str, Any]], sex: str) -> Iterator[Step]:
+    """Each step that the table allows, with its settings. One that fails does not stop the rest."""
+    grown = None
+    for name in offered(table):
+        given = {key: value for key, value in settings.get(name, {}).items() if value is not None}
+        data, source = (
+            (table, table) if name != "natural_mortality" else (grown, grown and grown.used)
+        )
+        if sex and name in ("growth", "maturity", "length_weight"):
+            given["by_sex"] = True
+        result = attempt(getattr(fl, name), source, **given)
+        if isinstance(result, BySex) and sex not in result.fits:
+            result = InputError(next(w for w in result.warnings if w.startswith(f"{sex}:")))
+        step = Step(name, data, given, result, sex)
+        grown = step if name in ("growth", "elefan") and not step.failed else grown
+        yield step
+
+
+def life_of(steps: Sequence[Step]) -> list[LifeFit]:
+    return [step.used for step in steps if isinstance(step.used, LifeFit)]
+
+
+def labels(units: Units) -> dict[str, str]:
+    lengths = {"linf": "Linf", "l50": "L50", "l95": "L95"}
+    return (
+        {name: with_unit(text, "length", units) for name, text in lengths.items()}
+        | estimator_names()
+        | {
+            "k": tr("K (per year)"),
+            "t0": tr("t0 (years)"),
+            "phi_prime": "φ′",
+            "cv": tr("CV of length"),
+            "t_anchor": tr("Start of a cohort (share of the year)"),
+            "c": tr("Strength of the season, C"),
+            "ts": tr("Fastest growth (share of the year)"),
+            "rn": "Rn",
+            "mk": "M/K",
+            "trips": tr("Trips"),
+            "catch": with_unit(tr("Catch"), "catch", units),
+            "effort": tr("Effort"),
+            "nominal": tr("Nominal"),
+            "index": tr("Standardised"),
+            "index_se": tr("Its log error"),
+        }
+    )

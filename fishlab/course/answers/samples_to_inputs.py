@@ -1,0 +1,54 @@
+"""Checks for the lesson on life history and logbooks."""
+
+import fishlab as fl
+from fishlab.biology.curves import age_at_length
+from fishlab.course.answers import Answer, either
+
+FISH, TRIPS = "reineta/synthetic_fish", "reineta/synthetic_logbook"
+
+
+def exercise_1() -> Answer:
+    age = float(age_at_length(37, 58.95, 0.277, -0.371))
+    return Answer(
+        age,
+        either("younger", "older", age_at_length(37, 59.9, 0.18, -3.19) < age),
+        "The age is t0 − ln(1 − L/Linf)/K.",
+        {"Add t0.": age + 0.371, "t0 is negative.": age + 2 * 0.371},
+    )
+
+
+def exercise_2() -> Answer:
+    usual, hers = (fl.maturity(fl.example(FISH), mature_from=stage) for stage in (3, 4))
+    return Answer(
+        hers["l50"],
+        either("more", "less", abs(hers["l50"] - usual["l50"]) > 2),
+        "Call fl.maturity with mature_from=4, and take ['l50'].",
+        {"That counts stage 3 as mature.": usual["l50"], "That is L95.": hers["l95"]},
+        0.005,
+    )
+
+
+def exercise_3() -> Answer:
+    estimate, lower, upper = fl.growth(fl.example(FISH).query("age <= 4")).summary().loc["linf"]
+    return Answer(
+        upper - lower,
+        either("over", "under", upper - lower > 10),
+        "Fit fish[fish['age'] <= 4], and subtract the lower end of linf from its upper end.",
+        {"That is Linf itself.": estimate, "That is the upper end.": upper},
+    )
+
+
+def exercise_4() -> Answer:
+    trips = fl.example(TRIPS)
+    trips["catch"] *= 1.05 ** (trips["year"] - 2004)
+    table = fl.standardise(trips, ["month", "vessel"]).summary()
+    change = table.iloc[-1] / table.iloc[0]
+    return Answer(
+        change["index"],
+        either("see", "miss", change["index"] < 0.6),
+        "Divide the index of 2019 by that of 2004, in the summary of fl.standardise.",
+        {
+            "That is the nominal rate.": change["nominal"],
+            "That is the logbook without the gain.": change["index"] / 1.05**15,
+        },
+    )

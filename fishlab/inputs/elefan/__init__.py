@@ -1,0 +1,1 @@
+"""ELEFAN: growth from the modes of dated length samples."""

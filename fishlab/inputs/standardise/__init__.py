@@ -1,0 +1,1 @@
+"""From trips to yearly catch and a standardised index."""

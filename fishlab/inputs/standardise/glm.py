@@ -1,0 +1,60 @@
+"""A GLM of year and other factors. Its design has one 1 for each, so it is kept sparse."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fishlab.numerics import Array
+
+# The precisions of two priors at 0. The first moves nothing, and only keeps the equations solvable.
+# The second holds finite the odds of a level that always catches, or never does.
+RIDGE, SEPARATED = 1e-8, 0.01
+ITERATIONS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Glm:
+    """``residuals`` are deviance residuals over the root of the ``dispersion``."""
+
+    coefficients: Array
+    covariance: Array
+    dispersion: float
+    residuals: Array
+    explained: float
+    converged: bool
+
+
+def family(name: str) -> Any:
+    # statsmodels takes about a second to import.
+    from statsmodels.genmod import families
+
+    if name == "gamma":
+        return families.Gamma(families.links.Log())
+    return families.Binomial() if name == "binomial" else families.Gaussian()
+
+
+def fit_glm(X: sparse.csr_array, y: Array, name: str) -> Glm:
+    """By reweighted least squares. statsmodels' own `GLM` would need X dense, and several times."""
+    kind, prior = family(name), np.full(X.shape[1], RIDGE)
+    if name == "binomial":
+        prior[(X.T @ y == 0) | (X.T @ (1 - y) == 0)] = SEPARATED
+    # From the data themselves, a gamma fit cannot overshoot a level with a very small mean.
+    mu, deviance, converged = y if name == "gamma" else kind.starting_mu(y), np.inf, False
+    eta = kind.link(mu)
+    for _ in range(ITERATIONS):
+        weighted = X.T.multiply(kind.weights(mu)).tocsr()
+        information = (weighted @ X).toarray() + np.diag(prior)
+        beta = np.linalg.solve(information, weighted @ (eta + (y - mu) * kind.link.deriv(mu)))
+        mu = kind.fitted(eta := X @ beta)
+        before, deviance = deviance, kind.deviance(y, mu)
+        if converged := bool(abs(before - deviance) < 1e-11 * (deviance + 1)):
+            break
+    inverse = np.linalg.inv(information)
+    spare = len(y) - round(len(beta) - prior @ np.diag(inverse))
+    pearson = np.sum((y - mu) ** 2 / kind.variance(mu))
+    dispersion = 1.0 if name == "binomial" else pearson / spare if spare > 0 else np.nan
+    residuals = kind.resid_dev(y, mu) / np.sqrt(max(dispersion, 1e-20))
+    explained = 1 - deviance / max(kind.deviance(y, np.full_like(y, y.mean())), 1e-300)
+    return Glm(beta, dispersion * inverse, dispersion, residuals, explained, converged)

@@ -105,7 +105,15 @@ def propagated_html(analysis: Analysis) -> str:
     if (wider := analysis.propagated) is None or isinstance(wider, InputError):
         return warnings_html(wider.args[:1] if wider else ())
     table = _table(_relabelled(wider.summary(), analysis.card.labels({})))
-    return f"<p><b>{wider.title()}</b></p>{table}{warnings_html(wider.warnings)}"
+    _, lower, upper = wider.summary().iloc[0]
+    reach = tr(
+        "Allowing for the errors of the life history, {name} could be from {lower:.2f} to "
+        "{upper:.2f}.",
+        name=analysis.status()[0],
+        lower=lower,
+        upper=upper,
+    )
+    return f"<p><b>{reach}</b></p><p>{wider.title()}</p>{table}{warnings_html(wider.warnings)}"
 
 
 def headline_html(analysis: Analysis) -> str:

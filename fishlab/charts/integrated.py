@@ -113,16 +113,14 @@ def length_residuals(fit: IntegratedFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> from fishlab.studies import reineta
-    >>> len(length_residuals(reineta.synthetic_fit()).vconcat)
-    1
+    >>> sorted(set(length_residuals(reineta.synthetic_fit()).data["sign"]))
+    ['Fewer', 'More than fitted']
     """
-    signs, panels = [tr("More than fitted"), tr("Fewer")], []
+    signs, panels = {True: tr("More than fitted"), False: tr("Fewer")}, []
     titles = {"lengths": tr("Residuals of the lengths"), "survey_lengths": tr("Survey")}
     for name, table in fit.compositions.groupby("source"):
         size = table["residual"].abs().nlargest(MOST_BUBBLES)
-        rows = pd.DataFrame(
-            {"size": size, "sign": table["residual"].lt(0).map(dict(enumerate(signs)))}
-        )
+        rows = pd.DataFrame({"size": size, "sign": table["residual"].gt(0).map(signs)})
         rows = rows[rows["size"] > SMALLEST_SHOWN].droplevel("source").reset_index()
         area = min(160, 6000 / rows["time"].nunique())
         chart = alt.Chart(rows, title=titles[str(name)], width=560, height=260).mark_circle(
@@ -135,7 +133,9 @@ def length_residuals(fit: IntegratedFit, units: Units = None) -> Chart:
                     zero=False
                 ),
                 color=alt.Color(
-                    "sign:N", title=None, scale=alt.Scale(domain=signs, range=[BLUE, RED])
+                    "sign:N",
+                    title=None,
+                    scale=alt.Scale(domain=[*signs.values()], range=[BLUE, RED]),
                 ),
                 size=alt.Size("size:Q", title=tr("SDs"))
                 .scale(domain=[0, 4], range=[0, area], clamp=True)

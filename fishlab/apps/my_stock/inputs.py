@@ -62,8 +62,8 @@ class Inputs:
         stages = sorted(table["mature"].dropna().unique()) if "maturity" in names else []
         for name, values in (("sex", sexes), ("mature_from", stages)):
             options = [(value, value) for value in values[:MOST_OPTIONS]]
-            self.controls.widgets[name].options = [("–", None), *options]
-            self.controls.set(**{name: None})
+            self.controls.widgets[name].options = [("–", ""), *options]
+            self.controls.set(**{name: ""})
         logbook, by_modes = "standardise" in names, "elefan" in names
         self.factors = {
             name: widgets.Checkbox(role_of(name) in USUAL_FACTORS, description=name, indent=False)
@@ -95,7 +95,7 @@ class Inputs:
                 "seasonal": chosen["seasonal"],
                 "seed": 1,
             },
-            "maturity": {"mature_from": chosen["mature_from"]},
+            "maturity": {"mature_from": chosen["mature_from"] or None},
             "natural_mortality": facts | {"length_unit": unit if unit in CENTIMETRES else "cm"},
             "standardise": {
                 "factors": [name for name, tick in self.factors.items() if tick.value],

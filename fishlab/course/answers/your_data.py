@@ -73,3 +73,15 @@ def exercise_4() -> Answer:
         },
         0.05,
     )
+
+
+def exercise_5() -> Answer:
+    series = fl.example("pulpo/iquique")
+    turned = fl.bsm(series.assign(index=series["index"].to_numpy()[::-1]), "medium", seed=1)
+    return Answer(
+        turned["b_bmsy"],
+        either("same", "opposite", (turned["b_bmsy"] < 1) == (_fit()["b_bmsy"] < 1)),
+        "Fit backwards with medium resilience, and take ['b_bmsy'].",
+        {"That is F/Fmsy.": turned["f_fmsy"]},
+        0.04,
+    )

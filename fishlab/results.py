@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from fishlab import require
 from fishlab.language import again, tr
+from fishlab.language.headings import headed
 
 Z95 = 1.96
 
@@ -57,7 +58,8 @@ class Result:
         return []
 
     def _tables(self) -> ItemsView[str, pd.DataFrame]:
-        return ({self.title(): self.shown()} | self.appendices()).items()
+        tables = {self.title(): self.shown()} | self.appendices()
+        return {title: headed(table) for title, table in tables.items()}.items()
 
     def __repr__(self) -> str:
         tables = [

@@ -12,6 +12,7 @@ from IPython.display import Markdown, display
 from fishlab.apps.dashboard import download_link
 from fishlab.io.writing import csv_bytes, csv_text
 from fishlab.language import again
+from fishlab.language.headings import headed
 from fishlab.results import readable
 
 TABLE_TYPE = "text/csv"
@@ -32,7 +33,7 @@ def table_html(
     table: pd.DataFrame, max_rows: int | None = None, decimals: int | None = None
 ) -> str:
     number = readable if decimals is None else f"{{:.{decimals}f}}".format
-    return table.to_html(float_format=number, na_rep="–", border=0, max_rows=max_rows)
+    return headed(table).to_html(float_format=number, na_rep="–", border=0, max_rows=max_rows)
 
 
 @dataclass(frozen=True)

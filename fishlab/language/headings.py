@@ -1,0 +1,39 @@
+"""The codes that name a table's rows and columns, as a reader of another language sees them.
+
+In English the codes are shown as they are. ``es/headings/*.toml`` holds the Spanish.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from fishlab.language import again, catalogue, get_language
+
+ENDS = ("lower", "upper", "se")
+
+
+def heading(code: Any) -> Any:
+    """What is not a known code, such as a user's own heading, stays as it is."""
+    known = catalogue(f"{get_language()}/headings")
+    if type(code) is not str or code in known:
+        return known.get(code, again(code)) if isinstance(code, str) else code
+    stem, _, end = code.rpartition("_")
+    if end in ENDS and known and stem:
+        return f"{heading(stem)}, {known[end]}"
+    stem = code.rstrip("0123456789")
+    return f"{known[stem]} {code.removeprefix(stem)}" if stem in known else code
+
+
+def headed(table: pd.DataFrame) -> pd.DataFrame:
+    """For the page. A quantity keeps its code beside its name, since that is how to ask for it."""
+    if get_language() == "en":
+        return table
+
+    def with_code(code: Any) -> Any:
+        return code if (name := heading(code)) == code else f"{name} ({code})"
+
+    rows = with_code if table.index.names == ["quantity"] else heading
+    table = table.rename(index=rows, columns=heading)
+    return table.rename_axis(
+        index=[*map(heading, table.index.names)], columns=[*map(heading, table.columns.names)]
+    )

@@ -141,7 +141,9 @@ def test_a_fit_at_the_edge_of_the_guard_converges():
 
 def test_an_open_interval_withholds_the_status():
     fit = fl.depletion(MAYA, [32, 43], early_pulses=True)
-    assert list(fit.summary().loc["n0", ["lower", "upper"]]) == [0, np.inf]
+    # Figure 7 of the manual has 408.66531 thousand caught in the first week.
+    assert list(fit.summary().loc["n0", ["lower", "upper"]]) == pytest.approx([408.66531, np.inf])
+    assert "any N0 from 573 to 11" in fit.warnings[0]
     assert "abundance is not identified" in fit.warnings[0]
     assert fit.status is None
     assert "exploitation" not in fit.series

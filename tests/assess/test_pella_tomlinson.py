@@ -100,3 +100,21 @@ def test_the_admb_layout(tmp_path, change):
 def test_bad_input_names_its_cause(series, options, message):
     with pytest.raises(fl.InputError, match=message):
         fl.pella_tomlinson(series, **options)
+
+
+def test_the_manuals_criteria_pass_an_interior_fit_and_fail_one_on_a_bound():
+    variants = fl.pella_tomlinson_variants(SERIES, bounds={"b0": (1e3, 2e3)}, fixed={"p": 2})
+    table, fit = variants.summary(), variants.fits["constant"]
+    assert list(table.numerical) == [True, False]
+    cvs = [fit.standard_errors[name] / fit[name] for name in "kr"]
+    assert table.max_cv["constant"] == pytest.approx(max(cvs), rel=1e-4)
+    # MSY is rK/4, so its CV gives away the correlation of r and K.
+    cv_msy = fit.standard_errors["msy"] / fit["msy"]
+    correlation = (cv_msy**2 - cvs[0] ** 2 - cvs[1] ** 2) / (2 * cvs[0] * cvs[1])
+    assert table.mean_correlation["constant"] == pytest.approx(abs(correlation), abs=1e-3)
+
+
+def test_latent_productivity_survives_the_loss_of_standard_errors():
+    fit = fl.pella_tomlinson(SERIES, 2011, ("r", "k"), bounds={"p": (2.8, 3)})
+    assert fit.standard_errors.isna().all()
+    assert fit["latent1"] - fit["surplus1"] == pytest.approx(SERIES.catch[:11].mean())

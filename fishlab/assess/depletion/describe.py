@@ -60,13 +60,15 @@ def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> D
     identified = low > 0 and np.isfinite(high)
     # Without a profile there are too few points to place the ends; the Hessian's stand in.
     if profiled or not identified or not model.free[1]:
-        rows["n0"] = values["n0"], low, high
+        # No entry acts in the first step, so N0 alone must supply that step's catch.
+        rows["n0"] = values["n0"], low or min(model.total_catch[0], values["n0"]), high
     # The whole stock includes N0, so neither end of its interval can lie below N0's.
     for name, scale in {"n_total": 1, "biomass": mean}.items():
         rows[name][1:] = np.maximum(rows[name][1:], np.multiply(rows["n0"][1:], scale))
     if not identified:
         for name in ("n_total", "biomass", "escapement", *model.names[model.pulses]):
             rows[name] = values[name], 0, np.inf
+    fitting_well = np.clip([low, high], *np.exp(ln_N0[[0, -1]]))
     objective = float(model.objective(x, timing, penalised=False)[0][0])
     series = _series(model, timing, theta, identified)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -94,7 +96,7 @@ def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> D
         correlations=_correlations(model, x, variance),
         diagnostics=diagnostics,
         warnings=(
-            *_warnings(model, diagnostics, (low, high), has_errors),
+            *_warnings(model, diagnostics, None if identified else fitting_well, has_errors),
             *weak_entries(problem.search),
         ),
         pulses=problem.pulses,
@@ -133,11 +135,10 @@ def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.D
     return pd.DataFrame(columns, pd.Index(season.steps, name="step"))
 
 
-def _warnings(
-    model: Model, found: dict[str, Any], n0: tuple[float, float], has_errors: bool
-) -> list[str]:
+def _warnings(model: Model, found: dict[str, Any], n0: Array | None, has_errors: bool) -> list[str]:
+    """``n0`` is the range that was tried and fits, where abundance is not identified."""
     warnings: list[str] = []
-    if n0[0] == 0 or np.isinf(n0[1]):
+    if n0 is not None:
         warnings.append(
             tr(
                 "In this season abundance is not identified: any N0 from {low} to {high} "

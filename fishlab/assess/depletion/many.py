@@ -123,7 +123,8 @@ class DepletionSeasons(Comparison):
         By year.
     table : DataFrame
         By year: each quantity, its ``_se``, and whether that was ``_imputed``; then ``catch`` in
-        tonnes, ``pulses`` and ``identified``.
+        tonnes, ``pulses``, ``identified``, and ``exploitation``: the mean F/(F + M) of the fished
+        steps, NaN where abundance is not identified.
     """
 
     def title(self) -> str:
@@ -208,6 +209,9 @@ def depletion_seasons(
     ]
     table["pulses"] = [" ".join(map(str, fit.pulses)) for fit in fits.values()]
     table["identified"] = [fit.identified for fit in fits.values()]
+    table["exploitation"] = [
+        np.nan if fit.status is None else fit.status["exploitation"] for fit in fits.values()
+    ]
     doubts = [
         (
             ~table["identified"],

@@ -23,7 +23,8 @@ class DepletionFit(Assessment, Fit):
     The summary has ``m``, ``n0``, entries ``p1``…, exits ``q1``…, ``k``, ``alpha``, ``beta`` and
     ``psi`` (a second fleet's end in 2); then ``n_total`` and ``biomass``, the stock at the start
     with the entries dated back; and ``escapement``, the biomass in the last step. The interval
-    of ``n0`` is from the profile likelihood, the others from the Hessian.
+    of ``n0`` is from the profile likelihood, the others from the Hessian. Where the profile is
+    open, that interval ends at the first step's catch below, or at infinity above.
 
     Attributes
     ----------
@@ -35,7 +36,7 @@ class DepletionFit(Assessment, Fit):
     objective, aic : float
         AIC = 2·objective + 2·(free parameters). Compare it only within one likelihood.
     identified : bool
-        Whether the interval of N0 is closed at both ends.
+        Whether the profile closes the interval of N0 at both ends.
     profile : Series
         The rise in 2·objective, by N0.
     standard_errors : Series

@@ -116,7 +116,7 @@ def pella_tomlinson(
     )
     rows = lognormal_rows(values.index, values, errors)
     for name in values.filter(regex="surplus|latent").index:
-        rows[name] = values[name] + Z95 * errors[name] * np.array([0, -1, 1])
+        rows[name] = values[name] + np.array([0, -Z95 * errors[name], Z95 * errors[name]])
 
     path = model.biomass(x)
     B, slopes = path[:, 0], biomass_slopes(model, x, path)[..., 0]
@@ -134,6 +134,7 @@ def pella_tomlinson(
     diagnostics = {
         "converged": bool(found.converged[row]),
         "at_bounds": at_bounds,
+        **_criteria(objective(model, x)[1][0], variance[0], free),
         "floor_years": list(trajectory.index[floor == B]),
         "overshoot": [float(r * (p - 1)) for _, p, r in regimes],
         "behaviour": [unfished_behaviour(r, p) for _, p, r in regimes],
@@ -158,6 +159,18 @@ def pella_tomlinson(
         diagnostics=diagnostics | {"parameters": count},
         warnings=tuple(_warnings(diagnostics, errors, series.attrs.get("unidentified", []))),
     )
+
+
+def _criteria(gradient: Array, variance: Array, free: Array) -> dict[str, float]:
+    """Parameters are logarithms, so their standard deviations are CVs."""
+    of_free = variance[np.ix_(free, free)]
+    cv = np.sqrt(np.diag(of_free))
+    pairs = (of_free / np.outer(cv, cv))[np.triu_indices(len(cv), 1)]
+    return {
+        "max_gradient": float(np.abs(gradient[free]).max(initial=0)),
+        "max_cv": float(cv.max(initial=0)),
+        "mean_correlation": float(np.abs(pairs).mean()) if pairs.size else np.nan,
+    }
 
 
 def _check(given: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from fishlab.language import tr
 from fishlab.results import Comparison
 
 CHANGES = (("r",), ("r", "k"), ("r", "p"), ("r", "k", "p"))
+CRITERIA = ("max_gradient", "max_cv", "mean_correlation")
 
 
 class PellaTomlinsonVariants(Comparison):
@@ -17,6 +18,9 @@ class PellaTomlinsonVariants(Comparison):
 
     def title(self) -> str:
         return tr("Variants of the production model; the lowest AIC is best")
+
+    def shown(self) -> pd.DataFrame:
+        return self.table.drop(columns=list(CRITERIA))
 
 
 def pella_tomlinson_variants(
@@ -27,6 +31,10 @@ def pella_tomlinson_variants(
     They are: constant; constant with a free B0; and, given ``change_year``, a change in r, in r
     and K, in r and p, and in all three. ``overshoot`` is the largest r(p − 1); above 2 the stock
     cycles.
+
+    Roa-Ureta (2023) does not choose by AIC alone. ``numerical`` is his first test: no parameter on
+    a bound, ``max_gradient`` below 1, and a standard error for everything. Among those that pass,
+    prefer a small ``mean_correlation`` (in absolute value) and ``max_cv``, and realistic values.
 
     Parameters
     ----------
@@ -57,10 +65,12 @@ def pella_tomlinson_variants(
             "delta_aic": fit.aic - best.aic,
             "at_bounds": " ".join(fit.diagnostics["at_bounds"]),
             "overshoot": max(fit.diagnostics["overshoot"]),
+            **{key: fit.diagnostics[key] for key in CRITERIA},
         }
         for name, fit in fits.items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant")
+    table["numerical"] = (table["max_gradient"] < 1) & table["max_cv"].notna()
     return PellaTomlinsonVariants(
         fits=fits, table=table, settings={"change_year": change_year}, warnings=best.warnings
     )

@@ -46,3 +46,35 @@ def test_the_whole_chain_recovers_the_synthetic_truth(tmp_path):
     fit = fl.pella_tomlinson(many.series(), 2011, ("r", "k"))
     for name in ("msy1", "msy2", "k1"):
         assert fit[name] == pytest.approx(fishery.production[name], rel=0.1)
+
+
+def test_the_printed_evidence_for_each_production_model():
+    table = yucatan.compare_scenarios()
+    assert list(table.max_gradient < 2) == [True, False, True, False, False]
+    # Figure 34 prints these CVs, in per cent, beside the estimates and their errors.
+    assert list((100 * table.max_cv).round(1)) == [19132.2, 0.2, 25.7, 0.1, 6.5]
+    assert list(table.max_p.round(2)) == [7.29, 1.42, 1.87, 4.12, 2.08]
+
+
+def test_biomass_intervals_give_back_the_printed_cvs():
+    bars = yucatan.biomass_intervals()
+    cv = 100 * (bars.upper / bars["median"] - 1) / 1.96
+    assert list(cv) == pytest.approx(list(fl.example("yucatan/printed_biomass").cv_pct), rel=1e-5)
+    assert bars.lower[2019] == 0
+
+
+def test_exploitation_is_recovered_and_a_wrong_beta_is_scored_as_bias():
+    fishery = yucatan.synthetic_fishery(seed=3)
+    seasons = {year: fishery.season(year) for year in range(2000, 2005)}
+    timing = {year: [week] for year, week in fishery.truth.pulse.items()}
+    runs = {
+        name: fl.depletion_seasons(seasons, timing, fixed={"beta": beta, "m": 0.04}, profile=False)
+        for name, beta in {"right": 1, "wrong": 0.7}.items()
+    }
+    found = runs["right"].summary().exploitation
+    assert list(found) == pytest.approx(list(fishery.exploitation[:5]), abs=0.04)
+    score = fishery.score(runs)
+    assert score.error["right"] < 10 < -score.bias["wrong"]
+    assert list(score.loc["right", ["identified", "right_timing"]]) == [5, 5]
+    with pytest.raises(fl.InputError, match="year"):
+        fishery.season(1999)

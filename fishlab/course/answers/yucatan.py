@@ -3,7 +3,9 @@
 import numpy as np
 
 import fishlab as fl
+from fishlab.assess.depletion.result import DepletionFit
 from fishlab.course.answers import Answer, either
+from fishlab.studies import yucatan
 
 
 def exercise_1() -> Answer:
@@ -63,5 +65,49 @@ def exercise_4() -> Answer:
         {
             "That is upside down.": small["biomass"] / large["biomass"],
             "That is the difference in AIC; look at it, but give the ratio of biomass.": gap,
+        },
+    )
+
+
+def _synthetic_fit(beta: float = 1, entry: bool = True) -> DepletionFit:
+    fishery = yucatan.synthetic_fishery(seed=1)
+    pulses = [int(fishery.truth.pulse[2005])] if entry else []
+    return fl.depletion(fishery.season(2005), pulses, fixed={"m": 0.04, "beta": beta})
+
+
+def exercise_5() -> Answer:
+    ratio = _synthetic_fit(beta=0.8)["biomass"] / _synthetic_fit()["biomass"]
+    return Answer(
+        ratio,
+        either("larger", "smaller", ratio > 1),
+        "Fit with pulses=[entry] twice, and divide the 'biomass' at beta 0.8 by that at beta 1.",
+        {"That is upside down.": 1 / ratio},
+    )
+
+
+def exercise_6() -> Answer:
+    right, missed = _synthetic_fit(), _synthetic_fit(entry=False)
+    return Answer(
+        missed.aic - right.aic,
+        either("larger", "smaller", missed["biomass"] > right["biomass"]),
+        "Fit with pulses=[entry] and with pulses=[], both with m and beta fixed, and subtract the "
+        ".aic of the first from the second's.",
+        {"The sign is reversed: without, minus with.": right.aic - missed.aic},
+    )
+
+
+def exercise_7() -> Answer:
+    series = fl.example("yucatan/synthetic_biomass")
+    fit = fl.pella_tomlinson(series, 2011, ("r", "k"), fixed={"p": 2})
+    ratio = fit["latent2"] / fit["msy2"]
+    return Answer(
+        ratio,
+        either("above", "below", ratio > 1),
+        "Divide the fit's 'latent2' by its 'msy2'.",
+        {
+            "That is upside down.": 1 / ratio,
+            "That is the first regime; the names of the second end in 2.": (
+                fit["latent1"] / fit["msy1"]
+            ),
         },
     )

@@ -1,6 +1,7 @@
 """Roa-Ureta (2023): depletion and production models for the octopuses of Yucatán."""
 
 from fishlab.studies.yucatan.printed import (
+    biomass_intervals,
     compare_msy,
     compare_scenarios,
     compare_variants,
@@ -10,6 +11,7 @@ from fishlab.studies.yucatan.printed import (
 from fishlab.studies.yucatan.synthetic import synthetic_fishery
 
 __all__ = [
+    "biomass_intervals",
     "compare_msy",
     "compare_scenarios",
     "compare_variants",

@@ -14,6 +14,7 @@ from fishlab.biology.production import pella_tomlinson_msy
 from fishlab.io.bundled import example
 from fishlab.io.series import read_series
 from fishlab.language import input_error
+from fishlab.results import Z95
 from fishlab.studies import SETUPS
 
 # Variant 12 (section 4.1.5). The manual rounds k to 0.00010; this value gives its AIC.
@@ -107,6 +108,20 @@ def printed_biomass(landings: str | Path | pd.DataFrame | None = None) -> pd.Dat
     return table.merge(given[["year", "catch"]])
 
 
+def biomass_intervals() -> pd.DataFrame:
+    """`printed_biomass` ± 1.96 SE by year, cut off at zero, for `fishlab.charts.intervals`.
+
+    Examples
+    --------
+    >>> biomass_intervals().loc[2000].round().tolist()
+    [49206.0, 100510.0, 151815.0]
+    """
+    table = printed_biomass().set_index("year")
+    middle, margin = table["biomass"], Z95 * table["biomass_se"]
+    ends = {"lower": (middle - margin).clip(lower=0), "median": middle, "upper": middle + margin}
+    return pd.DataFrame(ends)
+
+
 def compare_msy() -> pd.DataFrame:
     """MSY and Bmsy of *O. americanus*, as printed and from the printed parameters.
 
@@ -125,6 +140,9 @@ def compare_msy() -> pd.DataFrame:
 def compare_scenarios() -> pd.DataFrame:
     """Figure 32, whose AIC is 2n − 2f, with the AIC that 2n + 2f gives.
 
+    Beside them is the rest of the manual's evidence: each variant's largest gradient and, from
+    figure 34, its largest p and its smallest and largest CV.
+
     Examples
     --------
     >>> compare_scenarios()["aic"].round(1).tolist()
@@ -132,4 +150,13 @@ def compare_scenarios() -> pd.DataFrame:
     """
     table = example("yucatan/printed_scenarios").set_index("description")
     columns = {"parameters": table["n_par"], "printed_aic": table["AIC_printed"]}
-    return pd.DataFrame(columns | {"aic": 4 * table["n_par"] - table["AIC_printed"]})
+    estimates = example("yucatan/printed_parameters").set_index("scenario")
+    cv = (estimates["se"] / estimates["estimate"]).groupby("scenario")
+    shape = estimates["estimate"][estimates["parameter"].str.startswith("p")].groupby("scenario")
+    return pd.DataFrame(columns).assign(
+        aic=4 * table["n_par"] - table["AIC_printed"],
+        max_gradient=table["max_abs_grad"],
+        max_p=table["scenario"].map(shape.max()),
+        min_cv=table["scenario"].map(cv.min()),
+        max_cv=table["scenario"].map(cv.max()),
+    )

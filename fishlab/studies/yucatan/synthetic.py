@@ -1,6 +1,7 @@
 """A synthetic octopus fishery with known truth, down to its landing slips."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.depletion.many import DepletionSeasons
+from fishlab.assess.depletion.model import fishing_mortality
+from fishlab.assess.depletion.result import EXPLOITATION_LIMIT
 from fishlab.biology.production import pella_tomlinson_msy, pella_tomlinson_surplus
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
@@ -44,6 +48,8 @@ class SyntheticFishery:
     samples : DataFrame
         The ``date`` and ``weight`` of sampled animals.
     seed : int
+    exploitation : Series
+        By year, the true mean of the weekly F/(F + M).
 
     Examples
     --------
@@ -57,6 +63,55 @@ class SyntheticFishery:
     catch: Array
     samples: pd.DataFrame
     seed: int
+    exploitation: pd.Series
+
+    def season(self, year: int) -> pd.DataFrame:
+        """One season with its true effort and weights, for `fishlab.depletion`.
+
+        Parameters
+        ----------
+        year : int
+
+        Examples
+        --------
+        >>> synthetic_fishery().season(2005).shape
+        (24, 4)
+        """
+        row = require.whole("year", year, at_least=YEARS[0], at_most=YEARS[-1]) - YEARS[0]
+        columns = {"step": WEEKS, "effort": self.effort[row], "catch": self.catch[row]}
+        return pd.DataFrame(columns | {"mean_weight": _weight(WEEKS)})
+
+    def score(self, runs: Mapping[str, DepletionSeasons]) -> pd.DataFrame:
+        """How near each run comes to the truth.
+
+        ``error`` and ``bias`` are the medians over all its seasons of the absolute and the signed
+        error in biomass, in per cent. The rest count seasons: ``identified``, with the
+        ``right_timing``, and estimated to be ``over_limit`` in exploitation.
+
+        Parameters
+        ----------
+        runs : dict of results of `fishlab.depletion_seasons`
+
+        Examples
+        --------
+        >>> import fishlab as fl
+        >>> fishery = synthetic_fishery()
+        >>> run = fl.depletion_seasons({2005: fishery.season(2005)}, fixed={"beta": 1, "m": 0.04})
+        >>> fishery.score({"known": run})["identified"].tolist()
+        [1]
+        """
+        rows = {}
+        for name, run in runs.items():
+            found, truth = run.table, self.truth.loc[run.table.index]
+            error = 100 * (found["biomass"] / truth["biomass"] - 1)
+            rows[name] = {
+                "error": error.abs().median(),
+                "bias": error.median(),
+                "identified": found["identified"].sum(),
+                "right_timing": (found["pulses"] == truth["pulse"].astype(str)).sum(),
+                "over_limit": (found["exploitation"] > EXPLOITATION_LIMIT).sum(),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index")
 
     def write_slips(self, folder: str | Path) -> list[Path]:
         """Write one file a year, untidy as real ones are.
@@ -140,6 +195,7 @@ def synthetic_fishery(seed: require.Seed = 1) -> SyntheticFishery:
     )
     effort = np.round(scale[:, None] * pattern)
     catch = kilograms(effort)
+    F = fishing_mortality(CATCHABILITY * effort * np.exp(-M / 2) * luck, M)
 
     sampled = [(year, week) for year in YEARS[::2] for week in rng.choice(WEEKS, 8, replace=False)]
     dates = pd.to_datetime([_monday(year, week) for year, week in sampled]).repeat(40)
@@ -160,4 +216,5 @@ def synthetic_fishery(seed: require.Seed = 1) -> SyntheticFishery:
         catch,
         pd.DataFrame({"date": dates, "weight": weights.round()}),
         seed,
+        pd.Series((F / (F + M)).mean(axis=1), pd.Index(YEARS, name="year")),
     )

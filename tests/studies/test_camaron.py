@@ -10,7 +10,7 @@ from fishlab.mse.loop.cycle import Loop
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise
 from fishlab.studies import camaron
-from fishlab.studies.camaron import evaluation, report
+from fishlab.studies.camaron import evaluation, mestock, report
 from fishlab.studies.camaron.printed import printed_scores
 
 INDUSTRIAL = camaron.Conditioning()
@@ -157,3 +157,67 @@ def test_fishing_days():
     assert (capped.days, len(capped.warnings)) == (305, 1)
     with pytest.raises(fl.InputError, match="f is 0"):
         camaron.fishing_days(152, 0, 0.62, 1850, 1900)
+
+
+def test_the_printed_tables_give_the_winners_that_the_report_names():
+    industrial, artisanal = (
+        camaron.count_best(camaron.printed_indicators(name)) for name in ("industrial", "artisanal")
+    )
+    # Sections 4.2.1 and 4.2.2, on Figures 23 and 31.
+    assert industrial["1 ramp"].equals(industrial.max(axis=1))
+    assert list(artisanal.idxmax(axis=1)) == ["1 ramp", "1 ramp", "3 constant"]
+    assert camaron.printed_indicators().loc[("base", "2 linear"), "catch"] == 1257
+    with pytest.raises(fl.InputError, match="summary of an evaluation"):
+        camaron.count_best(industrial)
+
+
+def test_table_8s_other_heading_does_not_hold_the_conservation_score():
+    table = camaron.printed_scores("industrial")
+    assert (table.recomputed - table.other).abs().max() > 0.15
+
+
+def test_the_audit_finds_the_order_of_risks_kept_and_that_of_catches_not():
+    studies = [large(name, "report") for name in ("industrial", "artisanal")]
+    gaps, reversals = camaron.audit(*studies)
+    assert list(reversals.loc["industrial", "P(collapse)"]) == [0, 0, 0]
+    assert (reversals.loc[("industrial", "Catch (t)"), ["base", "low"]] > 0).all()
+    # The middle two of Table 7's twelve catches are 1164 and 1183.
+    assert gaps.loc[("industrial", "Catch (t)"), "typical value"] == 1173.5
+    assert gaps.loc[("artisanal", "F/Fmsy"), "largest gap"] < 0.2
+
+
+def test_compounding_can_be_switched_alone():
+    def second_year(**options):
+        study = camaron.evaluate(replicates=1, implementation_sd=0, **options)
+        return list(study.simulations["base"]["f_fmsy"][2, 0, 4:8])
+
+    assert second_year(compounding=True) == pytest.approx([0.6, 0.6, 0.72, 0.864])
+    assert second_year(setup="report", compounding=False) == pytest.approx([0.6, 1, 1.2, 1.2])
+
+
+def test_the_weight_exponent_does_not_explain_table_9s_rule_4():
+    rules = {"steep": mse.ControlRule(exponent=2.92, capped=False)}
+    study = camaron.evaluate("artisanal", "report", rules=rules, scenarios={"base": (1, 1)})
+    assert study.summary().effort_rel.item() < 1.5
+
+
+def test_only_what_the_report_prints_is_called_printed():
+    assert INDUSTRIAL.parameters().status["starting F"] == "derived"
+    assert camaron.Conditioning("artisanal").parameters().status["implementation SD"] == "assumed"
+
+
+def test_the_table_by_age_is_the_reference_schedule():
+    ages = reference("camaron/industrial_at_age").iloc[:, 1:6]
+    assert INDUSTRIAL.at_age().to_numpy() == pytest.approx(ages.to_numpy(), rel=1e-8)
+
+
+def test_a_perfect_assessment_believes_the_truth():
+    beliefs = camaron.evaluate(estimator=mse.Emulator(0.62, window=4), replicates=5).beliefs()
+    assert list(beliefs["estimated"]) == pytest.approx(list(beliefs["true"]))
+
+
+def test_the_synthetic_history_ends_at_the_printed_status_and_mestock_recovers_it():
+    lengths, series, truth = camaron.synthetic_history()
+    assert truth[2024] == pytest.approx(0.9 * 1900, rel=0.01)
+    fit = fl.integrated(lengths, series, **mestock.SETTINGS, priors=mestock.PRIORS, ages=8)
+    assert np.log(fit.trajectory["b"] / truth).abs().median() < 0.05

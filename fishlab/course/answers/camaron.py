@@ -3,8 +3,10 @@
 import math
 
 import fishlab as fl
+from fishlab import mse
 from fishlab.course.answers import Answer, either
 from fishlab.studies import camaron
+from fishlab.studies.camaron.mestock import PRIORS, SETTINGS
 
 
 def exercise_1() -> Answer:
@@ -51,14 +53,61 @@ def exercise_3() -> Answer:
     )
 
 
-def exercise_4() -> Answer:
-    def spr(m: float) -> float:
-        lengths, priors = fl.example("camaron/lengths"), {"lr": (6.5, 0.2)}
-        return fl.lbpa(lengths, 10.3, 0.38, m, 6.6, 8.95, spawning_time=0.25, priors=priors)["spr"]
+def _spr(m: float = 0.64, linf: float = 10.3) -> float:
+    lengths, priors = fl.example("camaron/lengths"), {"lr": (6.5, 0.2)}
+    return fl.lbpa(lengths, linf, 0.38, m, 6.6, 8.95, spawning_time=0.25, priors=priors)["spr"]
 
+
+def exercise_4() -> Answer:
     return Answer(
-        spr(0.32),
-        either("higher", "lower", spr(0.32) > spr(0.64)),
+        _spr(0.32),
+        either("higher", "lower", _spr(0.32) > _spr()),
         "Fit with m=0.32, and take ['spr'].",
-        {"That is with the true M.": spr(0.64), "That is with M doubled.": spr(1.28)},
+        {"That is with the true M.": _spr(), "That is with M doubled.": _spr(1.28)},
+    )
+
+
+def exercise_5() -> Answer:
+    rules = {
+        "steep": mse.ControlRule(exponent=2),
+        "ramp": mse.ControlRule(),
+        "uncapped": mse.ControlRule(exponent=2, capped=False),
+    }
+    low = camaron.evaluate("industrial", rules=rules, replicates=500, seed=1).summary().loc["low"]
+    risk, catch = low["p_collapse"], low["catch"]
+    return Answer(
+        risk["steep"],
+        either("larger", "smaller", catch["steep"] > catch["ramp"]),
+        "Define a function of x that returns np.minimum(1, x) ** 2, and give it to low_risk.",
+        {
+            "That is the plain ramp; square it.": risk["ramp"],
+            "That rule exceeds Fmsy above the target; cap x at 1.": risk["uncapped"],
+        },
+    )
+
+
+def exercise_6() -> Answer:
+    return Answer(
+        _spr(linf=9.5),
+        either("higher", "lower", _spr(linf=9.5) > _spr()),
+        "Fit with m=0.64 and linf=9.5, and take ['spr'].",
+        {"That is with the true Linf.": _spr(), "That still has M halved.": _spr(0.32, 9.5)},
+    )
+
+
+def exercise_7() -> Answer:
+    lengths, series, truth = camaron.synthetic_history()
+    priors = {name: prior for name, prior in PRIORS.items() if name != "cv"}
+    halved, true = (
+        fl.integrated(lengths, series, **SETTINGS | {"m": m}, ages=8, priors=priors)["b"]
+        for m in (1.28, 2.56)
+    )
+    return Answer(
+        halved / truth[2024],
+        either("larger", "smaller", halved > truth[2024]),
+        "Divide assess(1.28)['b'] by true_biomass[2024].",
+        {
+            "That is with the true M.": true / truth[2024],
+            "That is the estimate; divide it by the truth.": halved,
+        },
     )

@@ -21,6 +21,8 @@ RECRUIT_LENGTH, CAPTURE_LENGTH, TARGET = 6.5, 7.5, 0.4
 SEASONAL_RECRUITMENT = (-0.03826294, 0.52513330, 0.06083183, -0.53809750)
 RECRUITMENT_SD = 0.87
 INDUSTRIAL_FMSY, INDUSTRIAL_BMSY = 0.62, 1900.0
+# F/Fmsy in the last assessments.
+LAST_F_RATIO = {"industrial": 1.77, "artisanal": 1.75}
 AGES = {"industrial": 8, "artisanal": 7}
 ARTISANAL_WIDTH, LENGTH_CV = 1.5, 0.1
 EDGES = np.arange(2.875, 12.7, 0.25)
@@ -133,7 +135,7 @@ class Conditioning:
     def start(self) -> tuple[float, Array]:
         """F and the numbers at age in the first quarter."""
         fmsy, bmsy, _ = self.reference
-        F = self.start_f or (1.77 if self.industrial else 1.75) * fmsy
+        F = self.start_f or LAST_F_RATIO[self.fishery] * fmsy
         if self.numbers is not None:
             return F, np.asarray(self.numbers, dtype=float)
         steady = self.population.equilibrium(F)
@@ -153,6 +155,18 @@ class Conditioning:
                 else self.seasonal_recruitment
             ),
         )
+
+    def at_age(self) -> pd.DataFrame:
+        """The schedules and the starting numbers, by quarter of age; of the first draw, if many."""
+        stock = self.population
+        columns = {
+            "length": stock.length,
+            "weight": stock.weight,
+            "maturity": stock.maturity,
+            "selectivity": np.atleast_2d(stock.vulnerability)[0],
+            "numbers": np.atleast_2d(self.start[1])[0],
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(1, self.ages + 1, name="age"))
 
     def parameters(self) -> pd.DataFrame:
         """Every parameter, with its status: printed, derived, assumed, or yours."""
@@ -197,7 +211,9 @@ class Conditioning:
                 "from Bmsy" if own else "a scale",
             ),
             "MSY": row(msy, "derived", "equilibrium catch at Fmsy"),
-            "starting F": row(F, "printed", "as a multiple of Fmsy", "start_f"),
+            "starting F": row(
+                F, "derived", f"Fmsy × the printed {LAST_F_RATIO[self.fishery]}", "start_f"
+            ),
             "starting numbers": row(
                 np.atleast_2d(self.start[1]).mean(axis=0)[:4],
                 "assumed",
@@ -214,11 +230,13 @@ class Conditioning:
                 self.seasons[1], "printed", "Annex 7", "seasonal_recruitment"
             ),
             "productivity, steepness": row("(1, 1), (0.65, 0.7), (1.52, 1)", "printed", "Table 1"),
-            "recruitment SD": row(RECRUITMENT_SD, "printed", "Table 3"),
+            "recruitment SD": row(
+                RECRUITMENT_SD, "printed", "Table 3" if own else "Table 3; Annex 7 has 0.6"
+            ),
             "implementation SD": row(
                 "0.4 (annex), 0.3 (text)" if own else 0.2,
-                "printed",
-                "Annex 4, Table 3" if own else "Annex 7",
+                "printed" if own else "assumed",
+                "Annex 4, Table 3" if own else "Annex 7 sets it, but never applies it",
             ),
         }
         if own:

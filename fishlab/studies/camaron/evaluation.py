@@ -87,6 +87,11 @@ class Evaluation(Result):
         return indicators.measures(self.conditioning)
 
     @property
+    def captions(self) -> dict[str, str]:
+        """The heading of each column of the summary."""
+        return {name: measure.caption for name, measure in self.measures.items()}
+
+    @property
     def window(self) -> tuple[int, int]:
         """Table 7 pools all five years (an inference), and Table 9 the last two."""
         last = FIRST_YEAR + MANAGED_YEARS
@@ -108,6 +113,14 @@ class Evaluation(Result):
         """Each indicator from 0 to 1, and the ``conservation`` and ``fishery`` means."""
         return indicators.scores(self.summary())
 
+    def beliefs(self) -> pd.DataFrame:
+        """The mean ``true`` and ``estimated`` status at the first rule's last decision."""
+        rows = {
+            name: (run["b_bmsy"][0, :, -8:-4].mean(), np.nanmean(run["estimated_status"][0, :, -1]))
+            for name, run in self.simulations.items()
+        }
+        return pd.DataFrame.from_dict(rows, "index", columns=["true", "estimated"])
+
 
 def evaluate(
     fishery: str | Conditioning = "industrial",
@@ -119,6 +132,7 @@ def evaluate(
     recruitment_sd: float | None = None,
     implementation_sd: float | None = None,
     estimation_sd: float | None = None,
+    compounding: bool | None = None,
     sample_size: int = SAMPLE_SIZE,
     replicates: int | None = None,
     seed: require.Seed = 1,
@@ -132,8 +146,10 @@ def evaluate(
     ----------
     fishery : {"industrial", "artisanal"} or Conditioning
     setup : {"corrected", "report"}
-        "report" follows the annexes, in which seasonal factors and errors compound within each
-        year. "corrected" follows the text.
+        "corrected" follows the text. For the industrial fishery "report" follows Annex 4, in which
+        seasonal factors and errors compound within each year. For the artisanal one it is an
+        inference that comes near Table 9: Annex 7 as printed has no error in F, and a recruitment
+        SD of 0.6.
     rules : dict, optional
     scenarios : dict
         Name to (recruitment multiplier, steepness).
@@ -142,6 +158,8 @@ def evaluate(
         "mestock" is the full MSE, which refits the integrated model at every decision.
     recruitment_sd, implementation_sd, estimation_sd : float, optional
         The last is the emulator's.
+    compounding : bool, optional
+        Whether each quarter's F starts from the last quarter's. By default, only in "report".
     sample_size : int
         Shrimp measured each quarter, for LBPA.
     replicates : int, optional
@@ -177,7 +195,8 @@ def evaluate(
         else estimator
     )
     key = length_key(stock.length, facts.LENGTH_CV * stock.length, facts.EDGES)
-    fleet = report.Compounding if setup == "report" else mse.Implementation
+    compounding = setup == "report" if compounding is None else compounding
+    fleet = report.Compounding if require.flag("compounding", compounding) else mse.Implementation
     replicates = (200 if stock.industrial else 50) if replicates is None else replicates
     observation = None if isinstance(assess, mse.Emulator) else mse.Observation(0, key, sample_size)
     if full := isinstance(assess, mse.IntegratedEstimator):

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.studies.camaron.conditioning import Conditioning
+from fishlab.typechecks import typechecked
 
 BASE_CATCH = 788
 HIGH_CATCH = 1814  # The report's "4,000 lb", which matches its column if read in kg as tonnes.
@@ -70,3 +71,27 @@ def scores(table: pd.DataFrame) -> pd.DataFrame:
         fishery = shares[["cpue", "stability", "mean_length", "p_high", "catch"]]
     means = {"conservation": conservation.mean(axis=1), "fishery": fishery.mean(axis=1)}
     return conservation.join(fishery).assign(**means)
+
+
+@typechecked
+def count_best(table: pd.DataFrame) -> pd.DataFrame:
+    """On how many scored indicators each rule is best, by scenario (Figures 23 and 31).
+
+    Indicators are first rounded to two decimals, as the report's are. A tie counts for each rule.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The summary of `evaluate`, or `printed_indicators`.
+
+    Examples
+    --------
+    >>> from fishlab.studies import camaron
+    >>> count_best(camaron.printed_indicators("artisanal")).loc["high"].tolist()
+    [2, 0, 4, 2]
+    """
+    if table.index.names != ["scenario", "rule"] or not set(RISKS) <= set(table):
+        raise input_error("Give the summary of an evaluation, or the printed indicators.")
+    each = scores(table.round(2)).drop(columns=["conservation", "fishery"])
+    best = each == each.groupby("scenario").transform("max")
+    return best.sum(axis=1).unstack("rule", sort=False)

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishlab import mse
 from fishlab.assess.integrated import search
@@ -67,7 +68,7 @@ def monitoring(stock: Conditioning) -> mse.Observation:
     )
 
 
-def past_data(stock: Conditioning) -> dict[str, Array]:
+def _past(stock: Conditioning) -> mse.Simulation:
     """Synthetic quarters in which F rises, and whose last cohorts are the starting numbers."""
     rng, (last_f, numbers) = np.random.default_rng(2024), stock.start
     selectivity = stock.population.vulnerability.reshape(-1, stock.ages).mean(axis=0)
@@ -81,7 +82,7 @@ def past_data(stock: Conditioning) -> dict[str, Array]:
     model = mse.AgeModel(
         population, past_f=F, start_f=F[0], past_recruits=R, q=indicators.CPUE_SCALE
     )
-    run = mse.simulate(
+    return mse.simulate(
         model,
         {"": mse.Regulated()},
         observation=monitoring(stock),
@@ -90,7 +91,37 @@ def past_data(stock: Conditioning) -> dict[str, Array]:
         keep_lengths=True,
         seed=rng,
     )
-    return {name: values[0, :, :PAST_QUARTERS] for name, values in run.observed.items()}
+
+
+def past_data(stock: Conditioning) -> dict[str, Array]:
+    return {name: values[0, :, :PAST_QUARTERS] for name, values in _past(stock).observed.items()}
+
+
+def synthetic_history() -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+    """The reconstructed industrial stock's **synthetic** quarters of 2006–2024.
+
+    Returns
+    -------
+    lengths, series : DataFrame
+        For `fishlab.integrated`: counts by class (cm), and the catch (t) and CPUE (lb/day).
+    truth : Series
+        Each year's mean spawning biomass (t).
+
+    Examples
+    --------
+    >>> lengths, series, truth = synthetic_history()
+    >>> len(series), int(lengths[2024, 4].sum())
+    (76, 300)
+    """
+    run, whole_years = _past(Conditioning()), slice(PAST_QUARTERS % 4, PAST_QUARTERS)
+    seen = {name: values[0, 0, whole_years] for name, values in run.observed.items()}
+    times = pd.MultiIndex.from_product([range(2006, 2025), range(1, 5)], names=["year", "step"])
+    midpoints = pd.Index((facts.EDGES[1:] + facts.EDGES[:-1]) / 2, name="length")
+    return (
+        pd.DataFrame(seen["lengths"].T, midpoints, times),
+        pd.DataFrame({name: seen[name] for name in ("catch", "index")}, times).reset_index(),
+        pd.Series(run["biomass"][0, 0, whole_years], times).groupby("year").mean(),
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The steps that the report's annexes take differently from its text."""
+"""The steps that Annex 4 and the LBPA package take differently from the report's text."""
 
 from dataclasses import dataclass
 

@@ -5,12 +5,15 @@ import pytest
 # The matrices are small, so more threads only slow the tests down.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("FISHLAB_LANGUAGE", None)
+os.environ["LANGUAGE"] = "en"  # Whatever the computer speaks.
 
-# Tests run these notebooks, so nbval need not.
+# Tests run these notebooks, or their code, so nbval need not.
 collect_ignore = [
     "notebooks/00_start_here.ipynb",
     "notebooks/01_pulpo.ipynb",
+    "notebooks/08_samples_to_inputs.ipynb",
     "notebooks/apps",
+    "notebooks/es",
     "tests/released",
 ]
 

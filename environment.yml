@@ -25,5 +25,6 @@ dependencies:
   - voila>=0.5.11
   - pip
   - pip:
+      - jupyterlab-language-pack-es-ES>=4.3
       - ziamath>=0.12
       - -e .

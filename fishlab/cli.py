@@ -3,57 +3,100 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from fishlab.course.kernel import SLOW_AND_UNUSED
 from fishlab.errors import InputError
-from fishlab.language import get_language, input_error, set_language, tr
+from fishlab.language import LANGUAGE_VARIABLE, get_language, input_error, set_language, tr
+from fishlab.language.computer import preferred_language
 from fishlab.version import __version__
 
+
+class _Translated:
+    """Says the help, and Typer's own words in it, in the language of the moment."""
+
+    def get_usage(self, context: Any) -> str:
+        return cast(Any, super()).get_usage(context).replace("Usage:", tr("Usage:"))
+
+    def get_params(self, context: Any) -> list[Any]:
+        parameters = cast(Any, super()).get_params(context)
+        for item in (self, *parameters, *getattr(self, "commands", {}).values()):
+            own = getattr(item, "name", "") == "help"
+            item.help = tr("Show this message.") if own else item.help and tr(item.help)
+        return parameters
+
+    def format_help(self, context: Any, formatter: Any) -> None:
+        from typer import rich_utils
+
+        vars(rich_utils).update(
+            ARGUMENTS_PANEL_TITLE=tr("Arguments"),
+            OPTIONS_PANEL_TITLE=tr("Options"),
+            COMMANDS_PANEL_TITLE=tr("Commands"),
+            REQUIRED_LONG_STRING=f"[{tr('required')}]",
+            DEFAULT_STRING=f"[{tr('default')}: {{}}]",
+        )
+        cast(Any, super()).format_help(context, formatter)
+
+
+class Command(_Translated, TyperCommand):
+    pass
+
+
+class Group(_Translated, TyperGroup):
+    pass
+
+
 app = typer.Typer(
-    help="Data-limited fisheries assessment and management strategy evaluation.",
+    cls=Group,
+    help=tr("Data-limited fisheries assessment and management strategy evaluation."),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 
-Browser = Annotated[bool, typer.Option(help="Open a browser.")]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="The first port to try.")]
-Language = Annotated[str | None, typer.Option(help="Language of labels and messages: en or es.")]
+Browser = Annotated[bool, typer.Option(help=tr("Open a browser."))]
+Port = Annotated[int, typer.Option(min=0, max=65535, help=tr("The first port to try."))]
+Language = Annotated[
+    str | None, typer.Option(help=tr("Language of the course, labels and messages: en or es."))
+]
 
 
 def _use(language: str | None) -> None:
     if language:
         set_language(language)
-        os.environ["FISHLAB_LANGUAGE"] = get_language()  # For the kernels.
+        os.environ[LANGUAGE_VARIABLE] = get_language()  # For the kernels.
 
 
 @app.callback(invoke_without_command=True)
 def _options(
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", help=tr("Show the version."))] = False,
 ) -> None:
     if version:
         typer.echo(__version__)
         raise typer.Exit
 
 
-@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+@app.command(
+    cls=Command,
+    help=tr(
+        "Open JupyterLab on a working copy of the course. Your files are never overwritten. "
+        "Other options are passed on to JupyterLab."
+    ),
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+)
 def lab(
     context: typer.Context,
-    folder: Annotated[str, typer.Argument(help="Your copy of the course.")] = "fishlab-course",
+    folder: Annotated[str, typer.Argument(help=tr("Your copy of the course."))] = "fishlab-course",
     browser: Browser = True,
     port: Port = 8888,
     language: Language = None,
 ) -> None:
-    """Open JupyterLab on a working copy of the course. Your files are never overwritten.
-
-    Other options are passed on to JupyterLab.
-    """
     from fishlab.course.lab import copy_course, open_lab
 
-    _use(language)
+    _use(language or preferred_language([]))
     extra = context.args
     if folder.startswith("--"):
         folder, extra = "fishlab-course", [folder, *extra]
@@ -68,42 +111,49 @@ def lab(
     open_lab(Path(folder), browser, port, extra)
 
 
-@app.command()
+@app.command(cls=Command, help=tr("Serve the apps with Voila."))
 def apps(
-    host: Annotated[str, typer.Option(help="0.0.0.0 lets other computers connect.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help=tr("0.0.0.0 lets other computers connect."))
+    ] = "127.0.0.1",
     port: Port = 8866,
     browser: Browser = True,
-    preheat: Annotated[bool, typer.Option(help="Keep a kernel ready for each app.")] = True,
+    preheat: Annotated[bool, typer.Option(help=tr("Keep a kernel ready for each app."))] = True,
     idle_minutes: Annotated[
         float,
-        typer.Option(min=0.01, max=10_000, help="Stop a visitor's kernel after this long unused."),
+        typer.Option(
+            min=0.01, max=10_000, help=tr("Stop a visitor's kernel after this long unused.")
+        ),
     ] = 60,
     proxy_path: Annotated[
-        str | None, typer.Option(help="Behind a proxy: the path that it serves the apps under.")
+        str | None, typer.Option(help=tr("Behind a proxy: the path that it serves the apps under."))
     ] = None,
     language: Language = None,
 ) -> None:
-    """Serve the apps with Voila."""
     from fishlab.course.server import serve
 
     _use(language)
     serve(host, port, browser, preheat, idle_minutes, proxy_path)
 
 
-@app.command()
+@app.command(
+    cls=Command,
+    help=tr("Run a lesson, and write the executed notebook, an HTML report and CSV tables."),
+)
 def run(
-    lesson: Annotated[str, typer.Argument(help="A lesson's name, or a notebook's path.")],
+    lesson: Annotated[str, typer.Argument(help=tr("A lesson's name, or a notebook's path."))],
     parameter: Annotated[
         list[str] | None,
-        typer.Option("-p", "--parameter", metavar="NAME VALUE", help="Set a parameter."),
+        typer.Option("-p", "--parameter", metavar="NAME VALUE", help=tr("Set a parameter.")),
     ] = None,
-    output: Annotated[Path, typer.Option("-o", "--output", help="Where to write.")] = Path("out"),
+    output: Annotated[Path, typer.Option("-o", "--output", help=tr("Where to write."))] = Path(
+        "out"
+    ),
     table: Annotated[
-        Path | None, typer.Option(help="A CSV or .xlsx of parameters: one run for each row.")
+        Path | None, typer.Option(help=tr("A CSV or .xlsx of parameters: one run for each row."))
     ] = None,
     language: Language = None,
 ) -> None:
-    """Run a lesson, and write the executed notebook, an HTML report and CSV tables."""
     from fishlab.course.batch import run_table
     from fishlab.course.run import run_lesson
 
@@ -115,16 +165,15 @@ def run(
         typer.echo(path)
 
 
-@app.command()
+@app.command(cls=Command, help=tr("Build the whole course as linked pages that need no network."))
 def site(
-    folder: Annotated[Path, typer.Argument(help="Where to write.")],
+    folder: Annotated[Path, typer.Argument(help=tr("Where to write."))],
     only: Annotated[
         list[str] | None,
-        typer.Option(help="Run only this lesson; the rest appear without results."),
+        typer.Option(help=tr("Run only this lesson; the rest appear without results.")),
     ] = None,
     language: Language = None,
 ) -> None:
-    """Build the whole course as linked pages that need no network."""
     from fishlab.course.site import build_site
 
     _use(language)
@@ -146,6 +195,8 @@ def _joined_parameters(arguments: list[str]) -> list[str]:
 
 def main() -> None:
     sys.modules.setdefault(SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
+    if "--help" in sys.argv or len(sys.argv) < 2:
+        set_language(preferred_language(sys.argv))
     try:
         app(_joined_parameters(sys.argv[1:]), prog_name="fishlab")
     except InputError as error:

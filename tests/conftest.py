@@ -71,8 +71,8 @@ def visit(browser):
             outside.append(route.request.url)
             route.abort()
 
-    def open_page(url):
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
+    def open_page(url, locale="en-GB"):
+        context = browser.new_context(viewport={"width": 1366, "height": 768}, locale=locale)
         contexts.append(context)
         context.route("**/*", guard)
         page = context.new_page()

@@ -12,28 +12,31 @@ from typing import Any
 import nbformat
 
 FOLDER = Path(__file__).parent.parent / "exercises"
-INSTRUCTIONS = (
-    " Run the next cell first (Shift+Enter). In each exercise, replace the dots after "
+TITLES = {"en": ("# Solutions:", "# Exercises:"), "es": ("# Soluciones:", "# Ejercicios:")}
+INSTRUCTIONS = {
+    "en": " Run the next cell first (Shift+Enter). In each exercise, replace the dots after "
     "`prediction =` with one of the words offered, in quotation marks, *before* you calculate. "
     "Then replace the dots after `answer =` with your calculation, and run the cell. Add lines if "
-    "you need them."
-)
+    "you need them.",
+    "es": " Ejecute primero la celda siguiente (Mayús+Intro). En cada ejercicio, *antes* de "
+    "calcular, cambie los puntos que siguen a `prediction =` por una de las palabras ofrecidas, "
+    "entre comillas. Luego cambie los puntos que siguen a `answer =` por su cálculo y ejecute la "
+    "celda. Agregue las líneas que necesite.",
+}
 
 
-def without_solutions(solved: Any) -> Any:
+def without_solutions(solved: Any, language: str = "en") -> Any:
     notebook = copy.deepcopy(solved)
     notebook.cells = [c for c in notebook.cells if "solution" not in c.metadata.get("tags", [])]
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.source = re.sub(r"(?m)^prediction = .*", "prediction = ...", cell.source)
             cell.source = re.sub(
-                r"(?ms)^# Solution\n.*?^(?=check\()", "answer = ...\n", cell.source
+                r"(?ms)^# Solu(tion|ción)\n.*?^(?=check\()", "answer = ...\n", cell.source
             )
         else:
-            cell.source = cell.source.replace("# Solutions:", "# Exercises:").replace(
-                "](../../", "](../"
-            )
-    notebook.cells[0].source += INSTRUCTIONS
+            cell.source = cell.source.replace(*TITLES[language]).replace("](../../", "](../")
+    notebook.cells[0].source += INSTRUCTIONS[language]
     return notebook
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import logging
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
@@ -17,8 +17,8 @@ from fishlab.apps.live_chart import LiveChart
 from fishlab.apps.page import page, styled, stylesheet
 from fishlab.charts.style import Chart
 from fishlab.errors import InputError
-from fishlab.io.writing import csv_bytes, csv_text
-from fishlab.language import again, get_language, tr
+from fishlab.io.writing import csv_download
+from fishlab.language import again, for_visitors, get_language, tr
 from fishlab.results import readable
 
 
@@ -42,10 +42,14 @@ class _Numbers(widgets.HTML):
 
 
 class Status(widgets.HTML):
-    """The line that says what an app is doing, or what went wrong."""
+    """The line that says what an app is doing, or what went wrong.
 
-    def __init__(self) -> None:
+    ``name_of`` gives the label of the input behind an argument that an error names.
+    """
+
+    def __init__(self, name_of: Callable[[str], str] = str) -> None:
         super().__init__()
+        self.name_of = name_of
         styled(self, "fishlab", "fishlab-status")
         self._complaint = ""
 
@@ -69,7 +73,8 @@ class Status(widgets.HTML):
         self.relabel()
 
     def relabel(self) -> None:
-        message = escape(again(self._complaint))
+        with for_visitors(self.name_of):
+            message = escape(again(self._complaint))
         self.value = message and f'<p class="fishlab-error" role="alert">{message}</p>'
 
 
@@ -84,7 +89,7 @@ class Dashboard:
     def __init__(self) -> None:
         self.controls = Controls(self.refresh)
         self.live = LiveChart()
-        self.status = Status()
+        self.status = Status(lambda code: self.controls.labels.get(code, code))
         self.numbers = styled(_Numbers(), "fishlab", "fishlab-numbers")
         self.links = styled(widgets.HTML(), "fishlab", "fishlab-downloads")
         self._layout: Hashable = ()
@@ -128,7 +133,7 @@ class Dashboard:
         self._layout = layout
         self.numbers.value = view.html
         links = [
-            download_link(f"{name}.csv", csv_bytes(csv_text(table)), "text/csv")
+            download_link(f"{name}.csv", csv_download(table), "text/csv")
             for name, table in view.downloads.items()
         ]
         self.links.value = f"<b>{tr('Download')}:</b> {' '.join(links)}" if links else ""
@@ -155,8 +160,9 @@ def download_link(name: str, content: bytes, kind: str, label: str | None = None
     return f'<a download="{escape(name)}" href="{address}">{escape(label or name)}</a>'
 
 
-def note(text: str) -> str:
-    return f'<p class="fishlab-note">{escape(again(text))}</p>'
+def note(text: str, name_of: Callable[[str], str] = str) -> str:
+    with for_visitors(name_of):
+        return f'<p class="fishlab-note">{escape(again(text))}</p>'
 
 
 def numbers_table(table: pd.DataFrame, corner: str = "", bold: str | None = None) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 
 from fishlab.apps.dashboard import download_link
-from fishlab.io.writing import csv_bytes, csv_text
+from fishlab.io.writing import csv_download, csv_text
 from fishlab.language import again
 from fishlab.language.headings import headed
 from fishlab.results import readable
@@ -69,7 +69,7 @@ def table(
     html = shown if isinstance(shown, str) else table_html(shown, rows, decimals)
     html = f"<p><b>{escape(title)}</b></p>{html}" if title else html
     csv = csv_text(frame)
-    link = download_link(f"{name}.csv", csv_bytes(csv), TABLE_TYPE)
+    link = download_link(f"{name}.csv", csv_download(frame), TABLE_TYPE)
     display(NamedTable(csv, name, f'{html}<p style="font-size:85%;margin:2px 0">{link}</p>'))
 
 

@@ -1,7 +1,9 @@
-// Tells the kernel which language the address asks for, and keeps the tab in step with it.
+// Tells the kernel which language the address or the browser asks for, and keeps the tab in step with it.
 export default {
   render({ model, el }) {
-    const asked = new URLSearchParams(location.search).get("language");
+    const browsers = navigator.languages.map((tag) => tag.split("-")[0]);
+    const known = model.get("follows_browser") && browsers.find((code) => /^e[ns]$/.test(code));
+    const asked = new URLSearchParams(location.search).get("language") || known;
     if (asked && asked !== model.get("language")) {
       model.set("language", asked);
       model.save_changes();

@@ -10,7 +10,7 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from fishlab.language import LANGUAGES, again, get_language, set_language, tr
+from fishlab.language import LANGUAGE_VARIABLE, LANGUAGES, again, get_language, set_language, tr
 
 IDLE_VARIABLE = "FISHLAB_IDLE_SECONDS"
 
@@ -29,6 +29,8 @@ def styled(widget: Any, *classes: str) -> Any:
 class _Tab(anywidget.AnyWidget):
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     language = traitlets.Unicode().tag(sync=True)
+    # Unless the server was given a language.
+    follows_browser = traitlets.Bool(LANGUAGE_VARIABLE not in os.environ).tag(sync=True)
     title = traitlets.Unicode().tag(sync=True)
     expired = traitlets.Unicode().tag(sync=True)
     idle_seconds = traitlets.Int(int(os.environ.get(IDLE_VARIABLE, 0))).tag(sync=True)

@@ -1,4 +1,4 @@
-"""Making Jupyter use the Python in which fishlab is installed."""
+"""Making Jupyter use the Python in which fishlab is installed, and its language."""
 
 import json
 import os
@@ -7,6 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from fishlab.language import LANGUAGE_VARIABLE, get_language, set_language
 
 KERNEL = "python3"
 # If it can, jsonschema imports this checker of international addresses, whose grammar takes over
@@ -17,7 +19,6 @@ SLOW_AND_UNUSED = "rfc3987_syntax"
 @contextmanager
 def own_kernel() -> Iterator[None]:
     """Put this interpreter's kernel ahead of any other of its name, such as Anaconda's."""
-    before = os.environ.get("JUPYTER_PATH")
     with tempfile.TemporaryDirectory(prefix="fishlab-", ignore_cleanup_errors=True) as root:
         folder = Path(root, "kernels", KERNEL)
         folder.mkdir(parents=True)
@@ -31,11 +32,30 @@ def own_kernel() -> Iterator[None]:
             "env": {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
         }
         (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [root, before]))
-        try:
+        paths = filter(None, [root, os.environ.get("JUPYTER_PATH")])
+        with _variable("JUPYTER_PATH", os.pathsep.join(paths)):
             yield
-        finally:
-            if before is None:
-                del os.environ["JUPYTER_PATH"]
-            else:
-                os.environ["JUPYTER_PATH"] = before
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    """Use a language here, and in the kernels that start meanwhile."""
+    before = get_language()
+    set_language(language)
+    try:
+        with _variable(LANGUAGE_VARIABLE, get_language()):
+            yield
+    finally:
+        set_language(before)
+
+
+@contextmanager
+def _variable(name: str, value: str) -> Iterator[None]:
+    before, os.environ[name] = os.environ.get(name), value
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[name]
+        else:
+            os.environ[name] = before

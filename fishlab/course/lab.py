@@ -5,8 +5,10 @@ import shutil
 from pathlib import Path
 
 from fishlab.course.kernel import own_kernel
+from fishlab.course.places import lessons, places
 from fishlab.io.bundled import bundled
 from fishlab.io.writing import writing_to
+from fishlab.language import get_language
 
 FOLDERS = ("notebooks", "exercises", "data")
 
@@ -30,20 +32,21 @@ def copy_course(target: Path) -> list[Path]:
 def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:
     from jupyterlab.labapp import LabApp
 
-    first = min((folder / "notebooks").glob("*.ipynb"))
+    language = get_language()
+    first = f"{places(language)['lesson']}/{min(lessons().values()).name}"
     arguments = [
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--ServerApp.port={port}",
         f"--ServerApp.open_browser={browser}",
         f"--LabApp.open_browser={browser}",
-        f"--LabApp.default_url=/lab/tree/notebooks/{first.name}",
+        f"--LabApp.default_url=/lab/tree/{first}",
         # Containers have no other user. The server still asks for its token.
         "--ServerApp.allow_root=True",
         # These three would otherwise call the internet.
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
-        f"--LabApp.app_settings_dir={Path(__file__).parent / 'lab_settings'}",
+        f"--LabApp.app_settings_dir={Path(__file__).parent / 'lab_settings' / language}",
     ]
     with own_kernel():
         LabApp.launch_instance([*arguments, *extra])

@@ -18,20 +18,15 @@ from nbclient.exceptions import DeadKernelError
 from fishlab.apps.display import FILE_TYPE, TABLE_TYPE
 from fishlab.course import parameters
 from fishlab.course.kernel import KERNEL, own_kernel
+from fishlab.course.places import lessons
 from fishlab.course.report import notebook_html
 from fishlab.errors import InputError
-from fishlab.io.bundled import bundled
 from fishlab.io.writing import csv_bytes, writing_to
 from fishlab.language import input_error
 from fishlab.version import __version__
 
 RECORD = "run.json"
 RECORD_FORMAT = 1
-
-
-def lessons() -> dict[str, Path]:
-    """The course in order: "pulpo" is 01_pulpo.ipynb."""
-    return {path.stem[3:]: path for path in sorted(bundled("notebooks").glob("??_*.ipynb"))}
 
 
 def load_lesson(lesson: str) -> tuple[str, Any]:

@@ -4,6 +4,7 @@ import json
 import posixpath
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,78 +12,110 @@ from typing import Any
 import nbformat
 
 from fishlab import require
+from fishlab.course.kernel import speaking
+from fishlab.course.places import lessons, notebooks_in, places
 from fishlab.course.report import notebook_html, notebook_title
-from fishlab.course.run import detach, execute, lessons, publish
-from fishlab.io.bundled import bundled
+from fishlab.course.run import detach, execute, publish
 from fishlab.io.document import document
-from fishlab.language import input_error, tr
+from fishlab.language import LANGUAGES, get_language, input_error, tr
 from fishlab.version import __version__
 
 RECORD, RECORD_FORMAT = "site.json", 1
-# Each course folder, and what its pages' names start with.
-PREFIXES = {"notebooks": "", "exercises": "exercises_", "exercises/solutions": "solutions_"}
+PREFIXES = {"lesson": "", "exercises": "exercises_", "solutions": "solutions_"}
+
+Say = Callable[[str], None]
 
 
-def build_site(folder: Path, only: Sequence[str] | None, say: Callable[[str], None]) -> Path:
-    """Run the lessons and solutions, write every page, and return the first."""
+def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
+    """Run the lessons and solutions, write every page, and return the first.
+
+    The pages of the present language have the plain names, and the other's start with its code.
+    """
     running = {
         lessons()[require.choice("only", name, lessons())].stem for name in only or lessons()
     }
     if (folder / "index.html").exists() and not (folder / RECORD).exists():
         raise input_error("{folder} holds another site. Name another folder.", folder=str(folder))
-    files, titles = {}, {}
-    for place, prefix in PREFIXES.items():
-        top, _, below = place.partition("/")
-        for path in sorted((bundled(top) / below).glob("*.ipynb")):
-            notebook = nbformat.read(path, as_version=4)
-            if path.stem in running and place != "exercises":
-                say(f"{place}/{path.name}")
-                notebook = execute(notebook, {})
-                detach(notebook)
-            _relink(notebook, place)
-            titles[prefix + path.stem] = notebook_title(notebook, path.stem)
-            page = notebook_html(notebook, path.stem, _navigation(path.stem))
-            files[f"{prefix}{path.stem}.html"] = page.encode()
-    files["index.html"] = _index(titles).encode()
+    main, files = get_language(), {}
+    codes = {language: "" if language == main else f"{language}_" for language in LANGUAGES}
+    for language in LANGUAGES:
+        with speaking(language):
+            files |= _Edition(codes, language).pages(running, say)
     record = {"format": RECORD_FORMAT, "fishlab": __version__, "files": list(files)}
     publish(files | {RECORD: json.dumps(record, indent=2).encode()}, folder)
     return folder / "index.html"
 
 
-def _relink(notebook: Any, place: str) -> None:
-    def page(link: re.Match[str]) -> str:
-        folder, name = posixpath.split(posixpath.normpath(f"{place}/{link[1]}"))
-        return f"]({PREFIXES[folder]}{name}.html)"
+@dataclass(frozen=True)
+class _Edition:
+    """One language of the site. ``codes`` are what each language's pages start with."""
 
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\]\(([\w./]+)\.ipynb\)", page, cell.source)
+    codes: dict[str, str]
+    language: str
 
+    def pages(self, running: set[str], say: Say) -> dict[str, bytes]:
+        pages, titles = {}, {}
+        for kind, place in places(self.language).items():
+            for path in notebooks_in(place):
+                notebook, name = nbformat.read(path, as_version=4), PREFIXES[kind] + path.stem
+                if path.stem in running and kind != "exercises":
+                    say(f"{place}/{path.name}")
+                    notebook = execute(notebook, {})
+                    detach(notebook)
+                self._relink(notebook, place)
+                titles[name] = notebook_title(notebook, path.stem)
+                pages[name] = notebook_html(notebook, path.stem, self._navigation(path.stem, name))
+        pages["index"] = self._index(titles)
+        return {self._address(name): html.encode() for name, html in pages.items()}
 
-def _links(pages: dict[str, str]) -> list[str]:
-    return [f'<a href="{name}.html">{escape(text)}</a>' for name, text in pages.items()]
+    def _address(self, name: str, language: str = "") -> str:
+        return f"{self.codes[language or self.language]}{name}.html"
+
+    def _relink(self, notebook: Any, place: str) -> None:
+        prefixes = {folder: PREFIXES[kind] for kind, folder in places(self.language).items()}
+
+        def page(link: re.Match[str]) -> str:
+            folder, name = posixpath.split(posixpath.normpath(f"{place}/{link[1]}"))
+            return f"]({self._address(prefixes[folder] + name)})"
+
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown":
+                cell.source = re.sub(r"\]\(([\w./]+)\.ipynb\)", page, cell.source)
+
+    def _links(self, pages: dict[str, str]) -> list[str]:
+        return [f'<a href="{self._address(name)}">{escape(t)}</a>' for name, t in pages.items()]
+
+    def _translations(self, name: str) -> str:
+        return "".join(
+            f'<a href="{self._address(name, language)}" lang="{language}">{text}</a>'
+            for language, text in LANGUAGES.items()
+            if language != self.language
+        )
+
+    def _navigation(self, stem: str, name: str) -> str:
+        order, pages = [path.stem for path in lessons().values()], {"index": "fishlab"}
+        if stem in order:
+            pages |= {stem: tr("Lesson")} | _companions(stem)
+            pages |= dict.fromkeys(order[order.index(stem) + 1 :][:1], tr("Next lesson"))
+        links = self._links(pages | {"glossary": tr("Glossary")})
+        return f"<nav>{''.join(links)}{self._translations(name)}</nav>"
+
+    def _index(self, titles: dict[str, str]) -> str:
+        stems = [path.stem for path in lessons().values()]
+        rows = [self._links({stem: titles[stem]} | _companions(stem)) for stem in stems]
+        table = "".join(
+            f"<tr><td>{i}</td><td>{'</td><td>'.join(row)}</td></tr>" for i, row in enumerate(rows)
+        )
+        title = tr("Fisheries assessment and management, hands on")
+        hint = tr(
+            "These pages are for reading. To move the sliders and do the exercises, run: fishlab "
+            "lab"
+        )
+        body = (
+            f'<h1>fishlab: {title}</h1><p>{hint}</p><table style="font-size:16px">{table}</table>'
+        )
+        return document("fishlab", self._navigation("", "index") + body)
 
 
 def _companions(stem: str) -> dict[str, str]:
     return {f"exercises_{stem}": tr("Exercises"), f"solutions_{stem}": tr("Solutions")}
-
-
-def _navigation(stem: str) -> str:
-    order, pages = [path.stem for path in lessons().values()], {"index": "fishlab"}
-    if stem in order:
-        pages |= {stem: tr("Lesson")} | _companions(stem)
-        pages |= dict.fromkeys(order[order.index(stem) + 1 :][:1], tr("Next lesson"))
-    return f"<nav>{''.join(_links(pages | {'glossary': tr('Glossary')}))}</nav>"
-
-
-def _index(titles: dict[str, str]) -> str:
-    rows = [_links({p.stem: titles[p.stem]} | _companions(p.stem)) for p in lessons().values()]
-    table = "".join(
-        f"<tr><td>{i}</td><td>{'</td><td>'.join(row)}</td></tr>" for i, row in enumerate(rows)
-    )
-    title = tr("Fisheries assessment and management, hands on")
-    hint = tr(
-        "These pages are for reading. To move the sliders and do the exercises, run: fishlab lab"
-    )
-    body = f'<h1>fishlab: {title}</h1><p>{hint}</p><table style="font-size:16px">{table}</table>'
-    return document("fishlab", f"{body}<p>{_links({'glossary': tr('Glossary')})[0]}</p>")

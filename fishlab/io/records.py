@@ -17,7 +17,7 @@ from fishlab.io.numbers import is_missing
 from fishlab.io.questions import ask_date_order
 from fishlab.io.table import Column, Request, Table
 from fishlab.io.times import month_of
-from fishlab.io.words import plain
+from fishlab.io.words import SUMMARY, plain
 from fishlab.language import tr
 
 # Headings that mean more in such a table than they do in a yearly one.
@@ -122,6 +122,7 @@ def records_from(
 
     def read(grid: Grid) -> pd.DataFrame:
         table = only_table(find_tables(grid, request, _ROLES[kind]) or [first_table(grid, request)])
+        _without_totals(table)
         groups.select_rows(table)
         groups.one_stock(table)
         found = (_fish if kind == "fish" else _trips)(table, day_first)
@@ -145,6 +146,14 @@ def is_logbook(grid: Grid) -> bool:
     years = len(set(table.years(time[0])))
     by_trip = _matching(table, _VESSEL) or table.having("identifier")
     return years > 1 and len(table.lines) > years * (3 if by_trip else 100)
+
+
+def _without_totals(table: Table) -> None:
+    """A row of sums or means would pass for one more fish or trip."""
+    labels = table.columns[0].cells
+    summing = {cell for cell in set(labels) if re.fullmatch(SUMMARY.pattern, plain(cell))}
+    table.aside += [line for line, cell in zip(table.lines, labels, strict=True) if cell in summing]
+    table.keep(cell not in summing for cell in labels)
 
 
 def _matching(table: Table, pattern: str) -> list[Column]:

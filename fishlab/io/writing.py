@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.language import input_error
+from fishlab.language import get_language, input_error
+from fishlab.language.headings import heading
 
 
 @contextmanager
@@ -39,11 +40,28 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis(headings, axis=1)
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    safe = flat(table).rename(columns=as_text)
+def csv_text(table: pd.DataFrame, separator: str = ",") -> str:
+    """With semicolons, decimals are written with a comma."""
+    other, decimal = (";", ".") if separator == "," else (",", ",")
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float) and separator != ",":
+            return "" if pd.isna(value) else f"{value:.10g}".replace(".", decimal)
+        # An Excel that expects the other separator starts a new cell at each, and at each line.
+        risky = rf'(?<=[{other}\r\n])(?="*[=+@-])'
+        return re.sub(risky, "'", as_text(value)) if isinstance(value, str) else value
+
+    safe = flat(table).rename(columns=cell)
     for position in (j for j, dtype in enumerate(safe.dtypes) if dtype.kind == "O"):
-        safe.isetitem(position, safe.iloc[:, position].map(as_text))
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+        safe.isetitem(position, safe.iloc[:, position].map(cell))
+    options = {"sep": separator, "decimal": decimal, "float_format": "%.10g"}
+    return safe.to_csv(index=False, lineterminator="\n", **options)
+
+
+def csv_download(table: pd.DataFrame) -> bytes:
+    """The table as the Excel of the present language expects it."""
+    spanish = get_language() == "es"
+    return csv_bytes(csv_text(flat(table).rename(columns=heading), ";" if spanish else ","))
 
 
 def csv_bytes(text: str) -> bytes:

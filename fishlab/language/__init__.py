@@ -1,7 +1,11 @@
 """The catalogue of labels and messages. English is the key; ``es/*.toml`` holds the Spanish."""
 
 import os
+import re
 import tomllib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,8 +13,11 @@ from typing import Any
 from fishlab.errors import InputError
 
 LANGUAGES = {"en": "English", "es": "Español"}
+IN_PYTHON = re.compile(" (In|En) Python: .*")
+LANGUAGE_VARIABLE = "FISHLAB_LANGUAGE"
 
-_language = "es" if os.environ.get("FISHLAB_LANGUAGE") == "es" else "en"
+_language = "es" if os.environ.get(LANGUAGE_VARIABLE) == "es" else "en"
+_name_for_visitors = ContextVar[Callable[[str], str] | None]("name_for_visitors", default=None)
 
 
 class Text(str):
@@ -18,6 +25,35 @@ class Text(str):
 
     template: str
     values: dict[str, Any]
+
+    def again(self) -> str:
+        return tr(self.template, **self.values)
+
+
+class Code(Text):
+    """An argument or a parameter as Python spells it, such as ``end`` or ``pad=True``.
+
+    A visitor sees the label of its box instead.
+    """
+
+    def again(self) -> str:
+        if not (name_of := _name_for_visitors.get()):
+            return self
+        code = re.split(r"[=\[]", self)[0]
+        return code if (name := name_of(code)) == code else tr("“{name}”", name=name)
+
+
+@contextmanager
+def for_visitors(name_of: Callable[[str], str] = str) -> Iterator[None]:
+    """Say texts to someone who reads an app or a report, and has no Python to change.
+
+    A message loses its closing "In Python: …", and each `Code` in it becomes ``name_of`` it.
+    """
+    token = _name_for_visitors.set(name_of)
+    try:
+        yield
+    finally:
+        _name_for_visitors.reset(token)
 
 
 def set_language(language: str) -> None:
@@ -62,6 +98,8 @@ def catalogue(language: str) -> dict[str, str]:
 def tr(template: str, /, **values: Any) -> str:
     """Translate ``template`` and fill in its ``{fields}``."""
     wording = catalogue(_language).get(template, template)
+    if _name_for_visitors.get():
+        wording = IN_PYTHON.sub("", wording)
     text = Text(wording.format(**{name: again(value) for name, value in values.items()}))
     text.template, text.values = template, values
     return text
@@ -74,4 +112,10 @@ def input_error(template: str, /, **values: Any) -> InputError:
 
 def again(value: Any) -> Any:
     """Say a translated text in the current language; anything else, users' text included, stays."""
-    return tr(value.template, **value.values) if isinstance(value, Text) else value
+    return value.again() if isinstance(value, Text) else value
+
+
+def joined(texts: Iterable[str], separator: str = ", ") -> str:
+    """As `str.join`, but each part can be said again."""
+    parts = {f"part{place}": text for place, text in enumerate(texts)}
+    return tr(separator.join(f"{{{name}}}" for name in parts), **parts)

@@ -98,6 +98,7 @@ def test_a_spanish_sheet_and_logbook_are_read_whole():
     assert fl.standardise(trips, ["month", "Embarcación"]).series[
         "index"
     ].tolist() == pytest.approx(fl.standardise(TRIPS, ["month", "vessel"]).series["index"].tolist())
+    assert fl.read_fish("Sexo,Talla\nH,31\nM,35\nTotal,66").length.tolist() == [31, 35]
     with pytest.raises(fl.InputError, match="'effort': None"):
         fl.read_trips(TRIPS.drop(columns="effort").to_csv(index=False))
     with pytest.raises(fl.InputError, match="day_first"):

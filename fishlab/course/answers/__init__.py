@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from fishlab.io.words import plain
+from fishlab.language import LANGUAGES, catalogue, get_language, tr
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -55,32 +58,47 @@ def check(lesson: str, number: int, prediction: Any, answer: Any) -> Feedback:
     """Say whether an answer is right. A wrong prediction is no fault, but one is required."""
     if prediction is ...:
         return Feedback(
-            None, "First replace the dots after 'prediction =' with your guess, in quotation marks."
+            None,
+            tr("First replace the dots after 'prediction =' with your guess, in quotation marks."),
         )
     right = expected(lesson, number)
-    word = str(prediction).strip().lower()
-    if word not in right.outcomes:
-        return Feedback(None, f"Predict one of: {', '.join(right.outcomes)}.")
+    word = next((own for own in right.outcomes if plain(prediction) in _spellings(own)), None)
+    if word is None:
+        return Feedback(
+            None, tr("Predict one of: {words}.", words=", ".join(map(spoken, right.outcomes)))
+        )
     if answer is ...:
-        return Feedback(None, "Now replace the dots after 'answer =' with your calculation.")
+        return Feedback(None, tr("Now replace the dots after 'answer =' with your calculation."))
     if isinstance(answer, tuple) and len(answer) == 2 and all(type(x) is int for x in answer):
-        return Feedback(False, "Python needs a decimal point: 0.5, not 0,5.")
+        return Feedback(False, tr("Python needs a decimal point: 0.5, not 0,5."))
     try:
         given = float(np.asarray(answer, dtype=float).item())
     except (TypeError, ValueError):
-        return Feedback(
-            False, f"The answer is one number, not a {type(answer).__name__}. {right.hint}"
-        )
+        wrong = tr("The answer is one number, not a {kind}.", kind=type(answer).__name__)
+        return Feedback(False, f"{wrong} {right.hint}")
     if right.near(given, right.value):
         happened = next(name for name, true in right.outcomes.items() if true)
         said = (
-            "So was your prediction."
+            tr("So was your prediction.")
             if word == happened
-            else f"You predicted '{word}', but it is '{happened}'. Why?"
+            else tr(
+                "You predicted '{word}', but it is '{happened}'. Why?",
+                word=spoken(word),
+                happened=spoken(happened),
+            )
         )
-        return Feedback(True, f"Right: {right.value:.5g}. {said}")
-    slips = (
-        {"That is a percentage; give it as a share.": 100 * right.value} if right.value <= 1 else {}
-    )
-    hints = [hint for hint, value in (right.mistakes | slips).items() if right.near(given, value)]
-    return Feedback(False, f"Not yet. {[*hints, right.hint][0]}")
+        return Feedback(True, tr("Right: {value:.5g}. {said}", value=right.value, said=said))
+    percent = {tr("That is a percentage; give it as a share."): 100 * right.value}
+    slips = right.mistakes | (percent if right.value <= 1 else {})
+    hints = [hint for hint, value in slips.items() if right.near(given, value)]
+    return Feedback(False, tr("Not yet. {hint}", hint=[*hints, right.hint][0]))
+
+
+def spoken(word: str, language: str = "") -> str:
+    """A word that a learner may predict, by default in the present language."""
+    return catalogue(f"{language or get_language()}/predictions").get(word, word)
+
+
+def _spellings(word: str) -> set[str]:
+    """A prediction is understood in either language, with or without accents."""
+    return {plain(spoken(word, language)) for language in LANGUAGES}

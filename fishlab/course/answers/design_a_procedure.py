@@ -5,6 +5,7 @@ from typing import Any
 
 from fishlab import mse
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 from fishlab.mse.loop.protocols import Rule
 
 STOCK = mse.BiomassModel(r=0.6, k=1000, biomass=400, catch=140, process_sd=0.4)
@@ -26,10 +27,10 @@ def exercise_1() -> Answer:
     return Answer(
         500 * max(change, 0.7),
         either("yes", "no", change < 0.7),
-        "Find r·f·b·m. While b is 1, it may not go below 0.7.",
+        tr("Find r·f·b·m. While b is 1, it may not go below 0.7."),
         {
-            "The index is above its trigger, so the limit of −30% applies.": 500 * change,
-            "The limit is −30%; 20% is for rises.": 400,
+            tr("The index is above its trigger, so the limit of −30% applies."): 500 * change,
+            tr("The limit is −30%; 20% is for rises."): 400,
         },
         0.005,
     )
@@ -44,8 +45,8 @@ def exercise_2() -> Answer:
     return Answer(
         steady,
         either("lower", "higher", steady < jumpy),
-        "The mean of the last three years is data.index[:, -3:].mean(axis=1).",
-        {"That rule uses only the last year.": jumpy},
+        tr("The mean of the last three years is data.index[:, -3:].mean(axis=1)."),
+        {tr("That rule uses only the last year."): jumpy},
     )
 
 
@@ -53,8 +54,11 @@ def exercise_3() -> Answer:
     return Answer(
         _tuned(),
         either("above", "below", _tuned() > 0.3),
-        "Call mse.tune(stock, proportional, (0.1, 0.5), risk, 0.1, **loop), and take .value.",
-        {"That is the risk, not the share.": 0.1, "That is Fmsy, which ignores the errors.": 0.3},
+        tr("Call mse.tune(stock, proportional, (0.1, 0.5), risk, 0.1, **loop), and take .value."),
+        {
+            tr("That is the risk, not the share."): 0.1,
+            tr("That is Fmsy, which ignores the errors."): 0.3,
+        },
     )
 
 
@@ -66,7 +70,7 @@ def exercise_4() -> Answer:
     return Answer(
         late,
         either("yes", "no", late > 2 * prompt),
-        "Add lag=3 to mse.simulate, and pass the run to risk.",
-        {"That is without the lag.": prompt},
+        tr("Add lag=3 to mse.simulate, and pass the run to risk."),
+        {tr("That is without the lag."): prompt},
         0.03,
     )

@@ -3,6 +3,7 @@
 import fishlab as fl
 from fishlab.biology.curves import age_at_length
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 
 FISH, TRIPS = "reineta/synthetic_fish", "reineta/synthetic_logbook"
 
@@ -12,8 +13,8 @@ def exercise_1() -> Answer:
     return Answer(
         age,
         either("younger", "older", age_at_length(37, 59.9, 0.18, -3.19) < age),
-        "The age is t0 − ln(1 − L/Linf)/K.",
-        {"Add t0.": age + 0.371, "t0 is negative.": age + 2 * 0.371},
+        tr("The age is t0 − ln(1 − L/Linf)/K."),
+        {tr("Add t0."): age + 0.371, tr("t0 is negative."): age + 2 * 0.371},
     )
 
 
@@ -22,8 +23,8 @@ def exercise_2() -> Answer:
     return Answer(
         hers["l50"],
         either("more", "less", abs(hers["l50"] - usual["l50"]) > 2),
-        "Call fl.maturity with mature_from=4, and take ['l50'].",
-        {"That counts stage 3 as mature.": usual["l50"], "That is L95.": hers["l95"]},
+        tr("Call fl.maturity with mature_from=4, and take ['l50']."),
+        {tr("That counts stage 3 as mature."): usual["l50"], tr("That is L95."): hers["l95"]},
         0.005,
     )
 
@@ -33,8 +34,8 @@ def exercise_3() -> Answer:
     return Answer(
         upper - lower,
         either("over", "under", upper - lower > 10),
-        "Fit fish[fish['age'] <= 4], and subtract the lower end of linf from its upper end.",
-        {"That is Linf itself.": estimate, "That is the upper end.": upper},
+        tr("Fit fish[fish['age'] <= 4], and subtract the lower end of linf from its upper end."),
+        {tr("That is Linf itself."): estimate, tr("That is the upper end."): upper},
     )
 
 
@@ -46,9 +47,9 @@ def exercise_4() -> Answer:
     return Answer(
         change["index"],
         either("see", "miss", change["index"] < 0.6),
-        "Divide the index of 2019 by that of 2004, in the summary of fl.standardise.",
+        tr("Divide the index of 2019 by that of 2004, in the summary of fl.standardise."),
         {
-            "That is the nominal rate.": change["nominal"],
-            "That is the logbook without the gain.": change["index"] / 1.05**15,
+            tr("That is the nominal rate."): change["nominal"],
+            tr("That is the logbook without the gain."): change["index"] / 1.05**15,
         },
     )

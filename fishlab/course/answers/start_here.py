@@ -2,6 +2,7 @@
 
 from fishlab import mse
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 
 R, K = 0.6, 1000
 
@@ -11,11 +12,11 @@ def exercise_1() -> Answer:
     return Answer(
         msy,
         either("more", "less", msy > K / 10),
-        "MSY is the surplus r·B·(1 − B/k) when B is half of k.",
+        tr("MSY is the surplus r·B·(1 − B/k) when B is half of k."),
         {
-            "That is Bmsy, the stock that gives MSY.": K / 2,
-            "That is Fmsy, a rate.": R / 2,
-            "You left out (1 − B/k), which is one half.": R * K / 2,
+            tr("That is Bmsy, the stock that gives MSY."): K / 2,
+            tr("That is Fmsy, a rate."): R / 2,
+            tr("You left out (1 − B/k), which is one half."): R * K / 2,
         },
     )
 
@@ -26,10 +27,10 @@ def exercise_2() -> Answer:
     return Answer(
         F * B,
         either("more", "less", F * B > R * K / 4),
-        "Find F, then the biomass k·(1 − F/r), and multiply them.",
+        tr("Find F, then the biomass k·(1 − F/r), and multiply them."),
         {
-            "That is the biomass. Multiply it by F.": B,
-            "That catch lasts one year: the stock does not stay at Bmsy.": F * K / 2,
+            tr("That is the biomass. Multiply it by F."): B,
+            tr("That catch lasts one year: the stock does not stay at Bmsy."): F * K / 2,
         },
     )
 
@@ -45,11 +46,11 @@ def exercise_3() -> Answer:
     return Answer(
         _after(10, 150),
         either("recovers", "falls", _after(10, 150) > 400),
-        "Ten times over, add the surplus to B and subtract the catch.",
+        tr("Ten times over, add the surplus to B and subtract the catch."),
         {
-            "That is after nine years: range(10) gives ten.": _after(9, 150),
-            "That is after eleven years.": _after(11, 150),
-            "You did not subtract the catch.": _after(10, 0),
+            tr("That is after nine years: range(10) gives ten."): _after(9, 150),
+            tr("That is after eleven years."): _after(11, 150),
+            tr("You did not subtract the catch."): _after(10, 0),
         },
     )
 
@@ -62,9 +63,9 @@ def exercise_4() -> Answer:
     return Answer(
         risk,
         either("more", "less", risk > 0.05),
-        "Take the mean of the comparison: True counts as 1.",
+        tr("Take the mean of the comparison: True counts as 1."),
         {
-            "That is over all years; take the last alone.": collapse(run)[0],
-            "That is the chance of not collapsing.": 1 - risk,
+            tr("That is over all years; take the last alone."): collapse(run)[0],
+            tr("That is the chance of not collapsing."): 1 - risk,
         },
     )

@@ -8,6 +8,7 @@ import fishlab as fl
 from fishlab.assess.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
 from fishlab.io.any_table import read_any
+from fishlab.language import tr
 
 
 @cache
@@ -25,8 +26,8 @@ def exercise_1() -> Answer:
     return Answer(
         total,
         either("asks", "guesses", asks),
-        "Pass decimal=',' and add up the catch column.",
-        {"That took the point for a decimal mark. Here it separates thousands.": misread},
+        tr("Pass decimal=',' and add up the catch column."),
+        {tr("That took the point for a decimal mark. Here it separates thousands."): misread},
         1e-6,
     )
 
@@ -37,11 +38,11 @@ def exercise_2() -> Answer:
     return Answer(
         rho,
         either("hopeful", "gloomy", rho > 0),
-        "Take the mean of (then − now) / now.",
+        tr("Take the mean of (then − now) / now."),
         {
-            "Divide by today's estimate, not by the old one.": float((1 - now / then).mean()),
-            "The sign is reversed.": -rho,
-            "Divide each difference by today's estimate.": float((then - now).mean()),
+            tr("Divide by today's estimate, not by the old one."): float((1 - now / then).mean()),
+            tr("The sign is reversed."): -rho,
+            tr("Divide each difference by today's estimate."): float((then - now).mean()),
         },
         0.01,
     )
@@ -53,8 +54,11 @@ def exercise_3() -> Answer:
     return Answer(
         green[2030],
         either("yes", "no", green[2030] > 0.9),
-        "Call fl.project(fit, [16]).summary(), and take row 16 of column 2030.",
-        {"That is the first year.": green[2024], "That is the chance of failing.": 1 - green[2030]},
+        tr("Call fl.project(fit, [16]).summary(), and take row 16 of column 2030."),
+        {
+            tr("That is the first year."): green[2024],
+            tr("That is the chance of failing."): 1 - green[2030],
+        },
         0.03,
     )
 
@@ -66,10 +70,10 @@ def exercise_4() -> Answer:
     return Answer(
         mistyped["sigma"],
         either("yes", "no", fl.posterior_predictive(mistyped)["p_extreme"].item() < 0.025),
-        "Fit the spoiled table, and take ['sigma'].",
+        tr("Fit the spoiled table, and take ['sigma']."),
         {
-            "That is the fit to the clean table.": _fit()["sigma"],
-            "That is the process error.": mistyped["tau"],
+            tr("That is the fit to the clean table."): _fit()["sigma"],
+            tr("That is the process error."): mistyped["tau"],
         },
         0.05,
     )
@@ -81,7 +85,7 @@ def exercise_5() -> Answer:
     return Answer(
         turned["b_bmsy"],
         either("same", "opposite", (turned["b_bmsy"] < 1) == (_fit()["b_bmsy"] < 1)),
-        "Fit backwards with medium resilience, and take ['b_bmsy'].",
-        {"That is F/Fmsy.": turned["f_fmsy"]},
+        tr("Fit backwards with medium resilience, and take ['b_bmsy']."),
+        {tr("That is F/Fmsy."): turned["f_fmsy"]},
         0.04,
     )

@@ -91,11 +91,15 @@ class ReinetaApp(Dashboard):
             study=tr("{name}, {setup} set-up", name="Reineta", setup=setup_name(study.setup)),
             count=STOCKS,
         )
+        authors = tr(
+            "On a depleted stock, a recruitment noise of 0 is the report's scenario E3, and 0.4 is "
+            "E4. Its authors conclude from E4, where they find a risk of collapse of about 25%."
+        )
         return View(
             data={"rules": rule_rows(rules)}
             | fan_data(projections.query("time > 2009"), {"b_bmsy": 0.5}),
             html=numbers_table(table, bold=tr("Your rule"))
-            + "".join(map(note, (about, *study.warnings))),
+            + "".join(map(note, (about, authors, *study.warnings))),
             downloads={
                 tr("indicators"): table.assign(setup=study.setup),
                 tr("projections"): projections,

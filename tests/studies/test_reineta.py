@@ -138,7 +138,7 @@ def test_feedback_really_refits_each_replicates_catches():
         assert run["estimated_fmsy"][2, replicate, 30] == pytest.approx(alone["fmsy"])
 
 
-def test_tables_24_and_25_reproduce_and_23_does_not():
+def test_tables_24_and_25_are_near_and_23_is_not():
     table = reineta.compare_errors(large("E3", "report"))
     miss = (table.recomputed - table.printed).abs()
     assert (miss[24].mean() < 5, miss[25].max() < 8, miss[23].min() > 15) == (True, True, True)
@@ -153,3 +153,66 @@ def test_section_4_5_2(history, truth, biomass, f):
     assert errors.re_biomass[2017] == pytest.approx(biomass[0], abs=biomass[1])
     assert errors.re_f[2017] == pytest.approx(f[0], abs=f[1])
     assert list(depletion.median()) == pytest.approx([truth, 0.445], abs=0.03)
+
+
+def test_mean_lengths_have_the_extremes_that_the_reports_text_quotes():
+    every = reineta.mean_lengths(min_fish=1)
+    for column, low, high in [
+        (0, (2000, 41.0), (2015, 49.5)),
+        (1, (2001, 40.2), (2015, 48.6)),
+        (3, (2010, 37.2), (2012, 43.1)),
+    ]:
+        means = every.iloc[:, column]
+        assert ((means.idxmin(), means.min()), (means.idxmax(), means.max())) == (low, high)
+    assert np.isnan(reineta.mean_lengths().iloc[:, 0][2015])  # 19 fish
+
+
+def test_the_short_projection_follows_table_21_by_hand():
+    ahead = reineta.project_rules(reineta.assessment(), reineta.RULES)
+    k, r = 134_352, 0.644
+    for name, share in {"A": lambda x: 1, "C": lambda x: min(1, 2.5 * (x - 0.5))}.items():
+        B, catch = 59_911, 25_295
+        for year in (2018, 2019, 2020):
+            B += r * B * (1 - B / k) - catch
+            catch = share(2 * B / k) * r / 2 * B
+            found = ahead.loc[(name, year), ["b_bmsy", "catch"]]
+            assert list(found) == pytest.approx([2 * B / k, catch], rel=0.02)
+    # The report has the stock fully exploited only after 2018.
+    assert ahead.p_full[:, 2018].max() < 0.1 < 0.5 < ahead.p_full[:, 2020].min()
+
+
+def test_the_short_projection_refuses_a_rule_that_sets_no_catch():
+    with pytest.raises(fl.InputError, match="catch"):
+        reineta.project_rules(reineta.assessment(), {"f": lambda data: mse.Advice("f", 0.1)})
+
+
+def test_each_change_alone_against_the_prototype():
+    def risk(change):
+        run = reineta.evaluate("E3", "report", change=change, populations=1000, replicates=1)
+        return run, run.summary().p_collapse.mean()
+
+    assert risk("counting")[1] == pytest.approx(0.28, abs=0.05)
+    # With every replicate kept, proper ageing brings the status of 2022 down to about a half.
+    everything = risk("ageing")[0].everything
+    assert np.median(everything["b_bmsy"][..., everything.steps(2022)]) == pytest.approx(
+        0.52, abs=0.06
+    )
+
+
+def test_the_set_ups_differ_by_their_named_changes():
+    small = {"populations": 20, "replicates": 1}
+    table = reineta.compare_setups(reineta.RULES["A"], **small)
+    for setup in ("report", "corrected", "feedback"):
+        alone = reineta.evaluate("E4", setup, rules={"A": reineta.RULES["A"]}, **small).summary()
+        assert table.loc[setup, ("E4", "p_collapse")] == alone.p_collapse["A"]
+    assert table["E4", "exhausted"]["counting"] == table["E4", "exhausted"]["report"]
+    assert not table.duplicated().any()
+    with pytest.raises(fl.InputError, match="report"):
+        reineta.evaluate("E3", "feedback", change="ageing")
+
+
+def test_both_histories_err_as_the_report_finds():
+    errors, states = reineta.compare_histories(200)
+    assert errors.re_biomass["depleted", 2017] > 100
+    assert errors.re_biomass["moderate", 2017] == pytest.approx(-45, abs=10)
+    assert list(states.true) == pytest.approx([0.2, 0.45], abs=0.08)

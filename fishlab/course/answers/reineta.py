@@ -4,12 +4,26 @@ import fishlab as fl
 from fishlab import mse
 from fishlab.assess.ocom.result import OCOMFit
 from fishlab.course.answers import Answer, either
+from fishlab.mse.loop.protocols import Rule
+from fishlab.studies import reineta
 
 
 def _fit(max_depletion: float = 0.6, factor: float = 1.0) -> OCOMFit:
     landings = fl.example("reineta/landings")
     scaled = landings.assign(catch=factor * landings["catch"])
     return fl.ocom(scaled, r=(0.45, 0.92), max_depletion=max_depletion, seed=1)
+
+
+def _risk(rule: Rule, max_depletion: float = 0.6) -> float:
+    run = reineta.evaluate(
+        "E4",
+        "feedback",
+        rules={"": rule},
+        max_depletion=max_depletion,
+        populations=100,
+        replicates=1,
+    )
+    return float(run.summary()["p_collapse"].iloc[0])
 
 
 def exercise_1() -> Answer:
@@ -63,4 +77,25 @@ def exercise_4() -> Answer:
         },
         "Fit landings.assign(catch=2 * landings.catch).",
         {"Twice the catch does not halve the status. Run the fit.": usual / 2},
+    )
+
+
+def exercise_5() -> Answer:
+    half = mse.PiecewiseRule([(0, 0.5)])
+    risk, closing = _risk(half), _risk(reineta.RULES["C"])
+    return Answer(
+        risk,
+        either("safer", "riskier", risk < closing),
+        "Return mse.Advice('catch', 0.5 * data.estimated().reference), and read p_collapse.",
+        {"That is rule C's risk. Pass your own rule.": closing},
+    )
+
+
+def exercise_6() -> Answer:
+    gloomy, usual = (_risk(reineta.RULES["C"], max_depletion=bound) for bound in (0.3, 0.6))
+    return Answer(
+        gloomy,
+        either("yes", "no", gloomy < usual / 2),
+        "Pass max_depletion=0.3 to reineta.evaluate, and read p_collapse.",
+        {"That is with the report's bound of 0.6.": usual},
     )

@@ -28,6 +28,13 @@ from fishlab.studies.reineta.procedures import (
 from fishlab.studies.reineta.stock import EDGES, RECRUITMENT_SD, length_key, operating_model
 
 SETUPS = ("report", "corrected", "feedback")
+# Each single change to the report set-up, and what it leaves of the annex's stock.
+CHANGES: dict[str, bool | str] = {
+    "ageing": "solver",
+    "solver": "ageing",
+    "counting": True,
+    "catches": True,
+}
 # History, future recruitment SD, populations, and replicates of each.
 SCENARIOS = {
     "E1": ("catches", RECRUITMENT_SD, 5, 50),
@@ -139,6 +146,7 @@ def evaluate(
     seed: require.Seed = 1,
     progress: Progress | None = None,
     method: str = "ocom",
+    change: str | None = None,
     **model: Any,
 ) -> Evaluation:
     """Project reineta from 2018 to 2037 (section 4.4 of the report).
@@ -149,9 +157,10 @@ def evaluate(
         E1: constant catches, and E2: random ones, after the real landings. E3: OCOM's quotas on a
         depleted stock; E4: the same with recruitment noise.
     setup : {"report", "corrected", "feedback"}
-        "report" ages the fish and solves for F as the annex does, and drops exhausted replicates.
-        "corrected" mends those three. In both, OCOM sees only the real landings and its own
-        quotas. In "feedback" it is refitted to each replicate's own catches.
+        "report" ages the fish as the annex does; as we infer that it does, it also solves for each
+        fleet's F alone and drops exhausted replicates. "corrected" changes those three. In both,
+        OCOM sees only the real landings and its own quotas. In "feedback" it is refitted to each
+        replicate's own catches.
     rules, catches : optional
         The rules (E3 and E4; by default `RULES`) and the constant catches to test.
     risk, max_depletion : float
@@ -167,6 +176,8 @@ def evaluate(
     method : {"ocom", "integrated", "integrated, no cpue"}
         With feedback, the age-structured model that the report recommends can take OCOM's place.
         It fits the catches, 500 lengths a year and, unless told not to, a CPUE with 20% error.
+    change : {"ageing", "solver", "counting", "catches"}, optional
+        Make just one of those four changes to the "report" set-up.
     **model
         ``history``, ``recruitment_sd`` and the other options of `operating_model`.
 
@@ -179,6 +190,10 @@ def evaluate(
         require.choice("scenario", scenario, SCENARIOS),
         require.choice("setup", setup, SETUPS),
     )
+    if change is not None:
+        change = require.choice("change", change, CHANGES)
+        require.choice("setup", setup, ["report"])
+    drops = setup == "report" and change != "counting"
     history, sd, usual_populations, usual_replicates = SCENARIOS[scenario]
     populations = usual_populations if populations is None else populations
     replicates = require.whole(
@@ -190,7 +205,7 @@ def evaluate(
     stock = operating_model(
         populations=populations,
         reported=reported,
-        as_in_annex=setup == "report",
+        as_in_annex=CHANGES[change] if change else setup == "report",
         seed=seed,
         **model,
     )
@@ -208,7 +223,7 @@ def evaluate(
         options |= {name: Quota(rule) for name, rule in (rules or RULES).items()}
         series = require.whole("quota_series", quota_series, at_least=1)
         estimator = BlindOcom(R_RANGE, max_depletion, risk=risk, method="ifop", series=series)
-        if setup == "feedback":
+        if setup == "feedback" or change == "catches":
             estimator = mse.OcomEstimator(R_RANGE, max_depletion, risk=risk, method="ifop")
     if uses := METHODS[method := require.choice("method", method, METHODS)]:
         if setup != "feedback" or not isinstance(estimator, mse.OcomEstimator):
@@ -231,7 +246,7 @@ def evaluate(
     return Evaluation(
         scenario=scenario,
         setup=setup,
-        simulation=run.without(exhausted) if setup == "report" else run,
+        simulation=run.without(exhausted) if drops else run,
         everything=run,
         exhausted=exhausted,
         measures={
@@ -248,19 +263,20 @@ def evaluate(
             "replicates": replicates,
             "reported": reported,
             "method": method,
+            **({"change": change} if change else {}),
             **model,
         },
         seed=seed,
-        warnings=tuple(_warnings(setup, run, exhausted, estimator)),
+        warnings=tuple(_warnings(drops, run, exhausted, estimator)),
     )
 
 
-def _warnings(setup: str, run: mse.Simulation, exhausted: Array, estimator: Any) -> list[str]:
+def _warnings(drops: bool, run: mse.Simulation, exhausted: Array, estimator: Any) -> list[str]:
     warnings: list[str] = []
     if exhausted.any():
         fate = (
-            tr("This set-up drops them, which hides the worst outcomes.")
-            if setup == "report"
+            tr("This set-up drops them, as we infer that the annex does: its risks are the rest's.")
+            if drops
             else tr("They are kept.")
         )
         warnings.append(
@@ -281,3 +297,29 @@ def _warnings(setup: str, run: mse.Simulation, exhausted: Array, estimator: Any)
         method = tr("Integrated") if isinstance(estimator, mse.IntegratedEstimator) else "OCOM"
         warnings += failed_fits(method, run["estimated_status"][..., run.history :])
     return warnings
+
+
+def compare_setups(rule: Rule, **settings: Any) -> pd.DataFrame:
+    """One rule in E3 and E4: the report set-up, each change to it alone, and the other set-ups.
+
+    Parameters
+    ----------
+    rule : callable
+    **settings
+        As for `evaluate`.
+
+    Examples
+    --------
+    >>> list(compare_setups(RULES["C"], populations=2, replicates=1)["E4"])
+    ['status_2022', 'exhausted', 'p_collapse']
+    """
+    variants = [("report", change) for change in (None, *CHANGES)]
+    rows: dict[str, dict[tuple[str, str], float]] = {}
+    for setup, change in (*variants, ("corrected", None), ("feedback", None)):
+        for scenario in ("E3", "E4"):
+            run = evaluate(scenario, setup, rules={"": rule}, change=change, **settings)
+            found = run.summary().loc["", ["status_2022", "exhausted", "p_collapse"]]
+            rows.setdefault(change or setup, {}).update(
+                {(scenario, n): v for n, v in found.items()}
+            )
+    return pd.DataFrame(rows).T.rename_axis("setup")

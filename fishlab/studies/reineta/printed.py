@@ -1,4 +1,6 @@
-"""The report's printed numbers beside ours, and its test of OCOM on simulated histories."""
+"""The report's printed numbers beside ours, its short projection, and its test of OCOM."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -6,12 +8,39 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.assess.length_cohort import LengthCohortFit, cohort_analysis
 from fishlab.assess.ocom.fit import ocom
-from fishlab.assess.ocom.result import OCOMFit
+from fishlab.assess.ocom.result import OVEREXPLOITED, UNDEREXPLOITED, OCOMFit
 from fishlab.io.bundled import example
+from fishlab.language import tr
+from fishlab.mse.loop.protocols import Rule
 from fishlab.studies.reineta.evaluation import R_RANGE, Evaluation, relative_errors
 from fishlab.studies.reineta.procedures import ConstantCatch
-from fishlab.studies.reineta.stock import operating_model
+from fishlab.studies.reineta.stock import TRENDS, operating_model
 from fishlab.typechecks import typechecked
+
+
+def mean_lengths(min_fish: int = 100) -> pd.DataFrame:
+    """The real mean fork length (cm) of the catch, by year and fleet (Tables 13 and 14).
+
+    Parameters
+    ----------
+    min_fish : int
+        Leave out the means of smaller samples.
+
+    Examples
+    --------
+    >>> mean_lengths().loc[2017].tolist()
+    [44.7, 43.2, 40.1, 38.6, 42.3]
+    """
+    names = {
+        "trawl_central": tr("Trawl, centre-south"),
+        "artisanal_central": tr("Artisanal, centre-south"),
+        "trawl_south": tr("Trawl, far south"),
+        "longline_south": tr("Artisanal, far south"),
+        "industrial_longline_south": tr("Industrial longline, far south"),
+    }
+    table = example("reineta/mean_lengths")
+    table["mean"] = table["mean"].where(table["n"] >= require.whole("min_fish", min_fish))
+    return table.pivot(index="year", columns="fleet", values="mean")[[*names]].rename(columns=names)
 
 
 def assessment(max_depletion: float = 0.6, seed: require.Seed = 1) -> OCOMFit:
@@ -48,6 +77,42 @@ def compare_assessment() -> pd.DataFrame:
     return pd.DataFrame(
         {name: table.rename_axis(columns="quantity").unstack() for name, table in tables.items()}
     )
+
+
+@typechecked
+def project_rules(fit: OCOMFit, rules: Mapping[str, Rule], years: int = 3) -> pd.DataFrame:
+    """Carry OCOM's own stocks forward under each rule, without noise (section 4.3.2).
+
+    Gives the median ``b_bmsy`` and ``catch``, and the share ``p_full`` that is fully exploited.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.ocom`
+    rules : dict
+        Rules of the estimated status that advise a catch, as for `evaluate`.
+    years : int
+
+    Examples
+    --------
+    >>> from fishlab.studies.reineta import RULES
+    >>> project_rules(assessment(), RULES).loc["A", "catch"].round(-3).tolist()
+    [18000.0, 19000.0, 20000.0]
+    """
+    paths, last, rows = fit.paths, fit.series.iloc[-1], {}
+    first, years = int(last["year"]) + 1, require.whole("years", years, at_least=1, at_most=50)
+    for name, rule in rules.items():
+        B = paths.next_biomass(np.array([last["catch"]]))
+        catch = np.full(B.size, np.nan)
+        for year in range(first, first + years):
+            x = (B / paths.bmsy)[0]
+            known = mse.Estimate(x, (B * paths.fmsy)[0], "catch")
+            advice = rule(mse.Data({}, year, catch, known))
+            require.choice("kind", advice.kind, ["catch"])
+            catch = np.minimum(np.asarray(advice.value), B[0])
+            full = (x >= OVEREXPLOITED) & (x < UNDEREXPLOITED)
+            rows[name, year] = np.median(x), np.median(catch), full.mean()
+            B = paths.step(B, catch)
+    return pd.DataFrame(rows, ["b_bmsy", "catch", "p_full"]).T.rename_axis(["rule", "year"])
 
 
 @typechecked
@@ -112,6 +177,28 @@ def historical_errors(
     return pd.DataFrame(
         errors, pd.Index(run.times[: run.history].astype(int), name="year")
     ), pd.DataFrame(depletion)
+
+
+def compare_histories(
+    populations: int = 300, seed: require.Seed = 1
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`historical_errors` of both histories: errors by year, and depletion's medians in 2017.
+
+    Parameters
+    ----------
+    populations, seed
+        As for `operating_model`.
+
+    Examples
+    --------
+    >>> list(compare_histories(10)[1])
+    ['true', 'estimated', 'correlation']
+    """
+    errors, states = {}, {}
+    for name in TRENDS:
+        errors[name], found = historical_errors(name, populations, seed)
+        states[name] = {**found.median(), "correlation": found.corr().iloc[0, 1]}
+    return pd.concat(errors, names=["history"]), pd.DataFrame(states).T
 
 
 def unit_step_cohort(lengths: pd.DataFrame, m: float, terminal_f: float) -> LengthCohortFit:

@@ -85,10 +85,11 @@ class AnnexRecruitment(mse.Recruitment):
 
 @dataclass(frozen=True, eq=False)
 class Model(mse.AgeModel):
-    as_in_annex: bool = False
+    as_in_annex: bool | str = False
 
     def start(self, noise: Noise) -> AgeStock:
-        return (_AnnexStock if self.as_in_annex else _Stock)(self, noise)
+        whole = _AnnexStock if self.as_in_annex else _Stock
+        return _ANNEX_PARTS.get(str(self.as_in_annex), whole)(self, noise)
 
 
 class _Stock(AgeStock):
@@ -119,13 +120,15 @@ class _Stock(AgeStock):
         return record | {"peak_f": peak, "vulnerable": vulnerable, "exhausted": self.exhausted}
 
 
-class _AnnexStock(_Stock):
+class _AnnexAgeing(_Stock):
     def aged(self, recruits: Array) -> Array:
         """The annex ages upwards in place, so every cohort becomes last year's recruits."""
         numbers = self.numbers[..., :1] * np.exp(self.Z - np.cumsum(self.Z, axis=-1))
         numbers[..., 0] = recruits
         return numbers
 
+
+class _AnnexSolver(_Stock):
     def split(self, catch: Array) -> Array:
         return catch[..., None] * self.population.shares
 
@@ -137,6 +140,13 @@ class _AnnexStock(_Stock):
         ) * (share > 0)
 
 
+class _AnnexStock(_AnnexAgeing, _AnnexSolver):
+    pass
+
+
+_ANNEX_PARTS: dict[str, type[_Stock]] = {"ageing": _AnnexAgeing, "solver": _AnnexSolver}
+
+
 def operating_model(
     history: str = "depleted",
     *,
@@ -145,7 +155,7 @@ def operating_model(
     recruitment_sd: float = RECRUITMENT_SD,
     reported: float = 1.0,
     unbiased_recruitment: bool = False,
-    as_in_annex: bool = False,
+    as_in_annex: bool | str = False,
     seed: require.Seed = 1,
 ) -> mse.AgeModel:
     """Reineta from 1994 to 2017, ready to be managed. Status is judged against half of S0.
@@ -164,8 +174,8 @@ def operating_model(
         The share of the true catch that the landings record.
     unbiased_recruitment : bool
         False keeps the annex's bias correction.
-    as_in_annex : bool
-        Age the fish and solve for F as the annex does.
+    as_in_annex : bool or {"ageing", "solver"}
+        Age the fish as the annex does, and solve for F as we infer that it does; or only one.
     seed : int or Generator
 
     Examples
@@ -181,6 +191,8 @@ def operating_model(
     drawn = require.choice("life_history", life_history, ("fixed", "drawn")) == "drawn"
     stock = population(R0, steepness, _drawn_life_history(rng, count) if drawn else None)
     reported = require.number("reported", reported, above=0, at_most=1)
+    if isinstance(as_in_annex, str):
+        as_in_annex = require.choice("as_in_annex", as_in_annex, _ANNEX_PARTS)
 
     def recruitment(sd: float) -> mse.Recruitment:
         kind = mse.Recruitment if unbiased_recruitment else AnnexRecruitment

@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fishlab.language import input_error, tr
+from fishlab.language import Code, Text, input_error, joined, tr
 
 Seed = int | np.random.Generator | None
+
+
+def _code(name: str) -> str:
+    return name if isinstance(name, Text) else Code(name)
 
 
 def number(
@@ -23,7 +27,9 @@ def number(
 ) -> float:
     """Return ``value`` as a finite float within the given limits."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise input_error("{name} is {value!r}; it must be a number.", name=name, value=value)
+        raise input_error(
+            "{name} is {value!r}; it must be a number.", name=_code(name), value=value
+        )
     found = float(value)
     if above is not None and found <= above:
         demand = tr("above {limit:,.10g}", limit=above)
@@ -36,7 +42,7 @@ def number(
     else:
         return found
     raise input_error(
-        "{name} is {value:.10g}; it must be {demand}.", name=name, value=found, demand=demand
+        "{name} is {value:.10g}; it must be {demand}.", name=_code(name), value=found, demand=demand
     )
 
 
@@ -47,7 +53,9 @@ def numbers(name: str, values: Any, **limits: float | None) -> np.ndarray:
     except (TypeError, ValueError):
         array = np.empty(0)
     if not array.size:
-        raise input_error("{name} is {value!r}; it must be a number.", name=name, value=values)
+        raise input_error(
+            "{name} is {value!r}; it must be a number.", name=_code(name), value=values
+        )
     for extreme in (array.min(), array.max()):
         number(name, float(extreme), **limits)
     return array
@@ -57,13 +65,17 @@ def whole(name: str, value: Any, **limits: float | None) -> int:
     """Return ``value`` as an int; the limits are those of `number`."""
     found = number(name, value, **limits)
     if not found.is_integer():
-        raise input_error("{name} is {value:g}; it must be a whole number.", name=name, value=found)
+        raise input_error(
+            "{name} is {value:g}; it must be a whole number.", name=_code(name), value=found
+        )
     return int(value)
 
 
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise input_error("{name} is {value!r}; it must be True or False.", name=name, value=value)
+        raise input_error(
+            "{name} is {value!r}; it must be True or False.", name=_code(name), value=value
+        )
     return bool(value)
 
 
@@ -76,7 +88,7 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
                 return option
     raise input_error(
         "{name} is {value!r}; choose one of: {options}.",
-        name=name,
+        name=_code(name),
         value=value,
         options=", ".join(options),
     )
@@ -86,7 +98,7 @@ def pair(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
     """Return two numbers; the limits are those of `number`."""
     if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
         raise input_error(
-            "{name} is {value!r}; it must be a pair of numbers.", name=name, value=value
+            "{name} is {value!r}; it must be a pair of numbers.", name=_code(name), value=value
         )
     first, second = value
     return number(f"{name}[0]", first, **limits), number(f"{name}[1]", second, **limits)
@@ -102,9 +114,9 @@ def interval(name: str, value: Any, **limits: float | None) -> tuple[float, floa
     low, high = pair(name, value, **limits)
     if low >= high:
         raise input_error(
-            "The range {name}=({low:g}, {high:g}) contradicts itself: "
-            "its lower bound must be below its upper bound.",
-            name=name,
+            "{name} runs from {low:g} to {high:g}, so the range contradicts itself: its lower "
+            "bound must be below its upper bound.",
+            name=_code(name),
             low=low,
             high=high,
         )
@@ -115,7 +127,7 @@ def mapping(name: str, value: Any) -> Mapping[Any, Any]:
     """Return a dictionary; None is an empty one."""
     if value is not None and not isinstance(value, Mapping):
         raise input_error(
-            "{name} must be a dictionary, not {kind}.", name=name, kind=type(value).__name__
+            "{name} must be a dictionary, not {kind}.", name=_code(name), kind=type(value).__name__
         )
     return value or {}
 
@@ -132,7 +144,7 @@ def parameter_limits(
     for given, value in mapping("fixed", fixed).items():
         name = choice("fixed", given, names)
         if name in found:
-            raise input_error("{name} is both fixed and bounded. Choose one.", name=name)
+            raise input_error("{name} is both fixed and bounded. Choose one.", name=_code(name))
         found[name] = (number(name, value, above=0),) * 2
     return found
 
@@ -146,5 +158,6 @@ def resolve_seed(seed: Seed) -> int:
 
 def listing(items: Iterable[Any], most: int = 6) -> str:
     """Name the first few offenders in a message."""
-    names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f", … (+{len(names) - most})" if len(names) > most else "")
+    names = [item if isinstance(item, Text) else str(item) for item in items]
+    shown = names[:most] + [f"… (+{len(names) - most})"] * (len(names) > most)
+    return joined(shown) if any(isinstance(name, Text) for name in shown) else ", ".join(shown)

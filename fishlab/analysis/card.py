@@ -54,6 +54,8 @@ class Card:
         Each takes the result, and ``units`` if it has that argument.
     labels : callable
         From the units to the heading of each quantity in the summary.
+    terms : mapping
+        Words for the settings that have no field, and for the values that are codes.
     numbers : callable, optional
         From the result to HTML that replaces the summary.
     tests_rules : bool
@@ -78,3 +80,4 @@ class Card:
     tests_rules: bool = False
     beside: str = ""
     also: str = ""
+    terms: Mapping[str, str] = field(default_factory=dict)

@@ -10,10 +10,11 @@ import fishlab as fl
 from fishlab.analysis.methods import Analysis, comparison, source_of
 from fishlab.analysis.second_opinion import side_by_side
 from fishlab.analysis.steps import Step
+from fishlab.analysis.wording import card_namer
 from fishlab.assess.diagnostics.propagation import Propagated
 from fishlab.io.account import kind_of
 from fishlab.io.writing import workbook_bytes
-from fishlab.language import again, get_language, tr
+from fishlab.language import again, for_visitors, get_language, tr
 from fishlab.version import __version__
 
 FORMAT = 1
@@ -21,7 +22,8 @@ FORMAT = 1
 
 def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """Every table of an analysis, by a name that does not change with the language."""
-    found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
+    with for_visitors(card_namer(analysis.card)):
+        found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
     found |= analysis.fit.tables()
     if record := analysis.track_record:
         found["track_record"] = record.summary()

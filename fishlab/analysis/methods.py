@@ -63,7 +63,7 @@ class Analysis:
 
     @property
     def source(self) -> str:
-        return " + ".join(str(again(source_of(table))) for table in self.inputs)
+        return " + ".join(dict.fromkeys(str(again(source_of(table))) for table in self.inputs))
 
     @cached_property
     def projection(self) -> Projection | None:

@@ -1,7 +1,6 @@
 """An analysis as HTML: the parts that the app shows, and the report that joins them."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 from typing import Any, TypeVar
@@ -9,20 +8,23 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fishlab.analysis import figures, steps
+from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import Analysis, comparison
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
+from fishlab.analysis.wording import card_namer, namer, settings_table, step_namer
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
 from fishlab.errors import InputError
-from fishlab.io.account import account_html, kind_of
+from fishlab.inputs.standardise.trips import CORE, factor_name
+from fishlab.io.account import account_html, kind_of, roles
 from fishlab.io.document import document
 from fishlab.io.writing import flat
-from fishlab.language import again, get_language, tr
+from fishlab.language import again, for_visitors, get_language, tr
+from fishlab.language.headings import heading
 from fishlab.results import readable, warnings_html
 
 MOST_ROWS, FEW_ROWS = 300, 20
-ENDS = {"lower": "2.5%", "upper": "97.5%"}
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
 T = TypeVar("T")
@@ -49,35 +51,37 @@ def labelled(analysis: Analysis) -> pd.DataFrame:
     return _relabelled(analysis.fit.shown(), analysis.card.labels(figures.units(*analysis.inputs)))
 
 
-def _relabelled(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
-    names = {"estimate": tr("Estimate")} | labels
-
-    def label(code: str) -> str:
-        if code in names:
-            return names[code]
-        stem, _, end = code.rpartition("_")
-        if end in ENDS:
-            return f"{label(stem)} {ENDS[end]}" if stem else ENDS[end]
-        numbered = re.fullmatch(r"(\D+)(\d+)", code)
-        return (
-            f"{names[numbered[1]]} [{numbered[2]}]" if numbered and numbered[1] in names else code
-        )
-
-    table = table.rename(columns=label)
+def _relabelled(table: pd.DataFrame, *labels: Mapping[str, str]) -> pd.DataFrame:
+    columns = {
+        "estimate": tr("Estimate"),
+        "low": tr("Stated low"),
+        "high": tr("Stated high"),
+        "source": tr("Source"),
+        "note": tr("Note"),
+    }
+    table = table.rename(columns=namer(columns, *labels))
     by_quantity = table.index.names[-1] == "quantity"
-    return table.rename(index=label, level=table.index.nlevels - 1) if by_quantity else table
+    rows = namer(*labels)
+    return table.rename(index=rows, level=table.index.nlevels - 1) if by_quantity else table
 
 
+def _column_name(data: pd.DataFrame, code: str) -> str:
+    if kind_of(data) == "trips" and code not in CORE:
+        return again(factor_name(data, code))
+    units = SEASON_UNITS if kind_of(data) == "season" else {}
+    return heading(code) + units.get(code.removesuffix("2"), "")
+
+
+@for_visitors()
 def data_html(data: pd.DataFrame) -> str:
     """The table as it was understood, with every digit, and all that was left out."""
-    headings = data.attrs.get("headings", {})
-    units = SEASON_UNITS if kind_of(data) == "season" else {}
-    read_as = {name: name + units.get(name.removesuffix("2"), "") for name in headings}
-    shown = flat(data).rename(
-        columns={
-            name: f"{text} → {read_as[name]}" for name, text in headings.items() if text != name
-        }
-    )
+    shown, name_of = flat(data), partial(_column_name, data)
+    named = roles(data, name_of)
+    # The names of samples are the user's.
+    codes = shown.columns[: 1 if kind_of(data) == "lengths" else None]
+    shown = shown.rename(columns={code: named.get(code) or name_of(code) for code in codes})
+    for dated in shown.select_dtypes("datetime"):
+        shown[dated] = shown[dated].dt.strftime("%Y-%m-%d")
     table = shown.to_html(
         index=False,
         float_format="{:.10g}".format,
@@ -87,18 +91,20 @@ def data_html(data: pd.DataFrame) -> str:
         max_cols=40,
     )
     picture = "".join(_pictures(figures.data_charts(data)))
-    return f'{account_html(data)}{picture}<div class="output">{table}</div>'
+    return f'{account_html(data, name_of)}{picture}<div class="output">{table}</div>'
 
 
 def step_html(step: Step) -> str:
-    heading, result = f"<h3>{step.heading()}</h3>", step.result
+    name, result = f"<h3>{step.heading()}</h3>", step.result
+    with for_visitors(step_namer()):
+        head = name + warnings_html(result.args[:1] if step.failed else result.warnings)
     if step.failed:
-        return heading + warnings_html(result.args[:1])
+        return head
     table = _table(_relabelled(result.summary(), steps.labels(figures.units(*step.tables))))
     notes = "".join(f"<p>{escape(note)}</p>" for note in result.notes())
     pictures = "".join(_pictures(figures.step_charts(step)))
     title = f"<p><b>{escape(result.title())}</b></p>"
-    return heading + warnings_html(result.warnings) + pictures + title + table + notes
+    return head + pictures + title + table + notes
 
 
 def propagated_html(analysis: Analysis) -> str:
@@ -129,7 +135,8 @@ def headline_html(analysis: Analysis) -> str:
 def opinions_html(analysis: Analysis) -> str:
     """The fit beside that of another method, and whether they agree."""
     if isinstance(refusal := analysis.second_fit, InputError):
-        lack = tr("There is no second opinion. {problem}", problem=refusal.args[0])
+        with for_visitors(card_namer(CARDS[analysis.card.beside])):
+            lack = tr("There is no second opinion. {problem}", problem=refusal.args[0])
         return f'<p class="fishlab-note">{escape(lack)}</p>'
     if not analysis.opinions:
         return ""
@@ -142,11 +149,18 @@ def opinions_html(analysis: Analysis) -> str:
 
 def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tuple[str, str]:
     """The result, and the checks. ``show`` gets both each time that there is more to see."""
+    with for_visitors(card_namer(analysis.card)):
+        return _fit_html(analysis, show)
+
+
+def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     fit, card, head = analysis.fit, analysis.card, headline_html(analysis)
+    labels = card.labels(figures.units(*analysis.inputs)), card.terms
+    appendices = {title: _relabelled(t, *labels) for title, t in fit.appendices().items()}
     numbers = (
         f"<p><b>{escape(fit.title())}</b></p>"
         + (card.numbers(fit) if card.numbers else _table(labelled(analysis)))
-        + "".join(f"<p><b>{escape(t)}</b></p>{_table(v)}" for t, v in fit.appendices().items())
+        + "".join(f"<p><b>{escape(t)}</b></p>{_table(v)}" for t, v in appendices.items())
         + f'<p class="fishlab-note">{tr("Where no unit is shown, it is that of your table.")}</p>'
     )
     waiting = f'<p class="fishlab-note">{tr("Checking…")}</p>'
@@ -202,7 +216,7 @@ def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) 
     sections = [(tr("Summary"), comparison_html(analyses))] if len(analyses) > 1 else []
     for analysis in analyses:
         result, checks = drawings.fit(analysis)
-        record = analysis.record().rename_axis(None).to_html(border=0, header=False)
+        record = settings_table(analysis).to_html(border=0, header=False)
         body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
         sections.append((again(analysis.card.name), body))
     if behind := dict.fromkeys(step for analysis in analyses for step in analysis.steps):
@@ -210,5 +224,5 @@ def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) 
     given = [t for analysis in analyses for t in analysis.inputs]
     tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
     sections += [(tr("Data"), drawings.data(table)) for table in tables.values()]
-    body = "".join(f"<h2>{heading}</h2>{html}" for heading, html in sections)
+    body = "".join(f"<h2>{name}</h2>{html}" for name, html in sections)
     return document(title, f"<h1>{title}</h1>{body}")

@@ -27,6 +27,24 @@ CHARTS: dict[str, tuple[Any, ...]] = {
     "natural_mortality": (charts.natural_mortality,),
     "standardise": (charts.standardised, charts.influence, charts.logbook_residuals),
 }
+# The labels of their settings, and of the values that are codes.
+TERMS = {
+    "sex": tr("Sex to use"),
+    "by_sex": tr("Split by sex"),
+    "mature_from": tr("First mature stage"),
+    "longevity": tr("Longevity (years)"),
+    "temperature": tr("Temperature (°C)"),
+    "length_unit": tr("Unit of length"),
+    "linf": tr("Range of Linf"),
+    "k": tr("Range of K"),
+    "seasonal": tr("Seasonal growth"),
+    "seed": tr("Seed"),
+    "model": tr("Errors"),
+    "auto": "Lognormal",
+    "delta-gamma": "Gamma",
+    "factors": tr("Allow for"),
+    "landings": tr("Take the catches from my series"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +146,8 @@ def labels(units: Units) -> dict[str, str]:
             "c": tr("Strength of the season, C"),
             "ts": tr("Fastest growth (share of the year)"),
             "rn": "Rn",
+            "a": "a",
+            "b": "b",
             "mk": "M/K",
             "trips": tr("Trips"),
             "catch": with_unit(tr("Catch"), "catch", units),

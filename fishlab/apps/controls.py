@@ -19,6 +19,7 @@ class Controls:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.widgets: dict[str, Any] = {}
         self.order: list[Any] = []
+        self.labels: dict[str, str] = {}
         self._on_change = on_change
         self._relabellers: list[Callable[[], None]] = []
         self._quiet = False
@@ -79,6 +80,7 @@ class Controls:
 
     def add(self, name: str, label: str, widget: Any) -> None:
         self.widgets[name] = styled(widget, f"control-{name}")
+        self.labels[name] = label
         self.order.append(widget)
         self.on_language(lambda: setattr(widget, "description", str(again(label))))
         if widget.has_trait("value"):

@@ -103,11 +103,11 @@ class Dashboard:
 
     def start(self) -> None:
         # Unguarded, so that bad parameters stop a notebook instead of hiding in a widget.
-        self._show(self.view(None))
+        self._update(None)
 
     def refresh(self, changed: str | None = None) -> None:
         with self.status.guard():
-            self._show(self.view(changed))
+            self._update(changed)
 
     def page(self) -> widgets.VBox:
         return page(self.title, self.panel(), self.change_language)
@@ -127,7 +127,9 @@ class Dashboard:
         top = styled(widgets.VBox([stylesheet(), inputs, self.links, self.status]), "fishlab")
         display(top, self.live, self.numbers)
 
-    def _show(self, view: View) -> None:
+    def _update(self, changed: str | None) -> None:
+        with for_visitors(self.status.name_of):
+            view = self.view(changed)
         layout = (view.layout, get_language())
         self.live.show(view.data, self.chart() if layout != self._layout else None)
         self._layout = layout
@@ -160,9 +162,8 @@ def download_link(name: str, content: bytes, kind: str, label: str | None = None
     return f'<a download="{escape(name)}" href="{address}">{escape(label or name)}</a>'
 
 
-def note(text: str, name_of: Callable[[str], str] = str) -> str:
-    with for_visitors(name_of):
-        return f'<p class="fishlab-note">{escape(again(text))}</p>'
+def note(text: str) -> str:
+    return f'<p class="fishlab-note">{escape(again(text))}</p>'
 
 
 def numbers_table(table: pd.DataFrame, corner: str = "", bold: str | None = None) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from fishlab.language import tr
+from fishlab.language import Code, joined, tr
 from fishlab.numerics import Array
 
 
@@ -14,13 +14,13 @@ def no_standard_errors() -> str:
 
 def on_bounds(names: Sequence[str]) -> str:
     return tr(
-        "These parameters ended on a bound, so there are no standard errors: {names}. "
-        "Fix them at values known from elsewhere, or change the bounds.",
-        names=", ".join(names),
+        "These parameters ended on a bound, so there are no standard errors: {names}. Use a "
+        "simpler model, or bring outside knowledge of them. In Python: give fixed or bounds.",
+        names=joined(map(Code, names)),
     )
 
 
-def far_from_prior(name: str, shift: float) -> str:
+def _far_from_prior(name: str, shift: float) -> str:
     return tr(
         "The estimate of {name} lies {shift:.1f} standard deviations from the centre of its "
         "prior: data and prior disagree. Check the units and the range of {name}.",
@@ -29,7 +29,7 @@ def far_from_prior(name: str, shift: float) -> str:
     )
 
 
-def repeats_prior(name: str) -> str:
+def _repeats_prior(name: str) -> str:
     return tr(
         "The estimate of {name} repeats its prior: the data say little about it. Try another "
         "range of {name} and compare.",
@@ -44,7 +44,7 @@ def moved_from_priors(with_priors: Mapping[str, tuple[Array, float, float]]) -> 
         logs, mean, sd = with_priors[name]
         shift = abs(logs.mean() - mean) / sd
         if shift > 3:
-            warnings.append(far_from_prior(name, shift))
+            warnings.append(_far_from_prior(name, shift))
         elif shift < 0.25 and logs.std() > 0.85 * sd:
-            warnings.append(repeats_prior(name))
+            warnings.append(_repeats_prior(name))
     return warnings

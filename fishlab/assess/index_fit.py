@@ -124,7 +124,7 @@ class IndexFit(SurplusFit):
         return super().unlike_the_record() + unlike_index(self.ln_index(), last, absolute)
 
     def appendices(self) -> dict[str, pd.DataFrame]:
-        title = tr("Priors: stated from low to high, they hold 95% from lower to upper")
+        title = tr("Priors: the range as stated, and the one that really holds 95%")
         return {title: self.prior_table()}
 
     def tables(self) -> dict[str, pd.DataFrame]:

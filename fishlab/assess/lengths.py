@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.errors import InputError
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 
 MAX_CLASSES = 500
@@ -45,7 +45,7 @@ class Compositions:
         empty = self.counts.sum(axis=1) == 0
         if not empty.any():
             return []
-        return [tr("Sample {samples} is empty, so its results are NaN.", samples=self.named(empty))]
+        return [tr("Sample {samples} is empty, so it has no results.", samples=self.named(empty))]
 
 
 def padded(counts: Array, edges: Array, length: float) -> tuple[Array, Array]:
@@ -88,8 +88,9 @@ def check_lengths(lengths: Any, fill_gaps: bool = True) -> Compositions:
         ) from None
     if not np.isfinite(labels).all() or labels.min() <= 0:
         raise input_error(
-            "The class midpoints must be positive lengths, but one is {found:g}. Set the "
-            "lengths as the index, or read lower edges with labels='lower'.",
+            "The class midpoints must be positive lengths, but one is {found:g}. If the lengths "
+            "are lower edges, read them as such. In Python: set the lengths as the index, or read "
+            "lower edges with labels='lower'.",
             found=labels.min() if np.isfinite(labels).all() else np.nan,
         )
     counts = np.where(np.isnan(counts), 0, counts)
@@ -222,7 +223,7 @@ def check_maturity(name: str, length: Any, linf: float) -> float:
         raise input_error(
             "{name} is {length:g} and Linf is {linf:g}. Fish mature at a good fraction of "
             "Linf, and below it: check both values, and that they share one unit.",
-            name=name,
+            name=Code(name),
             length=length,
             linf=linf,
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from fishlab import require
 from fishlab.biology.production import schaefer
 from fishlab.errors import InputError
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 
 Range = tuple[float, float]
@@ -116,10 +116,11 @@ def closure_warning(
         tr(
             "Catches of zero or next to it in {years} set these default ranges of B/k, as if the "
             "stock had collapsed: {names}. If the fishery was closed or abandoned, the status is "
-            "too low. Give end=(low, high), and intermediate=(low, high) with intermediate_year, "
-            "or set both to 'off'.",
+            "too low. Give those ranges from what is known of the stock. In Python: give "
+            "end=(low, high), and intermediate=(low, high) with intermediate_year, or set both to "
+            "'off'.",
             years=require.listing(years[shut]),
-            names=", ".join(name for name, used in defaults.items() if used),
+            names=joined(Code(name) for name, used in defaults.items() if used),
         )
     ]
 
@@ -194,12 +195,12 @@ def _check_reachable(ranges: Ranges, c: Array, years: Array) -> None:
             name, (low, high) = windows[year]
             if low > P:
                 raise input_error(
-                    "The priors contradict each other: even with the largest r and k, B/k "
-                    "reaches only {reached:.2f} in {year}, below {name}=({low:g}, {high:g}). "
-                    "Lower that range, or raise r, k or the earlier range of B/k.",
+                    "The priors contradict each other: even with the largest r and k, B/k reaches "
+                    "only {reached:.2f} in {year}, below {name} ({low:g} to {high:g}). Lower that "
+                    "range, or raise r, k or the earlier range of B/k.",
                     reached=P,
                     year=year,
-                    name=name,
+                    name=Code(name),
                     low=low,
                     high=high,
                 )
@@ -208,9 +209,10 @@ def _check_reachable(ranges: Ranges, c: Array, years: Array) -> None:
 
 def catches_too_large(r: float, k: float, year: int) -> InputError:
     return input_error(
-        "The priors contradict the catches: even with the largest r ({r:g}), "
-        "k ({k:g}) and starting B/k, the stock is gone by {year}. Raise the upper "
-        "bound of k, r or start, and check that k is in the unit of the catch.",
+        "The priors contradict the catches: even with the largest r ({r:g}), k ({k:g}) and "
+        "starting B/k, the stock is gone by {year}. Raise the upper bound of k, r or {start}, and "
+        "check that k is in the unit of the catch.",
+        start=Code("start"),
         r=r,
         k=k,
         year=year,
@@ -219,11 +221,12 @@ def catches_too_large(r: float, k: float, year: int) -> InputError:
 
 def unlike_units(biomass: float, catch: float, k: Range) -> InputError:
     return input_error(
-        "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a "
-        "k from {low:.3g} to {high:.3g}. Give biomass and catch in one unit, give "
-        "k=(low, high), or name the column index if it is only relative.",
+        "A biomass of about {biomass:.3g} contradicts catches of about {catch:.3g} and a k from "
+        "{low:.3g} to {high:.3g}. Give biomass and catch in one unit, give {k}, or head the "
+        "column as an index if it is only relative.",
         biomass=biomass,
         catch=catch,
+        k=Code("k=(low, high)"),
         low=k[0],
         high=k[1],
     )

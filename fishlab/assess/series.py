@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.language import input_error, tr
+from fishlab.language import input_error, joined, tr
+from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.require import listing
 
@@ -104,7 +105,7 @@ def check_signs(table: pd.DataFrame, column: str) -> None:
         raise input_error(
             "Column {column!r} is zero or negative in {years}. It must be positive; "
             "leave the cell empty for a year without data.",
-            column=column,
+            column=Heading(column),
             years=listing(years[values <= 0]),
         )
     if (values < 0).any():
@@ -152,7 +153,7 @@ def long_enough_indices(series: pd.DataFrame, columns: list[str]) -> tuple[list[
     return [column for column in columns if column not in short], [
         tr(
             "An index needs two values to show a trend, so these were not fitted: {columns}.",
-            columns=", ".join(short),
+            columns=joined(map(Heading, short)),
         )
     ]
 
@@ -163,9 +164,9 @@ def not_fitted(columns: list[Any]) -> list[str]:
         return []
     return [
         tr(
-            "These columns were not fitted: {columns}. If one is an index, name it index2 or "
-            "index3; otherwise remove it.",
-            columns=listing(columns),
+            "These columns were not fitted: {columns}. If one is an index, head it as one; "
+            "otherwise remove it. In Python: name it index2 or index3.",
+            columns=listing(map(Heading, columns)),
         )
     ]
 
@@ -187,7 +188,7 @@ def check_errors(series: pd.DataFrame, column: str) -> list[str]:
         raise input_error(
             "Column {column!r} holds a negative error in {years}. Correct it, or leave the cell "
             "empty.",
-            column=name,
+            column=Heading(name),
             years=listing(years[negative]),
         )
     if column != "biomass" and (large := series[name] > LARGEST_LOG_ERROR).any():
@@ -195,7 +196,7 @@ def check_errors(series: pd.DataFrame, column: str) -> list[str]:
             "Column {column!r} is above {limit} in {years}. It must be the error of the logarithm, "
             "which is close to the CV: divide each standard error by its index, or a percentage "
             "by 100.",
-            column=name,
+            column=Heading(name),
             limit=LARGEST_LOG_ERROR,
             years=listing(years[large]),
         )
@@ -205,7 +206,7 @@ def check_errors(series: pd.DataFrame, column: str) -> list[str]:
         tr(
             "Column {column!r} is empty in {years}, so those years take the mean of its other "
             "values, if it has any. Fill them in if you can.",
-            column=name,
+            column=Heading(name),
             years=listing(years[lacking]),
         )
     ]

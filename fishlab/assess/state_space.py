@@ -180,8 +180,8 @@ def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
     return [
         tr(
             "The chains did not converge: R-hat is {rhat:.3f} (wanted below {limit:g}) and the "
-            "effective sample size {ess:.0f} (wanted {wanted:.0f}). Raise max_draws, or look for "
-            "priors that conflict with the data.",
+            "effective sample size {ess:.0f} (wanted {wanted:.0f}). Look for priors that conflict "
+            "with the data, or try another seed. In Python: raise max_draws.",
             rhat=chains.rhat.max(),
             ess=chains.ess.min(),
             wanted=goal.min_ess,

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from fishlab.charts.basic import coloured_lines
 from fishlab.charts.style import BLUE, INK, RED, Chart, Units, finish, level, time_axis, with_unit
 from fishlab.inputs.standardise.fit import IndexResult
-from fishlab.language import input_error, tr
+from fishlab.language import again, input_error, tr
 from fishlab.typechecks import typechecked
 
 
@@ -55,7 +55,7 @@ def influence(result: IndexResult) -> Chart:
     >>> len(influence(fl.standardise(fl.example("reineta/synthetic_logbook"), "vessel")).layer)
     2
     """
-    if not (names := list(map(str, result.influence))):
+    if not (names := [str(again(result.factor_names[name])) for name in result.influence]):
         raise input_error("This index has no factors, so nothing has an influence on it.")
     table = result.influence.set_axis(range(len(names)), axis=1).rename_axis("year")
     rows = table.melt(var_name="factor", value_name="influence", ignore_index=False).reset_index()

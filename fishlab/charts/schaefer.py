@@ -112,6 +112,7 @@ def prior_posterior(fit: IndexFit) -> Chart:
     """
     names = [tr("Prior"), tr("Posterior")]
     titles = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k"), "tau": tr("Process error")}
+    titles["sigma_biomass"] = tr("Observation error of the biomass")
     panels = []
     for name, (logs, mean, sd) in fit.with_priors().items():
         low, high = np.quantile(logs, [0.001, 0.999])

@@ -71,7 +71,7 @@ def _fit(given: pd.DataFrame, t0: float | None, errors: str) -> GrowthFit:
     if (ages := len(set(age))) < (needed := 3 if t0 is None else 2):
         raise input_error(
             "The fish are of {count} age(s), and a growth curve needs at least {least}. Age "
-            "smaller and larger fish, or use elefan on dated lengths.",
+            "smaller and larger fish, or give dated lengths without ages, for ELEFAN.",
             count=ages,
             least=needed,
         )
@@ -135,7 +135,7 @@ def _first_guess(age: Array, L: Array, t0: float | None) -> Array:
 def _no_curve() -> Exception:
     return input_error(
         "Length does not rise with age and then level off in this sample, so Linf and K cannot be "
-        "told apart. Check the ages, add young and old fish, or fix t0."
+        "told apart. Check the ages, or add young and old fish. In Python: fix t0."
     )
 
 
@@ -147,7 +147,7 @@ def _doubts(estimates: pd.DataFrame, age: Array) -> list[str]:
             tr(
                 "Linf is poorly known: the oldest fish has reached {share:.0%} of it, and its "
                 "interval runs from {lower:.3g} to {upper:.3g}. SPR is very sensitive to it. Age "
-                "more large fish, or fix t0.",
+                "more large fish. In Python: fix t0.",
                 share=reached,
                 lower=lower,
                 upper=upper,
@@ -157,8 +157,8 @@ def _doubts(estimates: pd.DataFrame, age: Array) -> list[str]:
         warnings.append(
             tr(
                 "The curve gives a fish of age 0 a length of {share:.0%} of Linf. The gear may "
-                "take only the largest young fish, which lowers K and t0. Add small fish, or fix "
-                "t0.",
+                "take only the largest young fish, which lowers K and t0. Add small fish. In "
+                "Python: fix t0.",
                 share=at_birth,
             )
         )

@@ -89,8 +89,9 @@ def _mature(scores: pd.Series, mature_from: Any) -> pd.Series:
         known = {s: float(int(s) >= int(first)) for s in stages if (s + first).isdecimal()}
     if set(stages) - set(known):
         raise input_error(
-            "The stages are: {stages}. Say which count as mature with mature_from: the first such "
-            "stage, or a list of them all.",
+            "The stages are: {stages}. Choose the first mature stage; for that, the stages must "
+            "be numbered. In Python: give mature_from, the first such stage or a list of them "
+            "all.",
             stages=listing(sorted(map(str, labels)), 12),
         )
     return scores.astype(object).map({value: known[label] for value, label in labels.items()})

@@ -11,7 +11,7 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.life import DRAWS, LifeFit, gather, normals
 from fishlab.biology.curves import gislason_mortality
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
 
@@ -58,7 +58,7 @@ class MortalityFit(LifeFit):
     def notes(self) -> list[str]:
         pooled = self.estimates.loc[self.diagnostics["pooled"], "estimate"]
         note = tr(
-            "m is the median of {count} estimate(s), from {low:.3g} to {high:.3g}. They are "
+            "M is the median of {count} estimate(s), from {low:.3g} to {high:.3g}. They are "
             "averages over other species, not measurements of this stock.",
             count=len(pooled),
             low=pooled.min(),
@@ -177,13 +177,23 @@ def _estimates(facts: pd.DataFrame, schooling: bool) -> tuple[pd.DataFrame, list
             if M[0] > 1e-3:
                 found[name] = M
             else:
-                warnings.append(tr("{name} gives an M of about 0, and is left out.", name=name))
+                warnings.append(
+                    tr("{name} gives an M of about 0, and is left out.", name=Code(name))
+                )
     if not found:
-        raise input_error("Give at least one of: k, longevity, age_at_maturity, gsi, weight.")
+        raise input_error(
+            "There is nothing to estimate M from. Give the longevity, or data on growth. In "
+            "Python: give at least one of: k, longevity, age_at_maturity, gsi, weight."
+        )
     if idle := [name for name in facts if name not in used]:
         warnings.append(
-            tr("No estimator could use {names} without Linf and K.", names=", ".join(idle))
+            tr("No estimator could use {names} without Linf and K.", names=joined(map(Code, idle)))
         )
     if "linf" in facts and facts.at[0, "linf"] > 400:
-        warnings.append(tr("Linf is over 4 m. If it is in millimetres, give length_unit='mm'."))
+        warnings.append(
+            tr(
+                "Linf is over 4 m. If it is in millimetres, put (mm) in the heading of the "
+                "lengths. In Python: give length_unit='mm'."
+            )
+        )
     return pd.DataFrame(found), warnings

@@ -13,7 +13,8 @@ from fishlab.assess.assessment import attempt
 from fishlab.assess.life import LifeFit, normals
 from fishlab.assess.series import numeric_columns
 from fishlab.errors import InputError
-from fishlab.language import input_error, tr
+from fishlab.language import input_error, joined, tr
+from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
 from fishlab.require import listing
@@ -82,7 +83,7 @@ def refuse_rows(table: pd.DataFrame, column: str, wrong: Any, demand: str) -> No
         raise input_error(
             "{column} must be {demand}, but is {value:g} in these rows: {rows}. Correct them, or "
             "empty the cell if it was not recorded.",
-            column=column,
+            column=Heading(column),
             demand=demand,
             value=table[column][np.asarray(wrong)].iloc[0],
             rows=rows_named(table, wrong),
@@ -99,7 +100,7 @@ def measured(fish: Any, columns: Sequence[str]) -> tuple[pd.DataFrame, list[str]
         raise input_error(
             "Only {count} fish have {columns}; at least {least} are needed.",
             count=count,
-            columns=" + ".join(columns),
+            columns=joined(map(Heading, columns), " + "),
             least=FEWEST_FISH,
         )
     if lacking.any():
@@ -108,7 +109,7 @@ def measured(fish: Any, columns: Sequence[str]) -> tuple[pd.DataFrame, list[str]
                 "{count} of {total} fish lack {columns}, and were left out: rows {rows}.",
                 count=int(lacking.sum()),
                 total=len(table),
-                columns=" / ".join(table.columns[table.isna().any()]),
+                columns=joined(map(Heading, table.columns[table.isna().any()]), " / "),
                 rows=rows_named(table, lacking),
             )
         )
@@ -172,7 +173,7 @@ def split(fit: Callable[[pd.DataFrame], CurveFit], fish: Any, by_sex: bool) -> A
                 "{count} of {total} fish lack {columns}, and were left out: rows {rows}.",
                 count=unsexed,
                 total=len(fish),
-                columns="sex",
+                columns=Heading("sex"),
                 rows=rows_named(fish, sexes.isna()),
             )
         )

@@ -1,13 +1,14 @@
 """The account of how a table was read, which travels in its ``attrs``."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 
 import pandas as pd
 
 from fishlab.io.table import Table
 from fishlab.language import again, tr
+from fishlab.language.headings import heading
 from fishlab.require import listing
 from fishlab.results import warnings_html
 
@@ -58,7 +59,8 @@ def _totals(data: pd.DataFrame) -> str:
         )
     if kind == "fish":
         return tr(
-            "Fish with each: {fish}.", fish=listing(f"{n} ({c})" for n, c in data.count().items())
+            "Fish with each: {fish}.",
+            fish=listing(f"{heading(n)} ({c})" for n, c in data.count().items()),
         )
     time = data["step" if kind == "season" else "year"]
     return tr(
@@ -69,17 +71,26 @@ def _totals(data: pd.DataFrame) -> str:
     )
 
 
-def account_html(data: pd.DataFrame) -> str:
+def roles(data: pd.DataFrame, name_of: Callable[[str], str]) -> dict[str, str]:
+    """For each column, its heading in the file and, unless that says the same, what it holds."""
+    found = {}
+    for code, text in data.attrs.get("headings", {}).items():
+        own, role = again(text), name_of(code)
+        same = own == role or (role != code and own.casefold() == role)
+        found[code] = own if same else role if role.startswith(f"{own} (") else f"{own} → {role}"
+    return found
+
+
+def account_html(data: pd.DataFrame, name_of: Callable[[str], str] = str) -> str:
     """Which column is what, the totals, what was set aside, and what is in doubt."""
-    headings = data.attrs.get("headings", {})
     read_as = tr(
         "{file} was read as: {kind}, with {rows} rows.",
         file=data.attrs.get("source", tr("The table")),
         kind=kind_name(kind_of(data)),
         rows=len(data),
     )
-    roles = "; ".join(f"{again(text)} → {name}" for name, text in headings.items() if text != name)
-    lines = [roles, _totals(data), *data.attrs.get("notes", [])]
+    renamed = "; ".join(text for text in roles(data, name_of).values() if " → " in text)
+    lines = [renamed, _totals(data), *data.attrs.get("notes", [])]
     items = "".join(f"<li>{escape(again(line))}</li>" for line in lines if line)
     doubts = warnings_html(tuple(data.attrs.get("doubts", ())))
     return f'<div class="tex2jax_ignore"><p>{escape(read_as)}</p><ul>{items}</ul>{doubts}</div>'

@@ -18,6 +18,7 @@ from fishlab.io.questions import NoTableError
 from fishlab.io.series_tables import refuse_endless
 from fishlab.io.table import Request
 from fishlab.io.words import role_of
+from fishlab.language import input_error
 
 KEYS = {"series": series.KEYS, "season": season.KEYS, "lengths": lengths.KEYS}
 
@@ -42,7 +43,9 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
         "lengths": lambda: lengths.lengths_from(files[0], request, **own),
     }
     if len(files) > 1:
-        return readers["series" if kind == "auto" else require.choice("kind", kind, ["series"])]()
+        if kind not in ("auto", "series"):
+            raise input_error("Only a yearly series can come in several files. Give one file.")
+        return readers["series"]()
     suited = [name for name in readers if request.columns.keys() <= set(KEYS[name])]
     if kind != "auto" or len(suited) < 2:
         return readers[next(iter(suited), "series") if kind == "auto" else kind]()

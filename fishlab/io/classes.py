@@ -141,8 +141,9 @@ def binned(fish: pd.DataFrame, samples: list[Cell], classes: Classes) -> pd.Data
     lengths = fish["length"].to_numpy()
     if lengths.min() <= 0:
         raise input_error(
-            "A fish cannot measure {found:g}. Leave missing lengths empty; if these are "
-            "counts, pass layout='wide'.",
+            "A fish cannot measure {found:g}. Leave missing lengths empty. If these are counts, "
+            "put the length classes down the side and a sample in each column. In Python: pass "
+            "layout='wide'.",
             found=lengths.min(),
         )
     width = classes.width or _round_width(lengths)

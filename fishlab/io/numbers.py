@@ -91,7 +91,7 @@ def unreadable(place: str, cell: Cell, mark: str | None) -> InputError:
         return ambiguous(place, cell, found["."], found[","])
     if found:
         return input_error(
-            "{place}: {value!r} does not fit decimal={mark!r}. Correct one of them.",
+            "{place}: {value!r} does not fit the decimal mark {mark!r}. Correct one of them.",
             place=place,
             value=cell,
             mark=mark,

@@ -5,6 +5,7 @@ from typing import Any
 
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.language.headings import Heading
 
 Answer = dict[str, Any]
 """Arguments of a reader."""
@@ -31,7 +32,7 @@ class ReadingQuestion(InputError):
         ((argument, value),) = next(iter(self.answers.values())).items()
         key = next(iter(value)) if isinstance(value, dict) else ""
         names = {
-            "columns": tr("Column for {name}", name=key),
+            "columns": tr("Column for {name}", name=Heading(key)),
             "select": {"line": tr("Table"), "season": tr("Season")}.get(key, key),
             "units": tr("Unit"),
             "sheet": tr("Sheet"),

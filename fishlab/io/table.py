@@ -21,7 +21,8 @@ from fishlab.io.numbers import is_missing, readings, unmarked
 from fishlab.io.questions import Answer, NoTableError, ReadingQuestion
 from fishlab.io.units import Unit, unit_of
 from fishlab.io.words import aspect_of, plain, role_of
-from fishlab.language import input_error, tr
+from fishlab.language import input_error, joined, tr
+from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.require import listing
 
@@ -188,7 +189,7 @@ class Table:
         question = tr(
             "{file} has more than one column that could be {name}: {found}.",
             file=self.name,
-            name=key,
+            name=Heading(key),
             found=listing(column.name for column in columns),
         )
         return ReadingQuestion(question, answers(key, columns) | more)
@@ -197,7 +198,7 @@ class Table:
         question = tr(
             "{file} has no column for {lacking}; its headings are: {found}.",
             file=self.name,
-            lacking=", ".join(keys),
+            lacking=joined(map(Heading, keys)),
             found=listing((column.name[:40] for column in self.columns), 12),
         )
         free = self.having("", "total", "fleet", "other", "count", "weight", "identifier")

@@ -36,8 +36,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
     controls = list(islice(re.finditer("[\x00-\x08]", text), MOST_STRAY_BYTES + 1))
     if len(controls) > MOST_STRAY_BYTES or text.startswith("%PDF") or (encoding and not text):
         raise input_error(
-            "{file} is neither readable text nor a workbook. Save it as .xlsx or CSV, or name "
-            "its encoding with encoding=.",
+            "{file} is neither readable text nor a workbook. Save it as .xlsx or CSV. In Python: "
+            "name its encoding with encoding=.",
             file=name,
         )
     return text

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.language import again, catalogue, get_language
+from fishlab.language import Text, again, catalogue, get_language
 
 ENDS = ("lower", "upper", "se")
 
@@ -22,6 +22,13 @@ def heading(code: Any) -> Any:
         return f"{heading(stem)}, {known[end]}"
     stem = code.rstrip("0123456789")
     return f"{known[stem]} {code.removeprefix(stem)}" if stem in known else code
+
+
+class Heading(Text):
+    """The code of a column, in a message."""
+
+    def again(self) -> str:
+        return heading(str(self))
 
 
 def headed(table: pd.DataFrame) -> pd.DataFrame:

@@ -23,12 +23,10 @@ SHARED = set(
         r"\w+",
         """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
     fishlab fox industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min
-    ocom octopus pad pella pmega pomada prior reineta rfb schaefer spr stock stocks taltal tomlinson
+    ocom octopus pella pmega pomada reineta rfb schaefer spr stock stocks taltal tomlinson
     use xlsx yucatán""",
     )
 )
-# Labels repeat these names of arguments, because the warnings use them.
-ARGUMENTS = {"start", "intermediate", "end", "interpolate"}
 
 
 def words(page):
@@ -70,7 +68,7 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
             "[...document.querySelectorAll('body, .fishlab-chart')].every(e => e.scrollWidth <= "
             "e.clientWidth)"
         )
-    assert (seen[0] & seen[1]) - SHARED - ARGUMENTS == set()
+    assert (seen[0] & seen[1]) - SHARED == set()
     if name in OWN_STEPS:
         OWN_STEPS[name](page)
 

@@ -248,7 +248,7 @@ def test_bad_input_names_its_cause(method, series, settings, message):
     ("series", "message"),
     [
         (changed("index", 0), "'index' is zero or negative in 2015"),
-        (IQUIQUE.drop(columns="index"), "use cmsy"),
+        (IQUIQUE.drop(columns="index"), "use CMSY"),
         (IQUIQUE.assign(index=IQUIQUE["index"][:7]), "q_years"),
         (IQUIQUE.assign(biomass=1e6).drop(columns="index"), "one unit"),
     ],

@@ -66,7 +66,7 @@ CASES = {
     "Colapsado": lambda: charts.phase_diagram(fit()),
     "este valor o menos": lambda: charts.cumulative_risk(run()),
     "p_green": lambda: charts.radar(scores()),
-    "Puntuación global": lambda: charts.ranking(scores().mean(axis=1)),
+    "Puntaje global": lambda: charts.ranking(scores().mean(axis=1)),
 }
 
 

@@ -13,6 +13,40 @@ from fishlab.language import tr
 LINF, MK = Field("linf", "Linf"), Field("mk", "M/K")
 L50, L95 = Field("l50", tr("Maturity, L50")), Field("l95", tr("Maturity, L95"))
 RATES = Field("k", tr("Growth, K")), Field("m", tr("Mortality, M"))
+TERMS = {
+    "life": tr("Life history estimated"),
+    "weight": tr("Weight at length (a; b)"),
+    "cv_linf": tr("CV of Linf"),
+    "fecundity_exponent": tr("Exponent of fecundity at length"),
+    "m_exponent": tr("Exponent of M at length"),
+    "penalty": tr("Penalise an SL50 near Linf"),
+    "at_midpoints": tr("Selectivity at the midpoints"),
+    "references": tr("Reference points"),
+    "spawning_time": tr("Time of spawning (share of a step)"),
+    "priors": tr("Priors"),
+    "sample_weights": tr("Weights of the samples"),
+    "sample_size": tr("Effective sample"),
+    "target": tr("Target SPR"),
+    "ages": tr("Number of ages"),
+    "pile_up": tr("Allow for the pile-up near Linf"),
+    "cut": tr("Smallest length used"),
+    "series": tr("Yearly series"),
+    "catch_sd": tr("CV of the catch"),
+    "index_sd": tr("CV of the index"),
+    "survey_sd": tr("CV of the survey"),
+    "survey_lengths": tr("Lengths of the survey"),
+    "survey_time": tr("Time of the survey (share of a step)"),
+    "likelihood": tr("Likelihood"),
+    "selectivity": tr("Selectivity"),
+    "logistic": tr("logistic"),
+    "domed": tr("domed"),
+    "deviations": tr("Deviations of recruitment"),
+    "penalised": tr("penalised"),
+    "steps_per_year": tr("Steps in a year"),
+    "conventions": tr("Conventions"),
+    "recruit_lag": tr("Steps from spawning to recruitment"),
+    "sd_intercept": tr("SD of length, constant part"),
+}
 
 
 def labels(units: Units) -> dict[str, str]:
@@ -37,6 +71,8 @@ def labels(units: Units) -> dict[str, str]:
         "lmean_lfem": "Lmean/L(F=M)",
         "lmean_lopt": "Lmean/Lopt",
         "pmega": "Pmega",
+        "n": tr("Fish"),
+        "alpha": tr("Slope of selectivity"),
         "fk": "F/K",
         "b_b0": "B/B0",
         "b_bmsy": tr("B/Bmsy"),
@@ -51,6 +87,7 @@ def _integrated_labels(units: Units) -> dict[str, str]:
         "right": tr("Width of the dome above it"),
     }
     amounts = {"b": tr("Spawning biomass"), "b0": tr("Unfished spawning biomass")}
+    amounts["catch"] = tr("Catch")
     return (
         series.labels(units or {})
         | labels(units)
@@ -74,9 +111,10 @@ LBSPR = Card(
     "LBSPR",
     tr("Estimates the spawning potential from each sample. It is only as good as Linf and M/K."),
     "lengths",
-    fields=(LINF, MK, L50, L95, Field("pad", tr("No larger fish was caught (pad)"), "tick")),
+    fields=(LINF, MK, L50, L95, Field("pad", tr("No larger fish was caught"), "tick")),
     charts=(charts.lbspr_estimates, charts.length_compositions),
     labels=labels,
+    terms=TERMS,
 )
 LBI = Card(
     fl.lbi,
@@ -87,9 +125,10 @@ LBI = Card(
         LINF,
         MK,
         replace(L50, argument="lmat"),
-        Field("interpolate", tr("Spread fish within classes (interpolate)"), "tick"),
+        Field("interpolate", tr("Spread fish within classes"), "tick"),
     ),
     numbers=lambda fit: fit.traffic_lights()._repr_html_(),
+    terms=TERMS,
 )
 LBPA = Card(
     fl.lbpa,
@@ -105,6 +144,7 @@ LBPA = Card(
     ),
     charts=(charts.length_compositions,),
     labels=labels,
+    terms=TERMS,
 )
 INTEGRATED = Card(
     fl.integrated,
@@ -127,6 +167,7 @@ INTEGRATED = Card(
     charts=(charts.integrated_status, charts.recruitment, charts.kobe, charts.integrated_fit),
     check_charts=(charts.length_residuals, charts.length_compositions),
     labels=_integrated_labels,
+    terms=TERMS,
     also="series",
 )
 LBB = Card(
@@ -140,5 +181,6 @@ LBB = Card(
         series.SEED,
     ),
     labels=labels,
+    terms=TERMS,
 )
 CARDS = [LBSPR, LBI, LBPA, INTEGRATED, LBB]

@@ -31,5 +31,17 @@ DEPLETION = Card(
         "escapement": tr("Escapement (t)"),
         "biomass": tr("Initial biomass (t)"),
     },
+    terms={
+        "search": tr("search"),
+        "likelihood": tr("Likelihood"),
+        "exits": tr("Steps with exits"),
+        "transit": tr("Each entry leaves again"),
+        "fixed": tr("Fixed values"),
+        "bounds": tr("Bounds"),
+        "weight": tr("First mean weight, in g (mean; SD)"),
+        "early_pulses": tr("Entries act a step early, as in CatDyn"),
+        "apnormal": tr("adjusted profile normal"),
+        "aplnormal": tr("adjusted profile lognormal"),
+    },
 )
 CARDS = [DEPLETION]

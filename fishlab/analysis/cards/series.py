@@ -29,13 +29,32 @@ RANGES = (
     Field("end", tr("B/k, last year"), "pair", LOW_HIGH, unless="no_end"),
 )
 SWITCHES = {
-    "start": tr("Prior off: B/k, first year (start)"),
-    "intermediate": tr("Prior off: B/k in between (intermediate)"),
-    "end": tr("Prior off: B/k, last year (end)"),
-    "q": tr("Prior off: recent fishing (q)"),
+    "start": tr("Prior off: B/k, first year"),
+    "intermediate": tr("Prior off: B/k in between"),
+    "end": tr("Prior off: B/k, last year"),
+    "q": tr("Prior off: recent fishing, by q"),
 }
 CURVES = {"pella": tr("Bmsy at 0.4·k"), "schaefer": "Schaefer", "fox": "Fox"}
 SEED = Field("seed", tr("Seed"), hint="1")
+TERMS = {
+    "start": tr("B/k, first year"),
+    "intermediate": tr("B/k in between"),
+    "intermediate_year": tr("Year in between"),
+    "end": tr("B/k, last year"),
+    "off": tr("off"),
+    "recent_f_fmsy": tr("Recent F/Fmsy"),
+    "q_years": tr("Years behind the prior of q"),
+    "process_precision": tr("Gamma prior of the process precision (shape; rate)"),
+    "observation_precision": tr("Gamma prior of the observation precision (shape; rate)"),
+    "process_sd": tr("Process error"),
+    "observation_sd": tr("Observation error"),
+    "abundance": tr("Column fitted"),
+    "index": tr("Index"),
+    "biomass": tr("Biomass"),
+    "catch_scale": tr("Scale of the catch penalty"),
+    "depensation": tr("B/k below which the surplus falls"),
+    "jabba": tr("Conventions of JABBA"),
+}
 
 
 def labels(units: Mapping[str, str]) -> dict[str, str]:
@@ -98,6 +117,7 @@ BSM = Card(
     charts=(charts.trajectory, charts.kobe, charts.catch_and_msy),
     check_charts=(charts.index_fit, charts.prior_posterior),
     labels=labels,
+    terms=TERMS,
     tests_rules=True,
     beside="production",
 )
@@ -119,6 +139,7 @@ PRODUCTION = Card(
     charts=(charts.relative_biomass, *BSM.charts),
     check_charts=BSM.check_charts,
     labels=labels,
+    terms=TERMS,
     tests_rules=True,
     beside="bsm",
 )
@@ -130,6 +151,7 @@ CMSY = Card(
     fields=(*GROWTH, *RANGES, SEED),
     charts=BSM.charts,
     labels=labels,
+    terms=TERMS,
 )
 OCOM = Card(
     fl.ocom,
@@ -145,6 +167,17 @@ OCOM = Card(
     settings=_resilience_as_r,
     charts=(charts.trajectory, charts.phase_diagram, charts.catch_and_msy),
     labels=labels,
+    terms={
+        "method": tr("Version of the method"),
+        "depletion": tr("B/k, last year"),
+        "saturation": tr("B/k, last year"),
+        "m": tr("Mortality, M"),
+        "draws": tr("Draws"),
+        "k_points": tr("Values of k tried"),
+        "paths": tr("Paths of the biomass"),
+        "accepted": tr("those of the accepted r and k"),
+        "ifop": tr("as IFOP draws them"),
+    },
 )
 PELLA_TOMLINSON = Card(
     fl.pella_tomlinson,
@@ -159,5 +192,14 @@ PELLA_TOMLINSON = Card(
     settings=lambda given: given | ({"changes": ("r", "k")} if given.get("change_year") else {}),
     charts=(charts.production_fit,),
     labels=labels,
+    terms={
+        "changes": tr("What changes"),
+        "free_b0": tr("Estimate the first biomass"),
+        "b0": tr("First biomass"),
+        "fixed": tr("Fixed values"),
+        "bounds": tr("Bounds"),
+        "averaged": tr("Compare with the two-year mean"),
+        "floor": tr("Least biomass allowed"),
+    },
 )
 CARDS = [BSM, PRODUCTION, CMSY, OCOM, PELLA_TOMLINSON]

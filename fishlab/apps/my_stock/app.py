@@ -8,6 +8,7 @@ import pandas as pd
 from fishlab.analysis import exports, report
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import Analysis, allowed_methods, analyse, source_of
+from fishlab.analysis.wording import card_namer
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, download_link, note
 from fishlab.apps.my_stock.form import Form
@@ -17,6 +18,7 @@ from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
 from fishlab.io.account import kind_of
 from fishlab.language import again, tr
+from fishlab.language.headings import heading
 
 PARTS = ("data", "result", "checks", "comparison", "inputs")
 
@@ -34,7 +36,7 @@ class MyStockApp:
         self._example_settings = False
         self._drawings = report.Drawings()
 
-        self.status = Status()
+        self.status = Status(heading)
         self.source = Source(self._changed)
         self.inputs = Inputs(self._changed)
         self.controls = Controls(self._changed)
@@ -118,6 +120,7 @@ class MyStockApp:
 
     def _fit(self) -> None:
         card, settings = CARDS[method := self.controls["method"]], self.form.settings(method)
+        self.status.name_of = card_namer(card)
         if card.also in self.held and self.controls["together"]:
             settings[card.also] = self.held[card.also]
         self.status.busy(tr("Fitting…"))

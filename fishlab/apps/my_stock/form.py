@@ -10,7 +10,7 @@ from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import note
 from fishlab.apps.page import styled
 from fishlab.io.numbers import typed_numbers
-from fishlab.language import again, input_error, tr
+from fishlab.language import again, input_error, joined, tr
 
 COUNTS = {"number": 1, "pair": 2}
 
@@ -64,9 +64,9 @@ class Form:
             elif value is not None:
                 found[field.argument or field.name] = value
             elif not field.hint:
-                lacking.append(again(field.label))
+                lacking.append(field.label)
         if lacking:
-            raise input_error("Fill in these boxes: {names}.", names="; ".join(lacking))
+            raise input_error("Fill in these boxes: {names}.", names=joined(lacking, "; "))
         return CARDS[method].settings(found)
 
     def _value(self, field: Field) -> Any:

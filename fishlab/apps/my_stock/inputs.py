@@ -10,19 +10,20 @@ import pandas as pd
 
 from fishlab.analysis.card import Card
 from fishlab.analysis.figures import units
-from fishlab.analysis.steps import Step, life_of, offered, run_steps
+from fishlab.analysis.steps import TERMS, Step, life_of, offered, run_steps
 from fishlab.apps.controls import Controls
 from fishlab.apps.my_stock.form import typed
 from fishlab.apps.page import styled
 from fishlab.assess.life import DERIVED, TRAITS, arguments, gather
 from fishlab.inputs.mortality import CENTIMETRES
 from fishlab.inputs.samples import sex_labels
-from fishlab.inputs.standardise.trips import CORE
+from fishlab.inputs.standardise.trips import CORE, factor_name
 from fishlab.io.words import role_of
-from fishlab.language import tr
+from fishlab.language import again, tr
 
 # The roles of the columns that are taken for factors unless the user says otherwise.
 USUAL_FACTORS = ("month", "quarter", "part", "place")
+BOXES = ("longevity", "temperature", "linf_range", "k_range")
 MOST_OPTIONS = 30
 
 
@@ -35,21 +36,26 @@ class Inputs:
         self.factors: dict[str, Any] = {}
         self.controls = add = Controls(lambda name: on_change(name) if name == "estimate" else None)
         add.heading(tr("From samples to inputs"))
-        add.add("sex", tr("Sex to use"), widgets.Dropdown())
-        add.add("mature_from", tr("First mature stage"), widgets.Dropdown())
-        self.boxes = {"longevity": tr("Longevity (years)"), "temperature": tr("Temperature (°C)")}
-        self.boxes |= {"linf_range": tr("Range of Linf"), "k_range": tr("Range of K")}
+        add.add("sex", TERMS["sex"], widgets.Dropdown())
+        add.add("mature_from", TERMS["mature_from"], widgets.Dropdown())
+        self.boxes = {name: TERMS[name.removesuffix("_range")] for name in BOXES}
         for name, label in self.boxes.items():
             add.add(name, label, widgets.Text())
-        add.checkbox("seasonal", tr("Seasonal growth"), False)
-        add.choice("model", tr("Errors"), {"auto": "Lognormal", "delta-gamma": "Gamma"}, "auto")
-        self.title = add.heading(tr("Allow for"))
+        add.checkbox("seasonal", TERMS["seasonal"], False)
+        add.choice("model", TERMS["model"], {m: TERMS[m] for m in ("auto", "delta-gamma")}, "auto")
+        self.title = add.heading(TERMS["factors"])
         self.ticks = widgets.VBox()
         add.order.append(self.ticks)
-        add.checkbox("landings", tr("Take the catches from my series"), True)
+        add.checkbox("landings", TERMS["landings"], True)
         add.button("estimate", tr("Estimate the inputs"))
         self.panel = styled(widgets.VBox(add.order, layout={"display": "none"}), "fishlab-inputs")
         self._landings: pd.DataFrame | None = None
+        add.on_language(self._name_factors)
+
+    def _name_factors(self) -> None:
+        if self.table is not None:
+            for name, tick in self.factors.items():
+                tick.description = str(again(factor_name(self.table, name)))
 
     def offer(self, table: pd.DataFrame | None, landings: pd.DataFrame | None) -> None:
         """Show the options that this table needs; or nothing, if it allows no step."""
@@ -66,9 +72,10 @@ class Inputs:
             self.controls.set(**{name: ""})
         logbook, by_modes = "standardise" in names, "elefan" in names
         self.factors = {
-            name: widgets.Checkbox(role_of(name) in USUAL_FACTORS, description=name, indent=False)
+            name: widgets.Checkbox(role_of(name) in USUAL_FACTORS, indent=False)
             for name in (table.columns.drop(list(CORE))[:MOST_OPTIONS] if logbook else ())
         }
+        self._name_factors()
         self.ticks.children = list(self.factors.values())
         self.title.layout.display = None if self.factors else "none"
         self.controls.reveal(

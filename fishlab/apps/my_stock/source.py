@@ -18,7 +18,8 @@ from fishlab.io.grid import file_too_large
 from fishlab.io.questions import Answer, ReadingQuestion, answered
 from fishlab.io.workbooks import sheet_names
 from fishlab.io.writing import workbook_bytes
-from fishlab.language import again, tr
+from fishlab.language import Text, again, joined, tr
+from fishlab.language.headings import Heading
 
 # Each example's file, and the settings that suit it.
 EXAMPLES: dict[str, dict[str, Any]] = {
@@ -85,7 +86,15 @@ def template(kind: str) -> bytes:
     table = example(TEMPLATES[kind])
     if kind == "lengths":
         table = table.iloc[:, -2:].rename_axis(tr("Length"))
-    return workbook_bytes({"data": table.rename(columns=headings)})
+    return workbook_bytes({tr("Data"): table.rename(columns=headings)})
+
+
+def _with_headings(note: Text) -> str:
+    codes = {
+        field: joined(map(Heading, note.values[field].split(", ")))
+        for field in note.values.keys() & {"column", "columns"}
+    }
+    return tr(note.template, **note.values | codes)
 
 
 class Source:
@@ -103,7 +112,7 @@ class Source:
 
         main.heading(tr("1. Your data"))
         main.add("upload", tr("Upload CSV files or a workbook"), Upload(self._uploaded))
-        examples = {
+        self.examples = {
             "": "–",
             "pulpo/iquique": tr("Octopus: catch and CPUE"),
             "reineta/landings": tr("Reineta: catch alone"),
@@ -113,7 +122,7 @@ class Source:
             "reineta/synthetic_fish": tr("Reineta: synthetic sampling sheet"),
             "reineta/synthetic_logbook": tr("Reineta: synthetic logbook"),
         }
-        main.choice("example", tr("Or an example"), examples, "")
+        main.choice("example", tr("Or an example"), self.examples, "")
         main.add("pasted", tr("Or paste cells"), widgets.Textarea(rows=1, continuous_update=False))
         self.templates = styled(widgets.HTML(), "fishlab-downloads")
 
@@ -144,7 +153,16 @@ class Source:
     def companions(self) -> dict[str, pd.DataFrame]:
         """The series that comes with the chosen example, if any does."""
         name = COMPANIONS.get(self.main["example"])
-        return {"series": read_any(bundled("data") / f"{name}.csv")} if name else {}
+        return {"series": self._marked(read_any(bundled("data") / f"{name}.csv"))} if name else {}
+
+    def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        """An example's file has codes for its name and headings, unlike a visitor's."""
+        if chosen := self.main["example"]:
+            about = table.attrs
+            about["source"] = tr("Example “{name}”", name=self.examples[chosen])
+            about["headings"] = {code: Heading(own) for code, own in about["headings"].items()}
+            about["notes"] = [_with_headings(note) for note in about["notes"]]
+        return table
 
     def read(self) -> pd.DataFrame:
         """A question of the reader's becomes a menu, and the table waits for its answer."""
@@ -162,7 +180,7 @@ class Source:
         for question, label in self.answers:
             arguments = answered(arguments, question.answers[label])
         try:
-            return self._read(options["kind"], arguments)
+            return self._marked(self._read(options["kind"], arguments))
         except ReadingQuestion as question:
             self.answers += [(question, "")] if question.answers else []
             raise InputError(question.question) from None
@@ -177,7 +195,8 @@ class Source:
         data = read_any(self.given, kind, **arguments | {"columns": columns})
         if data.attrs.get("layout") == "long" and "count" not in data.attrs["headings"]:
             try:
-                self.fish = read_records(self.given, "fish", **arguments)
+                fish = read_records(self.given, "fish", **arguments)
+                self.fish = None if fish is None else self._marked(fish)
             except InputError as error:  # Its lengths can be used all the same.
                 self.answers += [(error, "")] if getattr(error, "answers", None) else []
                 problem = getattr(error, "question", error.args[0])
@@ -210,9 +229,11 @@ class Source:
     def _write(self) -> None:
         links = [
             download_link(
-                f"{kind}.xlsx", template(kind), "application/octet-stream", kind_name(kind)
+                f"{name}.xlsx", template(kind), "application/octet-stream", kind_name(kind)
             )
-            for kind in TEMPLATES
+            for kind, name in zip(
+                TEMPLATES, (tr("series"), tr("lengths"), tr("season")), strict=True
+            )
         ]
         self.templates.value = f"{tr('Templates')}: {' '.join(links)}"
 

@@ -12,6 +12,7 @@ from fishlab.apps.rule_panels import fan_data, measures_table, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
+from fishlab.language.headings import Heading
 from fishlab.mse.loop.noise import MAX_SD
 from fishlab.mse.performance.measures import captioned
 
@@ -41,7 +42,7 @@ class StrategyApp(Dashboard):
         self.fit = analysis.fit
         self.units = figures.units(analysis.data)
         column = next(iter(self.fit.by_index))
-        self.followed = analysis.data.attrs.get("headings", {}).get(column, column)
+        self.followed = analysis.data.attrs.get("headings", {}).get(column, Heading(column))
         # A biomass survey has no catch rate or effort to show.
         self.quantities = QUANTITIES if "q" in self.fit.draws else (*QUANTITIES[:3], "biomass")
         self.fitted_tau = max(round(self.fit["tau"], 2), 0.01)

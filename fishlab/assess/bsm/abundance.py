@@ -16,6 +16,7 @@ from fishlab.assess.series import (
     not_fitted,
 )
 from fishlab.language import input_error, tr
+from fishlab.language.headings import Heading
 
 # A range spans eight SDs, so this gives ln q an SD of 1.
 VAGUE = np.exp(4)
@@ -31,9 +32,9 @@ def choose_abundance(series: pd.DataFrame, abundance: str | None) -> tuple[list[
         kind = max(counts, key=lambda c: (counts[c] >= MIN_OBSERVATIONS, counts[c] > 0))
     if counts[kind] < MIN_OBSERVATIONS:
         raise input_error(
-            "Too few years with an index or biomass: column {column!r} has {found} and BSM "
-            "needs at least {needed}. With catches alone, use cmsy.",
-            column=kind,
+            "Too few years with an index or biomass: column {column!r} has {found} and BSM needs "
+            "at least {needed}. With catches alone, use CMSY.",
+            column=Heading(kind),
             found=counts[kind],
             needed=MIN_OBSERVATIONS,
         )
@@ -41,9 +42,10 @@ def choose_abundance(series: pd.DataFrame, abundance: str | None) -> tuple[list[
     if abundance is None and all(counts.values()):
         warnings.append(
             tr(
-                "The series has both index and biomass; only {column} was fitted. Choose with "
-                "abundance='index' or abundance='biomass'.",
-                column=kind,
+                "The series has both index and biomass; only {column} was fitted. To fit the "
+                "other, leave this one out of the table. In Python: choose with abundance='index' "
+                "or abundance='biomass'.",
+                column=Heading(kind),
             )
         )
     columns, short = long_enough_indices(series, kinds[kind])
@@ -59,8 +61,9 @@ def unused_columns(given: pd.DataFrame, series: pd.DataFrame) -> list[str]:
         warnings.append(
             tr(
                 "These columns look like errors or limits, and were not used: {columns}. BSM "
-                "estimates one error for each series; observation_precision sets its prior.",
-                columns=require.listing(errors),
+                "estimates one error for each series. In Python: observation_precision sets its "
+                "prior.",
+                columns=require.listing(map(Heading, map(str, errors))),
             )
         )
     return warnings + not_fitted([name for name in others if name not in errors])
@@ -120,10 +123,10 @@ def recent_ratio(
     index, c = series[column][window].dropna(), smoothed_catch(series)[window]
     if index.empty or not c.any():
         raise input_error(
-            "The prior of q needs both catch and {column} in {first:.0f}–{last:.0f}, and one "
-            "of them is absent. Choose other years with q_years=(first, last), give "
-            "q=(low, high), or set q='off'.",
-            column=column,
+            "The prior of q needs both catch and {column} in {first:.0f}–{last:.0f}, and one of "
+            "them is absent. Switch that prior off. In Python: choose other years with "
+            "q_years=(first, last), give q=(low, high), or set q='off'.",
+            column=Heading(column),
             first=first,
             last=last,
         )

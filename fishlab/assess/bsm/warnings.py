@@ -20,7 +20,8 @@ from fishlab.assess.ranges import (
     smoothed_catch,
 )
 from fishlab.errors import InputError
-from fishlab.language import tr
+from fishlab.language import Code, joined, tr
+from fishlab.language.headings import Heading
 
 # The defaults decide if they move P(B < Bmsy) by this much, or by less to make it certain.
 DECIDING, DECIDING_IF_CERTAIN = 0.25, 0.05
@@ -67,9 +68,10 @@ def _against_the_index(fit: BSMFit) -> list[str]:
                     tr(
                         "The ranges of B/k contradict the index ({names}): {column} around {now} "
                         "is {ratio:.2g} times that around {then}, and they allow {limit}. Give "
-                        "those ranges from what is known of the stock, or set them to 'off'.",
-                        names=", ".join(names),
-                        column=column,
+                        "those ranges from what is known of the stock, or switch them off. In "
+                        "Python: set them to 'off'.",
+                        names=joined(map(Code, names)),
+                        column=Heading(column),
                         now=now,
                         then=then,
                         ratio=ratio,
@@ -101,12 +103,13 @@ def _defaults_decide(fit: BSMFit) -> list[str]:
         return []
     return [
         tr(
-            "Default priors decide the status: the chance that B < Bmsy is {chance:.0%} with them, "
-            "and {other} without. They come from the catches alone. Give these from what is "
-            "known of the stock, or set them to 'off' and compare: {names}.",
+            "Default priors decide the status: the chance that B < Bmsy is {chance:.0%} with "
+            "them, and {other} without. They come from the catches alone. Give these from what is "
+            "known of the stock, or switch them off and compare: {names}. In Python: set them to "
+            "'off'.",
             chance=chance,
             other=tr("lower") if without < chance else tr("higher"),
-            names=", ".join(defaults),
+            names=joined(map(Code, defaults)),
         )
     ]
 
@@ -119,9 +122,10 @@ def _end_switches(fit: BSMFit) -> list[str]:
         return []
     return [
         tr(
-            "The middle of end, {middle:.3g}, also chose the default prior of {names}. Across 0.5 "
-            "that of k changes nearly threefold and that of q twofold. Give them yourself, or set "
-            "end to 'off' if the final B/k is unknown.",
+            "The middle of {end}, {middle:.3g}, also chose the default prior of {names}. Across "
+            "0.5 that of k changes nearly threefold and that of q twofold. Give them yourself, or "
+            "switch that range off if the final B/k is unknown. In Python: give end='off'.",
+            end=Code("end"),
             middle=(low + high) / 2,
             names=", ".join(names),
         )
@@ -135,9 +139,10 @@ def _catch_penalty(fit: BSMFit) -> list[str]:
         return []
     return [
         tr(
-            "The catch penalty binds in {years}: the data would allow the three-year mean "
-            "catch to pass 90% of the stock, so the penalty helps to set r and k. Refit with a "
-            "catch_scale far above {scale:.3g} to see by how much.",
+            "The catch penalty binds in {years}: the data would allow the three-year mean catch "
+            "to pass 90% of the stock, so the penalty helps to set r and k. Compare with the "
+            "production model. In Python: refit with a catch_scale far above {scale:.3g} to see "
+            "by how much.",
             years=require.listing(fit.series["year"][pressing]),
             scale=fit.settings["catch_scale"],
         )
@@ -149,8 +154,9 @@ def _end_presses(fit: BSMFit) -> list[str]:
         return []
     return [
         tr(
-            "The final B/k presses on its prior range, {low:g} to {high:g}, so that range "
-            "helps to set the status. Give end=(low, high) from what is known of the stock.",
+            "The final B/k presses on its prior range, {low:g} to {high:g}, so that range helps "
+            "to set the status. Give {end} from what is known of the stock.",
+            end=Code("end=(low, high)"),
             low=fit.ranges.end[0],
             high=fit.ranges.end[1],
         )

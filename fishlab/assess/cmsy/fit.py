@@ -23,7 +23,7 @@ from fishlab.assess.ranges import (
 )
 from fishlab.assess.series import check_series
 from fishlab.assess.surplus_fit import SchaeferFit
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 
 MIN_TRAJECTORIES = 5
@@ -87,13 +87,13 @@ def cmsy(
     pair_r, pair_k = viable.distinct_pairs()
     if len(viable.r) < MIN_TRAJECTORIES or len(pair_r) < 4:
         raise input_error(
-            "The priors contradict the catches: only {found} simulated stocks passed through "
-            "B/k = {intermediate} in {year} and ended in {end}. Widen intermediate, end, r "
-            "or k.",
+            "The priors contradict the catches: only {found} simulated stocks passed through B/k "
+            "= {intermediate} in {year} and ended in {end}. Widen the range of r, k or the final "
+            "B/k. In Python: widen intermediate, end, r or k.",
             found=len(viable.r),
-            intermediate=ranges.intermediate,
+            intermediate="{:g}–{:g}".format(*ranges.intermediate),
             year=ranges.intermediate_year,
-            end=ranges.end,
+            end="{:g}–{:g}".format(*ranges.end),
         )
     points = most_probable(pair_r, pair_k, ranges.r)
     central = _inside_intervals(viable, points)
@@ -137,7 +137,8 @@ def _warnings(ranges: Ranges, pair_r: Array) -> list[str]:
     warnings: list[str] = [
         tr(
             "Catches alone cannot show the state of a stock: the final B/k follows the assumed "
-            "range, {low:g} to {high:g}. Try other values of end before quoting a status.",
+            "range, {low:g} to {high:g}. Try other values of {end} before quoting a status.",
+            end=Code("end"),
             low=ranges.end[0],
             high=ranges.end[1],
         )

@@ -11,6 +11,7 @@ from fishlab.assess.index_fit import IndexFit
 from fishlab.assess.stock_fit import StockFit
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.language.headings import Heading
 
 # The bounds of Hurtado-Ferro et al. (2015): for long-lived stocks, and for short-lived ones.
 STRICT_RHO, LENIENT_RHO = (-0.15, 0.2), (-0.22, 0.3)
@@ -57,7 +58,11 @@ def runs_check(details: dict[str, Any]) -> Check:
     return Check(
         tr("Do the residuals scatter at random?"),
         graded(p.min() >= 0.05, p.min() < 0.01),
-        tr("Runs test: p = {p:.3f} ({column}); wanted 0.05 or more.", p=p.min(), column=p.idxmin()),
+        tr(
+            "Runs test: p = {p:.3f} ({column}); wanted 0.05 or more.",
+            p=p.min(),
+            column=Heading(p.idxmin()),
+        ),
         tr(
             "The index stays on one side of the fit for years. Look for a change in gear or area, "
             "and split the index there."
@@ -123,7 +128,7 @@ def _hindcast(question: str, table: Any) -> Check:
             "Its error is {mase:.2f} times that of repeating the last value (MASE, {column}); "
             "wanted below 1.",
             mase=mase.max(),
-            column=mase.index[mase.fillna(0).argmax()],
+            column=Heading(mase.index[mase.fillna(0).argmax()]),
         ),
         tr(
             "Do not lean on the projections. Prefer a rule that follows the index, and test it in "

@@ -10,7 +10,7 @@ from fishlab.assess.common_warnings import no_standard_errors
 from fishlab.assess.integrated.likelihoods import Lengths
 from fishlab.assess.integrated.objective import Objective
 from fishlab.assess.surplus_fit import by_year
-from fishlab.language import tr
+from fishlab.language import Code, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import jacobian
 from fishlab.require import listing
@@ -142,8 +142,8 @@ def doubts(trajectory: pd.DataFrame, m: float, held: list[str], converged: bool)
         warnings.append(
             tr(
                 "These parameters ended on a bound, so the intervals take them as known: {names}. "
-                "Check the life history, or give them priors.",
-                names=", ".join(held),
+                "Check the life history. In Python: give them priors.",
+                names=joined(map(Code, held)),
             )
         )
     return warnings

@@ -110,14 +110,15 @@ class Design:
         if not 0.1 < self.m / self.k < 15 or self.m * maturing > np.log(1e4):
             raise input_error(
                 "This life history is impossible: M/K is {ratio:.2g}, and a share of {share:.1g} "
-                "of the fish would live to mature. Check k and m, and give both per year.",
+                "of the fish would live to mature. Check K and M, and give both per year.",
                 ratio=self.m / self.k,
                 share=np.exp(-self.m * maturing),
             )
         require.number("t0", self.t0, above=-3 / self.k, below=maturing)
         if life.m > 2:
             raise input_error(
-                "With M = {m:.2g} in each step, few fish would live through two. Give "
+                "With M = {m:.2g} in each step, few fish would live through two. Group the "
+                "lengths by quarter or month, under headings such as 2020-3. In Python: give "
                 "steps_per_year=4 or 12.",
                 m=life.m,
             )

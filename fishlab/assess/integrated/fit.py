@@ -15,7 +15,7 @@ from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.integrated.tables import Aligned, align, sample_name
 from fishlab.assess.lengths import check_lengths, check_scale
 from fishlab.assess.life import takes_life
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics.optimise import covariance
 
 # How well a survey of absolute biomass is taken to be calibrated.
@@ -166,14 +166,15 @@ def _suitability(design: Design, data: Aligned) -> list[str]:
     fish = seen.lengths["lengths"].sum(axis=-1)
     if design.sample_size is None and fish.max() < 2:
         raise input_error(
-            "The lengths are shares, not counts. Give sample_size: about how many independent "
-            "fish each sample is worth."
+            "The lengths are shares, not counts. Give {name}: about how many independent fish "
+            "each sample is worth.",
+            name=Code("sample_size"),
         )
     if design.life.m > 1:
         warnings.append(
             tr(
                 "With M = {m:.2g} in each step, a cohort passes through very few ages. Compare "
-                "with a larger steps_per_year.",
+                "with lengths grouped by quarter or month. In Python: raise steps_per_year.",
                 m=design.life.m,
             )
         )

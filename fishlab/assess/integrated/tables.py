@@ -21,6 +21,7 @@ from fishlab.assess.series import (
 )
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
+from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.require import listing
 
@@ -39,8 +40,8 @@ class Times:
             return self.years - first_year
         if self.steps.min() < 1 or self.steps.max() > per_year:
             raise input_error(
-                "Steps must run from 1 to {count} in each year, but they run from {low} to {high}. "
-                "Correct them, or give steps_per_year.",
+                "Steps must run from 1 to {count} in each year, but they run from {low} to "
+                "{high}. Correct them. In Python: give steps_per_year.",
                 count=per_year,
                 low=self.steps.min(),
                 high=self.steps.max(),
@@ -195,7 +196,7 @@ def _check_overlap(measured: Array, observed: Array, column: str) -> None:
             "Check the years of both, or leave that column out.",
             first=measured.min(),
             last=measured.max(),
-            column=column,
+            column=Heading(column),
             start=observed.min(),
             end=observed.max(),
         )

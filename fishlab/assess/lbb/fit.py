@@ -112,7 +112,11 @@ def lbb(
             rows.append({})
             failures.append(tr("{file}: {problem}", file=name, problem=error.args[0]))
     if not any(rows):
-        raise InputError(failures[0] if failures else tr("No fish lie between cut and Linf."))
+        raise InputError(
+            failures[0]
+            if failures
+            else tr("No fish are left below Linf. Check Linf and its unit. In Python: lower cut.")
+        )
     table = pd.DataFrame(rows, data.samples)
     effective = table.pop("effective")
     table.insert(0, "n", data.counts.sum(axis=1))
@@ -131,8 +135,8 @@ def _fixed_priors(mk: float | None) -> str:
     return tr(
         "LBB's priors are fixed and tight: M/K stays near {mk:g}, and Linf within about 2% of a "
         "value read from the sample, or of yours. They split Z into M and F, and the intervals "
-        "ignore how many fish were measured. Give linf and mk from a growth study, and compare "
-        "with lbspr.",
+        "ignore how many fish were measured. Give Linf and M/K from a growth study, and compare "
+        "with LBSPR. In Python: give linf and mk.",
         mk=mk or MK[0],
     )
 

@@ -19,7 +19,7 @@ from fishlab.assess.lengths import (
     subdivided,
 )
 from fishlab.assess.life import takes_life
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import warnings_html
 
@@ -155,8 +155,9 @@ def lbi(
             warnings.append(
                 tr(
                     "Classes {width:g} wide decide the light of {names} in sample {samples}: it "
-                    "changes if the fish are spread within their classes. Use narrower classes, or "
-                    "interpolate=True.",
+                    "changes if the fish are spread within their classes. Use narrower classes, "
+                    "or {option}.",
+                    option=Code("interpolate=True"),
                     width=data.width,
                     names=", ".join(LABELS[name] for name in levels if changed[name].any()),
                     samples=data.named(changed.any(axis=1).to_numpy(dtype=bool)),

@@ -23,7 +23,7 @@ from fishlab.assess.lbpa.search import TINY, Model
 from fishlab.assess.lengths import Compositions, check_lengths, check_maturity, check_scale
 from fishlab.assess.life import takes_life
 from fishlab.biology.population import HIGHEST_F
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, estimates_table, lognormal_rows
@@ -180,6 +180,7 @@ def _describe(
     stock = model.population(theta[0])
     p = composition(stock, values["f"], values["a0"], values["cv"], model.edges)
     shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
+    farthest = PARAMETERS[shift.argmax()]
     concerns = [
         (not converged, tr("The fit did not converge. Check the priors and the life history.")),
         (
@@ -194,7 +195,7 @@ def _describe(
         (
             values["spr"] == 0,
             tr(
-                "At this F and steepness the equilibrium has collapsed, so spr is shown as 0. A "
+                "At this F and steepness the equilibrium has collapsed, so SPR is shown as 0. A "
                 "stock that still exists is not at that equilibrium: check M, Linf and steepness."
             ),
         ),
@@ -202,13 +203,26 @@ def _describe(
             values["f_target"] > 0.999 * HIGHEST_F,
             tr(
                 "No F takes the stock down to the target, because it spawns before it is caught. "
-                "f_target is only a bound."
+                "The target F is only a bound."
             ),
         ),
-        (shift.max() > 3, common_warnings.far_from_prior(PARAMETERS[shift.argmax()], shift.max())),
+        (
+            shift.max() > 3,
+            tr(
+                "The estimate of {name} lies {shift:.1f} standard deviations from the centre of "
+                "its prior: data and prior disagree. Check the units and the life history. In "
+                "Python: change priors[{key!r}].",
+                name=Code("sl50" if farthest == "l50" else farthest),
+                shift=shift.max(),
+                key=farthest,
+            ),
+        ),
         (
             free[2] and errors["f"] / values["f"] > 0.8 * problem.prior[1, 2],
-            common_warnings.repeats_prior("f"),
+            tr(
+                "The estimate of F repeats its prior: the lengths say little about it. Compare "
+                "with another method. In Python: change priors['f']."
+            ),
         ),
     ]
     return LBPAFit(

@@ -28,8 +28,8 @@ def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array
     ).T
     if centre[3] >= life.linf:
         raise input_error(
-            "The recruit length (lr = {lr:g}) must be below Linf ({linf:g}). Lower the centre "
-            "of its prior, and check that both are in one unit.",
+            "The recruit length ({lr:g}) must be below Linf ({linf:g}). Check that Linf and the "
+            "lengths are in one unit. In Python: lower the centre of the prior of lr.",
             lr=centre[3],
             linf=life.linf,
         )

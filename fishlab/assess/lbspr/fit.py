@@ -10,7 +10,7 @@ from fishlab.assess.lbspr.result import QUANTITIES, LBSPRFit
 from fishlab.assess.lbspr.search import fitter
 from fishlab.assess.lengths import Compositions, check_lengths, check_scale
 from fishlab.assess.life import takes_life
-from fishlab.language import tr
+from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
 from fishlab.results import Z95
@@ -147,9 +147,10 @@ def _reach_largest_group(
         ]
     return data, [
         tr(
-            "The classes stop at {last:g}, short of the largest growth group ({largest:.4g}). "
-            "The absence of larger fish is then ignored, and SPR comes out too high. If none was "
-            "caught, add empty classes with pad=True.",
+            "The classes stop at {last:g}, short of the largest growth group ({largest:.4g}). The "
+            "absence of larger fish is then ignored, and SPR comes out too high. If none was "
+            "caught, add empty classes with {option}.",
+            option=Code("pad=True"),
             last=last,
             largest=largest,
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from fishlab.assess.ocom.model import Bounds, Paths
 from fishlab.assess.ocom.result import OCOMFit
 from fishlab.assess.ocom.search import final_level
-from fishlab.language import tr
+from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
 from fishlab.results import estimates_table
@@ -69,7 +69,7 @@ def _warnings(settings: dict[str, Any], depletion: float, accepted: int, dead: f
             "Catches alone cannot show the state of a stock: the estimated depletion ({value:.2f}) "
             "follows the assumed bounds, and MSY moves with it. Try other values of {name}.",
             value=depletion,
-            name="saturation" if "saturation" in settings else "max_depletion",
+            name=Code("saturation" if "saturation" in settings else "max_depletion"),
         )
     ]
     if accepted < 30:
@@ -108,13 +108,15 @@ def contradiction(catch: Array, bounds: Bounds | None) -> str:
     if fastest.max() < bounds.depletion[0]:
         return tr(
             "The bounds contradict the catches: no stock ends above B/k = {reached:.2f}. Lower "
-            "min_depletion, or raise the range of r.",
+            "{name}, or raise the range of r.",
+            name=Code("min_depletion"),
             reached=max(fastest.max(), 0),
         )
     return tr(
         "The bounds contradict the catches: the stocks that survive them end at B/k = "
-        "{reached:.2f} or more, and none fits max_depletion = {high:g}. Raise max_depletion, or "
-        "lower or widen the range of r.",
+        "{reached:.2f} or more, and none fits a limit of {high:g}. Raise {name}, or lower or "
+        "widen the range of r.",
         reached=min(np.maximum(x, c[-1])[x > 0].min(initial=1) for x in (slowest, fastest)),
+        name=Code("max_depletion"),
         high=bounds.depletion[1],
     )

@@ -13,7 +13,7 @@ from fishlab.assess.ocom.model import Bounds, Paths, mixed_paths, paired_paths, 
 from fishlab.assess.ocom.search import SERIES_AT_ONCE, capacity, cells
 from fishlab.assess.series import check_series
 from fishlab.errors import InputError
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 
 MIN_YEARS = 5
@@ -136,8 +136,10 @@ def check_depletion(lowest: float, highest: float) -> tuple[float, float]:
     lowest = require.number("min_depletion", lowest, above=0, below=1)
     if require.number("max_depletion", highest, above=0, below=1) < lowest:
         raise input_error(
-            "max_depletion ({high:g}) is below min_depletion ({low:g}). Raise the first, or "
-            "lower the second.",
+            "{highest} ({high:g}) is below {lowest} ({low:g}). Raise the first, or lower the "
+            "second.",
+            highest=Code("max_depletion"),
+            lowest=Code("min_depletion"),
             high=highest,
             low=lowest,
         )

@@ -36,7 +36,7 @@ def fitted_columns(series: pd.DataFrame) -> tuple[list[str], list[str]]:
     if (found := int(series[columns].notna().any(axis=1).sum())) < MIN_OBSERVATIONS:
         raise input_error(
             "Too few years with an index or biomass: the series has {found} and the production "
-            "model needs at least {needed}. With catches alone, use cmsy.",
+            "model needs at least {needed}. With catches alone, use CMSY.",
             found=found,
             needed=MIN_OBSERVATIONS,
         )

@@ -110,7 +110,7 @@ class ProductionFit(IndexFit):
         }
 
     def appendices(self) -> dict[str, pd.DataFrame]:
-        return {tr("Priors: each holds 95% from lower to upper"): self.prior_table()}
+        return {tr("Priors: the range that holds 95% of each"): self.prior_table()}
 
     def assumptions(self) -> dict[str, Any]:
         return {f"prior {name}": ends(self.priors[name]) for name in ("r", "k")}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.ranges import RESILIENCE, Range
-from fishlab.language import tr
+from fishlab.language import Code, joined, tr
 
 SHORTEST = 10
 # Years without an observation at the end, and the noisiest index that was tried.
@@ -21,7 +21,7 @@ def unlike_priors(own: list[str], r: Range) -> list[str]:
                 "The track record was learned with default priors and a resilience class, but this "
                 "fit has its own: {names}. The record gives them no credit: if they rest on real "
                 "knowledge of the stock, the fit deserves more trust than it says.",
-                names=", ".join(own),
+                names=joined(map(Code, own)),
             )
         )
     if r[0] * r[1] > RESILIENCE["medium"][1] ** 2:

@@ -31,12 +31,13 @@ def in_years(names: Any, day_first: bool | None = None) -> Array:
         raise input_error(
             "ELEFAN follows cohorts through the year, so each sample needs a date such as "
             "2021-03-15, but one is named {name!r}. Head the columns with dates, or give single "
-            "fish with the columns date and length.",
+            "fish with a date and a length.",
             name=str(next((name for name in names if not read[name][orders[0]]), names[0])),
         )
     if whole[0] != whole[-1]:
         raise input_error(
-            "These dates could have the day or the month first. Give day_first=True or False."
+            "These dates could have the day or the month first. Write them as 2021-03-15. In "
+            "Python: give day_first=True or False."
         )
     return np.array([_with_fraction(date) for date in whole[0] if date])
 

@@ -202,7 +202,10 @@ def _doubts(fit: ElefanFit) -> list[str]:
     for name in ("linf", "k"):
         if np.isclose(fit[name], fit.settings[name], rtol=0.02).any():
             warnings.append(
-                tr("{name} lies at an end of its range. Search a wider one.", name=name)
+                tr(
+                    "{name} lies at an end of its range. Search a wider one.",
+                    name=name.capitalize(),
+                )
             )
     if table.at["k", "upper"] > 2.5 * table.at["k", "lower"]:
         warnings.append(

@@ -37,6 +37,8 @@ class IndexResult(Result):
         By factor and level: its ``trips``, and the ``effect`` on the rate against the average trip.
     residuals : Series
         Standardised, of the trips with a catch, by year.
+    factor_names : dict
+        What charts and messages call each factor.
     """
 
     table: pd.DataFrame
@@ -44,6 +46,7 @@ class IndexResult(Result):
     influence: pd.DataFrame
     effects: pd.DataFrame
     residuals: pd.Series
+    factor_names: dict[str, str]
 
     def title(self) -> str:
         return tr("Catch and standardised index ({model})", model=self.settings["model"])
@@ -107,14 +110,15 @@ def standardise(
     used, warnings = logbook.usable(table)
     rate = (used["catch"] / used["effort"]).to_numpy()
     model = _model(require.choice("model", model, MODELS), int((rate == 0).sum()))
-    design, shares, more = _design(used, factors)
+    names = {factor: logbook.factor_name(trips, factor) for factor in factors}
+    design, shares, more = _design(used, names)
     family = model.removeprefix("delta-")
     found = standardised(design, rate, family)
     if not (found.se < LARGEST_SE).all():
         raise input_error(
             "These trips cannot tell the years from the factors ({factors}): there are too few, "
             "or the factors together are confounded with year. Use fewer factors.",
-            factors=listing(factors),
+            factors=listing(names.values()),
         )
     years = pd.Index(design.levels["year"].cat.categories, name="year")
     residuals = pd.Series(found.parts[family].residuals, used["year"][rate > 0], name="residual")
@@ -145,6 +149,7 @@ def standardise(
         influence=influence,
         effects=effects,
         residuals=residuals,
+        factor_names=names,
         settings={"factors": factors, "model": model, "landings": landings},
         diagnostics={
             "converged": converged,
@@ -158,22 +163,24 @@ def standardise(
 def _model(model: str, zeros: int) -> str:
     if zeros and model in ("lognormal", "gamma"):
         raise input_error(
-            "{count} trips caught nothing, which a {model} model cannot fit. Use "
-            "model='delta-{model}'.",
+            "{count} trips caught nothing, which a {model} model cannot fit. Use a delta model. "
+            "In Python: give model='delta-{model}'.",
             count=zeros,
             model=model,
         )
     return "delta-" * bool(zeros) + ("gamma" if "gamma" in model else "lognormal")
 
 
-def _design(used: pd.DataFrame, factors: list[str]) -> tuple[Design, dict[str, float], list[str]]:
+def _design(
+    used: pd.DataFrame, names: dict[str, str]
+) -> tuple[Design, dict[str, float], list[str]]:
     """With each factor's confounding, and warnings."""
     levels, shares, warnings = {"year": used["year"].astype("category")}, {}, []
     caught = (used["catch"] > 0).to_numpy()
-    for name in factors:
-        own, lacking = logbook.as_levels(used[name])
+    for name, shown in names.items():
+        own, lacking = logbook.as_levels(used[name].rename(shown))
         shares[name] = logbook.confounding(used["year"][caught], own[caught])
-        warnings += lacking + logbook.confounding_warning(name, shares[name])
+        warnings += lacking + logbook.confounding_warning(shown, shares[name])
         levels |= {name: own} if shares[name] <= logbook.ALIASED else {}
     return Design(pd.DataFrame({name: v.array for name, v in levels.items()})), shares, warnings
 

@@ -10,6 +10,7 @@ from fishlab import require
 from fishlab.assess.series import MAX_YEARS
 from fishlab.inputs.samples import numeric, refuse_rows, rows_named
 from fishlab.language import input_error, tr
+from fishlab.language.headings import Heading
 from fishlab.require import listing
 
 CORE = ("year", "catch", "effort")
@@ -28,11 +29,17 @@ def checked(trips: Any, factors: Sequence[str] | None) -> tuple[pd.DataFrame, li
         )
     for name in CORE[1:]:
         refuse_rows(table, name, table[name] < 0, tr("at least {limit:,.10g}", limit=0))
-    require.number("years", table["year"].max() - table["year"].min() + 1, at_most=MAX_YEARS)
+    require.number(tr("Years"), table["year"].max() - table["year"].min() + 1, at_most=MAX_YEARS)
     others = {str(name): name for name in table.columns if name not in CORE}
     given = [factors] if isinstance(factors, str) else () if factors is None else factors
     names = list(dict.fromkeys(others[require.choice("factors", str(n), others)] for n in given))
     return table[[*CORE, *names]].astype({"year": int}), names
+
+
+def factor_name(trips: pd.DataFrame, factor: str) -> str:
+    """A heading from the user's file stays as it is; any other name may be a code."""
+    own = trips.attrs.get("headings", {}).get(factor)
+    return own if own == factor else Heading(factor)
 
 
 def usable(trips: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -1,0 +1,103 @@
+"""The codes and settings of an analysis, in words."""
+
+import re
+from collections.abc import Callable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+from fishlab.analysis import steps
+from fishlab.analysis.card import Card
+from fishlab.analysis.methods import Analysis, source_of
+from fishlab.inputs.standardise.trips import factor_name
+from fishlab.language import again, tr
+from fishlab.language.headings import heading
+from fishlab.results import readable
+from fishlab.version import __version__
+
+ENDS = {"lower": "2.5%", "upper": "97.5%"}
+# Any other pair of numbers is a range.
+NOT_RANGES = re.compile(r"weight|pulses|exits|m_prior|sample_\w+|\w+_precision")
+
+Namer = Callable[[Any], str]
+
+
+def namer(*names: Mapping[str, str]) -> Namer:
+    """From a code to its words, in the first of these that has it."""
+    known = {code: text for each in reversed(names) for code, text in each.items()}
+
+    def name_of(code: Any) -> str:
+        if code in known or type(code) is not str:
+            return again(known.get(code, code))
+        stem, _, end = code.rpartition("_")
+        if end in ENDS:
+            return f"{name_of(stem)} {ENDS[end]}" if stem else ENDS[end]
+        numbered = re.fullmatch(r"(\D+)(\d+)", code)
+        if numbered and numbered[1] in known:
+            return f"{name_of(numbered[1])} [{numbered[2]}]"
+        return heading(code)
+
+    return name_of
+
+
+def card_namer(card: Card) -> Namer:
+    """For a method's arguments and parameters, and those of the steps before it."""
+    own = (field for field in card.fields if field.kind != "tick" or not field.options)
+    boxes = {field.argument or field.name: field.label for field in own}
+    menus = [field.options for field in card.fields if field.kind == "menu"]
+    return namer(boxes, *menus, card.terms, card.labels({}), steps.TERMS, steps.labels({}))
+
+
+def step_namer() -> Namer:
+    return namer(steps.TERMS, steps.labels({}))
+
+
+def settings_table(analysis: Analysis) -> pd.DataFrame:
+    """What `Analysis.record` holds, for a reader."""
+    name_of, given = card_namer(analysis.card), analysis.fit.settings | analysis.settings
+    if "life" in given:
+        sources = [step.heading() for step in analysis.steps if steps.life_of([step])]
+        given["life"] = sources or True
+    for key, value in analysis.fit.assumptions().items():
+        if not isinstance(given.get(code := key.removeprefix("prior ")), str):
+            given[code] = value
+    rows = {
+        tr("Version of fishlab"): __version__,
+        tr("Data"): analysis.source,
+        tr("Method"): again(analysis.card.name),
+        tr("Seed"): tr("none needed"),
+    } | _in_words(given, name_of)
+    for step in analysis.steps:
+        own = _in_words(step.settings, step_namer())
+        if factors := step.settings.get("factors"):
+            names = (again(factor_name(step.data, factor)) for factor in factors)
+            own[again(steps.TERMS["factors"])] = "; ".join(names)
+        if step.sex and "by_sex" in step.settings:
+            own[again(steps.TERMS["sex"])] = step.sex
+        rows |= {f"{step.heading()} · {name}": text for name, text in own.items()}
+    return pd.Series(rows).to_frame()
+
+
+def _in_words(settings: Mapping[str, Any], name_of: Namer) -> dict[str, str]:
+    texts = {code: _value(code, value, name_of) for code, value in settings.items()}
+    return {name_of(code): text for code, text in texts.items() if text}
+
+
+def _value(code: str, value: Any, name_of: Namer) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "", True: tr("yes"), False: tr("no")}[value]
+    if isinstance(value, Real):
+        whole = isinstance(value, Integral)
+        return readable(value) if whole or abs(float(value)) >= 1000 else f"{value:.4g}"
+    if isinstance(value, pd.DataFrame):
+        return again(source_of(value))
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}: {text}" for name, text in _in_words(value, name_of).items())
+    if isinstance(value, str):
+        return name_of(value)
+    if not pd.api.types.is_list_like(value):
+        return str(value)
+    parts = [_value(code, part, name_of) for part in value]
+    is_range = len(parts) == 2 and pd.Series(value).dtype.kind in "if"
+    return (" – " if is_range and not NOT_RANGES.fullmatch(code) else "; ").join(parts)

@@ -14,6 +14,8 @@ from pygments.lexers import PythonLexer
 from fishlab.io.document import document
 from fishlab.language import tr
 
+TALLEST = 400
+
 
 class _Renderer(mistune.HTMLRenderer):
     def inline_math(self, text: str) -> str:
@@ -29,6 +31,10 @@ class _Renderer(mistune.HTMLRenderer):
 def _equation(latex: str, inline: bool) -> str:
     try:
         drawing = ziamath.Latex(latex.replace("\n", " "), size=17, inline=inline)
+        if drawing.getsize()[1] > TALLEST:  # Brackets that stretch around a sum can run away.
+            drawing = ziamath.Latex(
+                re.sub(r"\\(left|right)\b|\n", " ", latex), size=17, inline=inline
+            )
         image = base64.b64encode(drawing.svg().encode()).decode()
     except Exception:
         # The converter knows less LaTeX than MathJax; the source is the best stand-in.

@@ -93,12 +93,21 @@ class PulpoApp(Dashboard):
             study=study.title(),
             replicates=self.replicates,
         )
+        notes = [legend, *study.warnings]
+        if (study.setup, resilience) == ("corrected", "medium"):
+            notes.append(
+                tr(
+                    "Here the slow stock has its own catchability, and is judged against its own "
+                    "Bmsy. That is a milder test than the one the report's authors chose: try the "
+                    "report set-up too."
+                )
+            )
         table = numbers_table(indicators, str(study.last_year + horizon), bold=tr("Your rule"))
         settings = {"fishery": str(fishery.name), "resilience": resilience, "setup": study.setup}
         return View(
             data={"rules": rule_rows(self.rules)}
             | fan_data(projections, study.references() | {"b_bmsy": 1}),
-            html=table + "".join(map(note, (legend, *study.warnings))),
+            html=table + "".join(map(note, notes)),
             downloads={
                 tr("indicators"): indicators.assign(year=study.last_year + horizon, **settings),
                 tr("projections"): projections.assign(**settings),

@@ -38,6 +38,8 @@ def test_a_run_writes_its_notebook_tables_and_record(taltal):
     assert {path.name for path in taltal.iterdir()} == {*record["files"], "run.json"}
     assert pd.read_csv(taltal / "series.csv").catch.iloc[-1] == 1.36
     assert pd.read_csv(taltal / "indicators.csv").shape == (16, 13)
+    mine, library = (pd.read_csv(taltal / f"{name}_rule.csv") for name in ("my", "own"))
+    pd.testing.assert_frame_equal(mine, library)
     nbformat.validate(nbformat.read(taltal / "pulpo.ipynb", 4))
 
 
@@ -45,8 +47,8 @@ def test_a_run_writes_its_notebook_tables_and_record(taltal):
 def test_the_report_draws_offline(taltal, visit):
     page = visit((taltal / "pulpo.html").as_uri())
     expect(page.locator("main")).to_contain_text("with 1000 replicates")
-    assert page.locator("img.chart").count() >= 18
-    assert page.locator(".equation img").count() >= 5
+    assert page.locator("img.chart").count() >= 22
+    assert page.locator(".equation img").count() >= 7
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
 
 
@@ -122,7 +124,7 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
         expect(page.locator(".fishlab-chart svg")).to_contain_text("Your rule", timeout=180_000)
-        assert page.locator(".vega-embed canvas, .vega-embed svg.marks").count() >= 18
+        assert page.locator(".vega-embed canvas, .vega-embed svg.marks").count() >= 20
         assert (
             page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
             == []

@@ -3,8 +3,10 @@ import pytest
 from support import reference
 
 import fishlab as fl
+from fishlab import mse
 from fishlab.studies import pulpo
 from fishlab.studies.pulpo.printed import COLUMN_NAMES, printed_series
+from fishlab.studies.pulpo.report import CHANGES
 
 TOLERANCE = {"bbmsy": 0.04, "catch": 0.6, "cpue": 1.0, "cv_catch": 0.08, "cv_effort": 0.08}
 
@@ -41,6 +43,9 @@ def test_tables_7_and_8(port):
     study = pulpo.evaluate(pulpo.fishery(port), "report", replicates=20_000)
     cells = pulpo.compare_indicators(study).reset_index()
     assert len(cells) == 160
+    gaps = pulpo.largest_gaps(study)
+    assert gaps["catch"] == cells.query("indicator == 'catch'").difference.abs().max()
+    assert gaps["cv_catch"] < TOLERANCE["cv_catch"]
     cells = cells[~(cells.indicator.str.startswith("cv") & (cells.printed > 2))]
     assert cells[cells.difference.abs() > cells.indicator.map(TOLERANCE).fillna(0.07)].empty
 
@@ -81,3 +86,65 @@ def test_the_report_set_up_stays_finite_under_extreme_errors():
 def test_the_overall_ranking_is_the_reports():
     ports = [pulpo.evaluate(pulpo.fishery(port), "report") for port in ("iquique", "taltal")]
     assert sum(study.overall_score() for study in ports).is_monotonic_increasing
+
+
+@pytest.mark.parametrize("own_series", [False, True])
+def test_the_named_changes_are_all_that_parts_the_set_ups(own_series):
+    fishery = pulpo.fishery("taltal", data=fl.example("pulpo/taltal") if own_series else None)
+    changed = pulpo.evaluate(fishery, "report", changes=CHANGES).summary()
+    assert changed.to_numpy() == pytest.approx(pulpo.evaluate(fishery).summary().to_numpy())
+    assert np.isfinite(pulpo.compare_setups(fishery, replicates=200).to_numpy()).all()
+
+
+def test_an_unknown_change_is_refused():
+    with pytest.raises(fl.InputError, match="catchability"):
+        pulpo.evaluate(pulpo.fishery(), "report", changes=["q"])
+
+
+def test_with_its_own_start_the_slow_stock_follows_the_annex():
+    """The annex's loop for rule 1, without errors, from Tables 3 and 4."""
+    iquique = pulpo.fishery("iquique")
+    study = pulpo.evaluate(iquique, "report", changes=["start"], errors=pulpo.Errors(0, 0, 0))
+    B, catch = 68.77, 21.8
+    for _ in range(2):
+        B += 0.55 * B * (1 - B / 158) - catch
+        catch = 0.525 * B
+    assert study.indicators("medium", 2).bbmsy.iloc[0] == pytest.approx(B / 41.9, abs=0.03)
+
+
+def test_each_change_alone_touches_only_what_it_names():
+    table = pulpo.compare_setups(pulpo.fishery("iquique"))
+    biomass, status = table["biomass"], table["b_bmsy"]
+    assert status.loc["report"].to_numpy() == pytest.approx([0.19, 0.56, 0.58, 0.92], abs=0.04)
+    assert biomass.loc["yardstick"].equals(biomass.loc["report"])
+    assert status.loc["yardstick"].max() < 0.6
+    assert biomass.loc["closure"][:3].to_numpy() == pytest.approx(biomass.loc["report"][:3])
+    assert biomass.loc["closure"].iloc[3] < biomass.loc["report"].iloc[3]
+    assert status.loc["slips"].max() < 0.9 < status.loc["catchability"].min()
+
+
+def test_the_last_five_years_follow_the_annexs_formulas():
+    study = pulpo.evaluate(pulpo.fishery("iquique"), "report")
+    B, F, C = (
+        np.concatenate([run[name][..., -5:].reshape(4, -1) for run in study.simulations.values()])
+        for name in ("biomass", "f", "catch")
+    )
+    green, steady = ((B > 41.9) & (F < 0.525)).mean(axis=1), 1 - F.std(axis=1) / F.mean(axis=1)
+    expected = [green, C.mean(axis=1) / C.mean(axis=1).max(), steady / steady.max()]
+    assert study.last_five_years().to_numpy() == pytest.approx(np.transpose(expected))
+
+
+def test_a_plain_function_is_a_rule():
+    rules = {"function": lambda x: np.clip(2 * x - 1, 0, 1), "built in": mse.ControlRule(limit=0.5)}
+    table = pulpo.evaluate(pulpo.fishery(), rules=rules).indicators("medium", 7)
+    assert table.loc["function"].to_numpy() == pytest.approx(table.loc["built in"].to_numpy())
+    with pytest.raises(fl.InputError, match="half"):
+        pulpo.evaluate(pulpo.fishery(), rules={"half": 0.5})
+
+
+def test_the_synthetic_dives_return_table_1():
+    trips = pulpo.synthetic_trips(seed=7).eval("rate = kg / hours")
+    dives, table1 = trips.query("gear == 'diving'").groupby("year"), fl.example("pulpo/iquique")
+    assert dives.kg.sum().to_numpy() / 1000 == pytest.approx(table1["catch"].to_numpy())
+    assert dives.rate.mean().to_numpy() == pytest.approx(table1["index"].to_numpy())
+    assert trips.query("year == 2023").rate.mean() < 0.85 * table1["index"].iloc[-1]

@@ -2,10 +2,14 @@
 
 from functools import cache
 
+import pandas as pd
+
 import fishlab as fl
 from fishlab import mse
 from fishlab.assess.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
+from fishlab.studies import pulpo
 
 
 @cache
@@ -30,10 +34,10 @@ def exercise_1() -> Answer:
     return Answer(
         fit["emsy"] * 1000,
         either("more", "less", fit["emsy"] * 1000 > 500),
-        "Effort is catch over CPUE: divide MSY, in kg, by the CPUE at MSY.",
+        tr("Effort is catch over CPUE: divide MSY, in kg, by the CPUE at MSY."),
         {
-            "The catch is in tonnes and the CPUE in kg/h: multiply by 1000.": fit["emsy"],
-            "That is MSY. Divide it by a catch rate.": fit["msy"] * 1000,
+            tr("The catch is in tonnes and the CPUE in kg/h: multiply by 1000."): fit["emsy"],
+            tr("That is MSY. Divide it by a catch rate."): fit["msy"] * 1000,
         },
         0.04,
     )
@@ -44,8 +48,11 @@ def exercise_2() -> Answer:
     return Answer(
         r,
         either("r", "msy", abs(r - 1) > abs(msy - 1)),
-        "Fit again with resilience='medium', and divide the new r by the old.",
-        {"That is upside down: medium over high.": 1 / r, "That is the ratio of the MSYs.": msy},
+        tr("Fit again with resilience='medium', and divide the new r by the old."),
+        {
+            tr("That is upside down: medium over high."): 1 / r,
+            tr("That is the ratio of the MSYs."): msy,
+        },
         0.04,
     )
 
@@ -56,10 +63,10 @@ def exercise_3() -> Answer:
     return Answer(
         share,
         either("more", "less", share > 0.01),
-        "Pass mse.ControlRule(limit=0.8) to trial, and the result to closed.",
+        tr("Pass mse.ControlRule(limit=0.8) to trial, and the result to closed."),
         {
-            "That rule never closes. Set its limit, not its target or trigger.": 0.0,
-            "That is the share of open years.": 1 - share,
+            tr("That rule never closes. Set its limit, not its target or trigger."): 0.0,
+            tr("That is the share of open years."): 1 - share,
         },
         0.05,
     )
@@ -72,9 +79,50 @@ def exercise_4() -> Answer:
     return Answer(
         last,
         either("yes", "no", last > 0.9),
-        "Pass creep=0.04 to trial, and take the mean of b_bmsy in the last year.",
+        tr("Pass creep=0.04 to trial, and take the mean of b_bmsy in the last year."),
         {
-            "That is without the creep.": status(honest, 2043)[0],
-            "That is over all years; take 2043.": status(creeping)[0],
+            tr("That is without the creep."): status(honest, 2043)[0],
+            tr("That is over all years; take 2043."): status(creeping)[0],
         },
+    )
+
+
+def exercise_5() -> Answer:
+    status = fl.bsm(fl.example("pulpo/iquique"), "high", q="off", seed=1)["b_bmsy"]
+    return Answer(
+        status,
+        either("above", "below", status > 1),
+        tr("Fit again with q='off', and take b_bmsy."),
+        {tr("That fit still has its prior on q."): _fit("high")["b_bmsy"]},
+        0.04,
+    )
+
+
+def exercise_6() -> Answer:
+    def late(*changes: str) -> pd.Series:
+        study = pulpo.evaluate(pulpo.fishery("taltal"), "report", changes=changes)
+        return study.indicators("medium", 7)["bbmsy"]
+
+    _, _, ramp, closure = late("start", "closure")
+    return Answer(
+        ramp,
+        either("yes", "no", ramp > 0.9),
+        tr("Pass changes=['start', 'closure'] to pulpo.evaluate, and read bbmsy in the third row."),
+        {tr("That is with the slips."): late().iloc[2], tr("That is rule 4."): closure},
+        0.05,
+    )
+
+
+def exercise_7() -> Answer:
+    series = fl.example("pulpo/taltal")
+    real, flattened = (
+        fl.production(series.assign(index=series["index"] ** power), "high", seed=1)["b_relative"]
+        for power in (1, 0.5)
+    )
+    return Answer(
+        flattened,
+        either("smaller", "larger", flattened > real),
+        tr("Give fl.production the series with the square root of its index, and take b_relative."),
+        {tr("That is with the real index."): real},
+        0.05,
     )

@@ -1,7 +1,8 @@
 """The study's MSE: two operating models, four rules and ten indicators."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,8 @@ HORIZONS = (2, 7)
 LOW_CPUE = 12
 # 12 kg/h is this share of Iquique's CPUE_MSY, which carries the threshold to other series.
 LOW_CPUE_SHARE = 0.6
+
+Shape = Callable[[Array], Array]
 
 
 def standard_rules() -> dict[str, mse.ControlRule]:
@@ -129,6 +132,25 @@ class Evaluation(Result):
         tables = {(om, h): self.indicators(om, h) for om in self.simulations for h in HORIZONS}
         return pd.concat(tables, names=["resilience", "horizon"])
 
+    def projections(self) -> pd.DataFrame:
+        """Quantiles of catch, biomass, effort and CPUE, by operating model, rule and year."""
+        names = "catch", "biomass", "effort", "cpue"
+        tables = {om: run.quantiles(*names) for om, run in self.simulations.items()}
+        return pd.concat(tables, names=["resilience", None]).droplevel(1)
+
+    def last_five_years(self) -> pd.DataFrame:
+        """Figures 13 and 20: P(green), and catch and 1 − CV of effort as shares of their best.
+
+        A CV above 1 counts as no stability, since the figures' axis starts at zero.
+        """
+        window = self.last_year + YEARS - 4, self.last_year + YEARS
+        measures = {name: self.measures[name] for name in ("p_green", "catch", "cv_effort")}
+        runs = {om: mse.performance(run, measures, window) for om, run in self.simulations.items()}
+        table = pd.concat(runs, names=["resilience"])
+        catch, steady = table.pop("catch"), (1 - table.pop("cv_effort")).clip(lower=0)
+        shares = {"relative_catch": catch / catch.max(), "stability": steady / steady.max()}
+        return table.assign(**shares).fillna(0)
+
     def scores(self) -> pd.DataFrame:
         """`summary` from 0 (worst) to 1 (best); see `fishlab.mse.scores`."""
         return mse.scores(self.summary(), self.measures)
@@ -143,7 +165,8 @@ def evaluate(
     fishery: Fishery,
     setup: str = "corrected",
     *,
-    rules: Mapping[str, mse.ControlRule] | None = None,
+    rules: Mapping[str, mse.ControlRule | Shape] | None = None,
+    changes: Sequence[str] = (),
     resiliences: Sequence[str] = RESILIENCES,
     errors: Errors | None = None,
     replicates: int = 500,
@@ -158,10 +181,15 @@ def evaluate(
     fishery : Fishery
     setup : {"corrected", "report"}
         In "corrected" each replicate takes r, k, q and biomass jointly from its own model's
-        posterior and is judged against its own reference points. "report" follows the script
-        behind Tables 7–8, and for a port uses the printed estimates.
-    rules : dict of ControlRule, optional
-        By default, `standard_rules`.
+        posterior and is judged against its own reference points. "report" is inferred from the
+        annex and from Tables 7–8, which it returns; for a port it uses the printed estimates.
+    rules : dict of ControlRule or function, optional
+        By default, `standard_rules`. A function takes an array of CPUE / CPUE at MSY, and returns
+        effort / effort at MSY.
+    changes : sequence of str
+        The steps of "report" to take as "corrected" does. "start" and "closure" mend apparent
+        slips. "catchability" and "yardstick" alter the authors' test of robustness. "draws",
+        "bounds" and "luck" are ways of simulating. See `compare_setups`.
     resiliences : sequence of {"high", "medium"}
         The operating models to run.
     errors : Errors, optional
@@ -181,25 +209,26 @@ def evaluate(
     errors = (errors or Errors()).filled(fishery)
     process, observation, implementation = errors.sds()
 
-    models: Mapping[str, mse.BiomassModel]
-    steps: Mapping[str, Rule] = rules
-    if setup == "report":
-        models = printed = {om: report.operating_model(fishery, om, process) for om in resiliences}
-        model = printed[resiliences[0]]
-        q = float(np.asarray(model.q))
-        manager = mse.CpueEstimator(q * model.bmsy, model.fmsy / q)
-        monitoring: mse.Observation = report.TwoReadings(observation)
-        steps = {name: report.ReportRule(rule, manager.cpue_msy) for name, rule in rules.items()}
-    else:
-        models = {
-            om: mse.BiomassModel.from_fit(fishery.fit(om), process, history=False)
-            for om in resiliences
-        }
-        high = fishery.fit("high")
-        q = float(np.exp(np.log(high.draws.get("q", 1.0)).mean()))
-        manager = mse.CpueEstimator(q * high["bmsy"], high["fmsy"] / q)
-        monitoring = mse.Observation(observation)
+    changes = [require.choice("change", name, report.CHANGES) for name in changes]
+    changes = report.CHANGES if setup == "corrected" else changes
+    q, bmsy, fmsy = report.beliefs(fishery, changes)
+    manager = mse.CpueEstimator(q * bmsy, fmsy / q)
+    models = {
+        om: report.operating_model(fishery, om, process, changes)
+        if setup == "report"
+        else mse.BiomassModel.from_fit(fishery.fit(om), process, history=False)
+        for om in resiliences
+    }
+    twice = "closure" not in changes
+    monitoring = (report.TwoReadings if twice else mse.Observation)(observation)
 
+    def step(rule: mse.ControlRule | Shape) -> Rule:
+        if isinstance(rule, mse.ControlRule):
+            return report.ReportRule(rule, manager.cpue_msy) if twice else rule
+        shape = getattr(rule, "multiplier", rule)
+        return lambda data: data.estimated().advice(lambda x: shape(np.maximum(x, 0)))
+
+    steps = {name: step(rule) for name, rule in rules.items()}
     simulations = {
         om: mse.simulate(
             model,
@@ -209,7 +238,7 @@ def evaluate(
             implementation=mse.Implementation(implementation),
             years=YEARS,
             replicates=replicates,
-            common_random_numbers=setup == "corrected",
+            common_random_numbers="luck" in changes,
             seed=seed,
         )
         for om, model in models.items()
@@ -219,12 +248,50 @@ def evaluate(
         fishery=fishery,
         setup=setup,
         simulations=simulations,
-        measures=_measures(setup, manager.cpue_msy, low_cpue),
+        measures=_measures("yardstick" in changes, manager.cpue_msy, low_cpue),
         manager=manager,
-        settings={"errors": errors, "replicates": replicates, "rules": dict(rules)},
+        settings={
+            "errors": errors,
+            "replicates": replicates,
+            "rules": dict(rules),
+            "changes": tuple(changes),
+        },
         seed=seed,
-        warnings=_warnings(setup),
+        warnings=() if "start" in changes else (_borrowed_start(),),
     )
+
+
+@typechecked
+def compare_setups(
+    fishery: Fishery, *, replicates: int = 2000, seed: require.Seed = 1
+) -> pd.DataFrame:
+    """The medium-resilience stock after 7 years, with each change to "report" made alone.
+
+    The rows are "report", each of the ``changes`` of `evaluate`, "slips" (start and closure
+    together) and "corrected" (all). The columns are the mean ``biomass`` and ``b_bmsy`` by rule.
+    Bmsy is the stock's own in "yardstick" and "corrected", and otherwise the manager's.
+
+    Parameters
+    ----------
+    fishery : Fishery
+    replicates, seed
+
+    Examples
+    --------
+    >>> from fishlab.studies import pulpo
+    >>> table = compare_setups(pulpo.fishery("iquique"))
+    >>> table["b_bmsy"].loc[["report", "corrected"], "1 constant"].round(1).tolist()
+    [0.2, 0.9]
+    """
+    alone = [(name, [name]) for name in report.CHANGES]
+    trials = [("report", []), *alone[:2], ("slips", ["start", "closure"]), *alone[2:]]
+    measures, rows = {name: mse.mean(name) for name in ("biomass", "b_bmsy")}, {}
+    options: dict[str, Any] = {"replicates": replicates, "seed": require.resolve_seed(seed)}
+    for name, changes in [*trials, ("corrected", list(report.CHANGES))]:
+        study = evaluate(fishery, "report", changes=changes, resiliences=["medium"], **options)
+        year = study.last_year + HORIZONS[-1]
+        rows[name] = mse.performance(study.simulations["medium"], measures, year).unstack()
+    return pd.DataFrame(rows).T.rename_axis("setup")
 
 
 def _above_half_r(run: mse.Simulation, steps: slice) -> Array:
@@ -232,9 +299,9 @@ def _above_half_r(run: mse.Simulation, steps: slice) -> Array:
     return run["f_fmsy"][..., steps] * depensation(run["b_bmsy"][..., steps] / 2) > 1
 
 
-def _measures(setup: str, cpue_msy: float, low_cpue: float) -> dict[str, mse.Measure]:
+def _measures(own_yardstick: bool, cpue_msy: float, low_cpue: float) -> dict[str, mse.Measure]:
     overfishing = replace(mse.probability("f_fmsy", above=1), caption=tr("P(F > Fmsy)"))
-    if setup == "corrected":
+    if own_yardstick:
         overfishing = replace(overfishing, values=_above_half_r)
     return {
         "p_b_below": replace(mse.probability("b_bmsy", below=1), caption=tr("P(B < Bmsy)")),
@@ -250,12 +317,10 @@ def _measures(setup: str, cpue_msy: float, low_cpue: float) -> dict[str, mse.Mea
     }
 
 
-def _warnings(setup: str) -> tuple[str, ...]:
-    if setup == "corrected":
-        return ()
-    return (
-        tr(
-            "This set-up repeats the report's script, which starts the medium-resilience stock "
-            "from the high-resilience biomass. Use the corrected set-up to compare rules."
-        ),
+def _borrowed_start() -> str:
+    return tr(
+        "This set-up returns the report's Tables 7 and 8. We infer from them that the "
+        "medium-resilience stock started from the high-resilience biomass, though the annex starts "
+        "it from its own. Managing it with the wrong reference points is the authors' deliberate "
+        "test. Compare the rules in both set-ups."
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fishlab import require
@@ -52,6 +53,11 @@ class Fishery:
             scale = REPORT_CATCH_SCALE if self.port else None
             self._fits[resilience] = bsm(self.series, resilience, catch_scale=scale, seed=self.seed)
         return self._fits[resilience]
+
+    def summary(self) -> pd.DataFrame:
+        """The estimates and 95% intervals of both fits."""
+        fits = {name: self.fit(name).summary() for name in RESILIENCES}
+        return pd.concat(fits, names=["resilience"])
 
     @cached_property
     def printed_inputs(self) -> pd.Series:
@@ -105,6 +111,33 @@ def fishery(
         check_series(series, MIN_YEARS)
         return Fishery(series.attrs["source"], series, None, seed)
     return _port(port, port == "taltal" and landings == "implied", seed)
+
+
+def synthetic_trips(seed: require.Seed = 1) -> pd.DataFrame:
+    """Invented trips for Iquique: ``year``, ``gear``, ``hours`` and ``kg``.
+
+    The report prints no trips. These dives are scaled to return its Table 1. A growing number of
+    trips by another gear, with a third of the catch rate, are there to be left out.
+
+    Parameters
+    ----------
+    seed : int
+
+    Examples
+    --------
+    >>> round(synthetic_trips().query("year == 2016 and gear == 'diving'").kg.sum())
+    50300
+    """
+    rng, years = np.random.default_rng(require.resolve_seed(seed)), []
+    for i, (year, tonnes, cpue) in enumerate(example("pulpo/iquique").itertuples(index=False)):
+        dives = round(1000 * tonnes / cpue / 4)
+        diving = np.arange(dives + dives * i // 20) < dives
+        hours, rate = rng.uniform(2, 6, diving.size), rng.lognormal(0, 0.5, diving.size)
+        rate *= np.where(diving, cpue, cpue / 3) / rate[diving].mean()
+        hours *= 1000 * tonnes / (rate * hours)[diving].sum()
+        gear = np.where(diving, "diving", "other")
+        years.append(pd.DataFrame({"year": year, "gear": gear, "hours": hours, "kg": rate * hours}))
+    return pd.concat(years, ignore_index=True)
 
 
 @lru_cache(maxsize=6)

@@ -87,6 +87,26 @@ def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     return both.assign(difference=both["recomputed"] - both["printed"])
 
 
+def largest_gaps(evaluation: Evaluation) -> pd.Series:
+    """For each indicator, the largest gap between a cell of Table 7 or 8 and the evaluation's.
+
+    A printed CV above 2 is left out: its mean is near zero, and no two runs agree on it.
+
+    Parameters
+    ----------
+    evaluation : result of `evaluate`
+
+    Examples
+    --------
+    >>> from fishlab.studies import pulpo
+    >>> bool(largest_gaps(pulpo.evaluate(fishery("iquique"), "report"))["bbmsy"] < 0.1)
+    True
+    """
+    cells = compare_indicators(evaluation)
+    steady = cells.query("not (indicator.str.startswith('cv') and printed > 2)")
+    return steady["difference"].abs().groupby("indicator", sort=False).max()
+
+
 def implied_catch(port: str) -> pd.DataFrame:
     """Table 1's landings beside those that each printed assessment implies, in tonnes.
 

@@ -1,19 +1,32 @@
-"""The steps that the report's script takes differently, and that Tables 7–8 depend on.
+"""The set-up that returns Tables 7–8. Each way in which it differs from "corrected" has a name.
 
-- Both operating models start from the high-resilience biomass, borrow its q, and are judged
-  against its Bmsy and Fmsy, which stays the same however small the stock.
-- Draws of r above the upper 95% limit are dropped.
-- Biomass has no floor, and F no bounds.
-- A rule with a closure decides to close on a second, independent reading of the CPUE. The first
-  reading may then lie below the limit, which makes effort negative and adds biomass.
+Apparent slips:
+
+- start: both operating models start from the high-resilience biomass. This is inferred from the
+  tables; the annex starts each from its own.
+- closure: a rule decides to close on a second, independent reading of the CPUE. The first may
+  then lie below the limit, which makes effort negative and adds biomass.
+
+The authors' deliberate test of robustness:
+
+- catchability: both models have the high-resilience q, so the reference effort inflicts its Fmsy.
+- yardstick: both are judged against its Bmsy and Fmsy, however small the stock.
+
+Ways of simulating:
+
+- draws: only r and k vary, without the draws above the upper 95% limit of r.
+- bounds: biomass has no floor, and F no ceiling.
+- luck: each rule meets its own random errors.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fishlab.assess.bsm.result import BSMFit
+from fishlab.biology.production import REFUGE
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise
@@ -26,12 +39,14 @@ from fishlab.results import Z95
 from fishlab.studies.pulpo.ports import Fishery
 
 PRINTED_DRAWS = 10_000
+CHANGES = ("start", "closure", "catchability", "yardstick", "draws", "bounds", "luck")
 
 
 @dataclass(frozen=True, eq=False)
 class ReportModel(BiomassModel):
     bmsy: float = 1.0
     fmsy: float = 1.0
+    changes: Collection[str] = ()
 
     def start(self, noise: Noise) -> BiomassStock:
         return _ReportStock(self, noise)
@@ -41,16 +56,22 @@ class _ReportStock(BiomassStock):
     model: ReportModel
 
     def survivors(self, B: Array) -> Array:
+        if "bounds" in self.model.changes:
+            return super().survivors(B)
         # A negative biomass can run away; this bound changes no indicator and averts overflow.
         return np.clip(B, -10 * self.k, 10 * self.k)
 
     def achievable(self, F: Array) -> Array:
-        return F
+        return super().achievable(F) if "bounds" in self.model.changes else F
 
-    def reference_points(self) -> tuple[float, float]:
+    def reference_points(self) -> tuple[Array | float, Array | float]:
+        if "yardstick" in self.model.changes:
+            return super().reference_points()
         return self.model.bmsy, self.model.fmsy
 
     def fishing_pressure(self, B: Array, F: Array) -> Array:
+        if "yardstick" in self.model.changes:
+            return super().fishing_pressure(np.maximum(B, REFUGE * self.k), F)
         return F / self.model.fmsy
 
     def record(self, B: Array, F: Array, C: Array) -> Record:
@@ -91,21 +112,41 @@ def mean_catchability(fit: BSMFit) -> float:
     return float(ratios.mean()) if fit.q_ranges else 1.0
 
 
-def operating_model(fishery: Fishery, resilience: str, process_sd: float) -> ReportModel:
-    """For a port, from the printed tables alone; for a user's series, from its fits."""
-    if fishery.port:
+def beliefs(fishery: Fishery, changes: Collection[str]) -> tuple[float, float, float]:
+    """The manager's q, Bmsy and Fmsy, which are those of high resilience."""
+    if fishery.port and "draws" not in changes:
         given = fishery.printed_inputs
-        r, k = _printed_draws(fishery, resilience)
-        biomass, catch = given["b2023_high_t"], given["catch2023_t"]
-        bmsy, fmsy, q = given["bmsy_t"], given["fmsy"], given["cpue_msy"] / given["bmsy_t"]
+        return given["cpue_msy"] / given["bmsy_t"], given["bmsy_t"], given["fmsy"]
+    high = fishery.fit("high")
+    posterior = float(np.exp(np.log(high.draws.get("q", 1.0)).mean()))
+    return posterior if "draws" in changes else mean_catchability(high), high["bmsy"], high["fmsy"]
+
+
+def operating_model(
+    fishery: Fishery, resilience: str, process_sd: float, changes: Collection[str]
+) -> ReportModel:
+    """For a port, from the printed tables alone; for a user's series, from its fits."""
+    start = resilience if "start" in changes else "high"
+    catch, last_year = fishery.series[["catch", "year"]].iloc[-1]
+    biomass: Any
+    if "draws" in changes:
+        joint = BiomassModel.from_fit(fishery.fit(resilience), history=False)
+        r, k, own_q = joint.r, joint.k, joint.q
+        biomass = joint.biomass if start == resilience else fishery.fit(start)["b"]
+    elif fishery.port:
+        given, points = fishery.printed_inputs, fishery.printed_points.loc[resilience, "est"]
+        (r, k), own_q = _printed_draws(fishery, resilience), points["cpue_msy"] / points["bmsy"]
+        biomass, catch = given[f"b2023_{start}_t"], given["catch2023_t"]
     else:
-        high, own = fishery.fit("high"), fishery.fit(resilience)
+        own = fishery.fit(resilience)
         kept = own.draws[own.draws["r"] <= own.estimates.loc["r", "upper"]]
-        r, k = kept["r"].to_numpy(), kept["k"].to_numpy()
-        biomass, catch = high["b"], fishery.series["catch"].iloc[-1]
-        bmsy, fmsy, q = high["bmsy"], high["fmsy"], mean_catchability(high)
-    last_year = int(fishery.series["year"].iloc[-1])
-    return ReportModel(r, k, biomass, q, catch, process_sd, last_year, bmsy=bmsy, fmsy=fmsy)
+        r, k, own_q = kept["r"].to_numpy(), kept["k"].to_numpy(), mean_catchability(own)
+        biomass = fishery.fit(start)["b"]
+    believed_q, bmsy, fmsy = beliefs(fishery, changes)
+    q = own_q if "catchability" in changes else believed_q
+    return ReportModel(
+        r, k, biomass, q, catch, process_sd, int(last_year), bmsy=bmsy, fmsy=fmsy, changes=changes
+    )
 
 
 def _printed_draws(fishery: Fishery, resilience: str) -> tuple[Array, Array]:

@@ -125,7 +125,7 @@ def test_a_collapsed_equilibrium_is_flagged():
     [
         (lambda a: {"lengths": a["lengths"].mul(a["lengths"].columns != 2)}, "Sample 2 is empty"),
         (lambda a: {"lengths": a["lengths"].drop(7.0)}, "uneven"),
-        (lambda a: {"priors": {"lr": (11, 0.2)}}, r"recruit length \(lr = 11\) must be below Linf"),
+        (lambda a: {"priors": {"lr": (11, 0.2)}}, r"recruit length \(11\) must be below Linf"),
         (lambda a: {"priors": {"F0": (1, 1)}}, "choose one of: l50"),
         (lambda a: {"weight": (-4.32, 2.92)}, r"weight\[0\]"),
         (lambda a: {"sample_weights": [1]}, "one value for each"),

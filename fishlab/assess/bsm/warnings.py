@@ -104,11 +104,10 @@ def _defaults_decide(fit: BSMFit) -> list[str]:
     return [
         tr(
             "Default priors decide the status: the chance that B < Bmsy is {chance:.0%} with "
-            "them, and {other} without. They come from the catches alone. Give these from what is "
-            "known of the stock, or switch them off and compare: {names}. In Python: set them to "
-            "'off'.",
+            "them, and may be very different without. They come from the catches alone. Give these "
+            "from what is known of the stock, or switch them off and compare: {names}. In Python: "
+            "set them to 'off'.",
             chance=chance,
-            other=tr("lower") if without < chance else tr("higher"),
             names=joined(map(Code, defaults)),
         )
     ]

@@ -69,7 +69,13 @@ class SoleApp(Dashboard):
         )
         remarks = [about, *fit.warnings]
         if case.setup == "report":
-            remarks.insert(1, tr("This set-up takes the mean F of ages 1–3 as the true F."))
+            remarks[1:1] = [
+                tr("This set-up takes the mean F of ages 1–3 as the true F."),
+                tr(
+                    "LBSPR estimates the F/M of fully selected fish, which here is {ratio:.2f}.",
+                    ratio=F * case.population.vulnerability.max() / stock.M,
+                ),
+            ]
         return View(
             data={
                 "lengths": composition_rows(fit.lengths, fit.predicted()),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import reference
 
-from fishlab import mse
+from fishlab import InputError, mse
 from fishlab.studies import sole
 from fishlab.studies.sole import study
 
@@ -99,9 +99,44 @@ def test_the_failure_of_fm_is_the_averaging_and_spr_is_optimistic():
 
 
 def test_broken_assumptions_bias_or_scatter_as_theory_says():
-    spr = sole.assumption_tests(replicates=5).xs("spr", level="indicator")
+    spr = sole.assumption_panels(sole.assumption_tests(replicates=5))["SPR"]
     bias, spread = spr["median"] - spr.truth, spr.upper - spr.lower
     assert abs(bias["Nothing broken"]) < 0.02
     assert (bias[["Linf 10% too low", "M/K 25% too high"]] > 0.05).all()
     assert (bias[["Linf 10% too high", "M/K 25% too low", "Dome-shaped gear"]] < -0.03).all()
     assert (spread.iloc[-2:] > 1.5 * spread["Nothing broken"]).all()
+
+
+def test_each_change_alone_matches_the_prototype():
+    truth = np.array([0.725, 0.501, 0.322, 0.119, 0.093])
+    spr = (1 + sole.estimation_errors("spr") / 100).mul(truth, axis=0)
+    assert list(spr.thesis) == pytest.approx([0.981, 0.622, 0.373, 0.134, 0.105], abs=0.002)
+    assert list(spr.padded) == pytest.approx([0.820, 0.549, 0.341, 0.125, 0.098], abs=0.002)
+    assert spr.labels["Fmsy"] == pytest.approx(0.352, abs=0.002)
+    assert list(sole.estimation_errors("fm").thesis) == pytest.approx([-93, -16, 7, 19, 20], abs=1)
+
+
+def test_a_users_recruitment_curve_drives_the_stock():
+    def run(curve):
+        return sole.run(THESIS, recruits=curve, scenarios=[3], replicates=10)
+
+    usual, written_out = run(None), run(lambda S: 7460.476 * S / (90909.09 + S))
+    assert written_out.simulation["catch"] == pytest.approx(usual.simulation["catch"], rel=1e-4)
+    # With constant recruitment, the share of the biomass that is left is the SPR.
+    constant = run(lambda S: sole.population().R0)
+    assert constant.median(3, "biomass", 51, 100) / 1e6 == pytest.approx(0.119, rel=0.06)
+
+
+@pytest.mark.parametrize("curve", [3, lambda S: -S, lambda S: None, lambda S: [1, 2, 3]])
+def test_a_bad_recruitment_curve_is_refused(curve):
+    with pytest.raises(InputError, match="recruits"):
+        sole.run(recruits=curve, scenarios=[1], replicates=2)
+
+
+def test_the_views_of_a_study():
+    short = sole.run(THESIS, scenarios=[1, 4], replicates=10)
+    truths = [short.bands(1, ["fm"], fully_selected=flag).truth.iloc[-1] for flag in (False, True)]
+    assert truths == pytest.approx([0.0702 / 0.31, 0.3051 / 0.31], rel=1e-3)
+    assert dict(short.by_scenario().loc["pmega"]) == pytest.approx(
+        {"literature": 0.3, 1: 0.15}, abs=0.01
+    )

@@ -1,9 +1,11 @@
 """Checks for the sole lesson."""
 
+import numpy as np
 import pandas as pd
 
 import fishlab as fl
 from fishlab.course.answers import Answer, either
+from fishlab.studies import sole
 
 LINF, MK = 48.9, 1.41
 
@@ -56,4 +58,49 @@ def exercise_4() -> Answer:
         either("higher", "lower", cut["fm"] > whole["fm"]),
         "Fit the table without its large fish, and take 'fm' in 2012.",
         {"That is with all the fish.": whole["fm"], "That is SPR.": cut["spr"]},
+    )
+
+
+def exercise_5() -> Answer:
+    N, M, F = 1000, 0.25, 0.6
+    deaths = N * (1 - np.exp(-M - F))
+    catch = deaths * F / (M + F)
+    return Answer(
+        catch,
+        either("more", "fewer", catch > F * N),
+        "With Z = M + F, the catch is F/Z·(1 − e^(−Z))·N.",
+        {
+            "That is all the deaths, natural ones too.": deaths,
+            "That leaves out natural mortality.": N * (1 - np.exp(-F)),
+        },
+    )
+
+
+def exercise_6() -> Answer:
+    coarse, usual = fl.rebin(fl.example("sole/lengths"), 4), _fit()["spr"].iloc[-1]
+    spr = fl.lbspr(coarse, LINF, MK, 26, 27.5, at_midpoints=False).summary()["spr"].iloc[-1]
+    return Answer(
+        spr,
+        either("higher", "lower", spr > usual),
+        "Fit fl.rebin(lengths, 4) with at_midpoints=False.",
+        {"That is with selectivity at the midpoints.": usual},
+    )
+
+
+def exercise_7() -> Answer:
+    stock = sole.population()
+    constant, usual = (
+        sole.run(recruits=curve, scenarios=[3], replicates=20)
+        for curve in (lambda _: stock.R0, None)
+    )
+    left, usually_left = (
+        run.median(3, "biomass", 51, 100) / float(stock.S0) for run in (constant, usual)
+    )
+    gain = constant.median(3, "spr", 51, 100) / usual.median(3, "spr", 51, 100)
+    return Answer(
+        left,
+        either("higher", "same", gain > 1.1),
+        "Pass recruits=lambda S: R0, and divide the median biomass by S0.",
+        {"That is with Beverton–Holt recruitment.": usually_left},
+        0.05,
     )

@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.lbspr.search import fitter
+from fishlab.biology.curves import length_key
 from fishlab.language import tr
-from fishlab.studies.sole.stock import Conditions, fishing_levels
-from fishlab.studies.sole.study import SETTLED, run
+from fishlab.studies.sole.stock import LENGTH_SD, Conditions, fishing_levels
+from fishlab.studies.sole.study import SETTLED, labels, run
+from fishlab.typechecks import typechecked
 
 
 def equilibrium_table() -> pd.DataFrame:
@@ -37,6 +40,45 @@ def equilibrium_table() -> pd.DataFrame:
         "corrected_spr": corrected["spr"],
     }
     return pd.DataFrame(columns, pd.Index(levels, name="level"))
+
+
+def estimation_errors(quantity: str = "spr") -> pd.DataFrame:
+    """LBSPR's error at each steady level of fishing, and what each change of set-up does alone.
+
+    Parameters
+    ----------
+    quantity : {"spr", "fm"}
+        The true F/M is that of fully selected fish.
+
+    Returns
+    -------
+    DataFrame
+        Errors in percent of the truth. ``thesis`` is the "report" set-up. Each of the next four
+        changes one thing in it: ``padded`` adds empty classes above 50 cm, ``labels`` lowers the
+        classes by half a centimetre, ``midpoints`` takes selectivity at their middle, and ``tails``
+        lets lengths stray over 4 cm from their age's mean. ``corrected`` has all four.
+
+    Examples
+    --------
+    >>> estimation_errors("spr").loc["Fmsy", ["thesis", "padded"]].round().tolist()
+    [16.0, 6.0]
+    """
+    quantity = require.choice("quantity", quantity, ("spr", "fm"))
+    levels, thesis, corrected = fishing_levels(), Conditions("report"), Conditions("corrected")
+    F, (key, edges) = np.array(list(levels.values())), thesis.classes
+    cases = {
+        "thesis": (key, edges, False),
+        "padded": (*Conditions("report", pad=True).classes, False),
+        "labels": (key, edges - 0.5, False),
+        "midpoints": (key, edges, True),
+        "tails": (length_key(thesis.population.length, LENGTH_SD, edges - 0.5), edges, False),
+        "corrected": (*corrected.classes, True),
+    }
+    ages, truth, errors = thesis.equilibrium_ages(F), corrected.truth(F)[quantity], {}
+    for name, (shares, classes, at_midpoints) in cases.items():
+        found = fitter(thesis.biology, tuple(classes), True, at_midpoints).estimate(ages @ shares)
+        errors[name] = 100 * (found[quantity] / truth - 1)
+    return pd.DataFrame(errors, pd.Index(levels, name="level"))
 
 
 def assumption_tests(
@@ -81,3 +123,20 @@ def assumption_tests(
             rows[test, name] = *np.quantile(values, [0.05, 0.5, 0.95]), truth
     index = pd.MultiIndex.from_tuples(rows, names=["test", "indicator"])
     return pd.DataFrame(rows.values(), index, ["lower", "median", "upper", "truth"])
+
+
+@typechecked
+def assumption_panels(tests: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """SPR, F/M and Lmean/LF=M under each broken assumption, for `fishlab.charts.intervals`.
+
+    Parameters
+    ----------
+    tests : result of `assumption_tests`
+
+    Examples
+    --------
+    >>> list(assumption_panels(assumption_tests(replicates=1)))
+    ['SPR', 'F/M', 'Lmean/LF=M']
+    """
+    shown = ("spr", "fm", "lmean_lfem")
+    return {labels()[name]: tests.xs(name, level="indicator") for name in shown}

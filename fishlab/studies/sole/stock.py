@@ -159,11 +159,14 @@ class Conditions:
     def midpoints(self) -> Array:
         return self.classes[1][:-1] + 0.5
 
+    def equilibrium_ages(self, F: Array | float) -> Array:
+        """The catch at age for each recruit and unit of a steady, fully selected F."""
+        Z = self.population.total_mortality(F)
+        return survivorship(Z, True) * mean_survival(Z) * self.population.vulnerability
+
     def equilibrium_lengths(self, F: Array | float) -> Array:
         """The share of the catch in each class under a steady, fully selected F."""
-        stock = self.population
-        Z = stock.total_mortality(F)
-        lengths = (survivorship(Z, True) * mean_survival(Z) * stock.vulnerability) @ self.classes[0]
+        lengths = self.equilibrium_ages(F) @ self.classes[0]
         return lengths / lengths.sum(axis=-1, keepdims=True)
 
     def assess(self, lengths: Array) -> dict[str, Array]:

@@ -1,7 +1,7 @@
 """The simulation study: four histories of fishing, read every year by both methods."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,8 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.assess.lbi.lights import LABELS
 from fishlab.assess.lbi.model import REFERENCES
-from fishlab.language import tr
+from fishlab.biology.population import Population
+from fishlab.language import input_error, tr
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.protocols import Rule
 from fishlab.mse.loop.records import Record
@@ -18,11 +19,12 @@ from fishlab.mse.loop.runner import Progress
 from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import setup_name
-from fishlab.studies.sole.stock import Conditions, fishing_levels, population
+from fishlab.studies.sole.stock import Conditions, M, fishing_levels, population
 from fishlab.typechecks import typechecked
 
 YEARS = 100
 SETTLED = (51, 100)
+CHANGING = 4
 MAX_REPLICATES = 10_000
 # The literature puts MSY at an SPR of 0.35 to 0.4, and at F = M.
 LITERATURE = REFERENCES | {"spr": 0.4, "fm": 1.0}
@@ -43,13 +45,33 @@ def schedules() -> dict[int, Array]:
     return {number: np.append(start, F * np.ones(YEARS - 1)) for number, F in later.items()}
 
 
-def operating_model(conditions: Conditions) -> mse.AgeModel:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnCurve(Population):
+    """A population that recruits by a user's function. Its equilibria stay Beverton–Holt's."""
+
+    curve: Callable[[Array], Array | float]
+
+    def recruits(self, spawners: Array) -> Array:
+        found = require.numbers("recruits", self.curve(spawners.copy()), at_least=0)
+        if found.shape not in ((), spawners.shape):
+            raise input_error("recruits must return one number for each spawning biomass.")
+        return np.broadcast_to(found, spawners.shape)
+
+
+def operating_model(
+    conditions: Conditions, recruits: Callable[[Array], Array | float] | None = None
+) -> mse.AgeModel:
+    stock = conditions.population
+    if recruits is not None:
+        if not callable(recruits):
+            raise input_error("recruits must be a function of the spawning biomass.")
+        stock = OwnCurve(**{f.name: getattr(stock, f.name) for f in fields(stock)}, curve=recruits)
     tenth = np.arange(2, YEARS + 1) % 10 == 0
     recruitment = mse.Recruitment(
         0.2, 0.2, bias_correction=False, productivity=np.where(tenth, conditions.pulse, 1.0)
     )
     start_f = float(schedules()[1][0])
-    return mse.AgeModel(conditions.population, recruitment, start_f=start_f, last_year=1)
+    return mse.AgeModel(stock, recruitment, start_f=start_f, last_year=1)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -66,6 +88,9 @@ class Study(Result):
         By scenario, indicator and year: the 5, 25, 50, 75 and 95% points, the ``truth``, and the
         ``literature`` and ``stock`` references. The stock's is the indicator's settled value at
         Fmsy when no assumption is broken.
+    simulation : fishlab.mse.Simulation
+        The stock itself, with a rule for each scenario: ``recruits``, the spawning ``biomass`` and
+        ``catch`` in g, and the fully selected ``f``. `fishlab.charts.fans` draws it.
 
     Examples
     --------
@@ -77,6 +102,7 @@ class Study(Result):
     scenarios: tuple[int, ...]
     estimates: dict[str, Array]
     quantiles: pd.DataFrame
+    simulation: mse.Simulation
 
     def title(self) -> str:
         return tr("Sole, {setup} set-up: years 51–100", setup=setup_name(self.conditions.setup))
@@ -87,15 +113,38 @@ class Study(Result):
         columns = ["median", "truth", "literature", "stock"]
         return settled.groupby(["scenario", "indicator"], sort=False)[columns].median()
 
+    def by_scenario(self) -> pd.DataFrame:
+        """Each indicator's reference, and its settled median in each scenario of steady F."""
+        medians = self.summary()["median"]
+        steady = {number: medians[number] for number in self.scenarios if number != CHANGING}
+        table = pd.DataFrame(steady, pd.Index(LITERATURE, name="indicator"))
+        table.insert(0, "literature", pd.Series(LITERATURE))
+        return table
+
     def median(self, scenario: int, indicator: str, first: int, last: int) -> float:
-        """The median over replicates and the years from ``first`` to ``last``."""
-        values = self.estimates[indicator][self.scenarios.index(scenario)]
+        """The median over replicates and years, of an indicator or a series of ``simulation``."""
+        values = (self.simulation.series | self.estimates)[indicator][
+            self.scenarios.index(scenario)
+        ]
         return float(np.nanmedian(values[:, first - 1 : last]))
 
-    def bands(self, scenario: int, indicators: Sequence[str] = tuple(LITERATURE)) -> pd.DataFrame:
-        """One scenario's quantiles, ready for `fishlab.charts.indicator_bands`."""
+    def bands(
+        self,
+        scenario: int,
+        indicators: Sequence[str] = tuple(LITERATURE),
+        *,
+        fully_selected: bool = False,
+    ) -> pd.DataFrame:
+        """One scenario's quantiles, ready for `fishlab.charts.indicator_bands`.
+
+        With ``fully_selected``, the true F/M is the one that LBSPR estimates, in either set-up.
+        """
         table = self.quantiles
         table = table[(table["scenario"] == scenario) & table["indicator"].isin(indicators)]
+        if fully_selected:
+            F = schedules()[scenario] * self.conditions.population.vulnerability.max()
+            truth = table["truth"].mask(table["indicator"] == "fm", F[table["year"] - 1] / M)
+            table = table.assign(truth=truth)
         return table.assign(indicator=table["indicator"].map(labels()))
 
 
@@ -105,6 +154,7 @@ def run(
     *,
     replicates: int = 1000,
     scenarios: Sequence[int] = (1, 2, 3, 4),
+    recruits: Callable[[Array], Array | float] | None = None,
     seed: require.Seed = 1,
     progress: Progress | None = None,
 ) -> Study:
@@ -118,6 +168,9 @@ def run(
     conditions : Conditions, optional
     replicates : int
     scenarios : sequence of int
+    recruits : callable, optional
+        Your own stock–recruit curve, from an array of spawning biomasses in g to the recruits
+        before noise. The first year's stock and the scenarios' F remain the thesis's.
     seed : int or Generator
     progress : callable, optional
         Called with the share of the work done.
@@ -143,8 +196,8 @@ def run(
         return lambda data: mse.Advice("f", schedule[int(data.year) - 1])
 
     simulation = mse.simulate(
-        operating_model(conditions),
-        {str(number): follow(F[number]) for number in scenarios},
+        operating_model(conditions, recruits),
+        {tr("Scenario {number}", number=number): follow(F[number]) for number in scenarios},
         observation=read_lengths,
         years=YEARS - 1,
         replicates=replicates,
@@ -166,6 +219,7 @@ def run(
         scenarios=scenarios,
         estimates=simulation.observed,
         quantiles=pd.concat(tables, ignore_index=True),
+        simulation=simulation,
         settings={"replicates": replicates},
         seed=simulation.seed,
         diagnostics={"fits": simulation.observed["spr"].size},

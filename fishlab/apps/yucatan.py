@@ -173,6 +173,7 @@ class CyclesApp(Dashboard):
                 "cycle."
             ),
             tr("The manual's second regime for O. americanus has r = 4.46, p = 1.87 and K = 85."),
+            tr("Its program restarts a crashed stock at 1000 t; this chart does not."),
         ]
         return View(
             data={"years": years, "late": late.drop_duplicates(), "here": pd.DataFrame({"r": [r]})},

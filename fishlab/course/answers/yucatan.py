@@ -5,6 +5,7 @@ import numpy as np
 import fishlab as fl
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 from fishlab.studies import yucatan
 
 
@@ -15,10 +16,10 @@ def exercise_1() -> Answer:
     return Answer(
         millions,
         either("more", "less", millions > 1),
-        "Divide each week's catch by its mean weight, add up, and mind the units.",
+        tr("Divide each week's catch by its mean weight, add up, and mind the units."),
         {
-            "kg over g gives thousands; the question asks for millions.": 1000 * millions,
-            "That is in octopuses; divide by a million.": 1e6 * millions,
+            tr("kg over g gives thousands; the question asks for millions."): 1000 * millions,
+            tr("That is in octopuses; divide by a million."): 1e6 * millions,
         },
         0.005,
     )
@@ -30,11 +31,13 @@ def exercise_2() -> Answer:
     return Answer(
         without - with_pulses,
         either("with", "without", with_pulses < without),
-        "Fit with pulses=[32, 43] and with pulses=[], and subtract the .aic of the first from the "
-        "second's.",
+        tr(
+            "Fit with pulses=[32, 43] and with pulses=[], and subtract the .aic of the first from "
+            "the second's."
+        ),
         {
-            "The sign is reversed: without, minus with.": with_pulses - without,
-            "That is one AIC; only differences mean anything.": with_pulses,
+            tr("The sign is reversed: without, minus with."): with_pulses - without,
+            tr("That is one AIC; only differences mean anything."): with_pulses,
         },
     )
 
@@ -45,10 +48,10 @@ def exercise_3() -> Answer:
     return Answer(
         left,
         either("more", "less", left > 0.5),
-        "Survival is exp(−M × weeks), and len(season) counts the weeks.",
+        tr("Survival is exp(−M × weeks), and len(season) counts the weeks."),
         {
-            "That is the share that dies.": 1 - left,
-            "Deaths compound: use np.exp, not 1 − M × weeks.": 1 - 0.04 * weeks,
+            tr("That is the share that dies."): 1 - left,
+            tr("Deaths compound: use np.exp, not 1 − M × weeks."): 1 - 0.04 * weeks,
         },
     )
 
@@ -60,11 +63,13 @@ def exercise_4() -> Answer:
     return Answer(
         large["biomass"] / small["biomass"],
         either("yes", "no", gap > 2),
-        "Fit with fixed={'n0': 100_000} and with 1_000_000, and divide the second 'biomass' by "
-        "the first.",
+        tr(
+            "Fit with n0 fixed at 100_000 and at 1_000_000, and divide the second 'biomass' by "
+            "the first."
+        ),
         {
-            "That is upside down.": small["biomass"] / large["biomass"],
-            "That is the difference in AIC; look at it, but give the ratio of biomass.": gap,
+            tr("That ratio is the wrong way up."): small["biomass"] / large["biomass"],
+            tr("That is the difference in AIC; look at it, but give the ratio of biomass."): gap,
         },
     )
 
@@ -80,8 +85,10 @@ def exercise_5() -> Answer:
     return Answer(
         ratio,
         either("larger", "smaller", ratio > 1),
-        "Fit with pulses=[entry] twice, and divide the 'biomass' at beta 0.8 by that at beta 1.",
-        {"That is upside down.": 1 / ratio},
+        tr(
+            "Fit with pulses=[entry] twice, and divide the 'biomass' at beta 0.8 by that at beta 1."
+        ),
+        {tr("That ratio is the wrong way up."): 1 / ratio},
     )
 
 
@@ -90,9 +97,11 @@ def exercise_6() -> Answer:
     return Answer(
         missed.aic - right.aic,
         either("larger", "smaller", missed["biomass"] > right["biomass"]),
-        "Fit with pulses=[entry] and with pulses=[], both with m and beta fixed, and subtract the "
-        ".aic of the first from the second's.",
-        {"The sign is reversed: without, minus with.": right.aic - missed.aic},
+        tr(
+            "Fit with pulses=[entry] and with pulses=[], both with m and beta fixed, and subtract "
+            "the .aic of the first from the second's."
+        ),
+        {tr("The sign is reversed: without, minus with."): right.aic - missed.aic},
     )
 
 
@@ -103,10 +112,10 @@ def exercise_7() -> Answer:
     return Answer(
         ratio,
         either("above", "below", ratio > 1),
-        "Divide the fit's 'latent2' by its 'msy2'.",
+        tr("Divide the fit's 'latent2' by its 'msy2'."),
         {
-            "That is upside down.": 1 / ratio,
-            "That is the first regime; the names of the second end in 2.": (
+            tr("That ratio is the wrong way up."): 1 / ratio,
+            tr("That is the first regime; the names of the second end in 2."): (
                 fit["latent1"] / fit["msy1"]
             ),
         },

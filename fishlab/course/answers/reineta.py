@@ -4,6 +4,7 @@ import fishlab as fl
 from fishlab import mse
 from fishlab.assess.ocom.result import OCOMFit
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 from fishlab.mse.loop.protocols import Rule
 from fishlab.studies import reineta
 
@@ -31,8 +32,8 @@ def exercise_1() -> Answer:
     return Answer(
         fit["msy"],
         either("above", "below", fit["msy"] > fit.series["catch"].iloc[-5:].mean()),
-        "Call fl.ocom with r=(0.45, 0.92), and take ['msy'].",
-        {"That is k.": fit["k"], "That is Bmsy.": fit["bmsy"]},
+        tr("Call fl.ocom with r=(0.45, 0.92), and take ['msy']."),
+        {tr("That is k."): fit["k"], tr("That is Bmsy."): fit["bmsy"]},
     )
 
 
@@ -43,10 +44,10 @@ def exercise_2() -> Answer:
     return Answer(
         advice["mine"],
         either("above", "below", advice["mine"] > fit["msy"]),
-        "The points are (0.5, 0) and (1, 1); read column 0.5 of fit.advice.",
+        tr("The points are (0.5, 0) and (1, 1); read column 0.5 of fit.advice."),
         {
-            "That is Fmsy at any biomass; the ramp is missing.": advice["flat"],
-            "That is MSY.": fit["msy"],
+            tr("That is Fmsy at any biomass; the ramp is missing."): advice["flat"],
+            tr("That is MSY."): fit["msy"],
         },
         0.03,
     )
@@ -57,10 +58,10 @@ def exercise_3() -> Answer:
     return Answer(
         hopeful["b_bmsy"],
         either("yes", "no", hopeful["b_bmsy"] > usual["b_bmsy"] + 0.1),
-        "Pass max_depletion=0.9, and take ['b_bmsy'].",
+        tr("Pass max_depletion=0.9, and take ['b_bmsy']."),
         {
-            "That is with the report's bound of 0.6.": usual["b_bmsy"],
-            "That is B/k; B/Bmsy is twice that.": hopeful["depletion"],
+            tr("That is with the usual bound of 0.6."): usual["b_bmsy"],
+            tr("That is B/k; B/Bmsy is twice that."): hopeful["depletion"],
         },
     )
 
@@ -75,8 +76,8 @@ def exercise_4() -> Answer:
             "worse": not same and doubled < usual,
             "better": not same and doubled > usual,
         },
-        "Fit landings.assign(catch=2 * landings.catch).",
-        {"Twice the catch does not halve the status. Run the fit.": usual / 2},
+        tr("Fit landings.assign(catch=2 * landings.catch)."),
+        {tr("Twice the catch does not halve the status. Run the fit."): usual / 2},
     )
 
 
@@ -86,8 +87,8 @@ def exercise_5() -> Answer:
     return Answer(
         risk,
         either("safer", "riskier", risk < closing),
-        "Return mse.Advice('catch', 0.5 * data.estimated().reference), and read p_collapse.",
-        {"That is rule C's risk. Pass your own rule.": closing},
+        tr("Return mse.Advice('catch', 0.5 * data.estimated().reference), and read p_collapse."),
+        {tr("That is rule C's risk. Pass your own rule."): closing},
     )
 
 
@@ -96,6 +97,6 @@ def exercise_6() -> Answer:
     return Answer(
         gloomy,
         either("yes", "no", gloomy < usual / 2),
-        "Pass max_depletion=0.3 to reineta.evaluate, and read p_collapse.",
-        {"That is with the report's bound of 0.6.": usual},
+        tr("Pass max_depletion=0.3 to reineta.evaluate, and read p_collapse."),
+        {tr("That is with the usual bound of 0.6."): usual},
     )

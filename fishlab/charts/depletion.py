@@ -275,6 +275,8 @@ def season_series(
         "biomass": tr("Initial biomass (t)"),
         "m": tr("M per step"),
         "n0": tr("N0 (thousands)"),
+        "alpha": "α",
+        "beta": "β",
     }
     kinds = [tr("Estimated SE"), tr("Imputed SE"), tr("Not identified")]
     legend, table, panels = alt.Legend(title=None), seasons.table, []

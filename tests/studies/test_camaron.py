@@ -221,3 +221,11 @@ def test_the_synthetic_history_ends_at_the_printed_status_and_mestock_recovers_i
     assert truth[2024] == pytest.approx(0.9 * 1900, rel=0.01)
     fit = fl.integrated(lengths, series, **mestock.SETTINGS, priors=mestock.PRIORS, ages=8)
     assert np.log(fit.trajectory["b"] / truth).abs().median() < 0.05
+
+
+def test_mestock_s_low_target_comes_from_taking_r0_as_a_geometric_mean():
+    lengths, series, _ = camaron.synthetic_history()
+    fit = fl.integrated(lengths, series, **mestock.SETTINGS, ages=8, priors=mestock.PRIORS)
+    recruits = mestock._past(INDUSTRIAL)["recruits"][0, 0, 3 : mestock.PAST_QUARTERS]
+    assert fit["r0"] == pytest.approx(np.exp(np.log(recruits).mean()), rel=0.01)
+    assert fit["bmsy"] == pytest.approx(1900 * np.exp(-(0.87**2) / 2), rel=0.02)

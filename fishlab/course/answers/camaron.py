@@ -5,6 +5,7 @@ import math
 import fishlab as fl
 from fishlab import mse
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 from fishlab.studies import camaron
 from fishlab.studies.camaron.mestock import PRIORS, SETTINGS
 
@@ -14,11 +15,11 @@ def exercise_1() -> Answer:
     return Answer(
         days,
         either("more", "fewer", days > 100),
-        "Multiply last year's days by Fmsy/F, then by B/Bmsy.",
+        tr("Multiply last year's days by Fmsy/F, then by B/Bmsy."),
         {
-            "That gives Fmsy. The stock is below Bmsy, so cut again.": 152 * 0.62 / 0.9,
-            "Round down: a part of a day is not fished.": days + 1,
-            "F/Fmsy is upside down.": 152 * 0.9 / 0.62 * 1500 / 1900,
+            tr("That gives Fmsy. The stock is below Bmsy, so cut again."): 152 * 0.62 / 0.9,
+            tr("Round down: a part of a day is not fished."): days + 1,
+            tr("F/Fmsy is upside down."): 152 * 0.9 / 0.62 * 1500 / 1900,
         },
         0.012,
     )
@@ -31,11 +32,11 @@ def exercise_2() -> Answer:
     return Answer(
         ratio(400),
         either("more", "less", ratio(400) < ratio(1900)),
-        "Compute exp(0.2048) × 400**0.955, and divide by 400.",
+        tr("Compute exp(0.2048) × 400**0.955, and divide by 400."),
         {
-            "That is the estimate; divide it by the truth.": 400 * ratio(400),
-            "That is at 1900 t.": ratio(1900),
-            "The line is in tonnes, not in B/Bmsy.": ratio(400 / 1900),
+            tr("That is the estimate; divide it by the truth."): 400 * ratio(400),
+            tr("That is at 1900 t."): ratio(1900),
+            tr("The line is in tonnes, not in B/Bmsy."): ratio(400 / 1900),
         },
         0.01,
     )
@@ -47,8 +48,8 @@ def exercise_3() -> Answer:
     return Answer(
         low,
         either("low", "base", low > base),
-        "In risks['low'], subtract the ramp's value from the constant rule's.",
-        {"The sign is reversed.": -low, "That is the base scenario.": base},
+        tr("In risks['low'], subtract the ramp's value from the constant rule's."),
+        {tr("The sign is reversed."): -low, tr("That is the base scenario."): base},
         0.05,
     )
 
@@ -62,8 +63,8 @@ def exercise_4() -> Answer:
     return Answer(
         _spr(0.32),
         either("higher", "lower", _spr(0.32) > _spr()),
-        "Fit with m=0.32, and take ['spr'].",
-        {"That is with the true M.": _spr(), "That is with M doubled.": _spr(1.28)},
+        tr("Fit with m=0.32, and take ['spr']."),
+        {tr("That is with the true M."): _spr(), tr("That is with M doubled."): _spr(1.28)},
     )
 
 
@@ -78,10 +79,10 @@ def exercise_5() -> Answer:
     return Answer(
         risk["steep"],
         either("larger", "smaller", catch["steep"] > catch["ramp"]),
-        "Define a function of x that returns np.minimum(1, x) ** 2, and give it to low_risk.",
+        tr("Define a function of x that returns np.minimum(1, x) ** 2, and give it to low_risk."),
         {
-            "That is the plain ramp; square it.": risk["ramp"],
-            "That rule exceeds Fmsy above the target; cap x at 1.": risk["uncapped"],
+            tr("That is the plain ramp; square it."): risk["ramp"],
+            tr("That rule exceeds Fmsy above the target; cap x at 1."): risk["uncapped"],
         },
     )
 
@@ -90,8 +91,11 @@ def exercise_6() -> Answer:
     return Answer(
         _spr(linf=9.5),
         either("higher", "lower", _spr(linf=9.5) > _spr()),
-        "Fit with m=0.64 and linf=9.5, and take ['spr'].",
-        {"That is with the true Linf.": _spr(), "That still has M halved.": _spr(0.32, 9.5)},
+        tr("Fit with m=0.64 and linf=9.5, and take ['spr']."),
+        {
+            tr("That is with the true Linf."): _spr(),
+            tr("That still has M halved."): _spr(0.32, 9.5),
+        },
     )
 
 
@@ -105,9 +109,9 @@ def exercise_7() -> Answer:
     return Answer(
         halved / truth[2024],
         either("larger", "smaller", halved > truth[2024]),
-        "Divide assess(1.28)['b'] by true_biomass[2024].",
+        tr("Divide assess(1.28)['b'] by true_biomass[2024]."),
         {
-            "That is with the true M.": true / truth[2024],
-            "That is the estimate; divide it by the truth.": halved,
+            tr("That is with the true M."): true / truth[2024],
+            tr("That is the estimate; divide it by the truth."): halved,
         },
     )

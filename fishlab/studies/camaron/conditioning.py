@@ -12,7 +12,7 @@ from fishlab import require
 from fishlab.assess.lbpa.model import LifeHistory
 from fishlab.biology import curves
 from fishlab.biology.population import Population
-from fishlab.language import input_error
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 
@@ -171,7 +171,8 @@ class Conditioning:
     def parameters(self) -> pd.DataFrame:
         """Every parameter, with its status: printed, derived, assumed, or yours."""
         (fmsy, bmsy, msy), F = self.reference, self.start[0]
-        own = self.industrial
+        own, ratio = self.industrial, LAST_F_RATIO[self.fishery]
+        printed, derived, assumed = tr("printed"), tr("derived"), tr("assumed")
 
         def row(
             value: Any, status: str, basis: str, field: str | None = None
@@ -180,75 +181,83 @@ class Conditioning:
                 value if isinstance(value, str) else ", ".join(f"{v:.4g}" for v in np.ravel(value))
             )
             return (
-                (text, "yours", "")
+                (text, tr("yours"), "")
                 if field and getattr(self, field) is not None
                 else (text, status, basis)
             )
 
-        biology = ("printed", "Annex 1") if own else ("assumed", "as in the industrial stock")
+        biology = (printed, tr("Annex 1")) if own else (assumed, tr("as in the industrial stock"))
         selected = self.population.vulnerability.reshape(-1, self.ages).mean(axis=0)
         rows = {
-            "Linf, k, first length, M": row([LIFE.linf, LIFE.k, RECRUIT_LENGTH, LIFE.m], *biology),
-            "maturity L50, L95": row([LIFE.l50, LIFE.l95], *biology),
-            "weight a, b": row(LIFE.weight, *biology),
-            "ages": row(self.ages, "assumed", "a two-year life" if own else "LBPA's rule"),
-            "spawning time": row(LIFE.spawning_time, "assumed", "the factor in Annex 7"),
-            "selectivity": row(
+            tr("Linf, k, first length, M"): row(
+                [LIFE.linf, LIFE.k, RECRUIT_LENGTH, LIFE.m], *biology
+            ),
+            tr("maturity L50, L95"): row([LIFE.l50, LIFE.l95], *biology),
+            tr("weight a, b"): row(LIFE.weight, *biology),
+            tr("ages"): row(
+                self.ages, assumed, tr("a two-year life") if own else tr("LBPA's rule")
+            ),
+            tr("spawning time"): row(LIFE.spawning_time, assumed, tr("the factor in Annex 7")),
+            tr("selectivity"): row(
                 selected.round(2),
-                "derived" if own else "assumed",
-                "mode 7.5 cm printed; flat top assumed; width from Fmsy"
+                derived if own else assumed,
+                tr("the printed 7.5 cm read as the mode; flat top assumed; width from Fmsy")
                 if own
-                else "logistic, 7.5 and 1.5 cm",
+                else tr("logistic, 7.5 and 1.5 cm"),
                 "selectivity",
             ),
-            "Fmsy": row(
-                fmsy, "printed" if own and self.selectivity is None else "derived", "F40", "fmsy"
+            tr("Fmsy"): row(
+                fmsy, printed if own and self.selectivity is None else derived, "F40", "fmsy"
             ),
-            "Bmsy": row(bmsy, "printed" if own else "derived", "40% of B0", "bmsy"),
+            tr("Bmsy"): row(bmsy, printed if own else derived, tr("40% of B0"), "bmsy"),
             "R0": row(
                 self.population.R0,
-                "derived" if own else "assumed",
-                "from Bmsy" if own else "a scale",
+                derived if own else assumed,
+                tr("from Bmsy") if own else tr("only a scale"),
             ),
-            "MSY": row(msy, "derived", "equilibrium catch at Fmsy"),
-            "starting F": row(
-                F, "derived", f"Fmsy × the printed {LAST_F_RATIO[self.fishery]}", "start_f"
+            tr("MSY"): row(msy, derived, tr("equilibrium catch at Fmsy")),
+            tr("starting F"): row(
+                F, derived, tr("Fmsy × the printed {ratio}", ratio=ratio), "start_f"
             ),
-            "starting numbers": row(
+            tr("starting numbers, first four ages"): row(
                 np.atleast_2d(self.start[1]).mean(axis=0)[:4],
-                "assumed",
-                "equilibrium ages" + ", scaled to the printed 0.9 Bmsy" * own,
+                assumed,
+                tr("equilibrium ages, scaled to the printed 0.9 Bmsy")
+                if own
+                else tr("equilibrium ages"),
                 "numbers",
             ),
-            "seasonal F": row(
+            tr("seasonal F"): row(
                 self.seasons[0],
-                "assumed",
-                "open days under the closure" if own else "flat",
+                assumed,
+                tr("open days under the closure") if own else tr("the same all year"),
                 "seasonal_f",
             ),
-            "seasonal recruitment": row(
-                self.seasons[1], "printed", "Annex 7", "seasonal_recruitment"
+            tr("seasonal recruitment"): row(
+                self.seasons[1], printed, tr("Annex 7"), "seasonal_recruitment"
             ),
-            "productivity, steepness": row("(1, 1), (0.65, 0.7), (1.52, 1)", "printed", "Table 1"),
-            "recruitment SD": row(
-                RECRUITMENT_SD, "printed", "Table 3" if own else "Table 3; Annex 7 has 0.6"
+            tr("productivity, steepness"): row(
+                "(1, 1), (0.65, 0.7), (1.52, 1)", printed, tr("Table 1")
             ),
-            "implementation SD": row(
-                "0.4 (annex), 0.3 (text)" if own else 0.2,
-                "printed" if own else "assumed",
-                "Annex 4, Table 3" if own else "Annex 7 sets it, but never applies it",
+            tr("recruitment SD"): row(
+                RECRUITMENT_SD, printed, tr("Table 3") if own else tr("Table 3; Annex 7 has 0.6")
+            ),
+            tr("implementation SD"): row(
+                tr("0.4 (annex), 0.3 (text)") if own else 0.2,
+                printed if own else assumed,
+                tr("Annex 4, Table 3") if own else tr("Annex 7 sets it, but never applies it"),
             ),
         }
         if own:
-            rows["emulator a, b, SD"] = row(
-                "0.2048, 0.955, 0.2018 (annex) or 0.21 (text)", "printed", "Annex 4, Table 3"
+            rows[tr("emulator a, b, SD")] = row(
+                tr("0.2048, 0.955, 0.2018 (annex) or 0.21 (text)"), printed, tr("Annex 4, Table 3")
             )
-            rows["catch in 2024"] = row(788, "derived", "from Table 7's changes")
-            rows["CPUE scale"] = row(1.073, "derived", "calibrated on one cell of Table 7")
+            rows[tr("catch in 2024")] = row(788, derived, tr("from Table 7's changes"))
+            rows[tr("CPUE scale")] = row(1.073, derived, tr("calibrated on one cell of Table 7"))
         else:
-            rows["length CV; fish a quarter"] = row([LENGTH_CV, 600], "assumed", "")
-            rows["LBPA's priors"] = row(
-                "centred on the true start", "assumed", "the package's suggested SDs"
+            rows[tr("length CV; shrimp a quarter")] = row([LENGTH_CV, 600], assumed, "")
+            rows[tr("LBPA's priors")] = row(
+                tr("centred on the true start"), assumed, tr("the package's suggested SDs")
             )
         return pd.DataFrame(
             rows.values(), pd.Index(rows, name="parameter"), ["value", "status", "basis"]

@@ -39,7 +39,7 @@ def measures(stock: Conditioning) -> dict[str, mse.Measure]:
     }
     if not stock.industrial:
         return shared | {
-            "effort_var": mse.variation("effort"),
+            "effort_var": replace(mse.variation("effort"), caption=tr("Effort CV")),
             "catch_rel": _scaled(tr("Catch / MSY"), "catch", stock.reference[2]),
             "effort_rel": mse.mean("f_fmsy"),
         }

@@ -47,7 +47,7 @@ def test_a_run_writes_its_notebook_tables_and_record(taltal):
 def test_the_report_draws_offline(taltal, visit):
     page = visit((taltal / "pulpo.html").as_uri())
     expect(page.locator("main")).to_contain_text("with 1000 replicates")
-    assert page.locator("img.chart").count() >= 22
+    assert page.locator("img.chart").count() >= 23
     assert page.locator(".equation img").count() >= 7
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
 
@@ -124,7 +124,9 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
         expect(page.locator(".fishlab-chart svg")).to_contain_text("Your rule", timeout=180_000)
-        assert page.locator(".vega-embed canvas, .vega-embed svg.marks").count() >= 20
+        # The last of the 21 charts comes after the app.
+        drawn = page.locator(".vega-embed canvas, .vega-embed svg.marks")
+        expect(drawn.nth(20)).to_be_attached(timeout=60_000)
         assert (
             page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
             == []

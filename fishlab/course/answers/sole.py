@@ -5,6 +5,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab.course.answers import Answer, either
+from fishlab.language import tr
 from fishlab.studies import sole
 
 LINF, MK = 48.9, 1.41
@@ -21,10 +22,10 @@ def exercise_1() -> Answer:
     return Answer(
         last["lfem"],
         either("above", "below", last["lmean"] > last["lfem"]),
-        "L(F=M) = (Linf + 2·M/K·Lc) / (1 + 2·M/K), with the Lc of 2023.",
+        tr("L(F=M) = (Linf + 2·M/K·Lc) / (1 + 2·M/K), with the Lc of 2023."),
         {
-            "0.75·Lc + 0.25·Linf holds only for M/K = 1.5.": 0.75 * last["lc"] + 0.25 * LINF,
-            "That is the observed mean length.": last["lmean"],
+            tr("0.75·Lc + 0.25·Linf holds only for M/K = 1.5."): 0.75 * last["lc"] + 0.25 * LINF,
+            tr("That is the observed mean length."): last["lmean"],
         },
         0.002,
     )
@@ -36,8 +37,11 @@ def exercise_2() -> Answer:
     return Answer(
         spr,
         either("above", "below", spr > 0.4),
-        "In the summary of fl.lbspr, take row 2023 of column 'spr'.",
-        {"That is the first year.": table["spr"].iloc[0], "That is F/M.": table["fm"].iloc[-1]},
+        tr("In the summary of fl.lbspr, take row 2023 of column 'spr'."),
+        {
+            tr("That is the first year."): table["spr"].iloc[0],
+            tr("That is F/M."): table["fm"].iloc[-1],
+        },
     )
 
 
@@ -46,8 +50,8 @@ def exercise_3() -> Answer:
     return Answer(
         low,
         either("higher", "lower", low > usual),
-        "Fit again with linf=0.9 * 48.9.",
-        {"That is with the true Linf.": usual, "That is with Linf 10% too high.": high},
+        tr("Fit again with linf=0.9 * 48.9."),
+        {tr("That is with the true Linf."): usual, tr("That is with Linf 10% too high."): high},
     )
 
 
@@ -56,8 +60,8 @@ def exercise_4() -> Answer:
     return Answer(
         cut["fm"],
         either("higher", "lower", cut["fm"] > whole["fm"]),
-        "Fit the table without its large fish, and take 'fm' in 2012.",
-        {"That is with all the fish.": whole["fm"], "That is SPR.": cut["spr"]},
+        tr("Fit the table without its large fish, and take 'fm' in 2012."),
+        {tr("That is with all the fish."): whole["fm"], tr("That is SPR."): cut["spr"]},
     )
 
 
@@ -68,10 +72,10 @@ def exercise_5() -> Answer:
     return Answer(
         catch,
         either("more", "fewer", catch > F * N),
-        "With Z = M + F, the catch is F/Z·(1 − e^(−Z))·N.",
+        tr("With Z = M + F, the catch is F/Z·(1 − e^(−Z))·N."),
         {
-            "That is all the deaths, natural ones too.": deaths,
-            "That leaves out natural mortality.": N * (1 - np.exp(-F)),
+            tr("That is all the deaths, natural ones too."): deaths,
+            tr("That leaves out natural mortality."): N * (1 - np.exp(-F)),
         },
     )
 
@@ -82,8 +86,8 @@ def exercise_6() -> Answer:
     return Answer(
         spr,
         either("higher", "lower", spr > usual),
-        "Fit fl.rebin(lengths, 4) with at_midpoints=False.",
-        {"That is with selectivity at the midpoints.": usual},
+        tr("Fit fl.rebin(lengths, 4) with at_midpoints=False."),
+        {tr("That is with selectivity at the midpoints."): usual},
     )
 
 
@@ -100,7 +104,7 @@ def exercise_7() -> Answer:
     return Answer(
         left,
         either("higher", "same", gain > 1.1),
-        "Pass recruits=lambda S: R0, and divide the median biomass by S0.",
-        {"That is with Beverton–Holt recruitment.": usually_left},
+        tr("Pass recruits=lambda S: R0, and divide the median biomass by S0."),
+        {tr("That is with Beverton–Holt recruitment."): usually_left},
         0.05,
     )

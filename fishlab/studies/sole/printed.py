@@ -5,6 +5,7 @@ import pandas as pd
 from fishlab.assess.lbi.fit import reference_levels
 from fishlab.assess.lbi.lights import TrafficLights
 from fishlab.io.bundled import example
+from fishlab.language import tr
 from fishlab.studies.sole.stock import M, fishing_levels, mean_f_share, population
 from fishlab.studies.sole.study import Study
 from fishlab.typechecks import typechecked
@@ -27,10 +28,18 @@ def compare_results(study: Study) -> pd.DataFrame:
     """
     share = mean_f_share(population()) / M
     levels = {name.lower().replace(" ", ""): F for name, F in fishing_levels().items()}
+    in_words = {
+        "just above 1": tr("just above 1"),
+        "above 0.4": tr("above 0.4"),
+        "above 3": tr("above 3"),
+        "above 4": tr("above 4"),
+        "below 0.8": tr("below 0.8"),
+    }
     rows = {}
     for scenario, name, printed, first, last in example("sole/printed_results").to_numpy():
         if scenario not in study.scenarios:
             continue
+        printed = in_words.get(printed, printed)
         if name.startswith("true_fm_"):
             rows[scenario, name, "–"] = printed, share * levels[name.removeprefix("true_fm_")]
         else:

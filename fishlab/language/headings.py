@@ -41,6 +41,10 @@ def headed(table: pd.DataFrame) -> pd.DataFrame:
 
     rows = with_code if table.index.names == ["quantity"] else heading
     table = table.rename(index=rows, columns=heading)
+    for place in (j for j, dtype in enumerate(table.dtypes) if dtype.kind == "b"):
+        table.isetitem(
+            place, table.iloc[:, place].map({True: heading("yes"), False: heading("no")})
+        )
     return table.rename_axis(
         index=[*map(heading, table.index.names)], columns=[*map(heading, table.columns.names)]
     )

@@ -79,7 +79,7 @@ def data_html(data: pd.DataFrame) -> str:
     named = roles(data, name_of)
     # The names of samples are the user's.
     codes = shown.columns[: 1 if kind_of(data) == "lengths" else None]
-    shown = shown.rename(columns={code: named.get(code) or name_of(code) for code in codes})
+    shown = shown.rename(columns={code: named.get(code) or name_of(str(code)) for code in codes})
     for dated in shown.select_dtypes("datetime"):
         shown[dated] = shown[dated].dt.strftime("%Y-%m-%d")
     table = shown.to_html(

@@ -22,9 +22,9 @@ SHARED = set(
     re.findall(
         r"\w+",
         """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
-    fishlab fox industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min
-    ocom octopus pella pmega pomada reineta rfb schaefer spr stock stocks taltal tomlinson
-    use xlsx yucatán""",
+    fishlab fox ices industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya
+    min ocom octopus pella pmega pomada reineta rfb schaefer spr stock stocks taltal tomlinson
+    gamma lognormal use xlsx yucatán""",
     )
 )
 

@@ -24,7 +24,8 @@ ENGLISH = re.compile(
     r"""\b(the|and|of|with|from|for|is|not|year|month|week|step|date|line|catch|effort|index|biomass
     |length|lengths|weight|age|sex|stage|mature|vessel|sample|count|fish|trips|start|end|low|high
     |intermediate|lower|upper|source|estimate|shape|depletion|data|method|seed|off|auto|priors?
-    |target|growth|maturity|life|pad|alpha|beta|tau|sigma|linf|mk|spr|msy|MSY|[BF]msy)\b""",
+    |target|growth|maturity|life|pad|aplnormal|pulses|alpha|beta
+    |tau|sigma|linf|mk|spr|msy|MSY|[BF]msy)\b""",
     re.VERBOSE,
 )
 FITS = [

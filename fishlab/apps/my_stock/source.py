@@ -159,7 +159,7 @@ class Source:
         """An example's file has codes for its name and headings, unlike a visitor's."""
         if chosen := self.main["example"]:
             about = table.attrs
-            about["source"] = tr("Example “{name}”", name=self.examples[chosen])
+            about["source"] = tr("The example “{name}”", name=self.examples[chosen])
             about["headings"] = {code: Heading(own) for code, own in about["headings"].items()}
             about["notes"] = [_with_headings(note) for note in about["notes"]]
         return table

@@ -14,7 +14,7 @@ from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.depletion.search import weak_entries
 from fishlab.assess.depletion.season import suffixes
 from fishlab.assess.depletion.survey import Survey
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian, jacobian
 from fishlab.results import estimates_table, lognormal_rows, readable
@@ -141,9 +141,9 @@ def _warnings(model: Model, found: dict[str, Any], n0: Array | None, has_errors:
     if n0 is not None:
         warnings.append(
             tr(
-                "In this season abundance is not identified: any N0 from {low} to {high} "
-                "thousand fits about as well, so no stock status is given. Fixing m and beta, or "
-                "a prior on M, may close the interval.",
+                "In this season abundance is not identified: any N0 from {low} to {high} thousand "
+                "fits about as well, so no stock status is given. Fixing β, or a prior on M, may "
+                "close the interval. In Python: give fixed={{'m': …, 'beta': …}} or m_prior.",
                 low=readable(n0[0]),
                 high=readable(n0[1]),
             )
@@ -168,7 +168,7 @@ def _warnings(model: Model, found: dict[str, Any], n0: Array | None, has_errors:
             tr(
                 "These results are conditional on the fixed values of {names}, whose uncertainty "
                 "they leave out. Try other values.",
-                names=", ".join(fixed),
+                names=joined(map(Code, fixed)),
             )
         )
     return warnings

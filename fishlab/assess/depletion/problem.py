@@ -13,7 +13,7 @@ from fishlab.assess.depletion.model import timings
 from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.search import search
 from fishlab.assess.depletion.season import STEPS_PER_YEAR, Season
-from fishlab.language import input_error
+from fishlab.language import Code, input_error
 from fishlab.numerics import Array
 
 
@@ -104,13 +104,15 @@ def _steps(name: str, given: Any, data: Season) -> tuple[int, ...]:
     if outside:
         raise input_error(
             "{name} has step {steps}, outside the season, which runs from {first} to {last}.",
-            name=name,
+            name=Code(name),
             steps=require.listing(outside),
             first=first,
             last=last,
         )
     if name == "pulses" and len(set(steps)) < len(steps):
-        raise input_error("pulses names one step twice; two entries there cannot be told apart.")
+        raise input_error(
+            "The entries name one step twice; two entries there cannot be told apart."
+        )
     return tuple(steps)
 
 
@@ -138,8 +140,8 @@ def _spare_data(model: Model) -> int:
     for found, needed in [(sum(counts), int(model.free.sum())), *zip(counts, own, strict=True)]:
         if found <= needed or len(model.total_catch) < 3:
             raise input_error(
-                "There are more parameters than the data can support: {needed} to estimate "
-                "from {found} steps with catch. Use fewer pulses, or fix some parameters.",
+                "There are more parameters than the data can support: {needed} to estimate from "
+                "{found} steps with catch. Use fewer entries, or fix some parameters.",
                 needed=needed,
                 found=found,
             )

@@ -10,7 +10,7 @@ from fishlab import require
 from fishlab.assess.assessment import Assessment, Status
 from fishlab.assess.diagnostics.questions import precise
 from fishlab.assess.diagnostics.verdicts import Check, graded
-from fishlab.language import tr
+from fishlab.language import Code, joined, tr
 from fishlab.results import Fit
 
 EXPLOITATION_LIMIT = 0.4
@@ -60,7 +60,7 @@ class DepletionFit(Assessment, Fit):
     def title(self) -> str:
         return tr(
             "Depletion model: {likelihood}, entries in steps {pulses}, AIC {aic:.2f}",
-            likelihood="/".join(self.settings["likelihood"]),
+            likelihood=joined(map(Code, self.settings["likelihood"]), "/"),
             pulses=require.listing(self.pulses) or "–",
             aic=self.aic,
         )
@@ -81,7 +81,7 @@ class DepletionFit(Assessment, Fit):
             tr("Do the data fix the abundance?"),
             graded(self.identified, not self.identified),
             tr("Yes.") if self.identified else tr("No."),
-            tr("Give M a prior, fix beta at 1, or use a season in which catch rates clearly fall."),
+            tr("Give M a prior, fix β at 1, or use a season in which catch rates clearly fall."),
         )
         return [identified, precise(self, "n0")]
 

@@ -181,8 +181,8 @@ def _check(given: pd.DataFrame) -> pd.DataFrame:
     )
     if "biomass" not in series or lacking.any():
         raise input_error(
-            "The series needs a column biomass, and a biomass_se for each of its values, "
-            "which sets that value's weight."
+            "The series needs a biomass, and a standard error for each of its values, which sets "
+            "that value's weight. In Python: name the columns biomass and biomass_se."
         )
     series.attrs = given.attrs
     return series.reindex(columns=["year", "catch", "biomass", "biomass_se"])
@@ -236,7 +236,9 @@ def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int])
             )
         )
     if not found["converged"]:
-        warnings.append(tr("The fit did not converge. Narrow the bounds, or let less change."))
+        warnings.append(
+            tr("The fit did not converge. Fix p, or let less change. In Python: narrow the bounds.")
+        )
     if found["at_bounds"]:
         warnings.append(common_warnings.on_bounds(found["at_bounds"]))
     elif errors.isna().any():
@@ -262,7 +264,8 @@ def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int])
                 tr(
                     "In regime {regime}, r(p − 1) is {value:.2f}, above 2: left unfished, the "
                     "stock would {behaviour}. MSY then describes a steady state that may never "
-                    "hold, and the cycles may be fitting noise. Compare with a bound on r.",
+                    "hold, and the cycles may be fitting noise. Compare with a simpler model. In "
+                    "Python: bound r with bounds.",
                     regime=regime,
                     value=overshoot,
                     behaviour=words[behaviour],

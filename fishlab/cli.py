@@ -23,7 +23,7 @@ class _Translated:
 
     def get_params(self, context: Any) -> list[Any]:
         parameters = cast(Any, super()).get_params(context)
-        for item in (self, *parameters, *getattr(self, "commands", {}).values()):
+        for item in (cast(Any, self), *parameters, *getattr(self, "commands", {}).values()):
             own = getattr(item, "name", "") == "help"
             item.help = tr("Show this message.") if own else item.help and tr(item.help)
         return parameters

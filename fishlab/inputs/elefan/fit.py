@@ -63,10 +63,8 @@ class ElefanFit(LifeFit):
     def surface(self, points: int = 40) -> pd.DataFrame:
         """Rn by Linf (rows) and K, each at its best t_anchor, with the season held."""
         count = require.whole("points", points, at_least=2, at_most=200)
-        linf, k = (
-            np.linspace(*self.settings["linf"], num=count),
-            np.geomspace(*self.settings["k"], num=count),
-        )
+        (shortest, longest), (slowest, fastest) = self.settings["linf"], self.settings["k"]
+        linf, k = np.linspace(shortest, longest, count), np.geomspace(slowest, fastest, count)
         anchors = self.best[2] + np.arange(24) / 24
         rn = self.score(linf=linf[:, None, None], k=k[:, None], t_anchor=anchors).max(axis=-1)
         return pd.DataFrame(rn, pd.Index(linf, name="linf"), pd.Index(k, name="k"))

@@ -76,7 +76,8 @@ def _fit(given: pd.DataFrame, t0: float | None, errors: str) -> GrowthFit:
             least=needed,
         )
     if t0 is not None:
-        require.number("t0", t0, below=age.min())
+        # A length of 0 has no logarithm.
+        require.number("t0", t0, **{"below" if errors == "proportional" else "at_most": age.min()})
     scale = np.log if errors == "proportional" else lambda length: length / L.mean()
 
     def traits(x: Array) -> dict[str, Array]:

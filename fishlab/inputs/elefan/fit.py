@@ -149,7 +149,9 @@ def elefan(
         "k": require.interval("k", k, at_least=SLOWEST_K, at_most=20),
         "window": window,
         "seasonal": require.flag("seasonal", seasonal),
-        "bootstraps": require.whole("bootstraps", bootstraps, at_least=0, at_most=DRAWS),
+        "bootstraps": require.whole(
+            "bootstraps", bootstraps, at_least=20 * bool(bootstraps), at_most=DRAWS
+        ),
         "damp": require.flag("damp", damp),
         "flagging": require.flag("flagging", flagging),
         "max_age": max_age and require.whole("max_age", max_age, at_least=1, at_most=300),
@@ -160,6 +162,13 @@ def elefan(
         raise input_error("The samples have no peaks to follow. Use narrower classes.")
     curves = best_curves(scorer, counts, settings, rng)
     drawn = [0, *np.resize(rng.permutation(curves.index[1:]), DRAWS)]
+    if bootstraps and ((counts % 1).any() or counts.sum(axis=1).max() > 1e5):
+        warnings.append(
+            tr(
+                "These are not counts of measured fish, which the intervals resample. Scale each "
+                "sample to the number measured."
+            )
+        )
     if not full.all():
         warnings.append(
             tr("Sample {samples} is empty, and is left out.", samples=data.named(~full))

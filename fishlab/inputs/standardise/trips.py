@@ -29,10 +29,14 @@ def checked(trips: Any, factors: Sequence[str] | None) -> tuple[pd.DataFrame, li
         )
     for name in CORE[1:]:
         refuse_rows(table, name, table[name] < 0, tr("at least {limit:,.10g}", limit=0))
-    require.number(tr("Years"), table["year"].max() - table["year"].min() + 1, at_most=MAX_YEARS)
+    require.number(tr("Years"), np.ptp(table["year"].tolist() or [0]) + 1, at_most=MAX_YEARS)
     others = {str(name): name for name in table.columns if name not in CORE}
     given = [factors] if isinstance(factors, str) else () if factors is None else factors
-    names = list(dict.fromkeys(others[require.choice("factors", str(n), others)] for n in given))
+    names = list(
+        dict.fromkeys(
+            others[require.choice("factors", str(n), others)] for n in given if n != "year"
+        )
+    )
     return table[[*CORE, *names]].astype({"year": int}), names
 
 

@@ -15,6 +15,8 @@ LOWEST_LN_F, HIGHEST_F = -20.0, 10.0
 FLATTEST, STEPS_ALONE, STEPS_TOGETHER, HESSIANS = 0.02, 14, 70, 30
 # How far along each deviation's SD the third derivatives are sought.
 PROBE = 0.01
+# How many lengths of the first age a search chooses its start from.
+PHASES = 7
 ROUGH, MARGINAL, EXACT = 1e-2, 1e-6, 1e-9
 
 
@@ -58,6 +60,11 @@ def first_guess(objective: Objective, row: int) -> Array:
             x[time.f_by_step[steps].argmax(axis=1)] += change
         if scale in objective.names:
             x[objective.place(scale)] += level
+    if objective.biology.spawning_length and "first_length" in objective.names:
+        # Modes that start between those of the data can slide towards the wrong ones.
+        at, trials = objective.place("first_length"), np.tile(x, (PHASES, 1))
+        trials[:, at] = np.linspace(*(ends[at] for ends in bounds(objective)), PHASES + 2)[1:-1]
+        return trials[objective(trials, np.full(PHASES, row))[0].argmin()]
     return x
 
 
@@ -115,6 +122,9 @@ def _descend(objective: Objective, x: Array, rows: Array, tolerance: float, step
     x, some = np.clip(x, lower, upper), np.unique(np.linspace(0, len(x) - 1, 3).astype(int))
     with np.errstate(all="ignore"):
         hessians = np.array([objective.hessian(x[i], int(rows[i]), central=False) for i in some])
+    # The others must not move as if a parameter on its bound could follow them.
+    free = ((lower < x) & (x < upper)).mean(axis=0) > 0.5
+    hessians *= np.outer(free, free) | np.eye(len(free), dtype=bool)
     inverse = np.linalg.inv(positive_definite(hessians, FLATTEST).mean(axis=0))
 
     def own(points: Array, among: Array) -> tuple[Array, Array]:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
+from fishlab.apps.address import parsed, written
+from fishlab.apps.help import question_mark
 from fishlab.apps.page import styled
 from fishlab.language import again, tr
 from fishlab.studies import SETUPS, setup_name
@@ -20,6 +22,9 @@ class Controls:
         self.widgets: dict[str, Any] = {}
         self.order: list[Any] = []
         self.labels: dict[str, str] = {}
+        self.helps: dict[str, str] = {}
+        self._marks: dict[str, widgets.HTML] = {}
+        self._start: dict[str, Any] = {}
         self._on_change = on_change
         self._relabellers: list[Callable[[], None]] = []
         self._quiet = False
@@ -69,6 +74,12 @@ class Controls:
 
     def setup(self, value: str = "corrected") -> None:
         self.choice("setup", tr("Set-up"), {name: setup_name(name) for name in SETUPS}, value)
+        self.explain(
+            setup=tr(
+                "“Report” repeats the source's calculations as they were published. “Corrected” "
+                "changes the steps that the lesson questions."
+            )
+        )
 
     def checkbox(self, name: str, label: str, value: bool) -> None:
         self.add(name, label, widgets.Checkbox(value=value, indent=False))
@@ -82,9 +93,51 @@ class Controls:
         self.widgets[name] = styled(widget, f"control-{name}")
         self.labels[name] = label
         self.order.append(widget)
-        self.on_language(lambda: setattr(widget, "description", str(again(label))))
+        self.on_language(lambda: self._write(name))
         if widget.has_trait("value"):
             widget.observe(lambda _: self._quiet or self._on_change(name), "value")
+
+    def explain(self, **helps: str) -> None:
+        """Put a “?” beside each of these inputs. Call it before `order` is laid out."""
+        for name, text in helps.items():
+            widget, self.helps[name] = self.widgets[name], text
+            if name not in self._marks:
+                # Every widget slows the first paint, so the marks share their layout and style.
+                first = next(iter(self._marks.values()), None)
+                looks = {"layout": first.layout, "style": first.style} if first else {}
+                mark = self._marks[name] = styled(widgets.HTML(**looks), "fishlab-mark")
+                # With the input's own layout, the row hides when the input does.
+                row = styled(widgets.Box([widget, mark], layout=widget.layout), "fishlab-row")
+                self.order[self.order.index(widget)] = row
+            self._write(name)
+
+    def _write(self, name: str) -> None:
+        widget, label = self.widgets[name], self.labels[name]
+        widget.description = str(again(label))
+        widget.tooltip = str(again(self.helps.get(name, label)))
+        if name in self._marks:
+            self._marks[name].value = question_mark(label, self.helps[name])
+
+    def remember(self, *leave_out: str) -> None:
+        """Take the present values as the start, from which `settings` and `restore` count."""
+        self._start = {
+            name: widget.value
+            for name, widget in self.widgets.items()
+            if widget.has_trait("value") and name not in leave_out
+        }
+
+    def settings(self) -> dict[str, str]:
+        texts = {name: written(self[name]) for name in self._start}
+        return {name: text for name, text in texts.items() if text != written(self._start[name])}
+
+    def restore(self, settings: Mapping[str, str]) -> list[str]:
+        """Quietly go back to the start but for the valid ones of these, and return their names."""
+        values = {}
+        for name in self._start.keys() & settings.keys():
+            with suppress(ValueError):
+                values[name] = parsed(self.widgets[name], settings[name])
+        self.set(**self._start | values)
+        return list(values)
 
     def set(self, **values: Any) -> None:
         """Move inputs without reacting to each, widening a slider if need be."""

@@ -13,6 +13,7 @@ import pandas as pd
 from IPython.display import display
 
 from fishlab.apps.controls import Controls
+from fishlab.apps.help import Opening, glossary
 from fishlab.apps.live_chart import LiveChart
 from fishlab.apps.page import page, styled, stylesheet
 from fishlab.charts.style import Chart
@@ -26,13 +27,16 @@ from fishlab.results import readable
 class View:
     """What a dashboard shows for one setting of its controls.
 
-    The chart is laid out again only when ``layout`` or the language changes.
+    The chart is laid out again only when ``layout`` or the language changes. ``sentence``
+    reads the result in plain words, and ``meanings`` explains each indicator by its label.
     """
 
     data: Mapping[str, pd.DataFrame]
     html: str
     downloads: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     layout: Hashable = None
+    sentence: str = ""
+    meanings: Mapping[str, str] = field(default_factory=dict)
 
 
 class _Numbers(widgets.HTML):
@@ -85,12 +89,17 @@ class Dashboard:
     """
 
     title: str
+    opening: Opening | None = None
 
     def __init__(self) -> None:
         self.controls = Controls(self.refresh)
         self.live = LiveChart()
         self.status = Status(lambda code: self.controls.labels.get(code, code))
         self.numbers = styled(_Numbers(), "fishlab", "fishlab-numbers")
+        self.reading = styled(_Numbers(), "fishlab", "fishlab-reading")
+        # Apart from the numbers, so that it stays open while they change.
+        self.meanings = styled(_Numbers(), "fishlab", "fishlab-meanings")
+        self.watchers: list[Callable[[], None]] = []
         self.links = styled(widgets.HTML(), "fishlab", "fishlab-downloads")
         self._layout: Hashable = ()
 
@@ -104,18 +113,40 @@ class Dashboard:
     def start(self) -> None:
         # Unguarded, so that bad parameters stop a notebook instead of hiding in a widget.
         self._update(None)
+        self.controls.remember()
 
     def refresh(self, changed: str | None = None) -> None:
         with self.status.guard():
             self._update(changed)
+        for watcher in self.watchers:
+            watcher()
+
+    def settings(self) -> dict[str, str]:
+        """What the address carries. An app that holds more than its controls adds to it."""
+        return self.controls.settings()
+
+    def restore(self, settings: Mapping[str, str]) -> list[str]:
+        taken = self.take(settings)
+        self.refresh()
+        return taken
+
+    def take(self, settings: Mapping[str, str]) -> list[str]:
+        """The inverse of `settings`, for untrusted texts. Returns the names of those it used."""
+        return self.controls.restore(settings)
 
     def page(self) -> widgets.VBox:
-        return page(self.title, self.panel(), self.change_language)
+        return page(self.title, self.panel(), self.change_language, shared=[self])
 
-    def panel(self) -> widgets.HBox:
+    def panel(self) -> widgets.VBox:
         side = styled(widgets.VBox([*self.controls.order, self.links]), "fishlab-controls")
-        body = styled(widgets.VBox([self.status, self.live, self.numbers]), "fishlab-body")
-        return styled(widgets.HBox([side, body]), "fishlab-main")
+        results = [self.status, self.live, self.reading, self.numbers, self.meanings]
+        body = styled(widgets.VBox(results), "fishlab-body")
+        main = styled(widgets.HBox([side, body]), "fishlab-main", "fishlab-dashboard")
+        if not (opening := self.opening):
+            return widgets.VBox([main])
+        top = styled(widgets.HTML(), "fishlab-opening")
+        self.controls.on_language(lambda: setattr(top, "value", opening.html()))
+        return widgets.VBox([top, main])
 
     def change_language(self) -> None:
         self.controls.relabel()
@@ -125,7 +156,7 @@ class Dashboard:
         inputs = styled(widgets.HBox(self.controls.order), "fishlab-controls", "fishlab-inline")
         # Separate outputs, because a box would hide the chart's picture from exports.
         top = styled(widgets.VBox([stylesheet(), inputs, self.links, self.status]), "fishlab")
-        display(top, self.live, self.numbers)
+        display(top, self.live, self.reading, self.numbers, self.meanings)
 
     def _update(self, changed: str | None) -> None:
         with for_visitors(self.status.name_of):
@@ -133,12 +164,33 @@ class Dashboard:
         layout = (view.layout, get_language())
         self.live.show(view.data, self.chart() if layout != self._layout else None)
         self._layout = layout
+        self.reading.value = view.sentence and f"<p>{escape(again(view.sentence))}</p>"
         self.numbers.value = view.html
+        self.meanings.value = glossary(view.meanings)
         links = [
             download_link(f"{name}.csv", csv_download(table), "text/csv")
             for name, table in view.downloads.items()
         ]
         self.links.value = f"<b>{tr('Download')}:</b> {' '.join(links)}" if links else ""
+
+
+class _OpenTab:
+    """Lets the address carry which tab is open."""
+
+    def __init__(self, tabs: widgets.Tab) -> None:
+        self.tabs = tabs
+        self.watchers: list[Callable[[], None]] = []
+        tabs.observe(lambda _: [watcher() for watcher in self.watchers], "selected_index")
+
+    def settings(self) -> dict[str, str]:
+        return {"tab": str(self.tabs.selected_index + 1)} if self.tabs.selected_index else {}
+
+    def restore(self, settings: Mapping[str, str]) -> list[str]:
+        numbers = [str(place + 1) for place in range(len(self.tabs.children))]
+        if settings.get("tab") not in numbers:
+            return []  # A reset leaves the visitor where they are.
+        self.tabs.selected_index = numbers.index(settings["tab"])
+        return ["tab"]
 
 
 def tabbed(title: str, dashboards: Mapping[str, Dashboard]) -> widgets.VBox:
@@ -154,7 +206,7 @@ def tabbed(title: str, dashboards: Mapping[str, Dashboard]) -> widgets.VBox:
             dashboard.change_language()
 
     name_tabs()
-    return page(title, tabs, change_language)
+    return page(title, tabs, change_language, shared=[*dashboards.values(), _OpenTab(tabs)])
 
 
 def download_link(name: str, content: bytes, kind: str, label: str | None = None) -> str:
@@ -180,4 +232,6 @@ def numbers_table(table: pd.DataFrame, corner: str = "", bold: str | None = None
         style = ' style="font-weight:700;background:#E3F0F8"' if name == bold else ""
         cells = "".join(f"<td>{cell(value)}</td>" for value in values)
         rows.append(f"<tr{style}><th>{escape(str(name))}</th>{cells}</tr>")
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    # On a phone the style sheet turns a wide table on its side, and needs its size for that.
+    wide = f' class="fishlab-wide" style="--columns:{table.shape[1] + 1}"' * (table.shape[1] > 4)
+    return f"<table{wide}><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"

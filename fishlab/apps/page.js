@@ -1,13 +1,23 @@
-// Tells the kernel which language the address or the browser asks for, and keeps the tab in step with it.
+// Tells the kernel which language and settings are asked for, and keeps the tab and its address in step.
 export default {
-  render({ model, el }) {
+  async render({ model, el }) {
+    const address = await model.widget_manager.get_model(model.get("feed"));
+    // Inside JupyterLab the address is not the app's to read or write.
+    const ownsAddress = !document.querySelector(".jp-LabShell .jp-NotebookPanel");
+    let pending;
+    address.on("change:value", () => {
+      // Browsers refuse to change the address as often as a slider can ask.
+      clearTimeout(pending);
+      const write = () => history.replaceState(null, "", `?${address.get("value")}`);
+      if (ownsAddress) pending = setTimeout(write, 300);
+    });
+
     const browsers = navigator.languages.map((tag) => tag.split("-")[0]);
     const known = model.get("follows_browser") && browsers.find((code) => /^e[ns]$/.test(code));
     const asked = new URLSearchParams(location.search).get("language") || known;
-    if (asked && asked !== model.get("language")) {
-      model.set("language", asked);
-      model.save_changes();
-    }
+    if (asked) model.set("language", asked);
+    if (ownsAddress) model.set("query", location.search);
+    model.save_changes();
     const update = () => {
       document.title = model.get("title");
       document.documentElement.lang = model.get("language");

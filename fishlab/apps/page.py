@@ -1,15 +1,18 @@
-"""The frame that every app shares: title, language switch and style."""
+"""The frame that every app shares: title, opening, language switch, address and style."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import anywidget
 import ipywidgets as widgets
 import traitlets
 
+from fishlab.apps.address import Shared, follow
+from fishlab.apps.help import Opening
 from fishlab.language import LANGUAGE_VARIABLE, LANGUAGES, again, get_language, set_language, tr
 
 IDLE_VARIABLE = "FISHLAB_IDLE_SECONDS"
@@ -32,32 +35,80 @@ class _Tab(anywidget.AnyWidget):
     # Unless the server was given a language.
     follows_browser = traitlets.Bool(LANGUAGE_VARIABLE not in os.environ).tag(sync=True)
     title = traitlets.Unicode().tag(sync=True)
+    query = traitlets.Unicode().tag(sync=True)
+    feed = traitlets.Unicode().tag(sync=True)
     expired = traitlets.Unicode().tag(sync=True)
     idle_seconds = traitlets.Int(int(os.environ.get(IDLE_VARIABLE, 0))).tag(sync=True)
 
 
-def page(title: str, content: Any, on_language: Callable[[], None]) -> widgets.VBox:
-    """A whole page. Each visitor has a kernel of their own, so the language is theirs alone."""
-    heading, tab = widgets.HTML(), _Tab()
+def page(
+    title: str,
+    content: Any,
+    on_language: Callable[[], None],
+    opening: Opening | None = None,
+    shared: Sequence[Shared] = (),
+) -> widgets.VBox:
+    """A whole page. Each visitor has a kernel of their own, so the language is theirs alone.
+
+    The address carries the settings of the parts in ``shared``, and a button resets them.
+    """
+    # An ordinary widget takes the address to the browser, for the reason given in `LiveChart`.
+    address = widgets.Label()
+    heading, tab = widgets.HTML(), _Tab(feed=address.model_id)
+    top, refusal = styled(widgets.HTML(), "fishlab-opening"), widgets.HTML()
+    reset, complaint = styled(widgets.Button(), "fishlab-reset"), ""
     switch = widgets.ToggleButtons(
-        options=[(name, code) for code, name in LANGUAGES.items()], value=get_language()
+        options=[(name, code) for code, name in LANGUAGES.items()],
+        value=get_language(),
+        tooltips=list(LANGUAGES.values()),
+        tooltip="Language / Idioma",
     )
 
-    def write_title() -> None:
+    def write_frame() -> None:
         home = f'<a href="index.ipynb?language={get_language()}">fishlab</a>'
         heading.value = f"<h1>{home}{escape(again(title))}</h1>"
         tab.title, tab.language = f"fishlab: {again(title)}", get_language()
         tab.expired = str(tr("This page was left idle and has stopped. Reload it to go on."))
+        top.value = opening.html() if opening else ""
+        reset.description = str(tr("Reset"))
+        reset.tooltip = str(tr("Go back to the first settings. To share yours, copy the address."))
+        message = escape(again(complaint))
+        refusal.value = message and f'<p class="fishlab-error" role="alert">{message}</p>'
+
+    def write_address() -> None:
+        settings = {name: text for part in shared for name, text in part.settings().items()}
+        address.value = urlencode({"language": get_language()} | settings)
 
     def change(event: Any) -> None:
         if event.new in LANGUAGES and event.new != get_language():
             set_language(event.new)
             switch.value = event.new
-            write_title()
+            write_frame()
             on_language()
+            write_address()
 
-    write_title()
+    def arrive(event: Any) -> None:
+        nonlocal complaint
+        complaint = follow(event.new, shared)
+        write_frame()
+        write_address()
+
+    def start_again(_: Any) -> None:
+        nonlocal complaint
+        complaint = ""
+        for part in shared:
+            part.restore({})
+        write_frame()
+        write_address()
+
+    write_frame()
     switch.observe(change, "value")
     tab.observe(change, "language")
-    header = styled(widgets.HBox([heading, switch]), "fishlab-header")
-    return styled(widgets.VBox([stylesheet(), header, content, tab]), "fishlab")
+    if shared:
+        tab.observe(arrive, "query")
+        reset.on_click(start_again)
+    for part in shared:
+        part.watchers.append(write_address)
+    header = styled(widgets.HBox([heading, *[reset] * bool(shared), switch]), "fishlab-header")
+    parts = [stylesheet(), header, refusal, *[top] * bool(opening), content, tab]
+    return styled(widgets.VBox(parts), "fishlab", "fishlab-page")

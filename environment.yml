@@ -16,13 +16,14 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4.0
+  - psutil>=5.9
   - python-calamine>=0.5
   - scipy>=1.15
   - statsmodels>=0.14.4
   - tqdm>=4.66
   - typer>=0.18
   - vl-convert-python>=1.9,<2
-  - voila>=0.5.11
+  - voila>=0.5.11,<0.6
   - pip
   - pip:
       - jupyterlab-language-pack-es-ES>=4.3

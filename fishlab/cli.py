@@ -129,11 +129,25 @@ def apps(
         str | None, typer.Option(help=tr("Behind a proxy: the path that it serves the apps under."))
     ] = None,
     language: Language = None,
+    visitors: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=1000, help=tr("Prepare this many kernels, and make further visitors wait.")
+        ),
+    ] = None,
+    prepared: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--app", help=tr("The app to prepare; repeat it for several. With --visitors: pulpo.")
+        ),
+    ] = None,
 ) -> None:
     from fishlab.course.server import serve
 
     _use(language)
-    serve(host, port, browser, preheat, idle_minutes, proxy_path)
+    serve(
+        host, port, browser, preheat, idle_minutes, proxy_path, visitors, prepared or (), typer.echo
+    )
 
 
 @app.command(

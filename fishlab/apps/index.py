@@ -1,13 +1,14 @@
-"""The landing page."""
+"""The landing page, and the page on which a visitor waits for a place."""
 
 import base64
+from collections.abc import Callable, Mapping
 from html import escape
 from pathlib import Path
 
 import ipywidgets as widgets
 
 from fishlab.apps.page import page, styled
-from fishlab.language import get_language, tr
+from fishlab.language import LANGUAGES, get_language, tr
 
 PICTURES = Path(__file__).parent / "pictures"
 
@@ -66,22 +67,71 @@ def cards() -> dict[str, tuple[str, str]]:
     }
 
 
-def _picture(name: str) -> str:
-    image = (PICTURES / f"{name}-{get_language()}.jpg").read_bytes()
-    return f"data:image/jpeg;base64,{base64.b64encode(image).decode()}"
+def _cards_html(address_of: Callable[[str], str]) -> str:
+    language = get_language()
+    links = "".join(
+        f'<a class="fishlab-card" href="{name}.ipynb?language={language}">'
+        f'<img alt="" src="{escape(address_of(f"{name}-{language}.jpg"))}">'
+        f"<h2>{escape(title)}</h2><p>{escape(sentence)}</p></a>"
+        for name, (title, sentence) in cards().items()
+    )
+    return f'<style>{_style("index.css")}</style><nav class="fishlab-cards">{links}</nav>'
+
+
+def _style(name: str) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
+def _title() -> str:
+    return tr("Fisheries assessment and management, hands on")
+
+
+def _document(title: str, body: str, head: str = "", switch: str = "") -> str:
+    return (
+        f'<!DOCTYPE html><html lang="{get_language()}"><head><meta charset="utf-8">'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1">{head}'
+        f'<title>fishlab: {escape(title)}</title><link rel="icon" href="data:,">'
+        f"<style>{_style('index_page.css')}</style></head>"
+        f'<body><div class="fishlab"><header><b>fishlab</b><h1>{escape(title)}</h1>{switch}'
+        f"</header><main>{body}</main></div></body></html>"
+    )
+
+
+def landing_page(pictures: Mapping[str, str]) -> str:
+    """The page as plain HTML, given the address of each picture."""
+    buttons = "".join(
+        f'<button name="language" value="{code}" lang="{code}" '
+        f'aria-pressed="{str(code == get_language()).lower()}">{name}</button>'
+        for code, name in LANGUAGES.items()
+    )
+    return _document(_title(), _cards_html(pictures.__getitem__), switch=f"<form>{buttons}</form>")
+
+
+def waiting_page(ahead: int, seconds: int) -> str:
+    """What a visitor sees while the room is full. It reloads its own address, settings and all."""
+    lines = [
+        tr("Thank you for waiting. The app will open here by itself as soon as a place is free."),
+        tr("People ahead of you: {count}.", count=ahead) if ahead else "",
+        tr("Keep this page open. Meanwhile, you could share a neighbour's screen."),
+    ]
+    text = "".join(f"<p>{escape(line)}</p>" for line in lines if line)
+    return _document(
+        tr("All the places are taken for now"),
+        f'<div class="fishlab-waiting" role="status">{text}</div>',
+        head=f'<meta http-equiv="refresh" content="{seconds}">',
+    )
+
+
+def _embedded(picture: str) -> str:
+    return f"data:image/jpeg;base64,{base64.b64encode((PICTURES / picture).read_bytes()).decode()}"
 
 
 def index() -> widgets.VBox:
+    """The page as a widget, for JupyterLab and for a Voila that fishlab did not start."""
     content = styled(widgets.HTML(), "fishlab-body")
 
     def write() -> None:
-        links = "".join(
-            f'<a class="fishlab-card" href="{name}.ipynb?language={get_language()}">'
-            f'<img alt="" src="{_picture(name)}">'
-            f"<h2>{escape(title)}</h2>{escape(sentence)}</a>"
-            for name, (title, sentence) in cards().items()
-        )
-        content.value = f'<div class="fishlab-cards">{links}</div>'
+        content.value = _cards_html(_embedded)
 
     write()
-    return page(tr("Fisheries assessment and management, hands on"), widgets.HBox([content]), write)
+    return page(_title(), widgets.HBox([content]), write)

@@ -20,6 +20,13 @@ import traitlets
 from fishlab.charts.rendering import picture_bundle
 from fishlab.charts.style import Chart
 
+SCRIPT_VARIABLE = "FISHLAB_CHART_SCRIPT"
+# The import is awaited in `render`, which has no time limit, unlike the loading of this module.
+_FETCHING = """
+const chart = import(new URL(%s, location.href).href);
+export default { render: async (context) => (await chart).default.render(context) };
+"""
+
 
 def in_voila() -> bool:
     return "VOILA_REQUEST_URL" in os.environ or "VOILA_PREHEAT" in os.environ
@@ -47,12 +54,17 @@ def javascript() -> str:
 
 
 class LiveChart(anywidget.AnyWidget):
-    """Shows a chart built on ``alt.NamedData``. Each instance carries Vega, so make few."""
+    """Shows a chart built on ``alt.NamedData``.
+
+    The app server offers Vega as a file that browsers keep. Elsewhere each instance carries it,
+    so make few.
+    """
 
     feeds: traitlets.List[str] = traitlets.List(traitlets.Unicode()).tag(sync=True)
 
     def __init__(self) -> None:
-        self._esm = javascript()
+        served = os.environ.get(SCRIPT_VARIABLE)
+        self._esm = _FETCHING % json.dumps(served) if served else javascript()
         self.spec, self.data = '{"data": {"values": []}, "mark": "point"}', "{}"
         # anywidget ignores all later messages if its script took over 2 s to load, as it can on a
         # slow laptop. So updates travel in two ordinary widgets that are never displayed.

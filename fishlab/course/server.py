@@ -1,54 +1,211 @@
-"""Voila, set up to work with no internet and to serve nothing but the apps."""
+"""Voila, set up to work with no internet, to serve nothing but the apps, and to hold a room."""
 
 import os
-import re
+from collections import Counter
+from collections.abc import AsyncIterator, Callable, Sequence
+from functools import cached_property
+from itertools import cycle, islice
 from typing import Any
 
-from tornado.web import RedirectHandler
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from tornado.ioloop import IOLoop
+from tornado.log import access_log
+from tornado.web import RedirectHandler, RequestHandler
 from traitlets.config import Config
+from voila import __version__ as voila_version
 from voila.app import Voila
-from voila.tornado.handler import TornadoVoilaHandler
+from voila.notebook_renderer import NotebookRenderer
+from voila.utils import get_page_config
 
-from fishlab.apps.live_chart import javascript
+from fishlab.apps.index import PICTURES, cards
+from fishlab.apps.live_chart import SCRIPT_VARIABLE, javascript
 from fishlab.apps.page import IDLE_VARIABLE
-from fishlab.course.kernel import own_kernel
+from fishlab.course.addresses import EVERY_NETWORK, LOOPBACK, room_hosts
+from fishlab.course.kernel import KERNEL, own_kernel
+from fishlab.course.room import Room
+from fishlab.course.room_pages import WAITING, AppPage, LandingPage, OwnFile, cached, stamped
 from fishlab.io.bundled import bundled
+from fishlab.language import input_error, tr
 
 # Voila's template links two stylesheets on the internet. On Wi-Fi without internet those requests
 # stall and the app never appears, so the browser is told not to make them.
 CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 MAX_MESSAGE_BYTES = 50_000_000
-LOOPBACK = ("127.0.0.1", "localhost", "::1")
-UNNEEDED = ("voila/tree", "voila/files", "voila/api/contents")
+UNNEEDED = ("voila/tree", "voila/files", "voila/api/contents", "voila/render")
+# Voila's scripts have no version in their names, so their folder is given one.
+SCRIPTS = f"voila/static-{voila_version}"
+CHART_SCRIPT = "live-chart.js"
+DEFAULT_APP = "pulpo"
+# No visitor can use the debugger, and it would take 9 MB of each kernel.
+LEAN_KERNEL = (
+    "import runpy, sys; sys.modules['debugpy'] = None; "
+    "runpy.run_module('ipykernel_launcher', run_name='__main__')"
+)
 
 
-class PageHandler(TornadoVoilaHandler):
-    def write(self, chunk: Any) -> None:
-        # Asking for the token sets its cookie. Without that, the request that stops the kernel
-        # when a visitor leaves is refused, and every page ever opened keeps its memory.
-        _ = self.xsrf_token
-        super().write(chunk)
+class RoomKernels(AsyncMappingKernelManager):
+    """Tells the room what becomes of its kernels."""
+
+    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
+        manager, *names = super().pre_start_kernel(kernel_name, kwargs)
+        manager.kernel_spec.argv[1:3] = ["-c", LEAN_KERNEL]
+        manager.kernel_spec.argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+        return manager, *names
+
+    def notify_connect(self, kernel_id: str) -> None:
+        super().notify_connect(kernel_id)
+        self.parent.room.count_connection(kernel_id, 1)
+
+    def notify_disconnect(self, kernel_id: str) -> None:
+        super().notify_disconnect(kernel_id)
+        self.parent.room.count_connection(kernel_id, -1)
+
+    def remove_kernel(self, kernel_id: str) -> Any:
+        self.parent.room.stopped(kernel_id)
+        return super().remove_kernel(kernel_id)
+
+    async def cull_kernel_if_idle(self, kernel_id: str) -> None:
+        # Idleness counts from the visitor's arrival, however early the room was prepared.
+        seat = self.parent.room.seats.get(kernel_id)
+        if not seat or seat.held_for() > self.cull_idle_timeout:
+            await super().cull_kernel_if_idle(kernel_id)
 
 
 class AppServer(Voila):
+    spares: Sequence[str] = ()
+    places: int | None = None
+    say: Callable[[str], None] = print
+
+    @cached_property
+    def room(self) -> Room:
+        return Room(self.spares, self.places, self._render, self._stop_kernel)
+
+    @property
+    def connection_url(self) -> str:
+        return str(self._url("127.0.0.1" if self.ip in EVERY_NETWORK else self.ip))
+
     def init_handlers(self) -> list[Any]:
-        names = "|".join(
-            re.escape(path.name) for path in (bundled("notebooks") / "apps").glob("*.ipynb")
-        )
-        landing = {"url": f"{self.base_url}voila/render/index.ipynb", "permanent": False}
-        handlers: list[Any] = [(self.server_url, RedirectHandler, landing)]
+        base, pages = self.base_url, f"{self.base_url}voila/render/"
+        files = {path.name: path.read_bytes() for path in PICTURES.glob("*.jpg")}
+        files[CHART_SCRIPT] = javascript().encode()
+        names = {name: stamped(name, content) for name, content in files.items()}
+        addresses = {name: f"{base}fishlab/{names[name]}" for name in files}
+        os.environ[SCRIPT_VARIABLE] = addresses[CHART_SCRIPT]
+        handlers: list[Any] = [
+            (base, RedirectHandler, {"url": f"{pages}index.ipynb", "permanent": False}),
+            (rf"{pages}index\.ipynb", LandingPage, {"addresses": addresses}),
+            (rf"{pages}({'|'.join(cards())})\.ipynb", AppPage, {"room": self.room}),
+            (f"{base}fishlab/(.*)", OwnFile, {"files": {names[n]: files[n] for n in files}}),
+        ]
         for pattern, handler, *options in super().init_handlers():
-            if handler is TornadoVoilaHandler:
-                handlers.append((pattern.replace("(.*)", f"({names})"), PageHandler, *options))
-            elif not any(part in pattern for part in UNNEEDED):
+            if "voila/static" in pattern:
+                handlers.append((f"{base}{SCRIPTS}/(.*)", cached(handler), *options))
+            elif "voila/templates" in pattern or "voila/labextensions" in pattern:
+                handler = cached(handler)
+            if not any(part in pattern for part in UNNEEDED):
                 handlers.append((pattern, handler, *options))
         return handlers
 
+    def init_settings(self) -> dict[str, Any]:
+        # Tornado reads this one when the application is made, before `tornado_settings` apply.
+        return {**super().init_settings(), "compress_response": True}
+
+    def listen(self) -> None:
+        # Said of every kernel's notebook, though ours have no stored output to distrust.
+        self.log.addFilter(lambda record: "is not trusted" not in str(record.msg))
+        IOLoop.current().add_callback(self._open_room)
+        super().listen()
+
+    def stop(self) -> None:
+        self.room.close()
+        super().stop()
+
+    async def _open_room(self) -> None:
+        self.say(tr("On this computer, the apps are at {address}", address=self.connection_url))
+        hosts = room_hosts(self.ip)
+        for host in hosts:
+            self.say(tr("The room should open {address}", address=self._url(host)))
+        if not hosts and self.ip in EVERY_NETWORK:
+            self.say(tr("This computer is on no network, so nobody else can reach the apps."))
+        elif not hosts and self.places and not self.app.settings["allow_remote_access"]:
+            self.say(tr("Only this computer can connect. Add --host 0.0.0.0 to let a room in."))
+        self.room.fill()
+        if self.places and self.spares:
+            shares = ", ".join(f"{app} ({count})" for app, count in Counter(self.spares).items())
+            self.say(tr("Preparing places for {apps}. Each takes a few seconds.", apps=shares))
+            await self.room.prepared.wait()
+            self.say(tr("The room is ready. Places prepared: {count}.", count=len(self.room.seats)))
+
+    @cached_property
+    def _page_config(self) -> dict[str, Any]:
+        found = get_page_config(
+            self.base_url, self.app.settings, self.log, self.voila_configuration
+        )
+        return {**found, "fullStaticUrl": self.base_url + SCRIPTS}
+
+    async def _render(self, app: str, kernel: str) -> AsyncIterator[str]:
+        renderer = NotebookRenderer(
+            voila_configuration=self.voila_configuration,
+            traitlet_config=self.config,
+            notebook_path=f"{app}.ipynb",
+            template_paths=self.template_paths,
+            config_manager=self.config_manager,
+            contents_manager=self.contents_manager,
+            base_url=self.base_url,
+            kernel_spec_manager=self.kernel_spec_manager,
+            page_config=self._page_config,
+        )
+        await renderer.initialize()
+        environment = os.environ | {"VOILA_PREHEAT": "True"}
+        await self.kernel_manager.start_kernel(
+            kernel_id=kernel, kernel_name=KERNEL, path="", env=environment
+        )
+        manager = self.kernel_manager.get_kernel(kernel)
+        async for piece, _ in renderer.generate_content_generator(kernel, manager):
+            yield piece
+
+    async def _stop_kernel(self, kernel: str) -> None:
+        if kernel in self.kernel_manager:
+            await self.kernel_manager.shutdown_kernel(kernel, now=True)
+
+
+def _log_failure(handler: RequestHandler) -> None:
+    # Those who wait ask every few seconds, and would bury the room's address.
+    if (status := handler.get_status()) >= 400 and status != WAITING:
+        access_log.warning("%d %s %s", status, handler.request.method, handler.request.path)
+
+
+def spare_kernels(apps: Sequence[str], visitors: int | None, preheat: bool) -> list[str]:
+    """The app of each kernel to keep ready."""
+    for app in apps:
+        if app not in cards():
+            raise input_error(
+                "{name} is {value!r}; choose one of: {options}.",
+                name="--app",
+                value=app,
+                options=", ".join(cards()),
+            )
+    if not preheat:
+        if apps:
+            raise input_error("--app prepares an app, and --no-preheat prepares none. Drop one.")
+        return []
+    if visitors:
+        return list(islice(cycle(apps or [DEFAULT_APP]), visitors))
+    return list(apps or cards())
+
 
 def serve(
-    host: str, port: int, browser: bool, preheat: bool, idle_minutes: float, proxy_path: str | None
+    host: str,
+    port: int,
+    browser: bool,
+    preheat: bool,
+    idle_minutes: float,
+    proxy_path: str | None,
+    visitors: int | None = None,
+    apps: Sequence[str] = (),
+    say: Callable[[str], None] = print,
 ) -> None:
-    javascript()  # Bundle once here, not in every kernel.
+    spares = spare_kernels(apps, visitors, preheat)
     idle = max(1, round(60 * idle_minutes))
     os.environ[IDLE_VARIABLE] = str(idle)
     settings = {
@@ -57,16 +214,19 @@ def serve(
             "port": port,
             "open_browser": browser,
             "base_url": f"/{(proxy_path or '').strip('/')}/".replace("//", "/"),
+            "log_level": "WARN",
             "tornado_settings": {
                 "headers": {"Content-Security-Policy": CONTENT_POLICY},
+                "log_function": _log_failure,
                 "websocket_max_message_size": MAX_MESSAGE_BYTES,
+                # The lightest level shrinks a chart's data fivefold, and does not delay a slider.
+                "websocket_compression_options": {"compression_level": 1},
                 # Otherwise a web page could point its own name at this computer and read the apps.
                 "allow_remote_access": host not in LOOPBACK or proxy_path is not None,
             },
         },
         "VoilaConfiguration": {
-            "preheat_kernel": preheat,
-            "default_pool_size": 1,
+            "multi_kernel_manager_class": RoomKernels,
             "allow_template_override": "NO",
             "allow_theme_override": "NO",
         },
@@ -77,4 +237,7 @@ def serve(
         },
     }
     with own_kernel():
-        AppServer.launch_instance([str(bundled("notebooks") / "apps")], config=Config(settings))
+        server = AppServer.instance(config=Config(settings))
+        server.spares, server.places, server.say = spares, visitors, say
+        server.initialize([str(bundled("notebooks") / "apps")])
+        server.start()

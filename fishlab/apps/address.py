@@ -1,4 +1,4 @@
-"""An app's settings as the query of its address. Anyone can write a link, so nothing is trusted."""
+"""An app's settings in its address. Anyone can write a link, so nothing in it is trusted."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -10,6 +10,8 @@ import ipywidgets as widgets
 from fishlab.language import joined, tr
 
 LONGEST_QUERY, LONGEST_TEXT, MOST_NAMED = 4000, 200, 8
+# Joins a list into one value; addresses carry it unescaped.
+SEPARATOR = "~"
 # Added to links by servers and social networks.
 FOREIGN = ("language", "token", "fbclid", "gclid", "utm_")
 # A fit may leave a logarithmic slider this many powers of ten beyond its usual range.

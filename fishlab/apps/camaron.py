@@ -7,11 +7,13 @@ import ipywidgets as widgets
 import pandas as pd
 
 from fishlab import mse
+from fishlab.apps import reading
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
+from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, INK, Chart, finish
-from fishlab.language import input_error, tr
+from fishlab.language import input_error, joined, tr
 from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
@@ -44,6 +46,7 @@ class MeetingApp(Dashboard):
         add.heading(tr("What matters to you"))
         for name, label in zip(WEIGHTS, self._objectives(), strict=True):
             add.slider(name, label, 5, 0, 10, 1)
+        self._explain()
         self.start()
 
     @staticmethod
@@ -113,6 +116,14 @@ class MeetingApp(Dashboard):
                 tr("ranking"): table,
             },
             layout=chosen["fishery"],
+            sentence=joined(
+                [
+                    tr("With your weights, “{name}” comes first.", name=total.idxmax()),
+                    reading.rule_sentence(run, tr("Your rule"), study.window),
+                ],
+                " ",
+            ),
+            meanings=self._meanings(),
         )
 
     def chart(self) -> Chart:
@@ -124,6 +135,54 @@ class MeetingApp(Dashboard):
         return rule_and_fans(
             list(self.rules), QUANTITIES, (tr("Estimated B/Bmsy"), tr("F/Fmsy")), units, ranked=True
         )
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("Which rule is best, when people want different things?"),
+            _source(),
+            tr("Set “Conservation” to 0 and “Large catches” to 10. Which rule wins now?"),
+        )
+        weights = {
+            name: tr("How much this counts for you, from 0 to 10. {meaning}", meaning=meaning)
+            for name, meaning in zip(WEIGHTS, _objective_meanings(), strict=True)
+        }
+        self.controls.explain(
+            fishery=tr(
+                "The industrial fleet is managed with an imitation of its assessment; the "
+                "artisanal fleet, from the lengths of its catch (LBPA)."
+            ),
+            productivity=tr(
+                "How many young shrimp arrive, against the usual number. The report's bad "
+                "scenario is 0.65."
+            ),
+            steepness=tr(
+                "At 1, as many young arrive however few adults are left. Lower, a depleted stock "
+                "breeds less."
+            ),
+            recruitment_sd=tr(
+                "How much the arrival of young shrimp varies by chance. 0.2 is about 20%."
+            ),
+            implementation_sd=reading.implementation_help(),
+            estimation_sd=tr(
+                "How far the assessment strays from the true biomass. 0.2 is about 20%."
+            ),
+            sample_size=tr(
+                "The shrimp measured each quarter. More make the assessment less noisy."
+            ),
+            **reading.status_rule_help() | weights,
+        )
+
+    def _meanings(self) -> dict[str, str]:
+        measures = self.study.measures
+        return {
+            **reading.panel_meanings(QUANTITIES),
+            measures["p_collapse"].caption: reading.collapse_meaning(),
+            measures["p_green"].caption: reading.green_meaning(),
+            **dict(zip(self._objectives(), _objective_meanings(), strict=True)),
+            tr("Overall score"): tr(
+                "The mean of the four scores, each counted by your weight. 1 is best."
+            ),
+        }
 
 
 class DaysApp(Dashboard):
@@ -149,6 +208,7 @@ class DaysApp(Dashboard):
             {"exact": tr("Only at the end"), "report": tr("As in the report")},
             "exact",
         )
+        self._explain()
         self.start()
 
     def view(self, changed: str | None) -> View:
@@ -168,6 +228,25 @@ class DaysApp(Dashboard):
             )
             + "".join(map(note, result.warnings)),
             downloads={tr("days"): result.summary()},
+            sentence=tr(
+                "The stock is at {status:.0%} of its target, and was fished at {pressure:.0%} "
+                "of the pressure that yields most. So the fleet goes from {last:g} days to "
+                "{days}.",
+                status=result.status,
+                pressure=chosen["f"] / chosen["fmsy"],
+                last=chosen["last_days"],
+                days=result.days,
+            ),
+            meanings={
+                tr("At Fmsy"): tr(
+                    "The days that would have given the fishing pressure that yields most (DRMS)."
+                ),
+                tr("B/Bmsy"): reading.panel_meanings(["b_bmsy"])[tr("B/Bmsy")],
+                tr("Next year"): tr(
+                    "Those days, cut in proportion if the stock is below its target, and rounded "
+                    "down."
+                ),
+            },
         )
 
     def chart(self) -> Chart:
@@ -179,6 +258,35 @@ class DaysApp(Dashboard):
         return finish(
             base.mark_bar(color=BLUE) + values.encode(text=alt.Text("days:Q", format=".4~r"))
         )
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("How many days may the fleet fish next year?"),
+            _source(),
+            tr("Halve the biomass, then double it. Why do the days fall so far, but hardly rise?"),
+        )
+        self.controls.explain(
+            last_days=tr("The days that the fleet fished last year."),
+            f=tr("Last year's fishing pressure (fishing mortality), as the mean of its quarters."),
+            fmsy=tr("The fishing pressure that yields most in the long run, also for a quarter."),
+            biomass=tr("The weight of the stock last year, as the mean of its quarters."),
+            bmsy=tr("The target: the stock size that yields most in the long run."),
+            available=tr("The days of the year outside closures. The rule never gives more."),
+            rounding=tr("The report rounds at each step, which can cost a day."),
+        )
+
+
+def _source() -> str:
+    return tr("Canales and Curiel (2025), pomada shrimp in Ecuador.")
+
+
+def _objective_meanings() -> list[str]:
+    return [
+        tr("A rule scores well if the stock stays large and is seldom overfished."),
+        tr("The rule with the largest mean catch scores 1."),
+        tr("A rule scores well if its catches vary little."),
+        tr("The rule under which a day of fishing yields most scores 1."),
+    ]
 
 
 def page() -> widgets.VBox:

@@ -209,6 +209,11 @@ def tabbed(title: str, dashboards: Mapping[str, Dashboard]) -> widgets.VBox:
     return page(title, tabs, change_language, shared=[*dashboards.values(), _OpenTab(tabs)])
 
 
+def led_by(panel: int, chart: Chart) -> Chart:
+    """Choose the panel that stays in view on a phone. Otherwise it is the first, number 0."""
+    return chart.properties(usermeta={"main": panel})
+
+
 def download_link(name: str, content: bytes, kind: str, label: str | None = None) -> str:
     address = f"data:{kind};base64,{base64.b64encode(content).decode()}"
     return f'<a download="{escape(name)}" href="{address}">{escape(label or name)}</a>'

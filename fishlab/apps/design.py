@@ -1,6 +1,8 @@
 """Build management procedures for sole, keep some as candidates, and compare them."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, astuple, dataclass
 from functools import lru_cache
 
 import altair as alt
@@ -8,18 +10,22 @@ import ipywidgets as widgets
 import pandas as pd
 
 from fishlab import mse
+from fishlab.apps import reading
+from fishlab.apps.address import SEPARATOR, parsed, written
 from fishlab.apps.dashboard import Dashboard, View, note
+from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
 from fishlab.charts.style import Chart, finish
 from fishlab.charts.trade_offs import front_and_points, trade_off_rows
-from fishlab.language import again, input_error, tr
+from fishlab.language import again, input_error, joined, tr
 from fishlab.mse.loop.protocols import Rule
 from fishlab.mse.performance.measures import captioned, label
 from fishlab.studies import sole
+from fishlab.studies.sole.management import LATER_YEARS
 
 QUANTITIES = ("b_bmsy", "catch")
 REPLICATES = 100
-MOST_CANDIDATES = 5
+MOST_CANDIDATES, LONGEST_NAME = 5, 24
 
 
 @dataclass(frozen=True)
@@ -100,7 +106,9 @@ class DesignApp(Dashboard):
         add.choice(
             "scenario", tr("Scenario"), {i: name for i, (name, _) in enumerate(self.scenarios)}, 0
         )
+        self._explain()
         self.start()
+        add.remember("name")
 
     def refresh(self, changed: str | None = None) -> None:
         if changed != "name":
@@ -154,10 +162,12 @@ class DesignApp(Dashboard):
             + (note(caution) if idle else ""),
             downloads={tr("candidates"): record},
             layout=tuple(self.names),
+            sentence=self._sentence(table),
+            meanings=_meanings(measures),
         )
 
     def _save(self, procedure: Procedure) -> None:
-        name = self.controls["name"].strip()[:24] or next(
+        name = self.controls["name"].strip()[:LONGEST_NAME] or next(
             c for c in "ABCDEF" if c not in self.candidates
         )
         if name in self.candidates or name == tr("Sliders"):
@@ -179,3 +189,74 @@ class DesignApp(Dashboard):
                 *panels, front.properties(width=220, height=230, title=tr("Trade-off")), spacing=12
             )
         )
+
+    def settings(self) -> dict[str, str]:
+        return super().settings() | {
+            f"candidate{number}": SEPARATOR.join(map(written, (*astuple(procedure), name)))
+            for number, (name, procedure) in enumerate(self.candidates.items(), 1)
+        }
+
+    def take(self, settings: Mapping[str, str]) -> list[str]:
+        taken, self.candidates = super().take(settings), {}
+        inputs = [self.controls.widgets[name] for name in (*Procedure.__annotations__, "name")]
+        for key in (f"candidate{number + 1}" for number in range(MOST_CANDIDATES)):
+            texts = settings.get(key, "").split(SEPARATOR, len(inputs) - 1)
+            with suppress(ValueError):
+                *values, name = (parsed(*pair) for pair in zip(inputs, texts, strict=True))
+                if 0 < len(name) <= LONGEST_NAME and name not in (*self.candidates, tr("Sliders")):
+                    self.candidates[name] = Procedure(*values)
+                    taken.append(key)
+        return taken
+
+    def _sentence(self, table: pd.DataFrame) -> str:
+        sentence = reading.table_sentence(table, self.names[-1], LATER_YEARS)
+        hint = tr("Save it as a candidate to see what the next one gains and loses.")
+        return sentence if self.candidates else joined([sentence, hint], " ")
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("Which rule keeps the stock safe and the catches high, even if we are wrong?"),
+            tr("Simulated sole, after del Río Ares (2023)."),
+            tr("Save this rule, choose another kind, then change the scenario."),
+        )
+        self.controls.explain(
+            family=tr(
+                "What the rule watches: the trend of an abundance index, the mean length caught, "
+                "both (rfb), or the spawning left by fishing (SPR). The last kind never reacts."
+            ),
+            multiplier=tr(
+                "Each new catch limit is multiplied by this. Below 1 adds caution at every "
+                "decision."
+            ),
+            target=tr(
+                "The share of the unfished spawning that the rule tries to keep. 0.4 is usual."
+            ),
+            gain=tr("How strongly the rule reacts to the data. Too much, and it chases noise."),
+            interval=tr("The years for which each decision stands."),
+            max_change=tr(
+                "The most that one decision may change the advice: 0.2 is 20% up or down."
+            ),
+            min_size=tr("Smaller fish go back into the sea. At 0 all are kept."),
+            release_mortality=tr("The share of the fish put back that die anyway."),
+            closed_months=tr(
+                "Months without fishing each year. They cut effort, but not a catch limit."
+            ),
+            name=tr("A name for the candidate. Left empty, it gets a letter."),
+            save=tr("Keeps these settings in the table, to compare with the next ones."),
+            remove=tr("Takes the newest candidate out of the table."),
+            scenario=tr(
+                "Each scenario breaks one assumption. A robust rule does well in all of them."
+            ),
+        )
+
+
+def _meanings(measures: Mapping[str, mse.Measure]) -> dict[str, str]:
+    early = tr("The mean catch in the first ten years, when rebuilding has its cost.")
+    front = tr(
+        "Each point is a rule. The best lie high and to the left: more catch, and less risk."
+    )
+    return (
+        reading.panel_meanings([])
+        | {tr("Trade-off"): front}
+        | reading.measure_meanings(measures, risk=reading.collapse_meaning(), early_catch=early)
+    )

@@ -1,13 +1,18 @@
 """Be the manager: set each year's catch without seeing the stock."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from html import escape
 
 import altair as alt
 import ipywidgets as widgets
 import pandas as pd
 
-from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
+from fishlab.apps import reading
+from fishlab.apps.address import SEPARATOR, parsed, written
+from fishlab.apps.dashboard import Dashboard, View, led_by, note, numbers_table
 from fishlab.apps.game_stock import COLLAPSE_PENALTY, LAST_YEAR, PAST_YEARS, YEARS, Game
+from fishlab.apps.help import Opening
 from fishlab.charts.basic import coloured_lines
 from fishlab.charts.style import BLUE, INK, PALETTE, Chart, finish, level, time_axis
 from fishlab.language import again, tr
@@ -31,8 +36,11 @@ class GameApp(Dashboard):
             "seed", tr("Stock number"), widgets.BoundedIntText(seed, min=0, max=max(seed, 10**6))
         )
         add.button("restart", tr("Start again with this stock"))
+        self._explain()
         self._begin()
         self.start()
+        add.remember("catch")
+        self._first = self._position()
 
     def _begin(self) -> None:
         self.game = Game(self.controls["seed"])
@@ -75,6 +83,20 @@ class GameApp(Dashboard):
             },
             html=f"<h3>{escape(heading)}</h3><p>{escape(advice)}</p>{self._scoring()}",
             layout="playing",
+            sentence=tr(
+                "The last catch rate was {rate:.0%} of your adviser's target. Your next limit "
+                "is {limit:.0%} of the catch that they think can last.",
+                rate=seen["index"].iloc[-1] / game.cpue_guess,
+                limit=self.controls["catch"] / game.msy_guess,
+            ),
+            meanings={
+                tr("CPUE"): reading.panel_meanings(["cpue"])[tr("CPUE")],
+                tr("MSY"): tr(
+                    "Maximum sustainable yield: the largest catch that a steady stock can replace "
+                    "each year."
+                ),
+                tr("Bmsy"): tr("The stock size that gives that yield."),
+            },
         )
 
     def _ending(self) -> View:
@@ -86,6 +108,7 @@ class GameApp(Dashboard):
             index=["rule", "time"], columns="quantity", values="median"
         ).reset_index()
         scores = pd.concat(map(self.game.scores, runs)).sort_values("score", ascending=False)
+        sentence = _against_the_best(scores)
         scores.columns = [
             tr("Score"),
             tr("Mean catch (t)"),
@@ -106,6 +129,24 @@ class GameApp(Dashboard):
             + note(luck),
             downloads={tr("scores"): scores, tr("projections"): paths},
             layout="over",
+            sentence=sentence,
+            meanings={
+                tr("Score"): tr(
+                    "About 100 means that you took all that the stock could give, and left it "
+                    "healthy."
+                ),
+                tr("Mean catch (t)"): tr("The catch of an average year of the game."),
+                tr("B/Bmsy left"): reading.panel_meanings(["b_bmsy"])[tr("B/Bmsy")],
+                tr("Years collapsed"): tr("The years that the stock spent below half of Bmsy."),
+                tr("Same catch"): tr("A rule that repeats last year's limit."),
+                tr("Index ratio"): tr(
+                    "A rule that moves the limit with the trend of the catch rate."
+                ),
+                tr("CPUE ramp"): tr(
+                    "A rule that cuts hard when the catch rate is below the adviser's target."
+                ),
+                tr("Perfect knowledge"): tr("A rule that sees the true stock, as no manager can."),
+            },
         )
 
     def _scoring(self) -> str:
@@ -119,7 +160,9 @@ class GameApp(Dashboard):
         )
 
     def chart(self) -> Chart:
-        return finish(alt.hconcat(*(self._truth_panels() if self.over else self._data_panels())))
+        if self.over:
+            return finish(alt.hconcat(*self._truth_panels()))
+        return finish(led_by(1, alt.hconcat(*self._data_panels())))
 
     def _data_panels(self) -> list[Chart]:
         years = alt.Scale(domain=[LAST_YEAR - PAST_YEARS, LAST_YEAR + YEARS + 1], nice=False)
@@ -156,3 +199,57 @@ class GameApp(Dashboard):
             mark = level(1 if quantity == "b_bmsy" else self.game.msy)
             panels.append(alt.layer(mark, lines, yours, title=title, **PANEL))
         return panels
+
+    def _position(self) -> dict[str, str]:
+        played = {"played": SEPARATOR.join(map(written, self.catches))} if self.catches else {}
+        return {"seed": str(self.game.seed), "catch": written(self.controls["catch"])} | played
+
+    def settings(self) -> dict[str, str]:
+        return {} if self._position() == self._first else self._position()
+
+    def take(self, settings: Mapping[str, str]) -> list[str]:
+        # The stock comes first, since it sets the range of the catches.
+        taken, slider = super().take(settings), self.controls.widgets["catch"]
+        self._begin()
+        with suppress(KeyError, ValueError):
+            self.controls.set(catch=parsed(slider, settings["catch"]))
+            taken.append("catch")
+        with suppress(KeyError, ValueError):
+            # Any years past the last stay joined to it, and fail as a number.
+            texts = settings["played"].split(SEPARATOR, YEARS - 1)
+            self.catches = [parsed(slider, text) for text in texts]
+            taken.append("played")
+        return taken
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("Can you manage a stock that you cannot see better than a simple rule?"),
+            tr("An invented stock, simulated with the Schaefer model."),
+            tr("Cut the catch for three years. Does the catch rate recover?"),
+        )
+        self.controls.explain(
+            catch=tr("The tonnes that the fleet may take next year."),
+            fish=tr("Applies your limit and moves on one year."),
+            seed=tr(
+                "Each number is another stock, with its own luck. Players who use the same number "
+                "can compare scores."
+            ),
+            restart=tr("Drops this game, and begins the stock with the number above."),
+        )
+
+
+def _against_the_best(scores: pd.DataFrame) -> str:
+    rules = scores.drop(tr("You"))
+    you, best = scores.loc[tr("You")], rules.iloc[0]
+    return tr(
+        "You beat {count} of the {rules} rules. You caught {catch:.0f} t a year and left the "
+        "stock at {left:.0%} of its target; the best rule, “{name}”, caught {its_catch:.0f} t "
+        "and left it at {its_left:.0%}.",
+        count=(rules["score"] < you["score"]).sum(),
+        rules=len(rules),
+        catch=you["catch"],
+        left=you["left"],
+        name=best.name,
+        its_catch=best["catch"],
+        its_left=best["left"],
+    )

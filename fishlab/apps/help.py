@@ -16,8 +16,8 @@ class Opening:
     attempt: str
 
     def html(self) -> str:
-        parts = {tr("Try this"): self.attempt, tr("Source"): self.source}
-        lines = (f"<p><b>{name}:</b> {escape(again(text))}</p>" for name, text in parts.items())
+        parts = {tr("Try this:"): self.attempt, tr("Source:"): self.source}
+        lines = (f"<p><b>{name}</b> {escape(again(text))}</p>" for name, text in parts.items())
         return f"<h2>{escape(again(self.question))}</h2>{''.join(lines)}"
 
 

@@ -1,13 +1,16 @@
 """Design an effort rule for the octopus, and compare it with the report's four."""
 
 from fishlab import mse
+from fishlab.apps import reading
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
+from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import tr
 from fishlab.mse.performance.measures import captioned
 from fishlab.studies import pulpo
+from fishlab.studies.pulpo.evaluation import Evaluation
 from fishlab.studies.pulpo.ports import Fishery
 
 QUANTITIES = ("b_bmsy", "catch", "biomass", "effort", "cpue")
@@ -56,6 +59,7 @@ class PulpoApp(Dashboard):
         add.slider("process", tr("Process"), sds["process"], 0, 0.8, 0.01)
         add.slider("observation", tr("Observation"), sds["observation"], 0, 0.8, 0.01)
         add.slider("implementation", tr("Implementation"), sds["implementation"], 0, 0.8, 0.01)
+        self._explain()
         self.start()
 
     @property
@@ -112,8 +116,60 @@ class PulpoApp(Dashboard):
                 tr("indicators"): indicators.assign(year=study.last_year + horizon, **settings),
                 tr("projections"): projections.assign(**settings),
             },
+            sentence=reading.rule_sentence(
+                study.simulations[resilience], tr("Your rule"), study.last_year + horizon, below=1
+            ),
+            meanings=_meanings(study),
         )
 
     def chart(self) -> Chart:
         axes = tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")
         return rule_and_fans(list(self.rules), QUANTITIES, axes, self.fishery.units)
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("How much should divers fish when catch rates fall?"),
+            tr("Canales and Curiel (2025), octopus of northern Chile."),
+            tr("Raise “Target effort” to 1.5. Does more fishing bring more catch?"),
+        )
+        if self._given is None:
+            self.controls.explain(
+                port=tr(
+                    "Each port has its own stock, assessed from its own landings and catch rates."
+                )
+            )
+        self.controls.explain(
+            resilience=tr(
+                "How fast the simulated stock really recovers. The manager always believes that "
+                "it is fast, so medium resilience tests a mistake."
+            ),
+            horizon=tr("The year that the table describes, counted from the last year of data."),
+            exponent=tr(
+                "The shape of the cut below the trigger: 1 is a straight ramp, less than 1 cuts "
+                "later, and more than 1 cuts sooner."
+            ),
+            capped=tr(
+                "Ticked, effort never passes the target. Unticked, it keeps rising with the catch "
+                "rate."
+            ),
+            **reading.effort_rule_help(),
+        )
+
+
+def _meanings(study: Evaluation) -> dict[str, str]:
+    panels = reading.panel_meanings(QUANTITIES)
+    return panels | reading.measure_meanings(
+        study.measures,
+        p_b_below=tr(
+            "The chance that the stock is below the size that yields most: 0.20 is 20 futures in "
+            "100. Lower is better."
+        ),
+        p_f_above=tr("The chance of overfishing. Lower is better."),
+        p_cpue_above=tr("The chance that catch rates beat the manager's target."),
+        p_cpue_low=tr("The chance of very poor catch rates. Lower is better."),
+        p_green=reading.green_meaning(),
+        bbmsy=panels[tr("B/Bmsy")],
+        cv_catch=tr("How much the catch differs between futures. Lower is more predictable."),
+        cv_effort=tr("How much the effort differs between futures. Lower means steadier work."),
+        cpue=panels[tr("CPUE")],
+    )

@@ -1,15 +1,20 @@
 """Set quotas from catches alone, with and without feedback."""
 
+from collections.abc import Mapping
+
 import ipywidgets as widgets
 import pandas as pd
 
 from fishlab import mse
+from fishlab.apps import reading
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
+from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
-from fishlab.language import tr
+from fishlab.language import joined, tr
 from fishlab.studies import reineta, setup_name
+from fishlab.studies.reineta.evaluation import LATE, Evaluation
 
 QUANTITIES = ("b_bmsy", "catch", "biomass", "advice", "estimated_status")
 STOCKS = 100
@@ -42,12 +47,16 @@ class ReinetaApp(Dashboard):
         add.slider("risk", tr("Risk"), 0.5, 0.1, 0.5, 0.1)
         add.slider("max_depletion", tr("Highest assumed B/k"), 0.6, 0.25, 0.9, 0.05)
         add.button("feedback", tr("Close the loop (feedback)"))
-        self.bar = widgets.FloatProgress(max=1, layout={"visibility": "hidden", "width": "328px"})
+        self.bar = widgets.FloatProgress(max=1, layout={"visibility": "hidden", "width": "auto"})
         add.order.append(self.bar)
+        self.closed = False
+        self._explain()
         self.start()
 
     def view(self, changed: str | None) -> View:
-        chosen, closed = self.controls, changed == "feedback"
+        if changed:
+            self.closed = changed == "feedback"
+        chosen, closed = self.controls, self.closed
         points = [
             (chosen["limit"], 0),
             (chosen["middle"], chosen["height"]),
@@ -104,8 +113,82 @@ class ReinetaApp(Dashboard):
                 tr("indicators"): table.assign(setup=study.setup),
                 tr("projections"): projections,
             },
+            sentence=self._sentence(study),
+            meanings=_meanings(headings),
         )
 
     def chart(self) -> Chart:
         units = {"catch": "t", "biomass": "t", "advice": "t"}
         return rule_and_fans(self.names, QUANTITIES, (tr("Estimated B/Bmsy"), tr("F/Fmsy")), units)
+
+    def settings(self) -> dict[str, str]:
+        return super().settings() | ({"feedback": "1"} if self.closed else {})
+
+    def take(self, settings: Mapping[str, str]) -> list[str]:
+        self.closed = settings.get("feedback") == "1"
+        return super().take(settings) + ["feedback"] * self.closed
+
+    def _sentence(self, study: Evaluation) -> str:
+        measures = {"risk": study.measures["p_collapse"], "catch": mse.mean("catch")}
+        table = mse.performance(study.simulation, measures, LATE).set_axis(self.names)
+        parts = [reading.table_sentence(table, self.names[-1], LATE)]
+        if study.setup == "report" and (lost := round(100 * study.exhausted[-1].mean())):
+            parts.append(
+                tr(
+                    "This leaves out the futures in which your rule exhausts the stock: "
+                    "{count} in 100.",
+                    count=lost,
+                )
+            )
+        return joined(parts, " ")
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("Can quotas be set safely from catches alone?"),
+            tr("Cubillos et al. (2020), reineta in Chile."),
+            tr("Raise “Recruitment noise” to 0.4, then close the loop. What happens to the risk?"),
+        )
+        self.controls.explain(
+            history=tr("How hard the simulated stock was fished before the rules begin."),
+            recruitment_sd=tr(
+                "How much the number of young fish varies from year to year. At 0 there are no "
+                "good or bad years."
+            ),
+            catch=tr("A quota that never changes, to compare with the rules."),
+            middle=tr(
+                "The estimated B/Bmsy at which your rule bends, between the closure and full "
+                "fishing."
+            ),
+            height=tr("The fishing pressure allowed at the middle point."),
+            risk=tr(
+                "OCOM, the catch-only method, gives a range of answers. 0.5 takes the middle one; "
+                "less takes a more cautious one."
+            ),
+            max_depletion=tr(
+                "The most that OCOM believes to be left of the unfished stock. Catches alone "
+                "cannot check this assumption."
+            ),
+            feedback=tr(
+                "Refits OCOM each year to the catches of each future, as a real manager would. It "
+                "takes a few seconds."
+            ),
+            **reading.status_rule_help(),
+        )
+
+
+def _meanings(headings: Mapping[str, str]) -> dict[str, str]:
+    texts = {
+        "exhausted": tr(
+            "The share of futures in which a quota came to all the fish that a fleet could reach."
+        ),
+        "p_full": tr(
+            "The chance that the stock is near its target, neither overfished nor underused."
+        ),
+        "p_collapse": reading.collapse_meaning(),
+        "status_2037": tr("The stock in the last year, in the middle future. The aim is 1."),
+        "quota_2037": tr("The last year's quota, in the middle future."),
+        "aav": reading.aav_meaning(),
+        "p_stable": tr("The chance of steady quotas, whose yearly change averages less than this."),
+    }
+    known = {heading: texts[name] for name, heading in headings.items() if name in texts}
+    return reading.panel_meanings(QUANTITIES) | known

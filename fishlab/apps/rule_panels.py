@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import altair as alt
 import pandas as pd
 
-from fishlab.apps.dashboard import numbers_table
+from fishlab.apps.dashboard import led_by, numbers_table
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.scores import score_bars
 from fishlab.charts.simulation import rule_lines
@@ -72,4 +72,5 @@ def rule_and_fans(
                 title=tr("Ranking under your weights"), width=190, height=PANEL["height"]
             )
         )
-    return finish(alt.concat(*panels, columns=3, spacing=10, align="none" if ranked else "all"))
+    figure = alt.concat(*panels, columns=3, spacing=10, align="none" if ranked else "all")
+    return finish(led_by(len(panels) - 1 if ranked else 1, figure))

@@ -1,11 +1,14 @@
 """Fish a sole stock, measure a sample, and see what the length methods make of it."""
 
+from collections.abc import Mapping
+
 import altair as alt
 import numpy as np
 import pandas as pd
 
 import fishlab as fl
-from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
+from fishlab.apps.dashboard import Dashboard, View, led_by, note, numbers_table
+from fishlab.apps.help import Opening
 from fishlab.charts.lengths import composition_rows, histogram
 from fishlab.charts.style import BLUE, GREY, INK, RED, Chart, finish
 from fishlab.language import tr
@@ -35,6 +38,8 @@ class SoleApp(Dashboard):
         add.slider("mk", tr("Assumed M/K"), given.mk, 0.6, 2.7, 0.03)
         add.slider("sample_size", tr("Fish measured"), given.sample_size or 1000, 50, 5000, 50)
         add.button("resample", tr("Take another sample"))
+        self._first_seed = seed
+        self._explain()
         self.start()
 
     def view(self, changed: str | None) -> View:
@@ -77,8 +82,20 @@ class SoleApp(Dashboard):
                 "curve": curve[1:],
                 "marks": marks.assign(fm=marks["fm"].clip(upper=TOP_FM)),
             },
-            html=lights._repr_html_() + numbers_table(table) + "".join(map(note, remarks)),
+            html=f'<div class="fishlab-lights">{lights._repr_html_()}</div>'
+            + numbers_table(table)
+            + "".join(map(note, remarks)),
             downloads={tr("lengths"): sample, tr("estimates"): table.assign(setup=case.setup)},
+            sentence=tr(
+                "Fishing leaves this stock {truth:.0%} of the eggs that it would lay unfished "
+                "(its SPR); a usual target is 40%. This sample says {estimate:.0%}, and "
+                "{count} of {samples} samples come within 5 points of the truth.",
+                truth=curve["spr"][0],
+                estimate=estimate["spr"],
+                count=((cloud["spr"] - curve["spr"][0]).abs() < 0.05).sum(),
+                samples=SAMPLES,
+            ),
+            meanings=_meanings(),
         )
 
     def chart(self) -> Chart:
@@ -110,6 +127,74 @@ class SoleApp(Dashboard):
         lengths = lengths.properties(
             title=tr("Lengths (bars) and fit (line)"), width=440, height=300
         )
-        return finish(
-            alt.hconcat(lengths, plane).resolve_legend(color="independent", shape="independent")
+        figure = led_by(1, alt.hconcat(lengths, plane))
+        return finish(figure.resolve_legend(color="independent", shape="independent"))
+
+    def settings(self) -> dict[str, str]:
+        later = self.seed - self._first_seed
+        return super().settings() | ({"sample": str(later + 1)} if later else {})
+
+    def take(self, settings: Mapping[str, str]) -> list[str]:
+        text = settings.get("sample", "")
+        number = int(text) if text.isdecimal() and len(text) < 7 else 0
+        self.seed = self._first_seed + max(number - 1, 0)
+        return super().take(settings) + ["sample"] * (number > 0)
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("Can the sizes of the fish in the catch tell whether a stock is overfished?"),
+            tr("del Río Ares (2023), Iberian sole; the stock here is simulated."),
+            tr("Lower “Assumed Linf” to 44 cm. Does measuring more fish mend the error?"),
         )
+        self.controls.explain(
+            f=tr("How hard the stock is really fished. About 0.3 yields most in the long run."),
+            gear_length=tr(
+                "The length at which the gear keeps half of the fish that it meets. Sole mature "
+                "at 26 cm."
+            ),
+            dome=tr(
+                "The share of the largest fish that escape the gear. The methods assume none, and "
+                "take missing fish for dead ones."
+            ),
+            linf=tr(
+                "The length that the analyst thinks very old fish reach, on average. The truth is "
+                "48.9 cm."
+            ),
+            mk=tr(
+                "Natural mortality over growth rate, as the analyst assumes it. The higher it is, "
+                "the fewer large fish are expected even without fishing."
+            ),
+            sample_size=tr(
+                "More fish make samples agree with each other, but do not mend a wrong assumption."
+            ),
+            resample=tr("Measures other fish from the same stock, to show what chance alone does."),
+        )
+
+
+def _meanings() -> dict[str, str]:
+    return {
+        tr("SPR"): tr(
+            "Spawning potential ratio: the eggs that a fish lays in its life, as a share of those "
+            "it would lay with no fishing."
+        ),
+        "F/M": tr("Deaths by fishing for each natural death. Above 1 is heavy fishing."),
+        f"{tr('Lower 95%')}, {tr('Upper 95%')}": tr(
+            "The range that the luck of sampling allows, if every assumption is right."
+        ),
+        "Lc/Lmat, L25/Lmat": tr(
+            "The small fish in the catch, against the length at maturity. Above 1, most can breed "
+            "before they are caught."
+        ),
+        "Lmax5/Linf": tr(
+            "The largest 5% of the catch, against the length of very old fish. A low value says "
+            "that few grow old."
+        ),
+        "Pmega": tr("The share of very large spawners in the catch."),
+        "Lmean/Lopt": tr(
+            "The mean length caught, against the length that gives most yield. Near 1 is best."
+        ),
+        "Lmean/LF=M": tr(
+            "The mean length caught, against that expected under moderate fishing. Below 1 "
+            "suggests overfishing."
+        ),
+    }

@@ -1,5 +1,7 @@
 """The manual's "modelo lúdico", and a production model that cycles."""
 
+from collections.abc import Mapping
+
 import altair as alt
 import ipywidgets as widgets
 import numpy as np
@@ -7,6 +9,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
+from fishlab.apps.help import Opening
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.biology.production import (
     pella_tomlinson_msy,
@@ -16,6 +19,7 @@ from fishlab.biology.production import (
 from fishlab.charts.depletion import catches, profile_lines, profile_rows, step_axis
 from fishlab.charts.style import BLUE, INK, RED, Chart, finish, time_axis
 from fishlab.language import tr
+from fishlab.results import readable
 from fishlab.studies import setup_name
 from fishlab.studies.yucatan.printed import SELECTED
 
@@ -46,6 +50,7 @@ class DepletionApp(Dashboard):
         add.button("fit", tr("Fit these entry weeks"))
         add.slider("penalty", tr("Penalty per entry"), 8, 0, 12, 1)
         add.button("search", tr("Search for the weeks"))
+        self._explain()
         self.start()
 
     def _weeks(self) -> list[int]:
@@ -115,6 +120,16 @@ class DepletionApp(Dashboard):
             html=numbers_table(pd.DataFrame(rows).T) + "".join(map(note, remarks)),
             downloads={tr("season"): series},
             layout=self.fit is None,
+            sentence=tr(
+                "With these settings the season opens with {start} t of octopus and leaves "
+                "{left} t in the sea. The model misses a week's catch by {miss:.0%} on "
+                "average. A very different stock may fit just as well.",
+                start=readable(played["biomass"]),
+                left=readable(played["escapement"]),
+                miss=(series["predicted"] - series["observed"]).abs().sum()
+                / series["observed"].sum(),
+            ),
+            meanings=self._meanings(),
         )
 
     def chart(self) -> Chart:
@@ -129,6 +144,68 @@ class DepletionApp(Dashboard):
         right = alt.vconcat(*(panel.properties(width=340, height=heights) for panel in side))
         return finish(alt.hconcat(catches(source).properties(width=450, height=330), right))
 
+    def take(self, settings: Mapping[str, str]) -> list[str]:
+        self.fit = None
+        return super().take(settings)
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("How many octopuses were in the sea, judging by one season's catches?"),
+            _source(),
+            tr("Double N0, then lower k until the line meets the points again."),
+        )
+        week = tr("The week of the year in which this group of octopuses joins the fishery.")
+        size = tr("How many octopuses this entry brings.")
+        self.controls.explain(
+            m=tr(
+                "Natural mortality: 0.01 means that about 1 octopus in 100 dies each week without "
+                "being fished."
+            ),
+            n0=tr("The octopuses in the sea when the season opens."),
+            k=tr(
+                "How effective a unit of effort is. Many octopuses that are hard to catch can "
+                "look like few that are easy."
+            ),
+            alpha=tr(
+                "At 1, twice the effort catches twice as much. Below 1 the boats get in each "
+                "other's way; above 1 they help each other."
+            ),
+            beta=tr(
+                "At 1, catch rates fall in step with the stock. Below 1 they stay high while it "
+                "falls, and hide the decline."
+            ),
+            entries=tr("How many times new octopuses join the fishery during the season."),
+            hold=tr("Ticked, the computer keeps your M and β, and fits only the rest."),
+            fit=tr(
+                "The computer moves the sliders to match the catches best, keeping your entry "
+                "weeks."
+            ),
+            penalty=tr(
+                "How much an extra entry must improve the fit before the search accepts it. "
+                "Higher gives fewer entries."
+            ),
+            search=tr("The computer also chooses how many entries there are, and their weeks."),
+            **{f"week{j}": week for j in ENTRIES} | {f"p{j}": size for j in ENTRIES},
+        )
+
+    def _meanings(self) -> dict[str, str]:
+        helps = self.controls.helps
+        return {
+            "AIC": tr(
+                "How badly the model fits, with a charge for each number estimated. Lower is "
+                "better; a gap under 2 means little."
+            ),
+            "M": helps["m"],
+            tr("N0 (thousands)"): helps["n0"],
+            "β": helps["beta"],
+            tr("Initial biomass (t)"): tr("The weight of the stock when the season opens."),
+            tr("Escapement (t)"): tr("The weight left in the sea to breed when the season closes."),
+            tr("Last fit"): tr(
+                "The computer's best match. Its curve shows how much worse other values of N0 "
+                "fit: where it is flat, the data cannot choose."
+            ),
+        }
+
 
 class CyclesApp(Dashboard):
     """A Pella–Tomlinson stock that settles, cycles or turns chaotic."""
@@ -141,6 +218,7 @@ class CyclesApp(Dashboard):
         add.slider("p", tr("Shape p"), 1.87, 1.2, 3, 0.01)
         add.slider("capacity", tr("K (thousand t)"), 85, 20, 150, 5)
         add.slider("catch", tr("Catch (thousand t)"), 10, 0, 80, 1)
+        self._explain()
         self.start()
 
     def view(self, changed: str | None) -> View:
@@ -179,6 +257,18 @@ class CyclesApp(Dashboard):
             html=numbers_table(pd.DataFrame(figures, [tr("Thousand t")]))
             + "".join(map(note, remarks)),
             downloads={tr("biomass"): years},
+            sentence=self._sentence(B[:, 0], msy),
+            meanings={
+                tr("MSY"): tr(
+                    "Maximum sustainable yield: the largest catch that a steady stock can replace "
+                    "each year."
+                ),
+                tr("Bmsy"): tr("The stock size that gives that yield."),
+                "r(p − 1)": tr(
+                    "How strongly the stock rebounds towards K. Above 2 it overshoots so far that "
+                    "it never settles."
+                ),
+            },
         )
 
     def chart(self) -> Chart:
@@ -196,6 +286,49 @@ class CyclesApp(Dashboard):
                 alt.layer(late, here, title=tr("Where the stock ends up, for each r"), **size),
             )
         )
+
+    def _sentence(self, path: np.ndarray, msy: float) -> str:
+        low, high = path[-16:].min(), path[-16:].max()
+        if not high:
+            fate = tr("dies out in year {year}", year=np.argmin(path))
+        elif high - low < 0.5:
+            fate = tr("settles at {size:.0f} thousand t", size=high)
+        else:
+            fate = tr(
+                "keeps swinging between {low:.0f} and {high:.0f} thousand t",
+                low=low,
+                high=high,
+            )
+        return tr(
+            "With a catch of {catch:g} thousand t a year, {share:.0%} of its MSY, the stock "
+            "{fate}.",
+            catch=self.controls["catch"],
+            share=self.controls["catch"] / msy,
+            fate=fate,
+        )
+
+    def _explain(self) -> None:
+        self.opening = Opening(
+            tr("Can a stock rise and fall by itself, under a steady catch?"),
+            _source(),
+            tr("Raise “Growth rate r” slowly to 3.5, and watch the stock start to swing."),
+        )
+        self.controls.explain(
+            r=tr(
+                "How fast a small stock grows in a year. Short-lived animals, like the octopus, "
+                "have a high rate."
+            ),
+            p=tr(
+                "Where the stock produces most: at half of K if p is 2, and at a larger size if p "
+                "is higher."
+            ),
+            capacity=tr("Carrying capacity: the stock that the sea can sustain with no fishing."),
+            catch=tr("The catch taken every year, whatever the size of the stock."),
+        )
+
+
+def _source() -> str:
+    return tr("Roa-Ureta (2023), octopuses of Yucatán.")
 
 
 def page() -> widgets.VBox:

@@ -8,14 +8,17 @@ import sys
 
 from benchmarks.browser import ADDRESS, SCREEN, chromium
 
+TO_AND_FRO = ["ArrowRight"] * 3 + ["ArrowLeft", "ArrowRight"] * 9
+# The reineta app remembers OCOM's fits, so its slowest move is to quotas that it has never set.
 SLIDERS = {
-    "game": "catch",
-    "pulpo": "target",
-    "yucatan": "n0",
-    "sole": "linf",
-    "reineta": "limit",
-    "camaron": "productivity",
-    "design": "multiplier",
+    "game": ("catch", TO_AND_FRO),
+    "pulpo": ("target", TO_AND_FRO),
+    "yucatan": ("n0", TO_AND_FRO),
+    "sole": ("linf", TO_AND_FRO),
+    "reineta": ("limit", TO_AND_FRO),
+    "reineta, new quotas": ("target", ["ArrowLeft"] * 15),
+    "camaron": ("productivity", TO_AND_FRO),
+    "design": ("multiplier", TO_AND_FRO),
 }
 
 PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {
@@ -33,15 +36,18 @@ PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {
 def main(apps: list[str]) -> None:
     print("| App | Median, ms | Slowest, ms |\n|---|---|---|")
     with chromium() as browser:
-        for app in apps or SLIDERS:
+        for row, (slider, keys) in SLIDERS.items():
+            app = row.partition(",")[0]
+            if apps and app not in apps:
+                continue
             page = browser.new_page(viewport=SCREEN)
             page.goto(f"{ADDRESS}/{app}.ipynb")
             page.wait_for_selector(".fishlab-chart[data-drawn]", timeout=90_000)
             times = []
-            for key in ["ArrowRight"] * 3 + ["ArrowLeft", "ArrowRight"] * 9:
+            for key in keys:
                 page.wait_for_timeout(300)
-                times.append(page.evaluate(PRESS_AND_WAIT, [SLIDERS[app], key]))
-            print(f"| {app} | {statistics.median(times):.0f} | {max(times):.0f} |", flush=True)
+                times.append(page.evaluate(PRESS_AND_WAIT, [slider, key]))
+            print(f"| {row} | {statistics.median(times):.0f} | {max(times):.0f} |", flush=True)
             page.goto("about:blank")
 
 

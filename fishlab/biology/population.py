@@ -34,6 +34,11 @@ def over_ages(numbers: Array, values: Array) -> Array:
     return np.einsum("...a,...a->...", numbers, values)
 
 
+def _times(rows: Array, matrix: Array) -> Array:
+    """Each row times its matrix. One that all share makes it a single, much faster product."""
+    return rows @ matrix if matrix.ndim == 2 else np.einsum("...i,...ij->...j", rows, matrix)
+
+
 @dataclass(frozen=True)
 class Equilibrium:
     numbers: Array
@@ -194,22 +199,24 @@ class Population:
         replaces the population's own in Z alone, for a fleet that releases some fish alive.
         """
         killing = self.selectivity if selectivity is None else selectivity
-        exposed = (numbers * self.weight)[..., None, :] * self.selectivity
-        F = np.zeros(np.broadcast_shapes(exposed.shape[:-1], catch.shape))
-        for _ in range(100):
-            Z = self.M + np.einsum("...f,...fa->...a", F, killing)
+        biomass, fleets = numbers * self.weight, killing.shape[-2]
+        pairs = self.selectivity[..., :, None, :] * killing[..., None, :, :]
+        pairs = pairs.reshape(*pairs.shape[:-3], fleets**2, -1)
+        F = np.zeros(np.broadcast_shapes((*biomass.shape[:-1], fleets), catch.shape))
+        for turn in range(100):
+            Z = self.M + _times(F, killing) if turn else self.M
             survival = mean_survival(Z)
-            per_f = over_ages(exposed, survival[..., None, :]) + 1e-300
+            per_f = _times(biomass * survival, self.selectivity.swapaxes(-1, -2)) + 1e-300
             shortfall = catch - F * per_f
             free = (most > F) | (shortfall < 0)
             if (np.abs(shortfall) * free <= 1e-9 * catch).all():
                 break
-            slope = (exposed * ((np.exp(-Z) - survival) / Z)[..., None, :]) @ np.swapaxes(
-                killing, -1, -2
-            )
             # Scaled by each fleet's catch per unit of F, and with capped fleets held still.
-            both = free[..., None] & free[..., None, :]
-            matrix = np.eye(exposed.shape[-2]) + both * (F / per_f)[..., None] * slope
-            gap = np.clip(free * shortfall, -most * per_f, most * per_f) / per_f
-            F = np.clip(F + np.linalg.solve(matrix, gap[..., None])[..., 0], 0, most)
+            step = np.clip(free * shortfall, -most * per_f, most * per_f) / per_f
+            if turn:  # At F = 0 the matrix is the identity.
+                slope = _times(biomass * (np.exp(-Z) - survival) / Z, pairs.swapaxes(-1, -2))
+                slope = slope.reshape(*slope.shape[:-1], fleets, fleets) * free[..., None, :]
+                matrix = np.eye(fleets) + (free * F / per_f)[..., None] * slope
+                step = np.linalg.solve(matrix, step[..., None])[..., 0]
+            F = np.clip(F + step, 0, most)
         return F

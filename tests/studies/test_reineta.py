@@ -216,3 +216,15 @@ def test_both_histories_err_as_the_report_finds():
     assert errors.re_biomass["depleted", 2017] > 100
     assert errors.re_biomass["moderate", 2017] == pytest.approx(-45, abs=10)
     assert list(states.true) == pytest.approx([0.2, 0.45], abs=0.08)
+
+
+def test_remembered_fits_change_no_quota(monkeypatch):
+    def quotas(names, seed=1):
+        rules = {name: reineta.RULES[name] for name in names}
+        run = reineta.evaluate(rules=rules, populations=2, replicates=1, quota_series=2, seed=seed)
+        return run.simulation["advice"]
+
+    quotas("A", seed=2), quotas("A")
+    partly, wholly = quotas("CA"), quotas("CA")
+    monkeypatch.setattr(reineta.procedures.BlindOcom, "estimate", mse.OcomEstimator.estimate)
+    np.testing.assert_array_equal([partly, wholly], [quotas("CA")] * 2)

@@ -1,7 +1,9 @@
 """The report's rules, and the estimators that feed them."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -40,6 +42,10 @@ INTEGRATED: dict[str, Any] = {
     "catch_sd": 0.05,
     "target": TARGET_DEPLETION,
 }
+REMEMBERED = 2000
+
+# The blind estimator's answers for one rule, and the generator's state after each; newest last.
+_answers: dict[Hashable, tuple[Estimate, Mapping[str, Any]]] = {}
 
 
 @cache
@@ -61,6 +67,28 @@ class BlindOcom(mse.OcomEstimator):
         catch[..., :PAST_YEARS] = landings()
         turn = np.arange(noise.shape[1]) % self.series
         return self.estimate(catch, noise).transformed(lambda values: values[:, turn])
+
+    def estimate(self, catch: Array, noise: Noise) -> Estimate:
+        """Fit only the rules whose quotas are new: a change of stock or of one rule leaves most."""
+        generator = noise.stream("ocom").bit_generator
+        luck = repr(generator.state)
+        keys = [(repr(self), luck, series.shape, series.tobytes()) for series in catch]
+        known = {key: answer for key in keys if (answer := _answers.pop(key, None))}
+        if new := {key: row for row, key in enumerate(keys) if key not in known}:
+            fresh = super().estimate(catch[list(new.values())], noise)
+            for row, key in enumerate(new):
+                known[key] = fresh.transformed(itemgetter(row)), generator.state
+        _answers.update(known.items())
+        for old in list(_answers)[:-REMEMBERED]:
+            _answers.pop(old, None)
+        first, generator.state = known[keys[0]]
+        rows = [known[key][0] for key in keys]
+        return Estimate(
+            np.array([row.status for row in rows]),
+            np.array([row.reference for row in rows]),
+            first.kind,
+            {name: np.array([row.details[name] for row in rows]) for name in first.details},
+        )
 
 
 @dataclass(frozen=True)

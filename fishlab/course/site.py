@@ -12,6 +12,9 @@ from typing import Any
 import nbformat
 
 from fishlab import require
+from fishlab.course.explorers.cases import explorers
+from fishlab.course.explorers.grid import Outcome, outcomes
+from fishlab.course.explorers.page import explorer_html
 from fishlab.course.kernel import speaking
 from fishlab.course.places import lessons, notebooks_in, places
 from fishlab.course.report import notebook_html, notebook_title
@@ -38,9 +41,14 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
         raise input_error("{folder} holds another site. Name another folder.", folder=str(folder))
     main, files = get_language(), {}
     codes = {language: "" if language == main else f"{language}_" for language in LANGUAGES}
+    grids = {}
+    for name, explorer in explorers().items():
+        if lessons()[name].stem in running:
+            say(f"{_explorer_page(name)}.html")
+            grids[name] = outcomes(explorer)
     for language in LANGUAGES:
         with speaking(language):
-            files |= _Edition(codes, language).pages(running, say)
+            files |= _Edition(codes, language).pages(running, grids, say)
     record = {"format": RECORD_FORMAT, "fishlab": __version__, "files": list(files)}
     publish(files | {RECORD: json.dumps(record, indent=2).encode()}, folder)
     return folder / "index.html"
@@ -53,10 +61,16 @@ class _Edition:
     codes: dict[str, str]
     language: str
 
-    def pages(self, running: set[str], say: Say) -> dict[str, bytes]:
+    def pages(
+        self, running: set[str], grids: dict[str, dict[str, Outcome]], say: Say
+    ) -> dict[str, bytes]:
         pages, titles = {}, {}
-        for kind, place in places(self.language).items():
-            for path in notebooks_in(place):
+        for kind, own in places(self.language).items():
+            # As in `lessons`, an English notebook stands in for one that has no translation.
+            sources = {
+                p.stem: (p, at) for at in (places("en")[kind], own) for p in notebooks_in(at)
+            }
+            for path, place in sources.values():
                 notebook, name = nbformat.read(path, as_version=4), PREFIXES[kind] + path.stem
                 if path.stem in running and kind != "exercises":
                     say(f"{place}/{path.name}")
@@ -65,6 +79,12 @@ class _Edition:
                 self._relink(notebook, place)
                 titles[name] = notebook_title(notebook, path.stem)
                 pages[name] = notebook_html(notebook, path.stem, self._navigation(path.stem, name))
+        for name, explorer in explorers().items():
+            pages[_explorer_page(name)] = (
+                explorer_html(explorer, grids[name])
+                if name in grids
+                else self._left_out(name, explorer.title)
+            )
         pages["index"] = self._index(titles)
         return {self._address(name): html.encode() for name, html in pages.items()}
 
@@ -72,7 +92,7 @@ class _Edition:
         return f"{self.codes[language or self.language]}{name}.html"
 
     def _relink(self, notebook: Any, place: str) -> None:
-        prefixes = {folder: PREFIXES[kind] for kind, folder in places(self.language).items()}
+        prefixes = {at: PREFIXES[kind] for code in LANGUAGES for kind, at in places(code).items()}
 
         def page(link: re.Match[str]) -> str:
             folder, name = posixpath.split(posixpath.normpath(f"{place}/{link[1]}"))
@@ -100,6 +120,15 @@ class _Edition:
         links = self._links(pages | {"glossary": tr("Glossary")})
         return f"<nav>{''.join(links)}{self._translations(name)}</nav>"
 
+    def _left_out(self, name: str, title: str) -> str:
+        hint = tr(
+            "This explorer was not computed, because --only left out its lesson. Build the site "
+            "again without --only, or with: --only {name}",
+            name=name,
+        )
+        navigation = self._navigation(lessons()[name].stem, _explorer_page(name))
+        return document(title, f"{navigation}<h1>{escape(title)}</h1><p>{escape(hint)}</p>")
+
     def _index(self, titles: dict[str, str]) -> str:
         stems = [path.stem for path in lessons().values()]
         rows = [self._links({stem: titles[stem]} | _companions(stem)) for stem in stems]
@@ -111,11 +140,26 @@ class _Edition:
             "These pages are for reading. To move the sliders and do the exercises, run: fishlab "
             "lab"
         )
+        offer = tr(
+            "Here the sliders work with nothing installed. Each explorer is one file, which you "
+            "can send by e-mail."
+        )
+        links = self._links({_explorer_page(name): e.title for name, e in explorers().items()})
         body = (
-            f'<h1>fishlab: {title}</h1><p>{hint}</p><table style="font-size:16px">{table}</table>'
+            f"<h1>fishlab: {title}</h1><p>{hint}</p>"
+            f'<div style="overflow-x:auto"><table style="font-size:16px">{table}</table></div>'
+            f"<h2>{tr('Rule explorers')}</h2><p>{offer}</p>"
+            f"<ul><li>{'</li><li>'.join(links)}</li></ul>"
         )
         return document("fishlab", self._navigation("", "index") + body)
 
 
 def _companions(stem: str) -> dict[str, str]:
-    return {f"exercises_{stem}": tr("Exercises"), f"solutions_{stem}": tr("Solutions")}
+    pages = {f"exercises_{stem}": tr("Exercises"), f"solutions_{stem}": tr("Solutions")}
+    if (name := stem[3:]) in explorers():
+        pages[_explorer_page(name)] = tr("Rule explorer")
+    return pages
+
+
+def _explorer_page(lesson: str) -> str:
+    return f"explorer_{lesson}"

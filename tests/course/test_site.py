@@ -3,6 +3,9 @@ import re
 import pytest
 from support import fishlab
 
+from fishlab.course.places import notebooks_in, places
+from fishlab.language import LANGUAGES
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
@@ -14,10 +17,25 @@ def site(tmp_path_factory):
 
 def test_every_link_leads_to_a_page_and_every_page_is_linked(site):
     pages = {path.name: path.read_text(encoding="utf-8") for path in site.glob("*.html")}
-    assert len(pages) == 29
+    notebooks = sum(len(notebooks_in(place)) for place in places("en").values())
+    # Each language adds an index and two explorers to its notebooks.
+    assert len(pages) == len(LANGUAGES) * (notebooks + 3)
     assert {link for page in pages.values() for link in re.findall('href="(.*?)"', page)} == set(
         pages
     )
+
+
+@pytest.mark.parametrize("code", ["", "es_"])
+@pytest.mark.parametrize("lesson", ["01_pulpo", "05_camaron"])
+def test_explorers_are_linked_and_say_when_they_were_left_out(site, code, lesson):
+    explorer = f"{code}explorer_{lesson[3:]}.html"
+    for name in ("index", lesson):
+        assert f'href="{explorer}"' in (site / f"{code}{name}.html").read_text(encoding="utf-8")
+    assert f"--only {lesson[3:]}" in (site / explorer).read_text(encoding="utf-8")
+
+
+def test_the_lessons_pages_run_no_script(site):
+    assert [p.name for p in site.glob("*.html") if b"<script" in p.read_bytes()] == []
 
 
 @pytest.mark.browser

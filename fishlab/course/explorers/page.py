@@ -1,0 +1,185 @@
+"""An explorer as one HTML file. Its script only looks results up and draws them."""
+
+import base64
+import json
+import re
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishlab.apps.controls import Controls
+from fishlab.apps.help import glossary, question_mark
+from fishlab.charts.simulation import rule_rows
+from fishlab.charts.style import BLUE, DASHES, PALETTE, with_unit
+from fishlab.course.explorers.grid import Explorer, Outcome
+from fishlab.io.document import POLICY, document
+from fishlab.language import again, tr
+from fishlab.mse.performance.measures import label
+from fishlab.numerics import Array
+from fishlab.results import readable
+
+GRID_FORMAT = 1
+MISSING = 0xFFFF
+
+
+def explorer_html(explorer: Explorer, outcomes: Mapping[str, Outcome]) -> str:
+    """The page in the present language. It links to nothing, so that it can be sent alone."""
+    app = explorer.app()
+    controls = app.controls
+    weights = dict.fromkeys(explorer.weights, range(11))
+    groups: dict[str, Mapping[str, Sequence[Any]]] = {
+        tr("Your rule"): explorer.shape,
+        tr("What matters to you"): weights,
+        tr("Scenario"): explorer.scenarios,
+    }
+    helps = controls.helps | dict(explorer.helps)
+    form = "".join(
+        f"<fieldset><legend>{escape(heading)}</legend>"
+        f"{''.join(_control(controls, name, values, helps[name]) for name, values in axes.items())}"
+        "</fieldset>"
+        for heading, axes in groups.items()
+        if axes
+    )
+    meanings = dict(app.view(None).meanings)
+    if "biomass" not in explorer.quantities:
+        meanings.pop(label("biomass"), None)
+    grid = _grid(explorer, outcomes, [controls.labels[name] for name in weights])
+    grid["values"] = {name: list(v) for axes in groups.values() for name, v in axes.items()}
+    data = json.dumps(grid, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    script, css = (
+        Path(__file__).with_suffix(suffix).read_text(encoding="utf-8") for suffix in (".js", ".css")
+    )
+    no_script = tr("The sliders need JavaScript. Save this file, and open it in a web browser.")
+    offline = tr(
+        "This file holds {count} simulations made in advance with fishlab, at the study's usual "
+        "errors. It needs no internet, and can be sent by e-mail. For other settings, run: fishlab "
+        "apps",
+        count=len(outcomes) * len(explorer.rules()),
+    )
+    title = again(explorer.title)
+    body = (
+        f'<div class="explorer"><h1>{escape(title)}</h1>'
+        f"<header>{app.opening.html() if app.opening else ''}</header>"
+        f'<noscript><p class="problem">{escape(no_script)}</p></noscript>'
+        '<div class="columns"><form autocomplete="off"><div class="pinned">'
+        '<div id="pinned"></div><p id="problem" class="problem" role="alert"></p></div>'
+        f'{form}<button type="reset">{tr("Reset")}</button></form>'
+        '<div id="results"><div id="charts"></div><p id="reading" role="status"></p>'
+        '<div class="output" tabindex="0"><table id="numbers"></table></div><div id="notes"></div>'
+        f'{glossary(meanings)}<p class="fishlab-note">{escape(offline)}</p></div></div></div>'
+        f'<script type="application/json" id="grid">{data}</script><script>{script}</script>'
+    )
+    digest = base64.b64encode(sha256(script.encode()).digest()).decode()
+    return document(title, body, css).replace(POLICY, f"{POLICY}; script-src 'sha256-{digest}'", 1)
+
+
+def _control(controls: Controls, name: str, values: Sequence[Any], text: str) -> str:
+    """Its value is a position in ``values``."""
+    widget, caption = controls.widgets[name], again(controls.labels[name])
+    start = list(values).index(widget.value)
+    if isinstance(widget.value, str):
+        names = {value: option for option, value in widget.options}
+        options = "".join(
+            f'<option value="{i}"{" selected" * (i == start)}>{escape(names[value])}</option>'
+            for i, value in enumerate(values)
+        )
+        field = f'<select id="{name}">{options}</select>'
+    else:
+        field = (
+            f'<input id="{name}" type="range" min="0" max="{len(values) - 1}" value="{start}">'
+            '<span aria-hidden="true"></span>'
+        )
+    mark = question_mark(caption, text)
+    return f'<div class="control"><label for="{name}">{escape(caption)}</label>{field}{mark}</div>'
+
+
+def _grid(
+    explorer: Explorer, outcomes: Mapping[str, Outcome], objectives: Sequence[str]
+) -> dict[str, Any]:
+    rules, count = explorer.rules(), len(explorer.rivals)
+    names = [*map(again, explorer.rivals), tr("Your rule")]
+    shapes = rule_rows({**explorer.rivals, **rules})
+    phrases: dict[str, int] = {}
+    scenarios = {key: _scenario(explorer, found, phrases) for key, found in outcomes.items()}
+    return {
+        "format": GRID_FORMAT,
+        "controls": {
+            "scenario": list(explorer.scenarios),
+            "rule": list(explorer.shape),
+            "weights": list(explorer.weights),
+        },
+        "rows": {key: count + place for place, key in enumerate(rules)},
+        "names": names,
+        "colours": [*PALETTE[:count], BLUE],
+        "dashes": [*DASHES[:count], []],
+        "shapes": {
+            "title": tr("The rules"),
+            "axes": list(map(again, explorer.rule_axes)),
+            "x": shapes["status"].unique().round(3).tolist(),
+            **_packed(shapes["multiplier"].to_numpy()),
+        },
+        "scenarios": scenarios,
+        "phrases": list(phrases),
+        "objectives": list(map(again, objectives)),
+        "winners": [tr("With your weights, “{name}” comes first.", name=name) for name in names],
+        "words": {
+            "ranking": tr("Ranking under your weights"),
+            "overall": tr("Overall score"),
+            "noWeight": tr("Give at least one objective some weight."),
+            "noRule": tr(
+                "The rule must close below its trigger. Lower the closure, or raise the trigger."
+            ),
+        },
+    }
+
+
+def _scenario(explorer: Explorer, outcome: Outcome, phrases: dict[str, int]) -> dict[str, Any]:
+    """Sentences repeat from rule to rule, so each is stored once, in ``phrases``."""
+    about = outcome.about
+    units = {name: again(unit) for name, unit in about.units.items()}
+    study, *notes = about.notes
+    legend = tr(
+        "{study}; {replicates} replicates. Lines are medians; bands hold 50% and 90% of your "
+        "rule's outcomes. Dashed black: the manager's targets.",
+        study=study,
+        replicates=about.run["catch"].shape[1],
+    )
+    return {
+        "panels": [
+            {
+                "title": with_unit(label(quantity), quantity, units),
+                "x": about.run.times.tolist(),
+                "reference": about.references.get(quantity),
+                **_packed(outcome.fans[:, place]),
+            }
+            for place, quantity in enumerate(explorer.quantities)
+        ],
+        # Scores cover other years, so a table that has them is not dated.
+        "years": "" if outcome.scores else "–".join(map(str, dict.fromkeys(about.years))),
+        "captions": [again(measure.caption) for measure in about.measures.values()],
+        "table": ["|".join(map(_number, row)) for row in outcome.table.tolist()],
+        "sentences": [
+            [phrases.setdefault(part, len(phrases)) for part in re.split(r"(?<=\.) ", again(text))]
+            for text in outcome.sentences
+        ],
+        "scores": [scores.round(5).tolist() for scores in outcome.scores],
+        "notes": [legend, *map(again, notes)],
+    }
+
+
+def _number(value: float) -> str:
+    if not abs(value) < 10:
+        return readable(value)
+    return f"{value:.2g}" if 0 < abs(value) < 0.005 else f"{value:.2f}"
+
+
+def _packed(values: Array) -> dict[str, Any]:
+    """Two bytes a number, as shares of the largest: finer than any screen, and half of JSON."""
+    known = np.isfinite(values)
+    top = float(values.max(where=known, initial=0)) or 1.0
+    levels = np.where(known, np.rint(values.clip(0) / top * (MISSING - 1)), MISSING)
+    return {"top": top, "packed": base64.b64encode(levels.astype("<u2").tobytes()).decode()}

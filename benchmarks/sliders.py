@@ -41,7 +41,7 @@ def main(apps: list[str]) -> None:
             if apps and app not in apps:
                 continue
             page = browser.new_page(viewport=SCREEN)
-            page.goto(f"{ADDRESS}/{app}.ipynb")
+            page.goto(f"{ADDRESS}/{app}.ipynb", timeout=90_000)
             page.wait_for_selector(".fishlab-chart[data-drawn]", timeout=90_000)
             times = []
             for key in keys:

@@ -116,6 +116,8 @@ class _Edition:
         order, pages = [path.stem for path in lessons().values()], {"index": "fishlab"}
         if stem in order:
             pages |= {stem: tr("Lesson")} | _companions(stem)
+            if stem[3:] in explorers():
+                pages[_explorer_page(stem[3:])] = tr("Rule explorer")
             pages |= dict.fromkeys(order[order.index(stem) + 1 :][:1], tr("Next lesson"))
         links = self._links(pages | {"glossary": tr("Glossary")})
         return f"<nav>{''.join(links)}{self._translations(name)}</nav>"
@@ -147,7 +149,7 @@ class _Edition:
         links = self._links({_explorer_page(name): e.title for name, e in explorers().items()})
         body = (
             f"<h1>fishlab: {title}</h1><p>{hint}</p>"
-            f'<div style="overflow-x:auto"><table style="font-size:16px">{table}</table></div>'
+            f'<table style="font-size:16px">{table}</table>'
             f"<h2>{tr('Rule explorers')}</h2><p>{offer}</p>"
             f"<ul><li>{'</li><li>'.join(links)}</li></ul>"
         )
@@ -155,10 +157,7 @@ class _Edition:
 
 
 def _companions(stem: str) -> dict[str, str]:
-    pages = {f"exercises_{stem}": tr("Exercises"), f"solutions_{stem}": tr("Solutions")}
-    if (name := stem[3:]) in explorers():
-        pages[_explorer_page(name)] = tr("Rule explorer")
-    return pages
+    return {f"exercises_{stem}": tr("Exercises"), f"solutions_{stem}": tr("Solutions")}
 
 
 def _explorer_page(lesson: str) -> str:

@@ -39,7 +39,7 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
     }
     if (folder / "index.html").exists() and not (folder / RECORD).exists():
         raise input_error("{folder} holds another site. Name another folder.", folder=str(folder))
-    main, files = get_language(), {}
+    main, files = get_language(), dict[str, bytes]()
     codes = {language: "" if language == main else f"{language}_" for language in LANGUAGES}
     grids = {}
     for name, explorer in explorers().items():

@@ -127,8 +127,14 @@ class Controls:
         }
 
     def settings(self) -> dict[str, str]:
-        texts = {name: written(self[name]) for name in self._start}
-        return {name: text for name, text in texts.items() if text != written(self._start[name])}
+        return {name: written(self[name]) for name in self._start if self._moved(name)}
+
+    def _moved(self, name: str) -> bool:
+        widget, start = self.widgets[name], self._start[name]
+        if isinstance(widget, widgets.FloatLogSlider):
+            # The browser rounds it to a step as soon as it is shown.
+            return bool(abs(math.log10(widget.value / start)) > 0.501 * widget.step)
+        return written(widget.value) != written(start)
 
     def restore(self, settings: Mapping[str, str]) -> list[str]:
         """Quietly go back to the start but for the valid ones of these, and return their names."""

@@ -51,6 +51,8 @@ export default {
 const [PHONE, WIDE] = [900, 1200];
 const AXIS_ROOM = 75;
 const REACH = 60;
+// The share of futures in each band of a fan, by the field of its lower edge.
+const BANDS = { lower: "90%", q25: "50%" };
 
 function screenKind() {
   if (innerWidth <= PHONE) return Math.round(innerWidth / 50);
@@ -78,7 +80,7 @@ function arranged(spec) {
   const columns = innerWidth > 600 ? 2 : 1;
   if (columns === 1) foldLegends(panels);
   const main = panels.splice(usermeta?.main ?? 0, 1);
-  const first = figure(main.map(sized(1, innerWidth, Math.min(170, innerHeight / 5))), 1);
+  const first = figure(main.map(sized(1, innerWidth, Math.min(170, innerHeight / 6))), 1);
   const rest = figure(panels.map(sized(columns, innerWidth, 150)), columns);
   return panels.length ? [first, rest] : [first];
 }
@@ -86,7 +88,7 @@ function arranged(spec) {
 function foldLegends(part) {
   if (part?.legend?.columns) {
     const long = part.scale?.domain?.some?.((name) => name.length > 11);
-    Object.assign(part.legend, { columns: long ? 2 : 3, labelLimit: 140 });
+    Object.assign(part.legend, { columns: long ? 2 : 3, labelLimit: 150, offset: 6 });
   }
   if (part && typeof part === "object") Object.values(part).forEach(foldLegends);
 }
@@ -105,8 +107,8 @@ async function embed(el, spec, data) {
   box.addEventListener("pointerdown", point);
   // A finger cannot leave, so its values stay until the next touch or scroll.
   box.addEventListener("pointerleave", (event) => event.pointerType === "touch" || hide());
-  const dismissals = ["pointerdown", "scroll"];
-  for (const type of dismissals) document.addEventListener(type, hide, true);
+  const dismissals = ["pointerdown", "scroll", "resize"];
+  for (const type of dismissals) window.addEventListener(type, hide, true);
   return {
     async update(tables) {
       tip.remove();
@@ -114,7 +116,7 @@ async function embed(el, spec, data) {
       await view.resize().runAsync();
     },
     remove() {
-      for (const type of dismissals) document.removeEventListener(type, hide, true);
+      for (const type of dismissals) window.removeEventListener(type, hide, true);
       finalize();
       tip.remove();
       box.remove();
@@ -175,7 +177,8 @@ function valuesNear(view, layers, { clientX, clientY }) {
     const fields = across ? [encoding.x] : [encoding.y, encoding.y2];
     const values = fields.filter((each) => each?.field).map((each) => item.datum[each.field]);
     const series = across ? encoding.y : (encoding.color ?? encoding.tooltip);
-    return { item, name: item.datum[series?.field], value: values.map(rounded).join(" – ") };
+    const name = item.datum[series?.field] ?? BANDS[encoding.y.field];
+    return { item, name, value: values.map(rounded).join(" – ") };
   });
   // A line that only thickens a named one adds nothing.
   const repeats = (row) => !row.name && rows.some((each) => each.name && each.value === row.value);

@@ -54,7 +54,7 @@ def table_sentence(
     else:
         rivals = {
             safest: tr("“{name}”, the safest of the others", name=safest),
-            richest: tr("“{name}”, which catches most", name=richest),
+            richest: tr("“{name}”, the most productive of them", name=richest),
         }
     for name, rival in rivals.items():
         parts.append(

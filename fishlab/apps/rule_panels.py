@@ -13,7 +13,7 @@ from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis,
 from fishlab.language import tr
 from fishlab.mse.performance.measures import Measure, captioned, label
 
-PANEL = {"width": 262, "height": 150}
+PANEL = {"width": 280, "height": 135}
 
 
 def fan_data(table: pd.DataFrame, references: Mapping[str, float]) -> dict[str, pd.DataFrame]:

@@ -1,5 +1,5 @@
-import io
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -54,6 +54,16 @@ def test_in_the_browser(visit, apps):
 
     with page.expect_download() as download:
         page.get_by_text("indicadores.csv").click()
-    saved = pd.read_csv(io.BytesIO(download.value.path().read_bytes()), index_col=0)
+    saved = pd.read_csv(download.value.path(), sep=";", decimal=",", index_col=0)
     assert saved.loc["1 constante", "B/Brms"] < 0.1  # Table 8 prints 0.02.
-    assert set(saved.setup) == {"report"}
+    assert set(saved.iloc[:, -1]) == {"report"}
+
+    expect(page).to_have_url(re.compile(r"language=es&port=taltal.*target=0\.85"))
+    table = numbers.inner_text()
+    page.goto(f"{page.url}&limit=<img src=x>")
+    expect(numbers).to_have_text(table, use_inner_text=True)
+    expect(page.get_by_role("alert")).to_contain_text("limit = <img src=x>")
+    page.get_by_role("button", name="Restablecer").click()
+    expect(numbers).to_contain_text("Iquique")
+    expect(page).to_have_url(re.compile(r"\?language=es$"))
+    expect(page.get_by_role("alert")).to_have_count(0)

@@ -21,12 +21,17 @@ SLIDERS = {
 SHARED = set(
     re.findall(
         r"\w+",
-        """aic americanus artisanal base bsm compare cpue csv decimal drms english español final
-    fishlab fox industrial iquique kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min
-    ocom octopus pella pmega pomada reineta rfb schaefer spr stock stocks taltal tomlinson
-    use xlsx yucatán""",
+        """aic americanus ares artisanal base bsm canales chile compare cpue csv cubillos curiel
+    decimal del drms ecuador english error español final fishlab fox industrial iquique kobe lbi
+    lbpa lbspr linf lmat lmax lmean lopt manual maya min natural ocom octopus pella pmega pomada
+    real reineta rfb roa río schaefer sea spr stock stocks taltal tomlinson ureta use xlsx
+    yucatán""",
     )
 )
+TOO_WIDE = """[...document.querySelectorAll("html, body, body :not(svg *)")].filter(e =>
+  e.clientWidth && (e.getBoundingClientRect().right > innerWidth + 1 ||
+  e.scrollWidth > e.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(e).overflowX))
+).map(e => e.className)"""
 
 
 def words(page):
@@ -62,15 +67,47 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
         seen.append(words(page))
         assert page.locator(".fishlab-error, .jp-mod-error").count() == 0
         assert "traceback" not in seen[-1]
-        box = page.locator(".fishlab").first.bounding_box()
-        assert box["y"] + box["height"] <= 768
-        assert page.evaluate(
-            "[...document.querySelectorAll('body, .fishlab-chart')].every(e => e.scrollWidth <= "
-            "e.clientWidth)"
-        )
+        assert page.locator("[title=null]:visible").count() == 0
+        if name in SLIDERS:
+            expect(page.locator(".fishlab-reading").first).to_be_in_viewport(ratio=1)
+        for width in (390, 1920, 1366):
+            resize(page, name, width)
+            assert page.evaluate(TOO_WIDE) == []
+            if name in SLIDERS and (width, code) == (390, "es"):
+                use_on_a_phone(page)
+            elif name in SLIDERS and width == 1920:
+                assert page.locator(".fishlab-chart svg").first.bounding_box()["width"] > 1300
     assert (seen[0] & seen[1]) - SHARED == set()
     if name in OWN_STEPS:
         OWN_STEPS[name](page)
+
+
+def resize(page, name, width):
+    chart = page.locator(".fishlab-chart").first
+    redraws = name in SLIDERS and 390 in (width, page.viewport_size["width"])
+    before = redraws and chart.get_attribute("data-drawn")
+    page.set_viewport_size({"width": width, "height": 768})
+    if redraws:
+        expect(chart).not_to_have_attribute("data-drawn", before)
+
+
+def use_on_a_phone(page):
+    """At the last control, its help opens and the main chart is in view, with its values."""
+    row = page.locator(".fishlab-row:visible").last
+    row.locator("summary").press("Enter")
+    expect(row.locator("details p")).to_be_visible()
+    row.locator("summary").click()
+    expect(row.locator("details p")).to_be_hidden()
+    chart = page.locator(".fishlab-chart svg").first
+    expect(chart).to_be_in_viewport(ratio=0.99)
+    box = chart.locator(".role-mark:is(.mark-rect, .mark-symbol, .mark-line) path").first
+    x, y = box.evaluate(
+        "e => { const p = e.getPointAtLength(0).matrixTransform(e.getScreenCTM()); "
+        "return [p.x, p.y] }"
+    )
+    page.mouse.move(x, y)
+    expect(page.locator(".fishlab-tip div").first).to_contain_text(re.compile(r"\d"))
+    page.locator("h1").evaluate("e => e.scrollIntoView()")
 
 
 def press_a_slider(page, name):
@@ -78,7 +115,7 @@ def press_a_slider(page, name):
     handle = page.locator(f".control-{SLIDERS[name]} .noUi-handle").first
     page.wait_for_timeout(1000)
     drawn = chart.inner_html()
-    for _ in range(30):
+    for _ in range(60):
         if handle.evaluate("e => e == document.activeElement"):
             break
         page.keyboard.press("Tab")

@@ -19,7 +19,7 @@ from typing import IO, cast
 from urllib.parse import urlsplit
 
 import psutil
-from playwright.sync_api import Browser, Page
+from playwright.sync_api import Browser, Error, Page
 from tornado.httpclient import AsyncHTTPClient
 
 from benchmarks.browser import SCREEN, chromium
@@ -72,7 +72,11 @@ class Meter(socketserver.ThreadingTCPServer):
 def load(page: Page, address: str, app: str) -> float:
     start = time.perf_counter()
     page.goto(f"{address}voila/render/{app}.ipynb", timeout=PATIENCE)
-    page.wait_for_selector(PAINTED, timeout=PATIENCE)
+    try:
+        page.wait_for_selector(PAINTED, timeout=PATIENCE)
+    except Error as error:
+        error.add_note(f"The page says: {page.inner_text('body')[:500]}")
+        raise
     return time.perf_counter() - start
 
 
@@ -111,6 +115,13 @@ def traffic(app: str) -> list[str]:
     return files
 
 
+def cpu_seconds() -> list[float]:
+    """Used so far by the server, its kernels and the clients."""
+    (server,) = (p for p in psutil.Process().children() if p.children())
+    groups = ([server], server.children(), [psutil.Process()])
+    return [sum(sum(process.cpu_times()[:2]) for process in group) for group in groups]
+
+
 async def together(steps: list[Awaitable[None]]) -> str:
     start = time.perf_counter()
 
@@ -124,8 +135,12 @@ async def together(steps: list[Awaitable[None]]) -> str:
 
 async def crowd(address: str, app: str, visitors: int, files: list[str]) -> None:
     clients = [LightClient(address) for _ in range(visitors)]
+    before = cpu_seconds()
     arrived = await together([client.arrive(app, files) for client in clients])
+    used = [(now - then) / visitors for now, then in zip(cpu_seconds(), before, strict=True)]
     print(f"| First chart, in Spanish, after {len(files)} files each | {arrived} |")
+    shares = "server {:.2f} s, kernel {:.2f} s, client {:.2f} s".format(*used)
+    print(f"| CPU time of one arrival | {shares} |")
     answered = await together([client.slide(SLIDERS[app]) for client in clients])
     print(f"| Answer to a slider that all move at once | {answered} |")
     late = await AsyncHTTPClient().fetch(f"{address}voila/render/{app}.ipynb", raise_error=False)

@@ -12,7 +12,13 @@ from fishlab.apps.index import PICTURES, cards
 from fishlab.language import LANGUAGES
 
 README_PICTURE = Path(__file__).parent.parent / "docs" / "images" / "pulpo.png"
-CHARTS: FloatRect = {"x": 352, "y": 46, "width": 1010, "height": 560}
+
+
+def charts(page: Page) -> FloatRect:
+    """The top of an app's results, in the shape that index.css gives a card's picture."""
+    box = page.locator(".fishlab-parts:visible, .fishlab-chart:visible").first.bounding_box()
+    assert box is not None
+    return {"x": box["x"], "y": box["y"], "width": box["width"], "height": box["width"] * 5 / 9}
 
 
 def pose(page: Page, app: str) -> None:
@@ -35,10 +41,13 @@ def main() -> None:
     with chromium() as browser:
         for app in cards():
             for language in LANGUAGES:
-                page = browser.new_page(viewport=SCREEN, device_scale_factor=0.5)
+                page = browser.new_page(
+                    viewport={**SCREEN, "height": 1100}, device_scale_factor=0.5
+                )
                 page.goto(f"{ADDRESS}/{app}.ipynb?language={language}")
                 pose(page, app)
-                page.screenshot(path=PICTURES / f"{app}-{language}.jpg", clip=CHARTS, quality=75)
+                path = PICTURES / f"{app}-{language}.jpg"
+                page.screenshot(path=path, clip=charts(page), quality=70)
                 page.goto("about:blank")
         page = browser.new_page(viewport=SCREEN)
         page.goto(f"{ADDRESS}/pulpo.ipynb?language=en")

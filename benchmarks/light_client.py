@@ -38,7 +38,7 @@ class LightClient:
         control = {"comm_id": uuid4().hex, "target_name": "jupyter.widget.control", "data": {}}
         await self._ask("comm_open", control, version="1.0.0")
         await self._ask("comm_msg", control | {"data": {"method": "request_states"}})
-        await self._set(self._find("follows_browser"), language="es")
+        await self._set(self._find("follows_browser"), language="es", query="?language=es")
         if not any(self.chart_data().values()):
             raise RuntimeError(f"{app} sent no chart")
 

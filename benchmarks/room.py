@@ -32,8 +32,8 @@ PATIENCE = 180_000
 
 
 @contextmanager
-def prepared_room(visitors: int, apps: list[str]) -> Iterator[str]:
-    options = ["--no-browser", "--port=8870", f"--visitors={visitors}"]
+def prepared_room(visitors: int, apps: list[str], language: str = "en") -> Iterator[str]:
+    options = ["--no-browser", "--port=8870", f"--visitors={visitors}", f"--language={language}"]
     command = [sys.executable, "-m", "fishlab", "apps", *options, *(f"--app={a}" for a in apps)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -95,7 +95,7 @@ def page_megabytes(page: Page) -> str:
 
 def traffic(app: str) -> list[str]:
     """Print the size of two visits, and return the files that a browser fetches."""
-    with prepared_room(1, [app]) as address, chromium() as browser, Meter(address) as meter:
+    with prepared_room(1, [app], "es") as address, chromium() as browser, Meter(address) as meter:
         page, sizes, files = browser.new_page(viewport=SCREEN, locale="es-MX"), [], list[str]()
         for _ in range(2):
             meter.sizes.clear()
@@ -186,13 +186,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--app", default="pulpo", choices=SLIDERS)
     parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--language", default="es", help="en makes every kernel change language")
     parser.add_argument("--loads", type=int, default=50, help="0 skips the tour of every app")
     asked = parser.parse_args()
 
     files = traffic(asked.app)
     start = time.perf_counter()
-    with prepared_room(asked.visitors, [asked.app]) as address:
-        print(f"| {asked.visitors} visitors together at {asked.app} | Measured |\n|---|---|")
+    with prepared_room(asked.visitors, [asked.app], asked.language) as address:
+        room = f"{asked.app}, `--language {asked.language}`"
+        print(f"| {asked.visitors} visitors together at {room} | Measured |\n|---|---|")
         print(f"| Preparing the room beforehand | {time.perf_counter() - start:.0f} s |")
         asyncio.run(crowd(address, asked.app, asked.visitors, files))
     if asked.loads:

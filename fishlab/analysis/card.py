@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from fishlab.analysis.references import Reference
+
 Settings = dict[str, Any]
 
 
@@ -64,6 +66,13 @@ class Card:
         The method that gives a second opinion on the same data, with the same r.
     also : str
         Another kind of table that it can fit as well, as the argument of that name.
+    account : str
+        How it works and what it assumes, for the methods of a report.
+    references : tuple of Reference
+    trend : callable, optional
+        From the result to a quantity through time, named by its code.
+    catch_at_risk : callable, optional
+        From a result that has no projection to next year's catch, by its risk of overfishing.
     """
 
     function: Callable[..., Any]
@@ -81,3 +90,7 @@ class Card:
     beside: str = ""
     also: str = ""
     terms: Mapping[str, str] = field(default_factory=dict)
+    account: str = ""
+    references: tuple[Reference, ...] = ()
+    trend: Callable[[Any], pd.Series] | None = None
+    catch_at_risk: Callable[[Any], pd.Series] | None = None

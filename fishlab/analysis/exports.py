@@ -7,7 +7,9 @@ import nbformat
 import pandas as pd
 
 import fishlab as fl
+from fishlab.analysis import saved
 from fishlab.analysis.methods import Analysis, comparison, source_of
+from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import side_by_side
 from fishlab.analysis.steps import Step
 from fishlab.analysis.wording import card_namer
@@ -17,7 +19,7 @@ from fishlab.io.writing import workbook_bytes
 from fishlab.language import again, for_visitors, get_language, tr
 from fishlab.version import __version__
 
-FORMAT = 1
+NOTEBOOK_FORMAT = 1
 
 
 def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
@@ -40,13 +42,14 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     return found | {"settings": analysis.record()}
 
 
-def workbook(analyses: Sequence[Analysis]) -> bytes:
-    """Every table of these analyses, and their data, as an Excel file."""
-    about = pd.DataFrame({"item": ["format", "fishlab"], "value": [FORMAT, __version__]})
+def workbook(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> bytes:
+    """Every table of these analyses, and their data, as an Excel file that the app can restore."""
+    about = pd.DataFrame({"item": ["format", "fishlab"], "value": [saved.FORMAT, __version__]})
     sheets = {"summary": comparison(analyses)}
     for analysis in analyses:
         sheets |= {f"{analysis.method} {name}": t for name, t in tables(analysis).items()}
     sheets |= {f"data {name}": table for name, table in _inputs(analyses).items()}
+    sheets[saved.SHEET] = saved.restore_sheet(analyses, rule.sliders if rule else {})
     return workbook_bytes(sheets | {"about": about})
 
 
@@ -87,7 +90,10 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
                 code(f"fl.charts.kobe_matrix(fl.project({name}))"),
             ]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    metadata = {"kernelspec": kernel, "fishlab": {"format": FORMAT, "version": __version__}}
+    metadata = {
+        "kernelspec": kernel,
+        "fishlab": {"format": NOTEBOOK_FORMAT, "version": __version__},
+    }
     return str(nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata))).encode()
 
 

@@ -2,7 +2,7 @@
 
 import re
 from inspect import signature
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,16 +13,34 @@ from fishlab.charts.style import Chart
 from fishlab.io.account import kind_of
 
 MOST_SAMPLES = 12
+UNIT_NAMES = ("catch", "index", "length")
+
+
+class Figure(NamedTuple):
+    """A chart, and the name under which its caption is found."""
+
+    name: str
+    chart: Chart
+
+
+def label_table(table: pd.DataFrame, stock: str, stated_units: dict[str, str]) -> None:
+    table.attrs |= {"stock_name": stock, "stated_units": stated_units}
+
+
+def stock_name(*tables: pd.DataFrame) -> str:
+    return next(filter(None, (table.attrs.get("stock_name") for table in tables)), "")
 
 
 def units(*tables: pd.DataFrame) -> dict[str, str]:
-    """The units that the user's headings give in brackets."""
+    """The units that the user stated, or else that their headings give in brackets."""
     named = {
         name: found[1]
         for table in tables
         for name, heading in table.attrs.get("headings", {}).items()
         if (found := re.search(r"[(\[](.{1,16})[)\]]", heading))
     }
+    for table in tables:
+        named |= table.attrs.get("stated_units", {})
     if "catch" in named and "index" in named:
         named["effort"] = f"{named['catch']} ÷ {named['index']}"
     elif "catch" in named and "effort" in named and kind_of(tables[0]) == "trips":
@@ -35,15 +53,12 @@ def units(*tables: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _draw(chart: Any, result: Any, *data: pd.DataFrame) -> Chart:
-    return (
-        chart(result, units=units(*data))
-        if "units" in signature(chart).parameters
-        else chart(result)
-    )
+def _draw(chart: Any, result: Any, *data: pd.DataFrame) -> Figure:
+    labels = {"units": units(*data)} if "units" in signature(chart).parameters else {}
+    return Figure(chart.__name__, chart(result, **labels))
 
 
-def data_charts(data: pd.DataFrame) -> list[Chart]:
+def data_figures(data: pd.DataFrame) -> list[Figure]:
     """Single fish and trips have none: their steps draw them."""
     if kind_of(data) == "lengths":
         return [_draw(charts.length_compositions, data.iloc[:, -MOST_SAMPLES:], data)]
@@ -51,25 +66,33 @@ def data_charts(data: pd.DataFrame) -> list[Chart]:
     return [_draw(chart, data, data)] if chart else []
 
 
-def step_charts(step: Step) -> list[Chart]:
+def step_figures(step: Step) -> list[Figure]:
     return [_draw(chart, step.result, *step.tables) for chart in step.charts]
 
 
-def result_charts(analysis: Analysis) -> list[Chart]:
-    """The charts of the fit, and of its track record and projection if it has them."""
+def result_figures(analysis: Analysis) -> list[Figure]:
     drawn = [_draw(chart, analysis.fit, *analysis.inputs) for chart in analysis.card.charts]
     if analysis.track_record:
-        drawn.insert(0, charts.track_record(analysis.track_record))
+        drawn.insert(0, _draw(charts.track_record, analysis.track_record))
     if analysis.projection:
         drawn.append(_draw(charts.kobe_matrix, analysis.projection, analysis.data))
     return drawn
 
 
-def check_charts(analysis: Analysis) -> list[Chart]:
-    """The charts behind the checklist."""
+def check_figures(analysis: Analysis) -> list[Figure]:
     details, data = analysis.checklist.details, analysis.inputs
     tests = (charts.retrospective, charts.hindcast, charts.sensitivity)
     return [
         *(_draw(chart, analysis.fit, *data) for chart in analysis.card.check_charts),
         *(_draw(c, details[c.__name__], *data) for c in tests if c.__name__ in details),
     ]
+
+
+def result_charts(analysis: Analysis) -> list[Chart]:
+    """The charts of the fit, and of its track record and projection if it has them."""
+    return [figure.chart for figure in result_figures(analysis)]
+
+
+def check_charts(analysis: Analysis) -> list[Chart]:
+    """The charts behind the checklist."""
+    return [figure.chart for figure in check_figures(analysis)]

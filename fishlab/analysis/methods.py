@@ -139,6 +139,11 @@ class Analysis:
 
     def headline(self) -> str:
         """The model's answer and, if the method has one, its track record, in plain words."""
+        record = None if pd.isna(self.fit.stock_status().estimate) else self.track_record
+        return f"{self.finding()} {record.sentence()}" if record else self.finding()
+
+    def finding(self) -> str:
+        """The model's own answer."""
         name, (value, lower, upper), reference = self.status()
         if pd.isna(value) or not self.fit.diagnostics.get("converged", True):
             return tr("This fit gives no status. The checklist says why.")
@@ -159,7 +164,7 @@ class Analysis:
             )
         if (ratio := self.fit.outcome().get("f_fmsy")) is not None:
             sentence += " " + tr("F is {ratio:.2f} times Fmsy.", ratio=ratio)
-        return f"{sentence} {self.track_record.sentence()}" if self.track_record else sentence
+        return sentence
 
 
 def source_of(table: pd.DataFrame) -> str:

@@ -1,17 +1,24 @@
 """An analysis as HTML: the parts that the app shows, and the report that joins them."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
+from itertools import count, pairwise
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from fishlab.analysis import figures, steps
+from fishlab.analysis import figures, references, steps
+from fishlab.analysis.captions import caption
 from fishlab.analysis.cards import CARDS
+from fishlab.analysis.figures import Figure
+from fishlab.analysis.meanings import meanings
 from fishlab.analysis.methods import Analysis, comparison
+from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
+from fishlab.analysis.summary import summary_html
 from fishlab.analysis.wording import card_namer, namer, settings_table, step_namer
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
@@ -23,8 +30,11 @@ from fishlab.io.writing import flat
 from fishlab.language import again, for_visitors, get_language, tr
 from fishlab.language.headings import heading
 from fishlab.results import readable, warnings_html
+from fishlab.version import __version__
 
 MOST_ROWS, FEW_ROWS = 300, 20
+# A wider table is cut into blocks that fit on paper.
+BLOCK_COLUMNS, MOST_BLOCKS, METHODS_ACROSS = 12, 5, 4
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
 
 T = TypeVar("T")
@@ -37,6 +47,21 @@ def _pictures(charts: Sequence[Chart]) -> list[str]:
         f'src="data:image/png;base64,{image}">'
         for image in pngs_apart([chart.to_dict(validate=False) for chart in charts])
     ]
+
+
+def _figures(drawn: Sequence[Figure]) -> str:
+    pictures = _pictures([figure.chart for figure in drawn])
+    return "".join(
+        f'<figure style="margin:14px 0">{picture}<figcaption class="fishlab-note">'
+        f"{escape(caption(figure.name))}</figcaption></figure>"
+        for figure, picture in zip(drawn, pictures, strict=True)
+    )
+
+
+def _blocks(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """Each repeats the first column. The last takes all that is left."""
+    starts = list(range(1, max(table.shape[1], 2), BLOCK_COLUMNS))[:MOST_BLOCKS]
+    return [table.iloc[:, [0, *range(*ends)]] for ends in pairwise([*starts, table.shape[1]])]
 
 
 def _table(table: pd.DataFrame) -> str:
@@ -82,15 +107,17 @@ def data_html(data: pd.DataFrame) -> str:
     shown = shown.rename(columns={code: named.get(code) or name_of(code) for code in codes})
     for dated in shown.select_dtypes("datetime"):
         shown[dated] = shown[dated].dt.strftime("%Y-%m-%d")
-    table = shown.to_html(
+    write = partial(
+        pd.DataFrame.to_html,
         index=False,
         float_format="{:.10g}".format,
         na_rep="–",
         border=0,
         max_rows=FEW_ROWS if data.index.name == "line" else MOST_ROWS,
-        max_cols=40,
+        max_cols=BLOCK_COLUMNS + 1,
     )
-    picture = "".join(_pictures(figures.data_charts(data)))
+    table = "".join(str(write(block)) for block in _blocks(shown))
+    picture = _figures(figures.data_figures(data))
     return f'{account_html(data, name_of)}{picture}<div class="output">{table}</div>'
 
 
@@ -102,7 +129,7 @@ def step_html(step: Step) -> str:
         return head
     table = _table(_relabelled(result.summary(), steps.labels(figures.units(*step.tables))))
     notes = "".join(f"<p>{escape(note)}</p>" for note in result.notes())
-    pictures = "".join(_pictures(figures.step_charts(step)))
+    pictures = _figures(figures.step_figures(step))
     title = f"<p><b>{escape(result.title())}</b></p>"
     return head + pictures + title + table + notes
 
@@ -165,15 +192,29 @@ def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     )
     waiting = f'<p class="fishlab-note">{tr("Checking…")}</p>'
     show(head + numbers, waiting)
-    body = "".join(_pictures(figures.result_charts(analysis))) + numbers
+    body = _figures(figures.result_figures(analysis)) + numbers
     show(head + body, waiting)
     result = head + (opinions := opinions_html(analysis)) + body
     show(result, waiting)
     for checks in analysis.checks_so_far():
         show(result, checks._repr_html_() + waiting)
-    pictures = "".join(_pictures(figures.check_charts(analysis)))
+    pictures = _figures(figures.check_figures(analysis))
     result = head + propagated_html(analysis) + opinions + body
     return result, analysis.checklist._repr_html_() + pictures
+
+
+def _definitions(texts: Mapping[str, str]) -> str:
+    items = (f"<li><b>{escape(name)}:</b> {escape(text)}</li>" for name, text in texts.items())
+    return f'<ul class="fishlab-note">{"".join(items)}</ul>'
+
+
+def rule_html(rule: TriedRule) -> str:
+    origin = tr("The simulated stocks are draws from this fit: {method}.", method=rule.method)
+    return (
+        f"<p><b>{escape(rule.sentence)}</b></p><p>{escape(origin)}</p>"
+        f"{rule.settings.to_html(border=0, header=False)}{_figures([Figure('rule', rule.chart)])}"
+        f'<div class="output">{rule.numbers}</div>{_definitions(rule.meanings)}'
+    )
 
 
 class Drawings:
@@ -191,6 +232,9 @@ class Drawings:
     def fit(self, analysis: Analysis, show: Show | None = None) -> tuple[str, str]:
         return self._once(analysis, partial(fit_html, show=show) if show else fit_html)
 
+    def rule(self, rule: TriedRule) -> str:
+        return self._once(rule, rule_html)
+
     def keep_only(self, subjects: Sequence[Any]) -> None:
         self._kept = [kept for kept in self._kept if any(kept[0] is s for s in subjects)]
 
@@ -207,22 +251,77 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
         "Methods that share data or priors are not independent witnesses. Where they disagree, "
         "their assumptions decide, and a longer row of ticks does not say which is right."
     )
-    return f"{_table(comparison(analyses).T.map(readable))}<p>{caution}</p>"
+    table = comparison(analyses).T.map(readable)
+    starts = range(0, table.shape[1], METHODS_ACROSS)
+    blocks = "".join(_table(table.iloc[:, start : start + METHODS_ACROSS]) for start in starts)
+    return f"{blocks}<p>{caution}</p>"
 
 
-def report_html(analyses: Sequence[Analysis], drawings: Drawings | None = None) -> str:
-    """These analyses as one self-contained page."""
-    title, drawings = tr("Stock assessment"), drawings or Drawings()
-    sections = [(tr("Summary"), comparison_html(analyses))] if len(analyses) > 1 else []
+def methods_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> str:
+    """How each result was reached, and the works that describe it."""
+    cards = [analysis.card for analysis in analyses]
+    cards += [CARDS[analysis.card.beside] for analysis in analyses if analysis.opinions]
+    accounts = {again(card.name): (card.account or card.help, card.references) for card in cards}
+    if behind := dict.fromkeys(step.heading() for each in analyses for step in each.steps):
+        text = tr(
+            "These inputs were estimated from your samples or trips: {names}.",
+            names="; ".join(behind),
+        )
+        accounts[tr("Inputs")] = text, ()
+    if rule:
+        text = tr(
+            "Each future is one draw of the fitted stock. Every year its index is observed "
+            "with error, the rule sets the effort from it, and the fleet applies that "
+            "effort with error. All rules meet the same futures."
+        )
+        accounts[tr("The rule tested")] = text, (references.CANALES_2025,)
+    html = ""
+    for name, (text, works) in accounts.items():
+        cited = "; ".join(work.cited() for work in works)
+        account = again(text).removesuffix(".") + (cited and f" ({cited})")
+        html += f"<p><b>{escape(name)}.</b> {escape(account)}.</p>"
+    made = tr(
+        "Computed with fishlab {version}. The settings are listed with each result.",
+        version=__version__,
+    )
+    html += f"<p>{made}</p>"
+    if every := [work for _, works in accounts.values() for work in works]:
+        html += f"<h3>{tr('References')}</h3>{references.listed(every)}"
+    return html
+
+
+def _numbered(html: str) -> str:
+    """A user's text is escaped, so it cannot pass for a caption."""
+    numbers = count(1)
+
+    def label(tag: re.Match[str]) -> str:
+        return f"{tag[0]}<b>{tr('Figure {number}.', number=next(numbers))}</b> "
+
+    return re.sub("<figcaption[^>]*>", label, html)
+
+
+def report_html(
+    analyses: Sequence[Analysis], drawings: Drawings | None = None, rule: TriedRule | None = None
+) -> str:
+    """These analyses, and the rule tested on one of them, as one self-contained page."""
+    drawings = drawings or Drawings()
+    given = [t for analysis in analyses for t in analysis.inputs]
+    title = ": ".join(filter(None, (tr("Stock assessment"), figures.stock_name(*given))))
+    sections = [(tr("Methods"), methods_html(analyses, rule))]
+    if len(analyses) > 1:
+        sections.append((tr("The methods compared"), comparison_html(analyses)))
     for analysis in analyses:
         result, checks = drawings.fit(analysis)
         record = settings_table(analysis).to_html(border=0, header=False)
+        result += _definitions(meanings(analysis))
         body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
         sections.append((again(analysis.card.name), body))
+    if rule:
+        sections.append((tr("The rule tested"), drawings.rule(rule)))
     if behind := dict.fromkeys(step for analysis in analyses for step in analysis.steps):
         sections.append((tr("From samples to inputs"), "".join(map(drawings.step, behind))))
-    given = [t for analysis in analyses for t in analysis.inputs]
     tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
-    sections += [(tr("Data"), drawings.data(table)) for table in tables.values()]
+    sections.append((tr("Data"), "".join(map(drawings.data, tables.values()))))
+    first = f"<h1>{escape(title)}</h1><h2>{tr('Summary')}</h2>{summary_html(analyses, rule)}"
     body = "".join(f"<h2>{name}</h2>{html}" for name, html in sections)
-    return document(title, f"<h1>{title}</h1>{body}")
+    return document(title, f'<section class="summary">{first}</section>{_numbered(body)}')

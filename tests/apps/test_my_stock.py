@@ -91,7 +91,14 @@ def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_pat
     page.get_by_role("tab", name="Compare").click()
     expect(page.locator(".part-comparison thead")).to_have_text("LBSPR LBI", use_inner_text=True)
     report = visit(download(page, "Report", tmp_path).as_uri())
-    assert report.locator("h2").all_inner_texts() == ["Summary", "LBSPR", "LBI", "Data"]
+    assert report.locator("h2").all_inner_texts() == [
+        "Summary",
+        "Methods",
+        "The methods compared",
+        "LBSPR",
+        "LBI",
+        "Data",
+    ]
 
 
 def test_a_readers_question_is_a_menu_and_several_files_join(visit, apps):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import fishlab as fl
 from fishlab import charts
+from fishlab.analysis import references
 from fishlab.analysis.card import Card, Field
 from fishlab.analysis.cards import series
 from fishlab.assess.integrated.tables import names_years
@@ -115,6 +116,13 @@ LBSPR = Card(
     charts=(charts.lbspr_estimates, charts.length_compositions),
     labels=labels,
     terms=TERMS,
+    account=tr(
+        "Selectivity and F/M are fitted to each sample of lengths, and give the "
+        "spawning potential ratio (SPR). It assumes a steady stock, a known life "
+        "history, and a gear that catches the largest fish."
+    ),
+    references=(references.HORDYK_2016,),
+    trend=lambda fit: fit.summary()["spr"],
 )
 LBI = Card(
     fl.lbi,
@@ -129,6 +137,13 @@ LBI = Card(
     ),
     numbers=lambda fit: fit.traffic_lights()._repr_html_(),
     terms=TERMS,
+    account=tr(
+        "Statistics of each sample of lengths are compared with references derived from "
+        "Linf, M/K and maturity. It assumes a steady stock, and a gear that catches "
+        "the largest fish."
+    ),
+    references=(references.ICES_2015,),
+    trend=lambda fit: fit.summary()["lmean_lfem"].rename("Lmean/L(F=M)"),
 )
 LBPA = Card(
     fl.lbpa,
@@ -145,6 +160,12 @@ LBPA = Card(
     charts=(charts.length_compositions,),
     labels=labels,
     terms=TERMS,
+    account=tr(
+        "One age-structured stock is fitted to all the samples of lengths, with priors, "
+        "to estimate selectivity, F and SPR. It assumes that recruitment and fishing "
+        "were steady over those samples."
+    ),
+    references=(references.CANALES_2021,),
 )
 INTEGRATED = Card(
     fl.integrated,
@@ -169,6 +190,13 @@ INTEGRATED = Card(
     labels=_integrated_labels,
     terms=TERMS,
     also="series",
+    account=tr(
+        "One age-structured stock is fitted to the lengths and to any catches and "
+        "index, with its own F and recruitment in each step. It assumes a known life "
+        "history and a constant selectivity, but no steady state."
+    ),
+    references=(references.CARVALHO_2021,),
+    trend=lambda fit: fit.trajectory["depletion"],
 )
 LBB = Card(
     fl.lbb,
@@ -182,5 +210,12 @@ LBB = Card(
     ),
     labels=labels,
     terms=TERMS,
+    account=tr(
+        "A Bayesian model estimates Linf, selectivity, M/K and F/K from each sample of "
+        "lengths, and from them B/B0. It assumes a steady stock, and leans on its "
+        "priors."
+    ),
+    references=(references.FROESE_2018,),
+    trend=lambda fit: fit.summary()["b_bmsy"],
 )
 CARDS = [LBSPR, LBI, LBPA, INTEGRATED, LBB]

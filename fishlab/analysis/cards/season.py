@@ -2,6 +2,7 @@
 
 import fishlab as fl
 from fishlab import charts
+from fishlab.analysis import references
 from fishlab.analysis.card import Card, Field
 from fishlab.language import tr
 
@@ -43,5 +44,11 @@ DEPLETION = Card(
         "apnormal": tr("adjusted profile normal"),
         "aplnormal": tr("adjusted profile lognormal"),
     },
+    account=tr(
+        "A generalized depletion model predicts each step's catch from the effort and "
+        "the animals left, and is fitted by maximum likelihood. It assumes that animals "
+        "enter only at the stated steps, and that natural mortality is constant."
+    ),
+    references=(references.ROA_URETA_2023,),
 )
 CARDS = [DEPLETION]

@@ -1,16 +1,19 @@
 """The cards of the methods for a yearly series."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 import fishlab as fl
 from fishlab import charts
+from fishlab.analysis import references
 from fishlab.analysis.card import Card, Field, Settings
 from fishlab.assess.ranges import RESILIENCE
 from fishlab.assess.series import MIN_OBSERVATIONS, index_columns
 from fishlab.charts.style import with_unit
 from fishlab.language import tr
+from fishlab.mse import ControlRule
 
 LOW_HIGH = tr("low - high")
 LEVELS = {
@@ -91,6 +94,10 @@ def _has_abundance(data: pd.DataFrame) -> bool:
     return bool(observed.sum() >= MIN_OBSERVATIONS)
 
 
+def _status_by_year(fit: Any) -> pd.Series:
+    return fit.trajectory["b_bmsy"]
+
+
 def _resilience_as_r(given: Settings) -> Settings:
     name = given.pop("resilience", None)
     return ({"r": RESILIENCE[name]} if name else {}) | given
@@ -120,6 +127,13 @@ BSM = Card(
     terms=TERMS,
     tests_rules=True,
     beside="production",
+    account=tr(
+        "A Bayesian Schaefer model follows the biomass from year to year, with errors "
+        "in both the stock's growth and the index. It assumes exact catches, an index "
+        "proportional to biomass, and prior ranges of r, k and B/k."
+    ),
+    references=(references.FROESE_2017, references.CARVALHO_2021),
+    trend=_status_by_year,
 )
 PRODUCTION = Card(
     fl.production,
@@ -142,6 +156,14 @@ PRODUCTION = Card(
     terms=TERMS,
     tests_rules=True,
     beside="bsm",
+    account=tr(
+        "A Bayesian surplus production model, of the class of JABBA, follows the "
+        "biomass with errors in both the stock's growth and the indices. It assumes "
+        "that each index is proportional to biomass, and puts no prior on the final "
+        "status."
+    ),
+    references=(references.WINKER_2018, references.CARVALHO_2021),
+    trend=_status_by_year,
 )
 CMSY = Card(
     fl.cmsy,
@@ -152,6 +174,13 @@ CMSY = Card(
     charts=BSM.charts,
     labels=labels,
     terms=TERMS,
+    account=tr(
+        "Pairs of r and k are drawn for a Schaefer model, and kept if the stock "
+        "survives the catches and passes through the assumed ranges of B/k. The status "
+        "therefore reflects those ranges."
+    ),
+    references=(references.FROESE_2017,),
+    trend=_status_by_year,
 )
 OCOM = Card(
     fl.ocom,
@@ -178,6 +207,14 @@ OCOM = Card(
         "accepted": tr("those of the accepted r and k"),
         "ifop": tr("as IFOP draws them"),
     },
+    account=tr(
+        "The optimised catch-only method finds the r and k of a Schaefer model that "
+        "take an unfished stock, through the catches, to an assumed final B/k. The "
+        "status therefore reflects that assumption."
+    ),
+    references=(references.CUBILLOS_2020,),
+    trend=_status_by_year,
+    catch_at_risk=lambda fit: fit.advice({"": ControlRule(exponent=0)}).iloc[:, 0],
 )
 PELLA_TOMLINSON = Card(
     fl.pella_tomlinson,
@@ -201,5 +238,12 @@ PELLA_TOMLINSON = Card(
         "averaged": tr("Compare with the two-year mean"),
         "floor": tr("Least biomass allowed"),
     },
+    account=tr(
+        "A surplus production model is fitted by maximum likelihood to yearly estimates "
+        "of biomass. It assumes that their standard errors are right, and that the "
+        "stock's growth has no noise."
+    ),
+    references=(references.ROA_URETA_2023,),
+    trend=lambda fit: fit.trajectory["b"],
 )
 CARDS = [BSM, PRODUCTION, CMSY, OCOM, PELLA_TOMLINSON]

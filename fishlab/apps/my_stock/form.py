@@ -1,5 +1,6 @@
 """The inputs that the methods' cards ask for."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import ipywidgets as widgets
@@ -8,6 +9,7 @@ from fishlab.analysis.card import Card, Field
 from fishlab.analysis.cards import CARDS
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import note
+from fishlab.apps.my_stock import helps
 from fishlab.apps.page import styled
 from fishlab.io.numbers import typed_numbers
 from fishlab.language import again, input_error, joined, tr
@@ -27,6 +29,9 @@ class Form:
             key=lambda f: (f.kind != "menu", f.kind == "tick", f.name == "seed"),
         ):
             self._add(field)
+        controls.explain(
+            **{name: text for name, text in helps.FIELDS.items() if name in self.fields}
+        )
 
     def _add(self, field: Field) -> None:
         if field.kind == "menu":
@@ -38,13 +43,12 @@ class Form:
             self.controls.add(field.name, field.label, box)
             self.controls.on_language(lambda: setattr(box, "placeholder", str(again(hint))))
 
-    def _wanted(self, card: Card) -> list[Field]:
-        filled = {f.name for f in card.fields if str(self.controls[f.name] or "").strip()}
-        return [field for field in card.fields if field.unless not in filled]
+    def _boxes(self) -> dict[str, Any]:
+        return {name: self.controls[name] for name in self.fields}
 
     def show(self, method: str | None) -> None:
         card = CARDS.get(method or "")
-        wanted = [field.name for field in self._wanted(card)] if card else []
+        wanted = [field.name for field in _wanted(card, self._boxes())] if card else []
         self.help.value = note(card.help) if card else ""
         self.controls.reveal(**{name: name in wanted for name in self.fields})
 
@@ -56,23 +60,29 @@ class Form:
 
     def settings(self, method: str) -> dict[str, Any]:
         """The keyword arguments of `analyse`."""
-        found, lacking = dict[str, Any](), []
-        for field in self._wanted(CARDS[method]):
-            value = self._value(field)
-            if field.kind == "tick":
-                found |= (field.options or {field.name: True}) if value else {}
-            elif value is not None:
-                found[field.argument or field.name] = value
-            elif not field.hint:
-                lacking.append(field.label)
+        found, lacking = arguments_of(CARDS[method], self._boxes())
         if lacking:
             raise input_error("Fill in these boxes: {names}.", names=joined(lacking, "; "))
-        return CARDS[method].settings(found)
+        return found
 
-    def _value(self, field: Field) -> Any:
-        if field.kind in ("menu", "tick"):
-            return self.controls[field.name]
-        return typed(field.label, self.controls[field.name], field.kind)
+
+def _wanted(card: Card, boxes: Mapping[str, Any]) -> list[Field]:
+    filled = {f.name for f in card.fields if str(boxes[f.name] or "").strip()}
+    return [field for field in card.fields if field.unless not in filled]
+
+
+def arguments_of(card: Card, boxes: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """What these boxes stand for, and the labels of the required ones that are empty."""
+    found, lacking = dict[str, Any](), []
+    for field in _wanted(card, boxes):
+        value = boxes[field.name]
+        if field.kind == "tick":
+            found |= (field.options or {field.name: True}) if value else {}
+        elif field.kind == "menu" or (value := typed(field.label, value, field.kind)) is not None:
+            found[field.argument or field.name] = value
+        elif not field.hint:
+            lacking.append(field.label)
+    return card.settings(found), lacking
 
 
 def typed(label: str, text: str, kind: str) -> Any:

@@ -12,6 +12,8 @@ from fishlab.analysis.card import Card
 from fishlab.analysis.figures import units
 from fishlab.analysis.steps import TERMS, Step, life_of, offered, run_steps
 from fishlab.apps.controls import Controls
+from fishlab.apps.dashboard import note
+from fishlab.apps.my_stock import helps
 from fishlab.apps.my_stock.form import typed
 from fishlab.apps.page import styled
 from fishlab.assess.life import DERIVED, TRAITS, arguments, gather
@@ -44,15 +46,17 @@ class Inputs:
         add.checkbox("seasonal", TERMS["seasonal"], False)
         add.choice("model", TERMS["model"], {m: TERMS[m] for m in ("auto", "delta-gamma")}, "auto")
         self.title = add.heading(TERMS["factors"])
-        self.ticks = widgets.VBox()
-        add.order.append(self.ticks)
+        self.hint, self.ticks = styled(widgets.HTML(), "fishlab-help"), widgets.VBox()
+        add.order += [self.hint, self.ticks]
         add.checkbox("landings", TERMS["landings"], True)
         add.button("estimate", tr("Estimate the inputs"))
+        add.explain(**helps.INPUTS)
         self.panel = styled(widgets.VBox(add.order, layout={"display": "none"}), "fishlab-inputs")
         self._landings: pd.DataFrame | None = None
         add.on_language(self._name_factors)
 
     def _name_factors(self) -> None:
+        self.hint.value = note(helps.FACTORS) if self.factors else ""
         if self.table is not None:
             for name, tick in self.factors.items():
                 tick.description = str(again(factor_name(self.table, name)))

@@ -6,8 +6,10 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from fishlab.analysis.saved import Saved, read_saved
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import download_link
+from fishlab.apps.my_stock import helps
 from fishlab.apps.my_stock.upload import Upload
 from fishlab.apps.page import styled
 from fishlab.errors import InputError
@@ -97,6 +99,14 @@ def _with_headings(note: Text) -> str:
     return tr(note.template, **note.values | codes)
 
 
+def _rename(table: pd.DataFrame, source: str) -> None:
+    """For a file that fishlab wrote, whose headings are codes."""
+    about = table.attrs
+    about["source"] = source
+    about["headings"] = {code: Heading(own) for code, own in about["headings"].items()}
+    about["notes"] = [_with_headings(note) for note in about["notes"]]
+
+
 class Source:
     """Calls ``on_change`` when there is something new to `read`."""
 
@@ -139,6 +149,8 @@ class Source:
         self._show_columns()
         # A checkbox, because an accordion cannot be opened from the keyboard.
         main.checkbox("unfold", tr("It is read wrongly"), False)
+        main.explain(**helps.SOURCE)
+        options.explain(**dict.fromkeys(options.widgets, helps.COLUMN) | helps.READING)
         self.folded = widgets.VBox(options.order, layout={"display": "none"})
         main.on_language(self._write)
 
@@ -158,11 +170,29 @@ class Source:
     def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
         """An example's file has codes for its name and headings, unlike a visitor's."""
         if chosen := self.main["example"]:
-            about = table.attrs
-            about["source"] = tr("Example “{name}”", name=self.examples[chosen])
-            about["headings"] = {code: Heading(own) for code, own in about["headings"].items()}
-            about["notes"] = [_with_headings(note) for note in about["notes"]]
+            _rename(table, tr("Example “{name}”", name=self.examples[chosen]))
         return table
+
+    def choose(self, example: str) -> None:
+        """Load an example or, with none, put the present table away."""
+        self.main.set(example=example, pasted="")
+        self._use(bundled("data") / f"{example}.csv" if example else None, [])
+        if not example:
+            self.fish = None
+            self._show_questions()
+            self.on_change("clear")
+
+    def saved(self) -> Saved | None:
+        """What an uploaded workbook of fishlab's holds, unless one of its sheets was chosen."""
+        files = self.given if isinstance(self.given, list) else []
+        if len(files) != 1 or not files[0]["content"] or self.options["sheet"]:
+            return None
+        if found := read_saved(files[0]):
+            self.fish = None
+            self._show_questions()
+            for table in found.tables.values():
+                _rename(table, files[0]["name"])
+        return found
 
     def read(self) -> pd.DataFrame:
         """A question of the reader's becomes a menu, and the table waits for its answer."""

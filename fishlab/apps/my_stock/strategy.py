@@ -1,17 +1,22 @@
 """A catch rule under test on the user's own assessed stock."""
 
+import json
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishlab import mse
 from fishlab.analysis import figures
 from fishlab.analysis.methods import Analysis
+from fishlab.analysis.rule import TriedRule
 from fishlab.apps.dashboard import Dashboard, View, note
+from fishlab.apps.help import Opening
+from fishlab.apps.reading import effort_rule_help, measure_meanings, panel_meanings, rule_sentence
 from fishlab.apps.rule_panels import fan_data, measures_table, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
-from fishlab.language import tr
+from fishlab.language import again, tr
 from fishlab.language.headings import Heading
 from fishlab.mse.loop.noise import MAX_SD
 from fishlab.mse.performance.measures import captioned
@@ -24,6 +29,11 @@ class StrategyApp(Dashboard):
     """Effort rules that read the index, against draws of the stock from a fit to it."""
 
     fit: Any
+    opening = Opening(
+        tr("Which rule would keep your stock safe, and at what cost in catch?"),
+        tr("Your last fit to an index, under rules like those of Canales and Curiel (2025)."),
+        tr("Lower the target effort to 0.7. The rule that you leave here goes into the report."),
+    )
 
     def __init__(self, analysis: Analysis) -> None:
         super().__init__()
@@ -36,11 +46,11 @@ class StrategyApp(Dashboard):
         add.slider("process", tr("Process"), 0.2, 0, 0.8, 0.01)
         add.slider("observation", tr("Observation"), 0.2, 0, 0.8, 0.01)
         add.slider("implementation", tr("Implementation"), 0.1, 0, 0.8, 0.01)
+        add.explain(**effort_rule_help())
         self.use(analysis)
 
     def use(self, analysis: Analysis) -> None:
-        self.fit = analysis.fit
-        self.units = figures.units(analysis.data)
+        self.analysis, self.fit = analysis, analysis.fit
         column = next(iter(self.fit.by_index))
         self.followed = analysis.data.attrs.get("headings", {}).get(column, Heading(column))
         # A biomass survey has no catch rate or effort to show.
@@ -52,6 +62,7 @@ class StrategyApp(Dashboard):
 
     def view(self, changed: str | None) -> View:
         chosen, fit = self.controls, self.fit
+        self.units = figures.units(self.analysis.data)
         q = fit["q"] if "q" in fit.draws else 1.0
         tau = fit.draws["tau"].to_numpy() * (chosen["process"] / self.fitted_tau)
         self.rules = {
@@ -81,7 +92,7 @@ class StrategyApp(Dashboard):
             years=YEARS,
         )
         references = {"b_bmsy": 1, "f_fmsy": 1, "catch": fit["msy"]}
-        return View(
+        view = View(
             data={"rules": rule_rows(self.rules)} | fan_data(projections, references),
             html=measures_table(table, measures, bold=tr("Your rule")) + note(legend),
             downloads={
@@ -89,7 +100,33 @@ class StrategyApp(Dashboard):
                 tr("projections"): projections,
             },
             layout=(self.quantities, *self.units.items()),
+            sentence=rule_sentence(run, tr("Your rule")),
+            meanings=measure_meanings(measures) | panel_meanings(self.quantities),
         )
+        self._last = view, {name: chosen[name] for name in chosen.widgets}
+        self._tried: TriedRule | None = None
+        return view
+
+    def tried(self) -> TriedRule:
+        """The last rule that could be simulated, which is the one on show."""
+        if self._tried is None:
+            view, sliders = self._last
+            names = [str(again(self.controls.labels[name])) for name in sliders]
+            helps = [str(again(self.controls.helps[name])) for name in sliders]
+            values = [f"{value:.2f}" for value in sliders.values()]
+            rows = {name: json.loads(t.to_json(orient="records")) for name, t in view.data.items()}
+            chart = self.chart()
+            chart.datasets = rows
+            self._tried = TriedRule(
+                sliders,
+                self.analysis.card.name,
+                pd.DataFrame({"value": values, "help": helps}, names),
+                view.sentence,
+                view.html,
+                dict(view.meanings),
+                chart,
+            )
+        return self._tried
 
     def chart(self) -> Chart:
         axes = tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")

@@ -1,0 +1,134 @@
+"""What a downloaded workbook holds, read back. Anyone can edit one, so no cell is evaluated."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fishlab.analysis.cards import CARDS
+from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
+from fishlab.analysis.methods import Analysis
+from fishlab.assess.life import arguments, gather
+from fishlab.io.any_table import KEYS, read_any
+from fishlab.io.workbooks import sheet_names, sheet_rows
+from fishlab.language import input_error
+
+FORMAT = 2
+SHEET = "restore"
+LONGEST_VALUE, MOST_ROWS = 400, 500
+# Format 1 lists what was given among what a method worked out for itself.
+DERIVED = re.compile(
+    r"fishlab|data|method|prior .*|catch_scale|abundance|weight|floor|steps_per_year|draws"
+    r"|depletion|(growth|elefan|maturity|length_weight|natural_mortality|standardise) .*"
+)
+FILLED_IN = {("process_precision", "(4, 0.01)"), ("changes", "()")}
+
+
+@dataclass(frozen=True)
+class Saved:
+    """Tables by kind, and arguments by method. The values have not been checked."""
+
+    tables: dict[str, pd.DataFrame]
+    settings: dict[str, dict[str, Any]]
+    stock: dict[str, str] = field(default_factory=dict)
+    rule: dict[str, str] = field(default_factory=dict)
+    unknown: Sequence[str] = ()
+
+
+def restore_sheet(analyses: Sequence[Analysis], rule: Mapping[str, float]) -> pd.DataFrame:
+    """What was given, as ``part``, ``item`` and ``value``."""
+    tables = [table for analysis in analyses for table in analysis.inputs]
+    named = units(*tables)
+    stock = {"name": stock_name(*tables)} | {name: named.get(name, "") for name in UNIT_NAMES}
+    rows = [("stock", name, text) for name, text in stock.items() if text]
+    for analysis in analyses:
+        given = analysis.settings
+        if "life" in given:
+            names = [box.argument or box.name for box in analysis.card.fields]
+            given = arguments(gather(given["life"])[0].iloc[0], names) | given | {"life": True}
+        rows.append((analysis.method, "", ""))
+        rows += [(analysis.method, name, _spelled(value)) for name, value in given.items()]
+    rows += [("rule", name, f"{value:.12g}") for name, value in rule.items()]
+    return pd.DataFrame(rows, columns=["part", "item", "value"])
+
+
+def _spelled(value: Any) -> str:
+    def plain(part: Any) -> Any:
+        return True if isinstance(part, pd.DataFrame) else getattr(part, "tolist", part.__repr__)()
+
+    try:
+        return json.dumps(value, default=plain, ensure_ascii=False)
+    except TypeError:  # Keys that JSON cannot hold.
+        return repr(value)
+
+
+def literal(text: str) -> Any:
+    """The numbers, words and lists that JSON or ``repr`` wrote. Anything else stays as text."""
+    if len(text) > LONGEST_VALUE:
+        return text
+    plain = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text).translate(str.maketrans("()'", '[]"'))
+    words = {"True": "true", "False": "false", "None": "null", ",]": "]"}
+    try:
+        return json.loads(re.sub("|".join(words), lambda word: words[word[0]], plain))
+    except ValueError:
+        return text
+
+
+def read_saved(file: Mapping[str, Any]) -> Saved | None:
+    """None unless this upload is a workbook that fishlab wrote."""
+    name, content = file["name"], file["content"]
+    sheets = sheet_names(content)
+    kinds = [kind for kind in KEYS if f"data {kind}" in sheets]
+
+    def rows(sheet: str, width: int) -> list[list[str]]:
+        ((_, cells),) = sheet_rows(name, content, sheet)
+        if len(cells) > MOST_ROWS:
+            raise input_error(
+                "The sheet “{sheet}” of {file} has over {limit} rows, so fishlab did not write "
+                "it. To read the data alone, choose their sheet under “It is read wrongly”.",
+                sheet=sheet,
+                file=name,
+                limit=MOST_ROWS,
+            )
+        return [[*map(_text, row), *[""] * width][:width] for row in cells[1:]]
+
+    about = dict(rows("about", 2)) if "about" in sheets and kinds else {}
+    if "fishlab" not in about:
+        return None
+    if about.get("format") not in [str(number + 1) for number in range(FORMAT)]:
+        raise input_error(
+            "{file} has format {found}, and this fishlab reads up to {known}. Update "
+            "fishlab, or choose the sheet of the data under “It is read wrongly”.",
+            file=name,
+            found=about.get("format", "")[:20],
+            known=FORMAT,
+        )
+    parts: dict[str, dict[str, str]] = {}
+    if SHEET in sheets:
+        for part, item, text in rows(SHEET, 3):
+            parts.setdefault(part, {}).update({item: text} if item else {})
+    else:
+        for sheet in (sheet for sheet in sheets if sheet.endswith(" settings")):
+            given = {
+                item: text
+                for item, text in rows(sheet, 2)
+                if not DERIVED.fullmatch(item) and (item, text) not in FILLED_IN
+            }
+            if not given.get("seed", "").isdigit():
+                given.pop("seed", None)
+            parts[sheet.removesuffix(" settings")] = given
+    stock, rule = parts.pop("stock", {}), parts.pop("rule", {})
+    settings = {
+        method: {item: literal(text) for item, text in given.items()}
+        for method, given in parts.items()
+        if method in CARDS and CARDS[method].kind in kinds
+    }
+    tables = {kind: read_any(file, kind, sheet=f"data {kind}") for kind in kinds}
+    return Saved(tables, settings, stock, rule, [p for p in parts if p and p not in settings])
+
+
+def _text(cell: Any) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

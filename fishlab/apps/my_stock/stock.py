@@ -1,0 +1,59 @@
+"""The stock's name and units, which label the charts and the downloads."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import ipywidgets as widgets
+import pandas as pd
+
+from fishlab.analysis.figures import UNIT_NAMES, label_table
+from fishlab.apps.controls import Controls
+from fishlab.apps.my_stock import helps
+from fishlab.io.account import kind_of
+from fishlab.language import input_error, tr
+
+LONGEST = {"name": 80} | dict.fromkeys(UNIT_NAMES, 16)
+# A season's amounts are always converted to kilograms.
+UNITS_OF = {"series": ("catch", "index"), "lengths": ("length",), "fish": ("length",)}
+
+
+class Stock:
+    def __init__(self, on_change: Callable[[str], None]) -> None:
+        self.controls = add = Controls(lambda name: on_change("stock"))
+        labels = {
+            "name": tr("Stock's name"),
+            "catch": tr("Unit of catch"),
+            "index": tr("Unit of the index"),
+            "length": tr("Unit of length"),
+        }
+        hints = {"catch": "t, kg…", "index": "kg/h…", "length": "cm, mm…"}
+        for name, label in labels.items():
+            box = widgets.Text(placeholder=hints.get(name, ""), continuous_update=False)
+            add.add(f"stock_{name}", label, box)
+        add.explain(**helps.STOCK)
+
+    def fill(self, texts: Mapping[str, str]) -> list[str]:
+        """Empty the boxes but for these, and return the names of those that do not fit one."""
+        valid = {name: text for name, text in texts.items() if _fits(name, text)}
+        self.controls.set(**{f"stock_{name}": valid.get(name, "") for name in LONGEST})
+        return [name for name in texts if name not in valid]
+
+    def ask_for(self, tables: Iterable[pd.DataFrame]) -> None:
+        kinds = [kind_of(table) for table in tables] or UNITS_OF
+        wanted = {name for kind in kinds for name in UNITS_OF.get(kind, ())}
+        self.controls.reveal(**{f"stock_{name}": name in wanted for name in UNIT_NAMES})
+
+    def label(self, tables: Iterable[pd.DataFrame]) -> None:
+        texts = {name: " ".join(self.controls[f"stock_{name}"].split()) for name in LONGEST}
+        for name in (name for name, text in texts.items() if not _fits(name, text)):
+            raise input_error(
+                "“{name}” takes at most {count} characters, all of them visible.",
+                name=self.controls.labels[f"stock_{name}"],
+                count=LONGEST[name],
+            )
+        for table in tables:
+            stated = {name: texts[name] for name in UNITS_OF.get(kind_of(table), ()) if texts[name]}
+            label_table(table, texts["name"], stated)
+
+
+def _fits(name: str, text: str) -> bool:
+    return len(text) <= LONGEST.get(name, -1) and text.isprintable()

@@ -9,6 +9,7 @@ import pandas as pd
 from fishlab.analysis.figures import units
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
+from fishlab.analysis.second_opinion import agreement
 from fishlab.analysis.wording import card_namer
 from fishlab.charts.style import with_unit
 from fishlab.io.account import kind_of
@@ -17,7 +18,7 @@ from fishlab.results import readable
 
 RECENT = 5
 # The letters that fit on an A4 page beside its headings, and those that a row or a break costs.
-PAGE_LETTERS, LINE_LETTERS = 4500, 110
+PAGE_LETTERS, LINE_LETTERS = 4900, 110
 
 
 def summary_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> str:
@@ -71,6 +72,7 @@ def _trust(analysis: Analysis) -> list[str]:
             "There is no track record on real stocks for this fit, so its error may be "
             "larger than it shows."
         ),
+        agreement(analysis.opinions) if analysis.opinions else "",
         f"{tr('Checklist')}: {analysis.checklist.title()}.",
     ]
 
@@ -173,15 +175,16 @@ def _caveats(analysis: Analysis, room: int) -> str:
     """The gravest first, as many as the page holds. The rest are counted."""
     record = analysis.track_record
     said = {str(record.sentence())} if record else set()
+    warnings = [*analysis.fit.warnings, *(record.warnings if record else ())]
 
     def checks(verdict: str) -> list[str]:
         found = (check for check in analysis.checklist.checks if check.verdict == verdict)
         return [
             joined([c.question, c.remedy if again(c.finding) in said else c.finding], " ")
             for c in found
+            if c.finding not in warnings
         ]
 
-    warnings = [*analysis.fit.warnings, *(record.warnings if record else ())]
     texts = [again(text) for text in (*checks("failed"), *warnings, *checks("doubtful"))]
     shown = []
     for text in texts:

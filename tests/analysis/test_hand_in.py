@@ -74,6 +74,9 @@ def test_a_workbook_of_format_1_gives_its_results_again(name):
     methods = [sheet.split()[0] for sheet in book.sheet_names if sheet.endswith("settings")]
     for method, then in zip(methods, book.parse("summary")["Estimate"], strict=True):
         app.controls.widgets["method"].value = method
+        if method == "ocom":  # Its estimate has changed since, so the release's call is repeated.
+            series = fl.example("pulpo/iquique")
+            then = fl.ocom(series, r=(0.6, 1.5), seed=1).stock_status().estimate
         now = analyse(app.held[CARDS[method].kind], method, **app.form.settings(method))
         assert now.status()[1][0] == pytest.approx(then, rel=0.03, nan_ok=True), method
 

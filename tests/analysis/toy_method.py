@@ -48,5 +48,5 @@ CARD = Card(
     fields=(Field("window", "Years to average", argument="years"),),
     suits=lambda data: "index" in data,
     charts=(lambda fit, units: charts.series(fit.series, units),),
-    labels=lambda units: {"ratio": f"Index now over then ({units['cpue']})"},
+    labels=lambda units: {"ratio": f"Index now over then ({units.get('cpue')})"},
 )

@@ -214,7 +214,7 @@ OCOM = Card(
     ),
     references=(references.CUBILLOS_2020,),
     trend=_status_by_year,
-    catch_at_risk=lambda fit: fit.advice({"": ControlRule(exponent=0)}).iloc[:, 0],
+    catch_at_risk=lambda fit: fit.advice({"": ControlRule(exponent=0)}).iloc[0],
 )
 PELLA_TOMLINSON = Card(
     fl.pella_tomlinson,

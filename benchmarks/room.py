@@ -141,13 +141,13 @@ async def crowd(address: str, app: str, visitors: int, files: list[str]) -> None
     print(f"| First chart, in Spanish, after {len(files)} files each | {arrived} |")
     shares = "server {:.2f} s, kernel {:.2f} s, client {:.2f} s".format(*used)
     print(f"| CPU time of one arrival | {shares} |")
-    answered = await together([client.slide(SLIDERS[app]) for client in clients])
+    answered = await together([client.slide(SLIDERS[app][0]) for client in clients])
     print(f"| Answer to a slider that all move at once | {answered} |")
     late = await AsyncHTTPClient().fetch(f"{address}voila/render/{app}.ipynb", raise_error=False)
     if late.code != 503 or b"fishlab-waiting" not in late.body:
         raise RuntimeError(f"Visitor {visitors + 1} did not get the waiting page")
     print(f"| Visitor {visitors + 1} | the waiting page, in {late.request_time:.2f} s |")
-    answered = await together([client.slide(SLIDERS[app]) for client in clients])
+    answered = await together([client.slide(SLIDERS[app][0]) for client in clients])
     print(f"| The others' next slider | {answered} |")
     own, resident = zip(*(megabytes(client.kernel) for client in clients), strict=True)
     print(

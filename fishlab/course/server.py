@@ -46,7 +46,10 @@ LEAN_KERNEL = (
 class RoomKernels(AsyncMappingKernelManager):
     """Tells the room what becomes of its kernels."""
 
+    parent: Any
+
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
+        manager: Any
         manager, *names = super().pre_start_kernel(kernel_name, kwargs)
         manager.kernel_spec.argv[1:3] = ["-c", LEAN_KERNEL]
         manager.kernel_spec.argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]

@@ -257,7 +257,7 @@ class CyclesApp(Dashboard):
             html=numbers_table(pd.DataFrame(figures, [tr("Thousand t")]))
             + "".join(map(note, remarks)),
             downloads={tr("biomass"): years},
-            sentence=self._sentence(B[:, 0], msy),
+            sentence=self._sentence(B[:, 0], float(msy)),
             meanings={
                 tr("MSY"): tr(
                     "Maximum sustainable yield: the largest catch that a steady stock can replace "

@@ -22,10 +22,10 @@ SHARED = set(
     re.findall(
         r"\w+",
         """aic americanus ares artisanal base bsm canales chile compare cpue csv cubillos curiel
-    decimal del drms ecuador english error español final fishlab fox industrial iquique kobe lbi
-    lbpa lbspr linf lmat lmax lmean lopt manual maya min natural ocom octopus pella pmega pomada
-    real reineta rfb roa río schaefer sea spr stock stocks taltal tomlinson ureta use xlsx
-    yucatán""",
+    decimal del drms ecuador english error español final fishlab fox ices industrial iquique
+    kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min natural ocom octopus pella
+    pmega pomada real reineta rfb roa río schaefer sea spr stock stocks taltal tomlinson ureta
+    use xlsx yucatán""",
     )
 )
 TOO_WIDE = """[...document.querySelectorAll("html, body, body :not(svg *)")].filter(e =>

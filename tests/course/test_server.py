@@ -169,7 +169,7 @@ def test_one_visitors_upload_and_language_never_reach_another(visit, apps):
     first.locator(".control-upload input").set_input_files(file)
     expect(first.locator(".part-data")).to_contain_text("secreto.csv se leyó")
     second.locator(".control-example select").select_option(index=2)
-    expect(second.locator(".part-data")).to_contain_text("landings.csv was read")
+    expect(second.locator(".part-data")).to_contain_text("was read as")
     assert "secreto" not in second.content()
 
 

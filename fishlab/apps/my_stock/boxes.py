@@ -55,7 +55,7 @@ def _box(field: Field, given: Mapping[str, Any]) -> Any:
         meaning = field.options or {field.name: True}
         return all(given.get(name) == value for name, value in meaning.items())
     value = given.get(field.argument or field.name)
-    numbers = value if isinstance(value, list) else [value]
+    numbers: list[Any] = value if isinstance(value, list) else [value]
     valid = all(type(number) in (int, float) and abs(number) < LARGEST for number in numbers)
     if not valid or len(numbers) != COUNTS.get(field.kind, len(numbers)):
         return ""

@@ -5,7 +5,6 @@ import io
 import re
 
 import openpyxl
-import pandas as pd
 import pytest
 from apps.test_wording import leaks, plain, visible
 from support import ROOT
@@ -15,6 +14,7 @@ from fishlab.analysis import report
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import analyse
 from fishlab.notebook import MyStockApp
+from tools.release import DOWNLOADS
 
 RELEASED = ROOT / "tests/released/1e4833e"
 
@@ -67,18 +67,15 @@ def test_the_name_units_and_rule_reach_the_report_and_come_back_with_the_workboo
 
 
 @pytest.mark.parametrize("name", ["assessment", "another"])
-def test_a_workbook_of_format_1_gives_its_results_again(name):
+def test_a_workbook_of_format_1_repeats_its_fits(name):
     app = uploaded((RELEASED / f"{name}.xlsx").read_bytes())
     assert app.status.value == ""
-    book = pd.ExcelFile(RELEASED / f"{name}.xlsx", engine="openpyxl")
-    methods = [sheet.split()[0] for sheet in book.sheet_names if sheet.endswith("settings")]
-    for method, then in zip(methods, book.parse("summary")["Estimate"], strict=True):
+    # Some methods have changed since, so the release's calls are repeated to compare with.
+    for method, (example, settings) in DOWNLOADS[name].items():
         app.controls.widgets["method"].value = method
-        if method == "ocom":  # Its estimate has changed since, so the release's call is repeated.
-            series = fl.example("pulpo/iquique")
-            then = fl.ocom(series, r=(0.6, 1.5), seed=1).stock_status().estimate
         now = analyse(app.held[CARDS[method].kind], method, **app.form.settings(method))
-        assert now.status()[1][0] == pytest.approx(then, rel=0.03, nan_ok=True), method
+        then = analyse(fl.example(example), method, **settings)
+        assert now.status()[1] == pytest.approx(then.status()[1], nan_ok=True), method
 
 
 def test_a_cell_is_never_evaluated():

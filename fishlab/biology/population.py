@@ -202,7 +202,7 @@ class Population:
         biomass, fleets = numbers * self.weight, killing.shape[-2]
         pairs = self.selectivity[..., :, None, :] * killing[..., None, :, :]
         pairs = pairs.reshape(*pairs.shape[:-3], fleets**2, -1)
-        F = np.zeros(np.broadcast_shapes((*biomass.shape[:-1], fleets), catch.shape))
+        F: Array = np.zeros(np.broadcast_shapes((*biomass.shape[:-1], fleets), catch.shape))
         for turn in range(100):
             Z = self.M + _times(F, killing) if turn else self.M
             survival = mean_survival(Z)

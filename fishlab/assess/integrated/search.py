@@ -63,7 +63,8 @@ def first_guess(objective: Objective, row: int) -> Array:
     if objective.biology.spawning_length and "first_length" in objective.names:
         # Modes that start between those of the data can slide towards the wrong ones.
         at, trials = objective.place("first_length"), np.tile(x, (PHASES, 1))
-        trials[:, at] = np.linspace(*(ends[at] for ends in bounds(objective)), PHASES + 2)[1:-1]
+        low, high = bounds(objective)
+        trials[:, at] = np.linspace(low[at], high[at], PHASES + 2)[1:-1]
         return trials[objective(trials, np.full(PHASES, row))[0].argmin()]
     return x
 

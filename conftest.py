@@ -16,6 +16,7 @@ collect_ignore = [
     "notebooks/es",
     "tests/released",
 ]
+collect_ignore_glob = ["*/._*"]  # What a Mac leaves beside each file on a USB stick.
 
 
 def pytest_collection_modifyitems(items):

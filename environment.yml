@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - altair>=6.0
   - anywidget>=0.9.18
+  - cloudpickle>=3.0
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.3
@@ -28,4 +29,4 @@ dependencies:
   - pip:
       - jupyterlab-language-pack-es-ES>=4.3
       - ziamath>=0.12
-      - -e .
+      - .

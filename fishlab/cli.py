@@ -1,5 +1,6 @@
 """The ``fishlab`` command."""
 
+import io
 import os
 import sys
 from pathlib import Path
@@ -82,7 +83,7 @@ def _options(
 @app.command(
     cls=Command,
     help=tr(
-        "Open JupyterLab on a working copy of the course. Your files are never overwritten. "
+        "Open JupyterLab on a working copy of the course. Your changes are never overwritten. "
         "Other options are passed on to JupyterLab."
     ),
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
@@ -100,7 +101,7 @@ def lab(
     extra = context.args
     if folder.startswith("--"):
         folder, extra = "fishlab-course", [folder, *extra]
-    added = copy_course(Path(folder))
+    added = copy_course(Path(folder), typer.echo)
     typer.echo(
         tr(
             "Your copy of the course is in {folder} ({count} files added).",
@@ -194,6 +195,14 @@ def site(
     typer.echo(build_site(folder, only, typer.echo))
 
 
+@app.command(cls=Command, help=tr("Check the kernel, the charts and a port, and say what to do."))
+def doctor(port: Port = 8888, language: Language = None) -> None:
+    from fishlab.course.doctor import examine
+
+    _use(language or preferred_language([]))
+    raise typer.Exit(0 if examine(port, typer.echo) else 1)
+
+
 def _joined_parameters(arguments: list[str]) -> list[str]:
     """Turn "-p NAME VALUE" into one word, since Typer has no repeated options of two values."""
     joined, words = [], iter(arguments)
@@ -209,6 +218,9 @@ def _joined_parameters(arguments: list[str]) -> list[str]:
 
 def main() -> None:
     sys.modules.setdefault(SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Piped output on Windows has a code page that may lack a letter of a stock's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     if "--help" in sys.argv or len(sys.argv) < 2:
         set_language(preferred_language(sys.argv))
     try:

@@ -41,5 +41,5 @@ def without_solutions(solved: Any, language: str = "en") -> Any:
 
 
 if __name__ == "__main__":
-    for path in sorted((FOLDER / "solutions").glob("*.ipynb")):
+    for path in sorted((FOLDER / "solutions").glob("[!.]*.ipynb")):
         nbformat.write(without_solutions(nbformat.read(path, as_version=4)), FOLDER / path.name)

@@ -33,7 +33,7 @@ ENGLISH, SPANISH = places("en"), places("es")
 
 
 def stems() -> list[str]:
-    return sorted(path.stem for path in (ROOT / ENGLISH["lesson"]).glob("*.ipynb"))
+    return sorted(path.stem for path in (ROOT / ENGLISH["lesson"]).glob("[!.]*.ipynb"))
 
 
 def originals(stem: str) -> dict[str, Any]:

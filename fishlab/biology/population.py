@@ -202,7 +202,7 @@ class Population:
         biomass, fleets = numbers * self.weight, killing.shape[-2]
         pairs = self.selectivity[..., :, None, :] * killing[..., None, :, :]
         pairs = pairs.reshape(*pairs.shape[:-3], fleets**2, -1)
-        F: Array = np.zeros(np.broadcast_shapes((*biomass.shape[:-1], fleets), catch.shape))
+        F = np.zeros(np.broadcast_shapes((*biomass.shape[:-1], fleets), catch.shape))
         for turn in range(100):
             Z = self.M + _times(F, killing) if turn else self.M
             survival = mean_survival(Z)
@@ -212,7 +212,7 @@ class Population:
             if (np.abs(shortfall) * free <= 1e-9 * catch).all():
                 break
             # Scaled by each fleet's catch per unit of F, and with capped fleets held still.
-            step = np.clip(free * shortfall, -most * per_f, most * per_f) / per_f
+            step: Any = np.clip(free * shortfall, -most * per_f, most * per_f) / per_f
             if turn:  # At F = 0 the matrix is the identity.
                 slope = _times(biomass * (np.exp(-Z) - survival) / Z, pairs.swapaxes(-1, -2))
                 slope = slope.reshape(*slope.shape[:-1], fleets, fleets) * free[..., None, :]

@@ -4,10 +4,11 @@ import base64
 import json
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import altair as alt
+from altair.vegalite.display import html_renderer
 
 Spec = dict[str, Any]
 Bundle = tuple[dict[str, Any], dict[str, Any]]
@@ -58,9 +59,26 @@ def picture_bundle(spec: Spec) -> Bundle:
     return data, {"image/png": {"width": shown_width(image)}}
 
 
-def _render(spec: Spec, **_: Any) -> Bundle:
+def _addresses(part: Any) -> Iterator[str]:
+    """The files and URLs from which a chart loads its data."""
+    if isinstance(part, list):
+        for item in part:
+            yield from _addresses(item)
+    elif isinstance(part, dict):
+        if isinstance(source := part.get("data"), dict) and "url" in source:
+            yield str(source["url"])
+        yield from _addresses([v for key, v in part.items() if key not in ("data", "datasets")])
+
+
+def _render(spec: Spec, **options: Any) -> Any:
+    # Only a user's own chart loads anything. One that needs the internet is left to Altair.
+    addresses = list(_addresses(spec))
+    if any("://" in address for address in addresses):
+        return html_renderer(spec, **options)
+    # JupyterLab finds a file beside the notebook; the converter of pictures cannot.
+    listed = {"text/plain": f"<chart of {', '.join(addresses)}>"}
+    data, metadata = (listed, {}) if addresses else picture_bundle(spec)
     # JupyterLab and Voila bundle a Vega-Lite 5 viewer, so charts use no later feature.
-    data, metadata = picture_bundle(spec)
     version_5 = spec | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
     return data | {"application/vnd.vegalite.v5+json": version_5}, metadata
 

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from fishlab.course import parameters
-from fishlab.course.run import load_lesson, publish, run_lesson
+from fishlab.course.run import load_lesson, run_lesson
+from fishlab.course.saving import publish, refuse_if_held
 from fishlab.errors import InputError
 from fishlab.io.blocks import only_sheet
 from fishlab.io.grid import Grid, read_grids
@@ -37,6 +38,7 @@ def run_table(
     known = parameters.defaults(load_lesson(lesson)[1])
     parameters.resolve(known, shared)
     rows = only_sheet(read_grids(table), lambda grid: _rows(grid, known))
+    refuse_if_held(folder / SUMMARY)
     outcomes = []
     for place, (name, cells) in rows.items():
         try:

@@ -1,32 +1,18 @@
 """JupyterLab on a learner's own copy of the course."""
 
-import os
-import shutil
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from fishlab.course.kernel import own_kernel
 from fishlab.course.places import lessons, places
-from fishlab.io.bundled import bundled
-from fishlab.io.writing import writing_to
+from fishlab.course.system import prepare_to_serve
+from fishlab.course.working_copy import copy_course
 from fishlab.language import get_language
 
-FOLDERS = ("notebooks", "exercises", "data")
+__all__ = ["copy_course", "open_lab"]
 
-
-def copy_course(target: Path) -> list[Path]:
-    """Add the files that ``target`` lacks, and return them. Nothing there is ever replaced."""
-    added = []
-    with writing_to(target):
-        for folder in FOLDERS:
-            for source in sorted(bundled(folder).rglob("*")):
-                relative = source.relative_to(bundled(folder))
-                copy = target / folder / relative
-                hidden = any(part.startswith((".", "__")) for part in relative.parts)
-                if source.is_file() and not hidden and not os.path.lexists(copy):
-                    copy.parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copyfile(source, copy)
-                    added.append(copy)
-    return added
+SETTINGS = Path(__file__).parent / "lab_settings"
 
 
 def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:
@@ -46,7 +32,25 @@ def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
-        f"--LabApp.app_settings_dir={Path(__file__).parent / 'lab_settings' / language}",
+        f"--LabApp.app_settings_dir={SETTINGS / language}",
     ]
+    prepare_to_serve()
+    _complete_the_spanish()
     with own_kernel():
         LabApp.launch_instance([*arguments, *extra])
+
+
+def _complete_the_spanish() -> None:
+    """The language pack lacks even the Run menu, and has no version by which to add to it."""
+    from jupyterlab_server import translations_handler
+
+    ours = tomllib.loads((SETTINGS / "es" / "menus.toml").read_text(encoding="utf-8"))
+    packed = translations_handler.get_language_pack
+
+    def completed(locale_: str) -> tuple[Any, ...]:
+        domains, message = packed(locale_)
+        if locale_ == "es_ES" and "jupyterlab" in domains:
+            domains["jupyterlab"] |= {k: v if type(v) is list else [v] for k, v in ours.items()}
+        return domains, message
+
+    translations_handler.get_language_pack = completed

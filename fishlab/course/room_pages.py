@@ -112,9 +112,7 @@ def _content(path: str) -> bytes:
 
 def _send_for_good(handler: RequestHandler, name: str, content: bytes) -> None:
     """Send a file whose address changes with its content. It is compressed once for everybody."""
-    # On Windows, the registry may call a script plain text, and a browser then refuses it.
-    kind = "text/javascript" if name.endswith(".js") else mimetypes.guess_type(name)[0]
-    handler.set_header("Content-Type", kind or "application/octet-stream")
+    handler.set_header("Content-Type", mimetypes.guess_type(name)[0] or "application/octet-stream")
     handler.set_header("Cache-Control", "public, max-age=31536000, immutable")
     packed = name.endswith((".jpg", ".png", ".woff", ".woff2"))
     if not packed and "gzip" in handler.request.headers.get("Accept-Encoding", ""):

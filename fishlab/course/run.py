@@ -5,7 +5,6 @@ import json
 import logging
 import re
 import sys
-import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -20,8 +19,9 @@ from fishlab.course import parameters
 from fishlab.course.kernel import KERNEL, own_kernel
 from fishlab.course.places import lessons
 from fishlab.course.report import notebook_html
+from fishlab.course.saving import publish
 from fishlab.errors import InputError
-from fishlab.io.writing import csv_bytes, writing_to
+from fishlab.io.writing import csv_bytes
 from fishlab.language import input_error
 from fishlab.version import __version__
 
@@ -114,10 +114,7 @@ def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> l
     }
     stale = _earlier_tables(folder, name) - set(files)
     files[RECORD] = json.dumps(record, indent=2, ensure_ascii=False, default=str).encode()
-    publish(files, folder)
-    for path in folder.glob("*.csv"):
-        if path.name in stale:
-            path.unlink()
+    publish(files, folder, [path.name for path in folder.glob("*.csv") if path.name in stale])
     return [folder / file for file in files]
 
 
@@ -138,14 +135,3 @@ def _earlier_tables(folder: Path, lesson: str) -> set[str]:
         if record["lesson"] == lesson:
             return set(record["files"])
     return set()
-
-
-def publish(files: dict[str, bytes], folder: Path) -> None:
-    """Write everything aside first, so that a full disk or a Ctrl-C spoils no earlier file."""
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
-            for name, content in files.items():
-                Path(staging, name).write_bytes(content)
-            for name in files:
-                Path(staging, name).replace(folder / name)

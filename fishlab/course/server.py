@@ -1,14 +1,17 @@
 """Voila, set up to work with no internet, to serve nothing but the apps, and to hold a room."""
 
 import os
+import re
+import webbrowser
 from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from functools import cached_property
 from itertools import cycle, islice
+from threading import Thread
 from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
-from tornado.ioloop import IOLoop
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.log import access_log
 from tornado.web import RedirectHandler, RequestHandler
 from traitlets.config import Config
@@ -20,10 +23,11 @@ from voila.utils import get_page_config
 from fishlab.apps.index import PICTURES, cards
 from fishlab.apps.live_chart import SCRIPT_VARIABLE, javascript
 from fishlab.apps.page import IDLE_VARIABLE
-from fishlab.course.addresses import EVERY_NETWORK, LOOPBACK, room_hosts
+from fishlab.course.addresses import EVERY_NETWORK, LOOPBACK, own_host, room_hosts
 from fishlab.course.kernel import KERNEL, own_kernel
 from fishlab.course.room import Room
 from fishlab.course.room_pages import WAITING, AppPage, LandingPage, OwnFile, cached, stamped
+from fishlab.course.system import prepare_to_serve
 from fishlab.io.bundled import bundled
 from fishlab.language import input_error, tr
 
@@ -31,7 +35,14 @@ from fishlab.language import input_error, tr
 # stall and the app never appears, so the browser is told not to make them.
 CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 MAX_MESSAGE_BYTES = 50_000_000
-UNNEEDED = ("voila/tree", "voila/files", "voila/api/contents", "voila/render")
+# All that is served of Voila's routes: a page's kernel, and its scripts and styles.
+KERNEL_ROUTES = re.compile(r"api/kernels/\([^/]+\)(/channels)?|voila/api/shutdown/\(\.\*\)")
+FILE_ROUTES = ("voila/templates/(.*)", "voila/labextensions/(.*)")
+SCRIPT_ROUTE, THEME_ROUTE = "voila/static/(.*)", "voila/api/themes/(.*)"
+# The server's open files: its own, and the sockets of a kernel and its visitor's browser.
+FILES_AT_REST, FILES_A_PLACE = 50, 65
+FEW_PLACES = 30
+WAKE_MILLISECONDS = 500
 # Voila's scripts have no version in their names, so their folder is given one.
 SCRIPTS = f"voila/static-{voila_version}"
 CHART_SCRIPT = "live-chart.js"
@@ -77,6 +88,7 @@ class RoomKernels(AsyncMappingKernelManager):
 class AppServer(Voila):
     spares: Sequence[str] = ()
     places: int | None = None
+    for_a_class = False
     say: Callable[[str], None] = print
 
     @cached_property
@@ -85,11 +97,14 @@ class AppServer(Voila):
 
     @property
     def connection_url(self) -> str:
-        return str(self._url("127.0.0.1" if self.ip in EVERY_NETWORK else self.ip))
+        return str(self._url(own_host(self.ip)))
+
+    def launch_browser(self) -> None:
+        Thread(target=webbrowser.open, args=[self.connection_url], daemon=True).start()
 
     def init_handlers(self) -> list[Any]:
         base, pages = self.base_url, f"{self.base_url}voila/render/"
-        files = {path.name: path.read_bytes() for path in PICTURES.glob("*.jpg")}
+        files = {path.name: path.read_bytes() for path in PICTURES.glob("[!.]*.jpg")}
         files[CHART_SCRIPT] = javascript().encode()
         names = {name: stamped(name, content) for name, content in files.items()}
         addresses = {name: f"{base}fishlab/{names[name]}" for name in files}
@@ -101,11 +116,12 @@ class AppServer(Voila):
             (f"{base}fishlab/(.*)", OwnFile, {"files": {names[n]: files[n] for n in files}}),
         ]
         for pattern, handler, *options in super().init_handlers():
-            if "voila/static" in pattern:
+            route = pattern.removeprefix(base)
+            if route == SCRIPT_ROUTE:
                 handlers.append((f"{base}{SCRIPTS}/(.*)", cached(handler), *options))
-            elif "voila/templates" in pattern or "voila/labextensions" in pattern:
-                handler = cached(handler)
-            if not any(part in pattern for part in UNNEEDED):
+            if route in FILE_ROUTES:
+                handlers.append((pattern, cached(handler), *options))
+            elif route in (SCRIPT_ROUTE, THEME_ROUTE) or KERNEL_ROUTES.fullmatch(route):
                 handlers.append((pattern, handler, *options))
         return handlers
 
@@ -117,6 +133,8 @@ class AppServer(Voila):
         # Said of every kernel's notebook, though ours have no stored output to distrust.
         self.log.addFilter(lambda record: "is not trusted" not in str(record.msg))
         IOLoop.current().add_callback(self._open_room)
+        # On Windows, a loop with nothing to do does not notice Ctrl-C.
+        PeriodicCallback(lambda: None, WAKE_MILLISECONDS).start()
         super().listen()
 
     def stop(self) -> None:
@@ -130,10 +148,10 @@ class AppServer(Voila):
             self.say(tr("The room should open {address}", address=self._url(host)))
         if not hosts and self.ip in EVERY_NETWORK:
             self.say(tr("This computer is on no network, so nobody else can reach the apps."))
-        elif not hosts and self.places and not self.app.settings["allow_remote_access"]:
+        elif not hosts and self.for_a_class and not self.app.settings["allow_remote_access"]:
             self.say(tr("Only this computer can connect. Add --host 0.0.0.0 to let a room in."))
         self.room.fill()
-        if self.places and self.spares:
+        if self.for_a_class and self.spares:
             shares = ", ".join(f"{app} ({count})" for app, count in Counter(self.spares).items())
             self.say(tr("Preparing places for {apps}. Each takes a few seconds.", apps=shares))
             await self.room.prepared.wait()
@@ -208,7 +226,18 @@ def serve(
     apps: Sequence[str] = (),
     say: Callable[[str], None] = print,
 ) -> None:
-    spares = spare_kernels(apps, visitors, preheat)
+    spares, places = spare_kernels(apps, visitors, preheat), visitors
+    if files := prepare_to_serve():
+        most = max(1, (files - FILES_AT_REST) // FILES_A_PLACE)
+        places = min(visitors or most, most)
+        if most < (visitors or FEW_PLACES):
+            limited = tr(
+                "This computer lets a program open only {files} files, enough for {count} "
+                "visitors at once; the others will wait. An administrator can raise the limit.",
+                files=files,
+                count=most,
+            )
+            say(limited)
     idle = max(1, round(60 * idle_minutes))
     os.environ[IDLE_VARIABLE] = str(idle)
     settings = {
@@ -241,6 +270,7 @@ def serve(
     }
     with own_kernel():
         server = AppServer.instance(config=Config(settings))
-        server.spares, server.places, server.say = spares, visitors, say
+        server.spares, server.places, server.say = spares, places, say
+        server.for_a_class = bool(visitors)
         server.initialize([str(bundled("notebooks") / "apps")])
         server.start()

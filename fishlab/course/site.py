@@ -18,7 +18,8 @@ from fishlab.course.explorers.page import explorer_html
 from fishlab.course.kernel import speaking
 from fishlab.course.places import lessons, notebooks_in, places
 from fishlab.course.report import notebook_html, notebook_title
-from fishlab.course.run import detach, execute, publish
+from fishlab.course.run import detach, execute
+from fishlab.course.saving import publish
 from fishlab.io.document import document
 from fishlab.language import LANGUAGES, get_language, input_error, tr
 from fishlab.version import __version__

@@ -29,7 +29,8 @@ def example(name: str) -> pd.DataFrame:
     >>> list(fl.example("pulpo/iquique"))
     ['year', 'catch', 'index']
     """
-    paths = {f"{p.parent.name}/{p.stem}": p for p in sorted(bundled("data").glob("*/*.csv"))}
+    files = sorted(bundled("data").glob("[!.]*/[!.]*.csv"))
+    paths = {f"{path.parent.name}/{path.stem}": path for path in files}
     table = pd.read_csv(paths[require.choice("name", name, paths)])
     if table.columns[0] != "length":
         return table

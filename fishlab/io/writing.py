@@ -77,7 +77,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.worksheets[0])
     for title, table in tables.items():
-        sheet, table = book.create_sheet(title[:31]), flat(table)
+        sheet, table = book.create_sheet(for_xml(title[:31])), flat(table)
         for i, row in enumerate([table.columns, *table.to_numpy(dtype=object)], 1):
             for j, value in enumerate(row, 1):
                 cell = sheet.cell(i, j, _cell_value(value))
@@ -97,5 +97,9 @@ def _cell_value(value: Any) -> Any:
         return None
     if pd.api.types.is_number(value) and abs(value) != float("inf"):
         return value
-    # A workbook cannot hold control characters.
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))
+    return for_xml(str(value))
+
+
+def for_xml(text: str) -> str:
+    """Mark the characters that a workbook cannot hold."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)

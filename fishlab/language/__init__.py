@@ -90,7 +90,7 @@ def get_language() -> str:
 @cache
 def catalogue(language: str) -> dict[str, str]:
     entries: dict[str, str] = {}
-    for path in sorted((Path(__file__).parent / language).glob("*.toml")):
+    for path in sorted((Path(__file__).parent / language).glob("[!.]*.toml")):
         entries |= tomllib.loads(path.read_text(encoding="utf-8"))
     return entries
 

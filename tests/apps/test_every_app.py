@@ -22,6 +22,7 @@ SHARED = set(
     re.findall(
         r"\w+",
         """aic americanus ares artisanal base bsm canales chile compare cpue csv cubillos curiel
+    bertalanffy decide series von
     decimal del drms ecuador english error español final fishlab fox ices industrial iquique
     kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min natural ocom octopus pella
     pmega pomada real reineta rfb roa río schaefer sea spr stock stocks taltal tomlinson ureta

@@ -54,10 +54,8 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_mse(visit, apps, tmp_path)
     assert fishlab("run", notebook, cwd=tmp_path).returncode == 0
     cells = nbformat.read(tmp_path / "out" / notebook.name, 4).cells
     (rerun,) = (cell for cell in cells if cell.source.startswith("bsm_fit ="))
-    assert (
-        expected.summary().to_string(float_format=fl.results.readable)
-        in rerun.outputs[0].data["text/plain"]
-    )
+    fl.set_language("es")
+    assert rerun.outputs[0].data["text/plain"] == repr(fl.bsm(series, "medium", seed=1))
 
     page.get_by_role("tab", name="Probar una regla").click()
     numbers = page.locator(".fishlab-numbers")

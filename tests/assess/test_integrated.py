@@ -152,9 +152,16 @@ def test_an_absolute_biomass_sets_the_scale(stock):
     ] == pytest.approx(1, rel=0.2)
 
 
-def test_f_running_to_zero_is_warned_of(stock):
-    found = fl.integrated(stock[0], **stock[1] | QUICK | {"series": None, "m": 2 * 0.42})
-    assert "F runs to zero" in " ".join(found.warnings)
+def test_f_running_to_zero_is_warned_of():
+    """Twice the true M leaves no mortality to fishing in some stocks, though not in all."""
+    vanished, warned = [], []
+    for seed in range(4):
+        lengths, settings, _ = stocks.integrated(np.random.default_rng(seed), monthly=False)
+        found = fl.integrated(lengths, **settings | QUICK | {"series": None, "m": 2 * 0.42})
+        vanished.append(found["f"] < 1e-4)
+        warned.append("F runs to zero" in " ".join(found.warnings))
+    assert warned == vanished
+    assert any(warned)
 
 
 @pytest.mark.parametrize(

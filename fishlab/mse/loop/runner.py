@@ -1,8 +1,7 @@
 """Setting up a simulation, and running it in chunks of replicates."""
 
-import pickle
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from fishlab.mse.loop.decisions import Schedule
 from fishlab.mse.loop.implementation import Implementation
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.observation import Observation
+from fishlab.mse.loop.parallel import in_parallel
 from fishlab.mse.loop.protocols import (
     Estimator,
     Fleet,
@@ -162,7 +162,7 @@ def simulate(
     if executor is None:
         runs = [keep(loop.run(noise, advance)) for loop, noise in jobs]
     else:
-        runs = list(map(keep, _in_parallel(executor, jobs, advance)))
+        runs = list(map(keep, in_parallel(executor, jobs, advance)))
     groups = [Simulation.join(runs[i : i + len(starts)]) for i in range(0, len(runs), len(starts))]
     settings = {"years": years, "replicates": replicates, "chunk": chunk} | vars(schedule)
     settings["common_random_numbers"] = common
@@ -213,28 +213,3 @@ def _by_estimator(rules: Mapping[str, Rule], estimator: Any) -> list[tuple[Any, 
     for name, rule in rules.items():
         groups.setdefault(id(estimator.get(name)), (estimator.get(name), {}))[1][name] = rule
     return list(groups.values())
-
-
-def _in_parallel(
-    executor: Any, jobs: list[tuple[Loop, Noise]], advance: Callable[[int], None]
-) -> list[Simulation]:
-    if isinstance(executor, ProcessPoolExecutor):
-        try:
-            pickle.dumps([loop for loop, _ in jobs])
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise input_error(
-                "A process pool cannot send a lambda or a nested function ({problem}). Define "
-                "the rule in a module, or use Dask.",
-                problem=str(error),
-            ) from None
-    if hasattr(executor, "get_executor"):  # A Dask client.
-        executor = executor.get_executor(pure=False)
-    futures, runs = [executor.submit(Loop.run, *job) for job in jobs], []
-    try:
-        for future, (loop, noise) in zip(futures, jobs, strict=True):
-            runs.append(future.result())
-            advance(loop.years * noise.shape[1])
-    finally:
-        for future in futures[len(runs) :]:
-            future.cancel()
-    return runs

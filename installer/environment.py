@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 from installer import BUILD_TOOLS, ENV, PYTHONS, ROOT, TESTED, WHEELS
@@ -77,18 +78,19 @@ def _install(steps: Steps, project: str, source: list[str]) -> bool:
     else:
         say("new python", VERSION, PYTHONS[-1])
     pip = [python, "-m", "pip", "install", "--no-compile", *options]
-    installers: dict[str, Command] = {}
-    if found := shutil.which("uv"):
-        installers["uv"] = [found, "pip", "install", "--python", python, *options]
-    elif steps.run([[*pip, "uv"]], "getting uv"):
-        installers["uv"] = [python, "-m", "uv", "pip", "install", "--python", python, *options]
+
+    def with_installer(name: str, command: Command) -> bool:
+        editable = ["--no-build-isolation", "--editable", project]
+        return steps.run([[*command, *BUILD_TOOLS], [*command, *editable]], "packages", name)
+
+    with tempfile.TemporaryDirectory(dir=ENV, ignore_cleanup_errors=True) as borrowed:
+        uv = shutil.which("uv")
+        if not uv and steps.run([[*pip, "--target", borrowed, "uv"]], "getting uv"):
+            uv = shutil.which("uv", path=Path(borrowed, "bin"))
+        if uv and with_installer("uv", [uv, "pip", "install", "--python", python, *options]):
+            return True
     # pip is slower, but it knows the user's own settings for a proxy or a mirror.
-    installers["pip"] = pip
-    editable = ["--no-build-isolation", "--editable", project]
-    return any(
-        steps.run([[*command, *BUILD_TOOLS], [*command, *editable]], "packages", name)
-        for name, command in installers.items()
-    )
+    return with_installer("pip", pip)
 
 
 def escape_paths(folder: Path) -> None:

@@ -67,14 +67,15 @@ def commands(system: str, version: str, scratch: Path) -> list[Command]:
     """
     python, tools = python_in(scratch), scratch / "tools.txt"
     tools.write_text("\n".join(["uv", *BUILD_TOOLS]))
-    listed = scratch / f"{system}-{version}.txt"
+    listed = str(scratch / f"{system}-{version}.txt")
     target = ["--python-version", version, "--only-binary", ":all:"]
     resolve: Command = [
-        *(python, "-m", "uv", "pip", "compile", "pyproject.toml", tools, "--quiet", *PINNED),
+        *(python, "-m", "uv", "pip", "compile", "pyproject.toml", str(tools), "--quiet", *PINNED),
         *("--python", python, "--python-platform", SYSTEMS[system].triple, *target),
     ]
     download: Command = [
-        *(python, "-m", "pip", "download", "--no-deps", "--dest", WHEELS, "-r", listed, *target),
+        *(python, "-m", "pip", "download", "--no-deps", *target),
+        *("--dest", str(WHEELS), "--requirement", listed),
         *(f"--platform={tag}" for tag in SYSTEMS[system].tags),
     ]
     return [

@@ -1,5 +1,4 @@
 import ast
-import importlib.util
 import json
 import re
 import string
@@ -25,7 +24,7 @@ NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").rglob("*.ipynb") if ".ipynb_"
 def test_environment_file_matches_the_project():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    wanted = {*project["dependencies"], "python" + project["requires-python"], "pip", "-e ."}
+    wanted = {*project["dependencies"], "python" + project["requires-python"], "pip", "."}
     assert {*conda, *pip["pip"]} == wanted
 
 
@@ -106,63 +105,6 @@ def test_a_missing_peer_is_reported_as_not_measured(monkeypatch, capsys):
     monkeypatch.setattr("shutil.which", lambda name: None)
     assert peers.main(["ocom"]) == 0
     assert "not measured" in capsys.readouterr().out
-
-
-class TestStart:
-    @pytest.fixture
-    def start(self, tmp_path, monkeypatch):
-        """start.py, with the commands that it would run recorded instead."""
-        monkeypatch.setenv("FISHLAB_ENV", str(tmp_path / "env"))
-        spec = importlib.util.spec_from_file_location("start", ROOT / "start.py")
-        module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        module.commands, module.pip_status = [], 0
-
-        class Child:
-            def __init__(self, command, **_):
-                module.commands.append(command[2:])
-
-            def wait(self):
-                return 7
-
-        def call(command, **_):
-            module.commands.append(command[2:3])
-            module.Path(module.PYTHON).parent.mkdir(parents=True, exist_ok=True)
-            module.Path(module.PYTHON).touch()
-            return module.pip_status if "pip" in command else 0
-
-        monkeypatch.setattr(subprocess, "Popen", Child)
-        monkeypatch.setattr(subprocess, "call", call)
-        return module
-
-    def test_installs_once_and_passes_arguments_on(self, start):
-        assert start.main([]) == 7
-        start.main(["test", "-x"])
-        start.main(["run", "pulpo"])
-        assert start.commands == [
-            ["venv"],
-            ["pip"],
-            ["fishlab", "lab"],
-            ["pytest", "-x"],
-            ["fishlab", "run", "pulpo"],
-        ]
-
-    def test_gathered_wheels_replace_the_network(self, start, tmp_path, monkeypatch):
-        (tmp_path / "one.whl").touch()
-        start.WHEELS, calls = tmp_path, []
-        start.ENV.mkdir()
-        monkeypatch.setattr(subprocess, "call", lambda command, **_: calls.append(command))
-        start.main(["wheels"])
-        assert calls[1][4:7] == ["--no-index", "--find-links", str(tmp_path)]
-        assert start.commands[-1][:4] == ["pip", "wheel", "--wheel-dir", str(tmp_path)]
-
-    def test_a_failed_installation_is_tried_again(self, start):
-        start.pip_status = 1
-        with pytest.raises(SystemExit, match="network"):
-            start.main([])
-        start.pip_status = 0
-        start.main([])
-        assert start.commands.count(["pip"]) == 2
 
 
 def test_lessons_and_exercises_import_only_listed_names():

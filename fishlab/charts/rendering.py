@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import altair as alt
-from altair.vegalite.display import html_renderer
 
 Spec = dict[str, Any]
 Bundle = tuple[dict[str, Any], dict[str, Any]]
@@ -74,7 +73,8 @@ def _render(spec: Spec, **options: Any) -> Any:
     # Only a user's own chart loads anything. One that needs the internet is left to Altair.
     addresses = list(_addresses(spec))
     if any("://" in address for address in addresses):
-        return html_renderer(spec, **options)
+        with alt.renderers.enable("default", **options):
+            return alt.renderers.get()(spec)
     # JupyterLab finds a file beside the notebook; the converter of pictures cannot.
     listed = {"text/plain": f"<chart of {', '.join(addresses)}>"}
     data, metadata = (listed, {}) if addresses else picture_bundle(spec)

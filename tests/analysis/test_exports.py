@@ -15,6 +15,7 @@ from fishlab.apps.my_stock.source import TEMPLATES, template
 from fishlab.io.account import kind_of
 from fishlab.io.any_table import read_any
 from fishlab.io.numbers import typed_numbers
+from fishlab.io.writing import workbook_bytes
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)>\"'''\\"
 CASES = {
@@ -142,3 +143,9 @@ def test_the_status_of_lbpa_names_all_the_samples_that_it_pools():
     assert analyse(data, "lbpa", **settings).period() == f"{data.columns[0]}–{data.columns[-1]}"
     sole = fl.example("sole/lengths")
     assert analyse(sole, "lbspr", **by_sample).period() == str(sole.columns[-1])
+
+
+def test_a_character_that_xml_forbids_leaves_the_workbook_readable():
+    table = pd.DataFrame({"a\ufffe": ["b\uffff", "\ud800 ≥ 🐙"]}, dtype=object)
+    found = pd.read_excel(io.BytesIO(workbook_bytes({"s\uffff": table})), engine="openpyxl")
+    assert found.to_dict("list") == {"a\ufffd": ["b\ufffd", "\ufffd ≥ 🐙"]}

@@ -87,6 +87,18 @@ def test_a_notebook_gets_a_spec_and_a_picture():
     assert set(data) == {"application/vnd.vegalite.v5+json", "image/png", "text/plain"}
 
 
+def test_a_users_chart_that_loads_a_url_is_left_to_altair():
+    own = alt.Chart("https://example.invalid/a.csv").mark_point().encode(x="x:Q")
+    data = (own + alt.Chart(pd.DataFrame({"x": [1]})).mark_rule())._repr_mimebundle_()
+    assert "https://example.invalid/a.csv" in data["text/html"]
+    assert alt.renderers.active == "fishlab"
+
+
+def test_a_users_chart_that_loads_a_file_is_left_to_the_notebook():
+    data, _ = alt.Chart("mine.csv").mark_point().encode(x="x:Q")._repr_mimebundle_()
+    assert data["application/vnd.vegalite.v5+json"]["data"] == {"url": "mine.csv"}
+
+
 @pytest.mark.parametrize("name", charts.__all__)
 def test_every_chart_names_a_wrong_kind_of_input(name):
     chart = getattr(charts, name)

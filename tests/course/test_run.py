@@ -120,7 +120,8 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
     with server("lab", cwd=tmp_path, env=decoy | private) as address:
         root, token = address.split("/lab")[0], address.partition("?")[2]
         page = visit(f"{root}/lab/tree/notebooks/01_pulpo.ipynb?{token}")
-        page.get_by_text("Python 3 (fishlab) | Idle").wait_for()
+        page.get_by_role("button", name="Python 3 (fishlab)").first.wait_for()
+        page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
         expect(page.locator(".fishlab-chart svg")).to_contain_text("Your rule", timeout=180_000)

@@ -21,7 +21,7 @@ from fishlab import InputError
 from fishlab.course import addresses
 from fishlab.course import room as seating
 from fishlab.course.room_pages import page_language
-from fishlab.course.server import spare_kernels
+from fishlab.course.server import AppServer, spare_kernels
 
 
 def ask_for(address, path, **headers):
@@ -52,11 +52,21 @@ def new_kernel(address):
         "voila/files/pulpo.ipynb",
         "voila/render/../01_pulpo.ipynb",
         "api/kernels",
+        "login",
+        "logout",
         "fishlab/index.py",
     ],
 )
 def test_nothing_but_the_apps_is_served(apps, path):
     assert get(apps, path)[0] == 404
+
+
+def test_a_route_that_a_later_voila_adds_is_not_served(monkeypatch):
+    routes = ["/voila/api/shutdown/(.*)", "/voila/secrets/(.*)", "/api/kernels/(.*)/restart"]
+    monkeypatch.setattr("voila.app.Voila.init_handlers", lambda _: [(r, None) for r in routes])
+    monkeypatch.setenv("FISHLAB_CHART_SCRIPT", "")
+    served = {handler[0] for handler in AppServer().init_handlers()}
+    assert served & set(routes) == {routes[0]}
 
 
 @pytest.mark.parametrize("name", ["index", "game"])

@@ -1,6 +1,10 @@
 """Monte Carlo error, sweeps, tuning and executors."""
 
 import multiprocessing
+import os
+import subprocess
+import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -87,8 +91,36 @@ def test_threads_and_processes_change_nothing():
         assert_identical(sole_run(None), sole_run(threads))
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
         assert_identical(sole_run(None), sole_run(processes))
-        with pytest.raises(fl.InputError, match="cannot send a lambda"):
-            sole_run(processes, lambda data: None)
+        own = mse.one_replicate(lambda data: mse.Advice("catch", data.catch[-1]))
+        assert_identical(sole_run(None, own), sole_run(processes, own))
+        lock = threading.Lock()
+        with pytest.raises(fl.InputError, match=r"cannot be sent to another process"):
+            sole_run(processes, lambda data: lock)
+        with pytest.raises(fl.InputError, match="A worker of the pool stopped"):
+            sole_run(processes, lambda data: os._exit(1))
+
+
+def test_a_rule_from_a_notebook_runs_in_a_spawned_pool():
+    """Like a notebook, this main module has no file from which a worker could import the rule."""
+    code = """
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+import numpy as np
+from fishlab import mse
+SHARE = 0.3
+def scaled(catch):
+    return np.minimum(SHARE * catch + 5, 20)
+class Mine:
+    def __call__(self, data):
+        return mse.Advice("catch", scaled(data.catch[..., -1]))
+rules = {"class": Mine(), "function": mse.one_replicate(lambda data: mse.Advice("f", SHARE))}
+def run(pool):
+    stock = mse.BiomassModel(0.8, 100, 30, process_sd=0.2)
+    return mse.simulate(stock, rules, replicates=6, chunk=3, seed=1, executor=pool)["catch"]
+with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    np.testing.assert_array_equal(run(pool), run(None))
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_dask_cluster_changes_nothing():

@@ -34,16 +34,21 @@ def newton(
     leave its bracket becomes a bisection. Without a root, x is the bracket's lower end.
     """
     rows, x = np.arange(len(start)), start
-    roots, found = low.copy(), np.zeros(len(start), dtype=bool)
+    roots, found = np.empty_like(low), np.zeros(len(start), dtype=bool)
     with np.errstate(all="ignore"):
         for _ in range(iterations):
             value, slope = function(x, rows)
-            low, high = np.where(value < 0, x, low), np.where(value < 0, high, x)
+            below, close = value < 0, np.abs(value) < tolerance
+            low, high = np.where(below, x, low), np.where(below, high, x)
             stepped = x - value / slope
-            inside, close = (stepped >= low) & (stepped <= high), np.abs(value) < tolerance
-            roots[rows], found[rows] = np.where(close, np.where(inside, stepped, x), low), close
+            inside = (stepped >= low) & (stepped <= high)
+            # Positions select several times faster than a mask.
+            done, left = np.flatnonzero(close), np.flatnonzero(~close)
+            roots[rows[done]] = np.where(inside[done], stepped[done], x[done])
+            found[rows[done]] = True
             x = np.where(inside, stepped, (low + high) / 2)
-            rows, x, low, high = (a[~close] for a in (rows, x, low, high))
+            rows, x, low, high = (a[left] for a in (rows, x, low, high))
             if not rows.size:
                 break
+    roots[rows] = low
     return roots, found

@@ -9,7 +9,7 @@ from support import numerical_gradient, reference
 import fishlab as fl
 from fishlab import mse
 from fishlab.assess.ocom import search
-from fishlab.assess.ocom.model import saturation_quantiles
+from fishlab.assess.ocom.model import Bounds, saturation_quantiles
 from fishlab.studies.reineta import RULES, unit_step_cohort
 
 SETTINGS = reference("reineta/ocom_settings").set_index("case")
@@ -96,6 +96,30 @@ def test_slopes():
     by_k = numerical_gradient(lambda p: search.final_level(c * np.exp(p), r)[0], np.zeros(1))
     assert search.final_level(c, r, "r")[1] == pytest.approx(by_r[0])
     assert search.final_level(c, r, "k")[1] == pytest.approx(by_k[0])
+
+
+def random_catches(count):
+    catch = np.random.default_rng(3).lognormal(0, 0.25, (count, 35)).cumprod(axis=1)
+    catch[0], catch[1, :4], catch[2] = 1, 0, 0
+    return catch
+
+
+@pytest.mark.parametrize("r", [(0.05, 0.3), (0.6, 1.5), (2.2, 3)])
+@pytest.mark.parametrize("depletion", [(0.05, 0.3), (0.2, 0.7), (0.49, 0.99)])
+def test_skipping_large_k_and_sharing_paths_change_nothing(r, depletion, monkeypatch):
+    catch, bounds = random_catches(12), Bounds(r, depletion, 80)
+    quick = search.cells(catch, bounds)
+    monkeypatch.setattr(search, "depletable", lambda bounds: bounds.k_points)
+    monkeypatch.setattr(search, "runs", lambda at, r: (np.arange(len(r)),) * 2)
+    np.testing.assert_array_equal(quick, search.cells(catch, bounds))
+
+
+def test_rules_with_the_same_catches_get_their_own_fit():
+    catch = random_catches(6)[[[3, 4, 0], [3, 5, 0]]]
+    estimator, rng = mse.OcomEstimator((0.2, 0.6)), np.random.default_rng(1)
+    [(_, paths)] = estimator.paths(catch, rng)
+    plain = search.cells(catch.reshape(6, -1), Bounds((0.2, 0.6), (0.15, 0.6)))
+    np.testing.assert_array_equal([paths.k, paths.r], plain[:2])
 
 
 def test_a_batch_equals_single_fits_and_units_do_not_matter():

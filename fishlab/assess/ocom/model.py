@@ -105,7 +105,8 @@ def mixed_paths(catch: Array, table: Array, uniform: Array) -> Paths:
     low, spread = (
         (v / unit)[:, None, :, None].astype(uniform.dtype) for v in (first, third - first)
     )
-    k, r = low + spread * uniform
+    k, r = draws = spread * uniform
+    draws += low
     unit, removed = unit[0, :, None], (catch.T / unit[0]).astype(uniform.dtype)[..., None]
     B = np.empty_like(k)
     B[0] = k[0]

@@ -8,9 +8,12 @@ import numpy as np
 from fishlab.assess.ocom.model import Bounds
 from fishlab.numerics import Array
 from fishlab.numerics.roots import newton
+from fishlab.numerics.runs import runs
 
 R_NODES = 4
-SERIES_AT_ONCE = 60
+# The last catch must fit in the last biomass, which may nudge a level up by this much.
+NUDGE = 0.01
+SERIES_AT_ONCE = 120
 
 
 def final_level(c: Array, r: Array, slope_by: str | None = None) -> tuple[Array, Array]:
@@ -19,7 +22,7 @@ def final_level(c: Array, r: Array, slope_by: str | None = None) -> tuple[Array,
     Also its slope by r, or by the logarithm of 1/k.
     """
     shape = np.broadcast_shapes(c.shape[1:], np.shape(r))
-    r = np.broadcast_to(r, shape).astype(c.dtype)
+    r = np.full(shape, r, c.dtype)
     x, room = np.ones((2, *shape), c.dtype)
     slope, crowding, factor = np.zeros((3, *shape), c.dtype)
     # Only a stock with r > 1 can overshoot k.
@@ -27,7 +30,7 @@ def final_level(c: Array, r: Array, slope_by: str | None = None) -> tuple[Array,
     # A stock that has fallen short runs off to −inf, and its result is discarded.
     with np.errstate(over="ignore", invalid="ignore"):
         for removed in c[:-1]:
-            np.multiply(x, x, out=crowding)
+            np.square(x, out=crowding)
             np.subtract(x, crowding, out=crowding)
             if slope_by:
                 np.multiply(x, minus_two_r, out=factor)
@@ -44,38 +47,54 @@ def final_level(c: Array, r: Array, slope_by: str | None = None) -> tuple[Array,
     return np.where(room > 0, x, -np.inf), slope
 
 
+def depletable(bounds: Bounds) -> int:
+    """How many of the grid's k, from the smallest, are small enough to end at some level.
+
+    A stock stays above x if no catch exceeds its slowest growth at x, nor the room above x.
+    """
+    x = max(bounds.depletion[1] + 2 * NUDGE, 0.5)
+    harmless = min(bounds.r[0] * x, 1) * (1 - x)
+    return int((bounds.k_grid(np.ones(1)) * harmless < 1).sum())
+
+
 def cells(catch: Array, bounds: Bounds) -> Array:
     """Stage 1: each k, r and depletion (3, series, cell) that fits the catches, padded with NaN."""
-    k = bounds.k_grid(catch) + 1e-300
+    k = bounds.k_grid(catch)[:, : depletable(bounds)] + 1e-300
     # Single precision is ample for a tolerance of 1e-4, and twice as fast.
-    c = np.ascontiguousarray(catch.T[:, :, None] / k, dtype=np.float32)
-    nodes = np.linspace(*bounds.r, R_NODES)
-    reached = final_level(c[:, None], nodes[:, None, None])[0]
-    # The last catch must fit in the last biomass, which may nudge a level up by 0.01.
-    target = np.maximum(bounds.levels[:, None, None], catch[:, -1:] / k)
+    c = np.empty((catch.shape[1], k.size), np.float32)
+    np.divide(catch.T[:, :, None], k, out=c.reshape(-1, *k.shape))
+    nodes, levels = np.linspace(*bounds.r, R_NODES), bounds.levels
+    reached = final_level(c[:, None], nodes[:, None])[0]
+    # Few k can end near any level, so only those are compared with each.
+    near = np.flatnonzero((reached[0] <= levels[-1] + 2 * NUDGE) & (reached[-1] >= levels[0]))
+    target = np.maximum(levels, (catch[:, -1:] / k).reshape(-1, 1)[near])
     possible = (
-        (target - bounds.levels[:, None, None] <= 0.01)
-        & (reached[0] <= target)
-        & (target <= reached[-1])
+        (target - levels <= NUDGE)
+        & (reached[0, near, None] <= target)
+        & (target <= reached[-1, near, None])
     )
-    series, column, level = np.nonzero(possible.transpose(1, 2, 0))
-    goal, ends = target[level, series, column], reached[:, series, column]
-    below = np.clip((ends <= goal).sum(axis=0) - 1, 0, R_NODES - 2)
-    x_low, x_high = np.take_along_axis(ends, np.array([below, below + 1]), axis=0)
+    place, level = np.nonzero(possible)
+    place, goal = near[place], target[possible]
+    below = np.clip((reached.take(place, axis=1) <= goal).sum(axis=0) - 1, 0, R_NODES - 2)
+    x_low, x_high = (reached.take(node * k.size + place) for node in (below, below + 1))
     low, high = nodes[below], nodes[below + 1]
     with np.errstate(invalid="ignore", divide="ignore"):
         share = np.nan_to_num((goal - x_low) / (x_high - x_low), nan=0.7)
-    flat, place = c.reshape(len(c), -1), series * k.shape[1] + column
 
     def miss(r: Array, rows: Array) -> tuple[Array, Array]:
-        x, slope = final_level(flat.take(place[rows], axis=1), r, "r")
-        return x - goal[rows], slope
+        # The levels of one k try the same r until a bisection parts them, so they share a path.
+        at = place[rows]
+        first, path = runs(at, r)
+        x, slope = final_level(c.take(at[first], axis=1), r[first], "r")
+        return x[path] - goal[rows], slope[path]
 
     r, found = newton(miss, low, high, low + (high - low) * share**1.3, 1e-4, iterations=14)
-    series = series[found]
-    rank = np.arange(len(series)) - np.searchsorted(series, series)
-    table = np.full((3, len(catch), rank.max(initial=0) + 1), np.nan)
-    table[:, series, rank] = k[series, column[found]], r[found], bounds.levels[level[found]]
+    place = place[found]
+    counts = np.bincount(place // k.shape[1], minlength=len(catch))
+    filled = np.arange(counts.max(initial=1)) < counts[:, None]
+    table = np.full((3, *filled.shape), np.nan)
+    for plane, values in zip(table, (k.take(place), r[found], levels[level[found]]), strict=True):
+        plane[filled] = values
     return table
 
 

@@ -93,7 +93,9 @@ class OcomEstimator:
         for first in range(0, replicates, size := max(1, SERIES_AT_ONCE // rules)):
             block = catch[:, first : first + size]
             flat, rows = block.reshape(-1, years), slice(first, first + size)
-            table = cells(flat, bounds)
+            # Rules that have advised alike so far leave the same catches.
+            distinct, which = np.unique(flat, axis=0, return_inverse=True)
+            table = cells(distinct, bounds).take(which.ravel(), axis=1)
             if self.method == "accepted":
                 yield rows, paired_paths(flat, *table[:2])
                 continue

@@ -34,6 +34,7 @@ def minimise(
     damping: float = 1e-2,
     secant: bool = False,
     last_step: bool = False,
+    rounding: float = 0.0,
     bend: Callable[[Array, Array, Array], Array] | None = None,
 ) -> Optimum:
     """Minimise each row of ``start`` by Levenberg–Marquardt steps.
@@ -43,6 +44,7 @@ def minimise(
     batch once its step promises a gain below ``tolerance``. ``secant`` corrects the curvature
     along each step by the change in gradient, which helps when the model misfits the data.
     ``last_step`` takes the final step on trust, which saves an evaluation in a well-posed problem.
+    Where two values differ by less than their ``rounding`` error, the gradients judge the step.
     ``bend(x, trial, rows)`` may move each trial back into a valley that is known to curve.
     """
     low, high = (np.broadcast_to(bound, start.shape) for bound in (lower, upper))
@@ -73,6 +75,9 @@ def minimise(
                 trial = np.minimum(np.maximum(bend(x, trial, rows), low), high)
             new_value, new_gradient, new_curvature = _finite(*objective(trial, rows))
             better = new_value < value
+            if rounding:
+                downhill = np.einsum("np,np->n", gradient + new_gradient, trial - x) < 0
+                better = np.where(np.abs(new_value - value) < rounding, downhill, better)
             if secant:
                 new_curvature = _bfgs(new_curvature, trial - x, new_gradient - gradient)
             np.copyto(x, trial, where=better[:, None])

@@ -25,6 +25,15 @@ def test_a_bound_holds_its_parameter_and_frees_the_rest():
     assert best.x[:2] == pytest.approx(np.array([[0.5, 0.25]] * 2), abs=1e-6)
 
 
+def test_gradients_judge_the_steps_that_rounded_values_cannot():
+    def rounded(x, rows):
+        value, gradient, curvature = rosenbrock(x, rows)
+        return value.round(3), gradient, curvature
+
+    best = minimise(rounded, np.zeros((3, 2)), tolerance=1e-14, rounding=2e-3)
+    assert best.x == pytest.approx(np.column_stack([A, A**2]), abs=1e-5)
+
+
 def test_running_out_of_iterations_is_reported():
     assert not minimise(rosenbrock, np.full((3, 2), -3.0), iterations=2).converged.any()
 

@@ -156,6 +156,39 @@ def test_lbspr_gradient(at_midpoints):
     assert model.objective(x, shares, np.zeros(3))[1] == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize("at_midpoints", [True, False])
+@pytest.mark.parametrize(("mk", "width", "fish"), [(0.3, 4, 30), (1, 0.5, 300), (3, 2, 10_000)])
+def test_single_precision_finds_the_same_fits(mk, width, fish, at_midpoints):
+    rng = np.random.default_rng(2)
+    model = Fitter(Biology(100, mk, 55, 62), np.arange(0.0, 126, width), True, at_midpoints)
+    sl50, fm = rng.uniform(10, 80, 100), rng.uniform(-0.5, 5, 100).clip(0)
+    shares = model.stock.composition(np.column_stack([sl50, sl50 + rng.uniform(1, 35, 100), fm]))
+    shares *= rng.lognormal(0, 0.2, shares.shape)
+    counts = rng.multinomial(fish, shares / shares.sum(axis=1, keepdims=True)).astype(float)
+    plain = model.stock.spr(model.natural_scale(model.fit(counts).x))
+    assert model.estimate(counts)["spr"] == pytest.approx(plain, abs=1e-4)
+
+
+def test_lbspr_shortcuts_equal_the_plain_sums():
+    model = Fitter(Biology(100, 0.8, 55, 62, m_exponent=0.2), np.arange(0.0, 126, 3))
+    x = np.log(np.random.default_rng(2).uniform([0.1, 0.02, 1], [0.8, 0.4, 6], (4, 3)))
+    x = x.repeat([9, 1, 6, 4], axis=0)
+    shared, plain = model._predict_runs(x, np.float64), model._predict(x, np.float64)
+    assert np.vstack(shared[1]) == pytest.approx(np.vstack(plain[1]), abs=1e-12)
+    assert shared[0] == pytest.approx(plain[0], abs=1e-12)
+
+    stock, estimates = model.stock, model.natural_scale(x)
+    fished, unfished = (
+        np.einsum("jg,jgn->n", stock.eggs, stock.standing(*gear))
+        for gear in (estimates.T, (0.0, 1.0, 0.0))
+    )
+    assert stock.spr(estimates) == pytest.approx(fished / unfished, rel=1e-12)
+
+    Z = np.full((len(model.groups.decay), 2), [0.5, 4])
+    first, second = model.groups.survivors(Z).sum(axis=1)[:2]
+    assert model.groups.first_deaths(Z[0]) == pytest.approx(first - second, rel=1e-12)
+
+
 @given(st.floats(0.35, 0.65), st.floats(0.05, 0.2), st.floats(0.3, 4), st.floats(0.8, 2.5))
 def test_a_simulated_composition_is_recovered(sl50, width, fm, mk):
     life = {"linf": 100, "mk": mk, "l50": 55, "l95": 62}

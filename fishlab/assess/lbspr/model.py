@@ -71,7 +71,9 @@ class Groups:
         logs = np.empty((*self.reach.shape, Z.shape[1]), Z.dtype)
         logs[0] = 0
         np.einsum("jg,jn->jgn", self.decay.astype(Z.dtype), Z, out=logs[1:])
-        # Several times quicker than np.cumsum along a leading axis.
+        if Z.shape[1] < 16:
+            return logs.cumsum(axis=0)
+        # For more samples, this is several times quicker.
         for before, after in pairwise(logs):
             after += before
         return logs
@@ -80,8 +82,13 @@ class Groups:
         """Numbers (edge, group, sample) that reach each edge."""
         numbers = self.log_survival(Z)
         np.exp(numbers, out=numbers)
-        numbers *= self.reach[:, :, None]
+        numbers *= self.reach[:, :, None].astype(Z.dtype)
         return numbers
+
+    def first_deaths(self, Z: Array) -> Array:
+        """The numbers that end in the first class, exact however small its Z/K (sample)."""
+        dying = -np.expm1(self.decay[0, :, None] * Z)
+        return self.reach[1] @ dying + (self.reach[0] - self.reach[1]).sum()
 
 
 class Stock:
@@ -107,19 +114,30 @@ class Stock:
         self.maturity = logistic(midpoints[:, None], biology.l50 * own, biology.l95 * own)
         self.eggs = self.maturity * midpoints[:, None] ** biology.fecundity_exponent
 
-    def standing(self, sl50: Any, sl95: Any, fm: Any) -> Array:
-        """Numbers for each recruit, as (class, group, sample)."""
+    def _mortality(self, sl50: Any, sl95: Any, fm: Any) -> Array:
         linf = self.biology.linf
         selected = logistic(self.fished_at, sl50 / linf, sl95 / linf)
-        Z = self.groups.natural + fm * self.biology.mk * selected
+        return self.groups.natural + fm * self.biology.mk * selected
+
+    def standing(self, sl50: Any, sl95: Any, fm: Any) -> Array:
+        """Numbers for each recruit, as (class, group, sample)."""
+        Z = self._mortality(sl50, sl95, fm)
         numbers = self.groups.survivors(Z)
         standing = numbers[:-1] - numbers[1:]
         standing *= (1 / Z)[:, None]
         return standing
 
+    def _spawned(self, Z: Array) -> Array:
+        """Eggs for each recruit: `standing` times ``eggs``, with the groups summed first."""
+        shares = self.groups.log_survival(Z)
+        np.exp(shares, out=shares)
+        reach, eggs = (a[:, None].astype(Z.dtype) for a in (self.groups.reach, self.eggs))
+        entering, leaving = (eggs * reach[:-1]) @ shares[:-1], (eggs * reach[1:]) @ shares[1:]
+        return ((entering - leaving)[:, 0] / Z).sum(axis=0)
+
     @cached_property
-    def unfished(self) -> Array:
-        return self.standing(0.0, 1.0, 0.0)
+    def unfished_eggs(self) -> Array:
+        return self._spawned(self.groups.natural)
 
     def selectivity(self, sl50: Any, sl95: Any) -> Array:
         return logistic(self.groups.midpoints[:, None] * self.biology.linf, sl50, sl95)
@@ -127,11 +145,13 @@ class Stock:
     def _blocks(self, estimates: Array) -> list[Array]:
         return np.array_split(estimates.T, 1 + len(estimates) * self.eggs.size // BLOCK_CELLS, 1)
 
-    def spr(self, estimates: Array) -> Array:
+    def spr(self, estimates: Array, precision: type = np.float64) -> Array:
         """SPR for each row of (sl50, sl95, fm)."""
-        eggs = self.eggs.ravel()
-        fished = [eggs @ self.standing(*b).reshape(eggs.size, -1) for b in self._blocks(estimates)]
-        return np.concatenate(fished) / (eggs @ self.unfished.ravel())
+        eggs = [
+            self._spawned(self._mortality(*block).astype(precision))
+            for block in self._blocks(estimates)
+        ]
+        return np.concatenate(eggs) / self.unfished_eggs
 
     def composition(self, estimates: Array) -> Array:
         """The share (sample, class) of the catch in the data's classes."""

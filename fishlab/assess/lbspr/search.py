@@ -9,12 +9,15 @@ from fishlab.assess.lbspr.model import BLOCK_CELLS, GROUPS, Biology, Groups, Sto
 from fishlab.biology.curves import LN_19
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, covariance, hessian, minimise
+from fishlab.numerics.runs import runs
 
 # Parameters: ln(SL50/Linf), ln((SL95 − SL50)/Linf) and ln(1 + F/M), so F/M = 0 can be reached.
 LOWER = np.log([0.01, 0.001, 1])
 UPPER = np.log([0.999, 2, 201])
 TINY = 1e-6
 BATCH = 4096
+# The objective's rounding error in single precision, with a margin.
+ROUNDING = 1e-5
 
 
 class Fitter:
@@ -45,21 +48,29 @@ class Fitter:
         sl50, width = self.biology.linf * np.exp(x[:, :2].T)
         return np.column_stack([sl50, sl50 + width, np.expm1(x[:, 2])])
 
-    def fit(self, counts: Array) -> Optimum:
-        """Fit counts (sample, class); an empty sample gets NaN."""
+    def fit(self, counts: Array, precision: type = np.float64) -> Optimum:
+        """Fit counts (sample, class); an empty sample gets NaN.
+
+        Single ``precision`` meets the same tolerance twice as fast, but rounds the value.
+        """
         x, value = np.full((len(counts), 3), np.nan), np.full(len(counts), np.nan)
         converged = np.ones(len(counts), dtype=bool)
         filled = np.flatnonzero(counts.any(axis=1))
         for first in range(0, len(filled), BATCH):
             rows = filled[first : first + BATCH]
-            best = self._fit_batch(self._shares(counts[rows]))
+            shares = self._shares(counts[rows])
+            start = self._nearest(shares)
+            # Side by side, the samples that start from one point share its prediction.
+            order = np.lexsort(start.T)
+            rows, best = rows[order], self._descend(start[order], shares[order].astype(precision))
             x[rows], value[rows], converged[rows] = best.x, best.value, best.converged
         return Optimum(x, value * counts.sum(axis=1), converged)
 
     def estimate(self, counts: Array) -> dict[str, Array]:
         """sl50, sl95, fm and spr of counts (…, class)."""
-        estimates = self.natural_scale(self.fit(counts.reshape(-1, counts.shape[-1])).x)
-        values = (*estimates.T, self.stock.spr(estimates))
+        x = self.fit(counts.reshape(-1, counts.shape[-1]), np.float32).x
+        estimates = self.natural_scale(x)
+        values = (*estimates.T, self.stock.spr(estimates, np.float32))
         names = ("sl50", "sl95", "fm", "spr")
         return {name: v.reshape(counts.shape[:-1]) for name, v in zip(names, values, strict=True)}
 
@@ -75,18 +86,23 @@ class Fitter:
     def _shares(self, counts: Array) -> Array:
         return np.pad(counts / counts.sum(axis=1, keepdims=True), ((0, 0), (self.below, 0)))
 
-    def _fit_batch(self, shares: Array) -> Optimum:
-        entropy = _entropy(shares)
+    def _nearest(self, shares: Array) -> Array:
         points, scores = self._grid
         # Each score is the penalised objective at a grid point, as one product.
-        weights = np.column_stack([shares, entropy]).astype(np.float32)
+        weights = np.column_stack([shares, _entropy(shares)]).astype(np.float32)
         best = [
             (block @ scores).argmin(axis=1)
             for block in np.array_split(weights, 1 + len(weights) // 128)
         ]
+        return points[np.concatenate(best)]
+
+    def _descend(self, start: Array, shares: Array) -> Optimum:
+        entropy, dtype = _entropy(shares), shares.dtype
         return minimise(
-            lambda x, rows: self.objective(x, shares[rows], entropy[rows], np.float32),
-            points[np.concatenate(best)],
+            lambda x, rows: self.objective(
+                x.astype(dtype), shares[rows], entropy[rows], np.float32
+            ),
+            start,
             LOWER,
             UPPER,
             max_step=0.7,
@@ -95,6 +111,7 @@ class Fitter:
             damping=1e-5,
             secant=True,
             last_step=True,
+            rounding=ROUNDING if dtype == np.float32 else 0,
         )
 
     @cached_property
@@ -115,14 +132,17 @@ class Fitter:
             np.empty((len(x), 3)),
             np.empty((len(x), 3, 3)),
         )
-        for first in range(0, len(x), self.block):
-            rows = slice(first, first + self.block)
-            P, slopes = self._predict(x[rows], precision)
+        size = self.block * 8 // x.itemsize
+        for first in range(0, len(x), size):
+            rows = slice(first, first + size)
+            P, slopes = self._predict_runs(x[rows], precision)
             P += TINY
-            observed, relative = shares[rows].T, slopes / P
+            observed, relative = np.ascontiguousarray(shares[rows].T), slopes / P
             value[rows] = entropy[rows] - np.einsum("jn,jn->n", observed, np.log(P))
-            gradient[rows] = -np.einsum("pjn,jn->np", relative, np.ascontiguousarray(observed))
+            gradient[rows] = -np.einsum("pjn,jn->pn", relative, observed).T
             information[rows] = np.einsum("pjn,qjn->pqn", relative, slopes).T
+        # Rounding must not turn a singular matrix, as of knife-edged selectivity, indefinite.
+        information *= 1 + shares.shape[1] * np.finfo(x.dtype).eps * np.eye(3)
         factor, growth = self._penalty(x)
         gradient *= factor[:, None]
         gradient[:, 0] += value * growth
@@ -134,21 +154,32 @@ class Fitter:
         density = self.penalty * s**4 * (1 - s) ** -0.99 / beta(5, 0.01)
         return 1 + density, density * (4 + 0.99 * s / (1 - s))
 
+    def _predict_runs(self, x: Array, precision: type) -> tuple[Array, Array]:
+        """`_predict`, once for each run of equal rows."""
+        first, run = runs(*x.T)
+        if 2 * len(first) > len(x):
+            return self._predict(x, precision)
+        P, slopes = self._predict(x[first], precision)
+        return P.take(run, axis=-1), slopes.take(run, axis=-1)
+
     def _predict(self, x: Array, precision: type | None) -> tuple[Array, Array]:
         """The composition (class, sample), and its derivatives (parameter, class, sample).
 
-        The derivatives take most of the time, and steer well enough in single ``precision``.
+        The composition has the precision of ``x``. The derivatives take most of the time, and
+        steer well enough in single ``precision``.
         """
         groups, mk = self.groups, self.biology.mk
-        s, width, one_plus_fm = np.exp(x.T)
+        s, width, one_plus_fm = np.exp(x.T, order="C")
         fk = (one_plus_fm - 1) * mk
         steepness = LN_19 / width
-        logit = (self.places - s) * steepness
+        logit = (self.places.astype(x.dtype) - s) * steepness
         at_edge, at_midpoint = selected = 1 / (1 + np.exp(np.minimum(-logit, 60)))
-        Z = groups.natural + fk * at_edge
+        Z = groups.natural.astype(x.dtype) + fk * at_edge
         numbers = groups.survivors(Z)
         total = numbers.sum(axis=1)
         standing = (total[:-1] - total[1:]) / Z
+        # The package's first class loses too few fish for that difference to show them.
+        standing[0] = groups.first_deaths(Z[0]) / Z[0]
         caught = standing * at_midpoint
         scale = 1 / caught.sum(axis=0)
         P = caught * scale
@@ -157,15 +188,17 @@ class Fitter:
 
         bend = selected * (selected - 1)
         by_s, by_width = bend * (s * steepness), bend * logit
-        dZ = np.stack([fk * by_s[0], fk * by_width[0], mk * one_plus_fm * at_edge])
-        flat: Array = dZ.swapaxes(0, 1).astype(precision, order="C").reshape(len(Z), -1)
-        d_logs = groups.log_survival(flat).reshape(*groups.reach.shape, 3, -1)
-        d_total = np.einsum("egn,egpn->pen", numbers.astype(precision, copy=False), d_logs)
-        d_caught = (d_total[:, :-1] - d_total[:, 1:] - standing * dZ) * (at_midpoint / Z)
+        by_fm = mk * one_plus_fm * at_edge
+        dZ: Array = np.stack([fk * by_s[0], fk * by_width[0], by_fm], dtype=precision)
+        numbers = numbers.astype(precision, copy=False)
+        d_total = np.stack([np.einsum("egn,egn->en", numbers, groups.log_survival(d)) for d in dZ])
+        d_caught = d_total[:, :-1] - d_total[:, 1:] - standing * dZ
+        d_caught *= at_midpoint / Z
         d_caught[0] += standing * by_s[1]
         d_caught[1] += standing * by_width[1]
         d_caught -= P * d_caught.sum(axis=1, keepdims=True)
-        return P, d_caught * scale
+        d_caught *= scale
+        return P, d_caught
 
 
 def _entropy(shares: Array) -> Array:

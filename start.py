@@ -20,6 +20,8 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["wheels"]:
         wheels.gather(arguments[1:])
         return 0
+    if arguments[:1] == ["doctor"]:
+        environment.check_loading()
     if arguments[:1] == ["test"]:
         python = environment.install("test")
         child = subprocess.Popen([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)

@@ -49,6 +49,13 @@ def install(extra: str = "") -> str:
     return python
 
 
+def check_loading() -> None:
+    """The one fault that `fishlab doctor` cannot report, since it would not start."""
+    python, steps = install(), Steps(ENV / "doctor.log")
+    if not steps.run([[python, "-c", "import fishlab.cli"]], "loading"):
+        steps.fail("not loaded", ENV)
+
+
 def _usable(folder: Path) -> bool:
     """Not so if it is unfinished, came from another computer, or has lost its Python."""
     try:

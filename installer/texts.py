@@ -46,6 +46,11 @@ FISHLAB_ENV y FISHLAB_WHEELS indican otras carpetas para el entorno y los paquet
         "Could not create the environment. On Debian or Ubuntu, install python3-venv.",
         "No se pudo crear el entorno. En Debian o Ubuntu, instale python3-venv.",
     ),
+    "loading": ("Loading fishlab", "Cargando fishlab"),
+    "not loaded": (
+        "A package is damaged, or an antivirus has blocked it. Delete {} and start again.",
+        "Un paquete está dañado, o lo bloqueó un antivirus. Borre {} y vuelva a empezar.",
+    ),
     "wrong wheels": (
         "{} lacks packages for this system, Python {} or this version of fishlab. Gather them "
         "with: python start.py wheels. Trying the network instead.",

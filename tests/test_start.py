@@ -81,6 +81,12 @@ def test_a_failed_installation_shows_its_cause_and_is_tried_again(machine):
     assert len(machine.installs()) == 3
 
 
+def test_the_doctor_has_a_remedy_for_a_package_that_does_not_load(machine):
+    machine.failing = {"import fishlab.cli"}
+    with pytest.raises(SystemExit, match=r"(?s)the cause.*Delete .*env and start again"):
+        start.main(["doctor"])
+
+
 def test_wheels_replace_the_network_unless_they_fall_short(machine, capsys):
     machine.wheels.mkdir()
     (machine.wheels / "one.whl").touch()

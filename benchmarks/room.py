@@ -32,8 +32,10 @@ PATIENCE = 180_000
 
 
 @contextmanager
-def prepared_room(visitors: int, apps: list[str], language: str = "en") -> Iterator[str]:
-    options = ["--no-browser", "--port=8870", f"--visitors={visitors}", f"--language={language}"]
+def prepared_room(
+    visitors: int, apps: list[str], language: str = "en", port: int = 8870
+) -> Iterator[str]:
+    options = ["--no-browser", f"--port={port}", f"--visitors={visitors}", f"--language={language}"]
     command = [sys.executable, "-m", "fishlab", "apps", *options, *(f"--app={a}" for a in apps)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:

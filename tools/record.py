@@ -1,7 +1,6 @@
-"""Put figures in the manual: python -m benchmarks.NAME | python -m tools.record NAME"""
+"""Putting a generated table in its place in the manual."""
 
 import re
-import sys
 from pathlib import Path
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -14,7 +13,3 @@ def record(name: str, text: str) -> None:
     page.write_text(
         block.sub(lambda _: text.strip() + "\n", page.read_text(encoding="utf-8")), encoding="utf-8"
     )
-
-
-if __name__ == "__main__":
-    record(sys.argv[1], sys.stdin.read())

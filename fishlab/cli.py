@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -221,6 +222,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Piped output on Windows has a code page that may lack a letter of a stock's name.
         sys.stdout.reconfigure(errors="backslashreplace")
+    # On Windows, ZeroMQ warns of a workaround that it then applies.
+    warnings.filterwarnings("ignore", "Proactor event loop does not implement")
     if "--help" in sys.argv or len(sys.argv) < 2:
         set_language(preferred_language(sys.argv))
     try:

@@ -9,6 +9,8 @@ from typing import Any
 
 import altair as alt
 
+from fishlab.io.writing import for_xml
+
 Spec = dict[str, Any]
 Bundle = tuple[dict[str, Any], dict[str, Any]]
 
@@ -25,7 +27,16 @@ def png(spec: Spec) -> str:
     """The picture, in base64."""
     import vl_convert
 
-    return base64.b64encode(vl_convert.vegalite_to_png(spec, **_OPTIONS)).decode()
+    return base64.b64encode(vl_convert.vegalite_to_png(_drawable(spec), **_OPTIONS)).decode()
+
+
+def _drawable(part: Any) -> Any:
+    """A character that XML forbids would make the converter abort the whole process."""
+    if isinstance(part, dict):
+        return {_drawable(key): _drawable(value) for key, value in part.items()}
+    if isinstance(part, list):
+        return [_drawable(item) for item in part]
+    return for_xml(part) if isinstance(part, str) else part
 
 
 def pngs_apart(specs: Sequence[Spec]) -> list[str]:
@@ -39,7 +50,10 @@ def pngs_apart(specs: Sequence[Spec]) -> list[str]:
     command = [sys.executable, "-P", "-c", _DRAW_AND_EXIT]
     try:
         done = subprocess.run(
-            command, input=json.dumps(list(specs)).encode(), capture_output=True, check=True
+            command,
+            input=json.dumps(_drawable(list(specs))).encode(),
+            capture_output=True,
+            check=True,
         )
     except (OSError, subprocess.CalledProcessError):
         # Here the same fault, if it is the chart's, comes with its own message.

@@ -39,9 +39,7 @@ MAX_MESSAGE_BYTES = 50_000_000
 KERNEL_ROUTES = re.compile(r"api/kernels/\([^/]+\)(/channels)?|voila/api/shutdown/\(\.\*\)")
 FILE_ROUTES = ("voila/templates/(.*)", "voila/labextensions/(.*)")
 SCRIPT_ROUTE, THEME_ROUTE = "voila/static/(.*)", "voila/api/themes/(.*)"
-# The server's open files: its own, and the sockets of a kernel and its visitor's browser.
-FILES_AT_REST, FILES_A_PLACE = 50, 65
-FEW_PLACES = 30
+USUAL_CLASS = 30
 WAKE_MILLISECONDS = 500
 # Voila's scripts have no version in their names, so their folder is given one.
 SCRIPTS = f"voila/static-{voila_version}"
@@ -226,18 +224,15 @@ def serve(
     apps: Sequence[str] = (),
     say: Callable[[str], None] = print,
 ) -> None:
-    spares, places = spare_kernels(apps, visitors, preheat), visitors
-    if files := prepare_to_serve():
-        most = max(1, (files - FILES_AT_REST) // FILES_A_PLACE)
-        places = min(visitors or most, most)
-        if most < (visitors or FEW_PLACES):
-            limited = tr(
-                "This computer lets a program open only {files} files, enough for {count} "
-                "visitors at once; the others will wait. An administrator can raise the limit.",
-                files=files,
-                count=most,
-            )
-            say(limited)
+    spares, most = spare_kernels(apps, visitors, preheat), prepare_to_serve()
+    places = min(visitors or most, most)
+    if most < (visitors or USUAL_CLASS):
+        limited = tr(
+            "This system's limit on open files and connections leaves room for {count} visitors "
+            "at once. Any others will wait.",
+            count=most,
+        )
+        say(limited)
     idle = max(1, round(60 * idle_minutes))
     os.environ[IDLE_VARIABLE] = str(idle)
     settings = {
@@ -250,6 +245,8 @@ def serve(
             "tornado_settings": {
                 "headers": {"Content-Security-Policy": CONTENT_POLICY},
                 "log_function": _log_failure,
+                # Tornado allows no longer than the time between pings, and warns of the default.
+                "ws_ping_timeout": 30_000,
                 "websocket_max_message_size": MAX_MESSAGE_BYTES,
                 # The lightest level shrinks a chart's data fivefold, and does not delay a slider.
                 "websocket_compression_options": {"compression_level": 1},

@@ -101,5 +101,5 @@ def _cell_value(value: Any) -> Any:
 
 
 def for_xml(text: str) -> str:
-    """Mark the characters that a workbook cannot hold."""
+    """Mark the characters that a workbook or a picture cannot hold."""
     return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)

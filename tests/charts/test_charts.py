@@ -87,6 +87,14 @@ def test_a_notebook_gets_a_spec_and_a_picture():
     assert set(data) == {"application/vnd.vegalite.v5+json", "image/png", "text/plain"}
 
 
+def test_a_character_that_xml_forbids_is_drawn_as_a_mark():
+    pictures = [
+        charts.series(fit().series, {"catch": unit})._repr_mimebundle_()[0]["image/png"]
+        for unit in ("t\uffff\x01", "t\ufffd\ufffd")
+    ]
+    assert pictures[0] == pictures[1]
+
+
 def test_a_users_chart_that_loads_a_url_is_left_to_altair():
     own = alt.Chart("https://example.invalid/a.csv").mark_point().encode(x="x:Q")
     data = (own + alt.Chart(pd.DataFrame({"x": [1]})).mark_rule())._repr_mimebundle_()

@@ -24,9 +24,12 @@ import mimetypes
 mimetypes.add_type("text/plain", ".js")
 mimetypes.add_type("text/plain", ".css")
 """
+# Fewer than the 256 of a Mac, so that fewer visitors are needed to use them up.
 FEW_FILES = """
+import sys
 from resource import RLIMIT_NOFILE, getrlimit, setrlimit
-setrlimit(RLIMIT_NOFILE, (256, {hard} or getrlimit(RLIMIT_NOFILE)[1]))
+if "apps" in sys.orig_argv:
+    setrlimit(RLIMIT_NOFILE, (64, {hard} or getrlimit(RLIMIT_NOFILE)[1]))
 """
 THEME = "voila/api/themes/@jupyterlab/theme-light-extension/index.css"
 
@@ -51,10 +54,10 @@ def arrive(address, count):
 
 
 @posix
-def test_five_visitors_fit_in_a_macs_open_files_and_a_wrong_registry_is_overruled(tmp_path):
+def test_a_low_limit_of_open_files_is_raised_and_a_wrong_registry_is_overruled(tmp_path):
     env = starting_with(tmp_path, FEW_FILES.format(hard=None) + WRONG_REGISTRY)
     with server("apps", "--no-preheat", cwd=tmp_path, env=env) as address:
-        assert len({visitor.kernel for visitor in arrive(address, 5)}) == 5
+        assert len({visitor.kernel for visitor in arrive(address, 4)}) == 4
         page = urlopen(f"{address}voila/render/game.ipynb").read().decode()
         paths = [*re.findall(r'src="/([^"]+\.js)', page), THEME]
         kinds = {urlopen(address + path).headers.get_content_type() for path in paths}
@@ -63,10 +66,10 @@ def test_five_visitors_fit_in_a_macs_open_files_and_a_wrong_registry_is_overrule
 
 @posix
 def test_a_limit_of_open_files_that_cannot_be_raised_makes_visitors_wait(tmp_path):
-    env = starting_with(tmp_path, FEW_FILES.format(hard=256))
+    env = starting_with(tmp_path, FEW_FILES.format(hard=110))
     with server("apps", "--no-preheat", cwd=tmp_path, env=env) as address:
-        assert "enough for 3 visitors" in (tmp_path / "server.log").read_text()
-        arrive(address, 3)
+        assert "room for 2 visitors" in (tmp_path / "server.log").read_text()
+        arrive(address, 2)
         with pytest.raises(HTTPError, match="503"):
             urlopen(f"{address}voila/render/game.ipynb")
 

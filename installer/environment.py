@@ -34,7 +34,8 @@ def install(extra: str = "") -> str:
         sys.exit(text(cause))
     say("installing", ENV)
     steps = Steps(ENV / "install.log")
-    if not _usable(ENV):
+    # A first try that failed may have been made with the wrong Python.
+    if not _usable(ENV) or not any(ENV.glob("fishlab-installed*")):
         _make(steps)
     project = f".[{extra}]" if extra else "."
     offline = any(WHEELS.glob("[!.]*.whl"))

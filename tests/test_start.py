@@ -79,6 +79,7 @@ def test_a_failed_installation_shows_its_cause_and_is_tried_again(machine):
     machine.failing = set()
     start.main([])
     assert len(machine.installs()) == 3
+    assert [words[2] for words in machine.commands].count("venv") == 2
 
 
 def test_the_doctor_has_a_remedy_for_a_package_that_does_not_load(machine):

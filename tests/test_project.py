@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tomllib
 from dataclasses import fields
-from inspect import signature
+from inspect import getdoc, signature
 
 import pytest
 import yaml
@@ -77,11 +77,10 @@ PUBLIC = {
 def test_every_public_name_has_an_example_and_documents_its_arguments():
     inherited = {field.name for field in fields(Result)}
     for name, value in PUBLIC.items():
-        assert "Examples\n    --------\n    >>>" in value.__doc__, name
+        text = getdoc(value)
+        assert "Examples\n--------\n>>>" in text, name
         if value is not fl.InputError:
-            listed = re.findall(
-                r"(?m)^    ([*\w, ]+?)(?: : .*)?$", value.__doc__.partition("---")[2]
-            )
+            listed = re.findall(r"(?m)^([*\w, ]+?)(?: : .*)?$", text.partition("---")[2])
             missing = set(signature(value).parameters) - set(re.findall(r"\w+", " ".join(listed)))
             assert missing <= (inherited if value is fl.mse.Simulation else set()), name
 

@@ -230,6 +230,6 @@ def _dates(table: Table, column: Column, day_first: bool | None) -> pd.DatetimeI
     readings, column.used = table.rearranged([known], lines).dates(known), True
     if cells and len(readings) > 1 and day_first is None:
         raise ask_date_order(table.place(column, cells[0]))
-    dates = np.full(len(dated), np.datetime64("NaT"), dtype="datetime64[D]")
+    dates = np.full(len(dated), np.datetime64("NaT", "D"))
     dates[dated] = readings[0 if day_first is None or require.flag("day_first", day_first) else -1]
     return pd.DatetimeIndex(dates)

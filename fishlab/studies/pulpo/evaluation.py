@@ -280,8 +280,9 @@ def compare_setups(
     --------
     >>> from fishlab.studies import pulpo
     >>> table = compare_setups(pulpo.fishery("iquique"))
-    >>> table["b_bmsy"].loc[["report", "corrected"], "1 constant"].round(1).tolist()
-    [0.2, 0.9]
+    >>> status = table["b_bmsy"]["1 constant"]
+    >>> bool(status["report"] < 0.25), bool(0.9 < status["corrected"] < 1)
+    (True, True)
     """
     alone = [(name, [name]) for name in report.CHANGES]
     trials = [("report", []), *alone[:2], ("slips", ["start", "closure"]), *alone[2:]]

@@ -64,7 +64,10 @@ def server(*arguments, cwd, env=None):
         yield address[0]
     finally:
         process.send_signal(signal.SIGTERM)
-        process.wait(60)
+        try:
+            process.wait(60)
+        finally:
+            process.kill()
 
 
 def translated_texts():

@@ -136,3 +136,4 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
         before = numbers.inner_text()
         page.locator(".control-target .noUi-handle").press("ArrowRight")
         expect(numbers).not_to_have_text(before, use_inner_text=True)
+        page.close()

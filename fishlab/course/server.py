@@ -45,9 +45,11 @@ WAKE_MILLISECONDS = 500
 SCRIPTS = f"voila/static-{voila_version}"
 CHART_SCRIPT = "live-chart.js"
 DEFAULT_APP = "pulpo"
-# No visitor can use the debugger, and it would take 9 MB of each kernel.
+# No visitor can use the debugger, and it would take 9 MB of each kernel. Stopping the server
+# interrupts every kernel, and one that is still starting would print a traceback.
 LEAN_KERNEL = (
-    "import runpy, sys; sys.modules['debugpy'] = None; "
+    "import runpy, signal, sys; sys.modules['debugpy'] = None; "
+    "signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "runpy.run_module('ipykernel_launcher', run_name='__main__')"
 )
 

@@ -11,6 +11,7 @@ from http.client import HTTPConnection
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 from support import server
@@ -142,6 +143,17 @@ def test_a_prepared_room_under_a_proxys_path_is_capped_and_frees_an_idle_place(t
         assert gzip.decompress(packed) == ask_for(address, vega).read()
         wait_until_gone(address, f"api/kernels/{first.kernel}")
         assert ask_for(address, "voila/render/game.ipynb").status == 200
+
+
+def test_stopping_the_server_while_a_kernel_starts_prints_no_traceback(tmp_path):
+    earlier = set(psutil.Process().children())
+    with server("apps", "--app", "game", cwd=tmp_path):
+        (ours,) = set(psutil.Process().children()) - earlier
+        deadline = time.monotonic() + 60
+        while not any(kernel.cpu_times().user > 0.1 for kernel in ours.children(recursive=True)):
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+    assert "Traceback" not in (tmp_path / "server.log").read_text(errors="replace")
 
 
 def wait_until_gone(address, path):

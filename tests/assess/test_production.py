@@ -29,7 +29,7 @@ def fit(stock):
 def test_posterior_matches_jabba(case, agree):
     series = reference("production/inputs").query("case == @case").dropna(axis=1, how="all")
     theirs = jabba.stored(case)
-    ours = jabba.quantiles(fl.production(series, **jabba.arguments(case), min_ess=8000, seed=1))
+    ours = jabba.quantiles(fl.production(series, **jabba.arguments(case), min_ess=20000, seed=1))
     for group, rows in theirs.groupby("group"):
         in_median, in_ends = jabba.ALLOWED[group]
         agree(f"{group}: medians", ours.q50[rows.index], rows.q50, in_median)

@@ -45,11 +45,12 @@ WAKE_MILLISECONDS = 500
 SCRIPTS = f"voila/static-{voila_version}"
 CHART_SCRIPT = "live-chart.js"
 DEFAULT_APP = "pulpo"
-# No visitor can use the debugger, and it would take 9 MB of each kernel. Stopping the server
-# interrupts every kernel, and one that is still starting would print a traceback.
+# No visitor can use the debugger, and it would take 9 MB of each kernel. A kernel is interrupted
+# before it is stopped: one that is starting would print a traceback, and a busy one an error.
 LEAN_KERNEL = (
-    "import runpy, signal, sys; sys.modules['debugpy'] = None; "
+    "import logging, runpy, signal, sys; sys.modules['debugpy'] = None; "
     "signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "logging.getLogger('IPKernelApp').addFilter(lambda r: 'KeyboardInterrupt' not in str(r.msg)); "
     "runpy.run_module('ipykernel_launcher', run_name='__main__')"
 )
 

@@ -156,6 +156,23 @@ def test_stopping_the_server_while_a_kernel_starts_prints_no_traceback(tmp_path)
     assert "Traceback" not in (tmp_path / "server.log").read_text(errors="replace")
 
 
+def test_a_visitor_who_leaves_a_busy_app_prints_no_error(tmp_path):
+    async def leave_while_it_works(address):
+        visitor = LightClient(address)
+        await visitor.arrive("reineta")
+        sliding = asyncio.create_task(visitor.slide("target"))
+        await asyncio.sleep(0.03)
+        connection = HTTPConnection(urlsplit(address).netloc, timeout=90)
+        token = {"Cookie": "_xsrf=ab", "X-XSRFToken": "ab"}
+        connection.request("POST", f"/voila/api/shutdown/{visitor.kernel}", headers=token)
+        assert connection.getresponse().status == 204
+        sliding.cancel()
+
+    with server("apps", "--no-preheat", cwd=tmp_path) as address:
+        run(leave_while_it_works(address))
+    assert "ERROR" not in (tmp_path / "server.log").read_text(errors="replace")
+
+
 def wait_until_gone(address, path):
     deadline = time.monotonic() + 60
     while get(address, path)[0] != 404:

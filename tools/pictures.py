@@ -33,7 +33,7 @@ def pose(page: Page, app: str) -> None:
         for family in (3, 4):
             page.locator(".control-save").click()
             page.locator(".control-family select").select_option(index=family)
-    page.wait_for_timeout(2500)
+    page.wait_for_timeout(6000)
 
 
 def main() -> None:

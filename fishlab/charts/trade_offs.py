@@ -89,8 +89,13 @@ def front_and_points(source: Source, x: str, y: str, labelled: bool = True) -> C
         best.mark_circle(color=BLUE, size=95, opacity=1).encode(tooltip="rule:N"),
     ]
     if labelled:
+        # Rules with the same result are named one under another.
+        names = base.transform_window(line="row_number()", groupby=["x", "y"])
+        below = alt.ExprRef("13 * datum.line - 4")
         layers.append(
-            base.mark_text(align="left", dx=7, dy=9, fontSize=12, limit=130).encode(text="rule:N")
+            names.mark_text(align="left", dx=7, dy=below, fontSize=12, limit=130).encode(
+                text="rule:N"
+            )
         )
     return alt.layer(*layers)
 

@@ -1,5 +1,6 @@
 """Every chart must draw under Vega-Lite 5, which is what JupyterLab carries."""
 
+import re
 from inspect import signature
 
 import altair as alt
@@ -80,6 +81,14 @@ def test_charts_draw_in_spanish(label):
     picture = drawn(CASES[label]())
     assert label in picture
     assert "NaN" not in picture
+
+
+def test_rules_with_the_same_result_are_not_named_on_top_of_each_other():
+    table = pd.DataFrame({"catch": [10, 10, 20], "collapse": [0.1, 0.1, 0.3]}, ["AA", "BB", "CC"])
+    picture = drawn(charts.trade_off(table, mse.standard_measures(), "collapse", "catch"))
+    heights = re.findall(r'translate\([\d.]+,([\d.]+)\)"[^>]*>(?:AA|BB)</text>', picture)
+    first, second = map(float, heights)
+    assert second - first >= 12
 
 
 def test_a_notebook_gets_a_spec_and_a_picture():

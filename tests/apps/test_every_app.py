@@ -1,8 +1,10 @@
 """What every app must do, in Chromium and in both languages."""
 
 import re
+from contextlib import suppress
 
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 from support import ROOT
 
@@ -64,6 +66,8 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
             press_a_slider(page, name)
         else:
             expect(page.locator("body")).to_contain_text({"es": "Suba", "en": "Upload"}[code])
+        # The address is the last thing that a change of language rewrites.
+        expect(page).to_have_url(re.compile(f"language={code}"))
         page.wait_for_timeout(500)
         seen.append(words(page))
         assert page.locator(".fishlab-error, .jp-mod-error").count() == 0
@@ -73,6 +77,8 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
             expect(page.locator(".fishlab-reading").first).to_be_in_viewport(ratio=1)
         for width in (390, 1920, 1366):
             resize(page, name, width)
+            with suppress(PlaywrightTimeoutError):  # Jupyter's frame resizes a little late.
+                page.wait_for_function(f"{TOO_WIDE}.length == 0", timeout=10_000)
             assert page.evaluate(TOO_WIDE) == []
             if name in SLIDERS and (width, code) == (390, "es"):
                 use_on_a_phone(page)

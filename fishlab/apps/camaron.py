@@ -13,7 +13,7 @@ from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, INK, Chart, finish
-from fishlab.language import input_error, joined, tr
+from fishlab.language import get_language, input_error, joined, tr
 from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
@@ -27,6 +27,7 @@ class MeetingApp(Dashboard):
     def __init__(self, seed: int = 1) -> None:
         super().__init__()
         self.seed, add = seed, self.controls
+        self._simulated: list[object] = []
         fisheries = {"industrial": tr("Industrial (emulator)"), "artisanal": tr("Artisanal (LBPA)")}
         add.choice("fishery", tr("Fishery"), fisheries, "industrial")
         add.setup()
@@ -62,6 +63,10 @@ class MeetingApp(Dashboard):
         chosen = self.controls
         industrial = chosen["fishery"] == "industrial"
         chosen.reveal(estimation_sd=industrial, sample_size=not industrial)
+        chosen.require_rising("limit", "trigger")
+        asked = [get_language(), *(chosen[name] for name in chosen.widgets if name not in WEIGHTS)]
+        if asked == self._simulated:
+            return
         own = mse.ControlRule(chosen["target"], chosen["trigger"], chosen["limit"])
         self.rules = camaron.standard_rules() | {tr("Your rule"): own}
         self.study = camaron.evaluate(
@@ -73,6 +78,7 @@ class MeetingApp(Dashboard):
             seed=self.seed,
             **{name: chosen[name] for name in usual_errors("industrial", "corrected")},
         )
+        self._simulated = asked
 
     def view(self, changed: str | None) -> View:
         chosen = self.controls
@@ -83,8 +89,7 @@ class MeetingApp(Dashboard):
                     for name, sd in usual_errors(chosen["fishery"], chosen["setup"]).items()
                 }
             )
-        if changed not in WEIGHTS:
-            self._simulate()
+        self._simulate()
         study, run = self.study, self.study.simulations["yours"]
         weights = pd.Series([chosen[name] for name in WEIGHTS], self._objectives())
         if not weights.any():

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import ipywidgets as widgets
@@ -11,8 +12,32 @@ import ipywidgets as widgets
 from fishlab.apps.address import parsed, written
 from fishlab.apps.help import question_mark
 from fishlab.apps.page import styled
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 from fishlab.studies import SETUPS, setup_name
+
+SLIDERS = (widgets.FloatSlider, widgets.FloatLogSlider)
+
+
+def _place(slider: Any, value: float) -> float:
+    """How many steps from the slider's lower end ``value`` lies."""
+    position = math.log10(value) if isinstance(slider, widgets.FloatLogSlider) else value
+    return float(round((position - slider.min) / slider.step, 6))
+
+
+def _as_shown(widget: Any, value: Any) -> Any:
+    """A browser moves a slider to its nearest step, and does not always tell the kernel."""
+    if not isinstance(widget, SLIDERS):
+        return value
+    position = min(widget.min + round(_place(widget, value)) * widget.step, widget.max)
+    position = round(position, 10)
+    return float(written(10**position if isinstance(widget, widgets.FloatLogSlider) else position))
+
+
+def _widen(slider: Any, value: float) -> None:
+    """By whole steps, so that the others stay where they were."""
+    place = _place(slider, value)
+    slider.max = max(slider.max, round(slider.min + math.ceil(place) * slider.step, 10))
+    slider.min = min(slider.min, round(slider.min + math.floor(place) * slider.step, 10))
 
 
 class Controls:
@@ -30,7 +55,7 @@ class Controls:
         self._quiet = False
 
     def __getitem__(self, name: str) -> Any:
-        return self.widgets[name].value
+        return _as_shown(self.widgets[name], self.widgets[name].value)
 
     def heading(self, text: str) -> Any:
         heading = styled(widgets.HTML(), "fishlab-heading")
@@ -59,6 +84,7 @@ class Controls:
         slider = widgets.FloatLogSlider(
             value=value, step=0.01, readout_format=".0f" if low >= 1 else ".2g", **ends
         )
+        slider.value = _as_shown(slider, slider.value)
         self.add(name, label, slider)
 
     def choice(self, name: str, label: str, options: Mapping[Any, str], value: Any) -> None:
@@ -95,7 +121,26 @@ class Controls:
         self.order.append(widget)
         self.on_language(lambda: self._write(name))
         if widget.has_trait("value"):
-            widget.observe(lambda _: self._quiet or self._on_change(name), "value")
+            widget.observe(lambda change: self._changed(name, change.old), "value")
+
+    def _changed(self, name: str, old: Any) -> None:
+        widget = self.widgets[name]
+        only_rounded = isinstance(widget, SLIDERS) and _as_shown(widget, old) == self[name]
+        if not (self._quiet or only_rounded):
+            self._on_change(name)
+
+    def require_rising(self, *names: str) -> None:
+        """Refuse, by their labels, unless each of these inputs is below the next."""
+        for lower, upper in pairwise(names):
+            if self[lower] >= self[upper]:
+                raise input_error(
+                    "“{lower}” ({low:g}) must be below “{upper}” ({high:g}). Lower the first, or "
+                    "raise the second.",
+                    lower=self.labels[lower],
+                    low=self[lower],
+                    upper=self.labels[upper],
+                    high=self[upper],
+                )
 
     def explain(self, **helps: str) -> None:
         """Put a “?” beside each of these inputs. Call it before `order` is laid out."""
@@ -121,20 +166,14 @@ class Controls:
     def remember(self, *leave_out: str) -> None:
         """Take the present values as the start, from which `settings` and `restore` count."""
         self._start = {
-            name: widget.value
+            name: self[name]
             for name, widget in self.widgets.items()
             if widget.has_trait("value") and name not in leave_out
         }
 
     def settings(self) -> dict[str, str]:
-        return {name: written(self[name]) for name in self._start if self._moved(name)}
-
-    def _moved(self, name: str) -> bool:
-        widget, start = self.widgets[name], self._start[name]
-        if isinstance(widget, widgets.FloatLogSlider):
-            # The browser rounds it to a step as soon as it is shown.
-            return bool(abs(math.log10(widget.value / start)) > 0.501 * widget.step)
-        return written(widget.value) != written(start)
+        now = {name: written(self[name]) for name in self._start}
+        return {name: text for name, text in now.items() if text != written(self._start[name])}
 
     def restore(self, settings: Mapping[str, str]) -> list[str]:
         """Quietly go back to the start but for the valid ones of these, and return their names."""
@@ -150,12 +189,11 @@ class Controls:
         with self.quiet():
             for name, value in values.items():
                 widget = self.widgets[name]
-                if isinstance(widget, widgets.FloatSlider):
-                    widget.min, widget.max = min(widget.min, value), max(widget.max, value)
-                elif isinstance(widget, widgets.FloatLogSlider):
-                    widget.min = min(widget.min, math.floor(math.log10(value)))
-                    widget.max = max(widget.max, math.ceil(math.log10(value)))
-                widget.value = value
+                # Given a new range alone, a browser would answer with the old value.
+                with widget.hold_sync():
+                    if isinstance(widget, SLIDERS):
+                        _widen(widget, value)
+                    widget.value = _as_shown(widget, value)
 
     def reveal(self, **visible: bool) -> None:
         for name, shown in visible.items():

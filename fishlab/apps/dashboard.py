@@ -3,7 +3,7 @@
 import base64
 import logging
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
@@ -116,8 +116,17 @@ class Dashboard:
         self.controls.remember()
 
     def refresh(self, changed: str | None = None) -> None:
+        """Show the results of the present settings or, if they are refused, none."""
         with self.status.guard():
-            self._update(changed)
+            try:
+                self._update(changed)
+            except Exception:
+                self._clear()
+                # A button may be refused though the settings stand. Its complaint is the one shown.
+                if isinstance(self.controls.widgets.get(changed or ""), widgets.Button):
+                    with suppress(InputError):
+                        self._update(None)
+                raise
         for watcher in self.watchers:
             watcher()
 
@@ -157,6 +166,10 @@ class Dashboard:
         # Separate outputs, because a box would hide the chart's picture from exports.
         top = styled(widgets.VBox([stylesheet(), inputs, self.links, self.status]), "fishlab")
         display(top, self.live, self.reading, self.numbers, self.meanings)
+
+    def _clear(self) -> None:
+        self.live.show({})
+        self.reading.value = self.numbers.value = self.meanings.value = self.links.value = ""
 
     def _update(self, changed: str | None) -> None:
         with for_visitors(self.status.name_of):

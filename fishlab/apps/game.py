@@ -46,9 +46,10 @@ class GameApp(Dashboard):
         self.game = Game(self.controls["seed"])
         self.catches: list[float] = []
         past = self.game.seen([])["catch"]
-        with self.controls.quiet():
-            self.controls.widgets["catch"].max = round(2 * past.max(), -2)
-        self.controls.set(catch=round(past.iloc[-1], -1))
+        slider = self.controls.widgets["catch"]
+        with self.controls.quiet(), slider.hold_sync():
+            slider.max = round(2 * past.max(), -2)
+            self.controls.set(catch=round(past.iloc[-1], -1))
 
     def view(self, changed: str | None) -> View:
         if changed == "restart":

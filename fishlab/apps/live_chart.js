@@ -12,6 +12,10 @@ export default {
       const spec = specFeed.get("value");
       const data = JSON.parse(dataFeed.get("value"))[1];
       const screen = screenKind();
+      // It keeps its room, so that no control moves from under a finger.
+      const empty = !Object.keys(data).length;
+      el.style.visibility = empty ? "hidden" : "";
+      if (empty) return;
       if (spec !== drawnSpec || screen !== drawnScreen) {
         for (const figure of figures) figure.remove();
         [figures, drawnSpec] = [[], null];
@@ -27,13 +31,14 @@ export default {
     const schedule = () => {
       if (waiting) return;
       waiting = true;
-      queue = queue.then(() => {
+      el.ariaBusy = "true";
+      queue = queue.then(async () => {
         waiting = false;
-        return draw().catch(console.error);
+        await draw().catch(console.error);
+        el.ariaBusy = String(waiting);
       });
     };
 
-    el.classList.add("fishlab-chart");
     dataFeed.on("change:value", schedule);
     const refit = () => screenKind() !== drawnScreen && schedule();
     window.addEventListener("resize", refit);

@@ -32,6 +32,11 @@ def in_voila() -> bool:
     return "VOILA_REQUEST_URL" in os.environ or "VOILA_PREHEAT" in os.environ
 
 
+def _sealed(code: bytes) -> bytes:
+    """With its checksum in a last line, since a power cut or a full disk can leave half a file."""
+    return code + b"\n// " + sha256(code).hexdigest().encode()
+
+
 @cache
 def javascript() -> str:
     """The widget's code with Vega inside. Bundling takes seconds, so the result is kept on disk."""
@@ -39,7 +44,9 @@ def javascript() -> str:
     digest = sha256((version("vl-convert-python") + source).encode()).hexdigest()[:16]
     path = platformdirs.user_cache_path("fishlab") / f"live-chart-{digest}.js"
     with suppress(OSError):
-        return path.read_text(encoding="utf-8")
+        kept = path.read_bytes()
+        if kept == _sealed(code := kept.rpartition(b"\n")[0]):
+            return code.decode()
 
     import vl_convert
 
@@ -48,7 +55,7 @@ def javascript() -> str:
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
-            draft.write(bundle.encode())
+            draft.write(_sealed(bundle.encode()))
         Path(draft.name).replace(path)
     return bundle
 
@@ -71,9 +78,10 @@ class LiveChart(anywidget.AnyWidget):
         self._spec_feed, self._data_feed = widgets.Label(self.spec), widgets.Label("[0, {}]")
         self._layouts = 0
         super().__init__(feeds=[self._spec_feed.model_id, self._data_feed.model_id])
+        self.add_class("fishlab-chart")
 
     def show(self, tables: Mapping[str, pd.DataFrame], chart: Chart | None = None) -> None:
-        """Replace the named data and, if ``chart`` is given, the layout too."""
+        """Replace the named data and, if ``chart`` is given, the layout too. No data hide it."""
         rows = (
             f"{json.dumps(name)}:{table.to_json(orient='records', double_precision=8)}"
             for name, table in tables.items()

@@ -4,11 +4,30 @@ export default {
     const address = await model.widget_manager.get_model(model.get("feed"));
     // Inside JupyterLab the address is not the app's to read or write.
     const ownsAddress = !document.querySelector(".jp-LabShell .jp-NotebookPanel");
-    let pending;
+    let [pending, unanswered] = [null, null];
+
+    // The kernel takes messages in turn, so it has done all once it has done the last.
+    const sign = () => (document.documentElement.dataset.app = pending || unanswered ? "busy" : "idle");
+    const { kernel } = address.widget_manager;
+    kernel.anyMessage.connect((_, { direction, msg }) => {
+      if (direction !== "send" || msg.header.msg_type !== "comm_msg") return;
+      unanswered = msg.header.msg_id;
+      sign();
+    });
+    kernel.iopubMessage.connect((_, { content, parent_header }) => {
+      if (content.execution_state !== "idle" || parent_header.msg_id !== unanswered) return;
+      unanswered = null;
+      sign();
+    });
+
     address.on("change:value", () => {
       // Browsers refuse to change the address as often as a slider can ask.
       clearTimeout(pending);
-      const write = () => history.replaceState(null, "", `?${address.get("value")}`);
+      const write = () => {
+        history.replaceState(null, "", `?${address.get("value")}`);
+        pending = null;
+        sign();
+      };
       if (ownsAddress) pending = setTimeout(write, 300);
     });
 
@@ -18,6 +37,7 @@ export default {
     if (asked) model.set("language", asked);
     if (ownsAddress) model.set("query", location.search);
     model.save_changes();
+    address.send({}); // So that there is a last message, even if nothing was asked for.
     const update = () => {
       document.title = model.get("title");
       document.documentElement.lang = model.get("language");

@@ -16,6 +16,8 @@ from fishlab.apps.help import Opening
 from fishlab.language import LANGUAGE_VARIABLE, LANGUAGES, again, get_language, set_language, tr
 
 IDLE_VARIABLE = "FISHLAB_IDLE_SECONDS"
+# Matches once the kernel has answered, the address is written and every live chart is drawn.
+AT_REST = "html[data-app=idle]:not(:has(.fishlab-chart:not([aria-busy=false])))"
 
 
 def stylesheet() -> widgets.HTML:

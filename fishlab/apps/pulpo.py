@@ -75,6 +75,7 @@ class PulpoApp(Dashboard):
         chosen, fishery = self.controls, self.fishery
         if changed == "port":
             chosen.set(**self._usual_errors())
+        chosen.require_rising("limit", "trigger")
         if changed in ("port", "resilience", "setup"):
             self.status.busy(tr("Working…"))
         shape = (chosen[name] for name in ("target", "trigger", "limit", "exponent", "capped"))

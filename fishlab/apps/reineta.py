@@ -57,6 +57,7 @@ class ReinetaApp(Dashboard):
         if changed:
             self.closed = changed == "feedback"
         chosen, closed = self.controls, self.closed
+        chosen.require_rising("limit", "middle", "trigger")
         points = [
             (chosen["limit"], 0),
             (chosen["middle"], chosen["height"]),

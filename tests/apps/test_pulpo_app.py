@@ -25,7 +25,7 @@ def test_an_impossible_rule_is_explained_and_the_app_recovers():
     app = PulpoApp(setup="report")
     before = app.live.data
     app.controls.widgets["limit"].value = 1.0
-    assert "must be below the trigger" in app.status.value
+    assert "“Closure CPUE” (1) must be below “Trigger CPUE” (1)" in app.status.value
     app.controls.widgets["limit"].value = 0.4
     assert app.status.value == ""
     assert json.loads(app.live.data)["catch"] != json.loads(before)["catch"]

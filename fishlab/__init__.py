@@ -107,6 +107,6 @@ compatibility.install()
 
 def __getattr__(name: str) -> ModuleType:
     # Charts bring in Altair, which would double the time to import fishlab.
-    if name in ("charts", "studies", "checks"):
+    if name in ("charts", "studies", "checks", "notebook"):
         return import_module(f"fishlab.{name}")
     raise AttributeError(f"module 'fishlab' has no attribute {name!r}")

@@ -1,11 +1,13 @@
 """What a number, flag or text must be, with messages that name the argument and its limits."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from fishlab.language import Code, Text, input_error, joined, tr
 
@@ -14,6 +16,34 @@ Seed = int | np.random.Generator | None
 
 def _code(name: str) -> str:
     return name if isinstance(name, Text) else Code(name)
+
+
+def plain(value: Any) -> Any:
+    """In Python's own types, which compare, print and save as they were typed.
+
+    An array, Series or range becomes a tuple. Lists and dictionaries are gone through.
+    """
+    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index | ExtensionArray):
+        found = value.tolist()
+        return tuple(map(plain, found)) if isinstance(found, list) else found
+    if type(value) is dict:
+        return {plain(key): plain(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(plain, value))
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes | list | tuple):
+        return tuple(map(plain, value))
+    return value
+
+
+def one_spelling(name: str, value: Any, older: str, as_older: Any) -> Any:
+    """The value of an argument that also goes by an ``older`` name."""
+    if value is not None and as_older is not None:
+        raise input_error(
+            "{name} and {older} are two names for one thing, and both were given. Keep {name}.",
+            name=name,
+            older=older,
+        )
+    return as_older if value is None else value
 
 
 def number(
@@ -96,7 +126,8 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
 
 def pair(name: str, value: Any, **limits: float | None) -> tuple[float, float]:
     """Return two numbers; the limits are those of `number`."""
-    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+    value = plain(value)
+    if not isinstance(value, tuple | list) or len(value) != 2:
         raise input_error(
             "{name} is {value!r}; it must be a pair of numbers.", name=_code(name), value=value
         )

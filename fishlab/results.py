@@ -1,7 +1,7 @@
 """What all results share: a summary table, warnings and a readable display."""
 
 import math
-from collections.abc import ItemsView, Iterable
+from collections.abc import ItemsView, Iterable, Iterator
 from dataclasses import dataclass, field
 from html import escape
 from numbers import Integral, Real
@@ -79,8 +79,21 @@ class Result:
         return "".join(tables + notes) + warnings_html(self.warnings)
 
 
+class Keyed:
+    """For a result that answers ``result[key]``: ``key in result``, a loop over it, and `dict`."""
+
+    def keys(self) -> list[str]:
+        raise NotImplementedError
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def __contains__(self, key: object) -> bool:
+        return str(key).strip().lower() in map(str.lower, self)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Result, Keyed):
     """A result whose summary is a table of quantities. ``fit["msy"]`` is one estimate."""
 
     estimates: pd.DataFrame
@@ -89,12 +102,11 @@ class Fit(Result):
         """``estimate``, ``lower`` and ``upper`` of each quantity."""
         return self.estimates.copy()
 
+    def keys(self) -> list[str]:
+        return list(self.estimates.index)
+
     def __getitem__(self, quantity: str) -> float:
-        return float(
-            self.estimates.at[
-                require.choice("quantity", quantity, self.estimates.index), "estimate"
-            ]
-        )
+        return float(self.estimates["estimate"][require.choice("quantity", quantity, self)])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -6,6 +6,7 @@ from functools import wraps
 from types import NoneType, UnionType
 from typing import Any, ParamSpec, TypeVar, get_args, get_origin
 
+from fishlab import require
 from fishlab.language import input_error, tr
 
 P = ParamSpec("P")
@@ -34,6 +35,21 @@ def typechecked(function: Callable[P, T]) -> Callable[P, T]:
         return function(*args, **kwargs)
 
     return guarded
+
+
+def takes_sequences(function: Callable[P, T]) -> Callable[P, T]:
+    """Hand on each array, Series or range as a tuple, so that the settings hold plain values.
+
+    The first argument is the data, and stays as it is.
+    """
+    data = next(iter(inspect.signature(function).parameters))
+
+    @wraps(function)
+    def plainly(*args: Any, **kwargs: Any) -> T:
+        named = {name: v if name == data else require.plain(v) for name, v in kwargs.items()}
+        return function(*args[:1], *require.plain(args[1:]), **named)
+
+    return plainly
 
 
 def _fits(value: Any, kind: Any) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from inspect import signature
 from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
@@ -13,10 +13,10 @@ from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.errors import InputError
 from fishlab.language import input_error
 from fishlab.results import Result
+from fishlab.typechecks import takes_sequences
 
 P = ParamSpec("P")
 T = TypeVar("T")
-A = TypeVar("A", bound=Result)
 Request = tuple[pd.DataFrame | None, dict[str, Any]]
 """The arguments of one `Assessment.refit`: other data or None, and the changes."""
 
@@ -36,10 +36,13 @@ class Status(NamedTuple):
 class Assessment(Result):
     """The result of a method. It must give `data` and `stock_status`, and may answer the rest.
 
-    ``method`` is the function that made it from `data` and `arguments`.
+    ``method`` is the function that made it from `data` and `arguments`. ``given`` holds the
+    arguments of that call, and ``data_warnings`` what the reader said of its data.
     """
 
     method: Callable[..., Any]
+    given: dict[str, Any] = field(default_factory=dict)
+    data_warnings: tuple[str, ...] = ()
 
     @property
     def data(self) -> pd.DataFrame:
@@ -49,11 +52,17 @@ class Assessment(Result):
         raise NotImplementedError
 
     def arguments(self) -> dict[str, Any]:
-        return self.settings | ({} if self.seed is None else {"seed": self.seed})
+        return self.given | self.settings | ({} if self.seed is None else {"seed": self.seed})
 
     def refit(self, data: pd.DataFrame | None = None, **changes: Any) -> Self:
         """The same assessment of other data, or with other arguments."""
-        return self.method(self.data if data is None else data, **self.arguments() | changes)
+        return self._repeat(data, self.arguments() | changes)
+
+    def _repeat(self, data: pd.DataFrame | None, arguments: dict[str, Any]) -> Self:
+        if data is None:
+            data = self.data.copy()
+            data.attrs["doubts"] = list(self.data_warnings)
+        return self.method(data, **arguments)
 
     def refits(self, requests: Mapping[Any, Request]) -> dict[Any, Self | InputError]:
         """For each request a fit good enough for its estimates, or the reason why there is none."""
@@ -75,6 +84,10 @@ class Assessment(Result):
 
     def project(self, catches: Sequence[float] | None = None, years: int = 10) -> Any:
         """The result of `fishlab.project`, or None if the method gives none."""
+        return None
+
+    def project_assumed(self, catches: Sequence[float] | None, years: int) -> Any:
+        """The same from a status that was only assumed, which a report does not quote as a risk."""
         return None
 
     def findings(self) -> list[str]:
@@ -101,18 +114,37 @@ def attempt(work: Callable[..., T], /, *args: Any, **kwargs: Any) -> T | InputEr
         return error
 
 
-def repeats_doubts(method: Callable[P, A]) -> Callable[P, A]:
-    """Put what the reader doubted of the data before the method's own warnings."""
+def reader_warnings(*tables: Any) -> list[str]:
+    """What the readers said of these tables, or lists of tables. Anything else has no warnings."""
+    each = [t for part in tables for t in (part if isinstance(part, list | tuple) else [part])]
+    read = [table for table in each if isinstance(table, pd.DataFrame | pd.Series)]
+    return list(dict.fromkeys(text for table in read for text in table.attrs.get("doubts", ())))
+
+
+def repeats_doubts(method: Callable[P, T]) -> Callable[P, T]:
+    """Put the reader's warnings on every table before the method's own, and keep the arguments.
+
+    A method that turns a dict of tables into a dict of fits gives each its own table's warnings.
+    """
+    own = signature(method)
+
+    def marked(fit: Any, data: Any, given: dict[str, Any]) -> Any:
+        first = reader_warnings(data, *given.values())
+        changes: dict[str, Any] = {"warnings": (*first, *fit.warnings)}
+        if isinstance(fit, Assessment):
+            changes |= {"given": given, "data_warnings": tuple(reader_warnings(data))}
+        return replace(fit, **changes)
 
     @wraps(method)
-    def assess(*args: P.args, **kwargs: P.kwargs) -> A:
+    def assess(*args: P.args, **kwargs: P.kwargs) -> Any:
         fit = method(*args, **kwargs)
-        data = args[0] if args else kwargs[next(iter(signature(method).parameters))]
-        tables = data if isinstance(data, list | tuple) else [data]
-        doubts = [text for each in tables for text in getattr(each, "attrs", {}).get("doubts", ())]
-        return replace(fit, warnings=(*doubts, *fit.warnings)) if doubts else fit
+        given = dict(zip(own.parameters, args, strict=False)) | kwargs
+        data = given.pop(next(iter(own.parameters)))
+        if isinstance(fit, dict):
+            return {name: marked(each, data[name], given) for name, each in fit.items()}
+        return marked(fit, data, given)
 
-    return assess
+    return takes_sequences(assess)
 
 
 def check_assessment(fit: Any) -> None:

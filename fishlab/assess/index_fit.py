@@ -10,7 +10,6 @@ from scipy.special import ndtr
 
 from fishlab import require
 from fishlab.assess.assessment import Request, attempt
-from fishlab.assess.constant_catches import constant_catches
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.ranges import MIN_YEARS
 from fishlab.assess.series import MIN_OBSERVATIONS, suffixes
@@ -131,7 +130,7 @@ class IndexFit(SurplusFit):
         return super().tables() | {"priors": self.prior_table(), "relative": self.relative_to()}
 
     def project(self, catches: Sequence[float] | None = None, years: int = 10) -> Projection:
-        return constant_catches(self, catches, years)
+        return self.constant_catches(catches, years)
 
     def process_error(self) -> dict[str, Any]:
         return {"biomass_sd": self.draws["tau"].to_numpy()}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess import common_warnings
+from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.lengths import check_lengths
 from fishlab.biology.curves import age_at_length, double_normal
 from fishlab.language import input_error, tr
@@ -31,6 +32,7 @@ class LengthCohortFit(Fit):
         return tr("Selectivity from length-cohort analysis")
 
 
+@repeats_doubts
 def length_cohort(
     lengths: pd.DataFrame,
     linf: float,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from fishlab.assess.diagnostics.questions import robust
 from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.assess.life import Supplied
 from fishlab.language import tr
-from fishlab.results import estimates_table
+from fishlab.results import Keyed, estimates_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -25,6 +25,13 @@ class LengthFit(Assessment):
     @property
     def data(self) -> pd.DataFrame:
         return self.lengths
+
+    def refit(self, data: pd.DataFrame | None = None, **changes: Any) -> Self:
+        """What ``life`` supplied is asked of it again, so that its errors stay with the fit."""
+        if self.life is None or changes.get("life", self.life) is None:
+            return super().refit(data, **changes)
+        own = {name: v for name, v in self.arguments().items() if name not in self.life.names}
+        return self._repeat(data, own | {"life": self.life} | changes)
 
     def samples(self) -> pd.Series:
         """The number of fish in each sample that the status rests on."""
@@ -87,8 +94,11 @@ class LengthFit(Assessment):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BySample(LengthFit):
+class BySample(LengthFit, Keyed):
     """Its summary has a row for each sample, and its status is that of the last one with fish."""
+
+    def keys(self) -> list[str]:
+        return list(self.summary().columns)
 
     def __getitem__(self, quantity: str) -> pd.Series:
         """One column of the summary."""

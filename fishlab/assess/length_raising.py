@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import reader_warnings
 from fishlab.assess.series import numeric_columns
 from fishlab.language import input_error
 
@@ -78,4 +79,6 @@ def raise_lengths(
             "by=, so that no landings are lost.",
             strata=require.listing(unmatched),
         )
-    return numbers * landed[numbers.columns] / (a * numbers.index.to_numpy() ** b @ numbers)
+    raised = numbers * landed[numbers.columns] / (a * numbers.index.to_numpy() ** b @ numbers)
+    raised.attrs["doubts"] = reader_warnings(samples, landings)
+    return raised

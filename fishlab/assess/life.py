@@ -16,6 +16,8 @@ from fishlab.results import Fit
 
 DRAWS = 2000
 TRAITS = ("linf", "k", "t0", "cv", "m", "l50", "l95", "a", "b")
+# The names that a trait had in earlier releases.
+OLDER = {"lmat": "l50"}
 # Each argument of a method that is not simply a trait: the traits that it needs, and its value.
 DERIVED: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
     "mk": (("m", "k"), lambda m, k: m / k),
@@ -46,7 +48,7 @@ def gather(life: Any) -> tuple[pd.DataFrame, list[str]]:
     """The draws of all the traits that ``life`` holds, and the warnings that came with them."""
     parts, warnings = [], list[str]()
     for part in life if isinstance(life, list | tuple) else [life]:
-        if isinstance(part, LifeFit):
+        if isinstance(part, LifeFit | Supplied):
             parts.append(part.draws)
             warnings += part.warnings
         elif isinstance(part, Mapping):
@@ -85,10 +87,11 @@ def arguments(traits: pd.Series, wanted: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class Supplied:
-    """The ``draws`` of a life history, and the ``names`` of the arguments that it supplied."""
+    """A life history, and the ``names`` of the arguments that it supplied."""
 
     draws: pd.DataFrame
     names: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def takes_life(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -100,8 +103,9 @@ def takes_life(method: Callable[..., Any]) -> Callable[..., Any]:
         if life is None:
             return method(*args, **kwargs)
         draws, warnings = gather(life)
-        given = own.bind_partial(*args, **kwargs).arguments
-        left = {name: p for name, p in own.parameters.items() if name not in given}
+        bound = own.bind_partial(*args, **kwargs).arguments
+        given = {OLDER.get(name, name) for name, value in bound.items() if value is not None}
+        left = {name: p for name, p in own.parameters.items() if name not in {*given, *OLDER}}
         found = arguments(draws.iloc[0], left)
         if lacking := [n for n, p in left.items() if p.default is p.empty and n not in found]:
             raise input_error(
@@ -109,10 +113,10 @@ def takes_life(method: Callable[..., Any]) -> Callable[..., Any]:
             )
 
         def marked(fit: Any) -> Any:
-            supplied = Supplied(draws, tuple(found))
+            supplied = Supplied(draws, tuple(found), tuple(warnings))
             return replace(fit, life=supplied, warnings=(*warnings, *fit.warnings))
 
-        fit = method(*args, **kwargs, **found)
+        fit = method(*args, **kwargs | found)
         return {name: marked(f) for name, f in fit.items()} if type(fit) is dict else marked(fit)
 
     life = Parameter("life", Parameter.KEYWORD_ONLY, default=None)

@@ -1,14 +1,16 @@
 """What the methods that follow B/Bmsy through a series of catches share."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from inspect import signature
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from fishlab import require
 from fishlab.assess.assessment import Assessment, Request, Status
+from fishlab.assess.diagnostics.projection import Projection, tabulated
 from fishlab.assess.diagnostics.questions import long_enough, robust
 from fishlab.assess.diagnostics.sensitivity import USUAL
 from fishlab.assess.diagnostics.verdicts import Check
@@ -16,6 +18,7 @@ from fishlab.assess.ranges import growth_range
 from fishlab.assess.track_record import regression, scope
 from fishlab.assess.track_record.result import TrackRecord
 from fishlab.language import input_error, tr
+from fishlab.numerics import Array
 from fishlab.results import Fit, estimates_table
 
 DEPLETIONS = [(0.05, 0.3), (0.2, 0.5), (0.35, 0.65), (0.5, 0.8)]
@@ -51,6 +54,29 @@ class StockFit(Assessment, Fit):
     def final_status(self) -> pd.DataFrame:
         """Draws of ``b_bmsy`` and ``f_fmsy`` in the last year."""
         raise NotImplementedError
+
+    def futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
+        """For each coming year, B/Bmsy and F/Fmsy as (catch, draw). ``catches`` is a column."""
+        raise NotImplementedError
+
+    def constant_catches(self, catches: Sequence[float] | None, years: int) -> Projection:
+        """See `fishlab.project`."""
+        if catches is None:
+            catches = [float(f"{share * self['msy']:.3g}") for share in np.arange(8) / 5]
+        options = np.unique(require.numbers("catches", catches, at_least=0))
+        require.whole("len(catches)", len(options), at_most=200)
+        years = require.whole("years", years, at_least=1, at_most=100)
+        first = self.trajectory.index[-1] + 1
+        outcomes = tabulated(options, range(first, first + years), self.futures(options[:, None]))
+        return Projection(outcomes=outcomes, settings={"years": years}, seed=self.seed)
+
+    def project_assumed(self, catches: Sequence[float] | None, years: int) -> Projection:
+        warning = tr(
+            "Catches alone cannot show the state of a stock: this projection starts from the "
+            "assumed depletion, so its chances hold only if that assumption does. Use it to "
+            "compare catches, and repeat it under other ranges of the final B/k."
+        )
+        return replace(self.constant_catches(catches, years), warnings=(warning,))
 
     def ending_in(self, low: float, high: float) -> dict[str, Any]:
         """The arguments that assume this range of the final B/k."""

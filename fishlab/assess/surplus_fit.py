@@ -1,5 +1,6 @@
 """What BSM, CMSY and the production model report about a stock with a surplus curve."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,11 +9,11 @@ import pandas as pd
 
 from fishlab.assess.ranges import Ranges
 from fishlab.assess.stock_fit import StockFit
-from fishlab.biology.production import Surplus
+from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, Surplus
 from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
 
-MOST_DRAWS = 8000
+MOST_DRAWS, MOST_PROJECTED = 8000, 4000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -41,6 +42,27 @@ class SurplusFit(StockFit):
         r, k = self.draws["r"].to_numpy(), self.draws["k"].to_numpy()
         last = status(self.curve, self.last_catch(), r, k, self.depletion[:, -1])
         return pd.DataFrame(last)[["b_bmsy", "f_fmsy"]]
+
+    def futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
+        thin = slice(None, None, -(-len(self.draws) // MOST_PROJECTED))
+        r, k = self.draws[["r", "k"]].to_numpy()[thin].T
+        P, curve, rng = (
+            self.depletion[thin, -1],
+            self.curve.of(thin),
+            np.random.default_rng(self.seed),
+        )
+        removed = np.broadcast_to(self.last_catch(), len(self.draws))[thin]
+        while True:
+            left = P - np.minimum(removed / k, MAX_HARVEST_RATE * P)
+            P = np.clip(self.with_error(left, curve(P, r), thin, rng), REFUGE, curve.ceiling)
+            now, removed = status(curve, catches, r, k, P * np.ones_like(catches)), catches
+            yield now["b_bmsy"], now["f_fmsy"]
+
+    def with_error(
+        self, left: Array, surplus: Array, draws: slice, rng: np.random.Generator
+    ) -> Array:
+        """Next year's B/k, from what the catch left and the surplus."""
+        return (left + surplus) * rng.lognormal(0, self.draws["tau"].to_numpy()[draws])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -54,21 +54,26 @@ def length_key(mean: Array, sd: Value, edges: Array) -> Array:
     return np.divide(shares, total, out=np.zeros_like(shares), where=total > 0)
 
 
-def steepness(lm: float, linf: float) -> float:
-    """Steepness from length at maturity: h = (0.2 + e^u)/(1 + e^u), u = 2.706 − 3.698·Lm/Linf.
+def steepness(
+    lm: float | None = None, linf: float | None = None, *, l50: float | None = None
+) -> float:
+    """Steepness from length at maturity: h = (0.2 + e^u)/(1 + e^u), u = 2.706 − 3.698·L50/Linf.
 
     This is equation 14 of Cubillos et al. (2020).
 
     Parameters
     ----------
-    lm, linf : float
-        Length at maturity and asymptotic length, in one unit.
+    l50, linf : float
+        Length at 50% maturity and asymptotic length, in one unit.
+    lm : float
+        Another name for ``l50``, and its place in a call by position.
 
     Examples
     --------
     >>> import fishlab as fl
-    >>> round(fl.steepness(lm=31.16, linf=58.8), 3)
+    >>> round(fl.steepness(l50=31.16, linf=58.8), 3)
     0.743
     """
-    ratio = require.number("lm", lm, above=0, below=require.number("linf", linf, above=0)) / linf
+    given, linf = require.one_spelling("l50", l50, "lm", lm), require.number("linf", linf, above=0)
+    ratio = require.number("l50", given, above=0, below=linf) / linf
     return float(0.2 + 0.8 * expit(2.706 - 3.698 * ratio))

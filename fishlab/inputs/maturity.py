@@ -9,15 +9,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from fishlab import require
 from fishlab.biology.curves import LN_19, logistic
-from fishlab.inputs.samples import CurveFit, described, measured, numeric, split
+from fishlab.errors import InputError
+from fishlab.inputs.samples import CurveFit, described, far_rows, measured, numeric, split
 from fishlab.io.words import plain
-from fishlab.language import input_error, tr
+from fishlab.language import input_error, joined, tr
 from fishlab.numerics import Array
-from fishlab.numerics.optimise import covariance, minimise
+from fishlab.numerics.optimise import Optimum, covariance, minimise
 from fishlab.require import listing
 
 FEW_OF_A_KIND = 10
+# A few fish that are this many times longer, or shorter, than all the rest are in another unit.
+LONGER, SHORTER, FEW = 1.75, 3, 0.1
+# The chance that a sound sample holds a fish so much at odds with the curve that it is named.
+FALSE_ALARM = 1e-3
 ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 WORDS = dict.fromkeys(["0", "false", "falso", "no", "immature", "inmaduro", "inmadura"], 0.0)
 WORDS |= dict.fromkeys(["1", "true", "verdadero", "yes", "si", "mature", "maduro", "madura"], 1.0)
@@ -62,6 +68,7 @@ def maturity(
     >>> round(fl.maturity(fl.example("reineta/synthetic_fish"), mature_from=3)["l50"])
     37
     """
+    mature_from = require.plain(mature_from)
     columns = numeric(fish, ["length"], "fish").columns
     order = ("mature", "stage") if mature_from is None else ("stage", "mature")
     if not (name := next((name for name in order if name in columns), None)):
@@ -81,7 +88,7 @@ def _mature(scores: pd.Series, mature_from: Any) -> pd.Series:
     stages = sorted(set(labels.values()))
     if mature_from is None:
         known = WORDS if scores.name == "mature" or "1" not in stages or "0" in stages else {}
-    elif isinstance(mature_from, list | tuple | set | range):
+    elif isinstance(mature_from, list | tuple | set):
         chosen = set(map(_label, mature_from))
         known = {s: float(s in chosen) for s in stages if chosen & set(stages)}
     else:
@@ -100,22 +107,14 @@ def _mature(scores: pd.Series, mature_from: Any) -> pd.Series:
 def _fit(given: pd.DataFrame, mature_from: Any) -> MaturityFit:
     fish, warnings = measured(given, ("length", "mature"))
     L, y = fish.to_numpy().T
-    _check_overlap(L[y == 0], L[y == 1])
-    X = np.column_stack([np.ones_like(L), (L - L.mean()) / L.std()])
-
-    def deviance(x: Array, _rows: Array) -> tuple[Array, Array, Array]:
-        p = expit(eta := x @ X.T)
-        value = (np.logaddexp(0, eta) - y * eta).sum(axis=1)
-        return value, (p - y) @ X, (X.T * (p * (1 - p))[:, None]) @ X
-
-    best = minimise(deviance, np.zeros((1, 2)), max_step=50, tolerance=1e-10, last_step=True)
-    centre, width = -best.x[0, 0] / best.x[0, 1], 1 / best.x[0, 1]
-    variance = covariance(deviance(best.x, best.x)[2])[0]
-    if not best.x[0, 1] > 0 or not L.mean() + L.std() * centre > 0:
-        raise input_error(
-            "Longer fish are not clearly more often mature in this sample. Check which stages or "
-            "values stand for mature, and add small fish."
-        )
+    mistakes = far_rows(fish, _suspects(L, y))
+    try:
+        _check_overlap(L[y == 0], L[y == 1])
+        best, variance = _regression(L, y)
+        centre, width = -best.x[0, 0] / best.x[0, 1], 1 / best.x[0, 1]
+        _check_rise(L.mean() + L.std() * centre, width)
+    except InputError as error:
+        raise InputError(joined([*mistakes, error.args[0]], " ")) from None
     # To L50 and ln(L95 − L50), whose draws keep the two in order.
     point = np.array([L.mean() + L.std() * centre, np.log(LN_19 * L.std() * width)])
     J = -width * np.array([[L.std(), L.std() * centre], [0, 1]])
@@ -139,8 +138,43 @@ def _fit(given: pd.DataFrame, mature_from: Any) -> MaturityFit:
         **described(lengths, point, J @ variance @ J.T, len(L), ()),
         settings={"mature_from": mature_from},
         diagnostics={"converged": bool(best.converged[0])},
-        warnings=tuple(warnings),
+        warnings=(*warnings, *mistakes),
     )
+
+
+def _regression(L: Array, y: Array) -> tuple[Optimum, Array]:
+    """The intercept and slope of the log odds on standardised length, and their covariance."""
+    X = np.column_stack([np.ones_like(L), (L - L.mean()) / L.std()])
+
+    def deviance(x: Array, _rows: Array) -> tuple[Array, Array, Array]:
+        p = expit(eta := x @ X.T)
+        value = (np.logaddexp(0, eta) - y * eta).sum(axis=1)
+        return value, (p - y) @ X, (X.T * (p * (1 - p))[:, None]) @ X
+
+    best = minimise(deviance, np.zeros((1, 2)), max_step=50, tolerance=1e-10, last_step=True)
+    return best, covariance(deviance(best.x, best.x)[2])[0]
+
+
+def _suspects(L: Array, y: Array) -> Array:
+    """The fish whose length stands apart, and those that the curve of the others rules out."""
+    ordered, few = np.sort(L), max(1, int(FEW * len(L)))
+    steps = ordered[1:] / ordered[:-1]
+    longest = ordered[-few - 1 : -1][steps[-few:] > LONGER].min(initial=np.inf)
+    shortest = ordered[1 : few + 1][steps[:few] > SHORTER].max(initial=0)
+    usual = (shortest <= L) & (longest >= L)
+    if not np.ptp(L[usual]) or not np.ptp(y[usual]):
+        return ~usual
+    intercept, slope = _regression(L[usual], y[usual])[0].x[0]
+    log_odds = intercept + slope * (L - L[usual].mean()) / L[usual].std()
+    return ~usual | (expit(np.where(y, log_odds, -log_odds)) < FALSE_ALARM / len(L))
+
+
+def _check_rise(l50: float, width: float) -> None:
+    if not (0 < width < np.inf and l50 > 0):
+        raise input_error(
+            "Longer fish are not clearly more often mature in this sample. Check which stages or "
+            "values stand for mature, and add small fish."
+        )
 
 
 def _check_overlap(immature: Array, mature: Array) -> None:

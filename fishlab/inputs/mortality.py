@@ -14,6 +14,7 @@ from fishlab.biology.curves import gislason_mortality
 from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
+from fishlab.typechecks import takes_sequences
 
 # M per year, from cm, g, °C and years.
 ESTIMATORS: dict[str, Callable[..., Array]] = {
@@ -67,6 +68,7 @@ class MortalityFit(LifeFit):
         return [note]
 
 
+@takes_sequences
 def natural_mortality(
     life: Any = None,
     *,

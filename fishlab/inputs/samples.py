@@ -18,9 +18,11 @@ from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
 from fishlab.require import listing
-from fishlab.results import Comparison, estimates_table
+from fishlab.results import Comparison, Keyed, estimates_table
 
 FEWEST_FISH, FEW_FISH, FAR_OUT = 6, 50, 5
+# A value within this share of the curve is no typing mistake, however exact the others are.
+ROUNDING = 0.2
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -43,10 +45,13 @@ class CurveFit(LifeFit):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BySex(Comparison):
+class BySex(Comparison, Keyed):
     """One fit for each sex: ``result["F"]``. ``p_same`` is Wald's test of the two commonest."""
 
     p_same: float
+
+    def keys(self) -> list[str]:
+        return list(self.fits)
 
     def __getitem__(self, sex: Any) -> Any:
         return self.fits[require.choice("sex", str(sex), self.fits)]
@@ -119,8 +124,18 @@ def measured(fish: Any, columns: Sequence[str]) -> tuple[pd.DataFrame, list[str]
 
 
 def outliers(fish: pd.DataFrame, residuals: Array) -> list[str]:
-    """The spread is the median one, so that the outliers cannot hide themselves."""
-    far = np.abs(residuals) > FAR_OUT * 1.48 * np.median(np.abs(residuals)) + 1e-6
+    """From relative residuals. Their spread is the median one, so outliers cannot hide themselves.
+
+    Where most rows lie on the curve, as whole counts can, the median says nothing of the rest.
+    """
+    size = np.abs(residuals)
+    reach = FAR_OUT * 1.48 * np.median(size)
+    if reach < ROUNDING:
+        reach = max(ROUNDING, FAR_OUT * np.quantile(size, 0.9, method="lower") / 1.645)
+    return far_rows(fish, size > reach)
+
+
+def far_rows(fish: pd.DataFrame, far: Array) -> list[str]:
     warning = tr(
         "These rows lie far from the curve, and were kept: {rows}. Look for a typing mistake.",
         rows=rows_named(fish, far),

@@ -84,8 +84,10 @@ def test_fit_reaches_the_best_minimum(case, agree):
     best, theirs = rows.loc["prototype_best"], rows.loc["peer"]
     assert fit.diagnostics["ages"] == best.n_ages
     assert fit.objective < rows.objective.min() + 1e-3
-    expected = best[[*THEIRS, "SPR", "Ftar"]]
-    agree("Estimates at the best minimum", fit.summary().estimate[:8], expected, 0.01)
+    # What the package calls SPR is B/B0.
+    expected, found = best[[*THEIRS, "SPR", "Ftar"]], fit.summary().estimate
+    found = found[[*PARAMETERS, "depletion", "f_target"]]
+    agree("Estimates at the best minimum", found, expected, 0.01)
     if theirs.objective < best.objective + 0.01:
         errors = [theirs[f"se_{name}"] for name in THEIRS]
         agree("Standard errors", fit.standard_errors[:6], errors, 0.03)
@@ -116,7 +118,7 @@ def test_millimetres_give_the_same_answer():
 
 def test_a_collapsed_equilibrium_is_flagged():
     fit = fl.lbpa(**arguments("fish_h075") | {"steepness": 0.25})
-    assert (fit["spr"], fit.per_recruit().min().min()) == (0, 0)
+    assert (fit["depletion"], fit.per_recruit().min().min()) == (0, 0)
     assert "collapsed" in fit.warnings[0]
 
 
@@ -126,7 +128,7 @@ def test_a_collapsed_equilibrium_is_flagged():
         (lambda a: {"lengths": a["lengths"].mul(a["lengths"].columns != 2)}, "Sample 2 is empty"),
         (lambda a: {"lengths": a["lengths"].drop(7.0)}, "uneven"),
         (lambda a: {"priors": {"lr": (11, 0.2)}}, r"recruit length \(11\) must be below Linf"),
-        (lambda a: {"priors": {"F0": (1, 1)}}, "choose one of: l50"),
+        (lambda a: {"priors": {"F0": (1, 1)}}, "choose one of: sl50"),
         (lambda a: {"weight": (-4.32, 2.92)}, r"weight\[0\]"),
         (lambda a: {"sample_weights": [1]}, "one value for each"),
     ],

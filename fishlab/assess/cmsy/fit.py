@@ -40,6 +40,11 @@ class CMSYFit(SchaeferFit):
     def process_error(self) -> dict[str, Any]:
         return {"process_sd": PROCESS_SD}
 
+    def with_error(
+        self, left: Array, surplus: Array, draws: slice, rng: np.random.Generator
+    ) -> Array:
+        return left + surplus * rng.lognormal(0, PROCESS_SD, surplus.shape[-1])
+
 
 @repeats_doubts
 def cmsy(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import repeats_doubts
+from fishlab.assess.assessment import reader_warnings, repeats_doubts
 from fishlab.assess.depletion.fit import depletion, solve
 from fishlab.assess.depletion.problem import set_up
 from fishlab.assess.depletion.result import DepletionFit
@@ -17,6 +17,7 @@ from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
 from fishlab.results import Comparison
+from fishlab.typechecks import takes_sequences
 
 USUAL_LIKELIHOODS = ("apnormal", "aplnormal", "normal", "lognormal")
 
@@ -148,6 +149,7 @@ class DepletionSeasons(Comparison):
         return table
 
 
+@takes_sequences
 def depletion_seasons(
     seasons: Mapping[int, pd.DataFrame],
     pulses: Mapping[int, Sequence[int]] | Sequence[int] | str = "search",
@@ -235,6 +237,13 @@ def depletion_seasons(
         for where, problem in doubts
         if where.any()
     ]
+    read = [
+        tr("Season {year}: {problem}", year=year, problem=problem)
+        for year in fits
+        for problem in reader_warnings(seasons[year])
+    ]
+    # So that they reach stage 2 with `series`.
+    table.attrs["doubts"] = read
     return DepletionSeasons(
-        fits=fits, table=table, settings=options, seed=seed, warnings=tuple(warnings)
+        fits=fits, table=table, settings=options, seed=seed, warnings=(*read, *warnings)
     )

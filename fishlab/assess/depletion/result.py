@@ -70,7 +70,7 @@ class DepletionFit(Assessment, Fit):
         return self.season
 
     def arguments(self) -> dict[str, Any]:
-        return self.settings | {"pulses": self.pulses}
+        return {"pulses": self.pulses} | super().arguments()
 
     def stock_status(self) -> Status:
         rate = np.nan if self.status is None else self.status["exploitation"]

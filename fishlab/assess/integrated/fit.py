@@ -130,7 +130,7 @@ def integrated(
     data, samples = align(lengths, series, survey_lengths, steps_per_year), check_lengths(lengths)
     settings["steps_per_year"] = data.steps_per_year
     design = Design(**{field.name: settings[field.name] for field in fields(Design)})
-    warnings = [*getattr(series, "attrs", {}).get("doubts", ()), *data.warnings]
+    warnings = list(data.warnings)
     warnings += check_scale(samples, linf, linf * (1 + 3 * cv)) + _suitability(design, data)
     if data.absolute and "catch" in data.observations.totals:
         design = replace(design, priors={"survey_q": ABSOLUTE_Q} | dict(priors or {}))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,16 @@ class LBIResult(BySample):
     def summary(self) -> pd.DataFrame:
         return self.indicators.copy()
 
+    def arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in super().arguments().items() if name != "lmat"}
+
+    def refit(self, data: pd.DataFrame | None = None, **changes: Any) -> Self:
+        if "lmat" in changes:
+            changes["l50"] = require.one_spelling(
+                "l50", changes.get("l50"), "lmat", changes.pop("lmat")
+            )
+        return super().refit(data, **changes)
+
     def stock_status(self) -> Status:
         reference = self.references["lmean_lfem"]
         return Status("Lmean/L(F=M)", self.period(), reference, self.outcome()["lmean_lfem"])
@@ -73,9 +84,10 @@ class LBIResult(BySample):
 def lbi(
     lengths: pd.DataFrame,
     linf: float,
-    lmat: float,
+    lmat: float | None = None,
     mk: float = 1.5,
     *,
+    l50: float | None = None,
     weight: tuple[float, float] | pd.DataFrame = (1.0, 3.0),
     references: Mapping[str, float] | None = None,
     interpolate: bool = False,
@@ -84,7 +96,7 @@ def lbi(
 
     ========== =============================================================
     lc         first class that holds at least half as many fish as the mode
-    l25 … l95  percentiles; ``lmed`` is the median
+    l25 … l95  ICES's percentiles of the catch; ``lmed`` is the median
     lmax5      mean length of the largest 5% of the fish
     lopt       3·Linf/(3 + M/K), where a cohort's biomass peaks
     pmega      share of fish at or above 1.1·Lopt
@@ -97,8 +109,10 @@ def lbi(
     ----------
     lengths : DataFrame
         Class midpoints as index, one column for each sample.
-    linf, lmat : float
+    linf, l50 : float
         Asymptotic length and length at 50% maturity, in the unit of the data.
+    lmat : float
+        ICES's name for ``l50``, and its place in a call by position.
     mk : float
         M/K.
     weight : (a, b) or DataFrame
@@ -119,20 +133,22 @@ def lbi(
     Examples
     --------
     >>> import fishlab as fl
-    >>> result = fl.lbi(fl.example("sole/lengths"), linf=48.9, lmat=26, mk=1.41)
+    >>> result = fl.lbi(fl.example("sole/lengths"), linf=48.9, l50=26, mk=1.41)
     >>> result.lights().shape
     (12, 6)
     """
     data = check_lengths(lengths)
     linf, mk = require.number("linf", linf, above=0), require.number("mk", mk, above=0)
     warnings = data.empty_warning() + check_scale(data, linf, 1.2 * linf)
-    lmat = check_maturity("lmat", lmat, linf)
+    if (given := require.one_spelling("l50", l50, "lmat", lmat)) is None:
+        raise input_error("{method} also needs: {names}.", method="LBI", names=Code("l50"))
+    mature = check_maturity("l50" if lmat is None else "lmat", given, linf)
     weights, levels = _weights(weight, data), reference_levels(references)
 
     def screen(smoothly: bool) -> LBIResult:
         fine = subdivided(data, PARTS) if smoothly else data
         mass = _weights(weight, fine) if weights.ndim == 1 else weights.repeat(PARTS**smoothly, 1)
-        columns = indicators(fine.counts, fine.midpoints, linf, lmat, mk, mass)
+        columns = indicators(fine.counts, fine.midpoints, linf, mature, mk, mass)
         return LBIResult(
             method=lbi,
             indicators=pd.DataFrame(columns, data.samples.rename("sample")),
@@ -140,7 +156,8 @@ def lbi(
             lengths=data.frame(),
             settings={
                 "linf": linf,
-                "lmat": lmat,
+                "l50": mature,
+                "lmat": mature,
                 "mk": mk,
                 "weight": weight,
                 "references": references,

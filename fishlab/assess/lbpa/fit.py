@@ -11,7 +11,7 @@ from fishlab.assess import common_warnings
 from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.lbpa.model import (
     MAX_AGES,
-    PARAMETERS,
+    NAMES,
     LifeHistory,
     composition,
     depletion,
@@ -70,15 +70,16 @@ def lbpa(
         Weight is a·L^b.
     spawning_time, steepness : float
     priors : dict, optional
-        (centre, SD of the logarithm) for any of ``l50`` and ``slope`` (of selectivity), ``f``,
+        (centre, SD of the logarithm) for any of ``sl50``, ``slope`` (SL95 − SL50), ``f``,
         ``lr``, ``a0`` and ``cv``. An SD of 0 fixes the value; a centre of 0 switches off a0 or cv.
-        The default centres are 0.9 × mean length, 0.2·L50, M, 0.5·L50, 0 and 0.1.
+        The default centres are 0.9 × mean length, 0.2·SL50, M, 0.5·SL50, 0 and 0.1. Here ``l50``
+        is an older name for ``sl50``.
     sample_weights : sequence, optional
         One for each sample; 1 by default.
     sample_size : float
         The number of fish that each sample counts for, whatever its real size.
     target : float
-        The ``spr`` that defines ``f_target``.
+        The B/B0 that defines ``f_target``. At a steepness of 1 it is an SPR.
     ages : int, optional
         By default, enough to reach 1% survival.
     life : optional
@@ -168,19 +169,24 @@ def _describe(
     def quantities(points: Array) -> Array:
         stock, F = model.population(points), np.exp(points[:, 2])
         f_target = stock.f_at_depletion(settings["target"])
-        return np.column_stack([np.exp(points), depletion(stock, F), f_target, F / f_target])
+        status = stock.equilibrium(F).spr, f_target, F / f_target, depletion(stock, F)
+        return np.column_stack([np.exp(points), *status, np.exp(points[:, :2]).sum(axis=1)])
 
-    free, names = problem.prior[1] > 0, [*PARAMETERS, "spr", "f_target", "f_ratio"]
+    free, names = problem.prior[1] > 0, [*NAMES, "spr", "f_target", "f_ratio", "depletion", "sl95"]
     variance = covariance(hessian(lambda points: objective(points)[1], theta), free)
     values = pd.Series(quantities(theta)[0], names)
     errors = pd.Series(delta_method(quantities, theta, variance)[0], names)
     rows = lognormal_rows(values.index, values, errors)
-    rows["spr"] = np.clip(values["spr"] + np.array([0, -Z95, Z95]) * errors["spr"], 0, 1)
-    rows["spr"][0] = values["spr"]
+    for share in ("spr", "depletion"):
+        ends = np.clip(values[share] + np.array([-Z95, Z95]) * errors[share], 0, 1)
+        rows[share] = [values[share], *ends]
+    # Earlier releases called SL50 l50. That row keeps its place, and the new ones follow theirs.
+    rows = {"l50": rows["sl50"]} | {name: rows[name] for name in (*names[1:], "sl50")}
+    errors = errors.rename({"sl50": "l50"}).reindex(list(rows), fill_value=errors["sl50"])
     stock = model.population(theta[0])
     p = composition(stock, values["f"], values["a0"], values["cv"], model.edges)
     shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
-    farthest = PARAMETERS[shift.argmax()]
+    farthest = NAMES[shift.argmax()]
     concerns = [
         (not converged, tr("The fit did not converge. Check the priors and the life history.")),
         (
@@ -193,9 +199,9 @@ def _describe(
         ),
         (errors.isna().any(), common_warnings.no_standard_errors()),
         (
-            values["spr"] == 0,
+            values["depletion"] == 0,
             tr(
-                "At this F and steepness the equilibrium has collapsed, so SPR is shown as 0. A "
+                "At this F and steepness the equilibrium has collapsed, so B/B0 is shown as 0. A "
                 "stock that still exists is not at that equilibrium: check M, Linf and steepness."
             ),
         ),
@@ -212,9 +218,9 @@ def _describe(
                 "The estimate of {name} lies {shift:.1f} standard deviations from the centre of "
                 "its prior: data and prior disagree. Check the units and the life history. In "
                 "Python: change priors[{key!r}].",
-                name=Code("sl50" if farthest == "l50" else farthest),
+                name=Code(farthest),
                 shift=shift.max(),
-                key=farthest,
+                key="l50" if farthest == "sl50" and "l50" in settings["priors"] else farthest,
             ),
         ),
         (
@@ -238,7 +244,7 @@ def _describe(
         diagnostics={
             "converged": converged,
             "ages": model.ages,
-            "collapsed": bool(values["spr"] == 0),
+            "collapsed": bool(values["depletion"] == 0),
         },
         warnings=(*problem.warnings, *(doubt for found, doubt in concerns if found)),
     )

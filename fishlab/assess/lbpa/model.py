@@ -1,7 +1,7 @@
 """The equations of LBPA (Canales et al. 2021): a steady stock by age, seen through its lengths.
 
-The `PARAMETERS` are the gear's L50 and L95 − L50, F, the recruits' length, and the two terms of the
-SD of length at age.
+The `PARAMETERS` are the gear's SL50 and SL95 − SL50, F, the recruits' length, and the two terms of
+the SD of length at age.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,9 @@ from fishlab.biology.curves import age_at_length, length_key, logistic
 from fishlab.biology.population import Population, mean_survival, survivorship
 from fishlab.numerics import Array
 
+# As the LBPA package and its files name them, and as fishlab does: our l50 is maturity.
 PARAMETERS = ("l50", "slope", "f", "lr", "a0", "cv")
+NAMES = ("sl50", *PARAMETERS[1:])
 MAX_AGES = 400
 
 

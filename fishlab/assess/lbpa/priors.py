@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.lbpa.model import PARAMETERS, LifeHistory
+from fishlab.assess.lbpa.model import NAMES, LifeHistory
 from fishlab.language import input_error
 from fishlab.numerics import Array
 
@@ -16,15 +16,17 @@ Priors = Mapping[str, tuple[float, float]]
 def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array:
     """The centre of θ and its SDs. Whatever is not given takes the LBPA package's suggestion."""
     given = {
-        require.choice("priors", name, PARAMETERS): require.pair(
+        require.choice("priors", name, (*NAMES, "l50")): require.pair(
             f"priors[{name!r}]", pair, at_least=0
         )
         for name, pair in priors.items()
     }
-    l50 = given.get("l50", (0.9 * mean_length,))[0]
-    usual = zip((l50, 0.2 * l50, life.m, 0.5 * l50, 0, 0.1), PRIOR_SDS, strict=True)
+    if own := require.one_spelling("sl50", given.get("sl50"), "l50", given.get("l50")):
+        given["sl50"] = own
+    sl50 = given.get("sl50", (0.9 * mean_length,))[0]
+    usual = zip((sl50, 0.2 * sl50, life.m, 0.5 * sl50, 0, 0.1), PRIOR_SDS, strict=True)
     centre, sd = np.array(
-        [given.get(name, pair) for name, pair in zip(PARAMETERS, usual, strict=True)], dtype=float
+        [given.get(name, pair) for name, pair in zip(NAMES, usual, strict=True)], dtype=float
     ).T
     if centre[3] >= life.linf:
         raise input_error(
@@ -33,7 +35,7 @@ def prior_arrays(priors: Priors, life: LifeHistory, mean_length: float) -> Array
             lr=centre[3],
             linf=life.linf,
         )
-    for name, value in zip(PARAMETERS[:4], centre, strict=False):
+    for name, value in zip(NAMES[:4], centre, strict=False):
         require.number(f"priors[{name!r}][0]", value, above=0)
     require.number("a0 + cv", centre[4] + centre[5], above=0)
     # A centre of 0 for a0 or cv switches that term off.

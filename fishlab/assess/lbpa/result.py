@@ -18,9 +18,10 @@ from fishlab.results import Fit
 class LBPAFit(LengthFit, Fit):
     """The result of `lbpa`.
 
-    After the six parameters the summary has ``spr``, the equilibrium spawning biomass as a share of
-    the unfished one, which is the true SPR when steepness is 1; ``f_target``, the F that gives the
-    target; and ``f_ratio``, F over that.
+    The summary has the selectivity (``sl50``, ``sl95``, and their difference ``slope``), the other
+    parameters, and ``spr``; ``depletion``, the equilibrium B/B0, which is lower than SPR unless
+    steepness is 1; ``f_target``, the F that gives the target B/B0; and ``f_ratio``, F over that.
+    Its row ``l50`` is an older name for ``sl50``, and is not shown.
 
     Attributes
     ----------
@@ -43,11 +44,20 @@ class LBPAFit(LengthFit, Fit):
     def title(self) -> str:
         return tr("LBPA: estimates and 95% intervals")
 
+    def shown(self) -> pd.DataFrame:
+        repeated = ["l50", *["depletion"] * (self.settings["steepness"] == 1)]
+        table = self.summary().drop(repeated)
+        return table.loc[list(dict.fromkeys(["sl50", "sl95", *table.index]))]
+
     def stock_status(self) -> Status:
-        return Status("SPR", self.period(), self.settings["target"], *self.estimates.loc["spr"])
+        row = next(iter(self.outcome()))
+        name = {"spr": "SPR", "depletion": "B/B0"}[row]
+        return Status(name, self.period(), self.settings["target"], *self.estimates.loc[row])
 
     def outcome(self) -> dict[str, float]:
-        return {name: self[name] for name in ("spr", "f_ratio")}
+        """The target is a B/B0, so that comes first where it differs from SPR."""
+        first = ["depletion"] * (self.settings["steepness"] < 1)
+        return {name: self[name] for name in (*first, "spr", "f_ratio")}
 
     def predicted(self) -> pd.DataFrame:
         """The fitted counts, laid out like ``lengths``."""
@@ -56,13 +66,14 @@ class LBPAFit(LengthFit, Fit):
         )
 
     def per_recruit(self, f: Sequence[float] | None = None) -> pd.DataFrame:
-        """Equilibrium spawning biomass, yield and SPR at each F, for one unfished recruit."""
+        """Equilibrium spawning biomass, yield, SPR and B/B0 at each F, for one unfished recruit."""
         top = max(3 * self.settings["m"], 1.1 * self["f"])
         F = np.linspace(0, top, 151) if f is None else require.numbers("f", f, at_least=0).ravel()
         steady = self.population.equilibrium(F)
         columns = {
             "biomass": steady.spawners,
             "yield": steady.catch,
-            "spr": steady.spawners / self.population.S0,
+            "spr": steady.spr,
+            "depletion": steady.spawners / self.population.S0,
         }
         return pd.DataFrame(columns, pd.Index(F, name="f"))

@@ -32,24 +32,24 @@ class Model:
         return np.exp(-self.life.k * np.arange(self.ages))
 
     def population(self, theta: Array) -> Population:
-        l50, width, _, lr = np.exp(theta.T[:4])
+        sl50, width, _, lr = np.exp(theta.T[:4])
         length = self.life.lengths(lr, self.ages)
         return self.life.population(
-            length, logistic(length, l50[..., None], (l50 + width)[..., None])
+            length, logistic(length, sl50[..., None], (sl50 + width)[..., None])
         )
 
     def predict(self, theta: Array) -> tuple[Array, Array]:
         """The composition (problem, class) and its derivatives (problem, parameter, class)."""
-        l50, width, F, lr, a0, cv = np.exp(theta.T)[:, :, None]
+        sl50, width, F, lr, a0, cv = np.exp(theta.T)[:, :, None]
         L, dL = self.life.lengths(lr[:, 0], self.ages), lr * self._decay
-        u = LN_19 * (L - l50) / width
+        u = LN_19 * (L - sl50) / width
         S = 1 / (1 + np.exp(np.minimum(-u, 300)))
         f = F * S
         Z = self.life.m + f
         C = survivorship(Z, True) * f * mean_survival(Z)
 
         bend = (1 - S) * (LN_19 / width)
-        d_ln_f = np.stack([-bend * l50, (S - 1) * u, np.ones_like(S), bend * dL], axis=1)
+        d_ln_f = np.stack([-bend * sl50, (S - 1) * u, np.ones_like(S), bend * dL], axis=1)
         dZ = f[:, None] * d_ln_f
         own = 1 / np.expm1(Z) - 1 / Z
         own[:, -1] = -1 / Z[:, -1]

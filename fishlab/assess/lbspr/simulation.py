@@ -12,13 +12,14 @@ from fishlab.biology.curves import equilibrium_recruitment
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
-from fishlab.results import Result
+from fishlab.results import Keyed, Result
+from fishlab.typechecks import takes_sequences
 
 HIGHEST_FM = 200
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LBSPRSimulation(Result):
+class LBSPRSimulation(Result, Keyed):
     """The result of `lbspr_simulation`.
 
     Attributes
@@ -41,10 +42,14 @@ class LBSPRSimulation(Result):
     def summary(self) -> pd.DataFrame:
         return self.values.rename_axis("quantity").to_frame("value")
 
+    def keys(self) -> list[str]:
+        return list(self.values.index)
+
     def __getitem__(self, quantity: str) -> float:
         return float(self.values[require.choice("quantity", quantity, self.values.index)])
 
 
+@takes_sequences
 def lbspr_simulation(
     linf: float,
     mk: float,

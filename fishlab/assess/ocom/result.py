@@ -1,6 +1,6 @@
 """The result of OCOM, and the advice that follows from it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.diagnostics.projection import tabulated
 from fishlab.assess.ocom.model import Paths
 from fishlab.assess.stock_fit import StockFit
 from fishlab.language import tr
+from fishlab.numerics import Array
 
 COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED = 0.5, 0.9, 1.25
 
@@ -73,6 +75,14 @@ class OCOMFit(StockFit):
         F = self.series["catch"].iloc[-1] / B
         return pd.DataFrame({"b_bmsy": 2 * B / k, "f_fmsy": 2 * F / r})
 
+    def futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
+        paths = self.paths
+        B = paths.next_biomass(self.series["catch"].to_numpy()[-1:]) * np.ones_like(catches)
+        while True:
+            F = np.divide(catches, B, out=np.where(catches > 0, np.inf, 0 * B), where=B > 0)
+            yield B / paths.bmsy, F / paths.fmsy
+            B = paths.step(B, catches)
+
     def advice(
         self, rules: Mapping[str, Any], risks: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5)
     ) -> pd.DataFrame:
@@ -89,13 +99,11 @@ class OCOMFit(StockFit):
 
     def projection(self, catches: Sequence[float], years: int = 3) -> pd.DataFrame:
         """B/Bmsy in the next few years under each constant catch: median, lower and upper."""
-        options = require.numbers("catches", catches, at_least=0).reshape(-1, 1)
-        last, paths, rows = self.series.iloc[-1], self.paths, {}
-        B = paths.next_biomass(np.array([last["catch"]])) * np.ones_like(options)
-        for ahead in range(1, require.whole("years", years, at_least=1, at_most=50) + 1):
-            points = np.quantile(B / paths.bmsy, [0.5, 0.025, 0.975], axis=1).T
-            rows[int(last["year"]) + ahead] = pd.DataFrame(
-                points, options[:, 0], ["median", "lower", "upper"]
-            )
-            B = paths.step(B, options)
-        return pd.concat(rows, names=["year", "catch"]).swaplevel().sort_index()
+        options, last = (
+            require.numbers("catches", catches, at_least=0).ravel(),
+            self.trajectory.index[-1],
+        )
+        coming = range(last + 1, last + 1 + require.whole("years", years, at_least=1, at_most=50))
+        return tabulated(options, coming, self.futures(options[:, None]))[
+            ["median", "lower", "upper"]
+        ]

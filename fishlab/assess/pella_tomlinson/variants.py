@@ -8,6 +8,7 @@ from fishlab import require
 from fishlab.assess.pella_tomlinson.fit import pella_tomlinson
 from fishlab.language import tr
 from fishlab.results import Comparison
+from fishlab.typechecks import takes_sequences
 
 CHANGES = (("r",), ("r", "k"), ("r", "p"), ("r", "k", "p"))
 CRITERIA = ("max_gradient", "max_cv", "mean_correlation")
@@ -23,6 +24,7 @@ class PellaTomlinsonVariants(Comparison):
         return self.table.drop(columns=list(CRITERIA))
 
 
+@takes_sequences
 def pella_tomlinson_variants(
     series: pd.DataFrame, change_year: int | None = None, **options: Any
 ) -> PellaTomlinsonVariants:

@@ -34,10 +34,20 @@ def fitted_columns(series: pd.DataFrame) -> tuple[list[str], list[str]]:
     if "biomass" in series and series["biomass"].count():
         columns.append("biomass")
     if (found := int(series[columns].notna().any(axis=1).sum())) < MIN_OBSERVATIONS:
+        # An index of one value is not fitted, but the user sees it in the table.
+        present = series.filter([*index_columns(series), "biomass"]).notna().any(axis=1).sum()
+        if present >= MIN_OBSERVATIONS:
+            raise input_error(
+                "{problem} That leaves {found} years with an index or biomass, and the production "
+                "model needs at least {needed}. If they are one index, put them in one column.",
+                problem=warnings[0],
+                found=found,
+                needed=MIN_OBSERVATIONS,
+            )
         raise input_error(
             "Too few years with an index or biomass: the series has {found} and the production "
             "model needs at least {needed}. With catches alone, use CMSY.",
-            found=found,
+            found=int(present),
             needed=MIN_OBSERVATIONS,
         )
     return columns, warnings

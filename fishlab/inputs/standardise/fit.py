@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess.assessment import reader_warnings
 from fishlab.assess.series import check_series
 from fishlab.inputs.samples import outliers
 from fishlab.inputs.standardise import trips as logbook
@@ -122,7 +123,7 @@ def standardise(
         )
     years = pd.Index(design.levels["year"].cat.categories, name="year")
     residuals = pd.Series(found.parts[family].residuals, used["year"][rate > 0], name="residual")
-    warnings += more + outliers(used[rate > 0], residuals.to_numpy())
+    warnings += more + outliers(used[rate > 0], found.parts[family].deviations)
     if not (converged := all(part.converged for part in found.parts.values())):
         warnings.append(tr("The GLM did not converge. Use fewer factors, or a lognormal model."))
     if few := list(years[residuals.groupby("year").size() < FEW_TRIPS]):
@@ -135,7 +136,7 @@ def standardise(
         )
     yearly = _yearly(table, pd.DataFrame({"index": found.index, "index_se": found.se}, years))
     series, gaps = _series(yearly, landings)
-    warnings = [*trips.attrs.get("doubts", ()), *warnings, *gaps]
+    warnings = [*reader_warnings(trips, landings), *warnings, *gaps]
     headings = trips.attrs.get("headings", {}) if landings is None else {}
     series.attrs = {
         "source": trips.attrs.get("source", tr("The table")),

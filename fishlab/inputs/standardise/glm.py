@@ -16,14 +16,19 @@ ITERATIONS = 100
 
 @dataclass(frozen=True, eq=False)
 class Glm:
-    """``residuals`` are deviance residuals over the root of the ``dispersion``."""
+    """``deviations`` are the deviance residuals."""
 
     coefficients: Array
     covariance: Array
     dispersion: float
-    residuals: Array
+    deviations: Array
     explained: float
     converged: bool
+
+    @property
+    def residuals(self) -> Array:
+        """Standardised."""
+        return self.deviations / np.sqrt(max(self.dispersion, 1e-20))
 
 
 def family(name: str) -> Any:
@@ -55,6 +60,5 @@ def fit_glm(X: sparse.csr_array, y: Array, name: str) -> Glm:
     spare = len(y) - round(len(beta) - prior @ np.diag(inverse))
     pearson = np.sum((y - mu) ** 2 / kind.variance(mu))
     dispersion = 1.0 if name == "binomial" else pearson / spare if spare > 0 else np.nan
-    residuals = kind.resid_dev(y, mu) / np.sqrt(max(dispersion, 1e-20))
     explained = 1 - deviance / max(kind.deviance(y, np.full_like(y, y.mean())), 1e-300)
-    return Glm(beta, dispersion * inverse, dispersion, residuals, explained, converged)
+    return Glm(beta, dispersion * inverse, dispersion, kind.resid_dev(y, mu), explained, converged)

@@ -1,22 +1,43 @@
 """What was released keeps working. `released/` holds what each release offered and wrote."""
 
+import base64
 import json
 import shutil
 import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT
 
 import fishlab as fl
-from fishlab.course import run, site
-from tools import release
+from fishlab.course import run, site, working_copy
+from fishlab.io.bundled import bundled
+from tools import release, release_numbers
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "released").iterdir() if path.is_dir())
 # Defaults that gave wrong results.
 CORRECTED = {"keyword_only at_midpoints=False", "positional_or_keyword process_sd=0.1"}
+
+
+def kept(pattern):
+    """A test case for each such file of each release."""
+    paths = [path for folder in RELEASES for path in sorted(folder.glob(pattern))]
+    return [pytest.param(path, id=f"{path.parent.name}-{path.stem}") for path in paths]
+
+
+def loaded(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+CALLS = [
+    pytest.param(call, then, id=f"{path.parent.name}-{call[:40]}")
+    for folder in RELEASES
+    for path in folder.glob("numbers.json")
+    for call, then in loaded(path).items()
+]
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda path: path.name)
@@ -26,7 +47,7 @@ def folder(request):
 
 @pytest.fixture(scope="module")
 def offered(folder):
-    return json.loads((folder / "interface.json").read_text(encoding="utf-8"))
+    return loaded(folder / "interface.json")
 
 
 def breaks(then, now):
@@ -94,19 +115,28 @@ def test_each_lesson_keeps_its_parameters(offered):
         assert {name: now[lesson].get(name, "lost") for name in then} == then, lesson
 
 
-@pytest.mark.parametrize("name", release.DOWNLOADS)
-def test_a_downloaded_notebook_runs_and_its_workbook_opens(folder, offered, name):
-    names = {}
-    for cell in nbformat.read(folder / f"{name}.ipynb", 4).cells:
+@pytest.mark.parametrize(("call", "then"), CALLS)
+def test_a_call_gives_its_released_numbers(call, then):
+    result = release_numbers.run(call)
+    for reading, number in then["numbers"].items():
+        now = release_numbers.read(result, reading)
+        assert now == pytest.approx(number["value"], abs=number["within"]), reading
+    assert lost_members(then["members"], release.members(result)) == {}
+
+
+@pytest.mark.parametrize("workbook", kept("*.xlsx"))
+def test_a_downloaded_notebook_runs_and_its_workbook_opens(workbook):
+    names, results = {}, loaded(workbook.with_name("interface.json"))["results"]
+    for cell in nbformat.read(workbook.with_suffix(".ipynb"), 4).cells:
         exec(cell.source if cell.cell_type == "code" else "", names)
-    for method in release.DOWNLOADS[name]:
-        then, now = offered["results"][method], release.result(names[f"{method}_fit"])
-        assert lost_members(then["members"], now["members"]) == {}, method
-        assert set(then["keys"]) <= set(now["keys"]), method
+    for method in release.DOWNLOADS[workbook.stem]:
+        then, fit = results[method], names[f"{method}_fit"]
+        assert lost_members(then["members"], release.members(fit)) == {}, method
+        assert set(then["keys"]) <= set(release.keys(fit)), method
 
     readers = {"series": fl.read_series, "lengths": fl.read_lengths, "season": fl.read_season}
     for kind in readers.keys() & names.keys():
-        table = readers[kind](folder / f"{name}.xlsx", sheet=f"data {kind}")
+        table = readers[kind](workbook, sheet=f"data {kind}")
         wanted = names[kind].filter(["step", "effort", "catch", "mean_weight"])
         wanted = wanted if kind == "season" else names[kind]
         pd.testing.assert_frame_equal(
@@ -137,12 +167,50 @@ def test_a_new_run_replaces_a_released_one_and_keeps_its_format(folder, tmp_path
 def test_a_released_site_is_rebuilt_under_the_same_addresses(folder, tmp_path, monkeypatch):
     then = restored(folder / "site.json", tmp_path)
     monkeypatch.setattr(site, "execute", lambda notebook, values: notebook)
-    monkeypatch.setattr(site, "notebook_html", lambda *page: "later")
+    monkeypatch.setattr(site, "outcomes", lambda explorer: {})
+    for writer in ("notebook_html", "explorer_html"):
+        monkeypatch.setattr(site, writer, lambda *page: "later")
     site.build_site(tmp_path, None, lambda line: None)
     now = json.loads((tmp_path / "site.json").read_text(encoding="utf-8"))
     assert (now["format"], now.keys()) == (1, then.keys())
     assert "earlier" not in {(tmp_path / name).read_text("utf-8") for name in then["files"]}
     assert (tmp_path / "mine.csv").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("record", kept(working_copy.RECORD))
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_released_copy_of_the_course_is_refreshed_unless_it_was_edited(record, edited, tmp_path):
+    lesson = tmp_path / release.COPIED
+    then = (record.parent / lesson.name).read_bytes()
+    assert working_copy.fingerprint(lesson.name, then) == loaded(record)["files"][release.COPIED]
+    mine = then.replace(b"import fishlab", b"import math, fishlab") if edited else then
+    lesson.parent.mkdir()
+    lesson.write_bytes(mine)
+    shutil.copy(record, tmp_path)
+    working_copy.copy_course(tmp_path)
+    newest = (bundled("notebooks") / lesson.name).read_bytes()
+    assert len({newest, then, mine}) == 2 + edited
+    held = {path.read_bytes() for path in lesson.parent.glob(f"{lesson.stem}*")}
+    assert (lesson.read_bytes(), held) == ((mine, {mine, newest}) if edited else (newest, {newest}))
+
+
+def own_rule(grid):
+    """The table's row and each panel's quantiles, for the one rule of a grid's corner."""
+    (row,), (scenario,) = grid["rows"].values(), grid["scenarios"].values()
+    found = {"table": [float(cell) for cell in scenario["table"][row].split("|")]}
+    for panel in scenario["panels"]:
+        levels = np.frombuffer(base64.b64decode(panel["packed"]), "<u2").reshape(row + 1, -1)[row]
+        found[panel["title"]] = np.where(levels == 0xFFFF, 0, levels / 0xFFFE * panel["top"])
+    return found
+
+
+@pytest.mark.parametrize("path", kept("explorer_*.json"))
+def test_an_explorer_keeps_its_format_and_its_numbers(path):
+    then, now = loaded(path), release_numbers.grid_corner(path.stem.removeprefix("explorer_"))
+    assert (now["format"], now["controls"]) == (then["format"], then["controls"])
+    assert then.keys() <= now.keys()
+    for name, values in own_rule(then).items():
+        assert own_rule(now)[name] == pytest.approx(values, rel=0.05, abs=0.05), name
 
 
 def test_old_module_paths_still_give_the_public_names():

@@ -5,6 +5,7 @@ import io
 import re
 
 import openpyxl
+import pandas as pd
 import pytest
 from apps.test_wording import leaks, plain, visible
 from support import ROOT
@@ -17,6 +18,14 @@ from fishlab.notebook import MyStockApp
 from tools.release import DOWNLOADS
 
 RELEASED = ROOT / "tests/released/1e4833e"
+WORKBOOKS = sorted(RELEASED.parent.glob("*/*.xlsx"))
+# These arguments undo the two corrections that have moved a stored result.
+CORRECTED_SINCE = {
+    ("1e4833e", "lbspr"): {"at_midpoints": False},
+    ("1e4833e", "ocom"): {"paths": "ifop"},
+}
+# MCMC chains differ between processors, so only what they determine well is compared.
+SAMPLED = {"bsm": ["msy", "b_bmsy"], "production": ["b_bmsy", "b_relative"], "lbb": ["linf", "lc"]}
 
 
 @pytest.fixture(autouse=True)
@@ -66,16 +75,23 @@ def test_the_name_units_and_rule_reach_the_report_and_come_back_with_the_workboo
     assert leaks(visible(later.tabs) + visible(later.links)) == set()
 
 
-@pytest.mark.parametrize("name", ["assessment", "another"])
-def test_a_workbook_of_format_1_repeats_its_fits(name):
-    app = uploaded((RELEASED / f"{name}.xlsx").read_bytes())
+@pytest.mark.parametrize("path", WORKBOOKS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_released_workbook_gives_its_stored_estimates_again(path):
+    app = uploaded(path.read_bytes())
     assert app.status.value == ""
-    # Some methods have changed since, so the release's calls are repeated to compare with.
-    for method, (example, settings) in DOWNLOADS[name].items():
+    for method in DOWNLOADS[path.stem]:
         app.controls.widgets["method"].value = method
-        now = analyse(app.held[CARDS[method].kind], method, **app.form.settings(method))
-        then = analyse(fl.example(example), method, **settings)
-        assert now.status()[1] == pytest.approx(then.status()[1], nan_ok=True), method
+        settings = app.form.settings(method) | CORRECTED_SINCE.get((path.parent.name, method), {})
+        if method == "integrated":
+            settings["series"] = app.held["series"]
+        now = analyse(app.held[CARDS[method].kind], method, **settings).fit.summary()
+        then = pd.read_excel(path, f"{method} estimates", index_col=0, engine="openpyxl")
+        if "estimate" in then:
+            now, then = now.loc[then.index, ["estimate"]].T, then[["estimate"]].T
+        sampled = SAMPLED.get(method)
+        names = sampled or list(then)
+        wanted = pytest.approx(then[names].to_numpy(), rel=0.03 if sampled else 1e-3, abs=1e-4)
+        assert now[names].to_numpy() == wanted, method
 
 
 def test_a_cell_is_never_evaluated():

@@ -11,6 +11,7 @@ import pandas as pd
 
 import fishlab as fl
 from benchmarks import design, integrated, stocks
+from benchmarks.samples import logbook
 from benchmarks.sole import samples
 from benchmarks.timing import timed
 from fishlab.studies import camaron, pulpo, reineta, sole
@@ -35,6 +36,11 @@ def _lbpa(stocks: int) -> Any:
     return fl.lbpa(tables, 10.3, 0.38, 0.64, 6.6, 8.95, priors={"lr": (6.5, 0.2)})
 
 
+@cache
+def _logbook(vessels: int) -> pd.DataFrame:
+    return logbook(np.random.default_rng(1), np.linspace(20, 8, 20), 50 * vessels, vessels)
+
+
 _samples = cache(samples)
 JOBS: dict[str, tuple[int, str, Callable[[int], Any]]] = {
     "BSM": (15, "years", partial(_fit, "bsm")),
@@ -46,6 +52,8 @@ JOBS: dict[str, tuple[int, str, Callable[[int], Any]]] = {
     "LBI": (10_000, "samples", lambda n: fl.lbi(_samples(n), 48.9, 26)),
     "LBSPR": (1000, "samples", lambda n: fl.lbspr(_samples(n), 48.9, 1.41, 26, 27.5)),
     "LBPA": (10, "stocks", _lbpa),
+    "Integrated model": (20, "years", partial(_fit, "integrated")),
+    "Standardisation": (290, "vessels", lambda n: fl.standardise(_logbook(n), ["month", "vessel"])),
     "Pulpo study": (
         500,
         "replicates",

@@ -177,6 +177,11 @@ def diagnostics(run: hmc.Chains) -> dict[str, Any]:
 def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
     if chains.converged:
         return []
+    full = tr(
+        "The chains stopped at {draws} draws each, the most that are kept in memory, so raising "
+        "max_draws will not help. Use fewer chains, which can then be longer.",
+        draws=chains.draws.shape[1],
+    )
     return [
         tr(
             "The chains did not converge: R-hat is {rhat:.3f} (wanted below {limit:g}) and the "
@@ -186,5 +191,6 @@ def convergence_warnings(chains: hmc.Chains, goal: hmc.Goal) -> list[str]:
             ess=chains.ess.min(),
             wanted=goal.min_ess,
             limit=goal.max_rhat,
-        )
+        ),
+        *[full] * chains.full,
     ]

@@ -28,6 +28,8 @@ LEAPS_PER_DRAW = 6
 MONITORED_AT_ONCE = 30
 # The iterations that a jump is learned from.
 REMEMBERED = 600
+# The most numbers that all the chains together keep as draws, and remember for a jump.
+MOST_KEPT, MOST_REMEMBERED = 50_000_000, 15_000_000
 # Split R-hat − 1 is about this, divided by the length of the chains.
 USUAL_RHAT_EXCESS = 2.6
 # Chains that mix this many times slower start afresh with a jump, at most twice.
@@ -61,6 +63,11 @@ class Chains:
     ess: Array
     acceptance: float
     converged: bool
+
+    @property
+    def full(self) -> bool:
+        """Whether there is no room for another draw."""
+        return self.draws.size + self.draws[:, 0].size > MOST_KEPT
 
 
 def by_group(matrices: Array, columns: Array) -> Array:
@@ -250,7 +257,8 @@ def _draw(
     min_ess, max_rhat, max_draws = astuple(goal)
     draws: list[Array] = []
     acceptances: list[Array] = []
-    positions: deque[Array] = deque(maxlen=REMEMBERED // MONITORED_AT_ONCE * may_retry)
+    remembered = min(REMEMBERED, MOST_REMEMBERED // walkers.x.size)
+    positions: deque[Array] = deque(maxlen=max(1, remembered // MONITORED_AT_ONCE) * may_retry)
     budget = max(goal.budget, LEAPS_PER_DRAW * REMEMBERED)
     more = min(max(50, round(USUAL_RHAT_EXCESS / (max_rhat - 1))), max_draws)
     while True:
@@ -259,7 +267,8 @@ def _draw(
             draws.append(_monitored(monitor, visited))
             acceptances.append(acceptance)
             positions.append(visited)
-            if walkers.leaps >= budget:
+            max_draws = min(max_draws, MOST_KEPT // draws[0][:, 0].size)
+            if walkers.leaps >= budget or sum(part.shape[1] for part in draws) >= max_draws:
                 break
         draws = [np.concatenate(draws, axis=1)]
         found = _judged(draws[0], np.concatenate(acceptances), goal)

@@ -144,6 +144,15 @@ def test_l50_is_maturity_under_any_of_its_names():
         assert "l50" not in fit.shown().index
 
 
+def test_sl50_and_sl95_are_the_selectivity_of_every_method():
+    lbb, integrated = (getattr(fl, n)(CALLS[n][0], **CALLS[n][1]) for n in ("lbb", "integrated"))
+    assert integrated["sl95"] == pytest.approx(integrated["sl50"] + integrated["slope"])
+    row = lbb.summary().iloc[0]
+    assert row["sl50"] == row["lc"]
+    odds = np.exp(row["alpha"] * (row["sl95"] - row["lc"]) / row["linf"])
+    assert odds == pytest.approx(19, rel=0.05)
+
+
 @pytest.mark.parametrize(
     "call",
     [

@@ -8,6 +8,7 @@ from support import numerical_gradient
 import fishlab as fl
 from benchmarks import stocks
 from fishlab import mse
+from fishlab.assess.integrated import curvature
 from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.search import Marginal, first_guess
 from fishlab.assess.integrated.tables import align, sample_times
@@ -37,6 +38,25 @@ def objective_of(stock, **changes):
     data = align(lengths.iloc[:, 1:7], series, lengths.iloc[:, 2:5], changes.get("steps_per_year"))
     life = {name: value for name, value in settings.items() if name != "series"}
     return Design(**life | changes).objective(data.observations)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"steps_per_year": 4, "sample_size": 50}, {"conventions": "lime", "steps_per_year": 2}],
+)
+def test_expanded_lengths_and_blocks_give_the_same_derivatives(stock, changes, monkeypatch):
+    objective = objective_of(stock, **changes)
+    x, u = first_guess(objective, 0), objective.deviations
+    probes = np.zeros((12, len(x)))
+    probes[:, u] = np.random.default_rng(1).normal(0, 1e-3, probes[:, u].shape)
+
+    def derivatives(places_per_age, block):
+        monkeypatch.setattr(curvature, "PLACES_PER_AGE", places_per_age)
+        vars(objective)["block"] = block
+        return curvature.hessian(objective, x), *curvature.second_differences(objective, x, probes)
+
+    for plain, quick in zip(derivatives(np.inf, 1000), derivatives(0, 9), strict=True):
+        assert quick == pytest.approx(plain, rel=1e-3, abs=1e-5 * np.abs(plain).max())
 
 
 @pytest.mark.parametrize(

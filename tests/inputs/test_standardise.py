@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from support import reference
 
 import fishlab as fl
 from benchmarks import calibration
+from fishlab.inputs.standardise.information import Information
 
 TRIPS, FACTORS = fl.example("reineta/synthetic_logbook"), ["month", "vessel"]
 THEIRS = reference("inputs/glm")
@@ -36,6 +38,23 @@ def test_better_boats_hide_a_decline_that_the_production_model_then_sees():
     assert found.series.catch.sum() == TRIPS.catch.sum()
     fit = fl.production(found.series, resilience="medium", seed=1).summary()
     assert fit.lower["b_relative"] < 0.45 < fit.upper["b_relative"] < 0.7
+
+
+def test_absorbing_a_factor_solves_as_the_whole_matrix_does():
+    rng = np.random.default_rng(1)
+    X = np.hstack([np.eye(n)[rng.integers(n, size=200)] for n in (3, 20, 4)])
+    matrix, right = X.T * rng.random(200) @ X + 0.01 * np.eye(27), rng.normal(size=(27, 2))
+    found = Information(sparse.csr_array(matrix), np.isin(np.arange(27), range(3, 23)))
+    assert found.solve(right) == pytest.approx(np.linalg.solve(matrix, right))
+    assert found.inverse_diagonal() == pytest.approx(np.diag(np.linalg.inv(matrix)))
+
+
+def test_too_many_levels_in_all_are_refused():
+    rows = np.arange(6000)
+    factors = {name: (rows + shift) // 2 % 2500 for shift, name in enumerate("abc")}
+    trips = pd.DataFrame(factors).assign(year=2000 + rows % 3, catch=1.0 + rows % 7, effort=1)
+    with pytest.raises(fl.InputError, match=r"a \(2500\), b.*may have 4000"):
+        fl.standardise(trips, list(factors))
 
 
 def test_units_and_order_change_nothing():

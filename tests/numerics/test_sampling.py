@@ -21,6 +21,15 @@ def test_hmc_recovers_a_correlated_normal():
     assert np.cov(chains.draws.reshape(-1, 3).T) == pytest.approx(covariance, rel=0.08, abs=0.02)
 
 
+def test_chains_stop_when_no_more_draws_fit_in_memory(monkeypatch):
+    monkeypatch.setattr(hmc, "MOST_KEPT", 2000)
+    rng = np.random.default_rng(1)
+    start, goal = rng.normal(size=(2, 4)), hmc.Goal(min_ess=1e6)
+    chains = hmc.sample(lambda x, _: (0.5 * (x * x).sum(axis=0), x), start, rng, goal)
+    assert (chains.full, chains.converged) == (True, False)
+    assert 250 <= chains.draws.shape[1] < 250 + hmc.MONITORED_AT_ONCE
+
+
 def test_hmc_recovers_a_skewed_distribution():
     # The logarithm of a Gamma(2) variable.
     rng = np.random.default_rng(2)

@@ -37,6 +37,9 @@ def quantities(objective: Objective, per_year: int, target: float, x: Array) -> 
     found |= {"b0": stock.B0, "bmsy": bmsy, "fmsy": per_year * fmsy}
     found["msy"] = per_year * population.equilibrium(fmsy).catch
     found |= {name: values[name] for name in objective.names}
+    for gear in ("", "survey_"):
+        if f"{gear}sl50" in found and f"{gear}slope" in values:
+            found[f"{gear}sl95"] = values[f"{gear}sl50"] + values[f"{gear}slope"]
     return {name: np.atleast_2d(v * np.ones(len(x))) for name, v in found.items()}
 
 
@@ -53,7 +56,7 @@ def estimates(
         return np.log(np.vstack(list(found.values()))).T
 
     values = {name: v[:, 0] for name, v in derive(x[None]).items()}
-    slopes = jacobian(logarithms, x[None], 1e-4, central=False)[0].T
+    slopes = jacobian(partial(objective.in_blocks, logarithms), x[None], 1e-4, central=False)[0].T
     own = dict(zip(values, np.split(slopes, np.cumsum([*map(len, values.values())])), strict=False))
     rows = {}
     for name, value in values.items():

@@ -5,6 +5,7 @@ parameters that are estimated.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,6 +22,8 @@ from fishlab.numerics import Array
 NUDGE = 1e-5
 # Holds the mean of centred deviations, which nothing else sees.
 PIN = 100
+# The values in one array of a block of points.
+BLOCK_VALUES = 250_000
 SELECTION = tuple(f"{gear}{n}" for gear in ("", "survey_") for c in CURVES.values() for n in c)
 SELECTION += ("sorting",)
 
@@ -74,6 +77,18 @@ class Objective:
     def shaping(self) -> list[int]:
         """The places of the parameters that the schedules depend on."""
         return [self.place(name) for name in self.names if name in (*GROWTH, *SELECTION)]
+
+    @cached_property
+    def block(self) -> int:
+        """How many points to take at once: enough to share the loop over time, in little memory."""
+        steps, ages = len(self.timeline.recruiting), self.biology.ages
+        return max(
+            8, BLOCK_VALUES // max(steps * ages, (steps + ages) * len(self.biology.edges) // 8)
+        )
+
+    def in_blocks(self, function: Callable[[Array], Array], points: Array) -> Array:
+        blocks = np.array_split(points, -(-len(points) // self.block))
+        return np.concatenate([function(some) for some in blocks])
 
     def values(self, x: Array) -> dict[str, Any]:
         """Points that share their schedules give one value of each parameter behind those."""
@@ -224,15 +239,3 @@ class Objective:
                     slopes = slopes + np.vecdot(change, by[name].reshape(len(by[name]), -1))
             found |= dict(zip(names, slopes / (2 * NUDGE), strict=True))
         return found
-
-    def hessian(self, x: Array, row: int = 0, central: bool = True) -> Array:
-        """At one point, from differences of the gradient."""
-        step, matrix = 1e-4 if central else 1e-5, np.empty((len(x), len(x)))
-        # Apart, the many points that share their schedules need them once.
-        for places in (self.shaping, np.setdiff1d(np.arange(len(x)), self.shaping)):
-            if count := len(places):
-                shifts = step * np.eye(len(x))[places]
-                points = x + np.vstack([shifts, -shifts if central else 0 * x])
-                slopes = self(points, np.full(len(points), row))[1]
-                matrix[places] = (slopes[:count] - slopes[count:]) / (step * (1 + central))
-        return (matrix + matrix.T) / 2

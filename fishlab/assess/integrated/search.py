@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishlab.assess.integrated import curvature
 from fishlab.assess.integrated.design import Design, Observations
 from fishlab.assess.integrated.objective import Objective
 from fishlab.numerics import Array
@@ -122,7 +123,9 @@ def _descend(objective: Objective, x: Array, rows: Array, tolerance: float, step
     lower, upper = bounds(objective)
     x, some = np.clip(x, lower, upper), np.unique(np.linspace(0, len(x) - 1, 3).astype(int))
     with np.errstate(all="ignore"):
-        hessians = np.array([objective.hessian(x[i], int(rows[i]), central=False) for i in some])
+        hessians = np.array(
+            [curvature.hessian(objective, x[i], int(rows[i]), central=False) for i in some]
+        )
     # The others must not move as if a parameter on its bound could follow them.
     free = ((lower < x) & (x < upper)).mean(axis=0) > 0.5
     hessians *= np.outer(free, free) | np.eye(len(free), dtype=bool)
@@ -145,21 +148,20 @@ class Marginal:
         self.objective, self.x, self.value = objective, x, np.inf
         self.u = np.zeros(len(x), dtype=bool)
         self.u[objective.deviations] = True
-        self.hessian = objective.hessian(x, central=False)
+        self.hessian = curvature.hessian(objective, x, central=False)
 
     def __call__(self, phi: Array, _rows: Array) -> tuple[Array, Array, Array]:
         """Its value, gradient and curvature, for a batch of one."""
         u, (x, joint) = self.u, self._most_likely(phi[0])
-        hessian = np.nan_to_num(self.objective.hessian(x))
+        hessian = np.nan_to_num(curvature.hessian(self.objective, x))
         curvatures, directions = np.linalg.eigh(hessian[np.ix_(u, u)])
         if not curvatures[0] > 0:
             return np.full(1, np.inf), 0 * phi, np.eye(phi.size)[None]
         probes = np.zeros((len(curvatures), len(x)))
         probes[:, u] = PROBE * (directions / np.sqrt(curvatures)).T
-        points = x + np.vstack([0 * x, probes, -probes])
-        slopes = self.objective(points, np.zeros(len(points), dtype=int))[1]
+        slopes, bends = curvature.second_differences(self.objective, x, probes)
         # Second differences of the gradient give that of the log determinant.
-        gradient = slopes[0] + (slopes[1:] - slopes[0]).sum(axis=0) / (2 * PROBE**2)
+        gradient = slopes + bends / (2 * PROBE**2)
         inverse = (directions / curvatures) @ directions.T
         follow = hessian[np.ix_(~u, u)] @ inverse
         if "recruitment_sd" in self.objective.names:
@@ -219,7 +221,7 @@ def fit(design: Design, seen: Observations) -> tuple[Objective, Optimum, Array]:
     tolerance = ROUGH if integrate else EXACT
     found = min((penalised(simple, x, 0, tolerance) for x in starts), key=lambda f: f.value[0])
     if not integrate:
-        return objective, found, objective.hessian(found.x[0])
+        return objective, found, curvature.hessian(objective, found.x[0])
     x = found.x[0]
     if sd:
         x = np.insert(x, objective.place("recruitment_sd"), np.log(median))

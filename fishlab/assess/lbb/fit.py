@@ -13,6 +13,7 @@ from fishlab.assess.lbb import model
 from fishlab.assess.lbb.priors import MK, priors
 from fishlab.assess.length_fit import BySample
 from fishlab.assess.lengths import check_lengths, check_scale, plus_group_warning
+from fishlab.biology.curves import LN_19
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.numerics import Array
@@ -28,7 +29,8 @@ class LBBFit(BySample):
     """The result of `lbb`.
 
     For each sample the summary has ``n`` and the medians ``linf``, ``lc``, ``alpha``, ``mk``,
-    ``fk``, ``fm``, ``b_b0`` and ``b_bmsy``, each with ``_lower`` and ``_upper`` ends.
+    ``fk``, ``fm``, ``b_b0`` and ``b_bmsy``, each with ``_lower`` and ``_upper`` ends. ``lc`` is
+    LBB's name for ``sl50``, which follows with ``sl95``.
     """
 
     table: pd.DataFrame
@@ -40,7 +42,7 @@ class LBBFit(BySample):
         return self.table.copy()
 
     def shown(self) -> pd.DataFrame:
-        return self.table.filter(regex="^(?!.*_(lower|upper)$)|^b_bmsy")
+        return self.table.filter(regex="^(?!sl|.*_(lower|upper)$)|^b_bmsy")
 
     def stock_status(self) -> Status:
         ends = self.last("b_bmsy", "b_bmsy_lower", "b_bmsy_upper")
@@ -164,11 +166,15 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
     with np.errstate(all="ignore"):
         weights = adapt(ln_likelihood, 1, [*[normals[:, :SCOUTS]] * ROUNDS, normals])[0]
     draws["fm"] = draws["fk"] / draws["mk"]
-    row = {
-        name + end: float(weighted_quantile(values, weights, level))
-        for name, values in draws.items()
-        for end, level in ENDS.items()
-    }
+
+    def summarised(quantities: dict[str, Array]) -> dict[str, float]:
+        return {
+            name + end: float(weighted_quantile(values, weights, level))
+            for name, values in quantities.items()
+            for end, level in ENDS.items()
+        }
+
+    row = summarised(draws)
     status = {"b_b0": model.relative_biomass(L, *(row[name] for name in assumed))}
     status["b_bmsy"] = status["b_b0"] / model.biomass_at_msy(
         L, row["linf"], row["alpha"], row["mk"]
@@ -176,4 +182,6 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
     for end, side in (("", 0), ("_lower", -1), ("_upper", 1)):
         gaps = [row[name + end] / row[name] - 1 for name in ("fm", "mk", "fk", "linf")]
         row |= {n + end: v * max(0, 1 + side * np.hypot.reduce(gaps)) for n, v in status.items()}
+    width = LN_19 * draws["linf"] / draws["alpha"]
+    row |= summarised({"sl50": draws["lc"], "sl95": draws["lc"] + width})
     return row | {"effective": 1 / (weights @ weights)}

@@ -26,6 +26,7 @@ from fishlab.results import warnings_html
 
 # Classes wider than this share of Linf can change a light; interpolation splits each into parts.
 WIDE_CLASS, PARTS = 0.03, 10
+CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -145,13 +146,20 @@ def lbi(
     mature = check_maturity("l50" if lmat is None else "lmat", given, linf)
     weights, levels = _weights(weight, data), reference_levels(references)
 
-    def screen(smoothly: bool) -> LBIResult:
-        fine = subdivided(data, PARTS) if smoothly else data
-        mass = _weights(weight, fine) if weights.ndim == 1 else weights.repeat(PARTS**smoothly, 1)
+    def of_samples(rows: slice, smoothly: bool) -> pd.DataFrame:
+        some = replace(data, counts=data.counts[rows], samples=data.samples[rows])
+        fine, parts = (subdivided(some, PARTS), PARTS) if smoothly else (some, 1)
+        mass = _weights(weight, fine) if weights.ndim == 1 else weights[rows].repeat(parts, 1)
         columns = indicators(fine.counts, fine.midpoints, linf, mature, mk, mass)
+        return pd.DataFrame(columns, some.samples)
+
+    def screen(smoothly: bool) -> LBIResult:
+        size = max(1, CELLS_AT_ONCE // (len(data.midpoints) * PARTS**smoothly))
+        firsts = range(0, len(data.samples), size)
+        table = pd.concat([of_samples(slice(first, first + size), smoothly) for first in firsts])
         return LBIResult(
             method=lbi,
-            indicators=pd.DataFrame(columns, data.samples.rename("sample")),
+            indicators=table.rename_axis("sample"),
             references=levels,
             lengths=data.frame(),
             settings={

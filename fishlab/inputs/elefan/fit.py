@@ -19,6 +19,7 @@ from fishlab.numerics import Array
 from fishlab.results import estimates_table
 
 SLOWEST_K = 0.01
+MOST_RESAMPLED = 15_000_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -156,6 +157,15 @@ def elefan(
         "flagging": require.flag("flagging", flagging),
         "max_age": max_age and require.whole("max_age", max_age, at_least=1, at_most=300),
     }
+    if settings["bootstraps"] * counts.size > MOST_RESAMPLED:
+        raise input_error(
+            "{bootstraps} resamples of {samples} samples in {classes} classes exceed the limit of "
+            "{limit:,} counts. Use wider classes or fewer samples. In Python: lower bootstraps.",
+            bootstraps=settings["bootstraps"],
+            samples=len(counts),
+            classes=counts.shape[1],
+            limit=MOST_RESAMPLED,
+        )
     F = restructure(counts, window, damp)
     scorer = Scorer(F[None], times[full], data.edges, flagging, settings["max_age"])
     if not scorer.asp[0] > 1e-9:

@@ -183,6 +183,7 @@ def _design(
         shares[name] = logbook.confounding(used["year"][caught], own[caught])
         warnings += lacking + logbook.confounding_warning(shown, shares[name])
         levels |= {name: own} if shares[name] <= logbook.ALIASED else {}
+    logbook.check_levels({names[n]: len(v.cat.categories) for n, v in levels.items() if n in names})
     return Design(pd.DataFrame({name: v.array for name, v in levels.items()})), shares, warnings
 
 

@@ -12,7 +12,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.linalg import block_diag
 from scipy.special import expit
 
 from fishlab.inputs.standardise.glm import Glm, fit_glm
@@ -43,7 +42,7 @@ class Design:
         return np.asarray(self.columns.get_level_values(0) == factor)
 
     def fit(self, rows: Array, y: Array, family: str) -> tuple[Glm, Array, Array]:
-        """The fit, and the effect of every level with their covariance.
+        """The fit, and the effect of every level, and which levels have a coefficient.
 
         Each factor's commonest level has an effect of 0, and so has one that these rows lack.
         """
@@ -51,10 +50,10 @@ class Design:
         free = (counts := X.sum(axis=0)) > 0
         for name in self.levels.columns[1:]:
             free[np.where(self.of(name), counts, -1).argmax()] = False
-        glm = fit_glm(X[:, free], y[rows], family)
-        effects, covariance = np.zeros(len(free)), np.zeros((len(free), len(free)))
-        effects[free], covariance[np.ix_(free, free)] = glm.coefficients, glm.covariance
-        return glm, effects, covariance
+        largest = max((self.of(name)[free] for name in self.levels), key=np.count_nonzero)
+        glm, effects = fit_glm(X[:, free], y[rows], family, largest), np.zeros(len(free))
+        effects[free] = glm.coefficients
+        return glm, effects, free
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +69,12 @@ class Standardised:
 def standardised(design: Design, rate: Array, family: str) -> Standardised:
     caught, years = rate > 0, design.of("year")
     y = np.log(np.where(caught, rate, 1)) if family == "lognormal" else rate
-    positive, size, covariance = design.fit(caught, y, family)
-    parts, odds, uncertain = {family: positive}, np.where(years, np.inf, 0), 0 * covariance
+    positive, size, free = design.fit(caught, y, family)
+    parts, odds, fitted = {family: positive}, np.where(years, np.inf, 0), [free]
     if not caught.all():
         every = np.ones_like(caught)
-        parts["binomial"], odds, uncertain = design.fit(every, caught.astype(float), "binomial")
+        parts["binomial"], odds, free = design.fit(every, caught.astype(float), "binomial")
+        fitted.append(free)
     others = design.ones[:, ~years]
     lift = positive.dispersion / 2 if family == "lognormal" else 0
     usual, chance = np.exp(others @ size[~years] + lift), others @ odds[~years]
@@ -86,8 +86,9 @@ def standardised(design: Design, rate: Array, family: str) -> Standardised:
         for part, weights in enumerate((shares, shares * (1 - p))):
             slopes[year, part, year], slopes[year, part, ~years] = weights.sum(), weights @ others
     # Against the mean of all years: an error that they share only changes the catchability.
-    slopes = (slopes - slopes.mean(axis=0)).reshape(len(index), -1)
-    se = np.sqrt(np.abs(np.vecdot(slopes @ block_diag(covariance, uncertain), slopes)))
+    slopes -= slopes.mean(axis=0)
+    variances = [glm.variance(slopes[:, i, fitted[i]]) for i, glm in enumerate(parts.values())]
+    se = np.sqrt(np.abs(np.sum(variances, axis=0)))
     typical = np.mean(design.ones[:, years] @ odds[years] + chance)
     effects = size.copy()
     effects[~years] += np.log(expit(typical - chance.mean() + odds[~years]))

@@ -14,6 +14,8 @@ from fishlab.language.headings import Heading
 from fishlab.require import listing
 
 CORE = ("year", "catch", "effort")
+# Of all the factors together, besides the one with most levels.
+MOST_OTHER_LEVELS = 4000
 MOST_LEVELS, CLASSES, UNKNOWN = 3000, 8, "?"
 # Of the information on some contrast of the years, a confounded factor takes more than this.
 CONFOUNDED, ALIASED = 0.8, 1 - 1e-9
@@ -112,9 +114,22 @@ def as_levels(values: pd.Series) -> tuple[pd.Series, list[str]]:
     return levels.fillna(UNKNOWN) if warnings else levels, warnings
 
 
+def check_levels(counts: dict[str, int]) -> None:
+    """``counts`` has the number of levels of each factor."""
+    if sum(counts.values()) - max(counts.values(), default=0) > MOST_OTHER_LEVELS:
+        raise input_error(
+            "The factors have too many levels together: {counts}. Besides the largest they may "
+            "have {limit}. Group the values of one, or leave it out.",
+            counts=listing(f"{name} ({count})" for name, count in counts.items()),
+            limit=MOST_OTHER_LEVELS,
+        )
+
+
 def confounding(year: pd.Series, factor: pd.Series) -> float:
     """The squared canonical correlation: 0 if each year has the same mix of levels, and up to 1."""
-    counts = pd.crosstab(year.to_numpy(), factor.cat.codes.to_numpy()).to_numpy()
+    rows, columns = (np.unique(v, return_inverse=True)[1] for v in (year, factor.cat.codes))
+    counts = np.zeros((rows.max() + 1, columns.max() + 1))
+    np.add.at(counts, (rows, columns), 1)
     scaled = counts / np.sqrt(np.outer(counts.sum(axis=1), counts.sum(axis=0)))
     return float(np.append(np.linalg.svd(scaled, compute_uv=False), 0)[1] ** 2)
 

@@ -19,6 +19,7 @@ from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
 from fishlab.analysis.summary import summary_html
+from fishlab.analysis.trend import findings
 from fishlab.analysis.wording import card_namer, namer, settings_table, step_namer
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
@@ -153,8 +154,10 @@ def headline_html(analysis: Analysis) -> str:
     """The answer, how far to believe it, and every warning."""
     fit, record = analysis.fit, analysis.track_record
     html = f"<p><b>{again(analysis.card.name)}: {escape(analysis.headline())}</b></p>"
+    origin = tr("Data: {source}.", source=analysis.source)
+    html += f'<p class="fishlab-note">{escape(origin)}</p>'
     if record:
-        html += "".join(f"<p>{escape(sentence)}</p>" for sentence in fit.findings())
+        html += "".join(f"<p>{escape(sentence)}</p>" for sentence in findings(fit))
         html += f'<p class="fishlab-note">{escape(record.basis())}</p>'
     return html + warnings_html(fit.warnings + (record.warnings if record else ()))
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.language import again, tr
+from fishlab.assess.index_fit import TREND_YEARS
+from fishlab.language import again, joined, tr
 from fishlab.results import readable
 
-# Two estimates of B/Bmsy on one side of 1 disagree if they are this many times apart.
-FAR_APART = 1.5
+# Two estimates disagree if they are this many times apart, and two chances by this difference.
+FAR_APART, CHANCES_APART = 1.5, 0.25
 
 
 def side_by_side(fits: Mapping[str, Any]) -> pd.DataFrame:
@@ -33,17 +34,50 @@ def side_by_side(fits: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis("quantity")
 
 
+def _differences(one: Any, other: Any) -> list[str]:
+    """Each number quoted of the stock on which the two fits part, with both its values."""
+    year, fits = one.reference_year(), (one, other)
+    records = [fit.track_record() for fit in fits]
+    statuses = {
+        tr("B/Bmsy"): [fit["b_bmsy"] for fit in fits],
+        tr("F/Fmsy"): [fit["f_fmsy"] for fit in fits],
+    }
+    sizes = {tr("MSY"): [fit["msy"] for fit in fits]}
+    for since in (year, int(one.trajectory.index[-1]) - TREND_YEARS):
+        ratios = [fit.relative_to(since)["estimate"].iloc[-1] for fit in fits]
+        sizes[tr("Biomass / that of {year}", year=since)] = ratios
+    sizes[tr("B/Bmsy by the track record")] = [record["b_bmsy"] for record in records]
+    apart = {
+        name: (readable(float(first)), readable(float(second)))
+        for name, (first, second) in (statuses | sizes).items()
+        if max(first, second) > FAR_APART * min(first, second)
+        or (name in statuses and (first < 1) != (second < 1))
+    }
+    first, second = (record.p_overfished for record in records)
+    if abs(first - second) > CHANCES_APART:
+        apart[tr("Chance of being overfished, by the record")] = f"{first:.0%}", f"{second:.0%}"
+    return [
+        tr("{name}, {first} or {second}", name=name, first=first, second=second)
+        for name, (first, second) in apart.items()
+    ]
+
+
 def agreement(fits: Mapping[str, Any]) -> str:
-    (one, first), (other, second) = ((name, fit["b_bmsy"]) for name, fit in fits.items())
-    values = {"one": one, "other": other, "first": first, "second": second}
-    if (first < 1) != (second < 1) or not 1 / FAR_APART < first / second < FAR_APART:
+    """They agree only if they do on every number that is quoted."""
+    one, other = fits
+    if differences := _differences(*fits.values()):
         return tr(
-            "The two methods disagree: B/Bmsy is {first:.2f} ({one}) or {second:.2f} ({other}). "
-            "They read the same data, so their assumptions make the difference.",
-            **values,
+            "The two methods disagree ({one} first, then {other}): {differences}. They read the "
+            "same data, so their assumptions make the difference.",
+            one=one,
+            other=other,
+            differences=joined(differences, "; "),
         )
     return tr(
         "The two methods agree: B/Bmsy is {first:.2f} ({one}) and {second:.2f} ({other}). They "
         "read the same data, so this is no independent confirmation.",
-        **values,
+        one=one,
+        other=other,
+        first=fits[one]["b_bmsy"],
+        second=fits[other]["b_bmsy"],
     )

@@ -10,6 +10,7 @@ from fishlab.analysis.figures import units
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement
+from fishlab.analysis.trend import findings
 from fishlab.analysis.wording import card_namer
 from fishlab.charts.style import with_unit
 from fishlab.io.account import kind_of
@@ -26,8 +27,9 @@ def summary_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) ->
     lead = max(reversed(analyses), key=lambda each: _usable(each) and bool(each.projection))
     with for_visitors(card_namer(lead.card)):
         status = f'<p class="verdict">{again(lead.card.name)}: {escape(lead.finding())}</p>'
+        origin = tr("Data: {source}.", source=lead.source)
         parts = {
-            tr("Status"): status + _paragraph(_others(lead, analyses)),
+            tr("Status"): status + _paragraph(origin, _others(lead, analyses)),
             tr("How far to trust it"): _paragraph(*_trust(lead)),
             tr("Trend"): _paragraph(*_trend(lead)),
             tr("Catch options and their risks"): _options(lead),
@@ -94,7 +96,7 @@ def _trend(analysis: Analysis) -> list[str]:
         places = sorted({0, max(len(path) - 1 - RECENT, 0), len(path) - 1})
         values = (f"{readable(float(path.iloc[i]))} ({_time(path.index[i])})" for i in places)
         name = card_namer(analysis.card)(path.name)
-        sentences = [f"{name}: {' → '.join(values)}.", *analysis.fit.findings()]
+        sentences = [f"{name}: {' → '.join(values)}.", *findings(analysis.fit)]
     if len(catches := _catches(analysis)) >= RECENT:
         sentences.append(
             tr(

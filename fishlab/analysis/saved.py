@@ -11,7 +11,7 @@ import pandas as pd
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
 from fishlab.analysis.methods import Analysis
-from fishlab.assess.life import arguments, gather
+from fishlab.assess.life import OLDER, arguments, gather
 from fishlab.io.any_table import KEYS, read_any
 from fishlab.io.workbooks import sheet_names, sheet_rows
 from fishlab.language import input_error
@@ -122,7 +122,7 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
             parts[sheet.removesuffix(" settings")] = given
     stock, rule = parts.pop("stock", {}), parts.pop("rule", {})
     settings = {
-        method: {item: literal(text) for item, text in given.items()}
+        method: {OLDER.get(item, item): literal(text) for item, text in given.items()}
         for method, given in parts.items()
         if method in CARDS and CARDS[method].kind in kinds
     }

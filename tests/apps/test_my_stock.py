@@ -104,12 +104,20 @@ def test_a_readers_question_is_a_menu_and_several_files_join(visit, apps):
     upload(page, "stocks.csv", b"Stock,yr,ct\n<b>uno,2001,10\n<b>uno,2002,12\ndos,2001,900\n")
     expect(page.get_by_role("alert")).to_contain_text("holds 2 groups: <b>uno, dos.")
     assert "select=" not in page.get_by_role("alert").inner_text()
-    for stock, total in (("<b>uno", 22), ("dos", 900)):
-        page.locator(".fishlab-questions select").select_option(stock)
-        expect(page.locator(".part-data")).to_contain_text(f"the catch adds up to {total}.")
+    page.locator(".fishlab-questions select").select_option("<b>uno")
+    expect(page.locator(".part-data")).to_contain_text("the catch adds up to 22.")
+    page.locator(".control-stock_name input").fill("Uno")
+    page.locator(".control-stock_name input").press("Enter")
+    page.wait_for_url("**stock_name=Uno")
+    page.locator(".fishlab-questions select").select_option("dos")
+    expect(page.locator(".fishlab-which")).to_contain_text("dos: is this more data for “Uno”")
+    page.get_by_role("button", name="Another stock").click()
+    expect(page.locator(".part-data")).to_contain_text("the catch adds up to 900.")
+    expect(page.locator(".control-stock_name input")).to_have_value("")
     files = {"cpue.csv": b"Yr,JPN\n2002,1.5\n", "catch.csv": b"Yr,A,B\n2001,1,2\n2002,3,4\n"}
     page.locator(".control-upload input").set_input_files(
         [{"name": name, "mimeType": "text/csv", "buffer": text} for name, text in files.items()]
     )
+    page.get_by_role("button", name="More data for this stock").click()
     expect(page.locator(".part-data")).to_contain_text("A + B → catch; JPN → index")
     expect(page.locator(".fishlab-questions select")).to_have_count(0)

@@ -178,6 +178,8 @@ def test_a_visitors_own_headings_stay_as_written(app):
     assert "vessel" in app.parts["inputs"].value
     assert "<th>year → año</th>" in report.data_html(app.inputs.table)
     upload(app, "Talla,catch,mean\n20,3,4\n22,5,6\n24,7,1\n")
+    assert leaks(visible(app.which.panel)) == set()
+    app.which.controls.widgets["another"].click()
     app.source.options.widgets["kind"].value = "lengths"
     assert "<th>catch</th>" in app.parts["data"].value
 

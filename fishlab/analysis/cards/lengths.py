@@ -1,6 +1,5 @@
 """The cards of the methods for lengths."""
 
-from dataclasses import replace
 
 import fishlab as fl
 from fishlab import charts
@@ -76,6 +75,7 @@ def labels(units: Units) -> dict[str, str]:
         "alpha": tr("Slope of selectivity"),
         "fk": "F/K",
         "b_b0": "B/B0",
+        "depletion": "B/B0",
         "b_bmsy": tr("B/Bmsy"),
     }
 
@@ -96,7 +96,6 @@ def _integrated_labels(units: Units) -> dict[str, str]:
         | {name: with_unit(text, "catch", units) for name, text in amounts.items()}
         | {
             "f": tr("F (per year)"),
-            "depletion": "B/B0",
             "r0": tr("Unfished recruitment"),
             "recruitment_sd": tr("SD of recruitment"),
             "survey_q": tr("Catchability of the survey"),
@@ -132,11 +131,11 @@ LBI = Card(
     fields=(
         LINF,
         MK,
-        replace(L50, argument="lmat"),
+        L50,
         Field("interpolate", tr("Spread fish within classes"), "tick"),
     ),
     numbers=lambda fit: fit.traffic_lights()._repr_html_(),
-    terms=TERMS,
+    terms=TERMS | {"lmat": L50.label},
     account=tr(
         "Statistics of each sample of lengths are compared with references derived from "
         "Linf, M/K and maturity. It assumes a steady stock, and a gear that catches "

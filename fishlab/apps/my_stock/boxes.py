@@ -29,7 +29,8 @@ def boxes_for(card: Card, given: Mapping[str, Any]) -> tuple[dict[str, Any], lis
             and (name not in usual or _plain(wanted[name]) != _plain(_or(repeated, usual, name)))
         ]
 
-    boxes = {field.name: _box(field, given) for field in card.fields}
+    # The form insists on some numbers for which the method has a default.
+    boxes = {f.name: _box(f, given if f.hint else usual | dict(given)) for f in card.fields}
     # A menu may stand for an argument of another name, so each of its choices is tried.
     for menu in (field for field in card.fields if field.kind == "menu"):
         trials = [boxes | {menu.name: choice} for choice in (menu.hint, *menu.options)]

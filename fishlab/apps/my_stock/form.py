@@ -58,9 +58,14 @@ class Form:
         empty = {name: False if kind == "tick" else "" for name, kind in kinds.items()}
         self.controls.set(**empty | texts)
 
-    def settings(self, method: str) -> dict[str, Any]:
-        """The keyword arguments of `analyse`."""
-        found, lacking = arguments_of(CARDS[method], self._boxes())
+    def withdraw(self, before: Mapping[str, str], now: Mapping[str, str]) -> None:
+        """Empty the boxes that still hold an estimate which no step gives any more."""
+        gone = before.items() - now.items()
+        self.controls.set(**{n: "" for n, text in self._boxes().items() if (n, text) in gone})
+
+    def settings(self, method: str, boxes: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The keyword arguments of `analyse`, from these boxes or else those on the page."""
+        found, lacking = arguments_of(CARDS[method], boxes or self._boxes())
         if lacking:
             raise input_error("Fill in these boxes: {names}.", names=joined(lacking, "; "))
         return found

@@ -1,4 +1,4 @@
-"""The page's opening, and the help of its controls."""
+"""The page's opening and notices, and the help of its controls."""
 
 from fishlab.apps.help import Opening
 from fishlab.language import tr
@@ -11,6 +11,13 @@ OPENING = Opening(
         "download the report."
     ),
 )
+WELCOME = tr(
+    "Upload a yearly series of catches, a table of lengths, the weeks of one season, a "
+    "sampling sheet or a logbook. It appears here as it was understood: compare it with "
+    "your file before you fit."
+)
+UNANSWERED = tr("The table appears here once you have said which stock it belongs to.")
+RULE_LEFT_OUT = tr("The rule is left out, since its settings could not be simulated.")
 SOURCE = {
     "upload": tr(
         "A CSV file or a workbook, or several yearly series at once. A workbook "

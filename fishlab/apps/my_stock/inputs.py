@@ -15,13 +15,14 @@ from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import note
 from fishlab.apps.my_stock import helps
 from fishlab.apps.my_stock.form import typed
+from fishlab.apps.my_stock.record import Estimation, Record
 from fishlab.apps.page import styled
 from fishlab.assess.life import DERIVED, TRAITS, arguments, gather
 from fishlab.inputs.mortality import CENTIMETRES
 from fishlab.inputs.samples import sex_labels
 from fishlab.inputs.standardise.trips import CORE, factor_name
 from fishlab.io.words import role_of
-from fishlab.language import again, tr
+from fishlab.language import again, input_error, tr
 
 # The roles of the columns that are taken for factors unless the user says otherwise.
 USUAL_FACTORS = ("month", "quarter", "part", "place")
@@ -30,13 +31,13 @@ MOST_OPTIONS = 30
 
 
 class Inputs:
-    """Calls ``on_change("estimate")`` when the user asks for the steps."""
+    """Calls ``on_change`` with the name of the control that was used; ``record`` is the stock's."""
 
-    def __init__(self, on_change: Callable[[str], None]) -> None:
+    def __init__(self, on_change: Callable[[str], None], record: Callable[[], Record]) -> None:
+        self.on_change, self.record = on_change, record
         self.table: pd.DataFrame | None = None
-        self.steps: list[Step] = []
         self.factors: dict[str, Any] = {}
-        self.controls = add = Controls(lambda name: on_change(name) if name == "estimate" else None)
+        self.controls = add = Controls(on_change)
         add.heading(tr("From samples to inputs"))
         add.add("sex", TERMS["sex"], widgets.Dropdown())
         add.add("mature_from", TERMS["mature_from"], widgets.Dropdown())
@@ -52,8 +53,29 @@ class Inputs:
         add.button("estimate", tr("Estimate the inputs"))
         add.explain(**helps.INPUTS)
         self.panel = styled(widgets.VBox(add.order, layout={"display": "none"}), "fishlab-inputs")
-        self._landings: pd.DataFrame | None = None
         add.on_language(self._name_factors)
+
+    @property
+    def steps(self) -> list[Step]:
+        return self.record().steps
+
+    def clear(self) -> None:
+        self.controls.set(**dict.fromkeys(BOXES, ""), seasonal=False, model="auto", landings=True)
+        self.offer()
+
+    def _choices(self) -> dict[str, Any]:
+        """The values of the options on show."""
+        shown = {
+            name: widget.value
+            for name, widget in self.controls.widgets.items()
+            if widget.has_trait("value") and widget.layout.display != "none"
+        }
+        return shown | {"factors": [name for name, tick in self.factors.items() if tick.value]}
+
+    def outdated(self) -> list[Estimation]:
+        """Those whose options have been changed since."""
+        estimations = self.record().estimations
+        return [e for e in estimations if e.table is self.table and e.choices != self._choices()]
 
     def _name_factors(self) -> None:
         self.hint.value = note(helps.FACTORS) if self.factors else ""
@@ -61,24 +83,35 @@ class Inputs:
             for name, tick in self.factors.items():
                 tick.description = str(again(factor_name(self.table, name)))
 
-    def offer(self, table: pd.DataFrame | None, landings: pd.DataFrame | None) -> None:
-        """Show the options that this table needs; or nothing, if it allows no step."""
-        names = [] if table is None else offered(table)
-        self.table, self._landings = table if names else None, landings
-        self.panel.layout.display = None if names else "none"
-        if table is None or not names:
-            return
+    def offer(self) -> None:
+        """Show the options of the newest table that allows any step, or nothing."""
+        tables = self.record().tables
+        # A sampling sheet says more than the lengths that were counted from it.
+        sheet = [tables["fish"]] if "fish" in self.record().latest else []
+        table = next((each for each in (*sheet, *tables.values()) if offered(each)), None)
+        self.panel.layout.display = "none" if table is None else None
+        self.controls.reveal(landings=table is tables.get("trips") and "series" in tables)
+        if table is not self.table:
+            self.table = table
+            if table is not None:
+                self._show_options(table)
+
+    def _show_options(self, table: pd.DataFrame) -> None:
+        names = offered(table)
         sexes = sorted(sex_labels(table).dropna().unique()) if "sex" in table else []
         stages = sorted(table["mature"].dropna().unique()) if "maturity" in names else []
         for name, values in (("sex", sexes), ("mature_from", stages)):
             options = [(value, value) for value in values[:MOST_OPTIONS]]
-            self.controls.widgets[name].options = [("–", ""), *options]
+            with self.controls.quiet():
+                self.controls.widgets[name].options = [("–", ""), *options]
             self.controls.set(**{name: ""})
         logbook, by_modes = "standardise" in names, "elefan" in names
         self.factors = {
             name: widgets.Checkbox(role_of(name) in USUAL_FACTORS, indent=False)
             for name in (table.columns.drop(list(CORE))[:MOST_OPTIONS] if logbook else ())
         }
+        for tick in self.factors.values():
+            tick.observe(lambda _: self.on_change("factors"), "value")
         self._name_factors()
         self.ticks.children = list(self.factors.values())
         self.title.layout.display = None if self.factors else "none"
@@ -86,13 +119,12 @@ class Inputs:
             sex=len(sexes) > 1 and not logbook,
             mature_from=bool(stages),
             model=logbook,
-            landings=logbook and landings is not None,
             **dict.fromkeys(("longevity", "temperature"), not logbook),
             **dict.fromkeys(("linf_range", "k_range", "seasonal"), by_modes),
         )
 
-    def estimate(self) -> list[Step]:
-        """Run the steps of the present table, and give them."""
+    def estimate(self) -> Estimation:
+        """Run the steps of the table on offer."""
         assert self.table is not None
         chosen, unit = self.controls, units(self.table).get("length", "cm").lower()
         facts = {
@@ -109,16 +141,13 @@ class Inputs:
             "maturity": {"mature_from": chosen["mature_from"] or None},
             "natural_mortality": facts | {"length_unit": unit if unit in CENTIMETRES else "cm"},
             "standardise": {
-                "factors": [name for name, tick in self.factors.items() if tick.value],
+                "factors": self._choices()["factors"],
                 "model": chosen["model"],
-                "landings": self._landings if chosen["landings"] else None,
+                "landings": self.record().tables.get("series") if chosen["landings"] else None,
             },
         }
-        new = list(run_steps(self.table, settings, chosen["sex"] or ""))
-        # A logbook's index and a sheet's life history may serve one fit together.
-        logbook = new[0].name == "standardise"
-        self.steps = [step for step in self.steps if (step.name == "standardise") != logbook] + new
-        return new
+        steps = list(run_steps(self.table, settings, chosen["sex"] or ""))
+        return Estimation(self.table, self._choices(), steps)
 
     def texts(self) -> dict[str, str]:
         """What the steps put in the form's boxes."""
@@ -141,4 +170,9 @@ class Inputs:
             settings = {n: v for n, v in settings.items() if n not in same} | {
                 "life": life_of(steps)
             }
+        if any(step in each.steps for each in self.outdated() for step in steps):
+            raise input_error(
+                "The options under “From samples to inputs” have changed. Press “Estimate the "
+                "inputs” first."
+            )
         return settings | {"steps": steps}

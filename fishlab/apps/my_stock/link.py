@@ -28,18 +28,19 @@ class Link:
     def _start(self) -> dict[str, Any]:
         """An example brings its own settings, and a table its first method."""
         methods = (name for _, name in self.panels["method"].widgets["method"].options)
-        example = EXAMPLES.get(self.source.main["example"], {})
+        example = EXAMPLES.get(self.source.example, {})
         return self.blank | example | {"method": next(methods, None)}
 
     def settings(self) -> dict[str, str]:
         now = {name: panel[name] for name, panel in self.panels.items()}
         moved = {name: now[name] for name, value in self._start().items() if now[name] != value}
-        example = self.source.main["example"]
+        example = self.source.example
         return ({"example": example} if example else {}) | {n: written(v) for n, v in moved.items()}
 
     def restore(self, settings: Mapping[str, str]) -> list[str]:
         example = settings["example"] if settings.get("example") in EXAMPLES else ""
-        if example != self.source.main["example"]:
+        self.on_change("cancel")
+        if example != self.source.example:
             self.source.choose(example)
         values = {}
         for name in self.panels.keys() & settings.keys():

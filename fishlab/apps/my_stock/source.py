@@ -52,6 +52,8 @@ EXAMPLES: dict[str, dict[str, Any]] = {
 }
 COMPANIONS = {"reineta/synthetic_lengths": "reineta/synthetic_series"}
 FISH_ONLY = ("age", "weight", "mature", "sex", "date")
+# A file may keep a stock to each sheet, to each group of rows, or to each of these columns.
+STOCK_COLUMNS = {"catch", "index", "length", "count"}
 TEMPLATES = {"series": "pulpo/iquique", "lengths": "sole/lengths", "season": "yucatan/maya_2000"}
 COLUMNS = {
     "series": ("year", "catch", "index", "index2", "index3", "effort"),
@@ -107,8 +109,18 @@ def _rename(table: pd.DataFrame, source: str) -> None:
     about["notes"] = [_with_headings(note) for note in about["notes"]]
 
 
+def _selects(answer: Answer) -> bool:
+    """Whether it picks a part of the file that may be another stock's."""
+    columns = STOCK_COLUMNS.intersection(answer.get("columns", ()))
+    return bool(columns or answer.keys() & {"select", "sheet"})
+
+
 class Source:
-    """Calls ``on_change`` when there is something new to `read`."""
+    """Calls ``on_change`` when there is something new to read, and says what.
+
+    That is a "file"; a "selection" from the same file, which may be of another stock; a corrected
+    "reading" of it; or the example of a "link".
+    """
 
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.on_change = on_change
@@ -116,9 +128,10 @@ class Source:
         # The last table as a sampling sheet, if each of its rows is one fish.
         self.fish: pd.DataFrame | None = None
         self.answers: list[tuple[Any, str]] = []
+        self._filling = False
         self.questions = styled(widgets.VBox(), "fishlab-questions")
         self.main = main = Controls(self._chosen)
-        self.options = options = Controls(lambda name: self._reread())
+        self.options = options = Controls(self._option_changed)
 
         main.heading(tr("1. Your data"))
         main.add("upload", tr("Upload CSV files or a workbook"), Upload(self._uploaded))
@@ -153,6 +166,34 @@ class Source:
         options.explain(**dict.fromkeys(options.widgets, helps.COLUMN) | helps.READING)
         self.folded = widgets.VBox(options.order, layout={"display": "none"})
         main.on_language(self._write)
+        self.keep()
+
+    def keep(self) -> None:
+        """Remember the present table and its options, for `go_back`."""
+        self.example: str = self.main["example"]
+        options = {name: self.options[name] for name in self.options.widgets}
+        sheets = self.options.widgets["sheet"].options
+        self._kept = self.given, self.main["pasted"], sheets, options, list(self.answers)
+
+    def go_back(self) -> None:
+        self.given, pasted, sheets, options, answers = self._kept
+        self.main.set(example=self.example, pasted=pasted)
+        with self.options.quiet():
+            self.options.widgets["sheet"].options = sheets
+        self.options.set(**options)
+        self.answers = list(answers)
+        self._show_columns()
+        self._show_questions()
+
+    def name(self) -> str:
+        """The present file, and what was chosen from it."""
+        if example := self.main["example"]:
+            return self.examples[example]
+        if not isinstance(self.given, list):
+            return tr("The pasted text")
+        picked = [label for q, label in self.answers if label and _selects(q.answers[label])]
+        files = " + ".join(file["name"] for file in self.given)
+        return joined(filter(None, (files, self.options["sheet"], *picked)), " · ")
 
     def widgets(self) -> list[Any]:
         return [*self.main.order[:-1], self.templates, self.main.order[-1], self.folded]
@@ -162,10 +203,12 @@ class Source:
         self.options.relabel()
         self._show_questions()
 
-    def companions(self) -> dict[str, pd.DataFrame]:
-        """The series that comes with the chosen example, if any does."""
-        name = COMPANIONS.get(self.main["example"])
-        return {"series": self._marked(read_any(bundled("data") / f"{name}.csv"))} if name else {}
+    def tables(self) -> list[pd.DataFrame]:
+        """The table; the same as a sampling sheet, if it is one; and an example's series."""
+        found = [self.read(), self.fish]
+        if name := COMPANIONS.get(self.main["example"]):
+            found.append(self._marked(read_any(bundled("data") / f"{name}.csv")))
+        return [table for table in found if table is not None]
 
     def _marked(self, table: pd.DataFrame) -> pd.DataFrame:
         """An example's file has codes for its name and headings, unlike a visitor's."""
@@ -176,11 +219,8 @@ class Source:
     def choose(self, example: str) -> None:
         """Load an example or, with none, put the present table away."""
         self.main.set(example=example, pasted="")
-        self._use(bundled("data") / f"{example}.csv" if example else None, [])
-        if not example:
-            self.fish = None
-            self._show_questions()
-            self.on_change("clear")
+        self.example = example
+        self._use(bundled("data") / f"{example}.csv" if example else None, [], "link")
 
     def saved(self) -> Saved | None:
         """What an uploaded workbook of fishlab's holds, unless one of its sheets was chosen."""
@@ -188,8 +228,6 @@ class Source:
         if len(files) != 1 or not files[0]["content"] or self.options["sheet"]:
             return None
         if found := read_saved(files[0]):
-            self.fish = None
-            self._show_questions()
             for table in found.tables.values():
                 _rename(table, files[0]["name"])
         return found
@@ -237,22 +275,28 @@ class Source:
 
     def _show_questions(self) -> None:
         """Answered ones stay, so that another stock can be chosen."""
-        for menu in self.questions.children:
+        # A menu that was replaced at each answer would lose the focus, and a quick next choice.
+        menus, count = list(self.questions.children), len(self.answers)
+        menus += [self._menu(place) for place in range(len(menus), count)]
+        self._filling = True
+        for menu, (question, label) in zip(menus, self.answers, strict=False):
+            answers = [(str(again(text)), str(text)) for text in question.answers]
+            with menu.hold_sync():
+                menu.options = [(str(tr("Choose…")), "")] * (not label) + answers
+                menu.value, menu.description = label, str(question.subject())
+        self._filling = False
+        self.questions.children = menus[:count]
+        for menu in menus[count:]:
             menu.close()
-        self.questions.children = [self._menu(place) for place in range(len(self.answers))]
 
     def _menu(self, place: int) -> Any:
-        question, label = self.answers[place]
-        answers = [(str(again(text)), str(text)) for text in question.answers]
-        waiting = [(str(tr("Choose…")), "")] * (not label)
-        menu = widgets.Dropdown(
-            options=waiting + answers, value=label, description=str(question.subject())
-        )
-
         def chosen(change: dict[str, Any]) -> None:
-            self.answers[place:] = [(question, change["new"])]
-            self.on_change("source")
+            if not self._filling:
+                question, label = self.answers[place][0], change["new"]
+                self.answers[place:] = [(question, label)]
+                self.on_change("selection" if _selects(question.answers[label]) else "reading")
 
+        menu = widgets.Dropdown()
         menu.observe(chosen, "value")
         return menu
 
@@ -283,17 +327,23 @@ class Source:
         self.main.set(**{"pasted" if name == "example" else "example": ""})
         self._use(bundled("data") / f"{value}.csv" if name == "example" else value + "\n", [])
 
-    def _use(self, given: Any, sheets: list[str]) -> None:
+    def _use(self, given: Any, sheets: list[str], event: str = "file") -> None:
         """Options that suited the last table could make this one be misread, so they are reset."""
         self.given = given
         with self.options.quiet():
             self.options.widgets["sheet"].options = [("–", None), *((s, s) for s in sheets)]
         empty = {name: "" for name in self.options.widgets if name.startswith("column_")}
         self.options.set(kind="auto", sheet=None, decimal="", labels="midpoint", **empty)
-        self._reread()
+        self._reread(event)
 
-    def _reread(self) -> None:
+    def _option_changed(self, name: str) -> None:
+        if self.given is None:
+            return self._show_columns()
+        selects = name == "sheet" or name.removeprefix("column_") in STOCK_COLUMNS
+        self._reread("selection" if selects else "reading")
+
+    def _reread(self, event: str) -> None:
         self.answers = []
         self._show_columns()
-        if self.given is not None:
-            self.on_change("source")
+        self._show_questions()
+        self.on_change(event)

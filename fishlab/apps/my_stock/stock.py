@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 import ipywidgets as widgets
 import pandas as pd
 
-from fishlab.analysis.figures import UNIT_NAMES, label_table
+from fishlab.analysis.figures import UNIT_NAMES, label_table, units
 from fishlab.apps.controls import Controls
 from fishlab.apps.my_stock import helps
+from fishlab.errors import InputError
 from fishlab.io.account import kind_of
-from fishlab.language import input_error, tr
+from fishlab.language import tr
 
 LONGEST = {"name": 80} | dict.fromkeys(UNIT_NAMES, 16)
 # A season's amounts are always converted to kilograms.
@@ -42,17 +43,50 @@ class Stock:
         wanted = {name for kind in kinds for name in UNITS_OF.get(kind, ())}
         self.controls.reveal(**{f"stock_{name}": name in wanted for name in UNIT_NAMES})
 
-    def label(self, tables: Iterable[pd.DataFrame]) -> None:
-        texts = {name: " ".join(self.controls[f"stock_{name}"].split()) for name in LONGEST}
-        for name in (name for name, text in texts.items() if not _fits(name, text)):
-            raise input_error(
-                "“{name}” takes at most {count} characters, all of them visible.",
-                name=self.controls.labels[f"stock_{name}"],
-                count=LONGEST[name],
-            )
+    def texts(self) -> dict[str, str]:
+        return {name: " ".join(self.controls[f"stock_{name}"].split()) for name in LONGEST}
+
+    def problem(self) -> str:
+        """Why the boxes cannot label anything, if they cannot."""
+        for name, text in self.texts().items():
+            if not _fits(name, text):
+                return tr(
+                    "“{name}” takes at most {count} characters, all of them visible.",
+                    name=self.controls.labels[f"stock_{name}"],
+                    count=LONGEST[name],
+                )
+        return ""
+
+    def check(self) -> None:
+        if problem := self.problem():
+            raise InputError(problem)
+
+    def label(self, tables: Iterable[pd.DataFrame]) -> bool:
+        """Returns whether the units of a table changed, so that it must be drawn again."""
+        texts = {name: text for name, text in self.texts().items() if text and _fits(name, text)}
+        changed = False
         for table in tables:
-            stated = {name: texts[name] for name in UNITS_OF.get(kind_of(table), ()) if texts[name]}
-            label_table(table, texts["name"], stated)
+            stated = {n: texts[n] for n in UNITS_OF.get(kind_of(table), ()) if n in texts}
+            changed |= table.attrs.get("stated_units", stated) != stated
+            label_table(table, texts.get("name", ""), stated)
+        return changed
+
+    def yield_to_headings(self, tables: Iterable[pd.DataFrame]) -> None:
+        """A unit typed for an earlier table must not relabel one that states another."""
+        for table in tables:
+            for name in UNITS_OF.get(kind_of(table), ()):
+                typed, own = self.texts()[name], units(table).get(name, "")
+                if typed and own and typed.casefold() != own.casefold():
+                    self.controls.set(**{f"stock_{name}": ""})
+                    table.attrs["notes"].append(
+                        tr(
+                            "This table is in {own}, so “{box}” no longer says {typed}. No number "
+                            "was converted: check the settings that have this unit.",
+                            own=own,
+                            box=self.controls.labels[f"stock_{name}"],
+                            typed=typed,
+                        )
+                    )
 
 
 def _fits(name: str, text: str) -> bool:

@@ -25,6 +25,13 @@ QUANTITIES = ("b_bmsy", "f_fmsy", "catch", "effort", "cpue")
 YEARS, REPLICATES = 15, 500
 
 
+def _todays_multiple(fit: Any) -> float:
+    """The effort of the last year, over the effort at MSY that the rules take as their unit."""
+    draws = fit.draws
+    effort = fit.last_catch() / (draws["k"] * fit.depletion[:, -1] * draws.get("q", 1.0))
+    return float(np.median(effort) * (fit["q"] if "q" in draws else 1.0) / fit["fmsy"])
+
+
 class StrategyApp(Dashboard):
     """Effort rules that read the index, against draws of the stock from a fit to it."""
 
@@ -47,9 +54,15 @@ class StrategyApp(Dashboard):
         add.slider("observation", tr("Observation"), 0.2, 0, 0.8, 0.01)
         add.slider("implementation", tr("Implementation"), 0.1, 0, 0.8, 0.01)
         add.explain(**effort_rule_help())
-        self.use(analysis)
+        self._adopt(analysis)
+        self.start()
 
     def use(self, analysis: Analysis) -> None:
+        """Test the same rule on another fit."""
+        self._adopt(analysis)
+        self.refresh()
+
+    def _adopt(self, analysis: Analysis) -> None:
         self.analysis, self.fit = analysis, analysis.fit
         column = next(iter(self.fit.by_index))
         self.followed = analysis.data.attrs.get("headings", {}).get(column, Heading(column))
@@ -58,15 +71,19 @@ class StrategyApp(Dashboard):
         self.fitted_tau = max(round(self.fit["tau"], 2), 0.01)
         error = float(np.median(self.fit.expected(column)[1]))
         self.controls.set(process=self.fitted_tau, observation=round(error, 2))
-        self.start()
 
     def view(self, changed: str | None) -> View:
         chosen, fit = self.controls, self.fit
+        self._last: View | None = None
+        self._tried: TriedRule | None = None
         self.units = figures.units(self.analysis.data)
+        chosen.require_rising("limit", "trigger")
         q = fit["q"] if "q" in fit.draws else 1.0
         tau = fit.draws["tau"].to_numpy() * (chosen["process"] / self.fitted_tau)
+        today, at_msy, contrast = self._constant_rules(multiple := _todays_multiple(fit))
         self.rules = {
-            tr("Constant effort"): mse.ControlRule(exponent=0),
+            today: mse.ControlRule(multiple, exponent=0),
+            at_msy: mse.ControlRule(exponent=0),
             tr("Ramp"): mse.ControlRule(),
             tr("Your rule"): mse.ControlRule(chosen["target"], chosen["trigger"], chosen["limit"]),
         }
@@ -91,26 +108,45 @@ class StrategyApp(Dashboard):
             replicates=REPLICATES,
             years=YEARS,
         )
+        origin = tr("Data: {source}.", source=self.analysis.source)
         references = {"b_bmsy": 1, "f_fmsy": 1, "catch": fit["msy"]}
         view = View(
             data={"rules": rule_rows(self.rules)} | fan_data(projections, references),
-            html=measures_table(table, measures, bold=tr("Your rule")) + note(legend),
+            html=measures_table(table, measures, bold=tr("Your rule"))
+            + note(f"{contrast} {legend} {origin}"),
             downloads={
                 tr("indicators"): captioned(table, measures),
                 tr("projections"): projections,
             },
-            layout=(self.quantities, *self.units.items()),
+            layout=(self.quantities, *self.rules, *self.units.items()),
             sentence=rule_sentence(run, tr("Your rule")),
             meanings=measure_meanings(measures) | panel_meanings(self.quantities),
         )
-        self._last = view, {name: chosen[name] for name in chosen.widgets}
-        self._tried: TriedRule | None = None
+        self._last = view
         return view
 
-    def tried(self) -> TriedRule:
-        """The last rule that could be simulated, which is the one on show."""
-        if self._tried is None:
-            view, sliders = self._last
+    def _constant_rules(self, multiple: float) -> tuple[str, str, str]:
+        """The names of today's fishing and of that at MSY, and a sentence that compares them."""
+        year = int(self.fit.series["year"].iloc[-1])
+        today, at_msy = tr("Today's effort"), tr("Effort at MSY")
+        if "q" not in self.fit.draws:
+            today, at_msy = tr("Today's F"), tr("F at MSY")
+        values = {"today": today, "at_msy": at_msy, "year": year, "multiple": multiple}
+        contrast = tr(
+            "“{today}” keeps the fishing of {year}, which is {multiple:.2f} times “{at_msy}”.",
+            **values,
+        )
+        if multiple > 0:
+            change = tr(
+                "Moving to the latter changes it by {change:+.0%}.", change=1 / multiple - 1
+            )
+            contrast = f"{contrast} {change}"
+        return today, at_msy, contrast
+
+    def tried(self) -> TriedRule | None:
+        """The rule that the sliders show, unless it could not be simulated."""
+        if self._tried is None and (view := self._last):
+            sliders = {name: self.controls[name] for name in self.controls.widgets}
             names = [str(again(self.controls.labels[name])) for name in sliders]
             helps = [str(again(self.controls.helps[name])) for name in sliders]
             values = [f"{value:.2f}" for value in sliders.values()]

@@ -1,6 +1,7 @@
 // A file that is too large would break the connection to the kernel, so only its name is sent.
 export default {
-  render({ model, el }) {
+  async render({ model, el }) {
+    const feed = await model.widget_manager.get_model(model.get("feed"));
     const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
     input.multiple = true;
     const button = document.createElement("button");
@@ -14,8 +15,8 @@ export default {
       model.send({ names: files.map((file) => file.name) }, undefined, contents);
       input.value = ""; // So that the same file can be chosen again once it is corrected.
     };
-    const label = () => (button.textContent = model.get("description"));
-    model.on("change:description", label);
+    const label = () => (button.textContent = feed.get("value"));
+    feed.on("change:value", label);
     label();
     el.append(input, button);
   },

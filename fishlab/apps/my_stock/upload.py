@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
+import ipywidgets as widgets
 import traitlets
 
 from fishlab.io.grid import MAX_BYTES
@@ -16,10 +17,14 @@ class Upload(anywidget.AnyWidget):
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     description = traitlets.Unicode().tag(sync=True)
+    feed = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int(MAX_BYTES).tag(sync=True)
 
     def __init__(self, receive: Callable[[list[dict[str, Any]]], None]) -> None:
-        super().__init__()
+        # An ordinary widget takes the label to the browser, for the reason given in `LiveChart`.
+        self._label = widgets.Label()
+        super().__init__(feed=self._label.model_id)
+        traitlets.dlink((self, "description"), (self._label, "value"))
 
         def unpack(_: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
             files = zip_longest(map(str, message["names"]), map(bytes, buffers))

@@ -1,0 +1,115 @@
+"""All that the page knows of one stock. Another stock gets a new record."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fishlab.analysis.methods import Analysis
+from fishlab.analysis.steps import Step
+from fishlab.apps.my_stock.strategy import StrategyApp
+from fishlab.io.account import kind_of
+
+
+@dataclass(frozen=True, eq=False)
+class Estimation:
+    """The steps run on one table, and the ``choices`` that the page showed at the time."""
+
+    table: pd.DataFrame
+    choices: dict[str, Any]
+    steps: list[Step]
+
+    @property
+    def series(self) -> pd.DataFrame | None:
+        return self.steps[0].series
+
+    @property
+    def of_logbook(self) -> bool:
+        return kind_of(self.table) == "trips"
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The arguments of `analyse`. Two are equal if they would give the same fit."""
+
+    data: pd.DataFrame
+    settings: dict[str, Any]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Request) and _key(vars(self)) == _key(vars(other))
+
+
+def _key(value: Any) -> Any:
+    """Numbers and words count by their value; tables and steps by which they are."""
+    if isinstance(value, Mapping):
+        return {name: _key(part) for name, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_key(part) for part in value]
+    return value if isinstance(value, str | int | float | None) else ("object", id(value))
+
+
+@dataclass(eq=False)
+class Record:
+    """Tables are by kind: ``latest`` those of the last file, and ``earlier`` the rest."""
+
+    earlier: dict[str, pd.DataFrame] = field(default_factory=dict)
+    latest: dict[str, pd.DataFrame] = field(default_factory=dict)
+    estimations: list[Estimation] = field(default_factory=list)
+    # By method, in the order of fitting.
+    fits: dict[str, tuple[Request, Analysis]] = field(default_factory=dict)
+    strategy: StrategyApp | None = None
+    rule_seen: bool = False
+    # From a restored workbook: each method's boxes, and the rule's sliders.
+    saved_boxes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    saved_rule: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The user's own, newest first."""
+        return self.latest | {k: t for k, t in self.earlier.items() if k not in self.latest}
+
+    @property
+    def held(self) -> dict[str, pd.DataFrame]:
+        """What the methods are given: a logbook's index stands in for the series."""
+        index = next((e.series for e in self.estimations if e.series is not None), None)
+        if index is None:
+            return self.tables
+        return (
+            ({"series": index} if "trips" in self.latest else {}) | self.tables | {"series": index}
+        )
+
+    @property
+    def steps(self) -> list[Step]:
+        return [step for estimation in self.estimations for step in estimation.steps]
+
+    def take(self, tables: Iterable[pd.DataFrame], read_again: bool) -> None:
+        """A file's tables replace the last of their kinds, or else its own first reading."""
+        if not read_again:
+            self.earlier = self.tables
+        self.latest = {kind_of(table): table for table in tables}
+        self.estimations = [
+            each
+            for each in self.estimations
+            if each.table is self.tables.get(kind_of(each.table))
+            and not (each.of_logbook and "series" in self.latest)
+        ]
+        self._drop_orphans()
+
+    def add_estimation(self, new: Estimation) -> None:
+        """A logbook's index and a sheet's life history may serve one fit together."""
+        self.estimations = [e for e in self.estimations if e.of_logbook != new.of_logbook] + [new]
+        self._drop_orphans()
+
+    def add_fit(self, request: Request, analysis: Analysis) -> None:
+        self.fits.pop(analysis.method, None)
+        self.fits[analysis.method] = request, analysis
+
+    def _drop_orphans(self) -> None:
+        """A fit goes with the tables and steps that it came from."""
+        alive = set(map(id, (*self.held.values(), *self.steps)))
+        self.fits = {
+            method: (request, analysis)
+            for method, (request, analysis) in self.fits.items()
+            if alive.issuperset(map(id, (*analysis.inputs, *analysis.steps)))
+        }

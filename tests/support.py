@@ -1,6 +1,7 @@
 """Helpers shared by the tests."""
 
 import ast
+import asyncio
 import os
 import re
 import shlex
@@ -8,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -45,9 +47,26 @@ def fishlab(*arguments, cwd, env=None):
     )
 
 
+def starting_with(folder, code):
+    """The variables with which each Python first runs this code."""
+    (folder / "sitecustomize.py").write_text(code)
+    return {"PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])}
+
+
+def run(work):
+    with ThreadPoolExecutor() as thread:  # Playwright may hold this thread's event loop.
+        return thread.submit(asyncio.run, asyncio.wait_for(work, 240)).result()
+
+
 @contextmanager
 def server(*arguments, cwd, env=None):
     """Run a fishlab server on loopback, and give the address that it prints."""
+    with server_process(*arguments, cwd=cwd, env=env) as (_, address):
+        yield address
+
+
+@contextmanager
+def server_process(*arguments, cwd, env=None):
     log = Path(cwd) / "server.log"
     command = [*COMMAND, *map(str, arguments), "--no-browser"]
     with log.open("w") as file:
@@ -61,7 +80,7 @@ def server(*arguments, cwd, env=None):
             assert process.poll() is None, log.read_text(errors="replace")
             assert time.monotonic() < deadline, "the server did not start"
             time.sleep(0.2)
-        yield address[0]
+        yield process, address[0]
     finally:
         process.send_signal(signal.SIGTERM)
         try:

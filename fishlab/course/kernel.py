@@ -14,6 +14,18 @@ KERNEL = "python3"
 # If it can, jsonschema imports this checker of international addresses, whose grammar takes over
 # a second to compile. Neither notebooks nor charts need it.
 SLOW_AND_UNUSED = "rfc3987_syntax"
+# An upload reaches its kernel as one message, and Tornado's own limit is 10 MiB.
+MAX_MESSAGE_BYTES = 50_000_000
+
+
+def quiet_launch(*statements: str) -> list[str]:
+    """Python's arguments for a server's kernel, which first runs ``statements``.
+
+    A kernel is interrupted before it is stopped: one that is starting would print a traceback.
+    """
+    ignore = "import runpy, signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
+    launch = "runpy.run_module('ipykernel_launcher', run_name='__main__')"
+    return ["-c", "; ".join([ignore, *statements, launch])]
 
 
 @contextmanager

@@ -16,7 +16,7 @@ SETTINGS = Path(__file__).parent / "lab_settings"
 
 
 def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:
-    from jupyterlab.labapp import LabApp
+    from fishlab.course.lab_server import launch
 
     language = get_language()
     first = f"{places(language)['lesson']}/{min(lessons().values()).name}"
@@ -37,7 +37,7 @@ def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:
     prepare_to_serve()
     _complete_the_spanish()
     with own_kernel():
-        LabApp.launch_instance([*arguments, *extra])
+        launch([*arguments, *extra])
 
 
 def _complete_the_spanish() -> None:

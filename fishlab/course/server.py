@@ -12,19 +12,20 @@ from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.ioloop import IOLoop, PeriodicCallback
-from tornado.log import access_log
+from tornado.log import access_log, gen_log
 from tornado.web import RedirectHandler, RequestHandler
 from traitlets.config import Config
 from voila import __version__ as voila_version
 from voila.app import Voila
 from voila.notebook_renderer import NotebookRenderer
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.utils import get_page_config
 
 from fishlab.apps.index import PICTURES, cards
 from fishlab.apps.live_chart import SCRIPT_VARIABLE, javascript
 from fishlab.apps.page import IDLE_VARIABLE
 from fishlab.course.addresses import EVERY_NETWORK, LOOPBACK, own_host, room_hosts
-from fishlab.course.kernel import KERNEL, own_kernel
+from fishlab.course.kernel import KERNEL, MAX_MESSAGE_BYTES, own_kernel, quiet_launch
 from fishlab.course.room import Room
 from fishlab.course.room_pages import WAITING, AppPage, LandingPage, OwnFile, cached, stamped
 from fishlab.course.system import prepare_to_serve
@@ -34,9 +35,8 @@ from fishlab.language import input_error, tr
 # Voila's template links two stylesheets on the internet. On Wi-Fi without internet those requests
 # stall and the app never appears, so the browser is told not to make them.
 CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
-MAX_MESSAGE_BYTES = 50_000_000
 # All that is served of Voila's routes: a page's kernel, and its scripts and styles.
-KERNEL_ROUTES = re.compile(r"api/kernels/\([^/]+\)(/channels)?|voila/api/shutdown/\(\.\*\)")
+KERNEL_ROUTES = re.compile(r"api/kernels/\([^/]+\)|voila/api/shutdown/\(\.\*\)")
 FILE_ROUTES = ("voila/templates/(.*)", "voila/labextensions/(.*)")
 SCRIPT_ROUTE, THEME_ROUTE = "voila/static/(.*)", "voila/api/themes/(.*)"
 USUAL_CLASS = 30
@@ -46,13 +46,26 @@ SCRIPTS = f"voila/static-{voila_version}"
 CHART_SCRIPT = "live-chart.js"
 DEFAULT_APP = "pulpo"
 # No visitor can use the debugger, and it would take 9 MB of each kernel. A kernel is interrupted
-# before it is stopped: one that is starting would print a traceback, and a busy one an error.
-LEAN_KERNEL = (
-    "import logging, runpy, signal, sys; sys.modules['debugpy'] = None; "
-    "signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "logging.getLogger('IPKernelApp').addFilter(lambda r: 'KeyboardInterrupt' not in str(r.msg)); "
-    "runpy.run_module('ipykernel_launcher', run_name='__main__')"
+# before it is stopped, and a busy one would print an error.
+LEAN_KERNEL = quiet_launch(
+    "import logging, sys; sys.modules['debugpy'] = None",
+    "logging.getLogger('IPKernelApp').addFilter(lambda r: 'KeyboardInterrupt' not in str(r.msg))",
 )
+
+
+class KernelSocket(VoilaKernelWebsocketHandler):
+    """Takes any bytes for a sign of life: on a slow line, a pong waits behind a whole upload."""
+
+    async def open(self, kernel_id: str) -> None:
+        read = self.ws_connection.stream.read_from_fd
+
+        def listening(buffer: memoryview) -> int | None:
+            if count := read(buffer):
+                self.on_pong(b"")
+            return count
+
+        self.ws_connection.stream.read_from_fd = listening
+        await super().open(kernel_id)
 
 
 class RoomKernels(AsyncMappingKernelManager):
@@ -63,7 +76,7 @@ class RoomKernels(AsyncMappingKernelManager):
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         manager: Any
         manager, *names = super().pre_start_kernel(kernel_name, kwargs)
-        manager.kernel_spec.argv[1:3] = ["-c", LEAN_KERNEL]
+        manager.kernel_spec.argv[1:3] = LEAN_KERNEL
         manager.kernel_spec.argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
         return manager, *names
 
@@ -122,6 +135,8 @@ class AppServer(Voila):
                 handlers.append((f"{base}{SCRIPTS}/(.*)", cached(handler), *options))
             if route in FILE_ROUTES:
                 handlers.append((pattern, cached(handler), *options))
+            elif handler is VoilaKernelWebsocketHandler:
+                handlers.append((pattern, KernelSocket, *options))
             elif route in (SCRIPT_ROUTE, THEME_ROUTE) or KERNEL_ROUTES.fullmatch(route):
                 handlers.append((pattern, handler, *options))
         return handlers
@@ -133,6 +148,8 @@ class AppServer(Voila):
     def listen(self) -> None:
         # Said of every kernel's notebook, though ours have no stored output to distrust.
         self.log.addFilter(lambda record: "is not trusted" not in str(record.msg))
+        # Jupyter does the pinging. Tornado takes its milliseconds for seconds, and complains.
+        gen_log.addFilter(lambda record: "websocket_ping_timeout" not in str(record.msg))
         IOLoop.current().add_callback(self._open_room)
         # On Windows, a loop with nothing to do does not notice Ctrl-C.
         PeriodicCallback(lambda: None, WAKE_MILLISECONDS).start()
@@ -248,8 +265,6 @@ def serve(
             "tornado_settings": {
                 "headers": {"Content-Security-Policy": CONTENT_POLICY},
                 "log_function": _log_failure,
-                # Tornado allows no longer than the time between pings, and warns of the default.
-                "ws_ping_timeout": 30_000,
                 "websocket_max_message_size": MAX_MESSAGE_BYTES,
                 # The lightest level shrinks a chart's data fivefold, and does not delay a slider.
                 "websocket_compression_options": {"compression_level": 1},

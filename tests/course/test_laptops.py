@@ -7,13 +7,12 @@ import shutil
 import socket
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
 import nbformat
 import pytest
-from support import COMMAND, ROOT, fishlab, server
+from support import COMMAND, ROOT, fishlab, run, server, starting_with
 
 from benchmarks.light_client import LightClient
 from fishlab.course import addresses
@@ -34,12 +33,6 @@ if "apps" in sys.orig_argv:
 THEME = "voila/api/themes/@jupyterlab/theme-light-extension/index.css"
 
 
-def starting_with(folder, code):
-    """The variables with which each Python first runs this code."""
-    (folder / "sitecustomize.py").write_text(code)
-    return {"PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])}
-
-
 def arrive(address, count):
     """The visitors stay, and then each moves a slider."""
 
@@ -49,8 +42,7 @@ def arrive(address, count):
         await asyncio.gather(*(visitor.slide("catch") for visitor in visitors))
         return visitors
 
-    with ThreadPoolExecutor() as thread:  # Playwright may hold this thread's event loop.
-        return thread.submit(asyncio.run, asyncio.wait_for(visit(), 240)).result()
+    return run(visit())
 
 
 @posix

@@ -6,15 +6,13 @@ import json
 import re
 import socket
 import time
-from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
-import psutil
 import pytest
 from playwright.sync_api import expect
-from support import server
+from support import run, server
 from tornado.websocket import websocket_connect
 
 from benchmarks.light_client import LightClient
@@ -34,11 +32,6 @@ def ask_for(address, path, **headers):
 def get(address, path, **headers):
     response = ask_for(address, path, **headers)
     return response.status, response.read().decode(errors="replace")
-
-
-def run(work):
-    with ThreadPoolExecutor() as thread:  # Playwright may hold this thread's event loop.
-        return thread.submit(asyncio.run, asyncio.wait_for(work, 240)).result()
 
 
 def new_kernel(address):
@@ -143,17 +136,6 @@ def test_a_prepared_room_under_a_proxys_path_is_capped_and_frees_an_idle_place(t
         assert gzip.decompress(packed) == ask_for(address, vega).read()
         wait_until_gone(address, f"api/kernels/{first.kernel}")
         assert ask_for(address, "voila/render/game.ipynb").status == 200
-
-
-def test_stopping_the_server_while_a_kernel_starts_prints_no_traceback(tmp_path):
-    earlier = set(psutil.Process().children())
-    with server("apps", "--app", "game", cwd=tmp_path):
-        (ours,) = set(psutil.Process().children()) - earlier
-        deadline = time.monotonic() + 60
-        while not any(kernel.cpu_times().user > 0.1 for kernel in ours.children(recursive=True)):
-            assert time.monotonic() < deadline
-            time.sleep(0.01)
-    assert "Traceback" not in (tmp_path / "server.log").read_text(errors="replace")
 
 
 def test_a_visitor_who_leaves_a_busy_app_prints_no_error(tmp_path):

@@ -109,9 +109,6 @@ def test_lab_opens_in_the_computers_language(tmp_path, visit):
         page = visit(f"{address.split('/lab')[0]}/?{address.partition('?')[2]}")
         expect(page.get_by_role("menuitem", name="Ejecutar", exact=True)).to_be_visible()
         expect(page.locator(".jp-Notebook h1")).to_contain_text("Empiece aquí")
-        # Jupyter can hang if it is stopped in the middle of a page's requests.
-        page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
-        page.close()
 
 
 @pytest.mark.browser

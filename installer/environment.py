@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from installer import BUILD_TOOLS, ENV, PYTHONS, ROOT, TESTED, WHEELS
-from installer.steps import Command, Steps
+from installer.steps import Command, Steps, is_log
 from installer.texts import say, text
 
 UNSUITED = {"win32": "32-bit", "win-arm64": "arm"}
@@ -32,10 +32,13 @@ def install(extra: str = "") -> str:
         return python
     if cause := UNSUITED.get(sysconfig.get_platform()):
         sys.exit(text(cause))
+    ours = _ours(ENV)
+    if not ours and not _usable(ENV):
+        sys.exit(text("not ours", ENV))
     say("installing", ENV)
-    steps = Steps(ENV / "install.log")
+    steps = Steps(ENV / ("install.log" if ours else "fishlab-install.log"))
     # A first try that failed may have been made with the wrong Python.
-    if not _usable(ENV) or not any(ENV.glob("fishlab-installed*")):
+    if ours and not (_usable(ENV) and any(ENV.glob("fishlab-installed*"))):
         _make(steps)
     project = f".[{extra}]" if extra else "."
     offline = any(WHEELS.glob("[!.]*.whl"))
@@ -55,6 +58,13 @@ def check_loading() -> None:
     python, steps = install(), Steps(ENV / "doctor.log")
     if not steps.run([[python, "-c", "import fishlab.cli"]], "loading"):
         steps.fail("not loaded", ENV)
+
+
+def _ours(folder: Path) -> bool:
+    """Whether an environment can be made here and replace nothing of the user's."""
+    names = {path.name for path in folder.glob("[!.]*")}
+    begun = "install.log" in names and (len(names) == 1 or "pyvenv.cfg" in names)
+    return not names or begun or "fishlab-installed" in names or is_log(folder / "install.log")
 
 
 def _usable(folder: Path) -> bool:
@@ -95,7 +105,9 @@ def _install(steps: Steps, project: str, source: list[str]) -> bool:
         uv = shutil.which("uv")
         if not uv and steps.run([[*pip, "--target", borrowed, "uv"]], "getting uv"):
             uv = shutil.which("uv", path=Path(borrowed, "bin"))
-        if uv and with_installer("uv", [uv, "pip", "install", "--python", python, *options]):
+        # uv's hard links to its cache fail in a folder that OneDrive keeps.
+        own = ["--python", python, "--link-mode=copy"]
+        if uv and with_installer("uv", [uv, "pip", "install", *own, *options]):
             return True
     # pip is slower, but it knows the user's own settings for a proxy or a mirror.
     return with_installer("pip", pip)

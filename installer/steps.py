@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from itertools import chain, count
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,14 +15,20 @@ from installer.texts import say, text
 Command = Sequence[str | Path]
 SECONDS_A_DOT = 2
 LINES_SHOWN = 6
+HEADING = b"fishlab log\n"
+
+
+def is_log(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink() and path.read_bytes().startswith(HEADING)
 
 
 class Steps:
     def __init__(self, log: Path) -> None:
-        self.log = log
+        others = (log.with_stem(f"{log.stem}-{number}") for number in count(2))
         try:
+            self.log = next(p for p in chain([log], others) if is_log(p) or not os.path.lexists(p))
             log.parent.mkdir(parents=True, exist_ok=True)
-            log.write_bytes(b"")
+            self.log.write_bytes(HEADING)
         except OSError as error:
             sys.exit(text("cannot write", log.parent, error.strerror))
 

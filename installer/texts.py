@@ -10,6 +10,8 @@ TEXTS = {
         """python start.py            open the course in JupyterLab
 python start.py doctor     check the installation
 python start.py test       run every test
+python start.py test --quick
+                           the quick tests, about a minute and a half
 python start.py wheels     gather the packages in "wheels", for a room with no internet;
                            name systems or Pythons to gather fewer: wheels windows 3.13
 python start.py ARGUMENTS  run "fishlab ARGUMENTS"
@@ -19,6 +21,8 @@ FISHLAB_ENV and FISHLAB_WHEELS name other folders for the environment and the wh
         """python start.py             abre el curso en JupyterLab
 python start.py doctor      revisa la instalación
 python start.py test        ejecuta todas las pruebas
+python start.py test --quick
+                            las pruebas rápidas, cerca de un minuto y medio
 python start.py wheels      reúne los paquetes en "wheels", para una sala sin internet;
                             indique sistemas o versiones para reunir menos: wheels windows 3.13
 python start.py ARGUMENTOS  ejecuta "fishlab ARGUMENTOS"
@@ -41,6 +45,12 @@ FISHLAB_ENV y FISHLAB_WHEELS indican otras carpetas para el entorno y los paquet
         "home folder.",
         "No se puede escribir en {}: {}. Copie la carpeta de fishlab a un lugar suyo, como su "
         "carpeta personal.",
+    ),
+    "not ours": (
+        "{} holds files that fishlab did not put there, and installing could replace them. Move "
+        "that folder, or name a new one in FISHLAB_ENV.",
+        "{} contiene archivos que fishlab no puso allí, y la instalación podría reemplazarlos. "
+        "Mueva esa carpeta, o indique una nueva en FISHLAB_ENV.",
     ),
     "no venv": (
         "Could not create the environment. On Debian or Ubuntu, install python3-venv.",

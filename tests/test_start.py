@@ -55,7 +55,8 @@ def test_it_installs_once_briefly_and_the_test_tools_only_for_a_test(machine, ca
         ("/bin/uv", "."),
         ("/bin/uv", ".[test]"),
     ]
-    assert all("installer/tested.txt" in words for words in machine.installs())
+    for words in machine.installs():
+        assert {"installer/tested.txt", "--link-mode=copy"} <= set(words)
     assert [words[2:] for words in machine.commands if words[2] in ("fishlab", "pytest")] == [
         ["fishlab", "lab"],
         ["fishlab", "run", "pulpo"],
@@ -80,6 +81,29 @@ def test_a_failed_installation_shows_its_cause_and_is_tried_again(machine):
     start.main([])
     assert len(machine.installs()) == 3
     assert [words[2] for words in machine.commands].count("venv") == 2
+
+
+def test_a_folder_of_the_users_is_not_made_into_the_environment(machine):
+    (machine.env / "bin").mkdir(parents=True)
+    (machine.env / "install.log").write_text("mine")
+    with pytest.raises(SystemExit, match="env holds files that fishlab did not put there"):
+        start.main([])
+    assert (machine.commands, (machine.env / "install.log").read_text()) == ([], "mine")
+
+
+def test_an_environment_of_the_users_is_used_and_not_made_again(machine):
+    subprocess.Popen(["python", "-m", "venv", machine.env])
+    start.main([])
+    assert [words[2] for words in machine.commands].count("venv") == len(machine.installs()) == 1
+
+
+def test_a_log_replaces_only_an_earlier_log(machine):
+    machine.wheels.mkdir()
+    (machine.wheels / "gather.log").write_text("mine")
+    for _ in range(2):
+        start.main(["wheels", "linux", "3.12"])
+    assert {path.name for path in machine.wheels.iterdir()} == {"gather.log", "gather-2.log"}
+    assert (machine.wheels / "gather.log").read_text() == "mine"
 
 
 def test_the_doctor_has_a_remedy_for_a_package_that_does_not_load(machine):

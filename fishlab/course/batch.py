@@ -1,15 +1,17 @@
 """Running one lesson for each row of a table of parameters."""
 
+import csv
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fishlab.course import parameters
-from fishlab.course.run import load_lesson, run_lesson
-from fishlab.course.saving import publish, refuse_if_held
+from fishlab.course.output_folder import OutputFolder, folded
+from fishlab.course.run import checked_folder, load_lesson, run_lesson
 from fishlab.errors import InputError
 from fishlab.io.blocks import only_sheet
 from fishlab.io.grid import Grid, read_grids
@@ -20,8 +22,22 @@ from fishlab.io.writing import csv_bytes, csv_text
 from fishlab.language import tr
 
 NAME_HEADINGS = ("stock", "name", "nombre", "recurso")
-SUMMARY = "batch.csv"
+SUMMARY, RECORD = "batch.csv", "batch.json"
+COLUMNS = ["stock", "folder", "status", "problem"]
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+
+
+class _BatchFolder(OutputFolder):
+    def unchanged(self, path: Path) -> bool:
+        if path.name != SUMMARY or self.earlier():
+            return super().unchanged(path)
+        # Earlier releases kept no record of the summary, so it is known by its exact form.
+        with suppress(OSError, ValueError, csv.Error):
+            heading, *lines = path.read_bytes().decode().split("\n")
+            rows = list(csv.reader(lines))[:-1]
+            usual = all(len(row) == len(COLUMNS) and row[2] in ("done", "failed") for row in rows)
+            return usual and heading == "\ufeff" + ",".join(COLUMNS) and not path.is_symlink()
+        return False
 
 
 def run_table(
@@ -36,14 +52,22 @@ def run_table(
     A cell overrides the same parameter in ``shared``, and an empty cell leaves it.
     """
     known = parameters.defaults(load_lesson(lesson)[1])
-    parameters.resolve(known, shared)
+    common = parameters.resolve(known, shared)
     rows = only_sheet(read_grids(table), lambda grid: _rows(grid, known))
-    refuse_if_held(folder / SUMMARY)
+    # One row's results must not replace another's input.
+    inputs = [table, *parameters.files_named(known | common)]
+    for _, cells in rows.values():
+        with suppress(InputError):  # The row will fail in its turn.
+            inputs += parameters.files_named(parameters.resolve(known, _given(cells, known, table)))
+    output = _BatchFolder(folder, RECORD, inputs)
+    output.check([SUMMARY])
+    for place in rows:
+        checked_folder(lesson, folder / place, inputs)
     outcomes = []
     for place, (name, cells) in rows.items():
         try:
-            given = {key: _text(key, cell, known[key], table.parent) for key, cell in cells.items()}
-            run_lesson(lesson, (dict(shared) | given).items(), folder / place)
+            given = dict([*shared, *_given(cells, known, table)])
+            run_lesson(lesson, given.items(), folder / place, inputs)
             problem = ""
         except InputError as error:
             problem = str(error)
@@ -53,8 +77,8 @@ def run_table(
             if problem
             else f"{name}: {folder / place}"
         )
-    summary = pd.DataFrame(outcomes, columns=["stock", "folder", "status", "problem"])
-    publish({SUMMARY: csv_bytes(csv_text(summary))}, folder)
+    summary = pd.DataFrame(outcomes, columns=COLUMNS)
+    output.save({SUMMARY: csv_bytes(csv_text(summary))})
     return int((summary["status"] == "failed").sum())
 
 
@@ -80,12 +104,14 @@ def _rows(grid: Grid, known: dict[str, Any]) -> dict[str, tuple[str, dict[str, A
         name = ("" if naming is None else str(row[naming])) or f"line {line}"
         place = re.sub(r"[^\w-]+", "_", name).strip("_")[:60]
         # Windows and macOS ignore letter case, and Windows reserves some names.
-        while (
-            not place or _RESERVED.fullmatch(place) or place.casefold() in map(str.casefold, rows)
-        ):
+        while not place or _RESERVED.fullmatch(place) or folded(place) in map(folded, rows):
             place += f"_{line}"
         rows[place] = name, {headings[j]: row[j] for j in used if not is_missing(row[j])}
     return rows
+
+
+def _given(cells: dict[str, Any], known: dict[str, Any], table: Path) -> list[tuple[str, str]]:
+    return [(name, _text(name, cell, known[name], table.parent)) for name, cell in cells.items()]
 
 
 def _text(name: str, cell: Any, default: Any, beside: Path) -> str:
@@ -101,4 +127,4 @@ def _text(name: str, cell: Any, default: Any, beside: Path) -> str:
     if not isinstance(cell, str) or not re.fullmatch(r"[\d\s.,;–-]+", text) or text[0] == "-":
         return text
     numbers = typed_numbers(name, text)
-    return repr(numbers[0] if len(numbers) == 1 else numbers)
+    return repr(numbers[0] if len(numbers) == 1 else list(numbers))

@@ -1,12 +1,8 @@
 """Running a lesson from top to bottom, and saving its notebook, report and tables."""
 
-import base64
-import json
 import logging
-import re
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +10,17 @@ import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 
-from fishlab.apps.display import FILE_TYPE, TABLE_TYPE
+from fishlab.apps.display import TABLE_TYPE as TABLE_TYPE
 from fishlab.course import parameters
 from fishlab.course.kernel import KERNEL, own_kernel
+from fishlab.course.output_folder import OutputFolder
 from fishlab.course.places import lessons
-from fishlab.course.report import notebook_html
-from fishlab.course.saving import publish
+from fishlab.course.result_files import RECORD, foreseen, outputs, result_files
 from fishlab.errors import InputError
-from fishlab.io.writing import csv_bytes
 from fishlab.language import input_error
-from fishlab.version import __version__
 
-RECORD = "run.json"
-RECORD_FORMAT = 1
+# An antivirus can hold up a kernel's first start for well over papermill's minute.
+START_SECONDS = 180
 
 
 def load_lesson(lesson: str) -> tuple[str, Any]:
@@ -47,21 +41,23 @@ def load_lesson(lesson: str) -> tuple[str, Any]:
 
 def execute(notebook: Any, values: dict[str, Any]) -> Any:
     """Run a notebook in the current folder, so that users' relative paths work."""
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         with own_kernel():
             executed = papermill.execute_notebook(
-                notebook,
+                parameters.injected(notebook, values),
                 None,
-                values,
                 kernel_name=KERNEL,
                 language="python",
                 progress_bar=sys.stderr.isatty(),
+                start_timeout=START_SECONDS,
                 extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
     except papermill.PapermillExecutionError as error:
         if error.ename in ("InputError", "ReadingQuestion", "NoTableError"):
             raise InputError(error.evalue) from None
+        if error.ename == "SystemExit":
+            raise _exited(error.exec_count, error.evalue) from None
         raise input_error(
             "Cell {cell} of the notebook failed with {kind}: {problem}",
             cell=error.exec_count,
@@ -70,11 +66,13 @@ def execute(notebook: Any, values: dict[str, Any]) -> Any:
         ) from None
     except DeadKernelError:
         raise input_error("The kernel died, perhaps for lack of memory.") from None
-    # On Ctrl-C, papermill can return a notebook that it did not finish.
-    if any(
-        cell.metadata.get("papermill", {}).get("status") == "pending" for cell in executed.cells
-    ):
-        raise KeyboardInterrupt
+    except RuntimeError as error:
+        raise input_error(
+            "The kernel did not start: {problem}. Close other programs and try again, or run: "
+            "fishlab doctor",
+            problem=str(error),
+        ) from None
+    _refuse_if_unfinished(executed)
     # Saved widgets would need the internet to draw, and weigh megabytes.
     executed.metadata.pop("widgets", None)
     for output in outputs(executed):
@@ -83,55 +81,52 @@ def execute(notebook: Any, values: dict[str, Any]) -> Any:
     return executed
 
 
-def outputs(notebook: Any) -> list[Any]:
-    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+def _refuse_if_unfinished(executed: Any) -> None:
+    """papermill returns as if all were well after sys.exit(0), and can after Ctrl-C."""
+    code = [cell for cell in executed.cells if cell.cell_type == "code" and cell.source.strip()]
+    if any(cell.metadata.papermill.get("status") == "pending" for cell in code):
+        for cell in code:
+            for output in cell.outputs:
+                if output.get("ename") == "SystemExit":
+                    raise _exited(cell.execution_count, output.evalue)
+        raise KeyboardInterrupt
 
 
-def run_lesson(lesson: str, given: Iterable[tuple[str, str]], folder: Path) -> list[Path]:
-    """Run a lesson and return the files written. A failure leaves ``folder`` as it was."""
+def _exited(cell: int, status: str) -> InputError:
+    return input_error(
+        "Cell {cell} of the notebook called sys.exit({status}), so the run did not finish and "
+        "nothing was saved.",
+        cell=cell,
+        status=status,
+    )
+
+
+def checked_folder(lesson: str, folder: Path, inputs: Sequence[Path]) -> OutputFolder:
+    """Refuse at once if a run of this lesson is known to endanger a file there."""
+    name, notebook = load_lesson(lesson)
+    output = OutputFolder(folder, RECORD, [lessons().get(lesson.lower(), Path(lesson)), *inputs])
+    output.check([*foreseen(notebook, name), *_last_run(output, name)])
+    return output
+
+
+def run_lesson(
+    lesson: str, given: Iterable[tuple[str, str]], folder: Path, inputs: Sequence[Path] = ()
+) -> list[Path]:
+    """Run a lesson and return the files written. A failure leaves ``folder`` as it was.
+
+    ``inputs`` are files to spare, besides those that the parameters name.
+    """
     name, notebook = load_lesson(lesson)
     known = parameters.defaults(notebook)
     values = parameters.resolve(known, given)
-    if (folder / f"{name}.ipynb").resolve() == Path(lesson).resolve():
-        raise input_error(
-            "The output would replace the notebook itself. Name another folder with -o."
-        )
-    executed = execute(notebook, values)
-    files = detach(executed) | {
-        f"{name}.ipynb": nbformat.writes(executed).encode(),
-        f"{name}.html": notebook_html(executed, name).encode(),
-    }
-    for output in outputs(executed):
-        if details := output.get("metadata", {}).get(TABLE_TYPE):
-            stem = re.sub(r"[^\w-]", "_", details["name"])
-            files[f"{stem}.csv"] = csv_bytes(output.data[TABLE_TYPE])
-    record = {
-        "format": RECORD_FORMAT,
-        "fishlab": __version__,
-        "lesson": name,
-        "parameters": known | values,
-        "files": list(files),
-    }
-    stale = _earlier_tables(folder, name) - set(files)
-    files[RECORD] = json.dumps(record, indent=2, ensure_ascii=False, default=str).encode()
-    publish(files, folder, [path.name for path in folder.glob("*.csv") if path.name in stale])
-    return [folder / file for file in files]
+    output = checked_folder(lesson, folder, [*inputs, *parameters.files_named(known | values)])
+    files = result_files(execute(notebook, values), name)
+    recorded = parameters.for_json(known | values)
+    output.save(files, _last_run(output, name), lesson=name, parameters=recorded)
+    return [folder / file for file in [*files, RECORD]]
 
 
-def detach(notebook: Any) -> dict[str, bytes]:
-    """Take the attached files out of a notebook, and leave their names."""
-    files = {}
-    for output in outputs(notebook):
-        if file := output.get("data", {}).pop(FILE_TYPE, None):
-            files[re.sub(r"[^\w.-]", "_", file["name"])] = base64.b64decode(file["content"])
-            del output.data["text/html"]
-    return files
-
-
-def _earlier_tables(folder: Path, lesson: str) -> set[str]:
-    """What an earlier run of this lesson wrote here, and would pass for part of the new one."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        if record["lesson"] == lesson:
-            return set(record["files"])
-    return set()
+def _last_run(output: OutputFolder, lesson: str) -> list[str]:
+    """What this lesson last wrote here, which would pass for part of a new run."""
+    record = output.earlier()
+    return list(record["files"]) if record.get("lesson") == lesson else []

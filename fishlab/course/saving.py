@@ -26,7 +26,8 @@ def publish(files: Mapping[str, bytes], folder: Path, stale: Iterable[str] = ())
             for name, draft in drafts.items():
                 draft.write_bytes(files[name])
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        for name in [*files, *stale]:
+        # The stale go first, since one may differ from a new file only in letter case.
+        for name in [*stale, *files]:
             target, backup = folder / name, aside / f"{len(backups)}-{Path(name).name}"
             with _changing(target):
                 with suppress(FileNotFoundError):
@@ -44,15 +45,15 @@ def publish(files: Mapping[str, bytes], folder: Path, stale: Iterable[str] = ())
     shutil.rmtree(aside, ignore_errors=True)
 
 
-def refuse_if_held(path: Path) -> None:
+def refuse_if_held(path: Path, mode: str = "r+b") -> None:
     """Before long work that would end by replacing this file."""
     with _changing(path), suppress(FileNotFoundError, NotADirectoryError):
-        path.open("r+b").close()
+        path.open(mode).close()
 
 
-def _restore(backups: Mapping[Path, Path], aside: Path) -> None:
+def _restore(backups: dict[Path, Path], aside: Path) -> None:
     lost = []
-    for target, backup in backups.items():
+    for target, backup in reversed(backups.items()):
         try:
             backup.replace(target) if os.path.lexists(backup) else target.unlink(missing_ok=True)
         except OSError:

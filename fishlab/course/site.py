@@ -1,6 +1,5 @@
 """The whole course as linked pages that need no network."""
 
-import json
 import posixpath
 import re
 from collections.abc import Callable, Sequence
@@ -16,15 +15,15 @@ from fishlab.course.explorers.cases import explorers
 from fishlab.course.explorers.grid import Outcome, outcomes
 from fishlab.course.explorers.page import explorer_html
 from fishlab.course.kernel import speaking
+from fishlab.course.output_folder import OutputFolder
 from fishlab.course.places import lessons, notebooks_in, places
 from fishlab.course.report import notebook_html, notebook_title
-from fishlab.course.run import detach, execute
-from fishlab.course.saving import publish
+from fishlab.course.result_files import detach
+from fishlab.course.run import execute
 from fishlab.io.document import document
-from fishlab.language import LANGUAGES, get_language, input_error, tr
-from fishlab.version import __version__
+from fishlab.language import LANGUAGES, get_language, tr
 
-RECORD, RECORD_FORMAT = "site.json", 1
+RECORD = "site.json"
 PREFIXES = {"lesson": "", "exercises": "exercises_", "solutions": "solutions_"}
 
 Say = Callable[[str], None]
@@ -38,10 +37,10 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
     running = {
         lessons()[require.choice("only", name, lessons())].stem for name in only or lessons()
     }
-    if (folder / "index.html").exists() and not (folder / RECORD).exists():
-        raise input_error("{folder} holds another site. Name another folder.", folder=str(folder))
     main, files = get_language(), dict[str, bytes]()
     codes = {language: "" if language == main else f"{language}_" for language in LANGUAGES}
+    output = OutputFolder(folder, RECORD)
+    output.check(name for language in LANGUAGES for name in _Edition(codes, language).addresses())
     grids = {}
     for name, explorer in explorers().items():
         if lessons()[name].stem in running:
@@ -50,8 +49,7 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
     for language in LANGUAGES:
         with speaking(language):
             files |= _Edition(codes, language).pages(running, grids, say)
-    record = {"format": RECORD_FORMAT, "fishlab": __version__, "files": list(files)}
-    publish(files | {RECORD: json.dumps(record, indent=2).encode()}, folder)
+    output.save(files)
     return folder / "index.html"
 
 
@@ -62,24 +60,32 @@ class _Edition:
     codes: dict[str, str]
     language: str
 
+    def addresses(self) -> list[str]:
+        names = [*self._notebooks(), *map(_explorer_page, explorers()), "index"]
+        return [self._address(name) for name in names]
+
+    def _notebooks(self) -> dict[str, tuple[str, str, Path]]:
+        # As in `lessons`, an English notebook stands in for one that has no translation.
+        return {
+            PREFIXES[kind] + path.stem: (kind, place, path)
+            for kind, own in places(self.language).items()
+            for place in (places("en")[kind], own)
+            for path in notebooks_in(place)
+        }
+
     def pages(
         self, running: set[str], grids: dict[str, dict[str, Outcome]], say: Say
     ) -> dict[str, bytes]:
         pages, titles = {}, {}
-        for kind, own in places(self.language).items():
-            # As in `lessons`, an English notebook stands in for one that has no translation.
-            sources = {
-                p.stem: (p, at) for at in (places("en")[kind], own) for p in notebooks_in(at)
-            }
-            for path, place in sources.values():
-                notebook, name = nbformat.read(path, as_version=4), PREFIXES[kind] + path.stem
-                if path.stem in running and kind != "exercises":
-                    say(f"{place}/{path.name}")
-                    notebook = execute(notebook, {})
-                    detach(notebook)
-                self._relink(notebook, place)
-                titles[name] = notebook_title(notebook, path.stem)
-                pages[name] = notebook_html(notebook, path.stem, self._navigation(path.stem, name))
+        for name, (kind, place, path) in self._notebooks().items():
+            notebook = nbformat.read(path, as_version=4)
+            if path.stem in running and kind != "exercises":
+                say(f"{place}/{path.name}")
+                notebook = execute(notebook, {})
+                detach(notebook)
+            self._relink(notebook, place)
+            titles[name] = notebook_title(notebook, path.stem)
+            pages[name] = notebook_html(notebook, path.stem, self._navigation(path.stem, name))
         for name, explorer in explorers().items():
             pages[_explorer_page(name)] = (
                 explorer_html(explorer, grids[name])

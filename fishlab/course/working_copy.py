@@ -38,7 +38,7 @@ def copy_course(target: Path, say: Callable[[str], None] = lambda line: None) ->
         elif own in earlier and not copy.is_symlink():
             files[name] = content
             refreshed += 1
-            if any(cell.get("outputs") for cell in _cells(name, mine)):
+            if _additions(name, mine) - _additions(name, content):
                 files[kept := _beside(target, name, tr("earlier"))] = mine
                 notes.append(tr("Your results from {file} are in {kept}.", file=name, kept=kept))
         else:
@@ -66,6 +66,16 @@ def fingerprint(name: str, content: bytes) -> str:
         # JupyterLab adds an empty cell when the last is run.
         content = json.dumps([text for text in texts if text[1]]).encode()
     return sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def _additions(name: str, content: bytes) -> set[str]:
+    """What a learner can add to a notebook and leave its fingerprint: results, pictures, tags."""
+    parts = (
+        part
+        for cell in _cells(name, content)
+        for part in (cell.get("outputs"), cell.get("attachments"), cell.get("metadata"))
+    )
+    return {json.dumps(part, sort_keys=True) for part in parts if part}
 
 
 def _course() -> Iterator[tuple[str, bytes]]:

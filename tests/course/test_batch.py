@@ -10,6 +10,8 @@ import pytest
 from support import COMMAND, fishlab
 
 import fishlab as fl
+from fishlab.course.result_files import foreseen
+from fishlab.course.run import load_lesson
 
 
 def test_a_failing_row_is_reported_and_the_others_finish(tmp_path):
@@ -25,7 +27,7 @@ def test_a_failing_row_is_reported_and_the_others_finish(tmp_path):
         encoding="cp1252",
     )
     (earlier := tmp_path / "out" / "Perdido").mkdir(parents=True)
-    (earlier / "estimates.csv").write_text("earlier")
+    (earlier / "notes.csv").write_text("earlier")
     done = fishlab(
         "run", "your_data", "--table", folder / "table.csv", "-p", "seed", 3, cwd=tmp_path
     )
@@ -37,7 +39,7 @@ def test_a_failing_row_is_reported_and_the_others_finish(tmp_path):
     ]
     assert summary.problem[0].startswith("reineta.csv: column 'Especie' holds 2 groups")
     assert "select={'Especie': 'otra'}" in summary.problem[0]
-    assert (earlier / "estimates.csv").read_text() == "earlier"
+    assert (earlier / "notes.csv").read_text() == "earlier"
     out = tmp_path / "out" / "Reineta"
     expected = fl.ocom(fl.example("reineta/landings"), r=(0.45, 0.92), seed=3)["msy"]
     assert pd.read_csv(out / "estimates.csv", index_col=0).estimate["msy"] == pytest.approx(
@@ -45,6 +47,7 @@ def test_a_failing_row_is_reported_and_the_others_finish(tmp_path):
     )
     files = json.loads((out / "run.json").read_text(encoding="utf-8"))["files"]
     assert {"assessment.html", "assessment.xlsx", "assessment.ipynb"} <= set(files)
+    assert set(foreseen(load_lesson("your_data")[1], "your_data")) <= set(files)
 
 
 def test_a_misspelled_heading_stops_before_any_run(tmp_path):
@@ -59,7 +62,7 @@ def test_an_interrupted_run_leaves_earlier_output(tmp_path):
     cell = nbformat.v4.new_code_cell("import time; open('started', 'w').close(); time.sleep(60)")
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "slow.ipynb")
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / "slow.html").write_text("earlier")
+    (tmp_path / "out" / "mine.html").write_text("earlier")
     process = subprocess.Popen(
         [*COMMAND, "run", "slow.ipynb"],
         cwd=tmp_path,

@@ -82,7 +82,7 @@ def test_a_users_file_is_analysed_and_its_name_stays_text(tmp_path):
 )
 def test_a_bad_request_stops_cleanly_and_spares_earlier_output(tmp_path, arguments, message):
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / "pulpo.html").write_text("earlier")
+    (tmp_path / "out" / "mine.html").write_text("earlier")
     done = fishlab("run", *arguments, cwd=tmp_path)
     assert done.returncode == 2
     assert message in done.stderr

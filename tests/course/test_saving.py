@@ -128,6 +128,16 @@ def test_an_upgrade_refreshes_what_was_not_changed_and_tells_of_the_rest(course,
     assert json.loads((tmp_path / RECORD).read_bytes())["format"] == 1
 
 
+def test_a_notebook_made_into_slides_is_kept_beside_its_new_version(course, tmp_path):
+    copy_course(tmp_path)
+    slides = nbformat.read(path := tmp_path / "notebooks" / "kept.ipynb", 4)
+    slides.cells[0].metadata["slideshow"] = {"slide_type": "slide"}
+    nbformat.write(slides, path)
+    course["notebooks/kept.ipynb"] = lesson("x = 2")
+    copy_course(tmp_path)
+    assert nbformat.read(path.with_stem("kept (earlier)"), 4) == slides
+
+
 @pytest.mark.parametrize("record", [None, b"{", b'{"files": 3}'])
 def test_a_copy_made_by_a_release_with_no_record_is_refreshed(tmp_path, record):
     (tmp_path / "notebooks").mkdir()

@@ -1,6 +1,7 @@
 """JupyterLab, with a server that admits our uploads and stops whenever it is told to."""
 
 import asyncio
+import logging
 import signal
 from typing import Any
 
@@ -61,6 +62,7 @@ class LabServer(ServerApp):
         super().start_ioloop()
         # Jupyter abandons the requests in progress. One that has read a file owns a thread of
         # anyio's, which ends only when the request does, and Python waits for it for ever.
+        logging.disable(logging.ERROR)  # Each would be logged as a failure of the server.
         self.io_loop.run_sync(_cancel_other_tasks)
 
 

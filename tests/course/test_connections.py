@@ -132,7 +132,6 @@ def test_a_server_stopped_while_a_kernel_starts_leaves_nothing(tmp_path, command
     env = private(tmp_path) | starting_with(tmp_path, HEARS_CTRL_C)
     with server_process(*command, cwd=tmp_path, env=env) as (process, address):
         if command[0] == "lab":
-            # As a page does. This request reads the disk, and then waits for its kernel.
             session = {"path": "notebooks/a.ipynb", "type": "notebook", "kernel": {}}
             asking = [ask_lab(address, "POST", "sessions", session)]
         deadline, kernels = time.monotonic() + 60, []
@@ -144,7 +143,9 @@ def test_a_server_stopped_while_a_kernel_starts_leaves_nothing(tmp_path, command
                 kernels = [child for child in started if "ipykernel" in str(child.cmdline())]
             time.sleep(0.01)
         if command[0] == "lab":
-            asking += [ask_lab(address, "GET", "contents/notebooks") for _ in range(20)]
+            # A page asks for both. The first is still at work in a thread when the second ends.
+            asking.append(ask_lab(address, "GET", "nbconvert"))
+            assert ask_lab(address, "GET", "kernels").getresponse().status == 200
         process.send_signal(stop)
         assert process.wait(60) == 0
     assert [kernel for kernel in kernels if kernel.is_running()] == []

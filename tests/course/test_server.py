@@ -155,11 +155,11 @@ def test_a_visitor_who_leaves_a_busy_app_prints_no_error(tmp_path):
     assert "ERROR" not in (tmp_path / "server.log").read_text(errors="replace")
 
 
-def wait_until_gone(address, path):
+def wait_until_gone(address, path, pause=time.sleep):
     deadline = time.monotonic() + 60
     while get(address, path)[0] != 404:
         assert time.monotonic() < deadline
-        time.sleep(0.5)
+        pause(0.5)
 
 
 @pytest.mark.browser
@@ -176,9 +176,10 @@ def test_a_visit_is_light_and_leaving_stops_its_kernel(visit, apps):
     status = "api/kernels/" + re.search(r'"kernelId": "([\w-]+)"', page.content())[1]
     assert get(apps, status)[0] == 200
     page.get_by_role("link", name="fishlab").click()
-    wait_until_gone(apps, status)
     page.set_viewport_size({"width": 390, "height": 800})
     expect(page.locator(".fishlab-card")).to_have_count(8)
+    # The page's farewell is held until `visit` lets it through, which takes a call to Playwright.
+    wait_until_gone(apps, status, lambda seconds: page.wait_for_timeout(1000 * seconds))
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 

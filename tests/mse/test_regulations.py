@@ -49,7 +49,9 @@ def test_a_quota_is_taken_in_the_open_months():
     months = np.arange(12) < 4
     found = run(QUARTERLY, mse.Advice("catch", 10, closed=months), years=2)
     assert found["catch"][1, 0, -4:] == pytest.approx([0, 10, 15, 15])
-    assert run(QUARTERLY, mse.Advice("catch", 10, closed=[True]), years=1)["catch"][1, 0, -1] == 0
+    with pytest.warns(UserWarning, match="whole year"):
+        shut = run(QUARTERLY, mse.Advice("catch", 10, closed=[True]), years=1)
+    assert shut["catch"][1, 0, -1] == 0
 
 
 def test_a_closure_alone_keeps_the_effort_and_may_differ_by_replicate():
@@ -73,11 +75,46 @@ def test_a_closure_alone_keeps_the_effort_and_may_differ_by_replicate():
         (SIZED, mse.Advice(min_size=20, release_mortality=30), "release_mortality is 30"),
         (SIZED, mse.Advice(min_size=np.ones(3)), "one for each replicate"),
         (QUARTERLY, mse.Advice(closed=[5]), "closed is 5"),
+        (SIZED, mse.Advice(closed=["ju"]), "no month"),
     ],
 )
 def test_bad_regulations_are_named(model, advice, words):
     with pytest.raises(fl.InputError, match=f"rule 'own' failed.*{words}"):
         run(model, advice)
+
+
+@pytest.mark.parametrize("months", [["Jan", "april"], ("enero", "Abr."), {"ene", "APR"}])
+def test_months_are_closed_by_name(months):
+    advice = mse.Advice("f", 0.6, closed=months)
+    assert run(SIZED, advice, years=1)["f"][1, 0, -1] == pytest.approx(0.5)
+    assert run(QUARTERLY, advice, years=1)["f"][1, 0, -4:] == pytest.approx([0.4, 0.4, 0.6, 0.6])
+
+
+def test_closing_every_step_is_said_once():
+    with pytest.warns(UserWarning, match="'veda'.*whole year.*Jan") as said:
+        found = mse.simulate(SIZED, {"veda": mse.Regulated(closed=[1])}, replicates=4, chunk=2)
+    assert [str(warning.message) for warning in said] == list(found.warnings)
+    assert (len(said), found["catch"][0, 0, -1]) == (1, 0)
+    with pytest.warns(UserWarning, match="whole year") as said:
+        mse.sweep(
+            SIZED,
+            lambda size: mse.Regulated(min_size=size, closed=[1]),
+            {"size": [15, 25]},
+            {"catch": mse.mean("catch")},
+            replicates=2,
+        )
+    assert len(said) == 1
+
+
+def test_what_an_outer_regulation_leaves_unset_stays():
+    inner = mse.Regulated(min_size=28, release_mortality=0.2, closed=["May"])
+    for outer, wanted in [
+        ({"closed": ["Jan"]}, (28, 0.2, ["Jan"])),
+        ({"min_size": 30}, (30, 0.2, ["May"])),
+        ({"release_mortality": 0, "closed": []}, (28, 0, [])),
+    ]:
+        advice = mse.Regulated(inner, **outer)(None)
+        assert (advice.min_size, advice.release_mortality, advice.closed) == wanted
 
 
 def test_the_design_apps_sliders_set_them():

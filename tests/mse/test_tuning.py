@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -133,3 +133,19 @@ def test_a_dask_cluster_changes_nothing():
         assert_identical(sole_run(None, own), sole_run(client, own))
         with pytest.raises(fl.InputError, match="'other' failed"):
             sole_run(client, lambda data: 1 / 0)
+        fl.set_language("es")
+        with pytest.raises(fl.InputError, match="la regla 'other'"):
+            sole_run(client, lambda data: 1 / 0)
+
+
+def test_workers_that_dask_gave_up_on_are_explained():
+    from distributed import KilledWorker
+
+    class Cluster:
+        def submit(self, *call):
+            future = Future()
+            future.set_exception(KilledWorker("run", None, 3))
+            return future
+
+    with pytest.raises(fl.InputError, match=r"workers stopped.*chunk=100"):
+        sole_run(Cluster())

@@ -8,7 +8,7 @@ from fishlab.course.answers import Answer, either
 from fishlab.language import tr
 from fishlab.mse.loop.protocols import Rule
 
-STOCK = mse.BiomassModel(r=0.6, k=1000, biomass=400, catch=140, process_sd=0.4)
+STOCK = mse.BiomassModel(r=0.6, k=1000, biomass=400, catch=140, surplus_sd=0.4)
 RISK = mse.probability("b_bmsy", below=0.5)
 LOOP: dict[str, Any] = {"observation": mse.Observation(0.3), "years": 25, "seed": 1}
 

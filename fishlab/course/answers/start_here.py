@@ -56,7 +56,7 @@ def exercise_3() -> Answer:
 
 
 def exercise_4() -> Answer:
-    stock = mse.BiomassModel(R, K, 500, catch=150, process_sd=0.6)
+    stock = mse.BiomassModel(R, K, 500, catch=150, surplus_sd=0.6)
     run = mse.simulate(stock, {"fixed": lambda data: mse.Advice("catch", 150)}, years=30, seed=1)
     collapse = mse.probability("b_bmsy", below=0.5)
     risk = collapse(run, 30)[0]

@@ -80,7 +80,7 @@ class OcomEstimator:
     method: str = "accepted"
 
     def __post_init__(self) -> None:
-        require.interval("r", self.r, above=0, at_most=3)
+        object.__setattr__(self, "r", require.interval("r", self.r, above=0, at_most=3))
         check_depletion(self.min_depletion, self.max_depletion)
         require.number("risk", self.risk, above=0, below=1)
         require.whole("draws", self.draws, at_least=2, at_most=10_000)

@@ -56,13 +56,17 @@ class IntegratedEstimator:
     uses: Sequence[str] = (*TOTALS, "survey_lengths")
 
     def __post_init__(self) -> None:
-        for name in self.uses:
-            require.choice("uses", name, (*TOTALS, *LENGTHS))
+        known = [field.name for field in fields(Design)]
+        given = require.mapping("settings", self.settings)
+        settings = {require.choice("settings", name, known): v for name, v in given.items()}
+        names = [self.uses] if isinstance(self.uses, str) else self.uses
+        uses = tuple(require.choice("uses", name, (*TOTALS, *LENGTHS)) for name in names)
+        object.__setattr__(self, "settings", settings)
+        object.__setattr__(self, "uses", uses)
         self.design(self.settings.get("steps_per_year", 12))
 
     def design(self, steps_per_year: int) -> Design:
-        known = [field.name for field in fields(Design)]
-        given = {require.choice("settings", name, known): v for name, v in self.settings.items()}
+        known, given = [field.name for field in fields(Design)], dict(self.settings)
         if lacking := [name for name in known[:5] if name not in given]:
             raise input_error(
                 "{method} also needs: {names}.", method="settings", names=", ".join(lacking)

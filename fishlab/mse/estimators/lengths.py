@@ -1,7 +1,7 @@
 """Length-based methods, refitted inside the loop to each replicate's samples."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.records import Record
+from fishlab.mse.spellings import reconcile
 from fishlab.numerics import Array
 
 
@@ -58,7 +59,7 @@ class LbpaEstimator:
     >>> from fishlab import mse
     >>> stock = mse.life_history_model(50, 0.2, 0.3, l50=26, depletion=0.35, recruitment_sd=0)
     >>> life = dict(linf=50, k=0.2, m=0.3, l50=26, l95=29.9, weight=(1, 3), spawning_time=0.5)
-    >>> lbpa = LbpaEstimator(stock.edges, life, {"l50": (26, 0.2), "lr": (9, 0.1)}, fmsy=0.3)
+    >>> lbpa = LbpaEstimator(stock.edges, life, {"sl50": (26, 0.2), "lr": (9, 0.1)}, fmsy=0.3)
     >>> run = mse.simulate(stock, {"spr": mse.SprRule()}, estimator=lbpa, years=1, replicates=1)
     >>> run["estimated_spr"][0, 0, -1].round(1).item()
     0.4
@@ -107,7 +108,9 @@ class LbiEstimator:
 
     Parameters
     ----------
-    linf, lmat, mk : float
+    linf, l50, mk : float
+    lmat, _agreed : float
+        ICES's name for ``l50``, and the estimator's own note of the value that they share.
     indicator : str
         One of the six ratios of the traffic-light table.
     fmsy : float, optional
@@ -117,20 +120,24 @@ class LbiEstimator:
     --------
     >>> from fishlab import mse
     >>> stock = mse.life_history_model(50, 0.2, 0.3, l50=26, depletion=0.1, recruitment_sd=0)
-    >>> lbi, rules = LbiEstimator(linf=50, lmat=26), {"ramp": mse.ControlRule()}
+    >>> lbi, rules = LbiEstimator(linf=50, l50=26), {"ramp": mse.ControlRule()}
     >>> run = mse.simulate(stock, rules, estimator=lbi, years=1, replicates=1)
     >>> bool(run["estimated_status"][0, 0, -1] < 1)
     True
     """
 
     linf: float
-    lmat: float
+    lmat: float | None = None
     mk: float = 1.5
     indicator: str = "lmean_lfem"
     fmsy: float | None = None
+    l50: Any = field(default=None, kw_only=True)
+    _agreed: float | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        require.number("lmat", self.lmat, above=0, below=require.number("linf", self.linf, above=0))
+        name = "lmat" if self.l50 is None and self.lmat is not None else "l50"
+        reconcile(self, "l50", "lmat")
+        require.number(name, self.l50, above=0, below=require.number("linf", self.linf, above=0))
         require.number("mk", self.mk, above=0)
         require.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
         object.__setattr__(
@@ -140,7 +147,7 @@ class LbiEstimator:
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         midpoints, counts = data.last_lengths(self.linf)
         counts = counts.reshape(-1, len(midpoints))
-        ratio = indicators(counts, midpoints, self.linf, self.lmat, self.mk)[self.indicator]
+        ratio = indicators(counts, midpoints, self.linf, self.l50, self.mk)[self.indicator]
         return _against(
             data, ratio.reshape(noise.shape) / REFERENCES[self.indicator], self.fmsy, {}
         )

@@ -51,6 +51,9 @@ class ProductionEstimator:
     risk: float = 0.5
 
     def __post_init__(self) -> None:
+        for name in ("r", "k", "start", "process_sd", "observation_sd"):
+            if np.ndim(ends := getattr(self, name)):
+                object.__setattr__(self, name, require.pair(name, ends))
         require.number("shape", self.shape, at_least=0.5, at_most=5)
         require.number("risk", self.risk, above=0, below=1)
         self._priors(np.ones((1, 1)))

@@ -2,16 +2,44 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from functools import wraps
+from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishlab.language import tr
+from fishlab.mse.loop.cautions import caution
 from fishlab.numerics import Array
 
 Kind = Literal["effort", "f", "catch"]
+T = TypeVar("T", bound=type)
 
 
+def _suspecting_commas(advice: T) -> T:
+    """A decimal comma splits a number, and its decimals land in the place of ``min_size``."""
+    plain = vars(advice)["__init__"]
+
+    @wraps(plain)
+    def checked(self: Any, *args: Any, **named: Any) -> None:
+        plain(self, *args, **named)
+        if len(args) < 3 or self.value is None or not np.any(self.min_size):
+            return
+        # 0,5*x leaves a whole value, and x*0,5 a whole size after a value that is not typed.
+        computed = type(self.value) is not float or self.value == 0
+        if type(self.value) is int or (type(self.min_size) is int and computed):
+            caution(
+                tr(
+                    "Advice took its third argument as a minimum size. Is that a decimal comma? "
+                    "Write 0.5, not 0,5. If you do mean a size, write min_size= before it."
+                )
+            )
+
+    advice.__init__ = checked  # type: ignore[misc]
+    return advice
+
+
+@_suspecting_commas
 @dataclass(frozen=True)
 class Advice:
     """A rule's decision for each replicate: how much to fish, and what sizes and when.
@@ -26,10 +54,11 @@ class Advice:
         one, and so are the lengths that are sampled.
     release_mortality : float or array (replicate,)
         The share of the released fish that die.
-    closed : sequence of int, or array of bool (part,) or (replicate, part)
-        The steps of the year that are closed, from 1. Or True for each closed one of any number of
-        equal parts of the year, such as its months. A catch limit is taken in the open time; effort
-        and F are lost, but for what `Implementation` displaces.
+    closed : sequence of str or int, or array of bool (part,) or (replicate, part)
+        The closed months, by name in English or Spanish: ["Jan", "Feb"]. Or the model's closed
+        steps, from 1. Or True for each closed one of any number of equal parts of the year. A catch
+        limit is taken in the open time; effort and F are lost, but for what `Implementation`
+        displaces.
 
     Examples
     --------
@@ -77,11 +106,29 @@ class Estimate:
 
     def advice(self, multiplier: Callable[[Array], Array]) -> Advice:
         """The reference times a function of status."""
-        return Advice(self.kind, self.reference * multiplier(self.status))
+        value = self.reference * multiplier(self.status)
+        return Advice(self.kind, value * np.where(np.isnan(self.status), np.nan, 1))
 
     def transformed(self, change: Callable[[Array], Array]) -> "Estimate":
         details = {name: change(values) for name, values in self.details.items()}
         return Estimate(change(self.status), change(self.reference), self.kind, details)
+
+
+@dataclass(frozen=True)
+class WatchedEstimate(Estimate):
+    """An estimate that notes in ``reads`` whether a rule has used it, or some replicate of it."""
+
+    reads: set[str] = field(default_factory=set, repr=False)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("status", "reference", "details"):
+            self.reads.add(name)
+        return super().__getattribute__(name)
+
+    def transformed(self, change: Callable[[Array], Array]) -> Estimate:
+        own = vars(self)
+        plain = Estimate(own["status"], own["reference"], self.kind, own["details"])
+        return WatchedEstimate(**vars(plain.transformed(change)), reads=self.reads)
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,11 @@ class Loop:
     keep_lengths: bool = False
     schedule: Schedule = field(default_factory=Schedule)
 
+    @staticmethod
+    def kept(record: Record) -> Record:
+        """Entries with an axis of age or length are there to be observed, and too big to keep."""
+        return {n: v for n, v in record.items() if np.ndim(v) <= 2 and n not in REFERENCE_POINTS}
+
     def run(self, noise: Noise, year_done: Callable[[int], None] | None = None) -> Simulation:
         stock, per_year = self.model.start(noise), self.model.steps_per_year
         unfinished = -len(stock.history) % per_year
@@ -50,9 +55,7 @@ class Loop:
         emulator = self.estimator if isinstance(self.estimator, Emulating) else None
 
         def witness(record: Record, decision: Record) -> None:
-            # Entries with an axis of age or length are there to be observed, and too big to keep.
-            kept = (n for n in record if np.ndim(record[n]) <= 2 and n not in REFERENCE_POINTS)
-            truth.append({name: record[name] for name in kept})
+            truth.append(self.kept(record))
             seen = self.observation(record, noise)
             observed.append(seen | emulator.observe(record, noise) if emulator else seen)
             decided.append({"advice": np.array(np.nan)} | decision)
@@ -68,6 +71,7 @@ class Loop:
             witness(stock.advance(realised), {})
         previous = np.full(noise.shape, np.nan)
         decision: Record = {}
+        kinds = None
         displaced = getattr(self.implementation, "displaced", 0.0)
         edges, memory = class_edges(self.model), dict[Any, Any]()
         for managed in range(self.years):
@@ -75,7 +79,8 @@ class Loop:
                 seen = self._visible(observed.arrays()) | {"advice": decided.arrays()["advice"]}
                 year = self.model.last_year + 1 + managed
                 timing = managed, schedule.interval, per_year
-                data = Data(seen, year, previous, None, *timing, edges, memory)
+                lag = min(schedule.lag, observed.length // per_year - 1)
+                data = Data(seen, year, previous, None, *timing, edges, memory, lag, kinds)
                 if self.estimator:
                     estimate = self.estimator(data, noise).transformed(
                         lambda v: np.broadcast_to(v, noise.shape)
@@ -87,6 +92,7 @@ class Loop:
                     advice, self._status_quo(advice, previous, truth, observed)
                 )
                 decision["advice"] = previous = advice.value
+                kinds = np.broadcast_to(advice.kind, noise.shape)
             for season in range(per_year):
                 realised = self.implementation(advice, noise, season, realised)
                 witness(stock.advance(in_season(realised, advice, season, displaced)), decision)
@@ -97,6 +103,7 @@ class Loop:
             rules=tuple(self.rules),
             times=self.model.last_year + 1 + (np.arange(steps) - past) / per_year,
             history=past,
+            diagnostics={"cautions": panel.cautions, "failed_assessments": panel.failures},
             series=truth.arrays() | decided.arrays(),
             observed={
                 name: v for name, v in observed.arrays().items() if v.ndim == 3 or self.keep_lengths

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from fishlab import require
 from fishlab.language import input_error, tr
-from fishlab.mse.loop.advice import Estimate
+from fishlab.mse.loop.advice import Estimate, Kind
 from fishlab.numerics import Array
 
 
@@ -36,6 +37,10 @@ class Data:
         Of the classes of ``data.lengths``, which is (replicate, time, class).
     memory : dict
         Kept from one decision to the next, so that an estimator can start from its last fit.
+    lag : int
+        Years by which the series are late.
+    kinds : array (replicate,) or None
+        What ``previous`` is: "effort", "f" or "catch".
 
     Examples
     --------
@@ -53,6 +58,8 @@ class Data:
     steps_per_year: int = 1
     edges: Array | None = None
     memory: dict[Any, Any] = field(default_factory=dict)
+    lag: int = 0
+    kinds: Array | None = None
 
     def __getattr__(self, name: str) -> Array:
         series = self.__dict__.get("series", {})
@@ -66,11 +73,17 @@ class Data:
             )
         )
 
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.series]
+
     def take(self, rows: int | slice) -> "Data":
         """Part of the first axis: some rules of a batch, or some replicates of one rule."""
         estimate = self.estimate and self.estimate.transformed(lambda values: values[rows])
+        kinds = None if self.kinds is None else self.kinds[rows]
         series = {name: values[rows] for name, values in self.series.items()}
-        return replace(self, series=series, previous=self.previous[rows], estimate=estimate)
+        return replace(
+            self, series=series, previous=self.previous[rows], estimate=estimate, kinds=kinds
+        )
 
     def yearly(self, name: str, years: int | None = None) -> Array:
         """A series as means over each of its last years; a shorter one gives what it has."""
@@ -81,12 +94,30 @@ class Data:
         means = values[-count * per :].reshape(count, per, *values.shape[1:]).mean(axis=1)
         return np.moveaxis(means, 0, axis)
 
-    def current(self, kind: str) -> Array:
-        """The advice in force; before the first, the last catch, or for effort catch / index."""
-        level = self.yearly("catch", 1)[..., 0]
-        if kind == "effort":
-            level = level / np.maximum(self.yearly("index", 1)[..., 0], 1e-300)
-        return np.where(np.isnan(self.previous), level, self.previous)
+    def current(self, kind: str, start: float | None = None) -> Array:
+        """The advice in force. Before the first it is ``start``, or else what the data show.
+
+        That is the last catch, for effort the catch over the index, and for F the estimator's.
+        The data answer too if the advice is of another kind.
+        """
+        kind = require.choice("kind", kind, get_args(Kind))
+        known = ~np.isnan(self.previous) & (self.kinds is None or self.kinds == kind)
+        if known.all():
+            return np.array(self.previous)
+        return np.where(known, self.previous, self._last(kind) if start is None else start)
+
+    def _last(self, kind: str) -> Array:
+        if kind == "f":
+            if self.estimate is None or "estimated_f" not in self.estimate.details:
+                raise input_error(
+                    "No F has been advised or estimated yet. Say where it starts, as in "
+                    'data.current("f", start=0.2), or advise an effort from data.current("effort").'
+                )
+            return self.estimate.details["estimated_f"]
+        catch = self.yearly("catch", 1)[..., 0]
+        if kind == "catch":
+            return catch
+        return catch / np.maximum(self.yearly("index", 1)[..., 0], 1e-300)
 
     def class_edges(self, linf: float | None = None) -> Array:
         """``linf``, if given, must be in the unit of the classes."""
@@ -116,6 +147,7 @@ class Data:
     def estimated(self) -> Estimate:
         if self.estimate is None:
             raise input_error(
-                "This rule needs an estimate of stock status. Pass an estimator to simulate."
+                "This rule needs an estimate of stock status. Pass an estimator, such as "
+                "estimator=mse.PerfectKnowledge()."
             )
         return self.estimate

@@ -6,14 +6,17 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, get_args
 
 import numpy as np
+from numpy.exceptions import AxisError
 
 from fishlab import require
 from fishlab.errors import InputError
-from fishlab.language import input_error, tr
-from fishlab.mse.loop.advice import Advice, Fishing, Kind
+from fishlab.language import input_error, joined, tr
+from fishlab.mse.loop.advice import Advice, Fishing, Kind, WatchedEstimate
+from fishlab.mse.loop.cautions import gathering
 from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.faults import NoAdviceError, explained
 from fishlab.mse.loop.protocols import Rule
-from fishlab.mse.loop.regulations import check_size, closed_parts, regulated, regulations
+from fishlab.mse.loop.regulations import check_size, closed_parts, regulated, regulations, standing
 from fishlab.numerics import Array
 
 
@@ -50,28 +53,42 @@ class OneReplicate:
     rule: Rule
 
     def __call__(self, data: Data) -> Advice:
-        answers = [self.rule(data.take(i)) for i in range(len(data.previous))]
+        answers = [self._one(data, i) for i in range(len(data.previous))]
         if strange := [answer for answer in answers if not isinstance(answer, Advice)]:
             return strange[0]
         if len({answer.kind for answer in answers}) > 1:
             raise input_error("Its advice must always be of one kind.")
         steps = data.steps_per_year
-        value = np.array([np.nan if answer.value is None else answer.value for answer in answers])
+        value = _together([np.nan if answer.value is None else answer.value for answer in answers])
         joint = Advice(answers[0].kind, None if answers[0].value is None else value)
         if all(regulations(answer, 1, steps) is None for answer in answers):
             return joint
         return replace(
             joint,
-            min_size=np.array([answer.min_size for answer in answers]),
-            release_mortality=np.array([answer.release_mortality for answer in answers]),
+            min_size=_together([answer.min_size for answer in answers]),
+            release_mortality=_together([answer.release_mortality for answer in answers]),
             closed=closed_parts([answer.closed for answer in answers], steps),
         )
+
+    def _one(self, data: Data, replicate: int) -> Advice:
+        try:
+            return self.rule(data.take(replicate))
+        except IndexError as error:
+            if "too many indices" not in str(error) and not isinstance(error, AxisError):
+                raise
+        # It was written for all replicates, as in data.index[:, -1], so it gets a batch of one.
+        return self.rule(data.take(slice(replicate, replicate + 1)))
+
+
+def _together(values: list[Any]) -> Array:
+    return np.array([v[0] if getattr(v, "shape", ()) == (1,) else v for v in values])
 
 
 def one_replicate(rule: Rule) -> Rule:
     """Adapt a rule that was written for one replicate, with plain numbers and ``if``.
 
-    Its series are then (time,). It runs once for each replicate, so it is slower.
+    Its series are then (time,), though ``data.index[:, -1]`` still works. It runs once for each
+    replicate, so it is slower.
 
     Parameters
     ----------
@@ -99,7 +116,10 @@ class Panel:
     def __init__(self, rules: Mapping[str, Rule]) -> None:
         self.rules = rules
         self.stacked = _stacked(list(rules.values()))
+        self.cautions: dict[tuple[str, str], str] = {}
+        self.failures: dict[str, int] = {}
         self._kinds: dict[str, str] = {}
+        self._regulations: dict[str, Array | None] = {}
 
     def advise(self, data: Data, first: int) -> Fishing:
         """``first`` numbers the first replicate. NaN is left where the assessment failed."""
@@ -116,29 +136,30 @@ class Panel:
         return regulated(Fishing(values, np.array(list(self._kinds.values()))[:, None]), others)
 
     def _ask(self, name: str, rule: Rule, data: Data, first: int) -> tuple[Array, Array | None]:
-        try:
-            return self._answer(name, rule, data)
-        except Exception as error:
-            replicate, cause = self._culprit(name, rule, data, error)
-            problem = (
-                cause.args[0]
-                if isinstance(cause, InputError)
-                else f"{type(cause).__name__}: {cause}"
-            )
-            if "truth value of an array" in str(cause):
-                problem = tr(
-                    "It uses 'if' on all replicates at once. Use np.where, or wrap it in "
-                    "one_replicate."
-                )
-            when = f"{data.year:g}"
-            if replicate is not None:
-                when = tr("{year}, replicate {replicate}", year=when, replicate=first + replicate)
-            raise input_error(
-                "In {when}, the rule {name!r} failed. {problem}",
-                when=when,
-                name=name,
-                problem=problem,
-            ) from cause
+        with gathering() as doubts:
+            try:
+                value, others, failed = self._answer(name, rule, data)
+            except Exception as error:
+                replicate, cause = self._culprit(name, rule, data, error)
+                when = f"{data.year:g}"
+                if replicate is not None:
+                    when = tr(
+                        "{year}, replicate {replicate}", year=when, replicate=first + replicate
+                    )
+                raise input_error(
+                    "In {when}, the rule {name!r} failed. {problem}",
+                    when=when,
+                    name=name,
+                    problem=joined([explained(cause, rule), *list(doubts)[:1]], "\n"),
+                ) from cause
+        for doubt in doubts:
+            if (key := (name, getattr(doubt, "template", doubt))) not in self.cautions:
+                self.cautions[key] = tr("The rule {name!r}: {doubt}", name=name, doubt=doubt)
+        if failed.any():
+            self.failures[name] = self.failures.get(name, 0) + int(failed.sum())
+            others = standing(others, self._regulations.get(name, others), failed)
+        self._regulations[name] = others
+        return value, others
 
     def _culprit(
         self, name: str, rule: Rule, data: Data, error: Exception
@@ -154,23 +175,34 @@ class Panel:
                     return i, own
         return None, error
 
-    def _answer(self, name: str, rule: Rule, data: Data) -> tuple[Array, Array | None]:
-        """The value of its advice, and its `regulations`."""
-        advice = rule(data)
+    def _answer(self, name: str, rule: Rule, data: Data) -> tuple[Array, Array | None, Array]:
+        """The value of its advice, its `regulations`, and where the assessment failed it."""
+        advice, failed = _advice_and_failures(rule, data)
+        if advice is None:
+            raise NoAdviceError(
+                tr(
+                    "It returned None, so a return is missing. End it with a line such as: "
+                    'return mse.Advice("catch", data.current("catch"))'
+                )
+            )
         usable = isinstance(advice, Advice) and advice.kind in get_args(Kind)
         others = regulations(advice, len(data.previous), data.steps_per_year) if usable else None
         as_before = usable and advice.value is None
         value = np.asarray(np.nan if as_before else advice.value if usable else None)
         if value.dtype.kind not in "fiu" or value.shape not in ((), (1,), data.previous.shape):
-            raise input_error(
-                "It returned {found:.80}. Return Advice(kind, value), with kind 'effort', 'f' "
-                "or 'catch' and one value, or one for each replicate.",
-                found=repr(advice),
+            raise NoAdviceError(
+                tr(
+                    "It returned {found:.80}. It must give a kind ('effort', 'f' or 'catch') and "
+                    "one value, or one for each replicate, as in: "
+                    'return mse.Advice("catch", data.current("catch"))',
+                    found=repr(advice),
+                )
             )
         if self._kinds.setdefault(name, advice.kind) != advice.kind:
             raise input_error("Its advice must always be of one kind.")
-        excused = np.isnan(data.estimate.status) & np.isnan(value) if data.estimate else False
-        sound = (np.isfinite(value) & (value >= advice.lowest)) | excused | as_before
+        if data.estimate and np.isnan(value).any() and not as_before:
+            failed = failed | (np.isnan(value) & np.isnan(data.estimate.reference))
+        sound = (np.isfinite(value) & (value >= advice.lowest)) | failed | as_before
         if not sound.all():
             error = _UnsoundAdviceError(
                 tr(
@@ -182,7 +214,17 @@ class Panel:
             raise error
         if np.any(advice.min_size):
             check_size(advice.min_size, data.edges)
-        return value, others
+        return np.where(failed, np.nan, value) if failed.any() else value, others, failed
+
+
+def _advice_and_failures(rule: Rule, data: Data) -> tuple[Advice, Array]:
+    """A failed assessment counts only against a rule that looked at it."""
+    none = np.zeros((), dtype=bool)
+    if data.estimate is None or not (failed := np.isnan(data.estimate.status)).any():
+        return rule(data), none
+    watched = WatchedEstimate(**vars(data.estimate))
+    advice = rule(replace(data, estimate=watched))
+    return advice, failed if watched.reads else none
 
 
 def _nature(error: Exception) -> tuple[type, str]:

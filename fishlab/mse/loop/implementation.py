@@ -46,7 +46,8 @@ class Implementation:
         require.number("overage", self.overage, at_least=0)
         require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
         require.number("displaced", self.displaced, at_least=0, at_most=1)
-        require.numbers("seasonal", self.seasonal, at_least=0)
+        seasonal = require.numbers("seasonal", self.seasonal, at_least=0)
+        object.__setattr__(self, "seasonal", tuple(np.atleast_1d(seasonal).tolist()))
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
         """``previous`` is what was realised in the step before."""

@@ -1,4 +1,4 @@
-"""The luck of a simulation."""
+"""The random numbers of a simulation."""
 
 from zlib import crc32
 
@@ -14,7 +14,7 @@ class Noise:
 
     Separate streams mean that changing one error leaves the others' draws as they were.
     ``first`` is the number of the chunk's first replicate.
-    With ``common`` every rule meets the same draws, so differences between rules are not luck.
+    With ``common`` every rule meets the same draws, so differences between rules are not chance.
     Without it, each ``group`` of rules has streams of its own.
     """
 

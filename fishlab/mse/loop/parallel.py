@@ -1,9 +1,12 @@
 """Running a simulation's chunks on the user's pool or cluster."""
 
+import linecache
 import pickle
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
@@ -17,28 +20,58 @@ Job = tuple[Loop, Noise]
 UNSENDABLE = (pickle.PicklingError, AttributeError, TypeError)
 
 
-def in_parallel(executor: Any, jobs: list[Job], advance: Callable[[int], None]) -> list[Simulation]:
+def in_parallel(
+    executor: Any, jobs: list[Job], advance: Callable[[int], None]
+) -> Iterator[Simulation]:
+    """Each job's run in turn. None is held once it has been handed over."""
     if hasattr(executor, "get_executor"):  # A Dask client.
         executor = executor.get_executor(pure=False)
-    packed = isinstance(executor, ProcessPoolExecutor)
-    calls: list[tuple[Any, ...]] = [
-        (_run_packed, _pack(job), get_language()) if packed else (Loop.run, *job) for job in jobs
-    ]
-    futures, runs = [], []
+    packed, futures = isinstance(executor, ProcessPoolExecutor), deque[Any]()
+    caller = Caller(get_language(), _cells())
     try:
-        futures = [executor.submit(*call) for call in calls]
-        for future, (loop, noise) in zip(futures, jobs, strict=True):
-            runs.append(future.result())
+        for job in jobs:
+            futures.append(executor.submit(caller.run, _pack(job) if packed else job))
+        for loop, noise in jobs:
+            yield futures.popleft().result()
             advance(loop.years * noise.shape[1])
-    except BrokenExecutor:
-        raise input_error(
-            "A worker of the pool stopped, perhaps for lack of memory. Make a new pool. In a "
-            'script, make it under: if __name__ == "__main__":'
-        ) from None
+    except Exception as error:
+        # Dask is optional, so its error is known by name.
+        if type(error).__name__ == "KilledWorker":
+            raise input_error(
+                "Dask's workers stopped on this simulation, perhaps for lack of memory. Give each "
+                "a higher memory_limit, or pass a smaller chunk, such as chunk=100."
+            ) from error
+        if isinstance(error, BrokenExecutor):
+            raise input_error(
+                "A worker of the pool stopped, perhaps for lack of memory. Make a new pool. In a "
+                'script, make it under: if __name__ == "__main__":'
+            ) from None
+        raise
     finally:
-        for future in futures[len(runs) :]:
+        for future in futures:
             future.cancel()
-    return runs
+
+
+@dataclass(frozen=True)
+class Caller:
+    """What a worker needs to word an error as the caller would: its language and its cells."""
+
+    language: str
+    cells: dict[str, Any]
+
+    def run(self, job: Job | bytes) -> Simulation:
+        set_language(self.language)
+        linecache.cache.update(self.cells)
+        try:
+            loop, noise = pickle.loads(job) if isinstance(job, bytes) else job
+        except (AttributeError, ImportError) as error:
+            raise _unsendable(error) from None
+        return loop.run(noise)
+
+
+def _cells() -> dict[str, Any]:
+    """The code that has no file, which a notebook keeps here without a date."""
+    return {name: entry for name, entry in linecache.cache.copy().items() if entry[1:2] == (None,)}
 
 
 def _pack(job: Job) -> bytes:
@@ -49,15 +82,6 @@ def _pack(job: Job) -> bytes:
         return pickle.dumps(job)  # By name alone, which is enough for a forked worker.
     except UNSENDABLE as error:
         raise _unsendable(error) from None
-
-
-def _run_packed(job: bytes, language: str) -> Simulation:
-    set_language(language)
-    try:
-        loop, noise = pickle.loads(job)
-    except (AttributeError, ImportError) as error:
-        raise _unsendable(error) from None
-    return loop.run(noise)
 
 
 def _unsendable(error: Exception) -> Exception:

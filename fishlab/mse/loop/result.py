@@ -102,11 +102,11 @@ class Simulation(Result):
 
     def quantiles(self, *quantities: str) -> pd.DataFrame:
         """The 5, 25, 50, 75 and 95% points across replicates, by quantity, rule and time."""
-        values = np.stack([self[name].transpose(0, 2, 1) for name in quantities])
+        values = np.array([fan(self[name].transpose(0, 2, 1)) for name in quantities], dtype=float)
         index = pd.MultiIndex.from_product(
             [quantities, self.rules, self.times], names=["quantity", "rule", "time"]
         )
-        return pd.DataFrame(fan(values).reshape(-1, len(FAN)), index, list(FAN)).reset_index()
+        return pd.DataFrame(values.reshape(-1, len(FAN)), index, list(FAN)).reset_index()
 
     def profile(self, quantity: str, window: Window = None) -> pd.DataFrame:
         """The cumulative risk profile: each rule's value at probabilities from 0.01 to 0.99."""
@@ -133,7 +133,7 @@ def average(values: Array, axis: int | tuple[int, ...] = (1, 2)) -> Array:
     """The mean of what is not NaN, or NaN if all is."""
     known = ~np.isnan(values)
     count = known.sum(axis=axis)
-    return values.sum(axis=axis, where=known) / np.where(count > 0, count, np.nan)
+    return values.sum(axis=axis, where=known, dtype=float) / np.where(count > 0, count, np.nan)
 
 
 def fan(values: Array) -> Array:

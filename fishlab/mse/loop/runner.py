@@ -1,15 +1,17 @@
 """Setting up a simulation, and running it in chunks of replicates."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 from fishlab import require
-from fishlab.language import input_error
+from fishlab.language import input_error, tr
+from fishlab.mse.loop.cautions import caution
 from fishlab.mse.loop.cycle import Loop
 from fishlab.mse.loop.decisions import Schedule
 from fishlab.mse.loop.implementation import Implementation
+from fishlab.mse.loop.memory import Footprint, assemble
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.observation import Observation
 from fishlab.mse.loop.parallel import in_parallel
@@ -27,6 +29,8 @@ from fishlab.mse.models.drift import MAX_YEARS
 CHUNK = 1000
 MAX_REPLICATES = 100_000
 MAX_CELLS = 30_000_000
+# A run with fewer cells is not worth measuring for its memory.
+FEW_CELLS = 20_000
 
 Progress = Callable[[float], None]
 
@@ -74,7 +78,7 @@ def simulate(
     max_change : float or (down, up), optional
         The largest relative change of the advice at one decision: 0.15 is 15%.
     common_random_numbers : bool
-        Whether every rule meets the same luck.
+        Whether every rule meets the same random numbers.
     keep_lengths : bool
         Keep sampled lengths in the result; they take much memory.
     seed : int or Generator, optional
@@ -132,6 +136,8 @@ def simulate(
         Loop(model, group, assess, observation, fleet, years, keep_lengths, schedule)
         for assess, group in _by_estimator(rules, estimator)
     ]
+    if len(rules) * replicates * (years + 15) * model.steps_per_year > FEW_CELLS:
+        loops, chunk = _within_memory(loops, replicates, chunk, condensed=condense is not None)
     starts, common = (
         range(0, replicates, chunk),
         require.flag("common_random_numbers", common_random_numbers),
@@ -151,7 +157,7 @@ def simulate(
         for i, loop in enumerate(loops)
         for first in starts
     ]
-    done, keep = 0, condense or (lambda run: run)
+    done, cautions, failures = 0, dict[Any, str](), dict[str, int]()
 
     def advance(replicate_years: int) -> None:
         nonlocal done
@@ -159,14 +165,62 @@ def simulate(
         if progress:
             progress(done / (years * replicates * len(loops)))
 
-    if executor is None:
-        runs = [keep(loop.run(noise, advance)) for loop, noise in jobs]
+    def noted(run: Simulation) -> Simulation:
+        for key, text in run.diagnostics["cautions"].items():
+            cautions.setdefault(key, text)
+        for name, count in run.diagnostics["failed_assessments"].items():
+            failures[name] = failures.get(name, 0) + count
+        return run
+
+    runs: Iterator[Simulation] = map(
+        noted,
+        (loop.run(noise, advance) for loop, noise in jobs)
+        if executor is None
+        else in_parallel(executor, jobs, advance),
+    )
+    if condense:
+        small, each = list(map(condense, runs)), len(starts)
+        groups = [Simulation.join(small[i : i + each]) for i in range(0, len(small), each)]
+        whole = Simulation.stack(groups, tuple(rules))
+    elif len(jobs) == 1:
+        (whole,) = runs
     else:
-        runs = list(map(keep, in_parallel(executor, jobs, advance)))
-    groups = [Simulation.join(runs[i : i + len(starts)]) for i in range(0, len(runs), len(starts))]
+        whole = assemble(runs, [noise.first for _, noise in jobs], tuple(rules), replicates)
+    for text in cautions.values():
+        caution(text)
+    decisions = replicates * len(range(0, years, schedule.interval))
     settings = {"years": years, "replicates": replicates, "chunk": chunk} | vars(schedule)
-    settings["common_random_numbers"] = common
-    return replace(Simulation.stack(groups, tuple(rules)), settings=settings, seed=seed)
+    return replace(
+        whole,
+        settings=settings | {"common_random_numbers": common},
+        seed=seed,
+        diagnostics={"failed_assessments": failures},
+        warnings=(*cautions.values(), *(_failed(*item, decisions) for item in failures.items())),
+    )
+
+
+def _failed(name: str, count: int, decisions: int) -> str:
+    return tr(
+        "Under the rule {name!r}, {count} of {decisions} assessments failed, and the last advice "
+        "stood. A closed fishery gives no lengths, so a rule that needs them cannot reopen it.",
+        name=name,
+        count=count,
+        decisions=decisions,
+    )
+
+
+def _within_memory(
+    loops: list[Loop], replicates: int, chunk: int, *, condensed: bool
+) -> tuple[list[Loop], int]:
+    """The loops with fewer rules in each, and if one rule is too much, a smaller chunk."""
+    needs, rules = [Footprint.of(loop) for loop in loops], sum(len(loop.rules) for loop in loops)
+    result = 0 if condensed else max(need.result_bytes(rules, replicates) for need in needs)
+    together = min(need.at_once(min(chunk, replicates), result)[0] for need in needs)
+    smaller = []
+    for loop, need in zip(loops, needs, strict=True):
+        own, size = list(loop.rules.items()), need.at_once(together, result)[1]
+        smaller += [replace(loop, rules=dict(own[i : i + size])) for i in range(0, len(own), size)]
+    return smaller, together if together < min(chunk, replicates) else chunk
 
 
 def check_model(model: Any) -> None:
@@ -207,9 +261,18 @@ def _check_size(cells: int) -> None:
 def _by_estimator(rules: Mapping[str, Rule], estimator: Any) -> list[tuple[Any, dict[str, Rule]]]:
     if not isinstance(estimator, Mapping):
         return [(estimator, dict(rules))]
-    for name in estimator:
-        require.choice("estimator", name, rules)
+    own: dict[str, Any] = {}
+    for given, assess in estimator.items():
+        name = given if given in rules else require.choice("estimator", given, map(str, rules))
+        alike = [rule for rule in rules if str(rule).lower() == str(name).lower()]
+        if name in own or (given not in rules and alike != [name]):
+            raise input_error(
+                "estimator has {given!r}. Name each rule once, exactly as in rules: {options}.",
+                given=given,
+                options=require.listing(map(repr, rules)),
+            )
+        own[name] = assess
     groups: dict[int, tuple[Any, dict[str, Rule]]] = {}
     for name, rule in rules.items():
-        groups.setdefault(id(estimator.get(name)), (estimator.get(name), {}))[1][name] = rule
+        groups.setdefault(id(own.get(name)), (own.get(name), {}))[1][name] = rule
     return list(groups.values())

@@ -13,7 +13,7 @@ from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record
-from fishlab.mse.models.drift import check_drift, regime
+from fishlab.mse.models.drift import checked_shift, regime
 from fishlab.mse.models.size_limit import SizeLimit, size_limit
 from fishlab.numerics import Array
 
@@ -58,7 +58,8 @@ class Recruitment:
     def __post_init__(self) -> None:
         require.number("sd", self.sd, at_least=0, at_most=MAX_SD)
         require.number("autocorrelation", self.autocorrelation, above=-1, below=1)
-        require.numbers("seasonal", self.seasonal)
+        seasonal = np.atleast_1d(require.numbers("seasonal", self.seasonal))
+        object.__setattr__(self, "seasonal", tuple(seasonal.tolist()))
         require.numbers("productivity", self.productivity, at_least=0)
         require.whole("every", self.every, at_least=1)
 
@@ -156,7 +157,7 @@ class AgeModel:
                 require.numbers(name, value, above=0)
         require.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
         require.whole("last_year", self.last_year)
-        check_drift(self.creep, self.shift, self.last_year)
+        object.__setattr__(self, "shift", checked_shift(self.creep, self.shift, self.last_year))
         if (self.edges is not None or self.length_key is not None) and np.shape(self.length_key)[
             -2:
         ] != (ages, np.size(self.edges) - 1):
@@ -336,7 +337,7 @@ class AgeStock:
         count = np.einsum("...a->...", at_age)
         record = {
             "biomass": self.spawners,
-            "recruits": N[..., 0],
+            "recruits": N[..., 0].copy(),  # A view would keep every age of the history.
             "f": total,
             "catch": over_ages(at_age, population.weight),
             "effort": total / q,

@@ -13,7 +13,8 @@ from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record
-from fishlab.mse.models.drift import check_drift, regime
+from fishlab.mse.models.drift import checked_shift, regime
+from fishlab.mse.spellings import reconcile
 from fishlab.numerics import Array
 
 
@@ -21,7 +22,7 @@ from fishlab.numerics import Array
 class BiomassModel:
     """A biomass stock: B[t] = (B[t−1] + k·g(B[t−1]/k)·e^ε − C[t−1])·e^η, and C[t] = F[t]·B[t].
 
-    g is the surplus curve, ε ~ Normal(0, process_sd) and η ~ Normal(0, biomass_sd).
+    g is the surplus curve, ε ~ Normal(0, surplus_sd) and η ~ Normal(0, biomass_sd).
     F is the share of the stock caught, at most 0.95, and a thousandth of k always survives.
     Fmsy is r/2; under the default curve, times 4·B/k below a quarter of k.
 
@@ -31,8 +32,11 @@ class BiomassModel:
         Arrays are joint draws, and each replicate picks one. ``biomass`` is that of ``last_year``.
     catch : float or array
         The catch of ``last_year``, which the first step removes.
-    process_sd : float
-        The error on the surplus alone.
+    surplus_sd : float
+        The error on the surplus alone. It is far milder than the ``process_sd`` of
+        `fishlab.production`, which is ``biomass_sd`` here.
+    process_sd, _agreed : float
+        The older name of ``surplus_sd``, and the model's own note of the value that they share.
     last_year : int
     creep : float
         The yearly growth of q once management starts: 0.03 is 3%.
@@ -67,12 +71,17 @@ class BiomassModel:
     past_catch: Any = None
     biomass_sd: ArrayLike | None = None
     curve: Surplus = field(default_factory=Surplus, kw_only=True)
+    surplus_sd: float | None = field(default=None, kw_only=True)
+    _agreed: float = field(default=0.0, kw_only=True, repr=False)
     steps_per_year: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
-        require.number("process_sd", self.process_sd, at_least=0, at_most=MAX_SD)
+        for name in ("surplus_sd", "process_sd"):
+            if (given := getattr(self, name)) is not None:
+                require.number(name, given, at_least=0, at_most=MAX_SD)
+        reconcile(self, "surplus_sd", "process_sd")
         require.whole("last_year", self.last_year)
-        check_drift(self.creep, self.shift, self.last_year)
+        object.__setattr__(self, "shift", checked_shift(self.creep, self.shift, self.last_year))
         if self.past_biomass is not None or self.past_catch is not None:
             years = require.numbers("past_biomass", self.past_biomass, above=0).shape[-1:]
             if require.numbers("past_catch", self.past_catch, at_least=0).shape != years:
@@ -96,6 +105,7 @@ class BiomassModel:
         fit: SurplusFit,
         process_sd: float | None = None,
         *,
+        surplus_sd: float | None = None,
         history: bool = True,
         **options: Any,
     ) -> "BiomassModel":
@@ -103,8 +113,9 @@ class BiomassModel:
 
         With ``history`` the assessed years come first: the real catches, and an index observed
         afresh from each draw. The process error is the fit's own, as in `fishlab.project`: each
-        draw's τ on the whole biomass, or for CMSY 0.1 on the surplus. A ``process_sd``
-        replaces it, on the surplus. ``options`` are ``creep``, ``shift`` and ``biomass_sd``.
+        draw's τ on the whole biomass, or for CMSY 0.1 on the surplus. A ``surplus_sd`` (or
+        ``process_sd``, its older name) replaces it. ``options`` are ``creep``, ``shift`` and
+        ``biomass_sd``.
         """
         if not isinstance(fit, SurplusFit):
             raise input_error(
@@ -112,9 +123,9 @@ class BiomassModel:
                 kind=type(fit).__name__,
             )
         k = fit.draws["k"].to_numpy()
-        options = (
-            fit.process_error() if process_sd is None else {"process_sd": process_sd}
-        ) | options
+        errors = {"surplus_sd": surplus_sd, "process_sd": process_sd}
+        given = {name: sd for name, sd in errors.items() if sd is not None}
+        options = (given or fit.process_error()) | options
         if history:
             options["past_biomass"] = k[:, None] * fit.depletion[:, :-1]
             options["past_catch"] = fit.series["catch"].to_numpy()[:-1]

@@ -62,7 +62,8 @@ def enough_replicates(
     -------
     DataFrame
         By measure: the largest ``error``, the replicates ``needed``, whether there are ``enough``,
-        the ``best`` rule, and whether its lead over the next is ``clear`` at the 95% level.
+        the ``best`` rule, and whether its lead over the next is ``clear`` at the 95% level. No
+        rule is best on a measure that does not say which way is better.
 
     Examples
     --------
@@ -81,16 +82,22 @@ def enough_replicates(
             1 if chance else np.nanmax(abs(values)) or 1
         )
         needed = int(np.ceil(max(count * (error / tolerance) ** 2, chance / tolerance, 2)))
-        best, *others = np.argsort(-values if measure.better == "high" else values)
-        clear = all(
-            abs(values[best] - values[i]) > Z95 * jackknife_error(left_out[best] - left_out[i])
-            for i in others[:1]
-        )
+        best, clear = None, False
+        if measure.better is not None:
+            top, *others = np.argsort(-measure.sign * values)
+            best, clear = (
+                simulation.rules[top],
+                all(
+                    abs(values[top] - values[i])
+                    > Z95 * jackknife_error(left_out[top] - left_out[i])
+                    for i in others[:1]
+                ),
+            )
         rows[name] = (
             max(error, chance / count),
             needed,
             needed <= count,
-            simulation.rules[best],
+            best,
             clear,
         )
     columns = ["error", "needed", "enough", "best", "clear"]
@@ -115,7 +122,7 @@ def pareto(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.Series:
     >>> pareto(table, measures).tolist()
     [True, True, False]
     """
-    signs = [1 if measure.better == "high" else -1 for measure in measures.values()]
+    signs = [measure.sign for measure in measures.values()]
     good = (
         table[[require.choice("measure", name, table.columns) for name in measures]].to_numpy()
         * signs

@@ -14,6 +14,13 @@ from fishlab.numerics import Array
 from fishlab.typechecks import typechecked
 
 Better = Literal["high", "low"]
+# The quantities of which more is better, and those of which less is.
+WANTED = (
+    *("biomass", "b_bmsy", "recruits", "cpue", "mean_length", "catch", "advice"),
+    *("estimated_status", "estimated_biomass", "estimated_b_bmsy", "estimated_spr"),
+    "estimated_depletion",
+)
+UNWANTED = ("f", "f_fmsy", "released", "exhausted", "estimated_f", "estimated_fm")
 
 
 def label(quantity: str) -> str:
@@ -46,7 +53,8 @@ class Measure:
     values : callable
         From the simulation and a slice of steps to an array (rule, replicate, step).
     statistic : {"probability", "mean", "cv"}
-    better : {"high", "low"}
+    better : {"high", "low"} or None
+        None if that is not known. Rules cannot then be ranked by it.
     threshold : (above, below)
         The limits that a probability asks about.
     window : int or (first, last), optional
@@ -61,18 +69,34 @@ class Measure:
     caption: str
     values: Callable[[Simulation, slice], Array]
     statistic: Literal["probability", "mean", "cv"]
-    better: Better
+    better: Better | None
     threshold: tuple[float | None, float | None] = (None, None)
     window: Window = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "better", require.choice("better", self.better, ("high", "low")))
+        if self.better is not None:
+            better = require.choice("better", self.better, ("high", "low"))
+            object.__setattr__(self, "better", better)
+        if self.window is not None and np.ndim(self.window):
+            object.__setattr__(self, "window", tuple(map(int, require.pair("window", self.window))))
+
+    @property
+    def sign(self) -> int:
+        """1 if a high value is better, and −1 if a low one is."""
+        if self.better is None:
+            raise input_error(
+                'Is it good or bad for {caption} to be high? Give that measure better="high" or '
+                'better="low".',
+                caption=self.caption,
+            )
+        return 1 if self.better == "high" else -1
 
     def over(self, window: int | tuple[int, int]) -> "Measure":
         """The same measure over one year, or from a first to a last."""
         first, last = require.one_or_pair("window", window)
         years = f"{first:g}" if first == last else f"{first:g}–{last:g}"
-        plain = self.caption if self.window is None else self.caption.values["caption"]  # type: ignore[attr-defined]
+        dated = getattr(self.caption, "template", "") == "{caption}, {years}"
+        plain = vars(self.caption)["values"]["caption"] if dated else self.caption
         caption = tr("{caption}, {years}", caption=plain, years=years)
         return replace(self, caption=caption, window=(int(first), int(last)))
 
@@ -101,11 +125,13 @@ class Measure:
         """Each replicate's count, sum and, for a CV, sum of squares."""
         steps = simulation.steps(window if self.window is None else self.window)
         values = self.values(simulation, steps)
-        count, total = np.full(values.shape[:2], values.shape[2]), values.sum(axis=-1)
+        count, total = np.full(values.shape[:2], values.shape[2]), values.sum(-1, dtype=float)
         if np.isnan(total).any():
-            count, values = (~np.isnan(values)).sum(axis=-1), np.nan_to_num(values)
-            total = values.sum(axis=-1)
-        squares = [(values**2).sum(axis=-1)] if self.statistic == "cv" else []
+            missing = np.isnan(values)
+            count, values = count - missing.sum(axis=-1), np.where(missing, 0, values)
+            total = values.sum(axis=-1, dtype=float)
+        cv = self.statistic == "cv"
+        squares = [np.einsum("...t,...t->...", values, values, dtype=float)] if cv else []
         return np.array([count, total, *squares], dtype=float)
 
     def _statistic(self, sums: Array) -> Array:
@@ -120,9 +146,9 @@ class Measure:
         """Put values on a scale from 0 (worst) to 1 (best), as a radar chart needs."""
         if self.statistic == "cv":
             return 1 / (1 + values)
-        if self.statistic == "mean" and values.max() > 0:
-            values = values / values.max()
-        return values if self.better == "high" else 1 - values
+        if self.statistic == "mean" and (largest := values[np.isfinite(values)].max(initial=0)):
+            values = values / largest
+        return values if self.sign > 0 else 1 - values
 
 
 def jackknife_error(left_out: Array) -> Array:
@@ -131,7 +157,17 @@ def jackknife_error(left_out: Array) -> Array:
 
 
 def _events(happened: Array, source: Array) -> Array:
-    return np.where(np.isnan(source), np.nan, happened)
+    events = happened.astype(np.result_type(source, np.float32))
+    events[np.isnan(source)] = np.nan
+    return events
+
+
+def _better(quantity: str, *, more: bool) -> Better | None:
+    """For a measure that rises with ``more`` of the quantity, or with less."""
+    name = str(quantity).strip().lower()
+    if name not in WANTED + UNWANTED:
+        return None
+    return "high" if (name in WANTED) == more else "low"
 
 
 def probability(
@@ -139,7 +175,7 @@ def probability(
     *,
     below: float | None = None,
     above: float | None = None,
-    better: Better = "low",
+    better: Better | None = None,
 ) -> Measure:
     """The share of replicates and steps with ``quantity`` below or above a threshold, or between.
 
@@ -149,8 +185,10 @@ def probability(
         A series of the simulation, such as "catch" or "b_bmsy".
     below, above : float, optional
         At least one of them.
-    better : {"high", "low"}
-        "low" makes it a risk.
+    better : {"high", "low"}, optional
+        "low" makes it a risk. By default it follows from the quantity and the side: too little
+        biomass or catch is a risk, and so is too much F. For a band between two thresholds, or
+        for effort, say which before ranking rules by it.
 
     Examples
     --------
@@ -169,6 +207,9 @@ def probability(
         caption = tr("P({name} > {above:.3g})", name=name, above=above)
     else:
         caption = tr("P({above:.3g} < {name} < {below:.3g})", name=name, above=above, below=below)
+
+    if better is None and (above is None or below is None):
+        better = _better(quantity, more=below is None)
 
     def inside(simulation: Simulation, steps: slice) -> Array:
         values = simulation[quantity][..., steps]
@@ -197,14 +238,15 @@ def kobe_green() -> Measure:
     return Measure(tr("P(Kobe green)"), green, "probability", "high")
 
 
-def mean(quantity: str, better: Better = "high") -> Measure:
+def mean(quantity: str, better: Better | None = None) -> Measure:
     """The mean of ``quantity``.
 
     Parameters
     ----------
     quantity : str
         A series of the simulation, such as "catch" or "b_bmsy".
-    better : {"high", "low"}
+    better : {"high", "low"}, optional
+        By default "low" for F and for released fish, and otherwise "high".
 
     Examples
     --------
@@ -214,6 +256,7 @@ def mean(quantity: str, better: Better = "high") -> Measure:
     >>> mean("catch")(run, window=60).round(2).tolist()
     [15.0, 18.75]
     """
+    better = better or _better(quantity, more=True) or "high"
     return Measure(label(quantity), lambda run, steps: run[quantity][..., steps], "mean", better)
 
 
@@ -238,6 +281,9 @@ def variation(quantity: str) -> Measure:
 def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> Measure:
     """AAV = 100·Σ|C[t+1] − C[t]|/ΣC[t] by replicate: its mean, or P(AAV < limit).
 
+    Over one year it is the change from the year before, in percent of that year; a reopening
+    counts as 100.
+
     Parameters
     ----------
     quantity : str
@@ -254,12 +300,24 @@ def annual_variation(quantity: str = "catch", *, limit: float | None = None) -> 
     """
 
     def aav(simulation: Simulation, steps: slice) -> Array:
+        times = np.floor(simulation.times[steps])
+        if alone := times[0] == times[-1]:
+            if times[0] == np.floor(simulation.times[0]):
+                raise input_error(
+                    "AAV needs two years, and {year:.0f} is the first. Choose a later year.",
+                    year=times[0],
+                )
+            steps = simulation.steps((times[0] - 1, times[0]))
         years = np.unique(np.floor(simulation.times[steps]), return_index=True)[1]
         totals = simulation[quantity][..., steps]
         if len(years) < totals.shape[-1]:
             totals = np.add.reduceat(totals, years, axis=-1)
-        change = 100 * np.abs(np.diff(totals)).sum(axis=-1, keepdims=True)
-        values = change / np.maximum(totals.sum(axis=-1, keepdims=True), 1e-300)
+        changes = np.diff(totals)
+        change = 100 * np.abs(changes, out=changes).sum(axis=-1, keepdims=True, dtype=float)
+        base = totals.sum(axis=-1, keepdims=True, dtype=float)
+        if alone:
+            base = np.where(totals[..., :1] > 0, totals[..., :1], base)
+        values = change / np.maximum(base, 1e-300)
         return values if limit is None else _events(values < limit, values)
 
     if limit is None:
@@ -318,7 +376,7 @@ def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame
     """Rescale a performance table so that 1 is best and 0 is worst.
 
     A probability stays, or becomes its complement if it is a risk. A mean is divided by the
-    table's largest. A CV becomes 1/(1 + CV).
+    table's largest. A CV becomes 1/(1 + CV). A missing value stays missing.
 
     Parameters
     ----------
@@ -332,7 +390,7 @@ def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame
     [0.5, 1.0]
     """
     columns = {
-        name: measure.score(table[require.choice("measure", name, table.columns)].to_numpy())
+        name: measure.score(table[require.choice("measure", name, table.columns)].to_numpy(float))
         for name, measure in measures.items()
     }
     return pd.DataFrame(columns, index=table.index)

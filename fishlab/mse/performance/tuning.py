@@ -11,14 +11,18 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import input_error, tr
+from fishlab.mse.loop.cautions import caution, gathering
 from fishlab.mse.loop.protocols import OperatingModel, Rule, class_edges
 from fishlab.mse.loop.result import Simulation
-from fishlab.mse.loop.runner import CHUNK, check_model, simulate
+from fishlab.mse.loop.runner import CHUNK, MAX_REPLICATES, check_model, simulate
+from fishlab.mse.models.drift import MAX_YEARS
 from fishlab.mse.performance.measures import Measure
 from fishlab.results import Result
 from fishlab.typechecks import typechecked
 
 MAX_SETTINGS = 20_000
+# Settings × replicates × steps: minutes of work for a biomass model, and more for one with ages.
+MAX_CELLS = 2_000_000_000
 # Settings × replicates × values at each step that run together; more would outgrow the cache.
 BLOCK = 20_000
 MOST_TRIALS = 14
@@ -36,7 +40,7 @@ def sweep(
     progress: Callable[[float], None] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Run every combination of a rule's parameters, all on the same luck.
+    """Run every combination of a rule's parameters, all on common random numbers.
 
     Parameters
     ----------
@@ -65,12 +69,21 @@ def sweep(
     1.0
     """
     check_model(model)
-    for name in options:
-        require.choice("option", name, [*signature(simulate).parameters][2:-1])
+    usual = signature(simulate).parameters
+    options = {require.choice("option", name, [*usual][2:-1]): v for name, v in options.items()}
     count = math.prod(len(values) for values in grid.values()) if grid else 0
     require.whole(tr("The number of settings"), count, at_least=1, at_most=MAX_SETTINGS)
     require.whole(tr("The number of measures"), len(measures), at_least=1)
-    replicates = require.whole("replicates", replicates, at_least=1)
+    replicates = require.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
+    years = options.get("years", usual["years"].default)
+    steps = require.whole("years", years, at_least=1, at_most=MAX_YEARS) * model.steps_per_year
+    if count * replicates * steps > MAX_CELLS:
+        raise input_error(
+            "Settings × replicates × steps is {found:,}; the limit is {limit:,}. Try a coarser "
+            "grid, or fewer replicates.",
+            found=count * replicates * steps,
+            limit=MAX_CELLS,
+        )
     index = pd.MultiIndex.from_product(list(grid.values()), names=list(grid))
     settings = [dict(zip(grid, values, strict=True)) for values in index]
     rules = {", ".join(f"{k}={v}" for k, v in s.items()): _made(rule, **s) for s in settings}
@@ -78,6 +91,7 @@ def sweep(
         raise input_error("The grid repeats a value.")
     seed, names = require.resolve_seed(seed), list(rules)
     blocks: list[Any] = []
+    doubts: dict[Any, str] = {}
     width = model.steps_per_year * (1 if class_edges(model) is None else 10)
     size = max(1, BLOCK // (min(replicates, CHUNK) * width))
     size = min(size, max(1, 5 * BLOCK // replicates))
@@ -89,11 +103,16 @@ def sweep(
 
     for first in range(0, count, size):
         some = {name: rules[name] for name in names[first : first + size]}
-        run = simulate(model, some, replicates=replicates, seed=seed, condense=sums, **options)
+        with gathering() as said:
+            run = simulate(model, some, replicates=replicates, seed=seed, condense=sums, **options)
+        for text in said:  # Once for all the settings.
+            doubts.setdefault(vars(text)["values"]["doubt"], text)
         found = [m.from_sums(np.moveaxis(run.series[name], -1, 0)) for name, m in measures.items()]
         blocks.append(np.concatenate(found).T)
         if progress:
             progress(min(1, (first + size) / count))
+    for text in doubts.values():
+        caution(text)
     columns = [name + ending for name in measures for ending in ("", "_se")]
     table = pd.DataFrame(
         np.vstack(blocks), index if len(grid) > 1 else index.get_level_values(0), columns
@@ -158,9 +177,9 @@ def tune(
 ) -> Tuning:
     """Find the value of one parameter at which a measure just meets its target.
 
-    Every trial has the same luck, so the measure is a smooth function of the parameter. Four
-    values bracket the target and false position closes in on it, until it is met within 1%.
-    The answer is then run on new luck.
+    Every trial has the same random numbers, so the measure is a smooth function of the parameter.
+    Four values bracket the target and false position closes in on it, until it is met within 1%.
+    The answer is then run on new random numbers.
 
     Parameters
     ----------
@@ -185,7 +204,7 @@ def tune(
     low, high = require.interval("bounds", bounds)
     chance = {"at_least": 0, "at_most": 1} if measure.statistic == "probability" else {}
     target, seed = require.number("target", target, **chance), require.resolve_seed(seed)
-    sign = 1 if measure.better == "high" else -1
+    sign = measure.sign
     tried: dict[float, Any] = {}
 
     def margins(values: list[float], seed: int = seed) -> Any:
@@ -241,7 +260,10 @@ def tune(
         rule=rule(value),
         trials=trials,
         confirmation=(float(achieved), float(error)),
-        settings={"bounds": bounds, "objective": {"caption": measure.caption, "target": target}},
+        settings={
+            "bounds": (low, high),
+            "objective": {"caption": measure.caption, "target": target},
+        },
         seed=seed,
         warnings=tuple(warnings),
     )

@@ -7,8 +7,9 @@ import numpy as np
 
 from fishlab import require
 from fishlab.assess.lbi.model import first_capture, length_at_f_equal_m
-from fishlab.language import input_error
+from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice
+from fishlab.mse.loop.cautions import caution
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.result import average
 from fishlab.numerics import Array
@@ -21,6 +22,42 @@ def index_ratio(index: Array, recent: int = 2, earlier: int = 3) -> Array:
     now, before = index[..., -recent:], index[..., -recent - earlier : -recent]
     base = average(before, -1)
     return np.nan_to_num(average(now, -1) / np.where(base > 0, base, np.nan), nan=1.0)
+
+
+def recent_index(data: Data, recent: int = 2, earlier: int = 3) -> Array:
+    """The years of the index that `index_ratio` compares. If any is missing, it says which."""
+    index = data.yearly("index", recent + earlier)
+    gaps = np.isnan(index).reshape(-1, index.shape[-1])
+    if gaps.any():
+        missing = gaps[gaps.any(axis=1).argmax()]
+        ago = np.arange(len(missing), 0, -1)
+        groups = missing, ~missing & (ago <= recent), ~missing & (ago > recent)
+        lacking, now, before = (
+            ", ".join(f"{data.year - data.lag - back:g}" for back in ago[group]) for group in groups
+        )
+        caution(
+            tr(
+                "The index is missing in {lacking}, so the trend for {year:g} compares {now} with "
+                "{before}.",
+                lacking=lacking,
+                year=data.year,
+                now=now,
+                before=before,
+            )
+            if now and before
+            else tr(
+                "The index is missing in {lacking}, so the advice for {year:g} assumes no trend.",
+                lacking=lacking,
+                year=data.year,
+            )
+        )
+    return index
+
+
+def _latest(index: Array) -> Array:
+    """The last value that is not missing."""
+    last = index.shape[-1] - 1 - np.isnan(index)[..., ::-1].argmin(axis=-1, keepdims=True)
+    return np.take_along_axis(index, last, -1)[..., 0]
 
 
 def length_ratio(counts: Array, midpoints: Array, lc: Any, linf: float, mk: float) -> Array:
@@ -91,14 +128,14 @@ class RfbRule:
 
     def factors(self, data: Data) -> dict[str, Any]:
         """r, f, b and m."""
-        index = data.yearly("index", 5)
+        index = recent_index(data)
         trigger = self.trigger or 1.4 * np.nanmin(_before_management(data, "index"), axis=-1)
         lc = self.lc or _usual_lc(data)
         midpoints, counts = data.last_lengths(self.linf)
         return {
             "r": index_ratio(index),
             "f": length_ratio(counts, midpoints, lc, self.linf, self.mk),
-            "b": np.minimum(1, index[..., -1] / trigger),
+            "b": np.minimum(1, _latest(index) / trigger),
             "m": self.multiplier,
         }
 
@@ -114,7 +151,8 @@ class RfbRule:
 class IndexRatioRule:
     """Catch = A·multiplier·(recent index / earlier index)^gain (Jardim et al. 2015).
 
-    A is the advice in force. The rule holds a stock where it is, good or bad.
+    A is the advice in force. The rule holds a stock where it is, good or bad. A year without
+    an index is left out of its mean, with a warning that names the years used.
 
     Parameters
     ----------
@@ -141,7 +179,7 @@ class IndexRatioRule:
             object.__setattr__(self, name, require.whole(name, getattr(self, name), at_least=1))
 
     def __call__(self, data: Data) -> Advice:
-        index = data.yearly("index", self.recent + self.earlier)
+        index = recent_index(data, self.recent, self.earlier)
         ratio = np.minimum(index_ratio(index, self.recent, self.earlier), 100)
         return Advice("catch", data.current("catch") * self.multiplier * ratio**self.gain)
 

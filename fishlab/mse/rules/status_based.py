@@ -59,7 +59,7 @@ class ControlRule:
     def multiplier(self, status: Array) -> Array:
         u = (np.asarray(status) - self.limit) / (self.trigger - self.limit)
         ramp = np.minimum(np.maximum(u, 0), np.where(self.capped, 1, np.inf)) ** self.exponent
-        return self.target * ramp * (u >= 0)
+        return self.target * ramp * np.heaviside(u, 1)
 
     def __call__(self, data: Data) -> Advice:
         return data.estimated().advice(self.multiplier)
@@ -90,7 +90,8 @@ class PiecewiseRule:
             )
 
     def multiplier(self, status: Array) -> Array:
-        return np.interp(status, *np.transpose(self.points))
+        known = np.where(np.isnan(status), np.nan, 1)
+        return known * np.interp(status, *np.asarray(self.points).T)
 
     def __call__(self, data: Data) -> Advice:
         return data.estimated().advice(self.multiplier)

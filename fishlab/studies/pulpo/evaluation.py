@@ -10,6 +10,7 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.biology.production import depensation
 from fishlab.language import tr
+from fishlab.mse.loop.faults import NoAdviceError, uses_if_on_many
 from fishlab.mse.loop.noise import MAX_SD
 from fishlab.mse.loop.protocols import Rule
 from fishlab.numerics import Array
@@ -26,6 +27,32 @@ LOW_CPUE = 12
 LOW_CPUE_SHARE = 0.6
 
 Shape = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class _Shaped:
+    """The rule that a function of relative CPUE makes, even one written with a plain ``if``."""
+
+    rule: Shape
+
+    def __call__(self, data: mse.Data) -> mse.Advice:
+        return data.estimated().advice(lambda status: self.multiplier(np.maximum(status, 0)))
+
+    def multiplier(self, x: Array) -> Array:
+        try:
+            found = np.asarray(self.rule(x))
+        except ValueError as error:
+            if not uses_if_on_many(error):
+                raise
+            found = np.array([self.rule(one) for one in x])
+        if found.dtype.kind not in "fiub":
+            raise NoAdviceError(
+                tr(
+                    "It must return effort as a multiple of that at MSY. End it with a line such "
+                    "as: return 0.8"
+                )
+            )
+        return found
 
 
 def standard_rules() -> dict[str, mse.ControlRule]:
@@ -216,7 +243,7 @@ def evaluate(
     models = {
         om: report.operating_model(fishery, om, process, changes)
         if setup == "report"
-        else mse.BiomassModel.from_fit(fishery.fit(om), process, history=False)
+        else mse.BiomassModel.from_fit(fishery.fit(om), surplus_sd=process, history=False)
         for om in resiliences
     }
     twice = "closure" not in changes
@@ -225,8 +252,7 @@ def evaluate(
     def step(rule: mse.ControlRule | Shape) -> Rule:
         if isinstance(rule, mse.ControlRule):
             return report.ReportRule(rule, manager.cpue_msy) if twice else rule
-        shape = getattr(rule, "multiplier", rule)
-        return lambda data: data.estimated().advice(lambda x: shape(np.maximum(x, 0)))
+        return _Shaped(getattr(rule, "multiplier", rule))
 
     steps = {name: step(rule) for name, rule in rules.items()}
     simulations = {

@@ -1,7 +1,7 @@
 """The report's rules, and the estimators that feed them."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from operator import itemgetter
 from typing import Any
@@ -99,7 +99,9 @@ class Quota:
 
     def __call__(self, data: Data) -> mse.Advice:
         advice = self.rule(data)
-        return mse.Advice(advice.kind, QUOTA_SHARE * np.asarray(advice.value))
+        if not isinstance(advice, mse.Advice) or advice.value is None:
+            return advice
+        return replace(advice, value=QUOTA_SHARE * np.asarray(advice.value))
 
 
 @dataclass(frozen=True)

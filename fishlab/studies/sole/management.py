@@ -88,9 +88,10 @@ class Scenario:
     def run(self, rules: Mapping[str, Rule], **options: Any) -> mse.Simulation:
         """Simulate, with LBSPR refitted for each `SprRule`."""
         lbspr = self.lbspr()
-        inner = {name: getattr(rule, "rule", rule) for name, rule in rules.items()}
-        estimators = {name: lbspr for name, rule in inner.items() if isinstance(rule, mse.SprRule)}
-        return mse.simulate(self.model(), rules, estimator=estimators, **self.options() | options)
+        estimators = {name: lbspr for name, rule in rules.items() if _steers_by_spr(rule)}
+        return mse.simulate(
+            self.model(), rules, **self.options() | {"estimator": estimators} | options
+        )
 
     @staticmethod
     def measures() -> dict[str, mse.Measure]:
@@ -102,6 +103,10 @@ class Scenario:
             "catch": mse.mean("catch").over(LATER_YEARS),
             "aav": mse.annual_variation(),
         }
+
+
+def _steers_by_spr(rule: Any) -> bool:
+    return isinstance(rule, mse.SprRule) or (hasattr(rule, "rule") and _steers_by_spr(rule.rule))
 
 
 def robustness_scenarios() -> dict[str, Scenario]:

@@ -12,7 +12,7 @@ from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 
 MAX_CLASSES = 500
-MAX_COUNTS = 50_000_000
+MAX_COUNTS, MAX_SAMPLES = 50_000_000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -107,15 +107,20 @@ def check_lengths(lengths: Any, fill_gaps: bool = True) -> Compositions:
     if not counts.any():
         raise input_error("Every sample is empty: there are no fish to assess.")
     width, position = class_positions(labels, fill_gaps)
-    if position.max() * len(counts) > MAX_COUNTS:
-        raise input_error(
-            "Classes × samples exceeds the limit of {limit:,}. Split the table.",
-            limit=MAX_COUNTS,
-        )
+    check_size(position.max(), len(counts))
     filled = np.zeros((len(counts), position.max() + 1))
     filled[:, position] = counts
     midpoints = np.round(labels.min() + width * np.arange(filled.shape[1]), 10)
     return Compositions(filled, midpoints, width, lengths.columns)
+
+
+def check_size(classes: float, samples: int, most: int = MAX_COUNTS) -> None:
+    if samples > MAX_SAMPLES:
+        raise input_error("There are over {limit:,} samples. Split the table.", limit=MAX_SAMPLES)
+    if classes * samples > most:
+        raise input_error(
+            "Classes × samples exceeds the limit of {limit:,}. Split the table.", limit=most
+        )
 
 
 def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array]:

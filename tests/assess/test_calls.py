@@ -195,6 +195,14 @@ def test_a_catch_only_fit_projects_with_a_warning():
     assert first["below_fmsy"] == pytest.approx(np.mean(following * r / 2 > 15))
 
 
+def test_tables_of_lengths_that_would_not_fit_in_memory_are_refused():
+    narrow = pd.DataFrame(np.ones((3, 80_000)), [20.05, 20.15, 20.25])
+    with pytest.raises(fl.InputError, match="limit of 30,000,000"):
+        fl.lbspr(narrow, 48.9, 1.41, 26, 27.5, pad=True)
+    with pytest.raises(fl.InputError, match="over 1,000,000 samples"):
+        fl.lbi(pd.DataFrame(np.ones((3, 1_000_001)), [20, 30, 40]), 48.9, 26)
+
+
 def test_a_lone_index_value_is_counted():
     series = SERIES[["year", "catch"]].assign(index=np.nan)
     series.loc[3, "index"] = 2

@@ -8,7 +8,7 @@ from fishlab.assess.assessment import repeats_doubts
 from fishlab.assess.lbspr.model import Biology
 from fishlab.assess.lbspr.result import QUANTITIES, LBSPRFit
 from fishlab.assess.lbspr.search import fitter
-from fishlab.assess.lengths import Compositions, check_lengths, check_scale
+from fishlab.assess.lengths import Compositions, check_lengths, check_scale, check_size
 from fishlab.assess.life import takes_life
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
@@ -17,6 +17,8 @@ from fishlab.results import Z95
 
 # Below this F/M the estimate sits against its bound, and the delta method does not hold.
 LOWEST_FM_WITH_INTERVAL = 0.05
+# With the classes that padding adds.
+MOST_COUNTS = 30_000_000
 
 
 @takes_life
@@ -134,6 +136,7 @@ def _reach_largest_group(
     data: Compositions, biology: Biology, pad: bool
 ) -> tuple[Compositions, list[str]]:
     last, largest = data.edges[-1], biology.largest
+    check_size((max(last, largest) - data.edges[0]) / data.width, len(data.samples), MOST_COUNTS)
     if pad or last >= largest:
         return data.padded(largest), []
     if last < biology.linf:

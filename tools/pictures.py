@@ -10,6 +10,7 @@ from playwright.sync_api import FloatRect, Page
 from benchmarks.browser import ADDRESS, SCREEN, chromium
 from fishlab.apps.index import PICTURES, cards
 from fishlab.language import LANGUAGES
+from tools.waiting import settle
 
 README_PICTURE = Path(__file__).parent.parent / "docs" / "images" / "pulpo.png"
 
@@ -23,17 +24,16 @@ def charts(page: Page) -> FloatRect:
 
 def pose(page: Page, app: str) -> None:
     """Bring an app that starts empty to something worth showing."""
+    settle(page)
     if app == "my_stock":
         page.locator(".control-example select").select_option(index=1)
         page.locator("button.control-fit:enabled").click()
         page.wait_for_selector(".part-result img")
-    else:
-        page.wait_for_selector(".fishlab-chart[data-drawn]")
     if app == "design":
         for family in (3, 4):
             page.locator(".control-save").click()
             page.locator(".control-family select").select_option(index=family)
-    page.wait_for_timeout(6000)
+    settle(page)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """A stakeholders' meeting on shrimp rules, and a manager's calculator of fishing days."""
 
+from functools import partial
 from html import escape
 
 import altair as alt
@@ -7,7 +8,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from fishlab import mse
-from fishlab.apps import reading
+from fishlab.apps import constant_rule, reading
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
 from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
@@ -18,6 +19,9 @@ from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
 QUANTITIES = ("b_bmsy", "catch", "f_fmsy", "estimated_status")
+# Overall scores that are closer than this are equal.
+TIE = 1e-6
+RULE = ("target", "trigger", "limit")
 WEIGHTS = ("conservation", "yield", "steadiness", "catch_rate")
 
 
@@ -27,7 +31,7 @@ class MeetingApp(Dashboard):
     def __init__(self, seed: int = 1) -> None:
         super().__init__()
         self.seed, add = seed, self.controls
-        self._simulated: list[object] = []
+        self._simulated: tuple[object, object] = (None, None)
         fisheries = {"industrial": tr("Industrial (emulator)"), "artisanal": tr("Artisanal (LBPA)")}
         add.choice("fishery", tr("Fishery"), fisheries, "industrial")
         add.setup()
@@ -64,21 +68,26 @@ class MeetingApp(Dashboard):
         industrial = chosen["fishery"] == "industrial"
         chosen.reveal(estimation_sd=industrial, sample_size=not industrial)
         chosen.require_rising("limit", "trigger")
-        asked = [get_language(), *(chosen[name] for name in chosen.widgets if name not in WEIGHTS)]
-        if asked == self._simulated:
+        own = mse.ControlRule(*(chosen[name] for name in RULE))
+        stock = [chosen[name] for name in chosen.widgets if name not in (*RULE, *WEIGHTS)]
+        stock += [get_language(), self.seed]
+        if (stock, own) == self._simulated:
             return
-        own = mse.ControlRule(chosen["target"], chosen["trigger"], chosen["limit"])
-        self.rules = camaron.standard_rules() | {tr("Your rule"): own}
-        self.study = camaron.evaluate(
+        evaluate = partial(
+            camaron.evaluate,
             chosen["fishery"],
             chosen["setup"],
-            rules=self.rules,
             scenarios={"yours": (chosen["productivity"], chosen["steepness"])},
             sample_size=int(chosen["sample_size"]),
             seed=self.seed,
             **{name: chosen[name] for name in usual_errors("industrial", "corrected")},
         )
-        self._simulated = asked
+        rules = constant_rule.shrimp_rules() | {tr("Your rule"): own}
+        study = evaluate(rules=rules)
+        if stock != self._simulated[0]:
+            unchanged = mse.ControlRule(constant_rule.todays_f(study), exponent=0)
+            self._today = evaluate(rules={tr("Today's F"): unchanged}).summary()
+        self.rules, self.study, self._simulated = rules, study, (stock, own)
 
     def view(self, changed: str | None) -> View:
         chosen = self.controls
@@ -101,29 +110,39 @@ class MeetingApp(Dashboard):
                 strict=True,
             )
         )
-        scores = mse.scores(mse.performance(run, measures), measures)
+        scores = mse.scores(mse.performance(run, measures, study.window), measures)
         scores.insert(0, weights.index[0], study.scores()["conservation"].to_numpy())
         total = scores @ weights / weights.sum()
-        table = study.summary().loc["yours", ["p_collapse", "p_green", "b_rel"]]
+        indicators = pd.concat([study.summary(), self._today])
+        table = indicators.loc["yours", ["p_collapse", "p_green", "b_rel"]]
         table = table.rename(columns=lambda name: study.measures[name].caption).join(scores)
         table[tr("Overall score")] = total
-        about = tr("{study}. The last five columns are scores from 0 to 1.", study=study.title())
+        about = tr(
+            "{today} {study}; {first}–{last}. The last five columns are scores from 0 to 1.",
+            today=constant_rule.f_note(study),
+            study=study.title(),
+            first=study.window[0],
+            last=study.window[1],
+        )
+        # Saved tables keep the report's names, by which the lesson and scripts know the rules.
+        keys = dict(zip(constant_rule.shrimp_rules(), camaron.standard_rules(), strict=True))
         projections = run.quantiles(*QUANTITIES)
         return View(
             data={"rules": rule_rows(self.rules), "ranking": total.rename("score").reset_index()}
             | fan_data(projections, {"b_bmsy": 1, "f_fmsy": 1}),
             html=numbers_table(
-                table.loc[total.sort_values(ascending=False).index], bold=tr("Your rule")
+                table.sort_values(tr("Overall score"), ascending=False, kind="stable"),
+                bold=tr("Your rule"),
             )
             + "".join(map(note, (about, *study.warnings))),
             downloads={
-                tr("indicators"): study.summary().assign(setup=study.setup),
-                tr("ranking"): table,
+                tr("indicators"): indicators.rename(index=keys).assign(setup=study.setup),
+                tr("ranking"): table.rename(index=keys),
             },
             layout=chosen["fishery"],
             sentence=joined(
                 [
-                    tr("With your weights, “{name}” comes first.", name=total.idxmax()),
+                    _winners(total),
                     reading.rule_sentence(run, tr("Your rule"), study.window),
                 ],
                 " ",
@@ -184,6 +203,7 @@ class MeetingApp(Dashboard):
             measures["p_collapse"].caption: reading.collapse_meaning(),
             measures["p_green"].caption: reading.green_meaning(),
             **dict(zip(self._objectives(), _objective_meanings(), strict=True)),
+            tr("Today's F"): tr("Fishing goes on as now, under no rule. It is not ranked."),
             tr("Overall score"): tr(
                 "The mean of the four scores, each counted by your weight. 1 is best."
             ),
@@ -279,6 +299,14 @@ class DaysApp(Dashboard):
             available=tr("The days of the year outside closures. The rule never gives more."),
             rounding=tr("The report rounds at each step, which can cost a day."),
         )
+
+
+def _winners(total: pd.Series) -> str:
+    best = total.index[total > total.max() - TIE]
+    if len(best) == 1:
+        return tr("With your weights, “{name}” comes first.", name=best[0])
+    names = joined(tr("“{name}”", name=name) for name in best)
+    return tr("With your weights, {names} tie for first place.", names=names)
 
 
 def _source() -> str:

@@ -40,6 +40,17 @@ def _widen(slider: Any, value: float) -> None:
     slider.min = min(slider.min, round(slider.min + math.floor(place) * slider.step, 10))
 
 
+@contextmanager
+def unanswered(slider: Any) -> Iterator[None]:
+    """Change a slider without the browser sending it back, which could undo a later change."""
+    before = slider.continuous_update
+    slider.continuous_update = False
+    try:
+        yield
+    finally:
+        slider.continuous_update = before
+
+
 class Controls:
     """Builds inputs one after another. ``controls["name"]`` is an input's present value."""
 
@@ -189,11 +200,12 @@ class Controls:
         with self.quiet():
             for name, value in values.items():
                 widget = self.widgets[name]
-                # Given a new range alone, a browser would answer with the old value.
-                with widget.hold_sync():
-                    if isinstance(widget, SLIDERS):
+                if not isinstance(widget, SLIDERS):
+                    widget.value = value
+                elif value != widget.value:
+                    with unanswered(widget):
                         _widen(widget, value)
-                    widget.value = _as_shown(widget, value)
+                        widget.value = _as_shown(widget, value)
 
     def reveal(self, **visible: bool) -> None:
         for name, shown in visible.items():

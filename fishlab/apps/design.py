@@ -17,7 +17,7 @@ from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
 from fishlab.charts.style import Chart, finish
 from fishlab.charts.trade_offs import front_and_points, trade_off_rows
-from fishlab.language import again, input_error, joined, tr
+from fishlab.language import LANGUAGES, again, catalogue, input_error, joined, tr
 from fishlab.mse.loop.protocols import Rule
 from fishlab.mse.performance.measures import captioned, label
 from fishlab.studies import sole
@@ -135,14 +135,14 @@ class DesignApp(Dashboard):
         projections = pd.concat(
             f.assign(rule=name) for name, f in zip(self.names, fans, strict=True)
         )
-        points = trade_off_rows(table.round({"risk": 2}), measures, "risk", "catch")
+        points = trade_off_rows(_as_printed(table), measures, "risk", "catch")
         starred = table.set_axis(
             ["★ " * best + name for name, best in zip(self.names, points["front"], strict=True)]
         )
         legend = tr(
             "Reconstructed sole; scenario: {scenario}; {replicates} replicates, so a risk may be "
-            "off by {error:.2f}. ★: no other has both less risk and more catch. Bands: 50% and 90% "
-            "of the sliders' outcomes.",
+            "off by {error:.2f}. ★: no other is better in risk or later catch without being "
+            "worse in the other. Bands: 50% and 90% of the sliders' outcomes.",
             scenario=title,
             replicates=REPLICATES,
             error=max(2 * pd.concat(errors)["risk"].max(), 1 / REPLICATES),
@@ -166,11 +166,15 @@ class DesignApp(Dashboard):
             meanings=_meanings(measures),
         )
 
+    def _is_taken(self, name: str) -> bool:
+        sliders = (catalogue(language).get("Sliders", "Sliders") for language in LANGUAGES)
+        return name in (*self.candidates, *sliders)
+
     def _save(self, procedure: Procedure) -> None:
         name = self.controls["name"].strip()[:LONGEST_NAME] or next(
             c for c in "ABCDEF" if c not in self.candidates
         )
-        if name in self.candidates or name == tr("Sliders"):
+        if self._is_taken(name):
             raise input_error("The name {name!r} is taken. Choose another.", name=name)
         if len(self.candidates) == MOST_CANDIDATES:
             raise input_error(
@@ -203,7 +207,7 @@ class DesignApp(Dashboard):
             texts = settings.get(key, "").split(SEPARATOR, len(inputs) - 1)
             with suppress(ValueError):
                 *values, name = (parsed(*pair) for pair in zip(inputs, texts, strict=True))
-                if 0 < len(name) <= LONGEST_NAME and name not in (*self.candidates, tr("Sliders")):
+                if 0 < len(name) <= LONGEST_NAME and not self._is_taken(name):
                     self.candidates[name] = Procedure(*values)
                     taken.append(key)
         return taken
@@ -248,6 +252,14 @@ class DesignApp(Dashboard):
                 "Each scenario breaks one assumption. A robust rule does well in all of them."
             ),
         )
+
+
+def _as_printed(table: pd.DataFrame) -> pd.DataFrame:
+    """Candidates that tie in the table must tie for its stars."""
+    catch = table["catch"].map(
+        lambda value: round(value, 2 if value < 10 else 1 if value < 100 else 0)
+    )
+    return table.round({"risk": 2}).assign(catch=catch)
 
 
 def _meanings(measures: Mapping[str, mse.Measure]) -> dict[str, str]:

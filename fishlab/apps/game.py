@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishlab.apps import reading
 from fishlab.apps.address import SEPARATOR, parsed, written
+from fishlab.apps.controls import unanswered
 from fishlab.apps.dashboard import Dashboard, View, led_by, note, numbers_table
 from fishlab.apps.game_stock import COLLAPSE_PENALTY, LAST_YEAR, PAST_YEARS, YEARS, Game
 from fishlab.apps.help import Opening
@@ -47,7 +48,7 @@ class GameApp(Dashboard):
         self.catches: list[float] = []
         past = self.game.seen([])["catch"]
         slider = self.controls.widgets["catch"]
-        with self.controls.quiet(), slider.hold_sync():
+        with self.controls.quiet(), unanswered(slider):
             slider.max = round(2 * past.max(), -2)
             self.controls.set(catch=round(past.iloc[-1], -1))
 

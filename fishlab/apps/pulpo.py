@@ -1,13 +1,17 @@
 """Design an effort rule for the octopus, and compare it with the report's four."""
 
+from functools import partial
+
+import pandas as pd
+
 from fishlab import mse
-from fishlab.apps import reading
+from fishlab.apps import constant_rule, reading
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table
 from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
-from fishlab.language import tr
+from fishlab.language import joined, tr
 from fishlab.mse.performance.measures import captioned
 from fishlab.studies import pulpo
 from fishlab.studies.pulpo.evaluation import Evaluation
@@ -79,26 +83,33 @@ class PulpoApp(Dashboard):
         if changed in ("port", "resilience", "setup"):
             self.status.busy(tr("Working…"))
         shape = (chosen[name] for name in ("target", "trigger", "limit", "exponent", "capped"))
-        self.rules = pulpo.standard_rules() | {tr("Your rule"): mse.ControlRule(*shape)}
+        rivals = constant_rule.octopus_rules()
+        self.rules = rivals | {tr("Your rule"): mse.ControlRule(*shape)}
         resilience, horizon = chosen["resilience"], chosen["horizon"]
-        study = pulpo.evaluate(
+        evaluate = partial(
+            pulpo.evaluate,
             fishery,
             chosen["setup"],
-            rules=self.rules,
             resiliences=[resilience],
             errors=pulpo.Errors(chosen["process"], chosen["observation"], chosen["implementation"]),
             replicates=self.replicates,
             seed=self.seed,
         )
+        study = evaluate(rules=self.rules)
+        unchanged = mse.ControlRule(constant_rule.todays_effort(study), exponent=0)
+        today = evaluate(rules={tr("Today's effort"): unchanged})
         projections = study.simulations[resilience].quantiles(*QUANTITIES)
-        indicators = captioned(study.indicators(resilience, horizon), study.measures)
+        indicators = captioned(
+            pd.concat(each.indicators(resilience, horizon) for each in (today, study)),
+            study.measures,
+        )
         legend = tr(
             "{study}; {replicates} replicates. Lines are medians; bands hold 50% and 90% of your "
             "rule's outcomes. Dashed black: the manager's targets.",
             study=study.title(),
             replicates=self.replicates,
         )
-        notes = [legend, *study.warnings]
+        notes = [joined([constant_rule.effort_note(study), legend], " "), *study.warnings]
         if (study.setup, resilience) == ("corrected", "medium"):
             notes.append(
                 tr(
@@ -109,13 +120,17 @@ class PulpoApp(Dashboard):
             )
         table = numbers_table(indicators, str(study.last_year + horizon), bold=tr("Your rule"))
         settings = {"fishery": str(fishery.name), "resilience": resilience, "setup": study.setup}
+        # Saved tables keep the report's names, by which the lesson and scripts know the rules.
+        keys = dict(zip(rivals, pulpo.standard_rules(), strict=True))
         return View(
             data={"rules": rule_rows(self.rules)}
             | fan_data(projections, study.references() | {"b_bmsy": 1}),
             html=table + "".join(map(note, notes)),
             downloads={
-                tr("indicators"): indicators.assign(year=study.last_year + horizon, **settings),
-                tr("projections"): projections.assign(**settings),
+                tr("indicators"): indicators.rename(index=keys).assign(
+                    year=study.last_year + horizon, **settings
+                ),
+                tr("projections"): projections.replace({"rule": keys}).assign(**settings),
             },
             sentence=reading.rule_sentence(
                 study.simulations[resilience], tr("Your rule"), study.last_year + horizon, below=1

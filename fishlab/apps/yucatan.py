@@ -1,6 +1,8 @@
 """The manual's "modelo lúdico", and a production model that cycles."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 import altair as alt
 import ipywidgets as widgets
@@ -8,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
+from fishlab.apps.address import SEPARATOR, parsed, written
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
 from fishlab.apps.help import Opening
 from fishlab.assess.depletion.result import DepletionFit
@@ -18,13 +21,16 @@ from fishlab.biology.production import (
 )
 from fishlab.charts.depletion import catches, profile_lines, profile_rows, step_axis
 from fishlab.charts.style import BLUE, INK, RED, Chart, finish, time_axis
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.results import readable
 from fishlab.studies import setup_name
 from fishlab.studies.yucatan.printed import SELECTED
 
 ENTRIES = (1, 2, 3)
 SHAPE = ("m", "n0", "k", "alpha", "beta")
+WEEKS = tuple(f"week{j}" for j in ENTRIES)
+# The controls that a fit reads.
+FIT_SETTINGS = ("setup", "hold", "m", "beta", "penalty", "entries", *WEEKS)
 
 
 class DepletionApp(Dashboard):
@@ -34,6 +40,7 @@ class DepletionApp(Dashboard):
         super().__init__()
         self.season = fl.example("yucatan/maya_2000")
         self.fit: DepletionFit | None = None
+        self._fitted_by: dict[str, Any] = {}
         add = self.controls
         add.setup()
         add.log_slider("m", tr("M (per week)"), SELECTED["m"], 1e-4, 0.5)
@@ -54,30 +61,47 @@ class DepletionApp(Dashboard):
         self.start()
 
     def _weeks(self) -> list[int]:
-        return [int(self.controls[f"week{j}"]) for j in ENTRIES[: int(self.controls["entries"])]]
+        chosen, names = self.controls, {}
+        for name in WEEKS[: int(chosen["entries"])]:
+            if (first := names.setdefault(int(chosen[name]), name)) != name:
+                raise input_error(
+                    "“{first}” and “{second}” are both {week:g}. Move one of them.",
+                    first=chosen.labels[first],
+                    second=chosen.labels[name],
+                    week=chosen[name],
+                )
+        return list(names)
 
-    def _refit(self, search: bool) -> None:
+    def _refit(self, button: str) -> None:
         chosen = self.controls
+        asked = {"button": button} | {name: chosen[name] for name in FIT_SETTINGS}
         self.status.busy(tr("Working…"))
         fixed = {name: chosen[name] for name in ("m", "beta") if chosen["hold"]}
-        if search:
-            chosen.set(setup="corrected")
+        if button == "search":
             self.fit = fl.depletion(
                 self.season, "search", fixed=fixed, max_pulses=3, pulse_penalty=chosen["penalty"]
             )
+            chosen.set(setup="corrected")
         else:
             early = chosen["setup"] == "report"
             self.fit = fl.depletion(self.season, self._weeks(), fixed=fixed, early_pulses=early)
         chosen.set(entries=len(self.fit.pulses), **{name: self.fit[name] for name in SHAPE})
         for j, week in enumerate(self.fit.pulses, 1):
             chosen.set(**{f"week{j}": week, f"p{j}": self.fit[f"p{j}"]})
+        self._fitted_by, self._fitted_model = asked, self._model()
+
+    def _model(self) -> list[Any]:
+        """The settings that would change a fit of these entry weeks."""
+        chosen = self.controls
+        return [chosen["setup"], self._weeks(), chosen["hold"] and (chosen["m"], chosen["beta"])]
 
     def view(self, changed: str | None) -> View:
         chosen = self.controls
         if changed in ("fit", "search"):
-            self._refit(changed == "search")
+            self._refit(changed)
+        count = chosen["entries"]
+        chosen.reveal(**{f"{name}{j}": j <= count for j in ENTRIES for name in ("week", "p")})
         weeks = self._weeks()
-        chosen.reveal(**{f"{name}{j}": j <= len(weeks) for j in ENTRIES for name in ("week", "p")})
         values = {
             name: chosen[name] for name in (*SHAPE, *(f"p{j}" for j in ENTRIES[: len(weeks)]))
         }
@@ -87,6 +111,7 @@ class DepletionApp(Dashboard):
 
         def row(fit: DepletionFit, aic: float) -> dict[str, float]:
             biomass = {
+                tr("At the opening (t)"): _opening_stock(fit),
                 tr("Initial biomass (t)"): fit["biomass"],
                 tr("Escapement (t)"): fit["escapement"],
             }
@@ -110,7 +135,11 @@ class DepletionApp(Dashboard):
         series = played.series.reset_index()[["step", "observed", "predicted", "n"]]
         data = {"series": series}
         if self.fit:
-            rows[tr("Last fit")] = row(self.fit, self.fit.aic)
+            current = self._model() == self._fitted_model
+            name = tr("Last fit") if current else tr("Last fit (out of date)")
+            rows[name] = row(self.fit, self.fit.aic)
+            if not current:
+                remarks.append(tr("The last fit and its curve are of other settings. Fit again."))
             remarks += self.fit.warnings
             data["profile"] = profile_rows({tr("Last fit"): self.fit.profile})
         else:
@@ -124,7 +153,7 @@ class DepletionApp(Dashboard):
                 "With these settings the season opens with {start} t of octopus and leaves "
                 "{left} t in the sea. The model misses a week's catch by {miss:.0%} on "
                 "average. A very different stock may fit just as well.",
-                start=readable(played["biomass"]),
+                start=readable(_opening_stock(played)),
                 left=readable(played["escapement"]),
                 miss=(series["predicted"] - series["observed"]).abs().sum()
                 / series["observed"].sum(),
@@ -144,9 +173,20 @@ class DepletionApp(Dashboard):
         right = alt.vconcat(*(panel.properties(width=340, height=heights) for panel in side))
         return finish(alt.hconcat(catches(source).properties(width=450, height=330), right))
 
+    def settings(self) -> dict[str, str]:
+        fitted = SEPARATOR.join(map(written, self._fitted_by.values()))
+        return super().settings() | ({"fitted": fitted} if self.fit else {})
+
     def take(self, settings: Mapping[str, str]) -> list[str]:
-        self.fit = None
-        return super().take(settings)
+        # The fit is repeated first, since it moves the sliders and may widen them.
+        self.fit, inputs = None, self.controls.widgets
+        button, *texts = settings.get("fitted", "").split(SEPARATOR)
+        if button in ("fit", "search"):
+            with suppress(ValueError):
+                pairs = zip(FIT_SETTINGS, texts, strict=True)
+                self.controls.set(**{name: parsed(inputs[name], text) for name, text in pairs})
+                self._refit(button)
+        return super().take(settings) + ["fitted"] * bool(self.fit)
 
     def _explain(self) -> None:
         self.opening = Opening(
@@ -198,7 +238,11 @@ class DepletionApp(Dashboard):
             "M": helps["m"],
             tr("N0 (thousands)"): helps["n0"],
             "β": helps["beta"],
-            tr("Initial biomass (t)"): tr("The weight of the stock when the season opens."),
+            tr("At the opening (t)"): tr("The weight of the stock when the season opens."),
+            tr("Initial biomass (t)"): tr(
+                "The manual's measure: it adds the octopuses that enter later, dated back to the "
+                "opening. The later an entry, the more it adds."
+            ),
             tr("Escapement (t)"): tr("The weight left in the sea to breed when the season closes."),
             tr("Last fit"): tr(
                 "The computer's best match. Its curve shows how much worse other values of N0 "
@@ -326,6 +370,11 @@ class CyclesApp(Dashboard):
             capacity=tr("Carrying capacity: the stock that the sea can sustain with no fishing."),
             catch=tr("The catch taken every year, whatever the size of the stock."),
         )
+
+
+def _opening_stock(fit: DepletionFit) -> float:
+    """N0 in tonnes. The fit's biomass also counts the entries that are yet to come."""
+    return fit["biomass"] * fit["n0"] / fit["n_total"]
 
 
 def _source() -> str:

@@ -1,14 +1,14 @@
 """What every app must do, in Chromium and in both languages."""
 
 import re
-from contextlib import suppress
 
 import pytest
-from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 from support import ROOT
 
 from fishlab.apps.index import cards
+from fishlab.apps.yucatan import DepletionApp
+from tools.waiting import settle
 
 SLIDERS = {
     "game": "catch",
@@ -36,6 +36,10 @@ TOO_WIDE = """[...document.querySelectorAll("html, body, body :not(svg *)")].fil
   e.scrollWidth > e.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(e).overflowX))
 ).map(e => e.className)"""
 
+SCROLLING = """[...document.querySelectorAll(".fishlab-page, .fishlab .widget-box")].filter(e =>
+  e.scrollHeight > e.clientHeight + 1 && getComputedStyle(e).overflowY != "visible"
+).map(e => e.className)"""
+
 
 def words(page):
     """All that a visitor can read, hidden tabs and menus included."""
@@ -59,26 +63,26 @@ def test_every_apps_notebook_has_a_card():
 def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, apps, name):
     page = visit(f"{apps}voila/render/{name}.ipynb?language=es")
     seen = []
+    # The landing page is plain HTML, with no kernel to wait for.
+    wait = page.wait_for_load_state if name == "index" else lambda: settle(page)
     for language, code in [("Español", "es"), ("English", "en")]:
+        wait()
         page.get_by_role("button", name=language).press("Enter")
         expect(page.locator("html")).to_have_attribute("lang", code)
+        wait()
         if name in SLIDERS:
             press_a_slider(page, name)
         else:
             expect(page.locator("body")).to_contain_text({"es": "Suba", "en": "Upload"}[code])
-        # The address is the last thing that a change of language rewrites.
         expect(page).to_have_url(re.compile(f"language={code}"))
-        page.wait_for_timeout(500)
         seen.append(words(page))
         assert page.locator(".fishlab-error, .jp-mod-error").count() == 0
         assert "traceback" not in seen[-1]
         assert page.locator("[title=null]:visible").count() == 0
-        if name in SLIDERS:
-            expect(page.locator(".fishlab-reading").first).to_be_in_viewport(ratio=1)
+        assert_it_fits(page)
         for width in (390, 1920, 1366):
-            resize(page, name, width)
-            with suppress(PlaywrightTimeoutError):  # Jupyter's frame resizes a little late.
-                page.wait_for_function(f"{TOO_WIDE}.length == 0", timeout=10_000)
+            page.set_viewport_size({"width": width, "height": 768})
+            wait()
             assert page.evaluate(TOO_WIDE) == []
             if name in SLIDERS and (width, code) == (390, "es"):
                 use_on_a_phone(page)
@@ -87,15 +91,15 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
     assert (seen[0] & seen[1]) - SHARED == set()
     if name in OWN_STEPS:
         OWN_STEPS[name](page)
+        settle(page)
+        assert_it_fits(page)
 
 
-def resize(page, name, width):
-    chart = page.locator(".fishlab-chart").first
-    redraws = name in SLIDERS and 390 in (width, page.viewport_size["width"])
-    before = redraws and chart.get_attribute("data-drawn")
-    page.set_viewport_size({"width": width, "height": 768})
-    if redraws:
-        expect(chart).not_to_have_attribute("data-drawn", before)
+def assert_it_fits(page):
+    """The whole app is in a window of 1366 × 768, and no part hides behind a scroll bar."""
+    box = page.locator(".fishlab").first.bounding_box()
+    assert box["y"] + box["height"] <= 768
+    assert page.evaluate(SCROLLING) == []
 
 
 def use_on_a_phone(page):
@@ -120,7 +124,6 @@ def use_on_a_phone(page):
 def press_a_slider(page, name):
     chart = page.locator(".fishlab-chart[data-drawn]").first
     handle = page.locator(f".control-{SLIDERS[name]} .noUi-handle").first
-    page.wait_for_timeout(1000)
     drawn = chart.inner_html()
     for _ in range(60):
         if handle.evaluate("e => e == document.activeElement"):
@@ -128,18 +131,26 @@ def press_a_slider(page, name):
         page.keyboard.press("Tab")
     expect(handle).to_be_focused()
     page.keyboard.press("ArrowRight")
-    page.wait_for_function(
-        "old => document.querySelector('.fishlab-chart').innerHTML != old", arg=drawn
-    )
+    settle(page)
+    assert chart.inner_html() != drawn
 
 
 def fit_search_and_open_the_second_tab(page):
-    numbers = page.locator(".fishlab-numbers").first
+    numbers, reading = (page.locator(f".fishlab-{part}").first for part in ("numbers", "reading"))
+    page.get_by_role("button", name="Reset").click()
+    settle(page)
+    assert reading.inner_text() == DepletionApp().view(None).sentence
     page.get_by_role("button", name="Fit these entry weeks").click()
     expect(numbers).to_contain_text("11.4")
     expect(numbers).to_contain_text("abundance is not identified")
     page.get_by_role("button", name="Search for the weeks").click()
     expect(numbers).to_contain_text("9.17")
+    settle(page)
+    assert_it_fits(page)
+    shown = numbers.inner_text()
+    page.reload()
+    settle(page)
+    assert numbers.inner_text() == shown
     page.get_by_text("Production and cycles").click()
     page.locator(".control-r .noUi-handle").press("End")
     expect(page.locator(".fishlab-numbers").last).to_contain_text("dies out")
@@ -160,6 +171,7 @@ def count_fishing_days(page):
 def save_and_compare_candidates(page):
     rows = page.locator(".fishlab-numbers tbody th")
     page.locator(".control-name input").fill("<b>Ours")
+    settle(page)  # A box holds back its text while the kernel owes it an answer.
     page.get_by_role("button", name="Save as a candidate").click()
     expect(rows).to_have_text(["★ <b>Ours", "★ Sliders"])
     page.locator(".control-family select").select_option("SPR, on effort")

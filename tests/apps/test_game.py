@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from fishlab.apps.game import GameApp
 from fishlab.apps.game_stock import PAST_YEARS, YEARS, Game
+from tools.waiting import settle
 
 
 def test_one_seed_is_one_stock_and_later_choices_do_not_change_the_past():
@@ -62,6 +63,8 @@ def test_a_chart_that_loads_slowly_still_follows_its_slider(visit, apps):
     )
     page.goto(f"{apps}voila/render/game.ipynb")
     chart = page.locator(".fishlab-chart")
-    expect(chart).to_have_attribute("data-drawn", "1")
+    settle(page)
+    drawn = chart.inner_html()
     page.locator(".control-catch .noUi-handle").press("End")
-    expect(chart).to_have_attribute("data-drawn", "2")
+    settle(page)
+    assert chart.inner_html() != drawn

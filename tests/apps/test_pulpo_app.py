@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from fishlab import mse
 from fishlab.apps.pulpo import PulpoApp
 from fishlab.studies import pulpo
+from tools.waiting import settle
 
 
 def test_a_rule_set_like_a_standard_one_scores_the_same():
@@ -36,19 +37,28 @@ def test_in_the_browser(visit, apps):
     page = visit(apps)
     page.get_by_text("Octopus: design an effort rule").click()
     chart, numbers = page.locator(".fishlab-chart"), page.locator(".fishlab-numbers")
+    settle(page)
     expect(chart).to_contain_text("Catch (t)")
     picture, table = chart.inner_html(), numbers.inner_text()
 
     page.locator(".control-target .noUi-handle").press("ArrowLeft")
-    expect(numbers).not_to_have_text(table, use_inner_text=True)
-    page.wait_for_function(
-        "old => document.querySelector('.fishlab-chart').innerHTML != old", arg=picture
-    )
+    settle(page)
+    assert numbers.inner_text() != table
+    assert chart.inner_html() != picture
+
+    page.locator(".control-trigger .noUi-handle").press("Home")
+    expect(page.get_by_role("alert")).to_contain_text("must be below “Trigger CPUE” (0.1)")
+    expect(chart.locator("svg")).to_be_hidden()
+    expect(page.get_by_text("indicators.csv")).to_have_count(0)
+    page.locator(".control-trigger .widget-readout").fill("1")
+    page.keyboard.press("Enter")
+    expect(chart.locator("svg")).to_be_visible()
 
     page.locator(".control-setup select").select_option("report")
     page.locator(".control-port select").select_option("Taltal")
     page.locator(".control-resilience select").select_option("Medium resilience")
     page.get_by_role("button", name="Español").click()
+    settle(page)
     expect(chart).to_contain_text("Captura (t)")
     expect(numbers).to_contain_text("Taltal (desembarques reconstruidos)")
 

@@ -9,6 +9,7 @@ from fishlab.course.explorers import grid
 from fishlab.course.explorers.cases import explorers
 from fishlab.course.explorers.page import explorer_html
 from fishlab.course.kernel import speaking
+from tools.waiting import next_frame
 
 # A corner of each grid, around the app's starting values.
 CORNERS = {
@@ -111,6 +112,7 @@ def test_weights_rank_the_rules_as_the_meeting_does(opened):
 def test_on_a_phone_in_spanish_with_an_untrusted_address(opened):
     page = opened("pulpo", "es", "#target=<b>9</b>&limit=0.5&grid=1")
     page.set_viewport_size({"width": 390, "height": 600})
+    next_frame(page)  # The charts are redrawn when the page learns of its size.
     assert page.locator("#target").get_attribute("aria-valuetext") == "0.9"
     assert "su regla deja" in page.locator("#reading").inner_text()
     assert "4 closure" not in page.content()

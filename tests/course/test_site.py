@@ -1,7 +1,6 @@
 import re
 
 import pytest
-from playwright.sync_api import expect
 from support import fishlab
 
 from fishlab.course.places import notebooks_in, places
@@ -43,9 +42,12 @@ def test_the_lessons_pages_run_no_script(site):
 def test_it_is_read_offline(site, visit):
     page = visit((site / "index.html").as_uri())
     page.get_by_text("Start here").click()
-    expect(page.locator("img.chart").nth(6)).to_be_attached()
+    # A click returns as the next page begins to arrive, not when it has all been read.
+    page.wait_for_url("**/*start_here.html")
+    assert page.locator("img.chart").count() >= 7
     page.get_by_role("link", name="Solutions").first.click()
-    expect(page.get_by_text("✓ Right")).to_have_count(4)
+    page.wait_for_url("**/solutions_*")
+    assert page.get_by_text("✓ Right").count() == 4
 
 
 def test_another_site_is_not_overwritten(tmp_path):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fishlab import mse
+from fishlab.apps import constant_rule
 from fishlab.apps.camaron import QUANTITIES, WEIGHTS, MeetingApp
 from fishlab.apps.pulpo import PulpoApp
 from fishlab.course.explorers.grid import Explorer, Rules, Trial
@@ -34,7 +35,7 @@ def explorers() -> dict[str, Explorer]:
                 "limit": (0, 0.25, 0.5, 0.75),
                 "exponent": (0.5, 1, 2),
             },
-            rivals=pulpo.standard_rules(),
+            rivals=constant_rule.octopus_rules(),
             trial=_octopus,
             quantities=("b_bmsy", "catch", "effort", "cpue"),
             rule_axes=(tr("CPUE / CPUE at MSY"), tr("Effort / effort at MSY")),
@@ -52,7 +53,7 @@ def explorers() -> dict[str, Explorer]:
                 "trigger": (0.6, 0.8, 1, 1.2, 1.4),
                 "limit": (0, 0.2, 0.4, 0.6),
             },
-            rivals=camaron.standard_rules(),
+            rivals=constant_rule.shrimp_rules(),
             trial=_shrimp,
             quantities=QUANTITIES,
             rule_axes=(tr("Estimated B/Bmsy"), tr("F/Fmsy")),
@@ -73,7 +74,7 @@ def _octopus(rules: Rules, port: str, resilience: str, setup: str) -> Trial:
     # Rounded as the app's sliders are, so that both give the same numbers.
     errors = pulpo.Errors(*(round(sd, 2) for sd in pulpo.Errors().filled(fishery).sds()))
     study = pulpo.evaluate(fishery, setup, rules=rules, resiliences=[resilience], errors=errors)
-    notes = [study.title(), *study.warnings]
+    notes = [study.title(), constant_rule.effort_note(study), *study.warnings]
     if setup == "report":
         notes.append(
             tr("In this set-up each rule has its own luck, so small differences are chance.")
@@ -111,8 +112,13 @@ def _shrimp(rules: Rules, fishery: str, setup: str, productivity: float) -> Tria
         danger=0.5,
         references={"b_bmsy": 1, "f_fmsy": 1},
         units={"catch": tr("t a quarter") if fishery == "industrial" else tr("g per recruit")},
-        notes=[study.title(), tr("The last five rows are scores from 0 to 1."), *study.warnings],
-        merits=np.transpose(merits + [measure(run) for measure in CATCH_MEASURES]),
+        notes=[
+            study.title(),
+            constant_rule.f_note(study),
+            tr("The last five rows are scores from 0 to 1."),
+            *study.warnings,
+        ],
+        merits=np.transpose(merits + [measure(run, study.window) for measure in CATCH_MEASURES]),
     )
 
 

@@ -142,7 +142,8 @@ function draw() {
     const scores = scenario.scores[row - own];
     const totals = scores.map((each) => each.reduce((sum, score, i) => sum + score * weights[i], 0) / weight);
     const order = rows.map((_, rule) => rule).sort((a, b) => totals[b] - totals[a]);
-    sentence.unshift(grid.winners[order[0]]);
+    const best = grid.quoted.filter((_, rule) => totals[rule] > totals[order[0]] - grid.tie);
+    sentence.unshift(best.length > 1 ? grid.words.tie.replace("{names}", best.join(", ")) : grid.winners[order[0]]);
     captions = [...captions, ...grid.objectives, grid.words.overall];
     columns.forEach((cells, rule) => cells.push(...[...scores[rule], totals[rule]].map(readable)));
     charts.push(ranking(totals, order));

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from fishlab.apps.camaron import TIE
 from fishlab.apps.controls import Controls
 from fishlab.apps.help import glossary, question_mark
 from fishlab.charts.simulation import rule_rows
@@ -47,6 +48,7 @@ def explorer_html(explorer: Explorer, outcomes: Mapping[str, Outcome]) -> str:
     meanings = dict(app.view(None).meanings)
     if "biomass" not in explorer.quantities:
         meanings.pop(label("biomass"), None)
+    meanings.pop(tr("Today's F"), None)
     grid = _grid(explorer, outcomes, [controls.labels[name] for name in weights])
     grid["values"] = {name: list(v) for axes in groups.values() for name, v in axes.items()}
     data = json.dumps(grid, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
@@ -126,7 +128,10 @@ def _grid(
         "phrases": list(phrases),
         "objectives": list(map(again, objectives)),
         "winners": [tr("With your weights, “{name}” comes first.", name=name) for name in names],
+        "tie": TIE,
+        "quoted": [tr("“{name}”", name=name) for name in names],
         "words": {
+            "tie": tr("With your weights, {names} tie for first place.", names="{names}"),
             "ranking": tr("Ranking under your weights"),
             "overall": tr("Overall score"),
             "noWeight": tr("Give at least one objective some weight."),
@@ -158,15 +163,14 @@ def _scenario(explorer: Explorer, outcome: Outcome, phrases: dict[str, int]) -> 
             }
             for place, quantity in enumerate(explorer.quantities)
         ],
-        # Scores cover other years, so a table that has them is not dated.
-        "years": "" if outcome.scores else "–".join(map(str, dict.fromkeys(about.years))),
+        "years": "–".join(map(str, dict.fromkeys(about.years))),
         "captions": [again(measure.caption) for measure in about.measures.values()],
         "table": ["|".join(map(_number, row)) for row in outcome.table.tolist()],
         "sentences": [
             [phrases.setdefault(part, len(phrases)) for part in re.split(r"(?<=\.) ", again(text))]
             for text in outcome.sentences
         ],
-        "scores": [scores.round(5).tolist() for scores in outcome.scores],
+        "scores": [scores.round(7).tolist() for scores in outcome.scores],
         "notes": [legend, *map(again, notes)],
     }
 

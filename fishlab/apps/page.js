@@ -4,7 +4,7 @@ export default {
     const address = await model.widget_manager.get_model(model.get("feed"));
     // Inside JupyterLab the address is not the app's to read or write.
     const ownsAddress = !document.querySelector(".jp-LabShell .jp-NotebookPanel");
-    let [pending, unanswered] = [null, null];
+    let [pending, unanswered, arrived] = [null, null, false];
 
     // The kernel takes messages in turn, so it has done all once it has done the last.
     const sign = () => (document.documentElement.dataset.app = pending || unanswered ? "busy" : "idle");
@@ -17,6 +17,7 @@ export default {
     kernel.iopubMessage.connect((_, { content, parent_header }) => {
       if (content.execution_state !== "idle" || parent_header.msg_id !== unanswered) return;
       unanswered = null;
+      if (!arrived) arrive();
       sign();
     });
 
@@ -33,11 +34,17 @@ export default {
 
     const browsers = navigator.languages.map((tag) => tag.split("-")[0]);
     const known = model.get("follows_browser") && browsers.find((code) => /^e[ns]$/.test(code));
-    const asked = new URLSearchParams(location.search).get("language") || known;
-    if (asked) model.set("language", asked);
-    if (ownsAddress) model.set("query", location.search);
-    model.save_changes();
-    address.send({}); // So that there is a last message, even if nothing was asked for.
+    const query = location.search;
+    const arrive = () => {
+      arrived = true;
+      const asked = new URLSearchParams(query).get("language") || known;
+      if (asked) model.set("language", asked);
+      if (ownsAddress) model.set("query", query);
+      model.save_changes();
+    };
+    // A slider sends its first value back as it is drawn, and that would undo the link's. So the
+    // link waits until the kernel has answered those messages and this one.
+    address.send({});
     const update = () => {
       document.title = model.get("title");
       document.documentElement.lang = model.get("language");

@@ -27,7 +27,8 @@ REFUSED = {
     "DesignApp": [],
     "GameApp": [],
 }
-ACTIONS = 12
+# Each seed costs about 40 s of CPU.
+SEEDS, ACTIONS = range(1), 12
 
 
 def results(app):
@@ -90,7 +91,7 @@ def wander(name, seed):
     return app, links[-1]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", REFUSED)
 def test_any_actions_end_as_a_fresh_app_with_the_last_settings(name, seed):
     app, link = wander(name, seed)

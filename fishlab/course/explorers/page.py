@@ -49,7 +49,7 @@ def explorer_html(explorer: Explorer, outcomes: Mapping[str, Outcome]) -> str:
     if "biomass" not in explorer.quantities:
         meanings.pop(label("biomass"), None)
     meanings.pop(tr("Today's F"), None)
-    grid = _grid(explorer, outcomes, [controls.labels[name] for name in weights])
+    grid = _grid(explorer, outcomes, controls.labels)
     grid["values"] = {name: list(v) for axes in groups.values() for name, v in axes.items()}
     data = json.dumps(grid, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     script, css = (
@@ -100,7 +100,7 @@ def _control(controls: Controls, name: str, values: Sequence[Any], text: str) ->
 
 
 def _grid(
-    explorer: Explorer, outcomes: Mapping[str, Outcome], objectives: Sequence[str]
+    explorer: Explorer, outcomes: Mapping[str, Outcome], labels: Mapping[str, str]
 ) -> dict[str, Any]:
     rules, count = explorer.rules(), len(explorer.rivals)
     names = [*map(again, explorer.rivals), tr("Your rule")]
@@ -126,7 +126,7 @@ def _grid(
         },
         "scenarios": scenarios,
         "phrases": list(phrases),
-        "objectives": list(map(again, objectives)),
+        "objectives": [again(labels[name]) for name in explorer.weights],
         "winners": [tr("With your weights, “{name}” comes first.", name=name) for name in names],
         "tie": TIE,
         "quoted": [tr("“{name}”", name=name) for name in names],
@@ -136,7 +136,9 @@ def _grid(
             "overall": tr("Overall score"),
             "noWeight": tr("Give at least one objective some weight."),
             "noRule": tr(
-                "The rule must close below its trigger. Lower the closure, or raise the trigger."
+                "“{lower}” must be below “{upper}”. Lower the first, or raise the second.",
+                lower=labels["limit"],
+                upper=labels["trigger"],
             ),
         },
     }

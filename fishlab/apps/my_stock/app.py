@@ -157,6 +157,7 @@ class MyStockApp:
             panel.set(**{name: value for name, value in boxes.items() if name in panel.widgets})
 
     def _arrive(self, ask: bool) -> None:
+        self.results.open("data")
         if self.record.tables:
             self._set_aside = self._set_aside or self._boxes()
             self._asking |= ask
@@ -192,6 +193,7 @@ class MyStockApp:
         self._set_aside, self._asking, self._adding = None, False, False
         self._fill(self._blank)
         self.inputs.clear()
+        self.results.open("data")
         self.results.forget_drawings()
         self._offer_methods(afresh=True)
 
@@ -199,7 +201,6 @@ class MyStockApp:
         """The record changes only once the whole file has been read."""
         self.status.busy(tr("Working…"))  # The last file's error must not stand beside this one.
         self.links.value = ""
-        self.results.open("data")
         saved = self.source.saved()
         tables = list(saved.tables.values()) if saved else self.source.tables()
         example, first = self.source.main["example"], not self.record.tables

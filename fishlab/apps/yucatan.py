@@ -61,7 +61,8 @@ class DepletionApp(Dashboard):
         self.start()
 
     def _weeks(self) -> list[int]:
-        chosen, names = self.controls, {}
+        chosen = self.controls
+        names: dict[int, str] = {}
         for name in WEEKS[: int(chosen["entries"])]:
             if (first := names.setdefault(int(chosen[name]), name)) != name:
                 raise input_error(

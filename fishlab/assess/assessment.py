@@ -139,7 +139,7 @@ def repeats_doubts(method: Callable[P, T]) -> Callable[P, T]:
     def assess(*args: P.args, **kwargs: P.kwargs) -> Any:
         fit = method(*args, **kwargs)
         given = dict(zip(own.parameters, args, strict=False)) | kwargs
-        data = given.pop(next(iter(own.parameters)))
+        data: Any = given.pop(next(iter(own.parameters)))
         if isinstance(fit, dict):
             return {name: marked(each, data[name], given) for name, each in fit.items()}
         return marked(fit, data, given)

@@ -53,7 +53,7 @@ def test_too_many_levels_in_all_are_refused():
     rows = np.arange(6000)
     factors = {name: (rows + shift) // 2 % 2500 for shift, name in enumerate("abc")}
     trips = pd.DataFrame(factors).assign(year=2000 + rows % 3, catch=1.0 + rows % 7, effort=1)
-    with pytest.raises(fl.InputError, match=r"a \(2500\), b.*may have 4000"):
+    with pytest.raises(fl.InputError, match=r"a \(2500\), b.*may have 3200"):
         fl.standardise(trips, list(factors))
 
 

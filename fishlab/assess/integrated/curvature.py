@@ -18,8 +18,12 @@ def hessian(objective: Objective, x: Array, row: int = 0, central: bool = True) 
     step, matrix = 1e-4 if central else 1e-5, np.empty((len(x), len(x)))
     near, named = _expanded(objective, x, row), np.arange(objective.deviations.stop, len(x))
     # Apart, the many points that share their schedules need them once.
-    groups = [(objective, objective.shaping), (objective, np.setdiff1d(named, objective.shaping))]
-    for own, places in [*groups, (near, np.arange(objective.deviations.stop))]:
+    groups: list[tuple[Objective, Array | list[int]]] = [
+        (objective, objective.shaping),
+        (objective, np.setdiff1d(named, objective.shaping)),
+        (near, np.arange(objective.deviations.stop)),
+    ]
+    for own, places in groups:
         if count := len(places):
             shifts = step * np.eye(len(x))[places]
             slopes = _gradients(own, x + np.vstack([shifts, -shifts if central else 0 * x]), row)

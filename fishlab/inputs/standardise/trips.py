@@ -15,7 +15,7 @@ from fishlab.require import listing
 
 CORE = ("year", "catch", "effort")
 # Of all the factors together, besides the one with most levels.
-MOST_OTHER_LEVELS = 4000
+MOST_OTHER_LEVELS = 3200
 MOST_LEVELS, CLASSES, UNKNOWN = 3000, 8, "?"
 # Of the information on some contrast of the years, a confounded factor takes more than this.
 CONFOUNDED, ALIASED = 0.8, 1 - 1e-9

@@ -8,7 +8,7 @@ import pytest
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.mse.loop import memory
+from fishlab.mse.loop import memory, runner
 
 STOCK = mse.BiomassModel(0.8, 100, 40, catch=15, surplus_sd=0.2)
 FISH = mse.life_history_model(50, 0.2, 0.3, 26)
@@ -16,6 +16,7 @@ MONTHLY = mse.life_history_model(50, 0.2, 0.3, 26, steps_per_year=12)
 
 
 def shrink(monkeypatch):
+    monkeypatch.setattr(runner, "FEW_CELLS", runner.FEW_CELLS / 100)
     for name in ("DOUBLE_BYTES", "RESULT_BYTES", "TOTAL_BYTES"):
         monkeypatch.setattr(memory, name, getattr(memory, name) / 100)
 

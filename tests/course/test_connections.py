@@ -9,6 +9,7 @@ from contextlib import suppress
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 from urllib.request import urlopen
+from uuid import uuid4
 
 import psutil
 import pytest
@@ -45,10 +46,11 @@ class SlowLine:
 
     async def join(self, from_visitor, to_visitor):
         from_server, to_server = await asyncio.open_connection("127.0.0.1", self.port)
-        await asyncio.gather(
-            self.carry(from_visitor, to_server, BYTES_A_SECOND),
-            self.carry(from_server, to_visitor, float("inf")),
-        )
+        with suppress(asyncio.CancelledError):  # The test has ended.
+            await asyncio.gather(
+                self.carry(from_visitor, to_server, BYTES_A_SECOND),
+                self.carry(from_server, to_visitor, float("inf")),
+            )
 
     async def carry(self, reader, writer, speed):
         with suppress(ConnectionError):
@@ -61,13 +63,14 @@ class SlowLine:
 
 async def upload(socket, size):
     """Return once the kernel has answered a message of this many random bytes."""
-    header = {"msg_id": "up", "msg_type": "kernel_info_request", "session": "a", "version": "5.3"}
+    name = uuid4().hex
+    header = {"msg_id": name, "msg_type": "kernel_info_request", "session": "a", "version": "5.3"}
     message = {"header": header, "parent_header": {}, "metadata": {}, "content": {}}
     text = json.dumps(message | {"channel": "shell"}).encode()
     offsets = b"".join(number.to_bytes(4, "big") for number in (2, 12, 12 + len(text)))
     await socket.write_message(offsets + text + os.urandom(size), binary=True)
     while reply := await socket.read_message():
-        if json.loads(reply)["parent_header"].get("msg_id") == "up":
+        if json.loads(reply)["parent_header"].get("msg_id") == name:
             return
     raise ConnectionError("The server hung up")
 

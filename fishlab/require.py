@@ -10,6 +10,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from fishlab.language import Code, Text, input_error, joined, tr
+from fishlab.language.keys import worded
 
 Seed = int | np.random.Generator | None
 
@@ -114,7 +115,7 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
     options = list(options)
     if isinstance(value, str):
         for option in options:
-            if value.strip().lower() == option.lower():
+            if value.strip().lower() in (option.lower(), worded(option).lower()):
                 return option
     raise input_error(
         "{name} is {value!r}; choose one of: {options}.",

@@ -15,6 +15,7 @@ from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, INK, Chart, finish
 from fishlab.language import get_language, input_error, joined, tr
+from fishlab.language.keys import worded
 from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
@@ -249,7 +250,9 @@ class DaysApp(Dashboard):
             data={"days": pd.DataFrame({"step": list(bars), "days": list(bars.values())})},
             html=headline
             + numbers_table(
-                result.summary().map(lambda v: v if isinstance(v, str) else f"{round(v, 2):g}")
+                worded(result.summary()).map(
+                    lambda v: v if isinstance(v, str) else f"{round(v, 2):g}"
+                )
             )
             + "".join(map(note, result.warnings)),
             downloads={tr("days"): result.summary()},

@@ -5,6 +5,7 @@ Apps and explorers name them for that, and say where today's fishing stands.
 
 from fishlab import mse
 from fishlab.language import tr
+from fishlab.language.keys import worded
 from fishlab.studies import camaron, pulpo
 from fishlab.studies.camaron.evaluation import Evaluation as ShrimpStudy
 from fishlab.studies.pulpo.evaluation import Evaluation as OctopusStudy
@@ -13,7 +14,7 @@ Rules = dict[str, mse.ControlRule]
 
 
 def _renamed(rules: Rules, constant: str) -> Rules:
-    return {name if rule.exponent else constant: rule for name, rule in rules.items()}
+    return {worded(name) if rule.exponent else constant: rule for name, rule in rules.items()}
 
 
 def octopus_rules() -> Rules:

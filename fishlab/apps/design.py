@@ -18,6 +18,7 @@ from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
 from fishlab.charts.style import Chart, finish
 from fishlab.charts.trade_offs import front_and_points, trade_off_rows
 from fishlab.language import LANGUAGES, again, catalogue, input_error, joined, tr
+from fishlab.language.keys import worded
 from fishlab.mse.loop.protocols import Rule
 from fishlab.mse.performance.measures import captioned, label
 from fishlab.studies import sole
@@ -77,7 +78,7 @@ class DesignApp(Dashboard):
         super().__init__()
         self.title, self.seed = tr("Design a management procedure"), seed
         self.candidates: dict[str, Procedure] = {}
-        self.scenarios = list(sole.robustness_scenarios().items())
+        self.scenarios = list(worded(sole.robustness_scenarios()).items())
         add = self.controls
         add.heading(tr("Your rule"))
         families = {

@@ -14,6 +14,7 @@ from fishlab.charts.style import (
     Chart,
     Units,
     finish,
+    in_words,
     level,
     time_axis,
     with_unit,
@@ -78,6 +79,7 @@ def emulator_validation(fit: EmulatorFit) -> Chart:
 
 
 @typechecked
+@in_words
 def story(
     simulation: Simulation, rule: str | None = None, replicate: int = 0, units: Units = None
 ) -> Chart:

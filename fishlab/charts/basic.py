@@ -14,6 +14,7 @@ from fishlab.charts.style import (
     Chart,
     Source,
     finish,
+    in_words,
     level,
     series_colours,
     time_axis,
@@ -75,6 +76,7 @@ def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
 
 
 @typechecked
+@in_words
 def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Chart:
     """Each column of a table against its index, with ``x`` and ``y`` as axis titles.
 
@@ -102,6 +104,7 @@ def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Char
 
 
 @typechecked
+@in_words
 def intervals(
     tables: Mapping[str, pd.DataFrame], title: str | None = None, middle: str = "median"
 ) -> Chart:

@@ -22,6 +22,7 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.language import again, tr
+from fishlab.language.keys import worded
 from fishlab.mse.performance.measures import label
 from fishlab.typechecks import typechecked
 
@@ -129,7 +130,7 @@ def sensitivity(result: Sensitivity) -> Chart:
     >>> len(sensitivity(fl.sensitivity(fit)).layer)
     2
     """
-    rows = result.trials.iloc[:, 0].rename("status").rename(index=again).reset_index()
+    rows = result.trials.iloc[:, 0].rename("status").rename(index=worded).reset_index()
     bars = alt.Chart(rows).mark_bar(color=BLUE, size=16)
     x, y = (
         alt.X("status:Q", title=again(result.status_name)),

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.charts.style import GREY, INK, PALETTE, Chart, Source, finish, series_colours
+from fishlab.charts.style import GREY, INK, PALETTE, Chart, Source, finish, in_words, series_colours
 from fishlab.language import input_error, tr
 from fishlab.typechecks import typechecked
 
@@ -16,6 +16,7 @@ def _check_scores(scores: pd.DataFrame | pd.Series) -> None:
 
 
 @typechecked
+@in_words
 def radar(scores: pd.DataFrame, title: str | None = None) -> Chart:
     """One polygon for each row of scores from 0 (centre, worst) to 1 (rim, best).
 
@@ -85,6 +86,7 @@ def score_bars(source: Source, names: list[str], colours: list[str] = PALETTE) -
 
 
 @typechecked
+@in_words
 def ranking(scores: pd.Series, title: str | None = None) -> Chart:
     """Rules in order of an overall score.
 

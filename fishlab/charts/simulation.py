@@ -16,6 +16,7 @@ from fishlab.charts.style import (
     Source,
     Units,
     finish,
+    in_words,
     series_colours,
     time_axis,
     with_unit,
@@ -52,6 +53,7 @@ def rule_lines(source: Source, names: Sequence[str], x: str, y: str, **style: An
 
 
 @typechecked
+@in_words
 def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = None) -> Chart:
     """How hard each rule fishes at each estimated status; ``x`` and ``y`` are axis titles.
 
@@ -81,6 +83,7 @@ def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = 
 
 
 @typechecked
+@in_words
 def fans(
     simulation: Simulation,
     quantities: Sequence[str] = ("catch", "biomass", "effort", "cpue"),
@@ -136,6 +139,7 @@ def fans(
 
 
 @typechecked
+@in_words
 def box_plots(
     simulation: Simulation,
     quantities: Sequence[str] = ("catch", "cpue", "f_fmsy", "b_bmsy"),
@@ -185,6 +189,7 @@ def box_plots(
 
 
 @typechecked
+@in_words
 def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     """The probability of each event, step by step, under each rule.
 
@@ -213,6 +218,7 @@ def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
 
 
 @typechecked
+@in_words
 def cumulative_risk(
     simulation: Simulation,
     quantities: Sequence[str] = ("advice", "b_bmsy"),

@@ -11,7 +11,7 @@ from fishlab.assess.ocom.result import (
     phase_names,
 )
 from fishlab.assess.stock_fit import StockFit
-from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish
+from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish, in_words
 from fishlab.language import tr
 from fishlab.mse.loop.result import Simulation, Window
 from fishlab.typechecks import typechecked
@@ -137,6 +137,7 @@ def phase_diagram(fit: StockFit) -> Chart:
 
 
 @typechecked
+@in_words
 def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
     """Where each rule leaves the stock: replicates' means over ``window``, and the median's path.
 

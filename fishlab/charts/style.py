@@ -1,13 +1,18 @@
 """One look for every chart."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec
 
 import altair as alt
 
 from fishlab import require
 from fishlab.language import tr
+from fishlab.language.keys import worded
+from fishlab.mse.loop.result import Simulation
 
+P = ParamSpec("P")
 Chart = Any
 Source = Any
 """A DataFrame, or an ``alt.NamedData`` whose rows a live chart will supply."""
@@ -69,6 +74,23 @@ def finish(chart: Chart, title: str | None = None) -> Chart:
         },
         view={"stroke": None, "continuousWidth": WIDTH, "continuousHeight": HEIGHT},
     )
+
+
+def in_words(draw: Callable[P, Chart]) -> Callable[P, Chart]:
+    """For a chart whose labels are the keys of its tables, dictionaries or rules."""
+
+    def shown(value: Any) -> Any:
+        if isinstance(value, Simulation):
+            return replace(value, rules=tuple(map(worded, value.rules)))
+        if isinstance(value, Mapping):
+            return {worded(name): shown(item) for name, item in value.items()}
+        return worded(value)
+
+    @wraps(draw)
+    def labelled(*args: P.args, **kwargs: P.kwargs) -> Chart:
+        return draw(*map(shown, args), **shown(kwargs))
+
+    return labelled
 
 
 def with_unit(label: str, quantity: str, units: Units) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.charts.scores import shaded_table
-from fishlab.charts.style import BLUE, GREY, Chart, Source, finish
+from fishlab.charts.style import BLUE, GREY, Chart, Source, finish, in_words
 from fishlab.language import again, tr
 from fishlab.mse.performance.comparing import pareto
 from fishlab.mse.performance.measures import Measure
@@ -24,6 +24,7 @@ def _row_names(table: pd.DataFrame) -> list[str]:
 
 
 @typechecked
+@in_words
 def quilt(table: pd.DataFrame, measures: Mapping[str, Measure], title: str | None = None) -> Chart:
     """A performance table, shaded within each column from worst (orange) to best (blue).
 
@@ -101,6 +102,7 @@ def front_and_points(source: Source, x: str, y: str, labelled: bool = True) -> C
 
 
 @typechecked
+@in_words
 def trade_off(table: pd.DataFrame, measures: Mapping[str, Measure], x: str, y: str) -> Chart:
     """Two measures for each rule or setting. A line joins the Pareto front.
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fishlab.language import get_language, input_error
 from fishlab.language.headings import heading
+from fishlab.language.keys import worded
 
 
 @contextmanager
@@ -61,7 +62,7 @@ def csv_text(table: pd.DataFrame, separator: str = ",") -> str:
 def csv_download(table: pd.DataFrame) -> bytes:
     """The table as the Excel of the present language expects it."""
     spanish = get_language() == "es"
-    return csv_bytes(csv_text(flat(table).rename(columns=heading), ";" if spanish else ","))
+    return csv_bytes(csv_text(flat(worded(table)).rename(columns=heading), ";" if spanish else ","))
 
 
 def csv_bytes(text: str) -> bytes:
@@ -77,7 +78,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.worksheets[0])
     for title, table in tables.items():
-        sheet, table = book.create_sheet(for_xml(title[:31])), flat(table)
+        sheet, table = book.create_sheet(for_xml(title[:31])), flat(worded(table))
         for i, row in enumerate([table.columns, *table.to_numpy(dtype=object)], 1):
             for j, value in enumerate(row, 1):
                 cell = sheet.cell(i, j, _cell_value(value))

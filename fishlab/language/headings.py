@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fishlab.language import Text, again, catalogue, get_language
+from fishlab.language.keys import worded
 
 ENDS = ("lower", "upper", "se")
 
@@ -40,7 +41,7 @@ def headed(table: pd.DataFrame) -> pd.DataFrame:
         return code if (name := heading(code)) == code else f"{name} ({code})"
 
     rows = with_code if table.index.names == ["quantity"] else heading
-    table = table.rename(index=rows, columns=heading)
+    table = worded(table).rename(index=rows, columns=heading)
     for place in (j for j, dtype in enumerate(table.dtypes) if dtype.kind == "b"):
         table.isetitem(
             place, table.iloc[:, place].map({True: heading("yes"), False: heading("no")})

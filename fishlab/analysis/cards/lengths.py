@@ -1,6 +1,5 @@
 """The cards of the methods for lengths."""
 
-
 import fishlab as fl
 from fishlab import charts
 from fishlab.analysis import references

@@ -9,6 +9,7 @@ from fishlab import require
 from fishlab.assess.assessment import Assessment, check_assessment
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
+from fishlab.language.keyed import keyed
 from fishlab.results import Result
 
 USUAL = {"linf": 0.1, "mk": 0.25}
@@ -76,7 +77,7 @@ def sensitivity(
             warnings.append(tr("{name}: the fit did not converge.", name=name))
     status = fit.stock_status()
     return Sensitivity(
-        trials=pd.DataFrame(rows).T.rename_axis("assumption"),
+        trials=keyed(pd.DataFrame(keyed(rows)).T.rename_axis("assumption")),
         status_name=status.name,
         reference=status.reference,
         settings=changes,

@@ -7,6 +7,8 @@ from typing import Any, Literal
 import pandas as pd
 
 from fishlab.language import again, tr
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key, worded
 from fishlab.results import Result
 
 Verdict = Literal["passed", "doubtful", "failed"]
@@ -57,20 +59,19 @@ class Checklist(Result):
         """``verdict``, ``finding`` and ``next`` step for each check."""
         rows = [
             (
-                again(c.question),
+                key(c.question),
                 c.verdict,
                 again(c.finding),
                 again(c.remedy) * (c.verdict != "passed"),
             )
             for c in self.checks
         ]
-        return pd.DataFrame(rows, columns=["check", "verdict", "finding", "next"]).set_index(
-            "check"
-        )
+        table = pd.DataFrame(rows, columns=["check", "verdict", "finding", "next"])
+        return keyed(table.set_index("check"))
 
     def _repr_html_(self) -> str:
         left, rows = "text-align:left;vertical-align:top", []
-        for question, verdict, finding, remedy in self.summary().itertuples():
+        for question, verdict, finding, remedy in worded(self.summary()).itertuples():
             mark, shade = MARKS[verdict]
             advice = f"<br><i>{escape(remedy)}</i>" if remedy else ""
             rows.append(

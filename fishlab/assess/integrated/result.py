@@ -22,6 +22,8 @@ from fishlab.assess.stock_fit import StockFit
 from fishlab.biology.population import HIGHEST_F
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key
 from fishlab.numerics import Array
 
 # The fewest years that a retrospective leaves.
@@ -107,7 +109,8 @@ class IntegratedFit(LengthFit, StockFit):
         table = {"f": per_year * F, "spr": steady.spr, "depletion": steady.spawners / stock.S0}
         if "catch" in self.by_index:
             table |= {"b": steady.spawners, "catch": per_year * steady.catch}
-        return pd.DataFrame(table, pd.Index([tr("Target"), "SPR 40%", tr("MSY")], name="point"))
+        points = pd.Index([key(tr("Target")), "SPR 40%", key(tr("MSY"))], name="point")
+        return keyed(pd.DataFrame(table, points))
 
     def appendices(self) -> dict[str, pd.DataFrame]:
         return {tr("Reference points"): self.reference_points()}

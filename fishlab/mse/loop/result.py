@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import input_error, tr
+from fishlab.language.keyed import keyed
 from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
@@ -112,9 +113,8 @@ class Simulation(Result):
         """The cumulative risk profile: each rule's value at probabilities from 0.01 to 0.99."""
         levels = np.linspace(0.01, 0.99, 99).round(2)
         values = self[quantity][..., self.steps(window)].reshape(len(self.rules), -1)
-        return pd.DataFrame(
-            quantiles(values, levels).T, pd.Index(levels, name="probability"), list(self.rules)
-        )
+        index = pd.Index(levels, name="probability")
+        return keyed(pd.DataFrame(quantiles(values, levels).T, index, list(self.rules)))
 
     def title(self) -> str:
         return tr(
@@ -126,7 +126,7 @@ class Simulation(Result):
         """Mean catch and status under each rule."""
         names = ("catch", "b_bmsy", "f_fmsy")
         means = {name: average(self[name][..., self.steps()]) for name in names}
-        return pd.DataFrame(means, index=pd.Index(self.rules, name="rule"))
+        return keyed(pd.DataFrame(means, index=pd.Index(self.rules, name="rule")))
 
 
 def average(values: Array, axis: int | tuple[int, ...] = (1, 2)) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.language.keyed import keyed
 from fishlab.mse.loop.result import Simulation, Window
 from fishlab.mse.performance.measures import Measure, jackknife_error
 from fishlab.results import Z95
@@ -35,7 +36,7 @@ def monte_carlo_error(
     0.0
     """
     errors = {name: measure.with_error(simulation, window)[1] for name, measure in measures.items()}
-    return pd.DataFrame(errors, pd.Index(simulation.rules, name="rule"))
+    return keyed(pd.DataFrame(errors, pd.Index(simulation.rules, name="rule")))
 
 
 @typechecked

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import again, input_error, tr
+from fishlab.language.keyed import keyed
 from fishlab.mse.loop.result import Simulation, Window
 from fishlab.numerics import Array
 from fishlab.typechecks import typechecked
@@ -368,7 +369,7 @@ def performance(
     1.0
     """
     values = np.transpose([measure(simulation, window) for measure in measures.values()])
-    return pd.DataFrame(values, pd.Index(simulation.rules, name="rule"), list(measures))
+    return keyed(pd.DataFrame(values, pd.Index(simulation.rules, name="rule"), list(measures)))
 
 
 @typechecked
@@ -393,7 +394,7 @@ def scores(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame
         name: measure.score(table[require.choice("measure", name, table.columns)].to_numpy(float))
         for name, measure in measures.items()
     }
-    return pd.DataFrame(columns, index=table.index)
+    return keyed(pd.DataFrame(columns, index=table.index))
 
 
 def captioned(table: pd.DataFrame, measures: Mapping[str, Measure]) -> pd.DataFrame:

@@ -13,6 +13,8 @@ from fishlab.assess.lbpa.model import LifeHistory
 from fishlab.biology import curves
 from fishlab.biology.population import Population
 from fishlab.language import input_error, tr
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 
@@ -259,6 +261,5 @@ class Conditioning:
             rows[tr("LBPA's priors")] = row(
                 tr("centred on the true start"), assumed, tr("the package's suggested SDs")
             )
-        return pd.DataFrame(
-            rows.values(), pd.Index(rows, name="parameter"), ["value", "status", "basis"]
-        )
+        index = pd.Index([*map(key, rows)], name="parameter")
+        return keyed(pd.DataFrame(rows.values(), index, ["value", "status", "basis"]))

@@ -7,6 +7,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import tr
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key
 from fishlab.results import Result, readable
 
 
@@ -47,7 +49,8 @@ class FishingDays(Result):
                 self.days,
             ),
         }
-        return pd.DataFrame(steps.values(), list(steps), [tr("Calculation"), tr("Result")])
+        columns = [key(tr("Calculation")), key(tr("Result"))]
+        return keyed(pd.DataFrame(steps.values(), [*map(key, steps)], columns))
 
 
 def fishing_days(

@@ -14,6 +14,7 @@ from fishlab.assess.lbpa.model import PARAMETERS
 from fishlab.assess.lbpa.priors import PRIOR_SDS
 from fishlab.biology.curves import length_key
 from fishlab.language import input_error, tr
+from fishlab.language.keyed import keyed
 from fishlab.mse.loop.protocols import Estimator, Rule
 from fishlab.mse.loop.runner import CHUNK, Progress
 from fishlab.results import Result
@@ -38,12 +39,14 @@ def standard_rules() -> dict[str, mse.ControlRule]:
     >>> standard_rules()["4 square root"].exponent
     0.5
     """
-    return {
-        tr("1 ramp"): mse.ControlRule(),
-        tr("2 linear"): mse.ControlRule(capped=False),
-        tr("3 constant"): mse.ControlRule(exponent=0),
-        tr("4 square root"): mse.ControlRule(exponent=0.5, capped=False),
-    }
+    return keyed(
+        {
+            tr("1 ramp"): mse.ControlRule(),
+            tr("2 linear"): mse.ControlRule(capped=False),
+            tr("3 constant"): mse.ControlRule(exponent=0),
+            tr("4 square root"): mse.ControlRule(exponent=0.5, capped=False),
+        }
+    )
 
 
 @cache

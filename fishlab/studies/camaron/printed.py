@@ -5,6 +5,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.io.bundled import example
+from fishlab.language.keyed import keyed
 from fishlab.studies.camaron.conditioning import AGES
 from fishlab.studies.camaron.evaluation import SCENARIOS, Evaluation, standard_rules
 from fishlab.studies.camaron.indicators import scores
@@ -31,7 +32,7 @@ def printed_indicators(fishery: str = "industrial") -> pd.DataFrame:
     """
     rows = [(scenario, rule) for scenario in SCENARIOS for rule in standard_rules()]
     table = _printed(require.choice("fishery", fishery, AGES))
-    return table.set_axis(pd.MultiIndex.from_tuples(rows, names=["scenario", "rule"]))
+    return keyed(table.set_axis(pd.MultiIndex.from_tuples(rows, names=["scenario", "rule"])))
 
 
 @typechecked
@@ -57,7 +58,7 @@ def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     both = pd.DataFrame(
         {name: table.rename_axis(columns="indicator").stack() for name, table in tables.items()}
     )
-    return both.assign(difference=both["recomputed"] - both["printed"])
+    return keyed(both.assign(difference=both["recomputed"] - both["printed"]))
 
 
 @typechecked

@@ -10,6 +10,7 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.biology.production import depensation
 from fishlab.language import tr
+from fishlab.language.keyed import keyed
 from fishlab.mse.loop.faults import NoAdviceError, uses_if_on_many
 from fishlab.mse.loop.noise import MAX_SD
 from fishlab.mse.loop.protocols import Rule
@@ -56,19 +57,21 @@ class _Shaped:
 
 
 def standard_rules() -> dict[str, mse.ControlRule]:
-    """The report's four effort rules (equations 20–23), named in the current language.
+    """The report's four effort rules (equations 20–23).
 
     Examples
     --------
     >>> standard_rules()["4 closure"].limit
     0.5
     """
-    return {
-        tr("1 constant"): mse.ControlRule(exponent=0),
-        tr("2 linear"): mse.ControlRule(capped=False),
-        tr("3 ramp"): mse.ControlRule(),
-        tr("4 closure"): mse.ControlRule(limit=0.5),
-    }
+    return keyed(
+        {
+            tr("1 constant"): mse.ControlRule(exponent=0),
+            tr("2 linear"): mse.ControlRule(capped=False),
+            tr("3 ramp"): mse.ControlRule(),
+            tr("4 closure"): mse.ControlRule(limit=0.5),
+        }
+    )
 
 
 @dataclass(frozen=True)
@@ -318,7 +321,7 @@ def compare_setups(
         study = evaluate(fishery, "report", changes=changes, resiliences=["medium"], **options)
         year = study.last_year + HORIZONS[-1]
         rows[name] = mse.performance(study.simulations["medium"], measures, year).unstack()
-    return pd.DataFrame(rows).T.rename_axis("setup")
+    return keyed(pd.DataFrame(rows).T.rename_axis("setup"))
 
 
 def _above_half_r(run: mse.Simulation, steps: slice) -> Array:

@@ -13,6 +13,8 @@ from fishlab.assess.assessment import attempt
 from fishlab.assess.ocom.result import COLLAPSED
 from fishlab.errors import InputError
 from fishlab.language import again, tr
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key
 from fishlab.mse.loop.runner import Progress
 from fishlab.results import Result
 from fishlab.studies.reineta.procedures import INTEGRATED, R_RANGE
@@ -50,10 +52,10 @@ METHODS: dict[str, Callable[[pd.DataFrame, pd.DataFrame], Answer]] = {
     ),
     "LBB": lambda L, _: (fl.lbb(L.iloc[:, -1:], LIFE["linf"], MK, seed=1)["b_b0"].iloc[0], np.nan),
     "LIME": lambda L, s: _by_age(fl.integrated(L, s.drop(columns="index"), **LIME)),
-    tr("Integrated, no CPUE"): lambda L, s: _by_age(
+    key(tr("Integrated, no CPUE")): lambda L, s: _by_age(
         fl.integrated(L, s.drop(columns="index"), **INTEGRATED)
     ),
-    tr("Integrated"): lambda L, s: _by_age(fl.integrated(L, s, **INTEGRATED)),
+    key(tr("Integrated")): lambda L, s: _by_age(fl.integrated(L, s, **INTEGRATED)),
 }
 
 
@@ -88,7 +90,7 @@ class Candidates(Result):
             "catch_bias": t["catch"] / t["true_catch"] - 1,
         }
         means, middles = (pd.DataFrame(c).groupby("method", sort=False) for c in (shares, medians))
-        return means.mean().join(middles.median())
+        return keyed(means.mean().join(middles.median()))
 
 
 def compare_methods(
@@ -140,7 +142,7 @@ def compare_methods(
             if progress:
                 progress(len(rows) / (len(METHODS) * len(TRENDS) * populations))
     columns = ["depletion", "catch", "true_depletion", "true_catch"]
-    trials = pd.DataFrame(rows, columns).T.rename_axis(["method", "stock"])
+    trials = keyed(pd.DataFrame(rows, columns).T.rename_axis(["method", "stock"]))
     return Candidates(trials=trials, settings={"populations": populations}, seed=seed)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from fishlab import mse, require
 from fishlab.assess.ocom.result import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
 from fishlab.language import input_error, tr
+from fishlab.language.keys import key
 from fishlab.mse.loop.protocols import Estimator, Rule
 from fishlab.mse.loop.runner import Progress
 from fishlab.numerics import Array
@@ -218,7 +219,7 @@ def evaluate(
     estimator: Estimator | None = None
     observation = mse.Observation(reported=reported)
     if scenario == "E2":
-        estimator, options[tr("15 to 25 thousand t")] = random_catch, RULES["A"]
+        estimator, options[key(tr("15 to 25 thousand t"))] = random_catch, RULES["A"]
     elif scenario != "E1" or rules:
         options |= {name: Quota(rule) for name, rule in (rules or RULES).items()}
         series = require.whole("quota_series", quota_series, at_least=1)

@@ -11,6 +11,8 @@ from fishlab.assess.ocom.fit import ocom
 from fishlab.assess.ocom.result import OVEREXPLOITED, UNDEREXPLOITED, OCOMFit
 from fishlab.io.bundled import example
 from fishlab.language import tr
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key
 from fishlab.mse.loop.protocols import Rule
 from fishlab.studies.reineta.evaluation import R_RANGE, Evaluation, relative_errors
 from fishlab.studies.reineta.procedures import ConstantCatch
@@ -40,7 +42,8 @@ def mean_lengths(min_fish: int = 100) -> pd.DataFrame:
     }
     table = example("reineta/mean_lengths")
     table["mean"] = table["mean"].where(table["n"] >= require.whole("min_fish", min_fish))
-    return table.pivot(index="year", columns="fleet", values="mean")[[*names]].rename(columns=names)
+    by_fleet = table.pivot(index="year", columns="fleet", values="mean")
+    return keyed(by_fleet[[*names]].rename(columns={code: key(n) for code, n in names.items()}))
 
 
 def assessment(max_depletion: float = 0.6, seed: require.Seed = 1) -> OCOMFit:

@@ -9,6 +9,7 @@ from fishlab import require
 from fishlab.assess.lbspr.search import fitter
 from fishlab.biology.curves import length_key
 from fishlab.language import tr
+from fishlab.language.keyed import keyed
 from fishlab.studies.sole.stock import LENGTH_SD, Conditions, fishing_levels
 from fishlab.studies.sole.study import SETTLED, labels, run
 from fishlab.typechecks import typechecked
@@ -116,13 +117,13 @@ def assumption_tests(
         tr("Recruitment × 5 every tenth year"): replace(base, pulse=5.0),
     }
     rows = {}
-    for test, conditions in tests.items():
+    for test, conditions in keyed(tests).items():
         study = run(conditions, replicates=replicates, scenarios=[1], seed=seed)
         for name, truth in study.summary().loc[1, "truth"].items():
             values = study.estimates[name][..., SETTLED[0] - 1 :]
             rows[test, name] = *np.quantile(values, [0.05, 0.5, 0.95]), truth
     index = pd.MultiIndex.from_tuples(rows, names=["test", "indicator"])
-    return pd.DataFrame(rows.values(), index, ["lower", "median", "upper", "truth"])
+    return keyed(pd.DataFrame(rows.values(), index, ["lower", "median", "upper", "truth"]))
 
 
 @typechecked

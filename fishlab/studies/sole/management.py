@@ -8,6 +8,7 @@ import numpy as np
 
 from fishlab import mse
 from fishlab.language import tr
+from fishlab.language.keyed import keyed
 from fishlab.mse.loop.protocols import Rule
 from fishlab.studies.sole.stock import L50, L95, LINF, MK, Conditions, K
 
@@ -117,14 +118,16 @@ def robustness_scenarios() -> dict[str, Scenario]:
     >>> robustness_scenarios()["Hyperstable index"].hyperstability
     0.4
     """
-    return {
-        tr("Base"): Scenario(),
-        tr("More depleted"): Scenario(final_f=3),
-        tr("Linf 10% too low"): Scenario(linf=0.9 * LINF),
-        tr("Dome-shaped gear"): Scenario(dome=0.6),
-        tr("Hyperstable index"): Scenario(hyperstability=0.4),
-        tr("Effort creep of 3%"): Scenario(creep=0.03),
-        tr("Recruitment falls 30%"): Scenario(shift=(LAST_YEAR + 6, 0.7)),
-        tr("Data two years late"): Scenario(lag=2),
-        tr("25% not reported"): Scenario(reported=0.75),
-    }
+    return keyed(
+        {
+            tr("Base"): Scenario(),
+            tr("More depleted"): Scenario(final_f=3),
+            tr("Linf 10% too low"): Scenario(linf=0.9 * LINF),
+            tr("Dome-shaped gear"): Scenario(dome=0.6),
+            tr("Hyperstable index"): Scenario(hyperstability=0.4),
+            tr("Effort creep of 3%"): Scenario(creep=0.03),
+            tr("Recruitment falls 30%"): Scenario(shift=(LAST_YEAR + 6, 0.7)),
+            tr("Data two years late"): Scenario(lag=2),
+            tr("25% not reported"): Scenario(reported=0.75),
+        }
+    )

@@ -11,6 +11,7 @@ from fishlab.assess.lbi.lights import LABELS
 from fishlab.assess.lbi.model import REFERENCES
 from fishlab.biology.population import Population
 from fishlab.language import input_error, tr
+from fishlab.language.keys import key
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.protocols import Rule
 from fishlab.mse.loop.records import Record
@@ -197,7 +198,7 @@ def run(
 
     simulation = mse.simulate(
         operating_model(conditions, recruits),
-        {tr("Scenario {number}", number=number): follow(F[number]) for number in scenarios},
+        {key(tr("Scenario {number}", number=number)): follow(F[number]) for number in scenarios},
         observation=read_lengths,
         years=YEARS - 1,
         replicates=replicates,

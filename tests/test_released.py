@@ -19,7 +19,13 @@ from tools import release, release_numbers
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "released").iterdir() if path.is_dir())
 # Defaults that gave wrong results.
-CORRECTED = {"keyword_only at_midpoints=False", "positional_or_keyword process_sd=0.1"}
+CORRECTED = {
+    "keyword_only at_midpoints=False",
+    "positional_or_keyword process_sd=0.1",
+    # The good direction of `probability` and `mean` now follows from the quantity.
+    "keyword_only better='low'",
+    "positional_or_keyword better='high'",
+}
 
 
 def kept(pattern):
@@ -160,7 +166,8 @@ def test_a_new_run_replaces_a_released_one_and_keeps_its_format(folder, tmp_path
     run.run_lesson(then["lesson"], given, tmp_path)
     now = json.loads((tmp_path / "run.json").read_text(encoding="utf-8"))
     assert {path.name for path in tmp_path.iterdir()} == {*now["files"], "run.json", "mine.csv"}
-    assert (now["format"], now["lesson"], now.keys()) == (1, then["lesson"], then.keys())
+    assert (now["format"], now["lesson"]) == (1, then["lesson"])
+    assert then.keys() <= now.keys()
     assert then["parameters"].items() <= now["parameters"].items()
 
 
@@ -172,7 +179,8 @@ def test_a_released_site_is_rebuilt_under_the_same_addresses(folder, tmp_path, m
         monkeypatch.setattr(site, writer, lambda *page: "later")
     site.build_site(tmp_path, None, lambda line: None)
     now = json.loads((tmp_path / "site.json").read_text(encoding="utf-8"))
-    assert (now["format"], now.keys()) == (1, then.keys())
+    assert now["format"] == 1
+    assert then.keys() <= now.keys()
     assert "earlier" not in {(tmp_path / name).read_text("utf-8") for name in then["files"]}
     assert (tmp_path / "mine.csv").read_text() == "earlier"
 

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.lbpa.result import LBPAFit
-from fishlab.assess.lbspr.result import LBSPRFit
+from fishlab.assess.length_fit import LengthFit
 from fishlab.assess.lengths import check_maturity
 from fishlab.biology import curves
 from fishlab.biology.population import Population
@@ -33,7 +32,7 @@ def life_history_model(
     l95: float | None = None,
     sl50: float | None = None,
     sl95: float | None = None,
-    spr: float | LBSPRFit | LBPAFit | None = None,
+    spr: float | LengthFit | None = None,
     gear_l50: float | None = None,
     steepness: float = 0.75,
     depletion: float = USUAL_DEPLETION,
@@ -88,11 +87,11 @@ def life_history_model(
     l95 = SPREAD * l50 if l95 is None else require.number("l95", l95, above=l50)
     gear_name = "sl50" if gear_l50 is None else "gear_l50"
     sl50 = require.one_spelling("sl50", sl50, "gear_l50", gear_l50)
-    if isinstance(depletion, LBSPRFit | LBPAFit) and spr is None:
+    if isinstance(depletion, LengthFit) and spr is None:
         spr, depletion = depletion, USUAL_DEPLETION
     if spr is not None and depletion != USUAL_DEPLETION:
         raise input_error("Give spr or depletion, not both.")
-    if isinstance(spr, LBSPRFit | LBPAFit):
+    if isinstance(spr, LengthFit):
         spr, *fitted = _spr_and_gear(spr)
         if sl50 is None:
             sl50, sl95 = fitted[0], fitted[1] if sl95 is None else sl95
@@ -132,10 +131,13 @@ def life_history_model(
     return AgeModel(population, recruitment, **fields | options)
 
 
-def _spr_and_gear(fit: LBSPRFit | LBPAFit) -> list[float]:
-    if isinstance(fit, LBSPRFit):
-        return list(fit.last("spr", "sl50", "sl95").values())
-    return [fit["spr"], fit["sl50"], fit["sl95"]]
+def _spr_and_gear(fit: LengthFit) -> list[float]:
+    wanted, table = ["spr", "sl50", "sl95"], fit.summary()
+    if not {*wanted} <= {*table.index, *table.columns}:
+        raise input_error(
+            "This fit gives no SPR with a logistic selectivity. Give a number as spr or depletion."
+        )
+    return fit.intervals(wanted)["estimate"].tolist()
 
 
 def _depletion_at(spr: float, h: float) -> float:

@@ -21,10 +21,11 @@ from typing import Any
 import nbformat
 import pandas as pd
 
+from fishlab.apps.display import TABLE_TYPE
 from fishlab.course.answers import spoken
 from fishlab.course.kernel import speaking
 from fishlab.course.places import places
-from fishlab.course.run import TABLE_TYPE, execute, outputs
+from fishlab.course.run import execute, outputs
 from tools.cell_texts import replace_texts
 from tools.exercises import without_solutions
 

@@ -10,7 +10,6 @@ import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 
-from fishlab.apps.display import TABLE_TYPE as TABLE_TYPE
 from fishlab.course import parameters
 from fishlab.course.kernel import KERNEL, own_kernel
 from fishlab.course.output_folder import OutputFolder

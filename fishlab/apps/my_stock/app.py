@@ -346,7 +346,7 @@ class MyStockApp:
         # A rule counts as tested once its tab has been opened.
         record.rule_seen |= bool(strategy) and self.steps.selected_index == 1
         tested = strategy if record.rule_seen else None
-        rule = tested and tested.tried()
+        rule = tested.tried() if tested else None
         if self.steps.selected_index == 1:
             # The report takes too long to follow a slider, so it waits until its tab is opened.
             self.links.value = self.links.value and note(tr("Working…"))

@@ -10,8 +10,8 @@ import pandas as pd
 
 import fishlab as fl
 from benchmarks.timing import timed
-from fishlab.assess.index_fit import TREND_YEARS
-from fishlab.assess.ranges import RESILIENCE
+from fishlab.assess.surplus.index_fit import TREND_YEARS
+from fishlab.assess.surplus.ranges import RESILIENCE
 
 METHODS = {"production": "Production", "bsm": "BSM", "cmsy": "CMSY", "ocom": "OCOM"}
 FORMS = {
@@ -63,7 +63,7 @@ def trial(method: str, form: str, stock: pd.DataFrame) -> dict[str, Any]:
             _, lower, upper, _ = fit.relative_to(year).iloc[-1]
             row[f"{name}_held"] = float(lower <= reference.iloc[-1] / reference[year] <= upper)
     if form == "whole":
-        row["checklist_seconds"], checks = timed(lambda: list(fit.checks({})), repeats=1)
+        row["checklist_seconds"], checks = timed(lambda: list(fit._checks({})), repeats=1)
         # A check's first row is its verdict, and any others are warnings about its refits.
         row |= {DOUBTED + c.question: float(c.verdict != "passed") for c in reversed(checks)}
         row[DOUBTED + "Any warning"] = float(bool(fit.warnings))

@@ -9,7 +9,7 @@ import pandas as pd
 
 import fishlab as fl
 from benchmarks.timing import Case
-from fishlab.assess.lbspr.search import fitter
+from fishlab.assess.length.lbspr.search import fitter
 from fishlab.studies import sole
 
 STUDY = """

@@ -4,13 +4,8 @@ from importlib import import_module
 from types import ModuleType
 
 from fishlab import compatibility, mse
-from fishlab.assess.bsm.fit import bsm
-from fishlab.assess.cmsy.fit import cmsy
-from fishlab.assess.dcac import dcac
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
-from fishlab.assess.depletion.season import hoenig
-from fishlab.assess.depletion.weights import mean_weights
 from fishlab.assess.diagnostics.checklist import checklist
 from fishlab.assess.diagnostics.projection import project
 from fishlab.assess.diagnostics.propagation import propagate
@@ -18,20 +13,21 @@ from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.sensitivity import sensitivity
 from fishlab.assess.integrated.fit import integrated
-from fishlab.assess.lbb.fit import lbb
-from fishlab.assess.lbi.fit import lbi
-from fishlab.assess.lbpa.fit import lbpa
-from fishlab.assess.lbspr.fit import lbspr
-from fishlab.assess.lbspr.simulation import lbspr_simulation
-from fishlab.assess.length_cohort import length_cohort
-from fishlab.assess.length_raising import raise_lengths
-from fishlab.assess.lengths import rebin
-from fishlab.assess.ocom.fit import ocom
-from fishlab.assess.pella_tomlinson.fit import pella_tomlinson
-from fishlab.assess.pella_tomlinson.variants import pella_tomlinson_variants
-from fishlab.assess.production.fit import production
+from fishlab.assess.length.cohort import length_cohort
+from fishlab.assess.length.lbb.fit import lbb
+from fishlab.assess.length.lbi.fit import lbi
+from fishlab.assess.length.lbpa.fit import lbpa
+from fishlab.assess.length.lbspr.fit import lbspr
+from fishlab.assess.length.lbspr.simulation import lbspr_simulation
+from fishlab.assess.length.raising import raise_lengths
+from fishlab.assess.surplus.bsm.fit import bsm
+from fishlab.assess.surplus.cmsy.fit import cmsy
+from fishlab.assess.surplus.dcac import dcac
+from fishlab.assess.surplus.ocom.fit import ocom
+from fishlab.assess.surplus.pella_tomlinson.fit import pella_tomlinson
+from fishlab.assess.surplus.pella_tomlinson.variants import pella_tomlinson_variants
+from fishlab.assess.surplus.production.fit import production
 from fishlab.assess.track_record.result import track_record
-from fishlab.biology.curves import steepness
 from fishlab.errors import InputError
 from fishlab.inputs.elefan.fit import elefan
 from fishlab.inputs.growth import growth
@@ -40,13 +36,17 @@ from fishlab.inputs.maturity import maturity
 from fishlab.inputs.mortality import natural_mortality
 from fishlab.inputs.standardise.fit import standardise
 from fishlab.io.bundled import example
-from fishlab.io.lbpa import read_lbpa
-from fishlab.io.lengths import read_lengths
-from fishlab.io.records import read_fish, read_trips
-from fishlab.io.season import read_season
-from fishlab.io.series import read_series
-from fishlab.io.slips import read_slips
+from fishlab.io.readers.lbpa import read_lbpa
+from fishlab.io.readers.lengths import read_lengths
+from fishlab.io.readers.records import read_fish, read_trips
+from fishlab.io.readers.season import read_season
+from fishlab.io.readers.series import read_series
+from fishlab.io.readers.slips import read_slips
 from fishlab.language import set_language
+from fishlab.tables.lengths import rebin
+from fishlab.tables.life import steepness
+from fishlab.tables.season import hoenig
+from fishlab.tables.weights import mean_weights
 from fishlab.version import __version__
 
 __all__ = [

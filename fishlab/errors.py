@@ -1,4 +1,9 @@
-"""The one error that users are meant to see."""
+"""The one error that users are meant to see, and how to go on after it."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -17,3 +22,10 @@ class InputError(ValueError):
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback, which would bury the remedy.
         return [f"InputError: {self}"]
+
+
+def attempt(work: Callable[..., T], /, *args: Any, **kwargs: Any) -> T | InputError:
+    try:
+        return work(*args, **kwargs)
+    except InputError as error:
+        return error

@@ -49,7 +49,7 @@ class Result:
         """The part of the summary that fits on a page."""
         return self.summary()
 
-    def appendices(self) -> dict[str, pd.DataFrame]:
+    def _appendices(self) -> dict[str, pd.DataFrame]:
         """Tables that belong under the summary, by title."""
         return {}
 
@@ -57,14 +57,14 @@ class Result:
         """Sentences that belong under the tables."""
         return []
 
-    def _tables(self) -> ItemsView[str, pd.DataFrame]:
-        tables = {self.title(): self.shown()} | self.appendices()
+    def _headed_tables(self) -> ItemsView[str, pd.DataFrame]:
+        tables = {self.title(): self.shown()} | self._appendices()
         return {title: headed(table) for title, table in tables.items()}.items()
 
     def __repr__(self) -> str:
         tables = [
             f"{title}\n{table.to_string(float_format=readable, max_rows=30)}"
-            for title, table in self._tables()
+            for title, table in self._headed_tables()
         ]
         warnings = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
         return "\n".join([*tables, *self.notes(), *warnings])
@@ -73,7 +73,7 @@ class Result:
         tables = [
             f"<p><b>{escape(title)}</b></p>"
             + table.to_html(float_format=readable, na_rep="–", border=0, max_rows=30)
-            for title, table in self._tables()
+            for title, table in self._headed_tables()
         ]
         notes = [f"<p>{escape(note)}</p>" for note in self.notes()]
         return "".join(tables + notes) + warnings_html(self.warnings)

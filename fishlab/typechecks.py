@@ -19,22 +19,26 @@ def typechecked(function: Callable[P, T]) -> Callable[P, T]:
     Numbers and texts are left to `fishlab.require`, which also knows their limits.
     """
     signature = inspect.signature(function)
-    wanted = {name: p.annotation for name, p in signature.parameters.items()}
 
     @wraps(function)
     def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
-        for name, value in signature.bind(*args, **kwargs).arguments.items():
-            if not _fits(value, wanted[name]):
-                raise input_error(
-                    "{function} needs {name} to be {wanted}, not {kind}.",
-                    function=function.__name__,
-                    name=name,
-                    wanted=_named(wanted[name]),
-                    kind=_described(value),
-                )
+        check_types(function, signature.bind(*args, **kwargs).arguments)
         return function(*args, **kwargs)
 
     return guarded
+
+
+def check_types(function: Callable[..., Any], arguments: Mapping[str, Any]) -> None:
+    wanted = inspect.unwrap(function).__annotations__
+    for name, value in arguments.items():
+        if not _fits(value, wanted.get(name)):
+            raise input_error(
+                "{function} needs {name} to be {wanted}, not {kind}.",
+                function=function.__name__,
+                name=name,
+                wanted=_named(wanted[name]),
+                kind=_described(value),
+            )
 
 
 def takes_sequences(function: Callable[P, T]) -> Callable[P, T]:

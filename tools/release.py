@@ -163,7 +163,7 @@ def _used_by(notebook: Path) -> Iterator[str]:
 
 def _keep_files(folder: Path) -> dict[str, Any]:
     """Write what users save, and return the fits behind the downloads."""
-    fits = {}
+    fits: dict[str, Any] = {}
     for name, cases in DOWNLOADS.items():
         analyses = [analyse(fl.example(d), method, **given) for method, (d, given) in cases.items()]
         (folder / f"{name}.ipynb").write_bytes(exports.notebook(analyses))

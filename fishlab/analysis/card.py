@@ -62,6 +62,8 @@ class Card:
         From the result to HTML that replaces the summary.
     tests_rules : bool
         Whether its result can be the stock on which rules are tested.
+    projects : bool
+        Whether its projection can be quoted as a risk, as that of an assumed status cannot.
     beside : str
         The method that gives a second opinion on the same data, with the same r.
     also : str
@@ -94,3 +96,4 @@ class Card:
     references: tuple[Reference, ...] = ()
     trend: Callable[[Any], pd.Series] | None = None
     catch_at_risk: Callable[[Any], pd.Series] | None = None
+    projects: bool = False

@@ -26,7 +26,7 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """Every table of an analysis, by a name that does not change with the language."""
     with for_visitors(card_namer(analysis.card)):
         found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
-    found |= analysis.fit.tables()
+    found |= analysis.fit._tables()
     if record := analysis.track_record:
         found["track_record"] = record.summary()
         found["track_record"].loc["p_overfished", "estimate"] = record.p_overfished

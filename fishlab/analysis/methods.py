@@ -13,16 +13,16 @@ from fishlab import require
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.steps import Step
-from fishlab.assess.assessment import Assessment, attempt
+from fishlab.assess.assessment import Assessment
 from fishlab.assess.diagnostics.checklist import checklists
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.diagnostics.propagation import Propagated
 from fishlab.assess.diagnostics.verdicts import Checklist
-from fishlab.assess.life import arguments, gather
 from fishlab.assess.track_record.result import TrackRecord
-from fishlab.errors import InputError
+from fishlab.errors import InputError, attempt
 from fishlab.io.account import kind_of
 from fishlab.language import again, input_error, tr
+from fishlab.tables.life import arguments, gather
 
 # What a second opinion is told. The other ranges mean different things to different methods.
 SHARED = ("resilience", "r", "seed")
@@ -67,7 +67,7 @@ class Analysis:
 
     @cached_property
     def projection(self) -> Projection | None:
-        return self.fit.project()
+        return fl.project(self.fit) if self.card.projects else None
 
     @cached_property
     def track_record(self) -> TrackRecord | None:
@@ -118,7 +118,7 @@ class Analysis:
             given["life"] = self.life()
         defaults = {name: _spelled(v) for name, v in self.fit.settings.items()}
         defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
-        used = {name: str(value) for name, value in self.fit.assumptions().items()}
+        used = {name: str(value) for name, value in self.fit._assumptions().items()}
         rows = entries | defaults | given | used
         return pd.Series(rows, name="value").rename_axis("item").to_frame()
 
@@ -162,7 +162,7 @@ class Analysis:
                 lower=lower,
                 upper=upper,
             )
-        if (ratio := self.fit.outcome().get("f_fmsy")) is not None:
+        if (ratio := self.fit._outcome().get("f_fmsy")) is not None:
             sentence += " " + tr("F is {ratio:.2f} times Fmsy.", ratio=ratio)
         return sentence
 

@@ -19,7 +19,6 @@ from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
 from fishlab.analysis.summary import summary_html
-from fishlab.analysis.trend import findings
 from fishlab.analysis.wording import card_namer, namer, settings_table, step_namer
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
@@ -157,7 +156,7 @@ def headline_html(analysis: Analysis) -> str:
     origin = tr("Data: {source}.", source=analysis.source)
     html += f'<p class="fishlab-note">{escape(origin)}</p>'
     if record:
-        html += "".join(f"<p>{escape(sentence)}</p>" for sentence in findings(fit))
+        html += "".join(f"<p>{escape(sentence)}</p>" for sentence in fit.findings())
         html += f'<p class="fishlab-note">{escape(record.basis())}</p>'
     return html + warnings_html(fit.warnings + (record.warnings if record else ()))
 
@@ -186,7 +185,7 @@ def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tu
 def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     fit, card, head = analysis.fit, analysis.card, headline_html(analysis)
     labels = card.labels(figures.units(*analysis.inputs)), card.terms
-    appendices = {title: _relabelled(t, *labels) for title, t in fit.appendices().items()}
+    appendices = {title: _relabelled(t, *labels) for title, t in fit._appendices().items()}
     numbers = (
         f"<p><b>{escape(fit.title())}</b></p>"
         + (card.numbers(fit) if card.numbers else _table(labelled(analysis)))

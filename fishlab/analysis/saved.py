@@ -11,10 +11,10 @@ import pandas as pd
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
 from fishlab.analysis.methods import Analysis
-from fishlab.assess.life import OLDER, arguments, gather
 from fishlab.io.any_table import KEYS, read_any
-from fishlab.io.workbooks import sheet_names, sheet_rows
+from fishlab.io.parsing.workbooks import sheet_names, sheet_rows
 from fishlab.language import input_error
+from fishlab.tables.life import OLDER, arguments, gather
 
 FORMAT = 2
 SHEET = "restore"

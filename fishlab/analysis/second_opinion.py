@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.assess.index_fit import TREND_YEARS
+from fishlab.assess.surplus.index_fit import TREND_YEARS
 from fishlab.language import again, joined, tr
 from fishlab.results import readable
 

@@ -8,15 +8,14 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import charts
-from fishlab.assess.assessment import attempt
-from fishlab.assess.life import LifeFit
 from fishlab.charts.life import estimator_names
 from fishlab.charts.style import Units, with_unit
-from fishlab.errors import InputError
+from fishlab.errors import InputError, attempt
 from fishlab.inputs.elefan.dates import in_years
 from fishlab.inputs.samples import BySex
 from fishlab.io.account import kind_of
 from fishlab.language import tr
+from fishlab.tables.life import LifeFit
 
 FEWEST_DATES = 3
 CHARTS: dict[str, tuple[Any, ...]] = {

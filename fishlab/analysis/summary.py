@@ -10,7 +10,6 @@ from fishlab.analysis.figures import units
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement
-from fishlab.analysis.trend import findings
 from fishlab.analysis.wording import card_namer
 from fishlab.charts.style import with_unit
 from fishlab.io.account import kind_of
@@ -96,7 +95,7 @@ def _trend(analysis: Analysis) -> list[str]:
         places = sorted({0, max(len(path) - 1 - RECENT, 0), len(path) - 1})
         values = (f"{readable(float(path.iloc[i]))} ({_time(path.index[i])})" for i in places)
         name = card_namer(analysis.card)(path.name)
-        sentences = [f"{name}: {' → '.join(values)}.", *findings(analysis.fit)]
+        sentences = [f"{name}: {' → '.join(values)}.", *analysis.fit.findings()]
     if len(catches := _catches(analysis)) >= RECENT:
         sentences.append(
             tr(

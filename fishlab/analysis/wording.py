@@ -59,7 +59,7 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
     if "life" in given:
         sources = [step.heading() for step in analysis.steps if steps.life_of([step])]
         given["life"] = sources or True
-    for key, value in analysis.fit.assumptions().items():
+    for key, value in analysis.fit._assumptions().items():
         if not isinstance(given.get(code := key.removeprefix("prior ")), str):
             given[code] = value
     rows = {

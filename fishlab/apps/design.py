@@ -20,7 +20,7 @@ from fishlab.charts.trade_offs import front_and_points, trade_off_rows
 from fishlab.language import LANGUAGES, again, catalogue, input_error, joined, tr
 from fishlab.language.keys import worded
 from fishlab.mse.loop.protocols import Rule
-from fishlab.mse.performance.measures import captioned, label
+from fishlab.mse.scoring.measures import captioned, label
 from fishlab.studies import sole
 from fishlab.studies.sole.management import LATER_YEARS
 

@@ -12,7 +12,7 @@ from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import joined, tr
-from fishlab.mse.performance.measures import captioned
+from fishlab.mse.scoring.measures import captioned
 from fishlab.studies import pulpo
 from fishlab.studies.pulpo.evaluation import Evaluation
 from fishlab.studies.pulpo.ports import Fishery

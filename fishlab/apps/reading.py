@@ -7,7 +7,7 @@ import pandas as pd
 from fishlab import mse
 from fishlab.language import joined, tr
 from fishlab.mse.loop.result import Window
-from fishlab.mse.performance.measures import Measure, label
+from fishlab.mse.scoring.measures import Measure, label
 
 
 def rule_sentence(run: mse.Simulation, own: str, window: Window = None, below: float = 0.5) -> str:

@@ -11,7 +11,7 @@ from fishlab.charts.scores import score_bars
 from fishlab.charts.simulation import rule_lines
 from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis, with_unit
 from fishlab.language import tr
-from fishlab.mse.performance.measures import Measure, captioned, label
+from fishlab.mse.scoring.measures import Measure, captioned, label
 
 PANEL = {"width": 280, "height": 135}
 

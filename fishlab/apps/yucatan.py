@@ -14,13 +14,13 @@ from fishlab.apps.address import SEPARATOR, parsed, written
 from fishlab.apps.dashboard import Dashboard, View, note, numbers_table, tabbed
 from fishlab.apps.help import Opening
 from fishlab.assess.depletion.result import DepletionFit
-from fishlab.biology.production import (
+from fishlab.charts.depletion import catches, profile_lines, profile_rows, step_axis
+from fishlab.charts.style import BLUE, INK, RED, Chart, finish, time_axis
+from fishlab.kernels.production import (
     pella_tomlinson_msy,
     pella_tomlinson_surplus,
     unfished_behaviour,
 )
-from fishlab.charts.depletion import catches, profile_lines, profile_rows, step_axis
-from fishlab.charts.style import BLUE, INK, RED, Chart, finish, time_axis
 from fishlab.language import input_error, tr
 from fishlab.results import readable
 from fishlab.studies import setup_name

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from inspect import signature
-from typing import Any, NamedTuple, ParamSpec, Self, TypeVar
+from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, cast
 
 import pandas as pd
 
+from fishlab import require
 from fishlab.assess.diagnostics.verdicts import Check
-from fishlab.errors import InputError
+from fishlab.errors import InputError, attempt
 from fishlab.language import input_error
 from fishlab.results import Result
-from fishlab.typechecks import takes_sequences
+from fishlab.typechecks import check_types
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -36,13 +37,13 @@ class Status(NamedTuple):
 class Assessment(Result):
     """The result of a method. It must give `data` and `stock_status`, and may answer the rest.
 
-    ``method`` is the function that made it from `data` and `arguments`. ``given`` holds the
-    arguments of that call, and ``data_warnings`` what the reader said of its data.
+    ``method`` is the function that made it from `data` and `arguments`. The private methods are
+    hooks, by which the checklist, the diagnostics and the downloads question it.
     """
 
     method: Callable[..., Any]
-    given: dict[str, Any] = field(default_factory=dict)
-    data_warnings: tuple[str, ...] = ()
+    _given: dict[str, Any] = field(default_factory=dict)
+    _data_warnings: tuple[str, ...] = ()
 
     @property
     def data(self) -> pd.DataFrame:
@@ -52,7 +53,7 @@ class Assessment(Result):
         raise NotImplementedError
 
     def arguments(self) -> dict[str, Any]:
-        return self.given | self.settings | ({} if self.seed is None else {"seed": self.seed})
+        return self._given | self.settings | ({} if self.seed is None else {"seed": self.seed})
 
     def refit(self, data: pd.DataFrame | None = None, **changes: Any) -> Self:
         """The same assessment of other data, or with other arguments."""
@@ -61,33 +62,29 @@ class Assessment(Result):
     def _repeat(self, data: pd.DataFrame | None, arguments: dict[str, Any]) -> Self:
         if data is None:
             data = self.data.copy()
-            data.attrs["doubts"] = list(self.data_warnings)
+            data.attrs["doubts"] = list(self._data_warnings)
         return self.method(data, **arguments)
 
-    def refits(self, requests: Mapping[Any, Request]) -> dict[Any, Self | InputError]:
+    def _refits(self, requests: Mapping[Any, Request]) -> dict[Any, Self | InputError]:
         """For each request a fit good enough for its estimates, or the reason why there is none."""
         return {
             key: attempt(self.refit, data, **changes) for key, (data, changes) in requests.items()
         }
 
-    def checks(self, details: dict[str, Any]) -> Iterable[Check]:
+    def _checks(self, details: dict[str, Any]) -> Iterable[Check]:
         """Its own questions for `fishlab.checklist`. The tests behind them go into ``details``."""
         return []
 
-    def trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
+    def _trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
         """For `fishlab.sensitivity`: other assumptions by name, as arguments of `refit`."""
         return {}
 
-    def outcome(self) -> dict[str, float]:
+    def _outcome(self) -> dict[str, float]:
         """What `fishlab.sensitivity` reports of each trial, the status first."""
         return {"status": self.stock_status().estimate}
 
-    def project(self, catches: Sequence[float] | None = None, years: int = 10) -> Any:
+    def _project(self, catches: Sequence[float] | None, years: int) -> Any:
         """The result of `fishlab.project`, or None if the method gives none."""
-        return None
-
-    def project_assumed(self, catches: Sequence[float] | None, years: int) -> Any:
-        """The same from a status that was only assumed, which a report does not quote as a risk."""
         return None
 
     def findings(self) -> list[str]:
@@ -98,20 +95,13 @@ class Assessment(Result):
         """The result of `fishlab.track_record`, or None if the method has none."""
         return None
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def _tables(self) -> dict[str, pd.DataFrame]:
         """Its tables beside the summary, for a workbook."""
         return {}
 
-    def assumptions(self) -> dict[str, Any]:
+    def _assumptions(self) -> dict[str, Any]:
         """What it derived from the data and then took for granted, for the record of a run."""
         return {}
-
-
-def attempt(work: Callable[..., T], /, *args: Any, **kwargs: Any) -> T | InputError:
-    try:
-        return work(*args, **kwargs)
-    except InputError as error:
-        return error
 
 
 def reader_warnings(*tables: Any) -> list[str]:
@@ -121,10 +111,11 @@ def reader_warnings(*tables: Any) -> list[str]:
     return list(dict.fromkeys(text for table in read for text in table.attrs.get("doubts", ())))
 
 
-def repeats_doubts(method: Callable[P, T]) -> Callable[P, T]:
-    """Put the reader's warnings on every table before the method's own, and keep the arguments.
+def assessment_method(method: Callable[P, T]) -> Callable[P, T]:
+    """Do what every method must: check types, keep the arguments and repeat the reader's warnings.
 
-    A method that turns a dict of tables into a dict of fits gives each its own table's warnings.
+    The first argument is the data, which its table's own checks judge. A method that turns a dict
+    of tables into a dict of fits gives each its own table's warnings.
     """
     own = signature(method)
 
@@ -132,19 +123,22 @@ def repeats_doubts(method: Callable[P, T]) -> Callable[P, T]:
         first = reader_warnings(data, *given.values())
         changes: dict[str, Any] = {"warnings": (*first, *fit.warnings)}
         if isinstance(fit, Assessment):
-            changes |= {"given": given, "data_warnings": tuple(reader_warnings(data))}
+            changes |= {"_given": given, "_data_warnings": tuple(reader_warnings(data))}
         return replace(fit, **changes)
 
     @wraps(method)
     def assess(*args: P.args, **kwargs: P.kwargs) -> Any:
-        fit = method(*args, **kwargs)
+        own.bind(*args, **kwargs)
         given = dict(zip(own.parameters, args, strict=False)) | kwargs
         data: Any = given.pop(next(iter(own.parameters)))
+        check_types(method, given)
+        given, call = require.plain(given), cast(Callable[..., Any], method)
+        fit = call(data, **given)
         if isinstance(fit, dict):
             return {name: marked(each, data[name], given) for name, each in fit.items()}
         return marked(fit, data, given)
 
-    return takes_sequences(assess)
+    return assess
 
 
 def check_assessment(fit: Any) -> None:

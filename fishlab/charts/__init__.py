@@ -28,6 +28,7 @@ from fishlab.charts.life import (
 )
 from fishlab.charts.logbook import influence, logbook_residuals, standardised
 from fishlab.charts.production import production_fit
+from fishlab.charts.record import relative_biomass, track_record
 from fishlab.charts.rendering import use_offline_renderer
 from fishlab.charts.schaefer import (
     catch_and_msy,
@@ -40,7 +41,6 @@ from fishlab.charts.schaefer import (
 from fishlab.charts.scores import radar, ranking
 from fishlab.charts.simulation import box_plots, cumulative_risk, fans, probabilities, rule_shapes
 from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
-from fishlab.charts.track_record import relative_biomass, track_record
 from fishlab.charts.trade_offs import quilt, trade_off
 
 __all__ = [

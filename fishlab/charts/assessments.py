@@ -22,7 +22,7 @@ from fishlab.charts.style import (
 from fishlab.language import tr
 from fishlab.mse.estimators.emulator import EmulatorFit
 from fishlab.mse.loop.result import Simulation
-from fishlab.mse.performance.measures import label
+from fishlab.mse.scoring.measures import label
 from fishlab.results import Z95
 from fishlab.typechecks import typechecked
 

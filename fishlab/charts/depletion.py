@@ -10,7 +10,6 @@ from scipy.special import ndtri
 from fishlab.assess.depletion.fitting import CHI_SQUARED_95
 from fishlab.assess.depletion.many import DepletionSeasons, DepletionVariants
 from fishlab.assess.depletion.result import EXPLOITATION_LIMIT, DepletionFit
-from fishlab.assess.depletion.season import check_season, suffixes
 from fishlab.charts.basic import coloured_lines, residual_stems
 from fishlab.charts.style import (
     BLUE,
@@ -28,6 +27,7 @@ from fishlab.charts.style import (
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.results import Z95
+from fishlab.tables.season import check_season, suffixes
 from fishlab.typechecks import typechecked
 
 DEVIANCE_TOP = 10

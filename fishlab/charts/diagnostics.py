@@ -23,7 +23,7 @@ from fishlab.charts.style import (
 )
 from fishlab.language import again, tr
 from fishlab.language.keys import worded
-from fishlab.mse.performance.measures import label
+from fishlab.mse.scoring.measures import label
 from fishlab.typechecks import typechecked
 
 

@@ -4,9 +4,8 @@ import altair as alt
 import pandas as pd
 
 from fishlab.assess.integrated.result import IntegratedFit
-from fishlab.assess.lbpa.result import LBPAFit
-from fishlab.assess.lbspr.result import LBSPRFit
-from fishlab.assess.lengths import check_lengths
+from fishlab.assess.length.lbpa.result import LBPAFit
+from fishlab.assess.length.lbspr.result import LBSPRFit
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.style import (
     BLUE,
@@ -24,6 +23,7 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.language import tr
+from fishlab.tables.lengths import check_lengths
 from fishlab.typechecks import typechecked
 
 MOST_PANELS = 24

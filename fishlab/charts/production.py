@@ -4,8 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.pella_tomlinson.result import PellaTomlinsonFit
-from fishlab.biology.production import pella_tomlinson_surplus
+from fishlab.assess.surplus.pella_tomlinson.result import PellaTomlinsonFit
 from fishlab.charts.basic import coloured_lines
 from fishlab.charts.style import (
     BLUE,
@@ -19,6 +18,7 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kernels.production import pella_tomlinson_surplus
 from fishlab.language import tr
 from fishlab.results import Z95
 from fishlab.typechecks import typechecked

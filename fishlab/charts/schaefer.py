@@ -4,9 +4,8 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.index_fit import IndexFit
-from fishlab.assess.series import index_columns
-from fishlab.assess.stock_fit import StockFit
+from fishlab.assess.surplus.index_fit import IndexFit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
     BLUE,
@@ -21,6 +20,7 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.language import tr
+from fishlab.tables.series import index_columns
 from fishlab.typechecks import typechecked
 
 

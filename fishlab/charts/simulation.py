@@ -24,7 +24,7 @@ from fishlab.charts.style import (
 from fishlab.language import again, input_error, tr
 from fishlab.mse.loop.result import FAN, Simulation, Window, average
 from fishlab.mse.loop.result import fan as quantiles
-from fishlab.mse.performance.measures import Measure, label
+from fishlab.mse.scoring.measures import Measure, label
 from fishlab.typechecks import typechecked
 
 

@@ -4,13 +4,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.ocom.result import (
+from fishlab.assess.surplus.ocom.result import (
     COLLAPSED,
     OVEREXPLOITED,
     UNDEREXPLOITED,
     phase_names,
 )
-from fishlab.assess.stock_fit import StockFit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish, in_words
 from fishlab.language import tr
 from fishlab.mse.loop.result import Simulation, Window

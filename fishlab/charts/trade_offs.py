@@ -11,8 +11,8 @@ from fishlab import require
 from fishlab.charts.scores import shaded_table
 from fishlab.charts.style import BLUE, GREY, Chart, Source, finish, in_words
 from fishlab.language import again, tr
-from fishlab.mse.performance.comparing import pareto
-from fishlab.mse.performance.measures import Measure
+from fishlab.mse.scoring.comparing import pareto
+from fishlab.mse.scoring.measures import Measure
 from fishlab.results import readable
 from fishlab.typechecks import typechecked
 

@@ -13,11 +13,11 @@ from fishlab.course import parameters
 from fishlab.course.output_folder import OutputFolder, folded
 from fishlab.course.run import checked_folder, load_lesson, run_lesson
 from fishlab.errors import InputError
-from fishlab.io.blocks import only_sheet
-from fishlab.io.grid import Grid, read_grids
-from fishlab.io.numbers import is_missing, typed_numbers
+from fishlab.io.layouts.blocks import only_sheet
+from fishlab.io.parsing.grid import Grid, read_grids
+from fishlab.io.parsing.numbers import is_missing, typed_numbers
+from fishlab.io.parsing.words import plain
 from fishlab.io.questions import NoTableError
-from fishlab.io.words import plain
 from fishlab.io.writing import csv_bytes, csv_text
 from fishlab.language import tr
 

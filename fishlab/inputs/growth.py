@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.life import normals
-from fishlab.biology.curves import von_bertalanffy
 from fishlab.inputs.samples import CurveFit, described, measured, outliers, refuse_rows, split
+from fishlab.kernels.curves import von_bertalanffy
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, jacobian, minimise
 from fishlab.results import Z95
+from fishlab.tables.life import normals
 
 # Limits of K × the oldest age: from a straight line to a curve that is flat at once.
 SLOWEST, FASTEST = 0.02, 100.0

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.special import expit
 
 from fishlab import require
-from fishlab.biology.curves import LN_19, logistic
 from fishlab.errors import InputError
 from fishlab.inputs.samples import CurveFit, described, far_rows, measured, numeric, split
-from fishlab.io.words import plain
+from fishlab.io.parsing.words import plain
+from fishlab.kernels.curves import LN_19, logistic
 from fishlab.language import input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, covariance, minimise

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.life import DRAWS, LifeFit, gather, normals
-from fishlab.biology.curves import gislason_mortality
+from fishlab.kernels.curves import gislason_mortality
 from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
+from fishlab.tables.life import DRAWS, LifeFit, gather, normals
 from fishlab.typechecks import takes_sequences
 
 # M per year, from cm, g, °C and years.

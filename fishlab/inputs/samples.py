@@ -9,16 +9,15 @@ import pandas as pd
 from scipy.special import chdtrc, stdtrit
 
 from fishlab import require
-from fishlab.assess.assessment import attempt
-from fishlab.assess.life import LifeFit, normals
-from fishlab.assess.series import numeric_columns
-from fishlab.errors import InputError
+from fishlab.errors import InputError, attempt
 from fishlab.language import input_error, joined, tr
 from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
 from fishlab.require import listing
 from fishlab.results import Comparison, Keyed, estimates_table
+from fishlab.tables.life import LifeFit, normals
+from fishlab.tables.series import numeric_columns
 
 FEWEST_FISH, FEW_FISH, FAR_OUT = 6, 50, 5
 # A value within this share of the curve is no typing mistake, however exact the others are.

@@ -6,7 +6,7 @@ from html import escape
 
 import pandas as pd
 
-from fishlab.io.table import Table
+from fishlab.io.layouts.table import Table
 from fishlab.language import again, tr
 from fishlab.language.headings import heading
 from fishlab.require import listing

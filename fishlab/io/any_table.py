@@ -5,19 +5,18 @@ from typing import Any
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import attempt
-from fishlab.errors import InputError
-from fishlab.io import lengths, records, season, series
-from fishlab.io.across import has_classes_down
-from fishlab.io.admb import is_dat
-from fishlab.io.blocks import SEARCH_ROWS
-from fishlab.io.grid import Grid, read_grids, several
-from fishlab.io.length_columns import names_a_sample
-from fishlab.io.length_tables import find_sideways, find_upright
+from fishlab.errors import InputError, attempt
+from fishlab.io.layouts.across import has_classes_down
+from fishlab.io.layouts.blocks import SEARCH_ROWS
+from fishlab.io.layouts.length_columns import names_a_sample
+from fishlab.io.layouts.length_tables import find_sideways, find_upright
+from fishlab.io.layouts.series_tables import refuse_endless
+from fishlab.io.layouts.table import Request
+from fishlab.io.parsing.admb import is_dat
+from fishlab.io.parsing.grid import Grid, read_grids, several
+from fishlab.io.parsing.words import role_of
 from fishlab.io.questions import NoTableError
-from fishlab.io.series_tables import refuse_endless
-from fishlab.io.table import Request
-from fishlab.io.words import role_of
+from fishlab.io.readers import lengths, records, season, series
 from fishlab.language import input_error
 
 KEYS = {"series": series.KEYS, "season": season.KEYS, "lengths": lengths.KEYS}

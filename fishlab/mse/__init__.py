@@ -1,6 +1,5 @@
 """Management strategy evaluation (evaluación de estrategias de manejo, EEM)."""
 
-from fishlab.biology.population import Population
 from fishlab.mse.estimators.catch_and_index import CpueEstimator, OcomEstimator
 from fishlab.mse.estimators.emulator import Emulator, PerfectKnowledge, fit_emulator
 from fishlab.mse.estimators.integrated import IntegratedEstimator
@@ -16,8 +15,11 @@ from fishlab.mse.loop.runner import simulate
 from fishlab.mse.models.age import AgeModel, Recruitment
 from fishlab.mse.models.biomass import BiomassModel
 from fishlab.mse.models.life_history import life_history_model
-from fishlab.mse.performance.comparing import enough_replicates, monte_carlo_error, pareto
-from fishlab.mse.performance.measures import (
+from fishlab.mse.rules.empirical import IndexRatioRule, MeanLengthRule, RfbRule, SprRule
+from fishlab.mse.rules.regulated import Regulated
+from fishlab.mse.rules.status_based import ControlRule, PiecewiseRule
+from fishlab.mse.scoring.comparing import enough_replicates, monte_carlo_error, pareto
+from fishlab.mse.scoring.measures import (
     Measure,
     annual_variation,
     kobe_green,
@@ -28,10 +30,8 @@ from fishlab.mse.performance.measures import (
     standard_measures,
     variation,
 )
-from fishlab.mse.performance.tuning import sweep, tune
-from fishlab.mse.rules.empirical import IndexRatioRule, MeanLengthRule, RfbRule, SprRule
-from fishlab.mse.rules.regulated import Regulated
-from fishlab.mse.rules.status_based import ControlRule, PiecewiseRule
+from fishlab.mse.scoring.tuning import sweep, tune
+from fishlab.tables.population import Population
 
 __all__ = [
     "Advice",

@@ -14,7 +14,7 @@ from fishlab.analysis.report import labelled
 from fishlab.apps.my_stock.source import TEMPLATES, template
 from fishlab.io.account import kind_of
 from fishlab.io.any_table import read_any
-from fishlab.io.numbers import typed_numbers
+from fishlab.io.parsing.numbers import typed_numbers
 from fishlab.io.writing import workbook_bytes
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)>\"'''\\"

@@ -10,7 +10,6 @@ from fishlab.analysis.methods import analyse
 from fishlab.analysis.report import headline_html
 from fishlab.analysis.second_opinion import agreement
 from fishlab.analysis.summary import summary_html
-from fishlab.analysis.trend import findings
 
 SERIES = fl.example("reineta/synthetic_series")
 
@@ -30,13 +29,14 @@ def test_a_trend_that_contradicts_the_index_is_called_the_priors(analysis):
 def test_so_is_a_fall_where_the_index_rises():
     rising = SERIES.assign(index=np.geomspace(1, 2, len(SERIES)))
     fit = fl.bsm(rising, r=(0.3, 0.7), start=(0.7, 0.9), end=(0.1, 0.2), seed=1)
-    assert "the index changed by +100%, and the model's biomass by -" in findings(fit)[-1]
+    assert "the index changed by +100%, and the model's biomass by -" in fit.findings()[-1]
 
 
 def test_a_trend_that_follows_the_index_is_the_datas(analysis):
     noisy = fl.bsm(fl.example("pulpo/iquique"), "high", seed=1)
     for fit in (analysis.second_fit, noisy):
-        assert findings(fit) == fit.findings()
+        (sentence,) = fit.findings()
+        assert sentence.startswith("The data say")
 
 
 def test_agreement_is_judged_on_every_number(analysis):

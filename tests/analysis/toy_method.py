@@ -25,10 +25,10 @@ class ToyFit(Assessment, Fit):
     def stock_status(self):
         return Status("Now/then", str(self.series.year.max()), 0.5, *self.estimates.loc["ratio"])
 
-    def trials(self, changes):
+    def _trials(self, changes):
         return {f"{years} years": {"years": years} for years in (1, 6)}
 
-    def checks(self, details):
+    def _checks(self, details):
         window = robust(self, details, "Does the window matter?", "Report each.")
         return [long_enough(len(self.series)), window]
 

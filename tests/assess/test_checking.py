@@ -81,7 +81,7 @@ def test_a_batch_of_refits_agrees_with_each_fitted_alone(stock, method):
         "slow": (None, {"resilience": "low", "start": (0.3, 0.5)}),
         "impossible": (None, {"k": (5, 20)}),
     }
-    batch = fit.refits(requests)
+    batch = fit._refits(requests)
     assert isinstance(batch.pop("impossible"), fl.InputError)
     for name, brief in batch.items():
         alone = fit.refit(requests[name][0], **requests[name][1], max_rhat=1.02)

@@ -9,7 +9,7 @@ import fishlab as fl
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
 from fishlab.assess.depletion.model import timings
 from fishlab.assess.depletion.objective import Model
-from fishlab.assess.depletion.season import check_season
+from fishlab.tables.season import check_season
 
 FIXED = reference("depletion/catdyn_fixed_objective").fillna({"peer_bug": ""}).set_index("case")
 MAYA = fl.example("yucatan/maya_2000")

@@ -241,7 +241,7 @@ def test_the_checklist_passes_a_sound_fit_and_sees_a_wrong_curve(stock):
     assert verdicts[question] == "passed"
     assert "failed" not in set(verdicts)
     wrong = fl.integrated(lengths, **settings | QUICK | {"linf": 58, "cv": 0.05})
-    assert next(c for c in wrong.checks({}) if c.question == question).verdict != "passed"
+    assert next(c for c in wrong._checks({}) if c.question == question).verdict != "passed"
 
 
 def test_a_fit_becomes_an_operating_model_that_repeats_it(fit):

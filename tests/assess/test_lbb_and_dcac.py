@@ -4,8 +4,8 @@ import pytest
 from support import reference
 
 import fishlab as fl
-from fishlab.assess.lbb import model
-from fishlab.assess.lbb.priors import priors
+from fishlab.assess.length.lbb import model
+from fishlab.assess.length.lbb.priors import priors
 
 COUNTS = reference("lbb/simulated").set_index("length_cm")
 LENGTHS = COUNTS.set_axis(COUNTS.index + 1)

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from support import numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.lbspr.model import Biology
-from fishlab.assess.lbspr.result import smooth
-from fishlab.assess.lbspr.search import Fitter
-from fishlab.biology.curves import logistic
+from fishlab.assess.length.lbspr.model import Biology
+from fishlab.assess.length.lbspr.result import smooth
+from fishlab.assess.length.lbspr.search import Fitter
+from fishlab.kernels.curves import logistic
 
 R0 = 10_000
 CASES = reference("lengths/cases").set_index("case")

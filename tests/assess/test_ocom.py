@@ -8,8 +8,8 @@ from support import numerical_gradient, reference
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.assess.ocom import search
-from fishlab.assess.ocom.model import Bounds, saturation_quantiles
+from fishlab.assess.surplus.ocom import search
+from fishlab.assess.surplus.ocom.model import Bounds, saturation_quantiles
 from fishlab.studies.reineta import RULES, unit_step_cohort
 
 SETTINGS = reference("reineta/ocom_settings").set_index("case")

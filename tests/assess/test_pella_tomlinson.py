@@ -3,8 +3,8 @@ import pytest
 from support import ROOT, numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.pella_tomlinson.model import Dynamics
-from fishlab.assess.pella_tomlinson.search import objective
+from fishlab.assess.surplus.pella_tomlinson.model import Dynamics
+from fishlab.assess.surplus.pella_tomlinson.search import objective
 
 SERIES = fl.example("yucatan/synthetic_biomass")
 

@@ -6,9 +6,9 @@ from support import numerical_gradient, reference
 import fishlab as fl
 from benchmarks import jabba, stocks
 from fishlab import mse
-from fishlab.assess.production.kalman import filtered
-from fishlab.assess.production.posterior import Posterior
-from fishlab.biology.production import Surplus
+from fishlab.assess.surplus.production.kalman import filtered
+from fishlab.assess.surplus.production.posterior import Posterior
+from fishlab.kernels.production import Surplus
 
 QUICK = {"max_rhat": 1.03, "seed": 1}
 

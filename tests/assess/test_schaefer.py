@@ -8,9 +8,9 @@ import pytest
 from support import numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.bsm.posterior import Posterior
-from fishlab.assess.bsm.priors import Priors
-from fishlab.assess.ranges import prior_ranges
+from fishlab.assess.surplus.bsm.posterior import Posterior
+from fishlab.assess.surplus.bsm.priors import Priors
+from fishlab.assess.surplus.ranges import prior_ranges
 
 SETTINGS = reference("pulpo/settings").set_index("case")
 POSTERIOR = reference("pulpo/peer_posterior")

@@ -18,7 +18,7 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 from benchmarks.light_client import LightClient
-from fishlab.io.grid import MAX_BYTES
+from fishlab.io.parsing.grid import MAX_BYTES
 
 BYTES_A_SECOND = 50_000
 # A ping every half second in place of every 30, so 200 kB last as long as 12 MB would.

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishlab as fl
-from fishlab.io import grid, workbooks
 from fishlab.io.any_table import read_any
+from fishlab.io.parsing import grid, workbooks
 from fishlab.io.writing import csv_text
 
 CLEAN = pd.DataFrame(

@@ -5,7 +5,7 @@ from scipy.interpolate import make_smoothing_spline
 from support import reference
 
 import fishlab as fl
-from fishlab.assess.depletion.weights import resample
+from fishlab.tables.weights import resample
 
 COLUMNS = list(reference("depletion/avisos_columns").manual_name)
 SLIPS = [

@@ -13,7 +13,7 @@ import pytest
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.mse.performance import tuning
+from fishlab.mse.scoring import tuning
 from fishlab.studies import sole
 
 STOCK = mse.BiomassModel(0.8, 100, 40, catch=15, process_sd=0.5)

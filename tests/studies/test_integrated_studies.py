@@ -66,6 +66,7 @@ def test_the_app_holds_lengths_and_a_series_together():
     def upload(name, table, **options):
         files = {"names": [name]}, [table.to_csv(**options).encode()]
         app.source.main.widgets["upload"]._handle_custom_msg(*files)
+        app.which.controls.widgets["same"].click()
 
     lengths, series = (fl.example(f"reineta/synthetic_{name}") for name in ("lengths", "series"))
     lengths, series = lengths.iloc[:, -6:], series.tail(8)
@@ -91,4 +92,5 @@ def test_the_app_holds_lengths_and_a_series_together():
     upload("otra.csv", series.assign(catch=2 * series.catch), index=False)
     assert app.analyses == {}
     app.source.main.widgets["example"].value = "sole/lengths"
+    app.which.controls.widgets["another"].click()
     assert list(app.held) == ["lengths"]

@@ -9,11 +9,11 @@ import fishlab as fl
 from fishlab import charts
 from fishlab.analysis import references
 from fishlab.analysis.card import Card, Field, Settings
-from fishlab.assess.ranges import RESILIENCE
-from fishlab.assess.series import MIN_OBSERVATIONS, index_columns
+from fishlab.assess.surplus.ranges import RESILIENCE
 from fishlab.charts.style import with_unit
 from fishlab.language import tr
 from fishlab.mse import ControlRule
+from fishlab.tables.series import MIN_OBSERVATIONS, index_columns
 
 LOW_HIGH = tr("low - high")
 LEVELS = {
@@ -126,6 +126,7 @@ BSM = Card(
     labels=labels,
     terms=TERMS,
     tests_rules=True,
+    projects=True,
     beside="production",
     account=tr(
         "A Bayesian Schaefer model follows the biomass from year to year, with errors "
@@ -155,6 +156,7 @@ PRODUCTION = Card(
     labels=labels,
     terms=TERMS,
     tests_rules=True,
+    projects=True,
     beside="bsm",
     account=tr(
         "A Bayesian surplus production model, of the class of JABBA, follows the "

@@ -25,7 +25,7 @@ from fishlab.apps.my_stock.source import EXAMPLES, Source
 from fishlab.apps.my_stock.stock import Stock
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
-from fishlab.assess.assessment import attempt
+from fishlab.errors import attempt
 from fishlab.language import again, input_error, joined, tr
 from fishlab.language.headings import heading
 

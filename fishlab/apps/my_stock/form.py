@@ -11,7 +11,7 @@ from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import note
 from fishlab.apps.my_stock import helps
 from fishlab.apps.page import styled
-from fishlab.io.numbers import typed_numbers
+from fishlab.io.parsing.numbers import typed_numbers
 from fishlab.language import again, input_error, joined, tr
 
 COUNTS = {"number": 1, "pair": 2}

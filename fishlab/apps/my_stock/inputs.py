@@ -17,12 +17,12 @@ from fishlab.apps.my_stock import helps
 from fishlab.apps.my_stock.form import typed
 from fishlab.apps.my_stock.record import Estimation, Record
 from fishlab.apps.page import styled
-from fishlab.assess.life import DERIVED, TRAITS, arguments, gather
 from fishlab.inputs.mortality import CENTIMETRES
 from fishlab.inputs.samples import sex_labels
 from fishlab.inputs.standardise.trips import CORE, factor_name
-from fishlab.io.words import role_of
+from fishlab.io.parsing.words import role_of
 from fishlab.language import again, input_error, tr
+from fishlab.tables.life import DERIVED, TRAITS, arguments, gather
 
 # The roles of the columns that are taken for factors unless the user says otherwise.
 USUAL_FACTORS = ("month", "quarter", "part", "place")

@@ -16,9 +16,9 @@ from fishlab.errors import InputError
 from fishlab.io.account import kind_name
 from fishlab.io.any_table import KEYS, read_any, read_records
 from fishlab.io.bundled import bundled, example
-from fishlab.io.grid import file_too_large
+from fishlab.io.parsing.grid import file_too_large
+from fishlab.io.parsing.workbooks import sheet_names
 from fishlab.io.questions import Answer, ReadingQuestion, answered
-from fishlab.io.workbooks import sheet_names
 from fishlab.io.writing import workbook_bytes
 from fishlab.language import Text, again, joined, tr
 from fishlab.language.headings import Heading

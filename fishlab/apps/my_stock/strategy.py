@@ -19,7 +19,7 @@ from fishlab.charts.style import Chart
 from fishlab.language import again, tr
 from fishlab.language.headings import Heading
 from fishlab.mse.loop.noise import MAX_SD
-from fishlab.mse.performance.measures import captioned
+from fishlab.mse.scoring.measures import captioned
 
 QUANTITIES = ("b_bmsy", "f_fmsy", "catch", "effort", "cpue")
 YEARS, REPLICATES = 15, 500

@@ -9,7 +9,7 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from fishlab.io.grid import MAX_BYTES
+from fishlab.io.parsing.grid import MAX_BYTES
 
 
 class Upload(anywidget.AnyWidget):

@@ -12,12 +12,12 @@ from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.problem import Problem
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.depletion.search import weak_entries
-from fishlab.assess.depletion.season import suffixes
 from fishlab.assess.depletion.survey import Survey
 from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian, jacobian
 from fishlab.results import estimates_table, lognormal_rows, readable
+from fishlab.tables.season import suffixes
 
 
 def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import repeats_doubts
+from fishlab.assess.assessment import assessment_method
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.describe import describe
 from fishlab.assess.depletion.problem import Problem, set_up
 from fishlab.assess.depletion.result import DepletionFit
-from fishlab.assess.depletion.season import check_season
+from fishlab.tables.season import check_season
 
 
-@repeats_doubts
+@assessment_method
 def depletion(
     season: pd.DataFrame | Sequence[pd.DataFrame],
     pulses: Sequence[int] | str = (),

@@ -7,9 +7,9 @@ import numpy as np
 
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
 from fishlab.assess.depletion.objective import Model
-from fishlab.assess.depletion.season import STEPS_PER_YEAR
 from fishlab.assess.depletion.survey import Survey, advance
 from fishlab.numerics import Array
+from fishlab.tables.season import STEPS_PER_YEAR
 
 # N0 over the catch and the deaths that go with it; weekly M; each entry over N0; β.
 STARTS = np.array(

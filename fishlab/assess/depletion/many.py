@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import reader_warnings, repeats_doubts
+from fishlab.assess.assessment import assessment_method, reader_warnings
 from fishlab.assess.depletion.fit import depletion, solve
 from fishlab.assess.depletion.problem import set_up
 from fishlab.assess.depletion.result import DepletionFit
-from fishlab.assess.depletion.season import check_season, hoenig
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
 from fishlab.results import Comparison
+from fishlab.tables.season import check_season, hoenig
 from fishlab.typechecks import takes_sequences
 
 USUAL_LIKELIHOODS = ("apnormal", "aplnormal", "normal", "lognormal")
@@ -29,7 +29,7 @@ class DepletionVariants(Comparison):
         return tr("Variants of the depletion model; AIC compares only within a likelihood")
 
 
-@repeats_doubts
+@assessment_method
 def depletion_variants(
     season: pd.DataFrame,
     pulses: Sequence[Sequence[int]],

@@ -5,7 +5,7 @@ Steps count from 1, and numbers are in thousands. `likelihoods` compares the cat
 
 import numpy as np
 
-from fishlab.biology.population import mean_survival
+from fishlab.kernels.population import mean_survival
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from fishlab.assess.depletion.likelihoods import LIKELIHOODS
 from fishlab.assess.depletion.model import expected_catch
-from fishlab.assess.depletion.season import STEPS_PER_YEAR, Season, suffixes
 from fishlab.numerics import Array
+from fishlab.tables.season import STEPS_PER_YEAR, Season, suffixes
 
 MAX_HARVEST = 0.9
 GUARD_STIFFNESS = 2000.0

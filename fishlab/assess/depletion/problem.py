@@ -12,9 +12,9 @@ from fishlab.assess.depletion.likelihoods import LIKELIHOODS
 from fishlab.assess.depletion.model import timings
 from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.search import search
-from fishlab.assess.depletion.season import STEPS_PER_YEAR, Season
 from fishlab.language import Code, input_error
 from fishlab.numerics import Array
+from fishlab.tables.season import STEPS_PER_YEAR, Season
 
 
 @dataclass(frozen=True, eq=False)

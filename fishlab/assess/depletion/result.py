@@ -76,7 +76,7 @@ class DepletionFit(Assessment, Fit):
         rate = np.nan if self.status is None else self.status["exploitation"]
         return Status(tr("Exploitation rate"), tr("whole season"), EXPLOITATION_LIMIT, rate)
 
-    def checks(self, details: dict[str, Any]) -> list[Check]:
+    def _checks(self, details: dict[str, Any]) -> list[Check]:
         identified = Check(
             tr("Do the data fix the abundance?"),
             graded(self.identified, not self.identified),

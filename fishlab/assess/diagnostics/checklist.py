@@ -41,7 +41,7 @@ def checklists(fit: Assessment) -> Iterator[Checklist]:
         first.insert(0, _converged(fit.diagnostics["converged"]))
     doubts = [Check(tr("Warning"), "doubtful", warning) for warning in fit.warnings]
     yield Checklist(checks=(), details=details, seed=fit.seed)
-    for check in chain(first, fit.checks(details), doubts):
+    for check in chain(first, fit._checks(details), doubts):
         found.append(check)
         yield Checklist(checks=tuple(found), details=details, seed=fit.seed)
 

@@ -7,8 +7,8 @@ from fishlab.assess.diagnostics.questions import long_enough
 from fishlab.assess.diagnostics.refits import hindcast, retrospective
 from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_overlap, runs_test
 from fishlab.assess.diagnostics.verdicts import Check, graded
-from fishlab.assess.index_fit import IndexFit
-from fishlab.assess.stock_fit import StockFit
+from fishlab.assess.surplus.index_fit import IndexFit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.language.headings import Heading

@@ -69,9 +69,7 @@ def project(fit: Assessment, catches: Sequence[float] | None = None, years: int 
     >>> round(float(fl.project(fit, [0, 20]).summary().loc[0, 2033]), 1)
     1.0
     """
-    if isinstance(fit, Assessment) and (
-        found := fit.project(catches, years) or fit.project_assumed(catches, years)
-    ):
+    if isinstance(fit, Assessment) and (found := fit._project(catches, years)):
         return found
     raise input_error(
         "This needs the result of production, bsm, cmsy or ocom, not {kind}.",

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import attempt
-from fishlab.assess.length_fit import LengthFit
-from fishlab.assess.life import DRAWS, arguments, normals
-from fishlab.errors import InputError
+from fishlab.assess.length.length_fit import LengthFit
+from fishlab.errors import InputError, attempt
 from fishlab.language import input_error, tr
 from fishlab.results import Z95, Fit, estimates_table
+from fishlab.tables.life import DRAWS, arguments, normals
 from fishlab.typechecks import typechecked
 
 SHARES = ("spr", "pmega")
@@ -31,7 +30,7 @@ class Propagated(Fit):
     def title(self) -> str:
         return tr("95% intervals that include the life history")
 
-    def appendices(self) -> dict[str, pd.DataFrame]:
+    def _appendices(self) -> dict[str, pd.DataFrame]:
         return {tr("If the life history were known exactly"): self.alone}
 
 
@@ -58,7 +57,7 @@ def propagate(fit: LengthFit, draws: int = 200) -> Propagated:
     """
     if fit.life is None:
         raise input_error("This fit took its life history as known. Fit again with life=.")
-    count, names = require.whole("draws", draws, at_least=20, at_most=DRAWS), list(fit.outcome())
+    count, names = require.whole("draws", draws, at_least=20, at_most=DRAWS), list(fit._outcome())
     data, changes = fit.in_brief()
     rows, luck = {}, normals("sampling", 1)[:, 0] / Z95
     for number, traits in fit.life.draws.iloc[1 : count + 1].iterrows():

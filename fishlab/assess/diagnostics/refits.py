@@ -9,8 +9,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import Request
-from fishlab.assess.index_fit import IndexFit, check_index_fit
-from fishlab.assess.stock_fit import StockFit
+from fishlab.assess.surplus.index_fit import IndexFit, check_index_fit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.results import Result
@@ -140,7 +140,7 @@ def _latest(possible: list[int], years: int, last: int) -> list[int]:
 def _refit(fit: F, requests: Mapping[int, Request]) -> tuple[dict[int, F], list[str]]:
     """The fits up to each year, and warnings about those that failed."""
     refits, warnings = {}, list[str]()
-    for year, refit in fit.refits(requests).items():
+    for year, refit in fit._refits(requests).items():
         if isinstance(refit, InputError):
             warnings.append(
                 tr("The fit up to {year} is left out: {problem}", year=year, problem=refit.args[0])

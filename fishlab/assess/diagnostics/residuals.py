@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.index_fit import IndexFit, check_index_fit
+from fishlab.assess.surplus.index_fit import IndexFit, check_index_fit
 from fishlab.numerics import Array
 
 MOST_DRAWS = 12_000

@@ -64,15 +64,15 @@ def sensitivity(
         "mk": require.number("mk", mk, above=0, below=1),
     }
     check_assessment(fit)
-    if not (trials := fit.trials(changes)):
+    if not (trials := fit._trials(changes)):
         raise input_error("{kind} has no assumptions to vary.", kind=type(fit).__name__)
-    rows, warnings = {tr("As fitted"): fit.outcome()}, []
-    for name, trial in fit.refits({name: (None, new) for name, new in trials.items()}).items():
+    rows, warnings = {tr("As fitted"): fit._outcome()}, []
+    for name, trial in fit._refits({name: (None, new) for name, new in trials.items()}).items():
         if isinstance(trial, InputError):
-            rows[name] = dict.fromkeys(fit.outcome(), np.nan)
+            rows[name] = dict.fromkeys(fit._outcome(), np.nan)
             warnings.append(tr("{file}: {problem}", file=name, problem=trial.args[0]))
             continue
-        rows[name] = trial.outcome()
+        rows[name] = trial._outcome()
         if not trial.diagnostics.get("converged", True):
             warnings.append(tr("{name}: the fit did not converge.", name=name))
     status = fit.stock_status()

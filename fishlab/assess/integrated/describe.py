@@ -9,7 +9,7 @@ import pandas as pd
 from fishlab.assess.common_warnings import no_standard_errors
 from fishlab.assess.integrated.likelihoods import Lengths
 from fishlab.assess.integrated.objective import Objective
-from fishlab.assess.surplus_fit import by_year
+from fishlab.assess.surplus.surplus_fit import by_year
 from fishlab.language import Code, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import jacobian

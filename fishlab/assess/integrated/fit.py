@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import repeats_doubts
+from fishlab.assess.assessment import assessment_method
 from fishlab.assess.integrated import describe, search
 from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.integrated.tables import Aligned, align, sample_name
-from fishlab.assess.lengths import check_lengths, check_scale
-from fishlab.assess.life import takes_life
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics.optimise import covariance
+from fishlab.tables.lengths import check_lengths, check_scale
+from fishlab.tables.life import takes_life
 
 # How well a survey of absolute biomass is taken to be calibrated.
 ABSOLUTE_Q = 1.0, 0.2
@@ -25,7 +25,7 @@ ANY_VALUE = "smear", "sorting"
 
 
 @takes_life
-@repeats_doubts
+@assessment_method
 def integrated(
     lengths: pd.DataFrame,
     series: pd.DataFrame | None = None,

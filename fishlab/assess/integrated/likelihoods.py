@@ -13,7 +13,7 @@ from scipy.special import digamma, gammaln
 from fishlab.assess.integrated.conventions import View
 from fishlab.assess.integrated.model import by_age
 from fishlab.assess.integrated.schedules import Schedules, Values
-from fishlab.biology.population import over_ages
+from fishlab.kernels.population import over_ages
 from fishlab.numerics import Array
 
 

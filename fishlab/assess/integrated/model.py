@@ -11,8 +11,8 @@ R is R0 times the step's luck. The first step is the equilibrium under its own R
 import numpy as np
 
 from fishlab.assess.integrated.schedules import Biology
-from fishlab.biology.curves import beverton_holt
-from fishlab.biology.population import over_ages, survivorship
+from fishlab.kernels.curves import beverton_holt
+from fishlab.kernels.population import over_ages, survivorship
 from fishlab.numerics import Array
 
 

@@ -17,14 +17,14 @@ from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.assess.integrated.objective import Objective
 from fishlab.assess.integrated.search import bounds
 from fishlab.assess.integrated.tables import sample_times
-from fishlab.assess.length_fit import LengthFit
-from fishlab.assess.stock_fit import StockFit
-from fishlab.biology.population import HIGHEST_F
+from fishlab.assess.length.length_fit import LengthFit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError
 from fishlab.language import tr
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key
 from fishlab.numerics import Array
+from fishlab.tables.population import HIGHEST_F
 
 # The fewest years that a retrospective leaves.
 SHORTEST_PEEL = 4
@@ -69,7 +69,7 @@ class IntegratedFit(LengthFit, StockFit):
         target = self.settings["target"]
         return Status("B/B0", self.period(), target, *self.estimates.loc["depletion"])
 
-    def outcome(self) -> dict[str, float]:
+    def _outcome(self) -> dict[str, float]:
         return {name: self[name] for name in ("depletion", "f_fmsy", "spr")}
 
     def in_brief(self) -> Request:
@@ -112,21 +112,21 @@ class IntegratedFit(LengthFit, StockFit):
         points = pd.Index([key(tr("Target")), "SPR 40%", key(tr("MSY"))], name="point")
         return keyed(pd.DataFrame(table, points))
 
-    def appendices(self) -> dict[str, pd.DataFrame]:
+    def _appendices(self) -> dict[str, pd.DataFrame]:
         return {tr("Reference points"): self.reference_points()}
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def _tables(self) -> dict[str, pd.DataFrame]:
         fitted = {f"fit {name}": table for name, table in self.by_index.items()}
         own = {"reference_points": self.reference_points(), "fit lengths": self.compositions}
-        return super().tables() | own | fitted
+        return super()._tables() | own | fitted
 
-    def checks(self, details: dict[str, Any]) -> Iterator[Check]:
+    def _checks(self, details: dict[str, Any]) -> Iterator[Check]:
         yield precise(self, "depletion", tr("Is the depletion well determined?"))
         yield self._lengths_fit()
         if indices := {name: table for name, table in self.by_index.items() if name != "catch"}:
             details["runs_test"] = runs_table(indices)
             yield runs_check(details)
-        yield from LengthFit.checks(self, details)
+        yield from LengthFit._checks(self, details)
         yield from retrospective_checks(self, details)
 
     def _lengths_fit(self) -> Check:

@@ -9,10 +9,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from fishlab.assess.integrated.conventions import Conventions
-from fishlab.assess.lbpa.model import LifeHistory
-from fishlab.biology.curves import double_normal, length_key, logistic
-from fishlab.biology.population import Population, over_ages
+from fishlab.assess.length.lbpa.model import LifeHistory
+from fishlab.kernels.curves import double_normal, length_key, logistic
+from fishlab.kernels.population import over_ages
 from fishlab.numerics import Array
+from fishlab.tables.population import Population
 
 Values = Mapping[str, Any]
 """Each parameter by name: a number, or an array over any batch."""

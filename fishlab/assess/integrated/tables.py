@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.assessment import attempt
 from fishlab.assess.integrated.design import Observations
-from fishlab.assess.lengths import Compositions, check_lengths
-from fishlab.assess.series import (
+from fishlab.errors import InputError, attempt
+from fishlab.language import input_error, tr
+from fishlab.language.headings import Heading
+from fishlab.numerics import Array
+from fishlab.require import listing
+from fishlab.tables.lengths import Compositions, check_lengths
+from fishlab.tables.series import (
     MAX_YEARS,
     check_errors,
     check_signs,
@@ -19,11 +23,6 @@ from fishlab.assess.series import (
     not_fitted,
     numeric_columns,
 )
-from fishlab.errors import InputError
-from fishlab.language import input_error, tr
-from fishlab.language.headings import Heading
-from fishlab.numerics import Array
-from fishlab.require import listing
 
 _YEAR_AND_STEP = re.compile(r"(\d{1,4})(?:\s*[-_/ ]?\s*[qQtT]|\s*[-_/ ])\s*(\d{1,2})")
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.ranges import RESILIENCE, Range
+from fishlab.assess.surplus.ranges import RESILIENCE, Range
 from fishlab.language import Code, joined, tr
 
 SHORTEST = 10

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fishlab.io.words import plain
+from fishlab.io.parsing.words import plain
 from fishlab.language import LANGUAGES, catalogue, get_language, tr
 
 

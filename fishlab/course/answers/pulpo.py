@@ -6,7 +6,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.assess.bsm.result import BSMFit
+from fishlab.assess.surplus.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
 from fishlab.language import tr
 from fishlab.studies import pulpo

@@ -2,7 +2,7 @@
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.assess.ocom.result import OCOMFit
+from fishlab.assess.surplus.ocom.result import OCOMFit
 from fishlab.course.answers import Answer, either
 from fishlab.language import tr
 from fishlab.mse.loop.protocols import Rule

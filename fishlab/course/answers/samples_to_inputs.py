@@ -1,8 +1,8 @@
 """Checks for the lesson on life history and logbooks."""
 
 import fishlab as fl
-from fishlab.biology.curves import age_at_length
 from fishlab.course.answers import Answer, either
+from fishlab.kernels.curves import age_at_length
 from fishlab.language import tr
 
 FISH, TRIPS = "reineta/synthetic_fish", "reineta/synthetic_logbook"

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import fishlab as fl
-from fishlab.assess.bsm.result import BSMFit
+from fishlab.assess.surplus.bsm.result import BSMFit
 from fishlab.course.answers import Answer, either
 from fishlab.io.any_table import read_any
 from fishlab.language import tr

@@ -19,7 +19,7 @@ from fishlab.charts.style import BLUE, DASHES, PALETTE, with_unit
 from fishlab.course.explorers.grid import Explorer, Outcome
 from fishlab.io.document import POLICY, document
 from fishlab.language import again, tr
-from fishlab.mse.performance.measures import label
+from fishlab.mse.scoring.measures import label
 from fishlab.numerics import Array
 from fishlab.results import readable
 

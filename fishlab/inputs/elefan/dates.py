@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.lengths import check_class_count
 from fishlab.inputs.samples import measured
-from fishlab.io.times import YEARS, dates_of
+from fishlab.io.parsing.times import YEARS, dates_of
 from fishlab.language import input_error
 from fishlab.numerics import Array
+from fishlab.tables.lengths import check_class_count
 
 CLASSES = 40
 

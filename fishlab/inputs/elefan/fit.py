@@ -8,15 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishlab import require
-from fishlab.assess.assessment import repeats_doubts
-from fishlab.assess.lengths import check_lengths, check_scale
-from fishlab.assess.life import DRAWS, LifeFit
+from fishlab.assess.assessment import assessment_method
 from fishlab.inputs.elefan.dates import by_month, in_years
 from fishlab.inputs.elefan.model import PARAMETERS, Scorer, restructure
 from fishlab.inputs.elefan.search import FEWEST_MONTHS, best_curves, months, usual_k
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import estimates_table
+from fishlab.tables.lengths import check_lengths, check_scale
+from fishlab.tables.life import DRAWS, LifeFit
 
 SLOWEST_K = 0.01
 MOST_RESAMPLED = 15_000_000
@@ -71,7 +71,7 @@ class ElefanFit(LifeFit):
         return pd.DataFrame(rn, pd.Index(linf, name="linf"), pd.Index(k, name="k"))
 
 
-@repeats_doubts
+@assessment_method
 def elefan(
     lengths: pd.DataFrame,
     *,

@@ -8,13 +8,13 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import reader_warnings
-from fishlab.assess.series import check_series
 from fishlab.inputs.samples import outliers
 from fishlab.inputs.standardise import trips as logbook
 from fishlab.inputs.standardise.model import Design, standardised
 from fishlab.language import input_error, tr
 from fishlab.require import listing
 from fishlab.results import Z95, Result
+from fishlab.tables.series import check_series
 
 MODELS = ("auto", "lognormal", "gamma", "delta", "delta-lognormal", "delta-gamma")
 FEW_TRIPS, LARGEST_SE = 10, 20

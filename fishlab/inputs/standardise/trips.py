@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.series import MAX_YEARS
 from fishlab.inputs.samples import numeric, refuse_rows, rows_named
 from fishlab.language import input_error, tr
 from fishlab.language.headings import Heading
 from fishlab.require import listing
+from fishlab.tables.series import MAX_YEARS
 
 CORE = ("year", "catch", "effort")
 # Of all the factors together, besides the one with most levels.

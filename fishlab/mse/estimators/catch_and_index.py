@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.ocom.fit import PATHS, check_depletion
-from fishlab.assess.ocom.model import Bounds, Paths, mixed_paths, paired_paths
-from fishlab.assess.ocom.search import SERIES_AT_ONCE, cells
+from fishlab.assess.surplus.ocom.fit import PATHS, check_depletion
+from fishlab.assess.surplus.ocom.model import Bounds, Paths, mixed_paths, paired_paths
+from fishlab.assess.surplus.ocom.search import SERIES_AT_ONCE, cells
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise

@@ -10,7 +10,7 @@ from fishlab import require
 from fishlab.assess.integrated import search
 from fishlab.assess.integrated.design import Design, Observations
 from fishlab.assess.integrated.objective import Objective
-from fishlab.biology.population import mean_survival, over_ages
+from fishlab.kernels.population import mean_survival, over_ages
 from fishlab.language import input_error
 from fishlab.mse.estimators.lengths import recent_lengths
 from fishlab.mse.loop.advice import Estimate

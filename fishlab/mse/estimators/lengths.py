@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.lbi.model import REFERENCES, indicators
-from fishlab.assess.lbpa.model import LifeHistory, depletion, sample_weights
-from fishlab.assess.lbpa.priors import Priors, prior_arrays
-from fishlab.assess.lbpa.search import Model
-from fishlab.assess.lbspr.model import Biology
-from fishlab.assess.lbspr.search import fitter
-from fishlab.assess.lengths import padded
-from fishlab.biology.population import Population
+from fishlab.assess.length.lbi.model import REFERENCES, indicators
+from fishlab.assess.length.lbpa.model import LifeHistory, depletion, sample_weights
+from fishlab.assess.length.lbpa.priors import Priors, prior_arrays
+from fishlab.assess.length.lbpa.search import Model
+from fishlab.assess.length.lbspr.model import Biology
+from fishlab.assess.length.lbspr.search import fitter
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
@@ -22,6 +20,8 @@ from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.records import Record
 from fishlab.mse.spellings import reconcile
 from fishlab.numerics import Array
+from fishlab.tables.lengths import padded
+from fishlab.tables.population import Population
 
 
 def recent_lengths(data: Data, edges: Array, steps: int) -> Array:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.production import priors
-from fishlab.assess.production.kalman import fit_many
-from fishlab.assess.ranges import Range, growth_range
-from fishlab.biology.production import Surplus
+from fishlab.assess.surplus.production import priors
+from fishlab.assess.surplus.production.kalman import fit_many
+from fishlab.assess.surplus.ranges import Range, growth_range
+from fishlab.kernels.production import Surplus
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise

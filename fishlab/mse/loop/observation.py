@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fishlab import require
-from fishlab.biology.curves import Value
+from fishlab.kernels.curves import Value
 from fishlab.language import input_error
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record

@@ -8,7 +8,7 @@ import numpy as np
 
 from fishlab import require
 from fishlab.assess.integrated.result import IntegratedFit
-from fishlab.biology.population import Population, mean_survival, over_ages
+from fishlab.kernels.population import mean_survival, over_ages
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
@@ -16,6 +16,7 @@ from fishlab.mse.loop.records import Record
 from fishlab.mse.models.drift import checked_shift, regime
 from fishlab.mse.models.size_limit import SizeLimit, size_limit
 from fishlab.numerics import Array
+from fishlab.tables.population import Population
 
 _NOT_NEGATIVE = ("past_f", "past_catch", "past_recruits", "start_f", "start_numbers")
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishlab import require
-from fishlab.assess.surplus_fit import SurplusFit
-from fishlab.biology.production import MAX_HARVEST_RATE, REFUGE, Surplus
+from fishlab.assess.surplus.surplus_fit import SurplusFit
+from fishlab.kernels.production import MAX_HARVEST_RATE, REFUGE, Surplus
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.length_fit import LengthFit
-from fishlab.assess.lengths import check_maturity
-from fishlab.biology import curves
-from fishlab.biology.population import Population
+from fishlab.assess.length.length_fit import LengthFit
+from fishlab.kernels import curves
 from fishlab.language import input_error
 from fishlab.mse.models.age import AgeModel, Recruitment
+from fishlab.tables.lengths import check_maturity
+from fishlab.tables.population import Population
 
 # Beyond this much natural mortality in a step, a cohort would pass through too few ages.
 MOST_M_PER_STEP = 0.8

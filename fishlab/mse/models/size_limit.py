@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishlab.biology.population import over_ages
+from fishlab.kernels.population import over_ages
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array

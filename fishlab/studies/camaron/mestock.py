@@ -15,8 +15,8 @@ from fishlab import mse
 from fishlab.assess.integrated import search
 from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.objective import Objective
-from fishlab.biology.curves import double_normal, length_key
-from fishlab.biology.population import survivorship
+from fishlab.kernels.curves import double_normal, length_key
+from fishlab.kernels.population import survivorship
 from fishlab.mse.estimators.integrated import observations
 from fishlab.numerics import Array
 from fishlab.studies.camaron import conditioning as facts

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishlab import mse
-from fishlab.biology.population import Population
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.models.age import AgeStock
 from fishlab.numerics import Array
+from fishlab.tables.population import Population
 
 
 class Compounding(mse.Implementation):

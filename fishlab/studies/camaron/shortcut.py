@@ -62,7 +62,7 @@ class ShortcutComparison(Result):
         columns = ["intercept", "slope", "sd", "r_squared", "status_bias", "status_sd"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("estimator")
 
-    def appendices(self) -> dict[str, pd.DataFrame]:
+    def _appendices(self) -> dict[str, pd.DataFrame]:
         return {tr("Emulator: ln(estimate) against ln(truth)"): self.emulators()}
 
 

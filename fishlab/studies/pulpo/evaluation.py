@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.biology.production import depensation
+from fishlab.kernels.production import depensation
 from fishlab.language import tr
 from fishlab.language.keyed import keyed
 from fishlab.mse.loop.faults import NoAdviceError, uses_if_on_many

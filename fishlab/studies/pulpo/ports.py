@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.bsm.fit import bsm
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.assess.ranges import MIN_YEARS
-from fishlab.assess.series import check_series
+from fishlab.assess.surplus.bsm.fit import bsm
+from fishlab.assess.surplus.bsm.result import BSMFit
+from fishlab.assess.surplus.ranges import MIN_YEARS
 from fishlab.io.bundled import example
-from fishlab.io.series import read_series
+from fishlab.io.readers.series import read_series
 from fishlab.language import tr
+from fishlab.tables.series import check_series
 
 PORTS = ("iquique", "taltal")
 RESILIENCES = ("high", "medium")

@@ -25,8 +25,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fishlab.assess.bsm.result import BSMFit
-from fishlab.biology.production import REFUGE
+from fishlab.assess.surplus.bsm.result import BSMFit
+from fishlab.kernels.production import REFUGE
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise

@@ -9,9 +9,8 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import mse, require
-from fishlab.assess.assessment import attempt
-from fishlab.assess.ocom.result import COLLAPSED
-from fishlab.errors import InputError
+from fishlab.assess.surplus.ocom.result import COLLAPSED
+from fishlab.errors import InputError, attempt
 from fishlab.language import again, tr
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key

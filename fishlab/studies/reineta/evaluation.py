@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.ocom.result import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
+from fishlab.assess.surplus.ocom.result import COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED
 from fishlab.language import input_error, tr
 from fishlab.language.keys import key
 from fishlab.mse.loop.protocols import Estimator, Rule

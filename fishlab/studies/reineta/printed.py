@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.length_cohort import LengthCohortFit, cohort_analysis
-from fishlab.assess.ocom.fit import ocom
-from fishlab.assess.ocom.result import OVEREXPLOITED, UNDEREXPLOITED, OCOMFit
+from fishlab.assess.length.cohort import LengthCohortFit, cohort_analysis
+from fishlab.assess.surplus.ocom.fit import ocom
+from fishlab.assess.surplus.ocom.result import OVEREXPLOITED, UNDEREXPLOITED, OCOMFit
 from fishlab.io.bundled import example
 from fishlab.language import tr
 from fishlab.language.keyed import keyed

@@ -6,14 +6,15 @@ from functools import cache
 import numpy as np
 
 from fishlab import mse, require
-from fishlab.biology import curves
-from fishlab.biology.population import Population, mean_survival, over_ages
 from fishlab.io.bundled import example
+from fishlab.kernels import curves
+from fishlab.kernels.population import mean_survival, over_ages
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.records import Record
 from fishlab.mse.models.age import AgeStock
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
+from fishlab.tables.population import Population
 
 AGES = np.arange(1, 16)
 EDGES = np.arange(25.0, 62.0)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.lbspr.search import fitter
-from fishlab.biology.curves import length_key
+from fishlab.assess.length.lbspr.search import fitter
+from fishlab.kernels.curves import length_key
 from fishlab.language import tr
 from fishlab.language.keyed import keyed
 from fishlab.studies.sole.stock import LENGTH_SD, Conditions, fishing_levels

@@ -90,9 +90,8 @@ class Scenario:
         """Simulate, with LBSPR refitted for each `SprRule`."""
         lbspr = self.lbspr()
         estimators = {name: lbspr for name, rule in rules.items() if _steers_by_spr(rule)}
-        return mse.simulate(
-            self.model(), rules, **self.options() | {"estimator": estimators} | options
-        )
+        usual: dict[str, Any] = self.options() | {"estimator": estimators}
+        return mse.simulate(self.model(), rules, **usual | options)
 
     @staticmethod
     def measures() -> dict[str, mse.Measure]:

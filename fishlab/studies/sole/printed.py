@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from fishlab.assess.lbi.fit import reference_levels
-from fishlab.assess.lbi.lights import TrafficLights
+from fishlab.assess.length.lbi.fit import reference_levels
+from fishlab.assess.length.lbi.lights import TrafficLights
 from fishlab.io.bundled import example
 from fishlab.language import tr
 from fishlab.studies.sole.stock import M, fishing_levels, mean_f_share, population

@@ -6,14 +6,15 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.lbi.model import REFERENCES, indicators
-from fishlab.assess.lbspr.model import Biology
-from fishlab.assess.lbspr.search import fitter
-from fishlab.assess.lengths import padded
-from fishlab.biology import curves
-from fishlab.biology.population import Population, mean_survival, survivorship
+from fishlab.assess.length.lbi.model import REFERENCES, indicators
+from fishlab.assess.length.lbspr.model import Biology
+from fishlab.assess.length.lbspr.search import fitter
+from fishlab.kernels import curves
+from fishlab.kernels.population import mean_survival, survivorship
 from fishlab.numerics import Array
 from fishlab.studies import SETUPS
+from fishlab.tables.lengths import padded
+from fishlab.tables.population import Population
 
 LINF, K, T0 = 48.9, 0.22, -0.1
 L50, L95, MK = 26.0, 27.5, 1.41

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.lbi.lights import LABELS
-from fishlab.assess.lbi.model import REFERENCES
-from fishlab.biology.population import Population
+from fishlab.assess.length.lbi.lights import LABELS
+from fishlab.assess.length.lbi.model import REFERENCES
 from fishlab.language import input_error, tr
 from fishlab.language.keys import key
 from fishlab.mse.loop.noise import Noise
@@ -21,6 +20,7 @@ from fishlab.numerics import Array
 from fishlab.results import Result
 from fishlab.studies import setup_name
 from fishlab.studies.sole.stock import Conditions, M, fishing_levels, population
+from fishlab.tables.population import Population
 from fishlab.typechecks import typechecked
 
 YEARS = 100

@@ -9,13 +9,13 @@ from fishlab import require
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_variants
 from fishlab.assess.depletion.result import DepletionFit
-from fishlab.assess.series import check_series
-from fishlab.biology.production import pella_tomlinson_msy
 from fishlab.io.bundled import example
-from fishlab.io.series import read_series
+from fishlab.io.readers.series import read_series
+from fishlab.kernels.production import pella_tomlinson_msy
 from fishlab.language import input_error
 from fishlab.results import Z95
 from fishlab.studies import SETUPS
+from fishlab.tables.series import check_series
 
 # Variant 12 (section 4.1.5). The manual rounds k to 0.00010; this value gives its AIC.
 SELECTED = {

@@ -12,7 +12,7 @@ from fishlab import require
 from fishlab.assess.depletion.many import DepletionSeasons
 from fishlab.assess.depletion.model import fishing_mortality
 from fishlab.assess.depletion.result import EXPLOITATION_LIMIT
-from fishlab.biology.production import pella_tomlinson_msy, pella_tomlinson_surplus
+from fishlab.kernels.production import pella_tomlinson_msy, pella_tomlinson_surplus
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
 

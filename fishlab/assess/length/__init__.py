@@ -1,0 +1,1 @@
+"""Methods that read a status from samples of lengths."""

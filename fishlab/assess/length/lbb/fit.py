@@ -1,0 +1,187 @@
+"""The call that fits LBB, and its result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from fishlab import require
+from fishlab.assess.assessment import Status, assessment_method
+from fishlab.assess.length.lbb import model
+from fishlab.assess.length.lbb.priors import MK, priors
+from fishlab.assess.length.length_fit import BySample
+from fishlab.errors import InputError
+from fishlab.kernels.curves import LN_19
+from fishlab.language import tr
+from fishlab.numerics import Array
+from fishlab.numerics.importance import adapt, weighted_quantile
+from fishlab.tables.lengths import check_lengths, check_scale, plus_group_warning
+
+# Small rounds find the posterior, and a large one measures it.
+SCOUTS, ROUNDS, DRAWS, LEAST_EFFECTIVE = 1000, 14, 16_000, 400
+ENDS = {"": 0.5, "_lower": 0.025, "_upper": 0.975}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBBFit(BySample):
+    """The result of `lbb`.
+
+    For each sample the summary has ``n`` and the medians ``linf``, ``lc``, ``alpha``, ``mk``,
+    ``fk``, ``fm``, ``b_b0`` and ``b_bmsy``, each with ``_lower`` and ``_upper`` ends. ``lc`` is
+    LBB's name for ``sl50``, which follows with ``sl95``.
+    """
+
+    table: pd.DataFrame
+
+    def title(self) -> str:
+        return tr("LBB: medians for each sample")
+
+    def summary(self) -> pd.DataFrame:
+        return self.table.copy()
+
+    def shown(self) -> pd.DataFrame:
+        return self.table.filter(regex="^(?!sl|.*_(lower|upper)$)|^b_bmsy")
+
+    def stock_status(self) -> Status:
+        ends = self.last("b_bmsy", "b_bmsy_lower", "b_bmsy_upper")
+        return Status(tr("B/Bmsy"), self.period(), 1, *ends.values())
+
+    def _outcome(self) -> dict[str, float]:
+        return self.last("b_bmsy", "b_b0", "fm")
+
+    def assumed(self, name: str) -> float:
+        return self.settings[name] or self.last(name)[name]
+
+
+@assessment_method
+def lbb(
+    lengths: pd.DataFrame,
+    linf: float | None = None,
+    mk: float | None = None,
+    *,
+    pile_up: bool = True,
+    cut: float = 0.0,
+    seed: require.Seed = None,
+) -> LBBFit:
+    """Estimate B/B0 from each sample of lengths alone, by the LBB of Froese et al. (2018).
+
+    In a steady stock the numbers that reach a length fall as (Linf − L)^(Z/K). The priors of Linf,
+    selection and F/K are read from the same sample, and M/K is held near 1.5.
+
+    Parameters
+    ----------
+    lengths : DataFrame
+        Counts by class midpoint, with one column for each sample.
+    linf, mk : float, optional
+        Centres of their priors, if they are known. Fish beyond ``linf`` are left out.
+    pile_up : bool
+        Allow for fish staying longer in the classes near Linf. Without it, as in LBB's own
+        examples, Z/K comes out about 1 too low.
+    cut : float
+        Classes that start below this length are left out.
+    seed : int or Generator, optional
+
+    Returns
+    -------
+    LBBFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fit = fl.lbb(fl.example("sole/lengths").iloc[:, -1:], seed=1)
+    >>> bool(fit["b_b0"].iloc[0] < 0.5)
+    True
+    """
+    data, seed = check_lengths(lengths), require.resolve_seed(seed)
+    settings: dict[str, Any] = {
+        "linf": None if linf is None else require.number("linf", linf, above=0),
+        "mk": None if mk is None else require.number("mk", mk, above=0.3, at_most=10),
+        "pile_up": require.flag("pile_up", pile_up),
+        "cut": require.number("cut", cut, at_least=0),
+    }
+    warnings = [_fixed_priors(mk), *data.empty_warning()]
+    warnings += check_scale(data, linf, linf) if linf else plus_group_warning(data)
+    L, rows = data.edges[:-1], []
+    kept = (cut - 1e-9 <= L) & ((linf or np.inf) > L)
+    normals = np.random.default_rng(seed).standard_normal((6, DRAWS))
+    failures = []
+    for name, counts in zip(data.samples, data.counts * kept, strict=True):
+        try:
+            rows.append(_fit(L, counts, settings, normals) if counts.any() else {})
+        except InputError as error:
+            rows.append({})
+            failures.append(tr("{file}: {problem}", file=name, problem=error.args[0]))
+    if not any(rows):
+        raise InputError(
+            failures[0]
+            if failures
+            else tr("No fish are left below Linf. Check Linf and its unit. In Python: lower cut.")
+        )
+    table = pd.DataFrame(rows, data.samples)
+    effective = table.pop("effective")
+    table.insert(0, "n", data.counts.sum(axis=1))
+    return LBBFit(
+        method=lbb,
+        lengths=data.frame(),
+        table=table,
+        settings=settings,
+        seed=seed,
+        diagnostics={"converged": bool(effective.min() >= LEAST_EFFECTIVE), "ess": effective.min()},
+        warnings=(*warnings, *failures),
+    )
+
+
+def _fixed_priors(mk: float | None) -> str:
+    return tr(
+        "LBB's priors are fixed and tight: M/K stays near {mk:g}, and Linf within about 2% of a "
+        "value read from the sample, or of yours. They split Z into M and F, and the intervals "
+        "ignore how many fish were measured. Give Linf and M/K from a growth study, and compare "
+        "with LBSPR. In Python: give linf and mk.",
+        mk=mk or MK[0],
+    )
+
+
+def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> dict[str, float]:
+    occupied = np.flatnonzero(counts)
+    L, counts = (values[occupied[0] : occupied[-1] + 1] for values in (L, counts))
+    assumed = priors(L, counts, settings["linf"], settings["mk"])
+    # As in the original, each empty class costs one of the largest.
+    y = counts[assumed["linf"][0] >= L]
+    y = np.maximum(y, y[y > 0].min() / 100)[: np.count_nonzero(y)]
+    mean, sd = np.transpose(list(assumed.values()))[..., None]
+    draws: dict[str, Array] = {}
+
+    def ln_likelihood(x: Array) -> Array:
+        draws.update(zip(assumed, mean + sd * x[0, :5], strict=True))
+        # The data fix M/K + F/K, a ridge that is straight only if F/K is drawn on its own scale.
+        ratio = np.maximum(1 + x[0, 4], 1e-9)
+        draws["fk"] = np.exp(mean[4]) * ratio
+        prior = (x[0, 4] ** 2 - (np.log(ratio) / sd[4]) ** 2) / 2 - np.log(ratio)
+        pile = 0.01 * ndtr(x[0, 5]) + 0.99 * settings["pile_up"]
+        columns = [values[:, None] for values in (*draws.values(), pile)]
+        return (prior + model.ln_likelihood(L[: len(y)], y, *columns))[None]
+
+    with np.errstate(all="ignore"):
+        weights = adapt(ln_likelihood, 1, [*[normals[:, :SCOUTS]] * ROUNDS, normals])[0]
+    draws["fm"] = draws["fk"] / draws["mk"]
+
+    def summarised(quantities: dict[str, Array]) -> dict[str, float]:
+        return {
+            name + end: float(weighted_quantile(values, weights, level))
+            for name, values in quantities.items()
+            for end, level in ENDS.items()
+        }
+
+    row = summarised(draws)
+    status = {"b_b0": model.relative_biomass(L, *(row[name] for name in assumed))}
+    status["b_bmsy"] = status["b_b0"] / model.biomass_at_msy(
+        L, row["linf"], row["alpha"], row["mk"]
+    )
+    for end, side in (("", 0), ("_lower", -1), ("_upper", 1)):
+        gaps = [row[name + end] / row[name] - 1 for name in ("fm", "mk", "fk", "linf")]
+        row |= {n + end: v * max(0, 1 + side * np.hypot.reduce(gaps)) for n, v in status.items()}
+    width = LN_19 * draws["linf"] / draws["alpha"]
+    row |= summarised({"sl50": draws["lc"], "sl95": draws["lc"] + width})
+    return row | {"effective": 1 / (weights @ weights)}

@@ -1,0 +1,250 @@
+"""The call that fits LBPA, and its warnings."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.assess import common_warnings
+from fishlab.assess.assessment import assessment_method
+from fishlab.assess.length.lbpa.model import (
+    MAX_AGES,
+    NAMES,
+    LifeHistory,
+    composition,
+    depletion,
+    sample_weights,
+)
+from fishlab.assess.length.lbpa.priors import Priors, prior_arrays
+from fishlab.assess.length.lbpa.result import LBPAFit
+from fishlab.assess.length.lbpa.search import TINY, Model
+from fishlab.language import Code, input_error, tr
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import covariance, delta_method, hessian
+from fishlab.results import Z95, estimates_table, lognormal_rows
+from fishlab.tables.lengths import Compositions, check_lengths, check_maturity, check_scale
+from fishlab.tables.life import takes_life
+from fishlab.tables.population import HIGHEST_F
+
+# As a share of Linf.
+WIDE_CLASS = 0.07
+
+
+@takes_life
+@assessment_method
+def lbpa(
+    lengths: pd.DataFrame | Mapping[Any, pd.DataFrame],
+    linf: float,
+    k: float,
+    m: float,
+    l50: float,
+    l95: float,
+    *,
+    weight: tuple[float, float] = (1.0, 3.0),
+    spawning_time: float = 0.0,
+    steepness: float = 1.0,
+    priors: Priors | None = None,
+    sample_weights: Sequence[float] | None = None,
+    sample_size: float = 500,
+    target: float = 0.4,
+    ages: int | None = None,
+) -> Any:
+    """Fit one steady-state, age-structured stock to several length samples (Canales et al. 2021).
+
+    Recruits of length Lr grow by von Bertalanffy's curve, with an SD of a0 + cv·L at each age, and
+    die at M + F·S, where S is logistic in length. Their Baranov catch at length is fitted to all
+    samples together, from five starts.
+
+    Parameters
+    ----------
+    lengths : DataFrame, or a dict of them
+        Class midpoints as index, one column for each sample. A dict is fitted in one batch, and
+        gives a dict of fits.
+    linf, k, m : float
+        k and m are per step of age, which may be a year or a quarter; F comes out in that unit.
+    l50, l95 : float
+        Lengths at 50% and 95% maturity.
+    weight : (a, b)
+        Weight is a·L^b.
+    spawning_time, steepness : float
+    priors : dict, optional
+        (centre, SD of the logarithm) for any of ``sl50``, ``slope`` (SL95 − SL50), ``f``,
+        ``lr``, ``a0`` and ``cv``. An SD of 0 fixes the value; a centre of 0 switches off a0 or cv.
+        The default centres are 0.9 × mean length, 0.2·SL50, M, 0.5·SL50, 0 and 0.1. Here ``l50``
+        is an older name for ``sl50``.
+    sample_weights : sequence, optional
+        One for each sample; 1 by default.
+    sample_size : float
+        The number of fish that each sample counts for, whatever its real size.
+    target : float
+        The B/B0 that defines ``f_target``. At a steepness of 1 it is an SPR.
+    ages : int, optional
+        By default, enough to reach 1% survival.
+    life : optional
+        As for `lbspr`, with k and m per year.
+
+    Returns
+    -------
+    LBPAFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> life = dict(linf=10.3, k=0.38, m=0.64, l50=6.6, l95=8.95, spawning_time=0.25)
+    >>> fit = fl.lbpa(fl.example("camaron/lengths"), **life, priors={"lr": (6.5, 0.2)})
+    >>> round(fit["spr"], 1)
+    0.5
+    """
+    life = LifeHistory(linf, k, m, l50, l95, weight, spawning_time, steepness)
+    settings = vars(life) | {
+        "priors": dict(require.mapping("priors", priors)),
+        "sample_weights": sample_weights,
+        "sample_size": require.number("sample_size", sample_size, above=0),
+        "target": require.number("target", target, above=0, below=1),
+        "ages": ages,
+    }
+    named = lengths if isinstance(lengths, Mapping) else {None: lengths}
+    batches: dict[tuple[Any, ...], dict[Any, _Problem]] = {}
+    for name, table in named.items():
+        problem = _Problem(table, life, settings)
+        count = life.ages(float(np.exp(problem.prior[0, 3]))) if ages is None else ages
+        count = require.whole("ages", count, at_least=2, at_most=MAX_AGES)
+        batches.setdefault((count, *problem.data.edges), {})[name] = problem
+
+    fits = {}
+    for (count, *edges), problems in batches.items():
+        model = Model(life, np.array(edges), count)
+        weights, prior = (
+            np.array([getattr(p, part) for p in problems.values()]) for part in ("weights", "prior")
+        )
+        best = model.fit(weights, prior)
+        for row, (name, problem) in enumerate(problems.items()):
+            fits[name] = _describe(
+                model, problem, best.x[[row]], bool(best.converged[row]), settings
+            )
+    return {name: fits[name] for name in named} if isinstance(lengths, Mapping) else fits[None]
+
+
+class _Problem:
+    """One table of lengths, checked, with its weights and priors."""
+
+    def __init__(self, table: pd.DataFrame, life: LifeHistory, settings: dict[str, Any]) -> None:
+        self.data: Compositions = check_lengths(table, fill_gaps=False)
+        counts = self.data.counts
+        empty = counts.sum(axis=1) == 0
+        if empty.any():
+            raise input_error(
+                "Sample {samples} is empty. Remove it, or add its fish.",
+                samples=self.data.named(empty),
+            )
+        self.warnings = check_scale(self.data, life.linf, 1.3 * life.linf)
+        check_maturity("l50", life.l50, life.linf)
+        given = settings["sample_weights"]
+        importance = (
+            np.ones(len(counts))
+            if given is None
+            else require.numbers("sample_weights", given, at_least=0)
+        )
+        if importance.shape != (len(counts),) or not importance.any():
+            raise input_error(
+                "sample_weights needs one value for each of the {count} samples, not all zero.",
+                count=len(counts),
+            )
+        self.weights = sample_weights(counts, importance, settings["sample_size"])
+        mean = float(np.average(self.data.midpoints, weights=self.weights))
+        self.prior = prior_arrays(settings["priors"], life, mean)
+
+
+def _describe(
+    model: Model, problem: _Problem, theta: Array, converged: bool, settings: dict[str, Any]
+) -> LBPAFit:
+    def objective(points: Array) -> tuple[Array, Array, Array]:
+        weights, prior = (
+            np.repeat(a[None], len(points), axis=0) for a in (problem.weights, problem.prior)
+        )
+        return model.objective(points, weights, prior)
+
+    def quantities(points: Array) -> Array:
+        stock, F = model.population(points), np.exp(points[:, 2])
+        f_target = stock.f_at_depletion(settings["target"])
+        status = stock.equilibrium(F).spr, f_target, F / f_target, depletion(stock, F)
+        return np.column_stack([np.exp(points), *status, np.exp(points[:, :2]).sum(axis=1)])
+
+    free, names = problem.prior[1] > 0, [*NAMES, "spr", "f_target", "f_ratio", "depletion", "sl95"]
+    variance = covariance(hessian(lambda points: objective(points)[1], theta), free)
+    values = pd.Series(quantities(theta)[0], names)
+    errors = pd.Series(delta_method(quantities, theta, variance)[0], names)
+    rows = lognormal_rows(values.index, values, errors)
+    for share in ("spr", "depletion"):
+        ends = np.clip(values[share] + np.array([-Z95, Z95]) * errors[share], 0, 1)
+        rows[share] = [values[share], *ends]
+    # Earlier releases called SL50 l50. That row keeps its place, and the new ones follow theirs.
+    rows = {"l50": rows["sl50"]} | {name: rows[name] for name in (*names[1:], "sl50")}
+    errors = errors.rename({"sl50": "l50"}).reindex(list(rows), fill_value=errors["sl50"])
+    stock = model.population(theta[0])
+    p = composition(stock, values["f"], values["a0"], values["cv"], model.edges)
+    shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
+    farthest = NAMES[shift.argmax()]
+    concerns = [
+        (not converged, tr("The fit did not converge. Check the priors and the life history.")),
+        (
+            problem.data.width > WIDE_CLASS * settings["linf"],
+            tr(
+                "Classes {width:g} wide blur the selection of small fish, and can raise SPR by a "
+                "tenth or more. Use classes under a twentieth of Linf.",
+                width=problem.data.width,
+            ),
+        ),
+        (errors.isna().any(), common_warnings.no_standard_errors()),
+        (
+            values["depletion"] == 0,
+            tr(
+                "At this F and steepness the equilibrium has collapsed, so B/B0 is shown as 0. A "
+                "stock that still exists is not at that equilibrium: check M, Linf and steepness."
+            ),
+        ),
+        (
+            values["f_target"] > 0.999 * HIGHEST_F,
+            tr(
+                "No F takes the stock down to the target, because it spawns before it is caught. "
+                "The target F is only a bound."
+            ),
+        ),
+        (
+            shift.max() > 3,
+            tr(
+                "The estimate of {name} lies {shift:.1f} standard deviations from the centre of "
+                "its prior: data and prior disagree. Check the units and the life history. In "
+                "Python: change priors[{key!r}].",
+                name=Code(farthest),
+                shift=shift.max(),
+                key="l50" if farthest == "sl50" and "l50" in settings["priors"] else farthest,
+            ),
+        ),
+        (
+            free[2] and errors["f"] / values["f"] > 0.8 * problem.prior[1, 2],
+            tr(
+                "The estimate of F repeats its prior: the lengths say little about it. Compare "
+                "with another method. In Python: change priors['f']."
+            ),
+        ),
+    ]
+    return LBPAFit(
+        method=lbpa,
+        estimates=estimates_table(rows),
+        lengths=problem.data.frame(),
+        proportions=pd.Series(p, pd.Index(problem.data.midpoints, name="length")),
+        population=stock,
+        standard_errors=errors,
+        objective=float(objective(theta)[0][0]),
+        aic=float(2 * free.sum() - 2 * problem.weights @ np.log(p + TINY)),
+        settings=settings,
+        diagnostics={
+            "converged": converged,
+            "ages": model.ages,
+            "collapsed": bool(values["depletion"] == 0),
+        },
+        warnings=(*problem.warnings, *(doubt for found, doubt in concerns if found)),
+    )

@@ -1,0 +1,214 @@
+"""The call that fits LBSPR, and its warnings."""
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.assess.assessment import assessment_method
+from fishlab.assess.length.lbspr.model import Biology
+from fishlab.assess.length.lbspr.result import QUANTITIES, LBSPRFit
+from fishlab.assess.length.lbspr.search import fitter
+from fishlab.language import Code, tr
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import delta_method
+from fishlab.results import Z95
+from fishlab.tables.lengths import Compositions, check_lengths, check_scale, check_size
+from fishlab.tables.life import takes_life
+
+# Below this F/M the estimate sits against its bound, and the delta method does not hold.
+LOWEST_FM_WITH_INTERVAL = 0.05
+# With the classes that padding adds.
+MOST_COUNTS = 30_000_000
+
+
+@takes_life
+@assessment_method
+def lbspr(
+    lengths: pd.DataFrame,
+    linf: float,
+    mk: float,
+    l50: float,
+    l95: float,
+    *,
+    cv_linf: float = 0.1,
+    fecundity_exponent: float = 3.0,
+    m_exponent: float = 0.0,
+    pad: bool = False,
+    penalty: bool = True,
+    intervals: bool = True,
+    at_midpoints: bool = True,
+) -> LBSPRFit:
+    """Estimate selectivity, F/M and SPR from each length composition (Hordyk et al. 2016).
+
+    Fish grow towards a range of asymptotic lengths. Of those bound for L, the share that lives
+    from length E to E′ is ((L − E′)/(L − E))^(Z/K), with Z/K = (M/K)·(1 + (F/M)·S) and S a
+    logistic selectivity. SPR is the egg production of a recruit over that without fishing.
+
+    Parameters
+    ----------
+    lengths : DataFrame
+        Class midpoints as index, one column for each sample. The intervals suppose that these
+        are counts of fish measured, not numbers raised to the catch.
+    linf, mk : float
+        Mean asymptotic length, and M/K.
+    l50, l95 : float
+        Lengths at 50% and 95% maturity.
+    cv_linf : float
+    fecundity_exponent, m_exponent : float
+        Fecundity is proportional to L^fecundity_exponent, and M to L^−m_exponent.
+    pad : bool
+        Add empty classes up to the largest growth group. Do so if larger fish would have been
+        recorded had they been caught.
+    penalty : bool
+        Discourage an SL50 near Linf, as the LBSPR package does.
+    intervals : bool
+        False saves half the time in a large batch.
+    at_midpoints : bool
+        False takes selectivity below each class's midpoint for mortality, as the LBSPR package
+        does. That raises SPR the more, the wider the classes.
+    life : result, dict, or a list of them, optional
+        Supplies the life history that the call leaves out: results of `growth`, `elefan`,
+        `maturity`, `length_weight` and `natural_mortality`, or {"m": (0.3, 0.06)} for a published
+        value and its standard error. `propagate` then carries their errors to the status.
+
+    Returns
+    -------
+    LBSPRFit
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> life = dict(linf=100, mk=1.5, l50=66, l95=70)
+    >>> stock = fl.lbspr_simulation(**life, sl50=50, sl95=65, spr=0.3, classes=(0, 130, 1))
+    >>> fit = fl.lbspr(1000 * stock.composition[["fished"]], **life)
+    >>> fit.summary()["spr"].round(2).item()
+    0.3
+    """
+    data = check_lengths(lengths)
+    linf = require.number("linf", linf, above=0)
+    spread = require.number("cv_linf", cv_linf, above=0)
+    warnings = data.empty_warning() + check_scale(data, linf, linf * (1 + 2 * spread))
+    biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
+    data, short = _reach_largest_group(data, biology, require.flag("pad", pad))
+    model = fitter(
+        biology,
+        tuple(data.edges),
+        require.flag("penalty", penalty),
+        require.flag("at_midpoints", at_midpoints),
+    )
+    best = model.fit(data.counts)
+
+    def quantities(x: Array) -> Array:
+        estimates = model.natural_scale(x)
+        return np.column_stack([estimates, model.stock.spr(estimates)])
+
+    values = quantities(best.x)
+    table = dict(zip(QUANTITIES, values.T, strict=True))
+    unsure = np.zeros(len(values), dtype=bool)
+    if intervals:
+        errors = np.full_like(values, np.nan)
+        usable = np.flatnonzero(table["fm"] >= LOWEST_FM_WITH_INTERVAL)
+        for first in range(0, len(usable), 2000):
+            rows = usable[first : first + 2000]
+            variance = model.variance(best.x[rows], data.counts[rows])
+            errors[rows] = delta_method(quantities, best.x[rows], variance)
+        unsure[usable] = np.isnan(errors[usable]).any(axis=1)
+        for name, se in zip(QUANTITIES, errors.T, strict=True):
+            table[f"{name}_se"] = se
+            table[f"{name}_lower"] = np.maximum(table[name] - Z95 * se, 0)
+            table[f"{name}_upper"] = np.minimum(
+                table[name] + Z95 * se, 1 if name == "spr" else np.inf
+            )
+    table |= {"nll": best.value, "n": data.counts.sum(axis=1)}
+    flags = {"unconverged": ~best.converged, "no_interval": unsure}
+    return LBSPRFit(
+        method=lbspr,
+        estimates=pd.DataFrame(table, data.samples.rename("sample")),
+        lengths=data.frame(),
+        _fitter=model,
+        settings=vars(biology) | {"pad": pad, "penalty": penalty, "at_midpoints": at_midpoints},
+        diagnostics={"converged": bool(best.converged.all())},
+        warnings=(*warnings, *short, *_quality_warnings(data, table, flags, linf, intervals)),
+    )
+
+
+def _reach_largest_group(
+    data: Compositions, biology: Biology, pad: bool
+) -> tuple[Compositions, list[str]]:
+    last, largest = data.edges[-1], biology.largest
+    check_size((max(last, largest) - data.edges[0]) / data.width, len(data.samples), MOST_COUNTS)
+    if pad or last >= largest:
+        return data.padded(largest), []
+    if last < biology.linf:
+        return data.padded(largest), [
+            tr(
+                "The classes stop at {last:g}, below Linf, so they were padded with empty ones up "
+                "to {largest:.4g}. This supposes that no larger fish was caught.",
+                last=last,
+                largest=largest,
+            )
+        ]
+    return data, [
+        tr(
+            "The classes stop at {last:g}, short of the largest growth group ({largest:.4g}). The "
+            "absence of larger fish is then ignored, and SPR comes out too high. If none was "
+            "caught, add empty classes with {option}.",
+            option=Code("pad=True"),
+            last=last,
+            largest=largest,
+        )
+    ]
+
+
+def _quality_warnings(
+    data: Compositions,
+    table: dict[str, Array],
+    flags: dict[str, Array],
+    linf: float,
+    intervals: bool,
+) -> list[str]:
+    counted = np.abs(data.counts - data.counts.round()).max(axis=1) < 1e-6
+    doubts = [
+        (flags["unconverged"], tr("the fit did not converge. Try wider classes.")),
+        (
+            flags["no_interval"],
+            tr(
+                "the Hessian is not positive definite, so there are no intervals. Selectivity may "
+                "be knife-edged at this class width."
+            ),
+        ),
+        (
+            table["sl50"] > 0.85 * linf,
+            tr("SL50 is above 85% of Linf, which is seldom real. Check Linf."),
+        ),
+        (
+            table["fm"] > 5,
+            tr(
+                "F/M is above 5, which is seldom real. Check Linf and M/K, and whether the gear "
+                "misses large fish."
+            ),
+        ),
+        (
+            table["fm"] < LOWEST_FM_WITH_INTERVAL,
+            tr(
+                "F/M is at or near its bound of zero, so there are no intervals. Linf may be too "
+                "low, or M/K too high."
+            ),
+        ),
+        (
+            counted & (table["n"] > 0) & (table["n"] < 100),
+            tr("fewer than 100 fish were measured. Pool samples if you can."),
+        ),
+        (
+            intervals & (~counted | (table["n"] > 1e6)),
+            tr(
+                "the numbers are not counts of measured fish, so the intervals mean nothing. "
+                "Scale each sample to the number measured."
+            ),
+        ),
+    ]
+    return [
+        tr("Sample {samples}: {doubt}", samples=data.named(where), doubt=doubt)
+        for where, doubt in doubts
+        if where.any()
+    ]

@@ -1,0 +1,213 @@
+"""Fitting the LBSPR model to many compositions at once."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import beta
+
+from fishlab.assess.length.lbspr.model import BLOCK_CELLS, GROUPS, Biology, Groups, Stock
+from fishlab.kernels.curves import LN_19
+from fishlab.numerics import Array
+from fishlab.numerics.optimise import Optimum, covariance, hessian, minimise
+from fishlab.numerics.runs import runs
+
+# Parameters: ln(SL50/Linf), ln((SL95 − SL50)/Linf) and ln(1 + F/M), so F/M = 0 can be reached.
+LOWER = np.log([0.01, 0.001, 1])
+UPPER = np.log([0.999, 2, 201])
+TINY = 1e-6
+BATCH = 4096
+# The objective's rounding error in single precision, with a margin.
+ROUNDING = 1e-5
+
+
+class Fitter:
+    """The fitting model for one set of classes and one biology.
+
+    It has 13 groups, and empty classes added down to zero. Without ``at_midpoints`` it is the
+    package's: mortality takes selectivity at the lower edge, and spares the first class.
+    """
+
+    def __init__(
+        self, biology: Biology, edges: Array, penalty: bool = True, at_midpoints: bool = True
+    ) -> None:
+        self.biology, self.penalty = biology, penalty
+        self.stock = Stock(biology, edges, at_midpoints)
+        edges = edges / biology.linf
+        width = edges[1] - edges[0]
+        self.below = int(edges[0] / width + 1e-9) if edges[0] > width * (1 + 1e-9) else 0
+        edges = np.append(width * np.arange(self.below), edges)
+        self.groups = Groups(biology, edges, edges[:-1] + width / 2, GROUPS)
+        if not at_midpoints:
+            self.groups.natural[0] = 1e-7
+        fished_at = self.groups.midpoints if at_midpoints else edges[:-1]
+        self.places = np.stack([fished_at, self.groups.midpoints])[:, :, None]
+        self.block = max(8, BLOCK_CELLS // self.groups.reach.size)
+
+    def natural_scale(self, x: Array) -> Array:
+        """Rows of (sl50, sl95, fm)."""
+        sl50, width = self.biology.linf * np.exp(x[:, :2].T)
+        return np.column_stack([sl50, sl50 + width, np.expm1(x[:, 2])])
+
+    def fit(self, counts: Array, precision: type = np.float64) -> Optimum:
+        """Fit counts (sample, class); an empty sample gets NaN.
+
+        Single ``precision`` meets the same tolerance twice as fast, but rounds the value.
+        """
+        x, value = np.full((len(counts), 3), np.nan), np.full(len(counts), np.nan)
+        converged = np.ones(len(counts), dtype=bool)
+        filled = np.flatnonzero(counts.any(axis=1))
+        for first in range(0, len(filled), BATCH):
+            rows = filled[first : first + BATCH]
+            shares = self._shares(counts[rows])
+            start = self._nearest(shares)
+            # Side by side, the samples that start from one point share its prediction.
+            order = np.lexsort(start.T)
+            rows, best = rows[order], self._descend(start[order], shares[order].astype(precision))
+            x[rows], value[rows], converged[rows] = best.x, best.value, best.converged
+        return Optimum(x, value * counts.sum(axis=1), converged)
+
+    def estimate(self, counts: Array) -> dict[str, Array]:
+        """sl50, sl95, fm and spr of counts (…, class)."""
+        x = self.fit(counts.reshape(-1, counts.shape[-1]), np.float32).x
+        estimates = self.natural_scale(x)
+        values = (*estimates.T, self.stock.spr(estimates, np.float32))
+        names = ("sl50", "sl95", "fm", "spr")
+        return {name: v.reshape(counts.shape[:-1]) for name, v in zip(names, values, strict=True)}
+
+    def variance(self, x: Array, counts: Array) -> Array:
+        """The covariance of the parameters, taking the counts as independently measured fish."""
+        shares = self._shares(counts).repeat(4, axis=0)
+        entropy = _entropy(shares)
+        curvature = hessian(
+            lambda points: self.objective(points, shares, entropy)[1], x, 1e-7, central=False
+        )
+        return covariance(curvature * counts.sum(axis=1)[:, None, None])
+
+    def _shares(self, counts: Array) -> Array:
+        return np.pad(counts / counts.sum(axis=1, keepdims=True), ((0, 0), (self.below, 0)))
+
+    def _nearest(self, shares: Array) -> Array:
+        points, scores = self._grid
+        # Each score is the penalised objective at a grid point, as one product.
+        weights = np.column_stack([shares, _entropy(shares)]).astype(np.float32)
+        best = [
+            (block @ scores).argmin(axis=1)
+            for block in np.array_split(weights, 1 + len(weights) // 128)
+        ]
+        return points[np.concatenate(best)]
+
+    def _descend(self, start: Array, shares: Array) -> Optimum:
+        entropy, dtype = _entropy(shares), shares.dtype
+        return minimise(
+            lambda x, rows: self.objective(
+                x.astype(dtype), shares[rows], entropy[rows], np.float32
+            ),
+            start,
+            LOWER,
+            UPPER,
+            max_step=0.7,
+            tolerance=3e-9,
+            iterations=150,
+            damping=1e-5,
+            secant=True,
+            last_step=True,
+            rounding=ROUNDING if dtype == np.float32 else 0,
+        )
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array]:
+        axes = np.linspace(0.06, 0.94, 34), np.geomspace(0.015, 0.4, 7), np.geomspace(1, 13, 10)
+        points = np.log(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3))
+        blocks = np.array_split(points, 1 + len(points) // self.block)
+        logs = np.log(np.hstack([self._predict(block, None)[0] for block in blocks]) + TINY)
+        scores = np.vstack([-logs, np.ones(len(points))]) * self._penalty(points)[0]
+        return points, scores.astype(np.float32)
+
+    def objective(
+        self, x: Array, shares: Array, entropy: Array, precision: type = np.float64
+    ) -> tuple[Array, Array, Array]:
+        """−Σ o·ln((P + 1e-6)/(o + 1e-6)) times the penalty; its gradient; Fisher's information."""
+        value, gradient, information = (
+            np.empty(len(x)),
+            np.empty((len(x), 3)),
+            np.empty((len(x), 3, 3)),
+        )
+        size = self.block * 8 // x.itemsize
+        for first in range(0, len(x), size):
+            rows = slice(first, first + size)
+            P, slopes = self._predict_runs(x[rows], precision)
+            P += TINY
+            observed, relative = np.ascontiguousarray(shares[rows].T), slopes / P
+            value[rows] = entropy[rows] - np.einsum("jn,jn->n", observed, np.log(P))
+            gradient[rows] = -np.einsum("pjn,jn->pn", relative, observed).T
+            information[rows] = np.einsum("pjn,qjn->pqn", relative, slopes).T
+        # Rounding must not turn a singular matrix, as of knife-edged selectivity, indefinite.
+        information *= 1 + shares.shape[1] * np.finfo(x.dtype).eps * np.eye(3)
+        factor, growth = self._penalty(x)
+        gradient *= factor[:, None]
+        gradient[:, 0] += value * growth
+        return value * factor, gradient, information * factor[:, None, None]
+
+    def _penalty(self, x: Array) -> tuple[Array, Array]:
+        """1 + the Beta(5, 0.01) density at SL50/Linf, and its slope; it keeps SL50 below Linf."""
+        s = np.exp(x[:, 0])
+        density = self.penalty * s**4 * (1 - s) ** -0.99 / beta(5, 0.01)
+        return 1 + density, density * (4 + 0.99 * s / (1 - s))
+
+    def _predict_runs(self, x: Array, precision: type) -> tuple[Array, Array]:
+        """`_predict`, once for each run of equal rows."""
+        first, run = runs(*x.T)
+        if 2 * len(first) > len(x):
+            return self._predict(x, precision)
+        P, slopes = self._predict(x[first], precision)
+        return P.take(run, axis=-1), slopes.take(run, axis=-1)
+
+    def _predict(self, x: Array, precision: type | None) -> tuple[Array, Array]:
+        """The composition (class, sample), and its derivatives (parameter, class, sample).
+
+        The composition has the precision of ``x``. The derivatives take most of the time, and
+        steer well enough in single ``precision``.
+        """
+        groups, mk = self.groups, self.biology.mk
+        s, width, one_plus_fm = np.exp(x.T, order="C")
+        fk = (one_plus_fm - 1) * mk
+        steepness = LN_19 / width
+        logit = (self.places.astype(x.dtype) - s) * steepness
+        at_edge, at_midpoint = selected = 1 / (1 + np.exp(np.minimum(-logit, 60)))
+        Z = groups.natural.astype(x.dtype) + fk * at_edge
+        numbers = groups.survivors(Z)
+        total = numbers.sum(axis=1)
+        standing = (total[:-1] - total[1:]) / Z
+        # The package's first class loses too few fish for that difference to show them.
+        standing[0] = groups.first_deaths(Z[0]) / Z[0]
+        caught = standing * at_midpoint
+        scale = 1 / caught.sum(axis=0)
+        P = caught * scale
+        if precision is None:
+            return P, P
+
+        bend = selected * (selected - 1)
+        by_s, by_width = bend * (s * steepness), bend * logit
+        by_fm = mk * one_plus_fm * at_edge
+        dZ: Array = np.stack([fk * by_s[0], fk * by_width[0], by_fm], dtype=precision)
+        numbers = numbers.astype(precision, copy=False)
+        d_total = np.stack([np.einsum("egn,egn->en", numbers, groups.log_survival(d)) for d in dZ])
+        d_caught = d_total[:, :-1] - d_total[:, 1:] - standing * dZ
+        d_caught *= at_midpoint / Z
+        d_caught[0] += standing * by_s[1]
+        d_caught[1] += standing * by_width[1]
+        d_caught -= P * d_caught.sum(axis=1, keepdims=True)
+        d_caught *= scale
+        return P, d_caught
+
+
+def _entropy(shares: Array) -> Array:
+    return np.einsum("nj,nj->n", shares, np.log(shares + TINY))
+
+
+@lru_cache(maxsize=4)
+def fitter(
+    biology: Biology, edges: tuple[float, ...], penalty: bool = True, at_midpoints: bool = True
+) -> Fitter:
+    """A fitter whose matrices and starting grid are kept for the next call."""
+    return Fitter(biology, np.array(edges), penalty, at_midpoints)

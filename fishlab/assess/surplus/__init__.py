@@ -1,0 +1,1 @@
+"""Methods that follow a stock's biomass through a series of catches."""

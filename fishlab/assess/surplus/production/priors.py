@@ -1,0 +1,135 @@
+"""The lognormal priors that the arguments of `production` stand for."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.assess.surplus.ranges import (
+    Range,
+    catches_too_large,
+    growth_range,
+    is_off,
+    unlike_units,
+)
+from fishlab.kernels.production import Surplus
+from fishlab.language import input_error, tr
+from fishlab.numerics import Array
+from fishlab.results import Z95
+from fishlab.tables.series import suffixes
+
+Normal = tuple[float, float]
+"""The mean and SD of a logarithm. An SD of 0 fixes it, and an infinite one leaves it flat."""
+
+SHAPE, START = 1.2, (0.15, 1.3)
+PROCESS_SD, OBSERVATION_SD = (0.05, 0.25), (0.05, 0.5)
+# By default Bmsy is what would make this share of the largest catch the MSY, with a log SD of 1.
+MSY_SHARE, K_SD = 0.6, 1.0
+LARGEST = {"k": None, "start": 2, "shape": 5, "process_sd": 1, "observation_sd": 3, "q": None}
+
+
+def lognormal(name: str, given: Range | float) -> Normal:
+    """A range holds 95%, and one number is the value itself."""
+    limits = {"above": 0, "at_most": LARGEST.get(name)}
+    if np.ndim(given) == 0:
+        return float(np.log(require.number(name, given, **limits))), 0.0
+    low, high = np.log(require.interval(name, given, **limits))
+    return float(low + high) / 2, float(high - low) / (2 * Z95)
+
+
+def ends(prior: Normal) -> Range:
+    mean, sd = prior
+    return float(np.exp(mean - Z95 * sd)), float(np.exp(mean + Z95 * sd))
+
+
+def usual_ln_k(catch: Array, r: Normal, shape: Normal) -> Array:
+    """The centre of the default prior, for catches (…, year)."""
+    fmsy = np.exp(r[0]) / 2
+    return np.log(MSY_SHARE * catch.max(axis=-1) / fmsy / Surplus(np.exp(shape[0])).peak)
+
+
+def assume(
+    series: pd.DataFrame, columns: list[str], settings: Mapping[str, Any]
+) -> dict[str, Normal]:
+    """The priors, in the order of a point: τ, each σ, r, k, the shape, α and each q."""
+    endings = suffixes(columns)
+    r = lognormal("r", growth_range(settings["resilience"], settings["r"]))
+    shape = lognormal("shape", settings["shape"])
+    require.number("shape", round(float(np.exp(shape[0])), 9), at_least=0.5)
+    priors = {"tau": lognormal("process_sd", settings["process_sd"])}
+    sigma = lognormal("observation_sd", settings["observation_sd"])
+    priors |= {f"sigma{ending}": sigma for ending in endings.values()}
+    priors |= {"r": r, "k": _capacity(series, columns, settings["k"], r, shape), "shape": shape}
+    priors["alpha"] = lognormal("start", settings["start"])
+    q = _catchabilities(columns, settings["q"])
+    priors |= {f"q{endings[column]}": prior for column, prior in q.items()}
+    if settings["k"] is not None:
+        _check_survives(series, priors, settings["catch_sd"])
+    return priors
+
+
+def _capacity(
+    series: pd.DataFrame, columns: list[str], given: Range | None, r: Normal, shape: Normal
+) -> Normal:
+    centre = float(usual_ln_k(series["catch"].to_numpy(), r, shape))
+    if "biomass" not in columns:
+        return (centre, K_SD) if given is None else lognormal("k", require.interval("k", given))
+    observed = series.dropna(subset="biomass")
+    biomass, catch = observed["biomass"].median(), observed["catch"].median()
+    # Catches say little of the size of a lightly fished stock, and a survey says much.
+    usual = max(centre, float(np.log(observed["biomass"].max()))), K_SD
+    k = usual if given is None else lognormal("k", require.interval("k", given))
+    low, high = ends(k)
+    if biomass > 10 * high or biomass < 0.2 * catch:
+        raise unlike_units(biomass, catch, (low, high))
+    return k
+
+
+def _catchabilities(columns: list[str], q: Any) -> dict[str, Normal]:
+    indices = [column for column in columns if column != "biomass"]
+    if q is None or is_off(q):
+        q = {}
+    elif not indices:
+        raise input_error("An absolute biomass has q = 1. Leave q out, or name the column index.")
+    given = {
+        require.choice("q", column, indices): lognormal("q", value)
+        for column, value in (q if isinstance(q, Mapping) else {indices[0]: q}).items()
+        if not is_off(value)
+    }
+    return {c: given.get(c, (0.0, np.inf if c in indices else 0.0)) for c in columns}
+
+
+def _check_survives(series: pd.DataFrame, priors: dict[str, Normal], catch_sd: float) -> None:
+    """Follow the largest and most productive stock that the ranges hold, through good years."""
+    r, k, P = (ends(priors[name])[1] for name in ("r", "k", "alpha"))
+    curve = Surplus(np.exp(priors["shape"][0]), 0)
+    luck = np.exp(np.exp(priors["tau"][0]) / 2)
+    for year, catch in zip(series["year"][1:], series["catch"] * np.exp(-catch_sd), strict=False):
+        # A stock above k would shrink, so it may as well stand at k.
+        P = luck * (max(P, float(P + curve(np.array(P), r))) - catch / k)
+        if P <= 0:
+            raise catches_too_large(r, k, year)
+
+
+def prior_table(priors: dict[str, Normal], settings: Mapping[str, Any]) -> pd.DataFrame:
+    """See `ProductionFit.prior_table`."""
+    given = {
+        "r": settings["r"] or settings["resilience"],
+        "k": settings["k"],
+        "alpha": settings["start"] != START,
+        "shape": settings["shape"] != SHAPE,
+        "tau": settings["process_sd"] != PROCESS_SD,
+        "sigma": settings["observation_sd"] != OBSERVATION_SD,
+        "q": True,
+    }
+    rows = {}
+    for stem, own in given.items():
+        for name in (name for name in priors if name.startswith(stem)):
+            flat = np.isinf(priors[name][1])
+            source = tr("off") if flat else tr("given") if own else tr("default")
+            limits = (np.nan, np.nan) if flat else ends(priors[name])
+            rows["start" if name == "alpha" else name] = [*limits, source]
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["lower", "upper", "source"])
+    return table.rename_axis("quantity")

@@ -1,0 +1,178 @@
+"""The result of the production model."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from fishlab.assess.assessment import Request
+from fishlab.assess.diagnostics.index_checks import refit_checks, residual_checks
+from fishlab.assess.diagnostics.questions import robust
+from fishlab.assess.diagnostics.verdicts import Check
+from fishlab.assess.surplus.index_fit import IndexFit, fitted_tables
+from fishlab.assess.surplus.production.posterior import Posterior
+from fishlab.assess.surplus.production.priors import Normal, ends, prior_table
+from fishlab.assess.surplus.state_space import diagnostics, split_draws
+from fishlab.assess.surplus.surplus_fit import (
+    by_year,
+    median_and_interval,
+    status,
+    thinned,
+    with_final_status,
+)
+from fishlab.kernels.production import Surplus
+from fishlab.language import tr
+from fishlab.numerics import Array, hmc
+from fishlab.tables.series import log_errors
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ProductionFit(IndexFit):
+    """The result of `production`: medians, with the 2.5% and 97.5% points.
+
+    ``draws`` has r, k, shape, alpha, msy, tau, and each index's q and sigma, chain after chain.
+
+    Attributes
+    ----------
+    priors : dict
+        The mean and SD of each parameter's logarithm.
+    catches : array (draw, year) or (1, year)
+        The true catches.
+    """
+
+    PRIORS = ("k", "start", "shape", "q", "process_sd", "observation_sd", "depensation", "jabba")
+    priors: dict[str, Normal]
+    catches: Array
+
+    @staticmethod
+    def posterior(series: pd.DataFrame, settings: Mapping[str, Any], years: int = 0) -> Posterior:
+        return Posterior(series, settings, years)
+
+    @classmethod
+    def from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
+        series, priors, years = posterior.series, posterior.priors, len(posterior.series)
+        draws, by_years = split_draws(run, [*priors, "msy"])
+        for (name, (mean, _)), free in zip(priors.items(), posterior.free[:, 0], strict=True):
+            if not free:
+                draws[name] = np.exp(mean)
+        if "biomass" in posterior.columns:
+            del draws[list(priors)[-1]]
+        P, catches = by_years[:, :years], series["catch"].to_numpy()[None]
+        if posterior.catch_sd:
+            catches = catches * by_years[:, years:]
+        shape = draws["shape"].to_numpy() if posterior.shape_varies else draws["shape"].iloc[0]
+        curve = Surplus(shape, posterior.depensation, np.inf)
+        estimates, trajectory = _summarise(series, curve, draws, P, catches)
+        return cls(
+            series=series,
+            priors=priors,
+            estimates=estimates,
+            trajectory=trajectory,
+            draws=draws,
+            depletion=P,
+            catches=catches,
+            curve=curve,
+            by_index=fitted_tables(series, posterior.columns, draws, P),
+            diagnostics=diagnostics(run),
+            **origin,
+        )
+
+    def title(self) -> str:
+        first, last = self.series["year"].iloc[[0, -1]]
+        return tr(
+            "Production model, {first}–{last}: medians and 95% intervals", first=first, last=last
+        )
+
+    def last_catch(self) -> Array | float:
+        return self.catches[:, -1] if len(self.catches) > 1 else super().last_catch()
+
+    def expected(self, column: str) -> tuple[Array, Array]:
+        expected, sigma = super().expected(column)
+        seen = self.series[column].notna().to_numpy()
+        return expected, np.hypot(sigma, log_errors(self.series, column)[seen])
+
+    def prior_table(self) -> pd.DataFrame:
+        """The 95% that each prior holds, ``lower`` to ``upper``, and whether it was given."""
+        return prior_table(self._own_priors(), self.settings)
+
+    def _own_priors(self) -> dict[str, Normal]:
+        """Without those that JABBA's conventions replace, and the q of an absolute biomass."""
+        jabba = self.settings["jabba"]
+        replaced: tuple[str, ...] = ("tau", "sigma") if jabba is not False else ()
+        if isinstance(jabba, Mapping) and jabba.get("start_beta"):
+            replaced += ("alpha",)
+        return {
+            name: prior
+            for name, prior in self.priors.items()
+            if name in self.draws and not name.startswith(replaced)
+        }
+
+    def _appendices(self) -> dict[str, pd.DataFrame]:
+        return {tr("Priors: the range that holds 95% of each"): self.prior_table()}
+
+    def _assumptions(self) -> dict[str, Any]:
+        return {f"prior {name}": ends(self.priors[name]) for name in ("r", "k")}
+
+    def with_priors(self) -> dict[str, tuple[Array, float, float]]:
+        """``alpha`` is the starting B/k."""
+        priors = self._own_priors()
+        names = sorted(priors, key=lambda name: name.startswith(("tau", "sigma")))
+        return {
+            name: (np.log(self.draws[name].to_numpy()), *priors[name])
+            for name in names
+            if 0 < priors[name][1] < np.inf
+        }
+
+    def _checks(self, details: dict[str, Any]) -> Iterator[Check]:
+        yield from residual_checks(self, details)
+        question = tr("Does the conclusion survive other priors?")
+        remedy = tr("The data do not settle the status. Report the range, and the trend.")
+        yield robust(self, details, question, remedy)
+        yield from refit_checks(self, details)
+
+    def other_priors(self) -> dict[str, dict[str, Any]]:
+        r, k = (np.array(ends(self.priors[name])) for name in ("r", "k"))
+        shape = 1 if self.draws["shape"].median() > 1.5 else 2
+        faster = min(2, 3 / r[1])
+        return {
+            "r ÷ 2": {"resilience": None, "r": tuple(r / 2)},
+            f"r × {faster:.2g}": {"resilience": None, "r": tuple(np.minimum(r * faster, 3))},
+            "k ÷ 3": {"k": tuple(k / 3)},
+            "k × 3": {"k": tuple(k * 3)},
+            tr("Depleted at the start"): {"start": (0.15, 0.4)},
+            tr("Unfished at the start"): {"start": (0.8, 1.2)},
+            "Schaefer" if shape == 2 else "Fox": {"shape": shape},
+        }
+
+    def as_of(self, year: int) -> Request:
+        series, _ = super().as_of(year)
+        return self._with_own_q(series)
+
+    def with_indices(self, known: pd.DataFrame) -> Request:
+        series, _ = super().with_indices(known)
+        return self._with_own_q(series)
+
+    def _with_own_q(self, series: Any) -> Request:
+        """The priors of q for the indices that are still long enough to be fitted."""
+        q = self.settings["q"]
+        if q is not None and not isinstance(q, Mapping):
+            q = {next(iter(self.by_index)): q}
+        kept = {c: v for c, v in (q or {}).items() if c in series and series[c].count() >= 2}
+        return series, {"q": kept or None}
+
+
+def _summarise(
+    series: pd.DataFrame, curve: Surplus, draws: pd.DataFrame, P: Array, catches: Array
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The estimates and the trajectory."""
+    thin, r, k = thinned(len(P)), draws["r"].to_numpy(), draws["k"].to_numpy()
+    yearly = status(curve.of(thin), catches[thin].T, r[thin], k[thin], P[thin].T)
+    trajectory = by_year(series, {name: median_and_interval(v.T) for name, v in yearly.items()})
+    joint = {"r": r, "k": k, "msy": draws["msy"], "bmsy": k * curve.peak, "fmsy": r / 2}
+    if "q" in draws:
+        joint |= {"q": (q := draws["q"]), "emsy": r / 2 / q, "cpue_msy": q * joint["bmsy"]}
+    joint |= {name: draws[name] for name in draws if name not in (*joint, "alpha")}
+    rows = {name: median_and_interval(values) for name, values in joint.items()}
+    return with_final_status(rows, trajectory), trajectory

@@ -1,1 +1,0 @@
-"""Population processes, as functions of arrays."""

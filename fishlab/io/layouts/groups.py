@@ -1,0 +1,180 @@
+"""Columns that divide a table's rows: stocks are chosen, and fleets or sexes summed."""
+
+from collections.abc import Iterable
+from itertools import compress, groupby
+from typing import Any
+
+from fishlab.errors import InputError
+from fishlab.io.layouts.table import ALL, Column, Table
+from fishlab.io.parsing.grid import Cell
+from fishlab.io.parsing.numbers import is_missing
+from fishlab.io.parsing.words import SUMMARY, plain, role_of
+from fishlab.io.questions import ReadingQuestion
+from fishlab.language import input_error, tr
+from fishlab.require import listing
+
+MOST_ANSWERS = 3000
+GROUPS = ("stock", "place", "part")
+
+
+def values_of(column: Column) -> list[str]:
+    """The groups of a column. Those that differ in letter case or spacing are one."""
+    first: dict[str, str] = {}
+    for cell in dict.fromkeys(column.cells):
+        first.setdefault(spelling(cell), str(cell))
+    return list(first.values())
+
+
+def _named(values: list[str], most: int) -> str:
+    return listing((value[:60] or "–" for value in values), most)
+
+
+def spelling(cell: Cell) -> str:
+    return " ".join(str(cell).casefold().split()).rstrip(".")
+
+
+def fill_down(table: Table, column: Column) -> None:
+    """Undo merged cells: a group named only on its first row also holds the rows below."""
+    named = [cell for cell in column.cells if cell != ""]
+    once = all(len(list(run)) == 1 for cell, run in groupby(column.cells) if cell != "")
+    if column.cells[0] != "" and 2 * len(named) <= len(column.cells) and once:
+        above = ""
+        column.cells = [above := (above if cell == "" else cell) for cell in column.cells]
+        note = tr("An empty cell of {column!r} was read as the one above it.", column=column.name)
+        table.notes.append(note)
+
+
+def select_rows(table: Table, strict: bool = True) -> set[Any]:
+    """Keep the rows that ``select`` asks for, and return the keys of it that were used."""
+    for column in table.having(*GROUPS):
+        fill_down(table, column)
+    used = set()
+    for key, wanted in table.request.select.items():
+        names = [spelling(v) for v in (wanted if isinstance(wanted, list | tuple) else [wanted])]
+        found = [column for column in table.columns if column.is_called(key)]
+        found = found or table.having(role_of(key) or "none")[: role_of(key) != "part"]
+        if key == "":  # A value alone: any column may hold it.
+            found = [c for c in table.columns if names[0] in map(spelling, set(c.cells))]
+        if found:
+            _keep(table, found[0], names)
+            used.add(key)
+    if strict:
+        check_selected(table, used)
+    return used
+
+
+def check_selected(table: Table, used: set[Any]) -> None:
+    if strangers := set(table.request.select) - used - {"line"}:
+        raise input_error(
+            "select names {found}, which {file} lacks. Its headings are: {headings}.",
+            found=listing(repr(key or table.request.select[key]) for key in strangers),
+            file=table.name,
+            headings=table.headings,
+        )
+
+
+def _keep(table: Table, column: Column, names: list[str]) -> None:
+    values = {spelling(value): value for value in values_of(column)}
+    if names == [ALL] and ALL not in values:
+        pool(table, column)
+        return
+    loose = {plain(value): spelled for spelled, value in values.items()}
+    chosen = [name if name in values else loose.get(plain(name) or "?") for name in names]
+    if None in chosen or not chosen:
+        raise choice(table, column, column.role != "stock")
+    before, kept = len(table.lines), {c for c in set(column.cells) if spelling(c) in chosen}
+    table.keep(cell in kept for cell in column.cells)
+    column.pooled = len(chosen) > 1
+    # Choosing a year or a month leaves its column to be read as time.
+    column.used = column.role not in ("year", "season", "date", "month", "week", "step")
+    table.notes.append(
+        tr(
+            "{column} = {values}: {kept} of {rows} rows were read.",
+            column=column.name,
+            values=listing(values_of(column)),
+            kept=len(table.lines),
+            rows=before,
+        )
+    )
+
+
+def choice(table: Table, column: Column, summable: bool) -> InputError:
+    values = values_of(column)
+    question = tr(
+        "{file}: column {column!r} holds {count} groups: {values}.",
+        file=table.name,
+        column=column.name,
+        count=len(values),
+        values=_named(values, 12),
+    )
+    options = {value or "–": {"select": {column.name: value}} for value in values[:MOST_ANSWERS]}
+    together = {tr("All together"): {"select": {column.name: ALL}}} if summable else {}
+    return ReadingQuestion(question, options | together)
+
+
+def pool(table: Table, column: Column) -> None:
+    """Let a column's groups be summed."""
+    column.used, column.pooled = True, varies(column)
+    if not without_totals(table, column) and column.pooled:
+        values = _named(values_of(column), 4)
+        table.notes.append(tr("Summed over {column}: {values}.", column=column.name, values=values))
+
+
+def without_totals(table: Table, column: Column) -> bool:
+    """Where a column has rows of totals, keep those or their parts, but never both.
+
+    A total is kept rather than fleets or sexes, which may not all be listed; months are kept
+    rather than their total.
+    """
+    totals = {c for c in set(column.cells) if role_of(c) == "total" or SUMMARY.match(plain(c))}
+    if not totals or len(totals) == len(set(column.cells)):
+        return False
+    roles = ("year", "season", "month", "date", "length", *GROUPS)
+    others = [c.cells for c in table.columns if c.role in roles and c is not column]
+    keys = list(zip(*others, [0] * len(table.lines), strict=True))
+    wanted = [
+        role_of(cell) == "total" if column.role in (*GROUPS, "") else cell not in totals
+        for cell in column.cells
+    ]
+    covered = set(compress(keys, wanted))
+    rows = zip(wanted, keys, column.cells, strict=True)
+    table.keep(
+        first or (key not in covered and (cell not in totals or role_of(cell) == "total"))
+        for first, key, cell in rows
+    )
+    note = tr("The totals in {column!r} were not added to their parts.", column=column.name)
+    table.notes.append(note)
+    return True
+
+
+def one_stock(table: Table) -> None:
+    """Several stocks or species are never pooled unasked."""
+    pooled = any(column.pooled for column in table.columns if column.role == "stock")
+    for column in [] if pooled else table.having("stock"):
+        values = values_of(column)
+        if column.is_numeric and len(values) > max(20, len(table.lines) / 10):
+            continue  # Codes would repeat: this is an amount, such as the species' catch.
+        if len(values) > 1:
+            raise choice(table, column, summable=False)
+        column.used = True
+        if not is_missing(values[0]):
+            table.notes.append(f"{column.name} = {values[0]}.")
+
+
+def wordy(table: Table) -> list[Column]:
+    """Unexplained columns of words with more than one value: they may be groups."""
+    return [c for c in table.having("") if c.sample and not c.is_numeric and varies(c)]
+
+
+def varies(column: Column) -> bool:
+    return len(values_of(column)) > 1
+
+
+def repeats(columns: Iterable[Iterable[Any]]) -> bool:
+    """Whether any two rows agree in all these columns."""
+    seen: set[Any] = set()
+    for key in zip(*columns, strict=True):
+        if key in seen:
+            return True
+        seen.add(key)
+    return False

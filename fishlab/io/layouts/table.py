@@ -1,0 +1,372 @@
+"""A table as columns with roles, and the account of how it was read."""
+
+import datetime
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress, islice
+from typing import Any
+
+import numpy as np
+
+from fishlab import require
+from fishlab.errors import InputError
+from fishlab.io.parsing import numbers, times
+from fishlab.io.parsing.grid import Cell, Grid
+from fishlab.io.parsing.numbers import is_missing, readings, unmarked
+from fishlab.io.parsing.units import Unit, unit_of
+from fishlab.io.parsing.words import aspect_of, plain, role_of
+from fishlab.io.questions import Answer, NoTableError, ReadingQuestion
+from fishlab.language import input_error, joined, tr
+from fishlab.language.headings import Heading
+from fishlab.numerics import Array
+from fishlab.require import listing
+
+ALL = "all"
+SAMPLED_CELLS = 1000
+# Under "Catch", these words name a part of the catch and not another quantity.
+_PARTS = ("", "total", "fleet", "other", "place", "part", "count", "stock")
+
+
+@dataclass
+class Request:
+    """What the user said of a file."""
+
+    columns: Any = None
+    select: Any = None
+    units: Any = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            self.decimal = require.choice("decimal", self.decimal, (".", ","))
+        if isinstance(self.select, str | int):
+            pairs = (part.rpartition("=") for part in str(self.select).split(";") if part.strip())
+            self.select = {heading.strip(): value.strip() for heading, _, value in pairs}
+        for name in ("columns", "select", "units"):
+            if not isinstance(given := getattr(self, name) or {}, Mapping):
+                raise input_error(
+                    "{name} must be a dict, not {kind}.", name=name, kind=type(given).__name__
+                )
+            setattr(self, name, dict(given))
+
+    def named(self, key: str) -> list[str]:
+        """The headings given for a key of ``columns``."""
+        given = self.columns.get(key)
+        many = given if isinstance(given, list | tuple) else [given]
+        return [str(heading) for heading in many if heading is not None]
+
+    @property
+    def headings(self) -> list[str]:
+        """All that ``columns`` names."""
+        return [heading for key in self.columns for heading in self.named(key)]
+
+    def check_keys(self, keys: Sequence[str]) -> None:
+        if strangers := set(self.columns) - set(keys):
+            raise input_error(
+                "columns has the key {found}; the keys are: {options}.",
+                found=listing(sorted(map(str, strangers))),
+                options=listing(keys, 8),
+            )
+
+
+@dataclass(eq=False)
+class Column:
+    """``levels`` are its headings from the top down. ``aspect`` marks an error, limit or share."""
+
+    levels: list[Cell]
+    cells: list[Cell]
+    position: int
+    used: bool = False
+    pooled: bool = False
+
+    def __post_init__(self) -> None:
+        self.written = self.cells  # Rows that are not selected still show the decimal mark.
+        self.heading = " ".join(map(str, self.levels))
+        self.name = self.heading or f"#{self.position}"
+        roles = [role_of(level) for level in reversed(self.levels)]
+        self.role = next((role for role in roles if role not in _PARTS), next(iter(roles), ""))
+        self.aspect = aspect_of(self.heading)
+
+    def is_called(self, heading: Any) -> bool:
+        names = [self.heading, *self.levels[-1:]]
+        return str(heading) == self.name or plain(heading) in filter(None, map(plain, names))
+
+    @property
+    def is_total(self) -> bool:
+        return any(role_of(level) == "total" for level in self.levels[-1:]) or bool(
+            re.search(r"\btotal(es)?\b", plain(self.heading))
+        )
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        return list(islice((cell for cell in self.cells if not is_missing(cell)), SAMPLED_CELLS))
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return 2 * sum(bool(readings(unmarked(cell))) for cell in self.sample) > len(self.sample)
+
+    def holds_years(self, since: int = times.YEARS.start) -> bool:
+        return bool(self.sample) and all((times.year_of(c) or 0) >= since for c in self.sample)
+
+    @property
+    def numbers_rows(self) -> bool:
+        return self.runs_on and max(readings(self.sample[0]).values()) <= 1
+
+    @cached_property
+    def runs_on(self) -> bool:
+        """Whether it goes 1, 2, 3…, maybe with gaps or fresh starts, as row numbers do."""
+        values = np.array([max(readings(c).values(), default=math.nan) for c in self.sample])
+        if len(values) < 2 or not (values % 1 == 0).all():
+            return False
+        steps = np.diff(values)
+        if len(steps) < 5:
+            return bool(values[0] <= 1 and (steps == 1).all())
+        shuffled = len(set(values)) == len(values) > 9 and np.ptp(values) < 1.5 * len(values)
+        restarts = (steps == 1) | ((values[1:] == 1) & (steps < 0))
+        return bool(shuffled or (steps > 0).all() or restarts.all())
+
+
+@dataclass(eq=False)
+class Table:
+    """The data rows under one set of headings. ``doubts`` are notes that a fit should repeat."""
+
+    grid: Grid
+    columns: list[Column]
+    lines: list[int]
+    request: Request
+    title: str = ""
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    aside: list[int] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.grid.name
+
+    @property
+    def headings(self) -> str:
+        return listing((column.name for column in self.columns), 12)
+
+    def tell_apart(self) -> None:
+        """Columns that share a heading are named with their position too."""
+        counts = Counter(column.name for column in self.columns)
+        for column in self.columns:
+            column.name += f" #{column.position}" if counts[column.name] > 1 else ""
+
+    def having(self, *roles: str) -> list[Column]:
+        """The unused columns of these roles, best role first, without their errors and shares."""
+        free = [column for column in self.columns if not column.used and not column.aspect]
+        return [column for role in roles for column in free if column.role == role]
+
+    def called(self, key: str) -> list[Column]:
+        """The columns that the user named for ``key``, as far as this table has them."""
+        found = []
+        for heading in self.request.named(key):
+            exact = [column for column in self.columns if column.name == heading]
+            alike = exact or [column for column in self.columns if column.is_called(heading)]
+            if len(alike) > 1:
+                raise self.which(key, alike)
+            found += alike
+        return found
+
+    def one(self, key: str, candidates: list[Column]) -> Column | None:
+        """The column named for ``key``, or the only candidate, or the one with that very name."""
+        if key in self.request.columns:
+            candidates = self.called(key)
+            if len(candidates) < len(self.request.named(key)):
+                raise self.lacking([key])
+        candidates = headed(key, candidates) or candidates
+        if len(candidates) > 1:
+            raise self.which(key, candidates)
+        return next(iter(candidates), None)
+
+    def which(self, key: str, columns: list[Column], **more: Answer) -> InputError:
+        question = tr(
+            "{file} has more than one column that could be {name}: {found}.",
+            file=self.name,
+            name=Heading(key),
+            found=listing(column.name for column in columns),
+        )
+        return ReadingQuestion(question, answers(key, columns) | more)
+
+    def lacking(self, keys: list[str], found: int = 0, **more: Answer) -> NoTableError:
+        question = tr(
+            "{file} has no column for {lacking}; its headings are: {found}.",
+            file=self.name,
+            lacking=joined(map(Heading, keys)),
+            found=listing((column.name[:40] for column in self.columns), 12),
+        )
+        free = self.having("", "total", "fleet", "other", "count", "weight", "identifier")
+        free = sorted((column for column in free if column.is_numeric), key=lambda c: c.position)
+        if keys[0] == "year":
+            free = [column for column in free if all(map(times.year_of, column.sample))] or free
+        error = NoTableError(question, answers(keys[0], free) | more)
+        error.columns_found = found
+        return error
+
+    def keep(self, rows: Iterable[bool]) -> None:
+        kept = list(rows)
+        self.lines = list(compress(self.lines, kept))
+        for column in self.columns:
+            column.cells = list(compress(column.cells, kept))
+            for name in ("sample", "is_numeric", "runs_on"):
+                vars(column).pop(name, None)
+
+    def rearranged(self, columns: list[Column], lines: list[int]) -> "Table":
+        """The same table in another shape, whose rows have been selected already."""
+        pooled = {key: value for key, value in self.request.select.items() if value == ALL}
+        request = replace(self.request, select=pooled)
+        return replace(self, columns=columns, lines=lines, request=request)
+
+    def place(self, column: Column, cell: Cell) -> str:
+        """Where ``cell`` first stands in a column."""
+        return tr(
+            "{file}, line {line}, column {column!r}",
+            file=self.name,
+            line=self.lines[column.cells.index(cell) if len(self.lines) > 1 else 0],
+            column=column.name,
+        )
+
+    def numbers(self, column: Column) -> Array:
+        """A doubtful decimal mark is settled by the column, then by the table, or refused."""
+        column.used, mark, values, marked = True, self.request.decimal, {}, []
+        for cell in dict.fromkeys(column.cells):
+            found = readings(cell) or readings(unmarked(cell))
+            if len(set(found.values())) > 1:
+                mark = mark or self._decimal_mark(column)
+            if mark in found or (len(set(found.values())) == 1 and not self.request.decimal):
+                values[cell] = found[mark] if mark in found else next(iter(found.values()))
+                marked += [] if readings(cell) else [cell]
+            elif is_missing(cell):
+                values[cell] = math.nan
+            else:
+                raise numbers.unreadable(self.place(column, cell), cell, mark)
+        self._note_marks(column, marked)
+        return np.array([values[cell] for cell in column.cells], dtype=float)
+
+    def peek(self, column: Column) -> Array | None:
+        """A column's numbers as evidence, without using it; None if it has other content."""
+        used, notes = column.used, len(self.notes)
+        try:
+            return self.numbers(column)
+        except InputError:
+            return None
+        finally:
+            column.used = used
+            del self.notes[notes:]
+
+    def _decimal_mark(self, column: Column) -> str | None:
+        marks = numbers.marks_shown(map(unmarked, set(column.written))) or self._table_marks
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        return numbers.mark_by_separator(set(column.written), self.grid.delimiter)
+
+    @cached_property
+    def _table_marks(self) -> set[str]:
+        return numbers.marks_shown(cell for column in self.columns for cell in column.written)
+
+    def _note_marks(self, column: Column, marked: list[Cell]) -> None:
+        if marked:
+            self.notes.append(
+                tr(
+                    "Footnote marks in {column!r} were ignored: {cells}.",
+                    column=column.name,
+                    cells=listing(marked),
+                )
+            )
+
+    def years(self, column: Column) -> Array:
+        """The year of each row, from years, split years or dates. Empty cells give NaN."""
+        column.used, years, cells = True, {}, dict.fromkeys(column.cells)
+        # SPiCT's times are years with a fraction.
+        number = r"(\d{1,4})(?:[.,]\d*)?" if plain(column.heading)[:4] == "time" else r"(\d{1,4})"
+        for cell in cells:
+            date = next(filter(None, times.dates_of(cell)), None) if len(str(cell)) > 5 else None
+            if column.role == "date" and not date:
+                date = times.dates_of(cell)[0]
+            written = re.fullmatch(number, str(cell))
+            year = times.year_of(cell) or (date and date.year) or (written and int(written[1]))
+            if year is None and not is_missing(cell):
+                raise input_error(
+                    "{place}: {value!r} is not a whole year or a date. Correct it.",
+                    place=self.place(column, cell),
+                    value=str(cell)[:60],
+                )
+            years[cell] = math.nan if year is None else year
+        self._note_marks(column, [cell for cell in cells if unmarked(cell) != cell])
+        if all(times.split_year(cell) or is_missing(cell) for cell in cells):
+            self.notes.append(
+                tr("A season such as {season} is named by its first year.", season=column.cells[0])
+            )
+        return np.array([years[cell] for cell in column.cells], dtype=float)
+
+    def dates(self, column: Column) -> list[list[datetime.date]]:
+        """The readings that suit every cell: day first, month first, or both."""
+        column.used, read = True, {cell: times.dates_of(cell) for cell in set(column.cells)}
+        orders = [[read[cell][order] for cell in column.cells] for order in (0, 1)]
+        if not (whole := [list(filter(None, dates)) for dates in orders if all(dates)]):
+            cell = column.cells[max(dates.index(None) for dates in orders)]
+            raise input_error(
+                "{place}: {value!r} is not a date like the others. Correct it.",
+                place=self.place(column, cell),
+                value=str(cell)[:60],
+            )
+        return whole[:1] if whole[0] == whole[-1] else whole
+
+    def filled(self, column: Column, values: Array) -> Array:
+        """``values``, which must have no gap."""
+        if np.isnan(values).any():
+            raise input_error(
+                "{file}, line {line}: column {column!r} is empty. Fill it in, or delete the row.",
+                file=self.name,
+                line=self.lines[int(np.isnan(values).argmax())],
+                column=column.name,
+            )
+        return values
+
+    def unit(self, column: Column) -> Unit | None:
+        given = (unit for name, unit in self.request.units.items() if column.is_called(name))
+        try:
+            return unit_of(f"({unit})" if (unit := next(given, None)) else column.heading)
+        except ValueError as error:
+            question = tr(
+                "{file}, column {column!r}: the unit {unit!r} is not known. Convert the column, "
+                "or say which unit it is in.",
+                file=self.name,
+                column=column.name,
+                unit=str(error),
+            )
+            known = ("kg", "t", "g", "lb", "individuals")
+            options = {unit: {"units": {column.name: unit}} for unit in known}
+            raise ReadingQuestion(question, options) from None
+
+    def remarks(self) -> list[str]:
+        """The notes, once the reader has taken its columns."""
+        unused = [column.name for column in self.columns if not column.used]
+        note = tr("Columns not used: {columns}.", columns=listing(unused, 12))
+        lines = listing(sorted(set(self.aside)), 12)
+        aside = tr("Lines read as titles, totals or notes: {lines}.", lines=lines)
+        return [*([aside] if self.aside else []), *self.notes, *([note] if unused else [])]
+
+
+def headed(name: str, columns: list[Column]) -> list[Column]:
+    """The columns whose heading is this name and nothing more."""
+    return [column for column in columns if plain(column.heading) == plain(name)]
+
+
+def answers(key: str, columns: list[Column]) -> dict[str, Answer]:
+    return {column.name: {"columns": {key: column.name}} for column in columns}
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Name the file in errors from checks that know only the table."""
+    try:
+        yield
+    except InputError as error:
+        raise input_error("{file}: {problem}", file=name, problem=error.args[0]) from None

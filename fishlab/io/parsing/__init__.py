@@ -1,0 +1,1 @@
+"""From a file to cells, and from a cell to what it says."""

@@ -1,0 +1,1 @@
+"""The public readers, one for each kind of table."""

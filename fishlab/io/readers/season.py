@@ -1,0 +1,222 @@
+"""Reading one fishing season."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.io.account import shown, with_account
+from fishlab.io.layouts import groups
+from fishlab.io.layouts.blocks import (
+    find_tables,
+    first_table,
+    only_sheet,
+    only_table,
+    report_unread,
+)
+from fishlab.io.layouts.catches import possible_parts, total_among
+from fishlab.io.layouts.steps import STEP_ROLES, season_steps
+from fishlab.io.layouts.table import Column, Request, Table, in_file
+from fishlab.io.parsing.grid import Grid, read_grids
+from fishlab.io.parsing.units import Unit, names_unit, unit_of
+from fishlab.io.parsing.words import plain, roles_mentioned
+from fishlab.language import input_error, tr
+from fishlab.numerics import Array
+from fishlab.tables.season import FLEET_COLUMNS, check_season
+
+KEYS = ["step", *FLEET_COLUMNS, *(f"{name}2" for name in FLEET_COLUMNS), "mean_weight_sd"]
+GRAM, KILOGRAM = Unit(1, True), Unit(1000, True)
+_MEAN = re.compile(r"\b(mean|average|medio|promedio|individual|body|mbw|obsmbw)")
+
+
+def read_season(
+    source: Any,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    select: Mapping[str, Any] | str | None = None,
+    units: Mapping[str, str] | None = None,
+    day_first: bool | None = None,
+) -> pd.DataFrame:
+    """Read a table with one row for each day, week or month of a season.
+
+    Steps may be numbers, dates or names of months, and keep counting across New Year. A heading
+    that names another unit, such as "Captura (t)" or "Catch (thousands)", is converted.
+
+    Parameters
+    ----------
+    source, columns, sheet, decimal, encoding, select, units
+        As for `read_series`.
+    day_first : bool, optional
+        Whether 01/02/2020 is in February; needed only if the dates do not show it.
+
+    Returns
+    -------
+    DataFrame
+        ``step``, ``effort``, ``catch`` (kg) and ``mean_weight`` (g); a second fleet's end in 2.
+        ``attrs["step"]`` is "day", "week" or "month", by the heading; pass it to `depletion`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fl.read_season("Semana;Esfuerzo;Captura (t);Peso medio\\n31;80;254,5;620\\n32;0;0;")
+       step  effort     catch  mean_weight
+    0    31    80.0  254500.0        620.0
+    1    32     0.0       0.0          NaN
+    """
+    request = Request(columns, select, units, decimal)
+    order = None if day_first is None else require.flag("day_first", day_first)
+    return shown(season_from(read_grids(source, sheet, encoding), request, order))
+
+
+def season_from(grids: list[Grid], request: Request, day_first: bool | None = None) -> pd.DataFrame:
+    request.check_keys(KEYS)
+
+    def read(grid: Grid) -> pd.DataFrame:
+        tables = find_tables(grid, request, (*STEP_ROLES, "effort", "catch"))
+        tables = tables or [first_table(grid, request)]
+        whole = [table for table in tables if not _lacking(table)]
+        if not whole:
+            lacking = _lacking(tables[0])
+            raise tables[0].lacking(lacking, 4 - len(lacking))
+        table = only_table(whole)
+        report_unread(table, [other for other in tables if other not in whole])
+        return _season(table, day_first)
+
+    return only_sheet(grids, read)
+
+
+def _candidates(table: Table, name: str) -> list[Column]:
+    if name == "step":
+        return table.having(*STEP_ROLES)
+    named = [column for key in table.request.columns for column in table.called(key)]
+    found = [c for c in table.having(name.removeprefix("mean_")) if c not in named]
+    if name == "mean_weight":
+        return [column for column in found if _MEAN.search(plain(column.heading))] or found
+    # The same catch is often given twice: by weight, and in thousands of animals.
+    weighed = [c for c in found if not re.search(r"thou|miles$| n$|numer|number", plain(c.heading))]
+    return weighed or found
+
+
+def _lacking(table: Table) -> list[str]:
+    return [
+        name
+        for name in ("step", *FLEET_COLUMNS)
+        if not (table.called(name) if name in table.request.columns else _candidates(table, name))
+    ]
+
+
+def _fleet_columns(table: Table) -> dict[str, Column]:
+    """Two efforts and two catches are two fleets, which may share one mean weight."""
+    found = {name: _candidates(table, name) for name in FLEET_COLUMNS}
+    counts = [
+        len(found[name]) + len(table.called(name) + table.called(f"{name}2"))
+        for name in ("effort", "catch")
+    ]
+    two = (counts == [2, 2] and not table.called("effort") + table.called("catch")) or bool(
+        table.called("effort2") or (counts[0] > 1 and any(map(_is_second, found["effort"])))
+    )
+    if not two and "catch" not in table.request.columns and possible_parts(table):
+        found["catch"] = _whole_catch(table, found["catch"])
+    chosen: dict[str, Column] = {}
+    for name, columns in found.items():
+        if two:
+            columns = _in_fleet_order(columns, chosen.get("effort2"))
+            last = columns[-1:] if len(columns) <= 2 else columns
+            if second := table.one(f"{name}2", last):
+                chosen[f"{name}2"] = second
+            columns = [column for column in columns if column is not second] or columns
+        first = table.one(name, columns)
+        assert first is not None
+        chosen[name] = first
+    spreads = [c for c in table.columns if c.role == "weight" and c.aspect == "error"]
+    spreads = [column for column in spreads if "cv" not in plain(column.heading).split()]
+    if spread := table.one("mean_weight_sd", spreads[:1]):
+        chosen["mean_weight_sd"] = spread
+    return {key: chosen[key] for key in KEYS if key in chosen}
+
+
+def _whole_catch(table: Table, catches: list[Column]) -> list[Column]:
+    """One fleet's catch must not pass for that of all."""
+    parts = possible_parts(table)
+    total = total_among(table, catches + parts)
+    return [total] if total else catches + [c for c in parts if c.role in ("fleet", "total")]
+
+
+def _is_second(column: Column) -> bool:
+    return bool(re.search(r"2( [a-z]+)?$", plain(column.heading)))
+
+
+def _in_fleet_order(columns: list[Column], effort2: Column | None) -> list[Column]:
+    """The second fleet's is the one that ends in 2, or shares most words with its effort."""
+    words = set(plain(effort2.heading).split()) if effort2 else set()
+    return sorted(columns, key=lambda c: (_is_second(c), len(words & {*plain(c.heading).split()})))
+
+
+def _season(table: Table, day_first: bool | None) -> pd.DataFrame:
+    chosen = _fleet_columns(table)
+    for column in chosen.values():
+        column.used = True
+    selected = groups.select_rows(table, strict=False)
+    groups.one_stock(table)
+    step, steps, length = season_steps(table, selected, day_first)
+    values = {"step": steps}
+    for name, column in sorted(chosen.items(), key=lambda item: item[0].startswith("catch")):
+        if name.startswith("effort"):
+            values[name] = table.numbers(column)
+        elif name.startswith("catch"):
+            weights = values[name.replace("catch", "mean_weight")]
+            values[name] = _converted(table, column, KILOGRAM, weights, _unit_in_title(table))
+        else:
+            usual = table.unit(chosen["mean_weight"]) if name.endswith("_sd") else None
+            values[name] = _converted(table, column, GRAM, None, usual)
+    if not table.unit(chosen["mean_weight"]) and not (values["mean_weight"] >= 3).any():
+        table.doubts.append(
+            tr(
+                "{column!r} names no unit and was read as grams, which makes very small animals. "
+                "If it is in kg, add (kg) to its heading.",
+                column=chosen["mean_weight"].name,
+            )
+        )
+    with in_file(table.name):
+        season = check_season(pd.DataFrame(values)).table
+    headings = {name: column.name for name, column in ({"step": step} | chosen).items()}
+    return with_account(season, [table], headings, step=length)
+
+
+def _unit_in_title(table: Table) -> Unit | None:
+    """As in "Landings, in tonnes". A title has other words too, so only a plain unit counts."""
+    found = re.search(r"(?i)\b(?:en|in) ([a-z ]+)\W*$|\(([^)]*)\)", table.title)
+    unit = found and "catch" in roles_mentioned(table.title) and (found[1] or found[2])
+    with suppress(ValueError):
+        return unit_of(unit) if unit and names_unit(unit) else None
+    return None
+
+
+def _converted(
+    table: Table, column: Column, wanted: Unit, grams_each: Array | None, usual: Unit | None = None
+) -> Array:
+    """A column in the ``wanted`` unit. Animals are weighed by ``grams_each``."""
+    values, unit = table.numbers(column), table.unit(column) or usual or wanted
+    if unit == wanted:
+        return values
+    if not unit.weight and grams_each is None:
+        raise input_error(
+            "{file}, column {column!r}: a mean weight needs a unit of weight, such as (g).",
+            file=table.name,
+            column=column.name,
+        )
+    name = "g" if wanted == GRAM else "kg"
+    table.notes.append(
+        tr("Column {column!r} was converted to {unit}.", column=column.name, unit=name)
+    )
+    values = values * (unit.size / wanted.size)
+    if grams_each is None or unit.weight:
+        return values
+    return np.where(values == 0, 0, values * grams_each)

@@ -1,0 +1,1 @@
+"""The equations of every model: arrays in, arrays out."""

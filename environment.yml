@@ -9,6 +9,7 @@ dependencies:
   - cloudpickle>=3.0
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.3
   - mistune>=3.0
   - nbval>=0.11

@@ -1,19 +1,26 @@
-"""One HTML file that needs no network and runs no script."""
+"""Whole HTML pages, from the templates in ``fishlab/templates``."""
 
-from html import escape
-from pathlib import Path
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from fishlab.language import get_language
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
+_TEMPLATES = Environment(
+    loader=PackageLoader("fishlab"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+def render(template: str, /, **values: object) -> str:
+    """Templates hold no words: pass them translated. Values are escaped unless marked safe."""
+    return _TEMPLATES.get_template(template).render(language=get_language(), **values)
+
 
 def document(title: str, body: str, css: str = "") -> str:
-    css += Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-    return (
-        f'<!doctype html>\n<html lang="{get_language()}"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{css}</style></head>\n"
-        f"<body><main>{body}</main></body></html>\n"
-    )
+    return render("page.html", title=title, body=Markup(body), css=css)

@@ -12,34 +12,8 @@ from fishlab.language import again, input_error, tr
 from fishlab.language.keyed import keyed
 from fishlab.mse.loop.result import Simulation, Window
 from fishlab.numerics import Array
+from fishlab.quantities import Better, label, simulated
 from fishlab.typechecks import typechecked
-
-Better = Literal["high", "low"]
-# The quantities of which more is better, and those of which less is.
-WANTED = (
-    *("biomass", "b_bmsy", "recruits", "cpue", "mean_length", "catch", "advice"),
-    *("estimated_status", "estimated_biomass", "estimated_b_bmsy", "estimated_spr"),
-    "estimated_depletion",
-)
-UNWANTED = ("f", "f_fmsy", "released", "exhausted", "estimated_f", "estimated_fm")
-
-
-def label(quantity: str) -> str:
-    """The short name of a simulated quantity."""
-    names = {
-        "biomass": tr("Biomass"),
-        "catch": tr("Catch"),
-        "effort": tr("Effort"),
-        "cpue": tr("CPUE"),
-        "f": tr("F"),
-        "advice": tr("Advice"),
-        "estimated_status": tr("Estimated status"),
-        "mean_length": tr("Mean length"),
-        "recruits": tr("Recruits"),
-        "b_bmsy": tr("B/Bmsy"),
-        "f_fmsy": tr("F/Fmsy"),
-    }
-    return names.get(quantity, quantity)
 
 
 @dataclass(frozen=True)
@@ -165,10 +139,9 @@ def _events(happened: Array, source: Array) -> Array:
 
 def _better(quantity: str, *, more: bool) -> Better | None:
     """For a measure that rises with ``more`` of the quantity, or with less."""
-    name = str(quantity).strip().lower()
-    if name not in WANTED + UNWANTED:
+    if not (better := simulated(str(quantity).strip().lower()).better):
         return None
-    return "high" if (name in WANTED) == more else "low"
+    return "high" if (better == "high") == more else "low"
 
 
 def probability(

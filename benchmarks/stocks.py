@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 import fishlab as fl
-from fishlab.assess.length.lbpa.model import LifeHistory
-from fishlab.assess.length.lbpa.model import depletion as lbpa_depletion
 from fishlab.assess.length.lbpa.priors import prior_arrays
 from fishlab.assess.length.lbpa.search import Model
+from fishlab.assess.length.lbpa.search import depletion as lbpa_depletion
 from fishlab.assess.surplus.bsm.priors import Priors
 from fishlab.assess.surplus.ranges import Ranges, smoothed_catch
 from fishlab.kernels.production import schaefer
+from fishlab.tables.life import LifeHistory
 
 Stock = tuple[pd.DataFrame, dict[str, Any], dict[str, float]]
 Rng = np.random.Generator

@@ -20,7 +20,7 @@ MOVED = {
     "assess.checking.sensitivity": "assess.diagnostics.sensitivity",
     "assess.checking.verdicts": "assess.diagnostics.verdicts",
     "assess.cmsy": "assess.surplus.cmsy.fit",
-    "assess.lbi": "assess.length.lbi.fit assess.length.lbi.model",
+    "assess.lbi": "assess.length.lbi.fit kernels.lbi",
     "assess.lbi_lights": "assess.length.lbi.lights",
     "assess.lbpa": "assess.length.lbpa.fit",
     "assess.lbspr": "assess.length.lbspr.fit assess.length.lbspr.result",

@@ -1,4 +1,4 @@
-"""A life history as draws, and how it enters the length methods without being retyped."""
+"""A life history, as values or as draws, and how it enters the length methods."""
 
 import zlib
 from collections.abc import Callable, Mapping
@@ -11,9 +11,12 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.kernels.curves import steepness_at
+from fishlab.kernels.curves import age_at_length, logistic, steepness_at
+from fishlab.kernels.lbpa import mean_lengths
 from fishlab.language import input_error
+from fishlab.numerics import Array
 from fishlab.results import Fit
+from fishlab.tables.population import Population
 
 DRAWS = 2000
 TRAITS = ("linf", "k", "t0", "cv", "m", "l50", "l95", "a", "b")
@@ -37,6 +40,55 @@ class LifeFit(Fit):
     """
 
     draws: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class LifeHistory:
+    """The biology that LBPA and the integrated model take as known, with rates per step."""
+
+    linf: float
+    k: float
+    m: float
+    l50: float
+    l95: float
+    weight: tuple[float, float]
+    spawning_time: float = 0.0
+    steepness: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("linf", "k", "m", "l50"):
+            require.number(name, getattr(self, name), above=0)
+        require.number("l95", self.l95, above=self.l50)
+        require.pair("weight", self.weight, above=0)
+        require.number("spawning_time", self.spawning_time, at_least=0, at_most=1)
+        require.number("steepness", self.steepness, above=0.2, at_most=1)
+
+    def ages(self, recruit_length: float) -> int:
+        """From recruitment, or the onset of maturity if earlier, until 1% would survive."""
+        onset = min(round(2 * self.l50 - self.l95), recruit_length)
+        return max(
+            2,
+            round(np.log(100) / self.m)
+            - round(float(age_at_length(onset, self.linf, self.k)) - 0.5)
+            + 1,
+        )
+
+    def lengths(self, recruit_length: Array | float, ages: int) -> Array:
+        return mean_lengths(recruit_length, self.linf, self.k, ages)
+
+    def population(self, length: Array, selectivity: Array, R0: float = 1.0) -> Population:
+        a, b = self.weight
+        maturity = logistic(length, self.l50, self.l95)
+        return Population(
+            length,
+            a * length**b,
+            maturity,
+            self.m,
+            selectivity[..., None, :],
+            self.steepness,
+            R0,
+            self.spawning_time,
+        )
 
 
 def normals(name: str, count: int) -> np.ndarray:

@@ -7,9 +7,10 @@ import pytest
 from support import numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.length.lbpa.model import PARAMETERS, LifeHistory, sample_weights
 from fishlab.assess.length.lbpa.priors import prior_arrays
 from fishlab.assess.length.lbpa.search import Model
+from fishlab.kernels.lbpa import PARAMETERS, sample_weights
+from fishlab.tables.life import LifeHistory
 
 SETTINGS = reference("camaron/lbpa_settings").set_index("case")
 THEIRS = ["L50", "slope", "Fcr", "Lr", "a0", "cv"]

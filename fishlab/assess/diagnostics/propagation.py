@@ -58,7 +58,7 @@ def propagate(fit: LengthFit, draws: int = 200) -> Propagated:
     if fit.life is None:
         raise input_error("This fit took its life history as known. Fit again with life=.")
     count, names = require.whole("draws", draws, at_least=20, at_most=DRAWS), list(fit._outcome())
-    data, changes = fit.in_brief()
+    data, changes = fit._in_brief()
     rows, luck = {}, normals("sampling", 1)[:, 0] / Z95
     for number, traits in fit.life.draws.iloc[1 : count + 1].iterrows():
         refit = attempt(fit.refit, data, **changes | arguments(traits, fit.life.names))

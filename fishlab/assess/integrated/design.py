@@ -11,11 +11,11 @@ from fishlab.assess.integrated.conventions import CATCH, NAMED, Conventions
 from fishlab.assess.integrated.likelihoods import Lengths, Totals
 from fishlab.assess.integrated.objective import Objective, Sources, Timeline
 from fishlab.assess.integrated.schedules import CURVES, Biology
-from fishlab.assess.length.lbpa.model import LifeHistory
 from fishlab.kernels.curves import age_at_length, von_bertalanffy
 from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.tables.lengths import check_class_count, check_maturity
+from fishlab.tables.life import LifeHistory
 
 MOST_AGES, MOST_PAST_YEARS = 60, 15
 # Wider classes are split, so that their width does not matter.

@@ -72,7 +72,7 @@ class IntegratedFit(LengthFit, StockFit):
     def _outcome(self) -> dict[str, float]:
         return {name: self[name] for name in ("depletion", "f_fmsy", "spr")}
 
-    def in_brief(self) -> Request:
+    def _in_brief(self) -> Request:
         sd = self.objective.values(self.point[None])["recruitment_sd"]
         return None, {"deviations": "penalised", "recruitment_sd": float(np.mean(sd))}
 

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from fishlab.assess.integrated.conventions import Conventions
-from fishlab.assess.length.lbpa.model import LifeHistory
 from fishlab.kernels.curves import double_normal, length_key, logistic
 from fishlab.kernels.population import over_ages
 from fishlab.numerics import Array
+from fishlab.tables.life import LifeHistory
 from fishlab.tables.population import Population
 
 Values = Mapping[str, Any]

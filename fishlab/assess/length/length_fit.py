@@ -42,7 +42,7 @@ class LengthFit(Assessment):
         names = self.samples().index
         return f"{names[0]}–{names[-1]}" if len(names) > 1 else str(names[-1])
 
-    def assumed(self, name: str) -> float:
+    def _assumed(self, name: str) -> float:
         """A value of the life history."""
         return self.settings[name]
 
@@ -50,13 +50,13 @@ class LengthFit(Assessment):
         """The ``estimate``, ``lower`` and ``upper`` of each, as the status has them."""
         return self.summary().loc[quantities]
 
-    def in_brief(self) -> Request:
+    def _in_brief(self) -> Request:
         """The quickest refit that still gives the status."""
         return None, {}
 
     def _checks(self, details: dict[str, Any]) -> Iterable[Check]:
         fish, largest = self.samples().sum(), self.lengths.index[self.lengths.any(axis=1)].max()
-        reach = largest / self.assumed("linf")
+        reach = largest / self._assumed("linf")
         question = tr("Does the conclusion survive another Linf or M/K?")
         remedy = tr("Report the range and the trend, and look for a local study of growth.")
         return [
@@ -84,7 +84,7 @@ class LengthFit(Assessment):
     def _trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
         mortality = "mk" if "mk" in self.settings else "m"
         return {
-            f"{label} {change:+.0%}": {name: self.assumed(name) * (1 + change)}
+            f"{label} {change:+.0%}": {name: self._assumed(name) * (1 + change)}
             for label, name, size in [
                 ("Linf", "linf", changes["linf"]),
                 ("M/K", mortality, changes["mk"]),
@@ -109,12 +109,12 @@ class BySample(LengthFit, Keyed):
         return super().samples().iloc[-1:]
 
     def intervals(self, quantities: list[str]) -> pd.DataFrame:
-        rows = {n: [*self.last(n, f"{n}_lower", f"{n}_upper").values()] for n in quantities}
+        rows = {n: [*self._last(n, f"{n}_lower", f"{n}_upper").values()] for n in quantities}
         return estimates_table(rows)
 
-    def in_brief(self) -> Request:
+    def _in_brief(self) -> Request:
         return self.lengths[self.samples().index], {}
 
-    def last(self, *quantities: str) -> dict[str, float]:
+    def _last(self, *quantities: str) -> dict[str, float]:
         table = self.summary()
         return table[table["n"] > 0].iloc[-1].reindex(quantities).to_dict()

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.length.lbi.model import REFERENCES, indicators
-from fishlab.assess.length.lbpa.model import LifeHistory, depletion, sample_weights
-from fishlab.assess.length.lbpa.priors import Priors, prior_arrays
-from fishlab.assess.length.lbpa.search import Model
+from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, Priors, prior_arrays
+from fishlab.assess.length.lbpa.search import Model, depletion
 from fishlab.assess.length.lbspr.model import Biology
 from fishlab.assess.length.lbspr.search import fitter
+from fishlab.kernels.lbi import REFERENCES, indicators
+from fishlab.kernels.lbpa import sample_weights
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
@@ -21,6 +21,7 @@ from fishlab.mse.loop.records import Record
 from fishlab.mse.spellings import reconcile
 from fishlab.numerics import Array
 from fishlab.tables.lengths import padded
+from fishlab.tables.life import LifeHistory
 from fishlab.tables.population import Population
 
 
@@ -85,11 +86,11 @@ class LbpaEstimator:
         weights = sample_weights(recent_lengths(data, edges, self.samples), 1.0, 500)
         sampled = weights.sum(axis=-1) > 0
         prior = prior_arrays(self.priors, life, 0.7 * life.linf)
-        model = Model(life, edges, life.ages(float(np.exp(prior[0, 3]))))
+        model = Model(life, edges, life.ages(float(np.exp(prior.centre[LN_LR]))))
         spr, F = np.full((2, *sampled.shape), np.nan)
         if sampled.any():
             theta = model.fit(weights[sampled], prior, starts=1, tolerance=1e-6).x
-            F[sampled] = np.exp(theta[:, 2])
+            F[sampled] = np.exp(theta[:, LN_F])
             spr[sampled] = self.spr(model.population(theta), F[sampled])
         return Estimate(
             spr / self.target, np.array(self.fmsy), "f", {"estimated_f": F, "estimated_spr": spr}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.length.lbi.model import first_capture, length_at_f_equal_m
+from fishlab.kernels.lbi import first_capture, length_at_f_equal_m
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.cautions import caution

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.length.lbpa.model import LifeHistory
 from fishlab.kernels import curves
 from fishlab.language import input_error, tr
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
+from fishlab.tables.life import LifeHistory
 from fishlab.tables.population import Population
 
 LIFE = LifeHistory(10.3, 0.38, 0.64, 6.6, 8.95, (float(np.exp(-4.32)), 2.92), spawning_time=0.25)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.assess.length.lbpa.model import PARAMETERS
 from fishlab.assess.length.lbpa.priors import PRIOR_SDS
 from fishlab.kernels.curves import length_key
+from fishlab.kernels.lbpa import PARAMETERS
 from fishlab.language import input_error, tr
 from fishlab.language.keyed import keyed
 from fishlab.mse.loop.protocols import Estimator, Rule

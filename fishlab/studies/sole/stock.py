@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.length.lbi.model import REFERENCES, indicators
 from fishlab.assess.length.lbspr.model import Biology
 from fishlab.assess.length.lbspr.search import fitter
 from fishlab.kernels import curves
+from fishlab.kernels.lbi import REFERENCES, indicators
 from fishlab.kernels.population import mean_survival, survivorship
 from fishlab.numerics import Array
 from fishlab.studies import SETUPS

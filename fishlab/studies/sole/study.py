@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishlab import mse, require
 from fishlab.assess.length.lbi.lights import LABELS
-from fishlab.assess.length.lbi.model import REFERENCES
+from fishlab.kernels.lbi import REFERENCES
 from fishlab.language import input_error, tr
 from fishlab.language.keys import key
 from fishlab.mse.loop.noise import Noise

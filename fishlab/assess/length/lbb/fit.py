@@ -45,14 +45,14 @@ class LBBFit(BySample):
         return self.table.filter(regex="^(?!sl|.*_(lower|upper)$)|^b_bmsy")
 
     def stock_status(self) -> Status:
-        ends = self.last("b_bmsy", "b_bmsy_lower", "b_bmsy_upper")
+        ends = self._last("b_bmsy", "b_bmsy_lower", "b_bmsy_upper")
         return Status(tr("B/Bmsy"), self.period(), 1, *ends.values())
 
     def _outcome(self) -> dict[str, float]:
-        return self.last("b_bmsy", "b_b0", "fm")
+        return self._last("b_bmsy", "b_b0", "fm")
 
-    def assumed(self, name: str) -> float:
-        return self.settings[name] or self.last(name)[name]
+    def _assumed(self, name: str) -> float:
+        return self.settings[name] or self._last(name)[name]
 
 
 @assessment_method

@@ -10,8 +10,8 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbi.lights import LABELS, TrafficLights
-from fishlab.assess.length.lbi.model import REFERENCES, indicators
 from fishlab.assess.length.length_fit import BySample
+from fishlab.kernels.lbi import REFERENCES, indicators
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import warnings_html
@@ -66,7 +66,7 @@ class LBIResult(BySample):
         return Status("Lmean/L(F=M)", self.period(), reference, self._outcome()["lmean_lfem"])
 
     def _outcome(self) -> dict[str, float]:
-        return self.last("lmean_lfem", "lmean_lopt", "pmega")
+        return self._last("lmean_lfem", "lmean_lopt", "pmega")
 
     def lights(self) -> pd.DataFrame:
         """True where a ratio, rounded to two decimals as ICES does, meets its reference."""

@@ -9,27 +9,21 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess import common_warnings
 from fishlab.assess.assessment import assessment_method
-from fishlab.assess.length.lbpa.model import (
-    MAX_AGES,
-    NAMES,
-    LifeHistory,
-    composition,
-    depletion,
-    sample_weights,
-)
-from fishlab.assess.length.lbpa.priors import Priors, prior_arrays
+from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, NAMES, Priors, prior_arrays
 from fishlab.assess.length.lbpa.result import LBPAFit
-from fishlab.assess.length.lbpa.search import TINY, Model
+from fishlab.assess.length.lbpa.search import Model, depletion
+from fishlab.kernels.lbpa import composition, ln_likelihood, sample_weights
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, estimates_table, lognormal_rows
 from fishlab.tables.lengths import Compositions, check_lengths, check_maturity, check_scale
-from fishlab.tables.life import takes_life
+from fishlab.tables.life import LifeHistory, takes_life
 from fishlab.tables.population import HIGHEST_F
 
 # As a share of Linf.
 WIDE_CLASS = 0.07
+MAX_AGES = 400
 
 
 @takes_life
@@ -109,17 +103,15 @@ def lbpa(
     batches: dict[tuple[Any, ...], dict[Any, _Problem]] = {}
     for name, table in named.items():
         problem = _Problem(table, life, settings)
-        count = life.ages(float(np.exp(problem.prior[0, 3]))) if ages is None else ages
+        count = life.ages(float(np.exp(problem.prior.centre[LN_LR]))) if ages is None else ages
         count = require.whole("ages", count, at_least=2, at_most=MAX_AGES)
         batches.setdefault((count, *problem.data.edges), {})[name] = problem
 
     fits = {}
     for (count, *edges), problems in batches.items():
         model = Model(life, np.array(edges), count)
-        weights, prior = (
-            np.array([getattr(p, part) for p in problems.values()]) for part in ("weights", "prior")
-        )
-        best = model.fit(weights, prior)
+        weights = np.array([problem.weights for problem in problems.values()])
+        best = model.fit(weights, np.array([problem.prior for problem in problems.values()]))
         for row, (name, problem) in enumerate(problems.items()):
             fits[name] = _describe(
                 model, problem, best.x[[row]], bool(best.converged[row]), settings
@@ -161,18 +153,17 @@ def _describe(
     model: Model, problem: _Problem, theta: Array, converged: bool, settings: dict[str, Any]
 ) -> LBPAFit:
     def objective(points: Array) -> tuple[Array, Array, Array]:
-        weights, prior = (
-            np.repeat(a[None], len(points), axis=0) for a in (problem.weights, problem.prior)
-        )
+        weights, prior = (np.array([a] * len(points)) for a in (problem.weights, problem.prior))
         return model.objective(points, weights, prior)
 
     def quantities(points: Array) -> Array:
-        stock, F = model.population(points), np.exp(points[:, 2])
+        stock, (sl50, slope, F, *_) = model.population(points), np.exp(points.T)
         f_target = stock.f_at_depletion(settings["target"])
         status = stock.equilibrium(F).spr, f_target, F / f_target, depletion(stock, F)
-        return np.column_stack([np.exp(points), *status, np.exp(points[:, :2]).sum(axis=1)])
+        return np.column_stack([np.exp(points), *status, sl50 + slope])
 
-    free, names = problem.prior[1] > 0, [*NAMES, "spr", "f_target", "f_ratio", "depletion", "sl95"]
+    life, prior = model.life, problem.prior
+    free, names = prior.sd > 0, [*NAMES, "spr", "f_target", "f_ratio", "depletion", "sl95"]
     variance = covariance(hessian(lambda points: objective(points)[1], theta), free)
     values = pd.Series(quantities(theta)[0], names)
     errors = pd.Series(delta_method(quantities, theta, variance)[0], names)
@@ -183,9 +174,8 @@ def _describe(
     # Earlier releases called SL50 l50. That row keeps its place, and the new ones follow theirs.
     rows = {"l50": rows["sl50"]} | {name: rows[name] for name in (*names[1:], "sl50")}
     errors = errors.rename({"sl50": "l50"}).reindex(list(rows), fill_value=errors["sl50"])
-    stock = model.population(theta[0])
-    p = composition(stock, values["f"], values["a0"], values["cv"], model.edges)
-    shift = np.abs(theta[0] - problem.prior[0]) / np.where(free, problem.prior[1], 1)
+    p = composition(np.exp(theta[0]), model.edges, life.linf, life.k, life.m, model.ages)
+    shift = np.abs(theta[0] - prior.centre) / np.where(free, prior.sd, 1)
     farthest = NAMES[shift.argmax()]
     concerns = [
         (not converged, tr("The fit did not converge. Check the priors and the life history.")),
@@ -224,7 +214,7 @@ def _describe(
             ),
         ),
         (
-            free[2] and errors["f"] / values["f"] > 0.8 * problem.prior[1, 2],
+            free[LN_F] and errors["f"] / values["f"] > 0.8 * prior.sd[LN_F],
             tr(
                 "The estimate of F repeats its prior: the lengths say little about it. Compare "
                 "with another method. In Python: change priors['f']."
@@ -236,15 +226,15 @@ def _describe(
         estimates=estimates_table(rows),
         lengths=problem.data.frame(),
         proportions=pd.Series(p, pd.Index(problem.data.midpoints, name="length")),
-        population=stock,
+        population=model.population(theta[0]),
         standard_errors=errors,
         objective=float(objective(theta)[0][0]),
-        aic=float(2 * free.sum() - 2 * problem.weights @ np.log(p + TINY)),
+        aic=float(2 * free.sum() - 2 * ln_likelihood(p, problem.weights)),
         settings=settings,
         diagnostics={
             "converged": converged,
             "ages": model.ages,
             "collapsed": bool(values["depletion"] == 0),
         },
-        warnings=(*problem.warnings, *(doubt for found, doubt in concerns if found)),
+        warnings=(*problem.warnings, *(text for found, text in concerns if found)),
     )

@@ -38,11 +38,11 @@ class LBSPRFit(BySample):
         return self.estimates.copy()
 
     def stock_status(self) -> Status:
-        interval = self.last("spr", "spr_lower", "spr_upper")
+        interval = self._last("spr", "spr_lower", "spr_upper")
         return Status("SPR", self.period(), TARGET_SPR, *interval.values())
 
     def _outcome(self) -> dict[str, float]:
-        return self.last("spr", "fm")
+        return self._last("spr", "fm")
 
     def shown(self) -> pd.DataFrame:
         return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")

@@ -6,9 +6,9 @@ import pytest
 from support import ROOT, numerical_gradient, reference
 
 import fishlab as fl
-from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.model import timings
+from fishlab.assess.depletion.derivatives import LIKELIHOODS
 from fishlab.assess.depletion.objective import Model
+from fishlab.kernels.depletion import timings
 from fishlab.tables.season import check_season
 
 FIXED = reference("depletion/catdyn_fixed_objective").fillna({"peer_bug": ""}).set_index("case")
@@ -300,15 +300,15 @@ def test_a_search_warns_of_entries_that_barely_pass():
 
 
 @pytest.mark.parametrize("transit", [False, True])
-def test_the_last_abundance_and_its_slopes(transit):
+def test_the_last_abundance_and_its_gradient(transit):
     data = check_season(season("synth_informative"))
     model = Model(data, ("aplnormal",), 2, 0 if transit else 2, limits={"p2": (1, 1e6)})
     timing = timings(np.array([[5.0, 12]]), np.array([[20.0, 30]]), transit)
     x = np.array([[-3.0, 10, -1, 8, *[-2, -3][: model.exits], 0, 0, 0]])
-    N, slopes = model.last_abundance(x, timing)
+    N, gradient = model.last_abundance(x, timing)
 
     def last(points):
         return model.abundance(model.theta(points), timing)[0][:, -1]
 
     assert last(x) == pytest.approx(N)
-    assert slopes == pytest.approx(numerical_gradient(last, x)[:, : slopes.shape[1]], abs=1e-4)
+    assert gradient == pytest.approx(numerical_gradient(last, x)[:, : gradient.shape[1]], abs=1e-4)

@@ -7,12 +7,12 @@ import pandas as pd
 
 from fishlab.assess import common_warnings
 from fishlab.assess.depletion.fitting import interval
-from fishlab.assess.depletion.model import abundance, fishing_mortality
-from fishlab.assess.depletion.objective import Model
+from fishlab.assess.depletion.multistart import Multistart
+from fishlab.assess.depletion.objective import AT_M, AT_N0, ORIGIN, SIGN, Model
 from fishlab.assess.depletion.problem import Problem
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.assess.depletion.search import weak_entries
-from fishlab.assess.depletion.survey import Survey
+from fishlab.kernels.depletion import abundance, fishing_mortality
 from fishlab.language import Code, input_error, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian, jacobian
@@ -20,17 +20,17 @@ from fishlab.results import estimates_table, lognormal_rows, readable
 from fishlab.tables.season import suffixes
 
 
-def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> DepletionFit:
-    model, timing, weight = survey.model, survey.timing, problem.settings["weight"]
-    row = survey.best()
-    if not np.isfinite(survey.value[row]):
+def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> DepletionFit:
+    model, timing, weight = run.model, run.timing, problem.settings["weight"]
+    row = run.best()
+    if not np.isfinite(run.value[row]):
         raise input_error("No fit is possible within the fixed values and bounds. Relax them.")
-    x = survey.x[[row]]
+    x = run.x[[row]]
     theta = model.theta(x)
     at_bound = model.free & (np.abs(x - model.bounds).min(axis=0) < 1e-6)
     guarded = bool(model.overdraft(theta, model.log_abundance(theta, timing)[0]).max() > 0)
     variance = np.full((1, x.size, x.size), np.nan)
-    if survey.converged[row] and not (at_bound.any() or guarded):
+    if run.converged[row] and not (at_bound.any() or guarded):
         variance = covariance(hessian(lambda p: model.objective(p, timing)[1], x), model.free)
 
     has_errors = bool(np.isfinite(variance).all())
@@ -40,8 +40,8 @@ def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> D
 
     def quantities(points: Array) -> Array:
         logs = model.theta(points)
-        entries = np.exp(logs[:, model.pulses] + np.exp(logs[:, :1]) * timing[:, :, 1])
-        total = np.exp(logs[:, 1]) + (entries * (timing[:, :, 0] > 0)).sum(axis=1)
+        entries = np.exp(logs[:, model.pulses] + np.exp(logs[:, AT_M, None]) * timing[..., ORIGIN])
+        total = np.exp(logs[:, AT_N0]) + (entries * (timing[..., SIGN] > 0)).sum(axis=1)
         last = np.maximum(model.abundance(logs, timing)[0][:, -1], 0)
         return np.column_stack([np.exp(logs), total, last * last_weight])
 
@@ -54,12 +54,12 @@ def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> D
     errors["biomass"] = np.hypot(mean * errors["n_total"], sd * values["n_total"])
 
     rows = lognormal_rows(values, list(values.values()), list(errors.values()))
-    tried, deviance = survey.profile()
-    ln_N0 = survey.x[tried, 1]
-    low, high = interval(ln_N0, deviance) if model.free[1] else (values["n0"],) * 2
+    tried, deviance = run.profile()
+    ln_N0 = run.x[tried, AT_N0]
+    low, high = interval(ln_N0, deviance) if model.free[AT_N0] else (values["n0"],) * 2
     identified = low > 0 and np.isfinite(high)
     # Without a profile there are too few points to place the ends; the Hessian's stand in.
-    if profiled or not identified or not model.free[1]:
+    if profiled or not identified or not model.free[AT_N0]:
         # No entry acts in the first step, so N0 alone must supply that step's catch.
         rows["n0"] = values["n0"], low or min(model.total_catch[0], values["n0"]), high
     # The whole stock includes N0, so neither end of its interval can lie below N0's.
@@ -69,15 +69,14 @@ def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> D
         for name in ("n_total", "biomass", "escapement", *model.names[model.pulses]):
             rows[name] = values[name], 0, np.inf
     fitting_well = np.clip([low, high], *np.exp(ln_N0[[0, -1]]))
-    objective = float(model.objective(x, timing, penalised=False)[0][0])
+    objective = model.misfit(x, timing)
     series = _series(model, timing, theta, identified)
     with np.errstate(divide="ignore", invalid="ignore"):
         harvest = np.nanmax(model.total_catch / series["n"].to_numpy())
+    gradient = model.objective(x, timing)[1][0] * (model.free & ~at_bound)
     diagnostics = {
-        "converged": bool(survey.converged[row]),
-        "max_gradient": float(
-            np.abs(model.objective(x, timing)[1][0] * (model.free & ~at_bound)).max()
-        ),
+        "converged": bool(run.converged[row]),
+        "max_gradient": float(np.abs(gradient).max()),
         "at_bounds": [name for name, hit in zip(model.names, at_bound, strict=True) if hit],
         "guarded": guarded,
         "max_harvest": float(harvest),
@@ -106,8 +105,8 @@ def describe(method: Any, problem: Problem, survey: Survey, profiled: bool) -> D
 
 
 def _correlations(model: Model, x: Array, variance: Array) -> pd.DataFrame:
-    slopes = jacobian(model.theta, x, 1e-6)[0][:, model.free]
-    of_theta = slopes.T @ variance[0] @ slopes
+    by_x = jacobian(model.theta, x, 1e-6)[0][:, model.free]
+    of_theta = by_x.T @ variance[0] @ by_x
     sd = np.sqrt(np.diag(of_theta))
     names = np.array(model.names)[model.free]
     return pd.DataFrame(of_theta / np.outer(sd, sd), names, names)
@@ -119,15 +118,13 @@ def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.D
     with np.errstate(divide="ignore", invalid="ignore"):
         mu = model.predicted(theta, np.log(N)[None])[0]
         columns = {}
-        for suffix, fleet, C, fitted in zip(
-            suffixes(season.fleets), model.fleets, season.numbers, mu, strict=True
-        ):
+        for number, suffix in enumerate(suffixes(season.fleets)):
+            fleet, C, fitted = model.fleets[number], season.numbers[number], mu[number]
             on_logs = fleet.likelihood.guide == "aplnormal"
             residual = np.where(on_logs, np.log(C / fitted), C - fitted)
             columns[f"observed{suffix}"], columns[f"predicted{suffix}"] = C, fitted
-            columns[f"residual{suffix}"] = np.where(
-                np.isfinite(residual) & (fitted > 0), residual, np.nan
-            )
+            defined = np.isfinite(residual) & (fitted > 0)
+            columns[f"residual{suffix}"] = np.where(defined, residual, np.nan)
         columns |= {"n": N, "biomass": N * season.mean_weight / 1000}
         if identified:
             F, fitted = fishing_mortality(np.array([model.total_catch, mu.sum(axis=0)]) / N, M)

@@ -8,6 +8,7 @@ from fishlab import require
 from fishlab.assess.assessment import assessment_method
 from fishlab.assess.depletion import fitting
 from fishlab.assess.depletion.describe import describe
+from fishlab.assess.depletion.objective import AT_N0
 from fishlab.assess.depletion.problem import Problem, set_up
 from fishlab.assess.depletion.result import DepletionFit
 from fishlab.tables.season import check_season
@@ -107,7 +108,7 @@ def solve(problems: Sequence[Problem], profile: bool) -> list[DepletionFit]:
         if key not in starts:
             starts[key] = fitting.spread_out(guide, problem.timing, points, problem.hint)
     guided = dict(zip(starts, fitting.explore(list(starts.values())), strict=True))
-    surveys = fitting.settle([problem.model for problem in problems], [guided[k] for k in keys])
+    runs = fitting.settle([problem.model for problem in problems], [guided[k] for k in keys])
     if profile:
-        surveys = [fitting.refine_profile(s) if s.model.free[1] else s for s in surveys]
-    return [describe(depletion, *pair, profile) for pair in zip(problems, surveys, strict=True)]
+        runs = [fitting.refine_profile(r) if r.model.free[AT_N0] else r for r in runs]
+    return [describe(depletion, *pair, profile) for pair in zip(problems, runs, strict=True)]

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.objective import Model
-from fishlab.assess.depletion.survey import Survey, advance
+from fishlab.assess.depletion.derivatives import LIKELIHOODS
+from fishlab.assess.depletion.multistart import Multistart, advance
+from fishlab.assess.depletion.objective import AT_M, AT_N0, SIGN, Model
 from fishlab.numerics import Array
 from fishlab.tables.season import STEPS_PER_YEAR
 
@@ -34,17 +34,16 @@ def cold_starts(
     """One x for each recipe, at ``ln_N0`` where that is given; k matches the total catch."""
     size, M, pulse, beta = recipes.T
     theta = np.zeros((len(recipes), len(model.names)))
-    theta[:, 0] = np.clip(np.log(M * 53 / STEPS_PER_YEAR[model.step]), *model.bounds[:, 0])
-    usual = (
-        np.log(size * model.total_catch.sum()) + np.exp(theta[:, 0]) * len(model.total_catch) / 2
-    )
-    theta[:, 1] = np.clip(np.where(np.isnan(ln_N0), usual, ln_N0), *model.bounds[:, 1])
+    theta[:, AT_M] = np.clip(np.log(M * 53 / STEPS_PER_YEAR[model.step]), *model.bounds[:, AT_M])
+    ln_deaths = np.exp(theta[:, AT_M]) * len(model.total_catch) / 2
+    usual = np.log(size * model.total_catch.sum()) + ln_deaths
+    theta[:, AT_N0] = np.clip(np.where(np.isnan(ln_N0), usual, ln_N0), *model.bounds[:, AT_N0])
     # Entries make up for an N0 that is held below what the catches need.
-    needed = np.maximum(pulse, np.exp(usual - theta[:, 1]) - 1)
-    sizes = np.where(timing[:, :, 0] > 0, needed[:, None], 0.3 * pulse[:, None])
-    theta[:, model.pulses] = theta[:, 1:2] + np.log(sizes)
+    needed = np.maximum(pulse, np.exp(usual - theta[:, AT_N0]) - 1)
+    sizes = np.where(timing[..., SIGN] > 0, needed[:, None], 0.3 * pulse[:, None])
+    theta[:, model.pulses] = theta[:, AT_N0, None] + np.log(sizes)
     for fleet in model.fleets:
-        theta[:, fleet.k + 2] = np.log(beta)
+        theta[:, fleet.beta] = np.log(beta)
     theta = np.where(model.relative, theta, np.clip(theta, *model.bounds))
     mu = model.predicted(theta, model.log_abundance(theta, timing)[0])
     for number, fleet in enumerate(model.fleets):
@@ -84,67 +83,67 @@ def bounded_dispersion(model: Model, timing: Array, guided: Array) -> Model:
 
     So ψ is kept above half the typical residual of the guide's best x.
     """
+    residuals = _residuals(guide(model), timing, guided)
     limits = {
-        fleet.psi_name: (max(0.5 * float(np.median(np.abs(residuals))), 1e-9), 10.0)
-        for fleet, residuals in zip(
-            model.fleets, _residuals(guide(model), timing, guided), strict=True
-        )
+        fleet.psi_name: (max(0.5 * float(np.median(np.abs(own))), 1e-9), 10.0)
+        for fleet, own in zip(model.fleets, residuals, strict=True)
         if fleet.name == "roblognormal"
     }
     return replace(model, limits=limits | dict(model.limits))
 
 
-def spread_out(model: Model, timing: Array, points: int, hint: Array | None = None) -> Survey:
+def spread_out(model: Model, timing: Array, points: int, hint: Array | None = None) -> Multistart:
     """Free starts, and two starts at each of ``points`` fixed values of N0."""
-    grid = np.linspace(model.bounds[0, 1], model.bounds[1, 1], points if model.free[1] else 0)
+    low, high = model.bounds[:, AT_N0]
+    grid = np.linspace(low, high, points if low < high else 0)
     recipes = np.vstack([STARTS, np.tile(STARTS[:2], (len(grid), 1))])
     held = np.arange(len(recipes)) >= len(STARTS)
     ln_N0 = np.append(np.full(len(STARTS), np.nan), grid.repeat(2))
-    survey = Survey.starting(model, timing, cold_starts(model, timing, recipes, ln_N0), held)
-    return survey if hint is None else survey.joined(Survey.starting(model, timing, hint))
+    run = Multistart.starting(model, timing, cold_starts(model, timing, recipes, ln_N0), held)
+    return run if hint is None else run.joined(Multistart.starting(model, timing, hint))
 
 
-def explore(starts: Sequence[Survey], iterations: int = 60) -> list[Survey]:
+def explore(starts: Sequence[Multistart], iterations: int = 60) -> list[Multistart]:
     """The optimum of each model, and the rows at a fixed N0."""
-    surveys = advance(starts, iterations)
-    return _polish(advance([_promising(survey) for survey in surveys], 25), surveys)
+    runs = advance(starts, iterations)
+    return _polish(advance([_promising(run) for run in runs], 25), runs)
 
 
-def _promising(survey: Survey) -> Survey:
+def _promising(run: Multistart) -> Multistart:
     """A fixed N0, or a start that is still on its way, may have found a deeper valley."""
-    rows = ~survey.converged & (survey.value < survey.value.min() + 1)
-    rows[np.argsort(survey.value)[:2]] = True
-    return survey.restarted(rows)
+    rows = ~run.converged & (run.value < run.value.min() + 1)
+    rows[np.argsort(run.value)[:2]] = True
+    return run.restarted(rows)
 
 
-def _polish(leaders: Sequence[Survey], surveys: Sequence[Survey]) -> list[Survey]:
+def _polish(leaders: Sequence[Multistart], runs: Sequence[Multistart]) -> list[Multistart]:
     optima = advance([s.restarted([s.value.argmin()]) for s in leaders], 200, FINAL_TOLERANCE)
-    return [best.joined(s, s.held) for best, s in zip(optima, surveys, strict=True)]
+    return [best.joined(s, s.held) for best, s in zip(optima, runs, strict=True)]
 
 
-def settle(models: Sequence[Model], guided: Sequence[Survey]) -> list[Survey]:
-    """Move each survey from the guide to its model's own likelihood."""
-    surveys = list(guided)
-    near: dict[int, Survey] = {}
-    far: dict[int, Survey] = {}
-    for place, (model, survey) in enumerate(zip(models, guided, strict=True)):
-        if model.likelihoods != survey.model.likelihoods:
-            own = bounded_dispersion(model, survey.timing, survey.x[[survey.best()]])
-            x = with_dispersion(own, survey.timing, survey.x)
+def settle(models: Sequence[Model], guided: Sequence[Multistart]) -> list[Multistart]:
+    """Move each run from the guide to its model's own likelihood."""
+    runs = list(guided)
+    near: dict[int, Multistart] = {}
+    far: dict[int, Multistart] = {}
+    for place, (model, run) in enumerate(zip(models, guided, strict=True)):
+        if model.likelihoods != run.model.likelihoods:
+            own = bounded_dispersion(model, run.timing, run.x[[run.best()]])
+            x = with_dispersion(own, run.timing, run.x)
             kind = near if set(model.likelihoods) <= SHARING_THEIR_GUIDES_OPTIMUM else far
-            kind[place] = Survey.starting(own, survey.timing, x, survey.held)
+            kind[place] = Multistart.starting(own, run.timing, x, run.held)
     nudged = advance(list(near.values()), 4)
     moved = [*_polish(nudged, nudged), *explore(list(far.values()), 40)]
-    for place, survey in zip([*near, *far], moved, strict=True):
-        surveys[place] = survey
-    return surveys
+    for place, run in zip([*near, *far], moved, strict=True):
+        runs[place] = run
+    return runs
 
 
-def refine_profile(survey: Survey) -> Survey:
+def refine_profile(run: Multistart) -> Multistart:
     """Restart each point from its neighbours, then close in on the ends of the interval."""
     for turn in range(3):
-        rows, deviance = survey.profile()
-        ln_N0 = survey.x[rows, 1]
+        rows, deviance = run.profile()
+        ln_N0 = run.x[rows, AT_N0]
         inside = np.flatnonzero(deviance < CHI_SQUARED_95)
         tries = [
             (rows[near], ln_N0[near] + share * (ln_N0[far] - ln_N0[near]))
@@ -153,20 +152,18 @@ def refine_profile(survey: Survey) -> Survey:
             for share in (0.1, 0.25, 0.5, 0.75, 1)
         ]
         if turn == 0:
-            tries += [
-                *zip(rows[1:], ln_N0[:-1], strict=True),
-                *zip(rows[:-1], ln_N0[1:], strict=True),
-            ]
+            tries += zip(rows[1:], ln_N0[:-1], strict=True)
+            tries += zip(rows[:-1], ln_N0[1:], strict=True)
         if not tries:
             break
-        x = survey.x[[row for row, _ in tries]]
-        x[:, 1] = [target for _, target in tries]
-        [fresh] = advance([Survey.starting(survey.model, survey.timing, x, held=True)], 60)
-        survey = survey.joined(fresh)
-        if survey.value.min() < survey.value[survey.best()] - 1e-4:
-            deepest = survey.restarted([survey.value.argmin()])
-            survey = survey.joined(advance([deepest], 200, FINAL_TOLERANCE)[0])
-    return survey
+        x = run.x[[row for row, _ in tries]]
+        x[:, AT_N0] = [target for _, target in tries]
+        [fresh] = advance([Multistart.starting(run.model, run.timing, x, held=True)], 60)
+        run = run.joined(fresh)
+        if run.value.min() < run.value[run.best()] - 1e-4:
+            deepest = run.restarted([run.value.argmin()])
+            run = run.joined(advance([deepest], 200, FINAL_TOLERANCE)[0])
+    return run
 
 
 def interval(ln_N0: Array, deviance: Array) -> tuple[float, float]:

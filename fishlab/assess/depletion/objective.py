@@ -1,23 +1,27 @@
-"""The depletion model's objective and its derivatives, for a batch of parameter vectors.
+"""The model of `kernels.depletion`, restated with its derivatives for a batch of parameters.
 
 θ holds the logarithms of M, N0, each entry and exit, each fleet's k, α and β, and each ψ.
 The optimiser works on x, in which entries and exits are relative to N0, and k gives way to the
 catch at mean effort and N = N0. That straightens the ridge along k, N0 and β.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.model import expected_catch
+from fishlab.assess.depletion.derivatives import LIKELIHOODS
+from fishlab.kernels import depletion as kernel
 from fishlab.numerics import Array
 from fishlab.tables.season import STEPS_PER_YEAR, Season, suffixes
 
 MAX_HARVEST = 0.9
 GUARD_STIFFNESS = 2000.0
+# Places in θ and x, and in a row of `timings`. A `Fleet` knows those of its own parameters.
+AT_M, AT_N0, FIRST_PULSE = range(3)
+SIGN, ORIGIN = range(2)
+OF_A_FLEET = "k", "alpha", "beta"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,23 +38,19 @@ class Model:
 
     @cached_property
     def names(self) -> list[str]:
-        fleets = suffixes(self.season.fleets)
+        fleets = dict(zip(suffixes(self.season.fleets), self.likelihoods, strict=True))
         return [
             "m",
             "n0",
             *(f"p{j + 1}" for j in range(self.entries)),
             *(f"q{j + 1}" for j in range(self.exits)),
-            *(name + fleet for fleet in fleets for name in ("k", "alpha", "beta")),
-            *(
-                f"psi{fleet}"
-                for fleet, name in zip(fleets, self.likelihoods, strict=True)
-                if LIKELIHOODS[name].psi
-            ),
+            *(name + fleet for fleet in fleets for name in OF_A_FLEET),
+            *(f"psi{fleet}" for fleet, name in fleets.items() if LIKELIHOODS[name].psi),
         ]
 
     @cached_property
     def pulses(self) -> slice:
-        return slice(2, 2 + self.entries + self.exits)
+        return slice(FIRST_PULSE, FIRST_PULSE + self.entries + self.exits)
 
     @cached_property
     def fleets(self) -> list["Fleet"]:
@@ -73,9 +73,8 @@ class Model:
         usual |= dict.fromkeys(self.names[self.pulses], (1e-5, 100))
         usual |= {name: (0.05, 5) for name in self.names if name.startswith(("alpha", "beta"))}
         usual |= {f.psi_name: (1e-3, 1e7) for f in self.fleets if f.name == "negbin"}
-        return np.log(
-            [(usual | dict(self.limits)).get(name, (1e-100, 1e100)) for name in self.names]
-        ).T
+        usual |= self.limits
+        return np.log([usual.get(name, (1e-100, 1e100)) for name in self.names]).T
 
     @cached_property
     def free(self) -> Array:
@@ -88,13 +87,12 @@ class Model:
         return self._convert(theta, -1)
 
     def _convert(self, values: Array, sign: int) -> Array:
-        converted, ln_N0 = values.copy(), values[:, 1]
+        converted, ln_N0 = values.copy(), values[:, AT_N0]
         converted[:, self.pulses] += sign * self.relative[self.pulses] * ln_N0[:, None]
         for fleet in self.fleets:
-            alpha, beta = np.exp(values[:, fleet.k + 1 : fleet.k + 3].T)
-            converted[:, fleet.k] -= (
-                sign * self.relative[fleet.k] * (alpha * fleet.centre + beta * ln_N0)
-            )
+            alpha, beta = np.exp(values[:, fleet.alpha]), np.exp(values[:, fleet.beta])
+            shift = alpha * fleet.centre + beta * ln_N0
+            converted[:, fleet.k] -= sign * self.relative[fleet.k] * shift
         return converted
 
     @cached_property
@@ -102,15 +100,17 @@ class Model:
         return np.arange(1.0, len(self.total_catch) + 1)
 
     def abundance(self, theta: Array, timing: Array) -> tuple[Array, Array]:
-        """N (problem, step) and its derivatives by the first θ (problem, parameter, step).
+        """N (problem, step) and its Jacobian by the stock's θ (problem, parameter, step).
 
         Multiplying through by e^(Mt) turns the recursion over catches into one cumulative sum.
+        ``gone`` is what the catches have taken from N, and ``dated`` weights each catch and
+        pulse by its time, for the derivative by M.
         """
         t = self._time
-        M = np.exp(theta[:, :1])
+        M = np.exp(theta[:, AT_M, None])
         decay = np.exp(-M * t)
-        slopes = np.empty((len(theta), self.pulses.stop, len(t)))
-        slopes[:, 1] = initial = np.exp(theta[:, 1:2]) * decay
+        jacobian = np.empty((len(theta), self.pulses.stop, len(t)))
+        jacobian[:, AT_N0] = initial = np.exp(theta[:, AT_N0, None]) * decay
         removed = np.zeros((2, len(theta), len(t)))
         removed[0, :, 1:] = (self.total_catch * np.exp(M / 2) / decay)[:, :-1]
         removed[1, :, 1:] = removed[0, :, 1:] * (t[:-1] + 0.5)
@@ -119,38 +119,39 @@ class Model:
         if timing.shape[1]:
             sign, origin, first, stop = timing.transpose(2, 0, 1)[..., None]
             sizes = sign * np.exp(theta[:, self.pulses, None] + M[:, :, None] * origin)
-            slopes[:, self.pulses] = added = sizes * ((t >= first) & (t < stop)) * decay[:, None]
+            jacobian[:, self.pulses] = added = sizes * ((t >= first) & (t < stop)) * decay[:, None]
             N += added.sum(axis=1)
             dated -= (added * origin).sum(axis=1)
-        slopes[:, 0] = -M * (dated + t * N)
-        return N, slopes
+        jacobian[:, AT_M] = -M * (dated + t * N)
+        return N, jacobian
 
     def last_abundance(self, x: Array, timing: Array) -> tuple[Array, Array]:
-        """The last step of `abundance` alone, with slopes by x instead of θ."""
-        T, M, relative = self._time[-1], np.exp(x[:, :1]), self.relative[self.pulses]
+        """The last step of `abundance` alone, with its gradient by x instead of θ."""
+        T, M, relative = self._time[-1], np.exp(x[:, AT_M, None]), self.relative[self.pulses]
         sign, origin, first, stop = timing.transpose(2, 0, 1)
         since_entry, since_catch = T - origin, T - 0.5 - self._time[:-1]
-        slopes = np.empty((len(x), self.pulses.stop))
-        sizes = np.exp(x[:, self.pulses] + relative * x[:, 1:2] - M * since_entry)
-        slopes[:, self.pulses] = added = sign * sizes * ((first <= T) & (stop > T))
-        initial, taken = np.exp(x[:, 1] - T * M[:, 0]), np.exp(-M * since_catch)
+        jacobian = np.empty((len(x), self.pulses.stop))
+        sizes = np.exp(x[:, self.pulses] + relative * x[:, AT_N0, None] - M * since_entry)
+        jacobian[:, self.pulses] = added = sign * sizes * ((first <= T) & (stop > T))
+        initial, taken = np.exp(x[:, AT_N0] - T * M[:, 0]), np.exp(-M * since_catch)
         aged = T * initial + np.einsum("np,np->n", added, since_entry)
-        slopes[:, 0] = M[:, 0] * (taken @ (self.total_catch[:-1] * since_catch) - aged)
-        slopes[:, 1] = initial + added @ relative
-        return initial + added.sum(axis=1) - taken @ self.total_catch[:-1], slopes
+        jacobian[:, AT_M] = M[:, 0] * (taken @ (self.total_catch[:-1] * since_catch) - aged)
+        jacobian[:, AT_N0] = initial + added @ relative
+        return initial + added.sum(axis=1) - taken @ self.total_catch[:-1], jacobian
 
     def bend(self, x: Array, trial: Array, timing: Array) -> Array:
-        """Adjust each trial's N0, so that the last ln N changes as the step's slope foresaw.
+        """Adjust each trial's N0, so that the last ln N changes as its gradient foresaw.
 
         In a hard-fished season the last N is a small difference of large numbers, and straight
         steps along that valley would have to be tiny.
         """
         stock, count = self.pulses.stop, len(x)
-        N, slopes = self.last_abundance(np.concatenate([x, trial]), np.concatenate([timing] * 2))
-        foreseen = np.einsum("np,np->n", slopes[:count], (trial - x)[:, :stock]) / N[:count]
-        shift = np.log1p((N[:count] * np.exp(foreseen) - N[count:]) / slopes[count:, 1])
-        inside = (self.bounds[0, 1] < trial[:, 1]) & (trial[:, 1] < self.bounds[1, 1])
-        trial[:, 1] += np.where(inside & (N[:count] > 0) & (np.abs(shift) < 1), shift, 0)
+        N, jacobian = self.last_abundance(np.concatenate([x, trial]), np.concatenate([timing] * 2))
+        foreseen = np.einsum("np,np->n", jacobian[:count], (trial - x)[:, :stock]) / N[:count]
+        shift = np.log1p((N[:count] * np.exp(foreseen) - N[count:]) / jacobian[count:, AT_N0])
+        (low, high), ln_N0 = self.bounds[:, AT_N0], trial[:, AT_N0]
+        inside = (low < ln_N0) & (ln_N0 < high)
+        trial[:, AT_N0] += np.where(inside & (N[:count] > 0) & (np.abs(shift) < 1), shift, 0)
         return trial
 
     @cached_property
@@ -161,70 +162,78 @@ class Model:
 
     def log_abundance(self, theta: Array, timing: Array) -> tuple[Array, Array]:
         """Finite even where N ≤ 0, so that the guard can lead any start back to sense."""
-        N, slopes = self.abundance(theta, timing)
+        N, jacobian = self.abundance(theta, timing)
         least = self._least[0]
         divisor = np.maximum(N, 2 * least - N)
         ln_N = np.where(least <= N, np.log(divisor), np.log(least * least / divisor))
-        return ln_N, slopes / divisor[:, None]
+        return ln_N, jacobian / divisor[:, None]
 
     def overdraft(self, theta: Array, ln_N: Array) -> Array:
         """How far, in logs, each step's catch exceeds 90% of the animals there were."""
-        return np.maximum(self._least[1] + np.exp(theta[:, :1]) / 2 - ln_N, 0)
+        return np.maximum(self._least[1] + np.exp(theta[:, AT_M, None]) / 2 - ln_N, 0)
 
-    def objective(
-        self, x: Array, timing: Array, penalised: bool = True
-    ) -> tuple[Array, Array, Array]:
-        """Value, gradient and curvature in x. Penalties are the guard and the prior of M."""
+    def misfit(self, x: Array, timing: Array) -> float:
+        """Minus the log-likelihood of one point, by the kernel and without the penalties."""
+        theta, total = self.theta(x), 0.0
+        mu = self.predicted(theta, self.log_abundance(theta, timing)[0])[0]
+        for fleet, own in zip(self.fleets, mu, strict=True):
+            likelihood, psi = getattr(kernel, fleet.name), np.exp(theta[0, fleet.psi])
+            total += float(likelihood(fleet.catch, own[fleet.used], psi, len(own)))
+        return total
+
+    def objective(self, x: Array, timing: Array) -> tuple[Array, Array, Array]:
+        """Value, gradient and curvature in x, with the penalties of the guard and M's prior."""
         theta = self.theta(x)
-        ln_N, slopes = self.log_abundance(theta, timing)
-        stock, half_M = self.pulses.stop, np.exp(theta[:, :1]) / 2
-        slopes[:, 1] += np.einsum("p,npt->nt", self.relative[self.pulses], slopes[:, self.pulses])
+        ln_N, jacobian = self.log_abundance(theta, timing)
+        stock, half_M = self.pulses.stop, np.exp(theta[:, AT_M, None]) / 2
+        by_pulses = jacobian[:, self.pulses]
+        jacobian[:, AT_N0] += np.einsum("p,npt->nt", self.relative[self.pulses], by_pulses)
         value, gradient = np.zeros(len(x)), np.zeros(x.shape)
         curvature = np.zeros((*x.shape, x.shape[1]))
 
         for fleet in self.fleets:
             k, used = fleet.k, fleet.used
-            alpha, beta = np.exp(theta[:, k + 1, None]), np.exp(theta[:, k + 2, None])
+            alpha, beta = np.exp(theta[:, fleet.alpha, None]), np.exp(theta[:, fleet.beta, None])
             shift, ln_used = self.relative[k], ln_N[:, used]
+            # The Jacobian of ln μ by x, as (problem, parameter, step).
             J = np.zeros((*x.shape, len(fleet.catch)))
-            J[:, :stock] = beta[:, :, None] * slopes[:, :, used]
-            J[:, 0] -= half_M
-            J[:, 1] -= shift * beta
+            J[:, :stock] = beta[:, :, None] * jacobian[:, :, used]
+            J[:, AT_M] -= half_M
+            J[:, AT_N0] -= shift * beta
             J[:, k] = 1
-            J[:, k + 1] = alpha * (fleet.ln_effort - shift * fleet.centre)
-            J[:, k + 2] = beta * (ln_used - shift * theta[:, 1:2])
-            ln_mu = x[:, k, None] + J[:, k + 1] + J[:, k + 2] - half_M
-            f, slope, weight, by_psi, psi_weight = fleet.likelihood.terms(
+            J[:, fleet.alpha] = alpha * (fleet.ln_effort - shift * fleet.centre)
+            J[:, fleet.beta] = beta * (ln_used - shift * theta[:, AT_N0, None])
+            ln_mu = x[:, k, None] + J[:, fleet.alpha] + J[:, fleet.beta] - half_M
+            term, by_mu, weight, by_psi, psi_weight = fleet.likelihood.terms(
                 fleet.catch, ln_mu, x[:, fleet.psi, None], len(self._time)
             )
-            value += f
-            gradient += (J @ slope[:, :, None])[:, :, 0]
+            value += term
+            gradient += (J @ by_mu[:, :, None])[:, :, 0]
             curvature += (J * weight[:, None]) @ J.swapaxes(1, 2)
             gradient[:, fleet.psi] += by_psi
             curvature[:, fleet.psi, fleet.psi] += psi_weight
-        if not penalised:
-            return value, gradient, curvature
 
         excess = self.overdraft(theta, ln_N)
         if (excess > 0).any():
-            slopes[:, 0] -= half_M
-            slopes *= (excess > 0)[:, None]
+            jacobian[:, AT_M] -= half_M
+            jacobian *= (excess > 0)[:, None]
             value += GUARD_STIFFNESS / 2 * (excess * excess).sum(axis=1)
-            gradient[:, :stock] -= GUARD_STIFFNESS * (slopes @ excess[:, :, None])[:, :, 0]
-            curvature[:, :stock, :stock] += GUARD_STIFFNESS * slopes @ slopes.swapaxes(1, 2)
+            gradient[:, :stock] -= GUARD_STIFFNESS * (jacobian @ excess[:, :, None])[:, :, 0]
+            curvature[:, :stock, :stock] += GUARD_STIFFNESS * jacobian @ jacobian.swapaxes(1, 2)
         if self.m_prior:
             centre, se = self.m_prior
-            offset, precision = x[:, 0] - np.log(centre), (centre / se) ** 2
+            offset, precision = x[:, AT_M] - np.log(centre), (centre / se) ** 2
             value += precision / 2 * offset**2
-            gradient[:, 0] += precision * offset
-            curvature[:, 0, 0] += precision
+            gradient[:, AT_M] += precision * offset
+            curvature[:, AT_M, AT_M] += precision
         return value, gradient, curvature
 
     def predicted(self, theta: Array, ln_N: Array) -> Array:
         """The expected catch, as (problem, fleet, step)."""
-        ln_k, alpha, beta = (theta[:, [f.k + i for f in self.fleets], None] for i in range(3))
-        M, effort = np.exp(theta[:, :1, None]), self.season.effort
-        return expected_catch(ln_k, np.exp(alpha), np.exp(beta), M, effort, ln_N[:, None])
+        at_k, *powers = np.transpose([(fleet.k, fleet.alpha, fleet.beta) for fleet in self.fleets])
+        ln_k, (alpha, beta) = theta[:, at_k, None], (np.exp(theta[:, at, None]) for at in powers)
+        M, effort = np.exp(theta[:, AT_M, None, None]), self.season.effort
+        return kernel.expected_catch(ln_k, alpha, beta, M, effort, ln_N[:, None])
 
 
 class Fleet:
@@ -234,13 +243,11 @@ class Fleet:
         suffix, season = suffixes(2)[number], model.season
         self.name, self.psi_name = model.likelihoods[number], f"psi{suffix}"
         self.likelihood = LIKELIHOODS[self.name]
-        self.k = model.names.index(f"k{suffix}")
+        self.k, self.alpha, self.beta = (model.names.index(name + suffix) for name in OF_A_FLEET)
         # Without a ψ any position will do: the likelihood ignores it and adds nothing there.
         self.psi = model.names.index(self.psi_name) if self.likelihood.psi else 0
         usable = (season.numbers if self.likelihood.needs_catch else season.effort)[number] > 0
-        self.used: slice | Sequence[int] = (
-            slice(None) if usable.all() else list(np.flatnonzero(usable))
-        )
+        self.used: slice | Array = slice(None) if usable.all() else np.flatnonzero(usable)
         self.catch = season.numbers[number, usable]
         self.ln_effort = np.log(season.effort[number, usable])
         # The same for every likelihood, so that x means the same in all.

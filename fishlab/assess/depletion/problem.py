@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.depletion.likelihoods import LIKELIHOODS
-from fishlab.assess.depletion.model import timings
+from fishlab.assess.depletion.derivatives import LIKELIHOODS
 from fishlab.assess.depletion.objective import Model
 from fishlab.assess.depletion.search import search
+from fishlab.kernels.depletion import timings
 from fishlab.language import Code, input_error
 from fishlab.numerics import Array
 from fishlab.tables.season import STEPS_PER_YEAR, Season
@@ -48,7 +48,7 @@ def set_up(
     """The arguments are those of `fishlab.depletion`."""
     searching = isinstance(pulses, str) and require.choice("pulses", pulses, ["search"]) == "search"
     entries = () if searching else _steps("pulses", pulses, data)
-    leaving = None if exits is None else _exit_steps(exits, pulses, data, searching)
+    leaving = None if exits is None else _exit_steps(exits, entries, data)
     if transit and leaving is None:
         raise input_error("transit=True needs exits, one for each entry.")
     if searching and early_pulses:
@@ -56,9 +56,9 @@ def set_up(
     model = Model(
         data,
         _likelihoods(likelihood, data.fleets),
-        len(entries),
-        0 if leaving is None or transit else len(entries),
-        require.choice("step", step, STEPS_PER_YEAR),
+        entries=len(entries),
+        exits=0 if leaving is None or transit else len(entries),
+        step=require.choice("step", step, STEPS_PER_YEAR),
         m_prior=None if m_prior is None else require.pair("m_prior", m_prior, above=0),
     )
     model = replace(model, limits=require.parameter_limits(model.names, fixed, bounds))
@@ -96,10 +96,8 @@ def set_up(
 
 def _steps(name: str, given: Any, data: Season) -> tuple[int, ...]:
     first, last = data.steps[[0, -1]]
-    steps = [
-        require.whole(name, step)
-        for step in np.ravel(np.array(() if given is None else given, dtype=object))
-    ]
+    listed = np.ravel(np.array(() if given is None else given, dtype=object))
+    steps = [require.whole(name, step) for step in listed]
     outside = [step for step in steps if not first <= step <= last]
     if outside:
         raise input_error(
@@ -116,9 +114,8 @@ def _steps(name: str, given: Any, data: Season) -> tuple[int, ...]:
     return tuple(steps)
 
 
-def _exit_steps(exits: Any, pulses: Any, data: Season, searching: bool) -> tuple[int, ...]:
+def _exit_steps(exits: Any, entries: tuple[int, ...], data: Season) -> tuple[int, ...]:
     leaving = _steps("exits", exits, data)
-    entries = () if searching else _steps("pulses", pulses, data)
     if len(leaving) != len(entries) or any(v <= u for u, v in zip(entries, leaving, strict=True)):
         raise input_error("exits needs one step for each entry in pulses, and later than it.")
     return leaving
@@ -136,7 +133,7 @@ def _likelihoods(given: str | Sequence[str], fleets: int) -> tuple[str, ...]:
 def _spare_data(model: Model) -> int:
     """Observations beyond the parameters. Each fleet must also support its own."""
     counts = [int((fleet.catch > 0).sum()) for fleet in model.fleets]
-    own = [int(model.free[fleet.k : fleet.k + 3].sum()) for fleet in model.fleets]
+    own = [int(model.free[[f.k, f.alpha, f.beta]].sum()) for f in model.fleets]
     for found, needed in [(sum(counts), int(model.free.sum())), *zip(counts, own, strict=True)]:
         if found <= needed or len(model.total_catch) < 3:
             raise input_error(

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.depletion import fitting
-from fishlab.assess.depletion.model import timings
-from fishlab.assess.depletion.objective import Model
-from fishlab.assess.depletion.survey import advance, descend
+from fishlab.assess.depletion.multistart import advance, descend
+from fishlab.assess.depletion.objective import FIRST_PULSE, Model
+from fishlab.kernels.depletion import timings
 from fishlab.language import tr
 from fishlab.numerics import Array
 
@@ -36,7 +36,7 @@ def search(model: Model, most: int, penalty: float) -> tuple[tuple[int, ...], Ar
         sized = fitting.bounded_dispersion(replace(model, entries=count), timing, x)
         start = fitting.with_dispersion(sized, timing, x)
         best = descend(sized, timing, start, tolerance=fitting.FINAL_TOLERANCE)
-        aic = 2 * sized.objective(best.x, timing, penalised=False)[0][0] + 2 * sized.free.sum()
+        aic = 2 * sized.misfit(best.x, timing) + 2 * sized.free.sum()
         steps = tuple(int(model.season.steps[u - 1]) for u in found.entries)
         rows.append((steps, aic, 2 * best.value[0] + 2 * model.free.sum() + penalty * count))
         hints.append(x)
@@ -99,12 +99,13 @@ def best_timings(base: Model, most: int) -> list[Candidate]:
 
 def _added(entries: tuple[int, ...], x: Array, step: int) -> tuple[tuple[int, ...], Array]:
     place = int(np.searchsorted(entries, step))
-    return (*entries[:place], step, *entries[place:]), np.insert(x, 2 + place, np.log(0.1))
+    with_it = np.insert(x, FIRST_PULSE + place, np.log(0.1))
+    return (*entries[:place], step, *entries[place:]), with_it
 
 
 def _moves(best: Candidate, steps: range) -> list[tuple[tuple[int, ...], Array]]:
     return [
-        _added(best.entries[:j] + best.entries[j + 1 :], np.delete(best.x, 2 + j), step)
+        _added(best.entries[:j] + best.entries[j + 1 :], np.delete(best.x, FIRST_PULSE + j), step)
         for j in range(len(best.entries))
         for step in steps
         if step not in best.entries
@@ -125,12 +126,10 @@ def _fit(
             fitting.cold_starts(model, timing, np.tile(recipe, (len(batch), 1)))
             for recipe in recipes
         ]
-        best = descend(
-            model, np.tile(timing, (len(starts), 1, 1)), np.vstack(starts), None, iterations
-        )
-        rows = best.value.reshape(len(starts), -1).argmin(axis=0) * len(batch) + np.arange(
-            len(batch)
-        )
+        repeated = np.tile(timing, (len(starts), 1, 1))
+        best = descend(model, repeated, np.vstack(starts), iterations=iterations)
+        winners = best.value.reshape(len(starts), -1).argmin(axis=0)
+        rows = winners * len(batch) + np.arange(len(batch))
         found |= {
             entries: Candidate(entries, best.x[row], best.value[row])
             for entries, row in zip(batch, rows, strict=True)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.depletion.many import DepletionSeasons
-from fishlab.assess.depletion.model import fishing_mortality
 from fishlab.assess.depletion.result import EXPLOITATION_LIMIT
+from fishlab.kernels.depletion import fishing_mortality
 from fishlab.kernels.production import pella_tomlinson_msy, pella_tomlinson_surplus
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect

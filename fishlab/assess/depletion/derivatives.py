@@ -1,7 +1,6 @@
-"""The nine likelihoods of CatDyn, as functions of ln μ (problem, step) and ln ψ (problem, 1).
+"""The likelihoods of `kernels.depletion`, restated with their derivatives for the optimiser.
 
-Each returns its objective, the slope and a positive curvature with respect to each ln μ, and the
-slope and curvature with respect to ln ψ. The arguments hold only the steps that it uses.
+They take ln μ (problem, step) and ln ψ (problem, 1), and return `Terms`.
 """
 
 from collections.abc import Callable
@@ -14,29 +13,15 @@ from scipy.special import digamma, gammaln, polygamma
 from fishlab.numerics import Array
 
 Terms = tuple[Array, Array, Any, Any, Any]
+"""The value; its gradient and a positive curvature by each ln μ; and the same two by ln ψ."""
 LN_2PI = np.log(2 * np.pi)
 
 
-def _on_natural_scale(C: Array, ln_mu: Array) -> tuple[Array, Any]:
-    mu = np.exp(ln_mu)
-    return C - mu, mu
-
-
-def _on_log_scale(C: Array, ln_mu: Array) -> tuple[Array, Any]:
-    return np.log(C) - ln_mu, 1.0
-
-
 def _profiled(residual: Array, scale: Any, T: int) -> Terms:
-    # The floor keeps a perfect fit finite.
+    """``scale`` is how fast the residual falls with ln μ: μ itself, or 1 for logarithms."""
     squares = (residual * residual).sum(axis=1, keepdims=True) + 1e-24 * np.mean(scale) ** 2
-    precision = (T - 2) / squares
-    return (
-        (T - 2) / 2 * np.log(squares[:, 0]),
-        -precision * residual * scale,
-        precision * scale**2,
-        0,
-        0,
-    )
+    value, precision = (T - 2) / 2 * np.log(squares[:, 0]), (T - 2) / squares
+    return value, -precision * residual * scale, precision * scale**2, 0, 0
 
 
 def _gaussian(residual: Array, scale: Any, ln_psi: Array) -> Terms:
@@ -47,21 +32,23 @@ def _gaussian(residual: Array, scale: Any, ln_psi: Array) -> Terms:
 
 
 def apnormal(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
-    return _profiled(*_on_natural_scale(C, ln_mu), T)
+    mu = np.exp(ln_mu)
+    return _profiled(C - mu, mu, T)
 
 
 def aplnormal(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
-    return _profiled(*_on_log_scale(C, ln_mu), T)
+    return _profiled(np.log(C) - ln_mu, 1.0, T)
 
 
 def normal(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
-    value, slope, weight, by_psi, _ = _gaussian(*_on_natural_scale(C, ln_mu), ln_psi)
-    closed = (T - len(C)) / 2  # Closed steps fit exactly, and CatDyn counts them.
-    return value + closed * (LN_2PI + ln_psi[:, 0]), slope, weight, by_psi + closed, T / 2
+    mu = np.exp(ln_mu)
+    value, by_mu, weight, by_psi, _ = _gaussian(C - mu, mu, ln_psi)
+    closed = (T - len(C)) / 2
+    return value + closed * (LN_2PI + ln_psi[:, 0]), by_mu, weight, by_psi + closed, T / 2
 
 
 def lognormal(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
-    value, *derivatives = _gaussian(*_on_log_scale(C, ln_mu), ln_psi)
+    value, *derivatives = _gaussian(np.log(C) - ln_mu, 1.0, ln_psi)
     return value + np.log(C).sum(), *derivatives  # type: ignore[return-value]
 
 
@@ -73,12 +60,11 @@ def poisson(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
 def negbin(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
     mu, psi = np.exp(ln_mu), np.exp(ln_psi)
     spread, share = np.log1p(mu / psi), mu / (mu + psi)
-    logs = (
-        gammaln(C + psi) - gammaln(psi) - gammaln(C + 1) + C * (ln_mu - ln_psi) - (C + psi) * spread
-    )
-    slope = (C + psi) * share - C
-    by_psi = psi * (digamma(psi) - digamma(C + psi) + spread) - slope
-    return -logs.sum(axis=1), slope, psi * share, by_psi.sum(axis=1), (share**2).sum(axis=1) / 2
+    ways = gammaln(C + psi) - gammaln(psi) - gammaln(C + 1)
+    logs = ways + C * (ln_mu - ln_psi) - (C + psi) * spread
+    by_mu = (C + psi) * share - C
+    by_psi = psi * (digamma(psi) - digamma(C + psi) + spread) - by_mu
+    return -logs.sum(axis=1), by_mu, psi * share, by_psi.sum(axis=1), (share**2).sum(axis=1) / 2
 
 
 def gamma(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
@@ -105,14 +91,8 @@ def gumbel(C: Array, ln_mu: Array, ln_psi: Array, T: int) -> Terms:
     z = (C - mu) / psi
     tail = np.exp(-z)
     by_psi = (1 - z + z * tail).sum(axis=1)
-    curvature = (1 + z * z * tail).sum(axis=1)
-    return (
-        (ln_psi + z + tail).sum(axis=1),
-        (tail - 1) * mu / psi,
-        (1 + tail) / 2 * (mu / psi) ** 2,
-        by_psi,
-        curvature,
-    )
+    value, curvature = (ln_psi + z + tail).sum(axis=1), (1 + z * z * tail).sum(axis=1)
+    return value, (tail - 1) * mu / psi, (1 + tail) / 2 * (mu / psi) ** 2, by_psi, curvature
 
 
 @dataclass(frozen=True)
@@ -120,19 +100,19 @@ class Likelihood:
     """``guide`` is the least-squares form that finds the starts; ``psi`` maps its variance to ψ."""
 
     terms: Callable[[Array, Array, Array, int], Terms]
-    needs_catch: bool
     guide: str
+    needs_catch: bool = False
     psi: Callable[[Array], Array] | None = None
 
 
 LIKELIHOODS = {
-    "apnormal": Likelihood(apnormal, False, "apnormal"),
-    "aplnormal": Likelihood(aplnormal, True, "aplnormal"),
-    "normal": Likelihood(normal, False, "apnormal", np.positive),
-    "lognormal": Likelihood(lognormal, True, "aplnormal", np.positive),
-    "poisson": Likelihood(poisson, False, "aplnormal"),
-    "negbin": Likelihood(negbin, False, "aplnormal", np.reciprocal),
-    "gamma": Likelihood(gamma, True, "aplnormal", np.positive),
-    "roblognormal": Likelihood(roblognormal, True, "aplnormal", np.sqrt),
-    "gumbel": Likelihood(gumbel, True, "apnormal", np.sqrt),
+    "apnormal": Likelihood(apnormal, "apnormal"),
+    "aplnormal": Likelihood(aplnormal, "aplnormal", needs_catch=True),
+    "normal": Likelihood(normal, "apnormal", psi=np.positive),
+    "lognormal": Likelihood(lognormal, "aplnormal", needs_catch=True, psi=np.positive),
+    "poisson": Likelihood(poisson, "aplnormal"),
+    "negbin": Likelihood(negbin, "aplnormal", psi=np.reciprocal),
+    "gamma": Likelihood(gamma, "aplnormal", needs_catch=True, psi=np.positive),
+    "roblognormal": Likelihood(roblognormal, "aplnormal", needs_catch=True, psi=np.sqrt),
+    "gumbel": Likelihood(gumbel, "apnormal", needs_catch=True, psi=np.sqrt),
 }

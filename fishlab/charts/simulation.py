@@ -21,8 +21,9 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kernels.harvest_rules import average
 from fishlab.language import again, input_error, tr
-from fishlab.mse.loop.result import FAN, Simulation, Window, average
+from fishlab.mse.loop.result import FAN, Simulation, Window
 from fishlab.mse.loop.result import fan as quantiles
 from fishlab.mse.scoring.measures import Measure, label
 from fishlab.typechecks import typechecked

@@ -1,4 +1,4 @@
-"""An age-structured population: its schedules, its equilibrium and one step of its life."""
+"""An age-structured population: its checked schedules, and its reference points."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
+from fishlab.kernels import population as kernel
 from fishlab.kernels.curves import beverton_holt, equilibrium_recruitment
-from fishlab.kernels.population import mean_survival, over_ages, survivorship
 from fishlab.language import input_error
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
@@ -16,11 +16,6 @@ from fishlab.numerics.roots import bisect
 # How many axes each field has when it is not a batch of draws.
 _AXES = {"length": 1, "weight": 1, "maturity": 1, "M": 1, "selectivity": 2, "shares": 1}
 HIGHEST_F = 20.0
-
-
-def _times(rows: Array, matrix: Array) -> Array:
-    """Each row times its matrix. One that all share makes it a single, much faster product."""
-    return rows @ matrix if matrix.ndim == 2 else np.einsum("...i,...ij->...j", rows, matrix)
 
 
 @dataclass(frozen=True)
@@ -118,36 +113,29 @@ class Population:
     def S0(self) -> Array:
         """Unfished spawning biomass."""
         Z = self.total_mortality(0.0)
-        return self.R0 * self.spawners(survivorship(Z, self.plus_group), Z)
+        return self.R0 * self.spawners(kernel.survivorship(Z, self.plus_group), Z)
 
     def total_mortality(self, F: Array | float) -> Array:
         return self.M + np.asarray(F)[..., None] * self.vulnerability
 
     def spawners(self, numbers: Array, Z: Array) -> Array:
-        alive = numbers * np.exp(-self.spawning_time[..., None] * Z)
-        return over_ages(alive, self.weight * self.maturity)
+        return kernel.spawning_biomass(numbers, Z, self.weight * self.maturity, self.spawning_time)
 
     def recruits(self, spawners: Array) -> Array:
         return self.R0 * beverton_holt(spawners / self.S0, self.steepness)
 
     def age(self, numbers: Array, Z: Array, recruits: Array) -> Array:
         """The numbers at the start of the next step."""
-        survivors = numbers * np.exp(-Z)
-        batch = np.broadcast_shapes(survivors.shape[:-1], np.shape(recruits))
-        older = np.empty((*batch, survivors.shape[-1]))
-        older[..., 0], older[..., 1:] = recruits, survivors[..., :-1]
-        if self.plus_group:
-            older[..., -1] += survivors[..., -1]
-        return older
+        return kernel.aged(numbers, Z, recruits, self.plus_group)
 
     def equilibrium(self, F: Array | float) -> Equilibrium:
         """The steady state under a constant F. Where the stock cannot persist, it is empty."""
         Z = self.total_mortality(F)
-        each = survivorship(Z, self.plus_group)
-        spawners = self.spawners(each, Z)
+        each, spawners, catch = kernel.per_recruit(
+            Z, self.M, self.weight, self.maturity, self.spawning_time, self.plus_group
+        )
         spr = spawners * self.R0 / self.S0
         recruits = self.R0 * equilibrium_recruitment(spr, self.steepness)
-        catch = over_ages(each * (Z - self.M) * mean_survival(Z), self.weight)
         numbers = each * recruits[..., None]
         return Equilibrium(numbers, recruits, spawners * recruits, catch * recruits, spr)
 
@@ -157,8 +145,7 @@ class Population:
 
     def f_at_depletion(self, depletion: float) -> Array:
         """The F that holds the spawning biomass at this share of `S0`; at most 20."""
-        h = self.steepness
-        return self.f_at_spr((depletion * (5 * h - 1) + 1 - h) / (4 * h))
+        return self.f_at_spr(kernel.spr_at_depletion(depletion, self.steepness))
 
     @cached_property
     def f_crash(self) -> Array:
@@ -179,28 +166,9 @@ class Population:
     ) -> Array:
         """Each fleet's F, up to ``most``, that takes ``catch`` (…, fleet) by Baranov's equation.
 
-        Newton's method from below: one fleet's catch is concave in its F. A ``selectivity``
-        replaces the population's own in Z alone, for a fleet that releases some fish alive.
+        A ``selectivity`` replaces the population's own in Z alone, for a fleet that releases some
+        fish alive.
         """
         killing = self.selectivity if selectivity is None else selectivity
-        biomass, fleets = numbers * self.weight, killing.shape[-2]
-        pairs = self.selectivity[..., :, None, :] * killing[..., None, :, :]
-        pairs = pairs.reshape(*pairs.shape[:-3], fleets**2, -1)
-        F = np.zeros(np.broadcast_shapes((*biomass.shape[:-1], fleets), catch.shape))
-        for turn in range(100):
-            Z = self.M + _times(F, killing) if turn else self.M
-            survival = mean_survival(Z)
-            per_f = _times(biomass * survival, self.selectivity.swapaxes(-1, -2)) + 1e-300
-            shortfall = catch - F * per_f
-            free = (most > F) | (shortfall < 0)
-            if (np.abs(shortfall) * free <= 1e-9 * catch).all():
-                break
-            # Scaled by each fleet's catch per unit of F, and with capped fleets held still.
-            step: Any = np.clip(free * shortfall, -most * per_f, most * per_f) / per_f
-            if turn:  # At F = 0 the matrix is the identity.
-                slope = _times(biomass * (np.exp(-Z) - survival) / Z, pairs.swapaxes(-1, -2))
-                slope = slope.reshape(*slope.shape[:-1], fleets, fleets) * free[..., None, :]
-                matrix = np.eye(fleets) + (free * F / per_f)[..., None] * slope
-                step = np.linalg.solve(matrix, step[..., None])[..., 0]
-            F = np.clip(F + step, 0, most)
-        return F
+        biomass = numbers * self.weight
+        return kernel.f_for_catch(biomass, catch, self.M, self.selectivity, killing, most)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.kernels.errors import assessed
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
@@ -77,16 +78,13 @@ class Emulator:
         require.whole("window", self.window, at_least=1)
 
     def observe(self, truth: Record, noise: Noise) -> Record:
-        true = np.maximum(truth["b_bmsy" if self.bmsy is None else "biomass"], 1e-100)
-        estimate = (
-            np.exp(self.intercept) * true**self.slope * noise.lognormal("assessment", self.sd)
-        )
+        true = truth["b_bmsy" if self.bmsy is None else "biomass"]
+        estimate = assessed(true, self.intercept, self.slope, self.sd, noise.normal("assessment"))
         return {"assessed": estimate / (self.bmsy or 1)}
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
-        return Estimate(
-            data.assessed[..., -int(self.window) :].mean(axis=-1), np.array(self.fmsy), "f"
-        )
+        status = data.assessed[..., -int(self.window) :].mean(axis=-1)
+        return Estimate(status, np.array(self.fmsy), "f")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -128,10 +126,8 @@ def fit_emulator(true: Any, estimated: Any = None) -> EmulatorFit:
     if isinstance(true, Simulation):
         decisions = np.flatnonzero(true.times % 1 == 0)
         decisions = decisions[decisions >= true.history]
-        true, estimated = (
-            true["b_bmsy"][..., decisions - 1],
-            true["estimated_status"][..., decisions],
-        )
+        estimated = true["estimated_status"][..., decisions]
+        true = true["b_bmsy"][..., decisions - 1]
     try:
         x, y = (np.asarray(values, dtype=float).ravel() for values in (true, estimated))
     except (TypeError, ValueError):
@@ -147,16 +143,9 @@ def fit_emulator(true: Any, estimated: Any = None) -> EmulatorFit:
     design = np.column_stack([np.ones_like(ln_x), ln_x])
     line, check = (np.linalg.lstsq(design[rows], ln_y[rows])[0] for rows in (slice(None), ~held))
     sd, missed = np.std(ln_y - design @ line, ddof=2), ln_y - design @ check
-    errors = [
-        *(sd * np.sqrt(np.diag(np.linalg.inv(design.T @ design)))),
-        sd / np.sqrt(2 * len(ln_x)),
-    ]
-    rows = {
-        name: value + np.array([0, -Z95, Z95]) * error
-        for name, value, error in zip(
-            ("intercept", "slope", "sd"), (*line, sd), errors, strict=True
-        )
-    }
+    errors = sd * np.sqrt([*np.diag(np.linalg.inv(design.T @ design)), 1 / (2 * len(ln_x))])
+    ends = np.append(line, sd)[:, None] + np.outer(errors, [0, -Z95, Z95])
+    rows = dict(zip(("intercept", "slope", "sd"), ends, strict=True))
     warnings = []
     if line[1] < 0.5:
         warnings.append(

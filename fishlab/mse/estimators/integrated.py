@@ -10,7 +10,7 @@ from fishlab import require
 from fishlab.assess.integrated import search
 from fishlab.assess.integrated.design import Design, Observations
 from fishlab.assess.integrated.objective import Objective
-from fishlab.kernels.population import mean_survival, over_ages
+from fishlab.kernels.population import baranov, over_ages
 from fishlab.language import input_error
 from fishlab.mse.estimators.lengths import recent_lengths
 from fishlab.mse.loop.advice import Estimate
@@ -108,14 +108,13 @@ class IntegratedEstimator:
         fmsy = population.f_at_depletion(design.target)
         N = population.age(stock.N[-1], stock.Z[-1], population.recruits(stock.B[-1]))
         Z = population.total_mortality(fmsy)
-        caught = N * (Z - population.M) * mean_survival(Z)
         return {
             "estimated_depletion": stock.B[-year:].mean(axis=0) / stock.B0,
             "estimated_biomass": stock.B[-1],
             "estimated_mean_biomass": stock.B[-year:].mean(axis=0),
             "estimated_f": F[-1],
             "estimated_fmsy": fmsy,
-            "catch_at_fmsy": over_ages(caught, population.weight),
+            "catch_at_fmsy": over_ages(baranov(N, Z - population.M, Z), population.weight),
         }
 
     def estimate(self, details: dict[str, Array]) -> Estimate:

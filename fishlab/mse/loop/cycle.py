@@ -63,9 +63,8 @@ class Loop:
         for record in stock.history:
             witness(record, {})
         # If the history stops in mid-year, fishing goes on as it was until the first decision.
-        advice = realised = Fishing(
-            stock.history[-1]["f"] * np.ones(noise.shape), np.array([["f"]])
-        )
+        last_f = stock.history[-1]["f"] * np.ones(noise.shape)
+        advice = realised = Fishing(value=last_f, kind=np.array([["f"]]))
         for season in range(per_year - unfinished, per_year):
             realised = self.implementation(advice, noise, season, realised)
             witness(stock.advance(realised), {})
@@ -76,11 +75,19 @@ class Loop:
         edges, memory = class_edges(self.model), dict[Any, Any]()
         for managed in range(self.years):
             if managed % schedule.interval == 0:
-                seen = self._visible(observed.arrays()) | {"advice": decided.arrays()["advice"]}
-                year = self.model.last_year + 1 + managed
-                timing = managed, schedule.interval, per_year
-                lag = min(schedule.lag, observed.length // per_year - 1)
-                data = Data(seen, year, previous, None, *timing, edges, memory, lag, kinds)
+                advised = {"advice": decided.arrays()["advice"]}
+                data = Data(
+                    series=self._visible(observed.arrays()) | advised,
+                    year=self.model.last_year + 1 + managed,
+                    previous=previous,
+                    managed_years=managed,
+                    interval=schedule.interval,
+                    steps_per_year=per_year,
+                    edges=edges,
+                    memory=memory,
+                    lag=min(schedule.lag, observed.length // per_year - 1),
+                    kinds=kinds,
+                )
                 if self.estimator:
                     estimate = self.estimator(data, noise).transformed(
                         lambda v: np.broadcast_to(v, noise.shape)
@@ -88,9 +95,8 @@ class Loop:
                     data = replace(data, estimate=estimate)
                     decision = {"estimated_status": estimate.status, **estimate.details}
                 advice = panel.advise(data, noise.first)
-                advice = schedule.settle(
-                    advice, self._status_quo(advice, previous, truth, observed)
-                )
+                in_force = self._status_quo(advice, previous, truth, observed)
+                advice = schedule.settle(advice, in_force)
                 decision["advice"] = previous = advice.value
                 kinds = np.broadcast_to(advice.kind, noise.shape)
             for season in range(per_year):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishlab import require
+from fishlab.kernels.errors import implemented
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.observation import MOST_REPORTED
@@ -51,8 +52,6 @@ class Implementation:
 
     def __call__(self, advice: Fishing, noise: Noise, season: int, previous: Fishing) -> Fishing:
         """``previous`` is what was realised in the step before."""
-        factor = self.overage * self.seasonal[season % len(self.seasonal)]
-        error = noise.lognormal("implementation", self.sd)
-        if self.reported != 1:
-            error = error / np.where(advice.is_catch(), self.reported, 1)
-        return Fishing(advice.value * factor * error, advice.kind)
+        bias = self.overage * self.seasonal[season % len(self.seasonal)]
+        z, reported = noise.normal("implementation"), np.where(advice.is_catch(), self.reported, 1)
+        return Fishing(implemented(advice.value, bias, self.sd, z, reported), advice.kind)

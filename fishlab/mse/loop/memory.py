@@ -37,7 +37,7 @@ class Footprint:
     @classmethod
     def of(cls, loop: Loop) -> "Footprint":
         """Found by observing one replicate's history."""
-        noise, per_year = Noise(0, 1, 1), loop.model.steps_per_year
+        noise, per_year = Noise(seed=0, rules=1, replicates=1), loop.model.steps_per_year
         history = loop.model.start(noise).history
         steps, last = len(history) + -len(history) % per_year + loop.years * per_year, history[-1]
         seen = loop.observation(last, noise)

@@ -4,6 +4,7 @@ from zlib import crc32
 
 import numpy as np
 
+from fishlab.kernels import errors
 from fishlab.numerics import Array
 
 MAX_SD = 3
@@ -47,7 +48,7 @@ class Noise:
 
     def lognormal(self, source: str, sd: float) -> Array:
         """Multiplicative error with median 1."""
-        return np.exp(sd * self.normal(source))
+        return errors.lognormal(sd, self.normal(source))
 
     def multinomial(self, source: str, size: int, weights: Array) -> Array:
         """Samples of ``size`` from weights (rule, replicate, …, class); empty if all are zero."""
@@ -56,11 +57,7 @@ class Noise:
             weights / np.where(total > 0, total, 1), self.shape + weights.shape[2:]
         )
         # A generator for each rule, so that a rule's samples do not depend on the other rules.
-        seeds = self.stream(source).integers(2**63, size=self._draw_shape[0]) * np.ones(
-            len(shares), int
-        )
-        counts = [
-            np.random.default_rng(s).multinomial(size, p)
-            for s, p in zip(seeds, shares, strict=True)
-        ]
+        seeds = self.stream(source).integers(2**63, size=self._draw_shape[0])
+        streams = map(np.random.default_rng, np.broadcast_to(seeds, len(shares)))
+        counts = [rng.multinomial(size, p) for rng, p in zip(streams, shares, strict=True)]
         return np.array(counts) * (total > 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fishlab import require
 from fishlab.kernels.curves import Value
+from fishlab.kernels.errors import hyperstability
 from fishlab.language import input_error
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record
@@ -74,22 +75,18 @@ class Observation:
             "index": truth["cpue"] * noise.lognormal("index", self.index_sd),
         }
         if self.hyperstability != 1:
-            relative = np.maximum(truth["cpue"] / truth["reference_cpue"], 1e-30)
-            seen["index"] = seen["index"] * relative ** (self.hyperstability - 1)
+            relative = truth["cpue"] / truth["reference_cpue"]
+            seen["index"] = seen["index"] * hyperstability(relative, self.hyperstability)
         if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
             raise input_error("Lengths can be sampled only from an age-structured model.")
-        kept = truth.get("kept", 1.0)
+        kept, caught = truth.get("kept", 1.0), truth.get("catch_at_age", np.empty(0))
         if self.length_key is not None:
-            seen["lengths"] = self.measure(
-                truth["catch_at_age"].sum(axis=-2), noise, "lengths", kept
-            )
-        for fleet in range(truth["catch_at_age"].shape[-2] if self.by_fleet else 0):
+            seen["lengths"] = self.measure(caught.sum(axis=-2), noise, "lengths", kept)
+        for fleet in range(caught.shape[-2] if self.by_fleet else 0):
             index, lengths = f"index_{fleet + 1}", f"lengths_{fleet + 1}"
             seen[index] = truth["cpue_by_fleet"][..., fleet] * noise.lognormal(index, self.index_sd)
             if self.length_key is not None:
-                seen[lengths] = self.measure(
-                    truth["catch_at_age"][..., fleet, :], noise, lengths, kept
-                )
+                seen[lengths] = self.measure(caught[..., fleet, :], noise, lengths, kept)
         return seen if self.survey is None else seen | self._surveyed(truth, noise)
 
     def _surveyed(self, truth: Record, noise: Noise) -> Record:
@@ -98,10 +95,8 @@ class Observation:
             raise input_error("A survey needs an age-structured model, and a value for each age.")
         seen = {"survey": truth["midway"] @ selectivity * noise.lognormal("survey", self.survey_sd)}
         if self.length_key is not None:
-            gear = replace(self, sample_size=self.survey_sample_size)
-            seen["survey_lengths"] = gear.measure(
-                truth["alive"] * selectivity, noise, "survey lengths"
-            )
+            gear, alive = replace(self, sample_size=self.survey_sample_size), truth["alive"]
+            seen["survey_lengths"] = gear.measure(alive * selectivity, noise, "survey lengths")
         return seen
 
     def measure(self, catch_at_age: Array, noise: Noise, source: str, kept: Value = 1.0) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishlab import require
+from fishlab.kernels.harvest_rules import in_open_season
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice, Fishing
 from fishlab.mse.loop.cautions import caution
@@ -120,6 +121,5 @@ def in_season(realised: Fishing, advice: Fishing, season: int, displaced: float)
     """What the fleet does in this step, once the closed part of the year has moved or been lost."""
     if advice.open is None:
         return realised
-    year = advice.open.mean(axis=-1)
-    moved = np.where(advice.is_catch(), 1, displaced) * (1 - year) / np.where(year > 0, year, 1)
-    return replace(advice, value=realised.value * advice.open[..., season] * (1 + moved))
+    moving = np.where(advice.is_catch(), 1, displaced)
+    return replace(advice, value=in_open_season(realised.value, advice.open, season, moving))

@@ -1,6 +1,6 @@
 """The outcome of a closed-loop run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.kernels.harvest_rules import average
 from fishlab.language import input_error, tr
 from fishlab.language.keyed import keyed
 from fishlab.mse.loop.records import Record
@@ -19,6 +20,25 @@ Window = int | tuple[int, int] | None
 """One calendar year, the first and last of several, or None for all the managed years."""
 
 FAN = {"lower": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "upper": 0.95}
+# The most bytes of series that are copied whole. Beside a larger result a copy could pass 2 GB.
+COPIED_BYTES = 0.5e9
+
+
+@dataclass(frozen=True, eq=False)
+class _Masked(Mapping[str, Array]):
+    """Series in which the ``dropped`` (rule, replicate) become NaN as each is asked for."""
+
+    series: Mapping[str, Array]
+    dropped: Array
+
+    def __getitem__(self, name: str) -> Array:
+        return np.where(self.dropped[..., None], np.nan, self.series[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.series)
+
+    def __len__(self) -> int:
+        return len(self.series)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -49,7 +69,7 @@ class Simulation(Result):
     rules: tuple[str, ...]
     times: Array
     history: int
-    series: Record
+    series: Mapping[str, Array]
     observed: Record
 
     @classmethod
@@ -83,8 +103,8 @@ class Simulation(Result):
 
     def without(self, dropped: Array) -> "Simulation":
         """With the (rule, replicate) marked in ``dropped`` set to NaN, which all summaries skip."""
-        series = {name: np.where(dropped[..., None], np.nan, v) for name, v in self.series.items()}
-        return replace(self, series=series)
+        masked, size = _Masked(self.series, dropped.copy()), self["catch"].nbytes * len(self.series)
+        return replace(self, series=masked if size > COPIED_BYTES else dict(masked))
 
     def steps(self, window: Window = None) -> slice:
         """The steps that fall in a window of years."""
@@ -127,13 +147,6 @@ class Simulation(Result):
         names = ("catch", "b_bmsy", "f_fmsy")
         means = {name: average(self[name][..., self.steps()]) for name in names}
         return keyed(pd.DataFrame(means, index=pd.Index(self.rules, name="rule")))
-
-
-def average(values: Array, axis: int | tuple[int, ...] = (1, 2)) -> Array:
-    """The mean of what is not NaN, or NaN if all is."""
-    known = ~np.isnan(values)
-    count = known.sum(axis=axis)
-    return values.sum(axis=axis, where=known, dtype=float) / np.where(count > 0, count, np.nan)
 
 
 def fan(values: Array) -> Array:

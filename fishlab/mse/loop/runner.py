@@ -131,31 +131,26 @@ def simulate(
     if isinstance(observation, Observation) and isinstance(model, WithLengthKey):
         own = observation.length_key
         observation = replace(observation, length_key=model.length_key if own is None else own)
-    fleet, schedule = implementation or Implementation(), Schedule(lag, interval, max_change)
-    loops = [
-        Loop(model, group, assess, observation, fleet, years, keep_lengths, schedule)
-        for assess, group in _by_estimator(rules, estimator)
-    ]
+    schedule = Schedule(lag=lag, interval=interval, max_change=max_change)
+    base = Loop(
+        model=model,
+        rules={},
+        estimator=None,
+        observation=observation,
+        implementation=implementation or Implementation(),
+        years=years,
+        keep_lengths=keep_lengths,
+        schedule=schedule,
+    )
+    loops = [replace(base, rules=own, estimator=by) for by, own in _by_estimator(rules, estimator)]
     if len(rules) * replicates * (years + 15) * model.steps_per_year > FEW_CELLS:
         loops, chunk = _within_memory(loops, replicates, chunk, condensed=condense is not None)
-    starts, common = (
-        range(0, replicates, chunk),
-        require.flag("common_random_numbers", common_random_numbers),
-    )
+    common = require.flag("common_random_numbers", common_random_numbers)
+    sizes = {first: min(chunk, replicates - first) for first in range(0, replicates, chunk)}
     jobs = [
-        (
-            loop,
-            Noise(
-                seed,
-                len(loop.rules),
-                min(chunk, replicates - first),
-                first=first,
-                common=common,
-                group=i,
-            ),
-        )
-        for i, loop in enumerate(loops)
-        for first in starts
+        (loop, Noise(seed, len(loop.rules), size, first=first, common=common, group=group))
+        for group, loop in enumerate(loops)
+        for first, size in sizes.items()
     ]
     done, cautions, failures = 0, dict[Any, str](), dict[str, int]()
 
@@ -179,7 +174,7 @@ def simulate(
         else in_parallel(executor, jobs, advance),
     )
     if condense:
-        small, each = list(map(condense, runs)), len(starts)
+        small, each = list(map(condense, runs)), len(sizes)
         groups = [Simulation.join(small[i : i + each]) for i in range(0, len(small), each)]
         whole = Simulation.stack(groups, tuple(rules))
     elif len(jobs) == 1:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fishlab import require
 from fishlab.assess.integrated.result import IntegratedFit
+from fishlab.kernels.errors import autocorrelated
 from fishlab.kernels.population import mean_survival, over_ages
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
@@ -70,8 +71,7 @@ class Recruitment:
     def deviation(self, previous: Array | None, noise: Noise) -> Array:
         if previous is None:
             return self.innovation(noise)
-        rho = self.autocorrelation
-        return rho * previous + np.sqrt(1 - rho**2) * self.innovation(noise)
+        return autocorrelated(previous, self.innovation(noise), self.autocorrelation)
 
     def luck(self, deviation: Array, season: int) -> Array:
         offset = self.seasonal[season % len(self.seasonal)] - self.bias_correction * self.sd**2 / 2
@@ -159,18 +159,15 @@ class AgeModel:
         require.whole("steps_per_year", self.steps_per_year, at_least=1, at_most=52)
         require.whole("last_year", self.last_year)
         object.__setattr__(self, "shift", checked_shift(self.creep, self.shift, self.last_year))
-        if (self.edges is not None or self.length_key is not None) and np.shape(self.length_key)[
-            -2:
-        ] != (ages, np.size(self.edges) - 1):
+        with_lengths = self.edges is not None or self.length_key is not None
+        if with_lengths and np.shape(self.length_key)[-2:] != (ages, np.size(self.edges) - 1):
             raise input_error(
                 "length_key needs a row for each age and a column for each class of edges."
             )
         if self.past_f is not None and self.past_catch is not None:
             raise input_error("Give the history as past_f or as past_catch, not both.")
-        if (
-            self.past_catch is not None
-            and np.size(self.past_catch) != len(self.past_catch) * fleets
-        ):
+        catches = self.past_catch
+        if catches is not None and np.size(catches) != len(catches) * fleets:
             raise input_error(
                 "past_catch needs one column for each of the {count} fleets.", count=fleets
             )
@@ -227,11 +224,8 @@ class AgeStock:
         self.replicates = noise.first + np.arange(noise.shape[1])
         self.population = population = model.population.take(self.replicates)
         self.fmsy = self._dealt(model.population.f_msy if model.fmsy is None else model.fmsy, 0)
-        self.bmsy = (
-            population.equilibrium(self.fmsy).spawners
-            if model.bmsy is None
-            else self._dealt(model.bmsy, 0)
-        )
+        at_msy = population.equilibrium(self.fmsy)
+        self.bmsy = at_msy.spawners if model.bmsy is None else self._dealt(model.bmsy, 0)
         numbers = (
             population.equilibrium(model.start_f).numbers
             if model.start_numbers is None
@@ -242,9 +236,8 @@ class AgeStock:
         self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
         self.step, self.q = 0, model.q
         self.limit: SizeLimit | None = None
-        at_msy = population.equilibrium(self.fmsy).numbers
-        midway = at_msy * np.exp(-population.total_mortality(self.fmsy) / 2) * population.weight
-        self.vulnerable_at_msy = over_ages(midway, population.vulnerability)
+        alive = at_msy.numbers * np.exp(-population.total_mortality(self.fmsy) / 2)
+        self.vulnerable_at_msy = over_ages(alive * population.weight, population.vulnerability)
         self._use(model.past_recruitment or model.recruitment)
         self.history = self._live_history()
         if model.past_recruitment:
@@ -293,9 +286,8 @@ class AgeStock:
         shares, by_catch = self.population.shares, fishing.is_catch()[..., None]
         F = fishing.mortality(self.q)[..., None] * shares
         if by_catch.any():
-            F = np.where(
-                by_catch, self.f_for_catch(self.split(fishing.value * by_catch[..., 0])), F
-            )
+            tac = self.split(fishing.value * by_catch[..., 0])
+            F = np.where(by_catch, self.f_for_catch(tac), F)
         return self.fish(F)
 
     def recruits(self, productivity: float) -> Array:

@@ -6,22 +6,15 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.kernels.lbi import first_capture, length_at_f_equal_m
+from fishlab.kernels.harvest_rules import index_ratio, length_ratio, rfb, towards_spr
+from fishlab.kernels.lbi import first_capture
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.cautions import caution
 from fishlab.mse.loop.data import Data
-from fishlab.mse.loop.result import average
 from fishlab.numerics import Array
 
 POOLED_YEARS = 5
-
-
-def index_ratio(index: Array, recent: int = 2, earlier: int = 3) -> Array:
-    """The mean of the last years over that of those before, skipping gaps; 1 if there are none."""
-    now, before = index[..., -recent:], index[..., -recent - earlier : -recent]
-    base = average(before, -1)
-    return np.nan_to_num(average(now, -1) / np.where(base > 0, base, np.nan), nan=1.0)
 
 
 def recent_index(data: Data, recent: int = 2, earlier: int = 3) -> Array:
@@ -58,14 +51,6 @@ def _latest(index: Array) -> Array:
     """The last value that is not missing."""
     last = index.shape[-1] - 1 - np.isnan(index)[..., ::-1].argmin(axis=-1, keepdims=True)
     return np.take_along_axis(index, last, -1)[..., 0]
-
-
-def length_ratio(counts: Array, midpoints: Array, lc: Any, linf: float, mk: float) -> Array:
-    """The mean length from Lc up, over that expected at F = M; 1 without fish."""
-    recruited = counts * (midpoints >= np.asarray(lc)[..., None])
-    fish = recruited.sum(axis=-1)
-    mean = recruited @ midpoints / np.where(fish > 0, fish, np.nan)
-    return np.nan_to_num(mean / length_at_f_equal_m(lc, linf, mk), nan=1.0)
 
 
 def _before_management(data: Data, name: str) -> Array:
@@ -142,8 +127,7 @@ class RfbRule:
     def __call__(self, data: Data) -> Advice:
         if data.interval == 1 and data.managed_years % 2:
             return Advice("catch", data.previous)
-        r, f, b, m = self.factors(data).values()
-        change = np.where(b < 1, r * f * b * m, np.clip(r * f * m, 0.7, 1.2))
+        change = rfb(**self.factors(data))
         return Advice("catch", data.current("catch") * change)
 
 
@@ -254,7 +238,7 @@ class SprRule:
         object.__setattr__(self, "kind", require.choice("kind", self.kind, ("effort", "catch")))
 
     def change(self, spr: Array) -> Array:
-        return 1 + np.clip(self.gain * (spr / self.target - 1), -self.max_step, self.max_step)
+        return towards_spr(spr, self.target, self.gain, self.max_step)
 
     def __call__(self, data: Data) -> Advice:
         spr = data.estimated().details.get("estimated_spr")

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from fishlab import require
+from fishlab.kernels.harvest_rules import ramp
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.data import Data
@@ -57,9 +58,8 @@ class ControlRule:
             )
 
     def multiplier(self, status: Array) -> Array:
-        u = (np.asarray(status) - self.limit) / (self.trigger - self.limit)
-        ramp = np.minimum(np.maximum(u, 0), np.where(self.capped, 1, np.inf)) ** self.exponent
-        return self.target * ramp * np.heaviside(u, 1)
+        x = np.asarray(status)
+        return self.target * ramp(x, self.limit, self.trigger, self.exponent, self.capped)
 
     def __call__(self, data: Data) -> Advice:
         return data.estimated().advice(self.multiplier)

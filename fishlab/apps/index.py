@@ -1,14 +1,14 @@
 """The landing page, and the page on which a visitor waits for a place."""
 
 import base64
-from collections.abc import Callable, Mapping
-from html import escape
+from collections.abc import Mapping
 from pathlib import Path
 
 import ipywidgets as widgets
 
 from fishlab.apps.page import page, styled
-from fishlab.language import LANGUAGES, get_language, tr
+from fishlab.io.document import render
+from fishlab.language import LANGUAGES, tr
 
 PICTURES = Path(__file__).parent / "pictures"
 
@@ -67,44 +67,19 @@ def cards() -> dict[str, tuple[str, str]]:
     }
 
 
-def _cards_html(address_of: Callable[[str], str]) -> str:
-    language = get_language()
-    links = "".join(
-        f'<a class="fishlab-card" href="{name}.ipynb?language={language}">'
-        f'<img alt="" src="{escape(address_of(f"{name}-{language}.jpg"))}">'
-        f"<h2>{escape(title)}</h2><p>{escape(sentence)}</p></a>"
-        for name, (title, sentence) in cards().items()
-    )
-    return f'<style>{_style("index.css")}</style><nav class="fishlab-cards">{links}</nav>'
-
-
-def _style(name: str) -> str:
-    return (Path(__file__).parent / name).read_text(encoding="utf-8")
-
-
 def _title() -> str:
     return tr("Fisheries assessment and management, hands on")
 
 
-def _document(title: str, body: str, head: str = "", switch: str = "") -> str:
-    return (
-        f'<!DOCTYPE html><html lang="{get_language()}"><head><meta charset="utf-8">'
-        f'<meta name="viewport" content="width=device-width, initial-scale=1">{head}'
-        f'<title>fishlab: {escape(title)}</title><link rel="icon" href="data:,">'
-        f"<style>{_style('index_page.css')}</style></head>"
-        f'<body><div class="fishlab"><header><b>fishlab</b><h1>{escape(title)}</h1>{switch}'
-        f"</header><main>{body}</main></div></body></html>"
-    )
-
-
 def landing_page(pictures: Mapping[str, str]) -> str:
     """The page as plain HTML, given the address of each picture."""
-    buttons = "".join(
-        f'<button name="language" value="{code}" lang="{code}" '
-        f'aria-pressed="{str(code == get_language()).lower()}">{name}</button>'
-        for code, name in LANGUAGES.items()
+    return render(
+        "landing.html",
+        title=_title(),
+        languages=LANGUAGES,
+        cards=cards(),
+        address_of=pictures.__getitem__,
     )
-    return _document(_title(), _cards_html(pictures.__getitem__), switch=f"<form>{buttons}</form>")
 
 
 def waiting_page(ahead: int, seconds: int) -> str:
@@ -114,12 +89,8 @@ def waiting_page(ahead: int, seconds: int) -> str:
         tr("People ahead of you: {count}.", count=ahead) if ahead else "",
         tr("Keep this page open. Meanwhile, you could share a neighbour's screen."),
     ]
-    text = "".join(f"<p>{escape(line)}</p>" for line in lines if line)
-    return _document(
-        tr("All the places are taken for now"),
-        f'<div class="fishlab-waiting" role="status">{text}</div>',
-        head=f'<meta http-equiv="refresh" content="{seconds}">',
-    )
+    title = tr("All the places are taken for now")
+    return render("waiting.html", title=title, lines=lines, seconds=seconds)
 
 
 def _embedded(picture: str) -> str:
@@ -131,7 +102,7 @@ def index() -> widgets.VBox:
     content = styled(widgets.HTML(), "fishlab-body")
 
     def write() -> None:
-        content.value = _cards_html(_embedded)
+        content.value = render("cards.html", cards=cards(), address_of=_embedded)
 
     write()
     return page(_title(), widgets.HBox([content]), write)

@@ -2,8 +2,9 @@
 
 import base64
 import re
+from collections.abc import Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import mistune
 import ziamath
@@ -11,10 +12,18 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from fishlab.io.document import document
+from fishlab.io.document import render
 from fishlab.language import tr
 
 TALLEST = 400
+
+
+class Link(NamedTuple):
+    """``language`` is given if it is not that of the page."""
+
+    address: str
+    text: str
+    language: str = ""
 
 
 class _Renderer(mistune.HTMLRenderer):
@@ -58,36 +67,20 @@ def markdown_html(source: str) -> str:
     return str(_markdown(spaced))
 
 
-def _output(output: Any) -> str:
-    data = output.get("data", {})
-    if "image/png" in data:
-        width = output.metadata.get("image/png", {}).get("width")
-        size = f' width="{int(width)}"' if width else ""
-        image = escape(data["image/png"].strip())
-        return f'<img class="chart" alt="{tr("Chart")}"{size} src="data:image/png;base64,{image}">'
-    if "text/html" in data:
-        return f'<div class="output">{data["text/html"]}</div>'
-    if "image/svg+xml" in data:
-        return data["image/svg+xml"]
-    if "text/markdown" in data:
-        return markdown_html(data["text/markdown"])
-    text = output.get("text") or data.get("text/plain")
-    return f"<pre>{escape(text)}</pre>" if text else ""
-
-
-def _cell(cell: Any) -> str:
-    if cell.cell_type == "markdown":
-        return markdown_html(cell.source)
-    return _code(cell.source) + "".join(map(_output, cell.get("outputs", [])))
-
-
 def notebook_title(notebook: Any, name: str) -> str:
     heading = re.match(r"# (.+)", notebook.cells[0].source) if notebook.cells else None
     return heading[1] if heading else name
 
 
-def notebook_html(notebook: Any, name: str, navigation: str = "") -> str:
+def notebook_html(notebook: Any, name: str, navigation: Sequence[Link] = ()) -> str:
     ziamath.config.precision = 2
-    body = "\n".join(map(_cell, notebook.cells))
-    css = HtmlFormatter().get_style_defs(".highlight")
-    return document(notebook_title(notebook, name), navigation + body + navigation, css)
+    return render(
+        "notebook.html",
+        title=notebook_title(notebook, name),
+        navigation=navigation,
+        cells=notebook.cells,
+        markdown=markdown_html,
+        code=_code,
+        code_css=HtmlFormatter().get_style_defs(".highlight"),
+        chart=tr("Chart"),
+    )

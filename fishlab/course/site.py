@@ -4,7 +4,6 @@ import posixpath
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,10 @@ from fishlab.course.explorers.page import explorer_html
 from fishlab.course.kernel import speaking
 from fishlab.course.output_folder import OutputFolder
 from fishlab.course.places import lessons, notebooks_in, places
-from fishlab.course.report import notebook_html, notebook_title
+from fishlab.course.report import Link, notebook_html, notebook_title
 from fishlab.course.result_files import detach
 from fishlab.course.run import execute
-from fishlab.io.document import document
+from fishlab.io.document import render
 from fishlab.language import LANGUAGES, get_language, tr
 
 RECORD = "site.json"
@@ -109,25 +108,22 @@ class _Edition:
             if cell.cell_type == "markdown":
                 cell.source = re.sub(r"\]\(([\w./]+)\.ipynb\)", page, cell.source)
 
-    def _links(self, pages: dict[str, str]) -> list[str]:
-        return [f'<a href="{self._address(name)}">{escape(t)}</a>' for name, t in pages.items()]
+    def _links(self, pages: dict[str, str]) -> list[Link]:
+        return [Link(self._address(name), text) for name, text in pages.items()]
 
-    def _translations(self, name: str) -> str:
-        return "".join(
-            f'<a href="{self._address(name, language)}" lang="{language}">{text}</a>'
-            for language, text in LANGUAGES.items()
-            if language != self.language
-        )
-
-    def _navigation(self, stem: str, name: str) -> str:
+    def _navigation(self, stem: str, name: str) -> list[Link]:
         order, pages = [path.stem for path in lessons().values()], {"index": "fishlab"}
         if stem in order:
             pages |= {stem: tr("Lesson")} | _companions(stem)
             if stem[3:] in explorers():
                 pages[_explorer_page(stem[3:])] = tr("Rule explorer")
             pages |= dict.fromkeys(order[order.index(stem) + 1 :][:1], tr("Next lesson"))
-        links = self._links(pages | {"glossary": tr("Glossary")})
-        return f"<nav>{''.join(links)}{self._translations(name)}</nav>"
+        translations = [
+            Link(self._address(name, language), text, language)
+            for language, text in LANGUAGES.items()
+            if language != self.language
+        ]
+        return self._links(pages | {"glossary": tr("Glossary")}) + translations
 
     def _left_out(self, name: str, title: str) -> str:
         hint = tr(
@@ -136,15 +132,10 @@ class _Edition:
             name=name,
         )
         navigation = self._navigation(lessons()[name].stem, _explorer_page(name))
-        return document(title, f"{navigation}<h1>{escape(title)}</h1><p>{escape(hint)}</p>")
+        return render("site_left_out.html", title=title, navigation=navigation, hint=hint)
 
     def _index(self, titles: dict[str, str]) -> str:
         stems = [path.stem for path in lessons().values()]
-        rows = [self._links({stem: titles[stem]} | _companions(stem)) for stem in stems]
-        table = "".join(
-            f"<tr><td>{i}</td><td>{'</td><td>'.join(row)}</td></tr>" for i, row in enumerate(rows)
-        )
-        title = tr("Fisheries assessment and management, hands on")
         hint = tr(
             "These pages are for reading. To move the sliders and do the exercises, run: fishlab "
             "lab"
@@ -153,14 +144,17 @@ class _Edition:
             "Here the sliders work with nothing installed. Each explorer is one file, which you "
             "can send by e-mail."
         )
-        links = self._links({_explorer_page(name): e.title for name, e in explorers().items()})
-        body = (
-            f"<h1>fishlab: {title}</h1><p>{hint}</p>"
-            f'<table style="font-size:16px">{table}</table>'
-            f"<h2>{tr('Rule explorers')}</h2><p>{offer}</p>"
-            f"<ul><li>{'</li><li>'.join(links)}</li></ul>"
+        return render(
+            "site_index.html",
+            title="fishlab",
+            navigation=self._navigation("", "index"),
+            heading=tr("Fisheries assessment and management, hands on"),
+            hint=hint,
+            lessons=[self._links({stem: titles[stem]} | _companions(stem)) for stem in stems],
+            explorers_heading=tr("Rule explorers"),
+            offer=offer,
+            explorers=self._links({_explorer_page(n): e.title for n, e in explorers().items()}),
         )
-        return document("fishlab", self._navigation("", "index") + body)
 
 
 def _companions(stem: str) -> dict[str, str]:

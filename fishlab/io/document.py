@@ -5,8 +5,6 @@ from markupsafe import Markup
 
 from fishlab.language import get_language
 
-POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-
 _TEMPLATES = Environment(
     loader=PackageLoader("fishlab"),
     autoescape=True,
@@ -15,6 +13,8 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
+# For `tojson`, which would otherwise sort the keys and pad the text.
+_TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
 
 
 def render(template: str, /, **values: object) -> str:

@@ -1,11 +1,9 @@
 """An explorer as one HTML file. Its script only looks results up and draws them."""
 
 import base64
-import json
 import re
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +15,7 @@ from fishlab.apps.help import glossary, question_mark
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, DASHES, PALETTE, with_unit
 from fishlab.course.explorers.grid import Explorer, Outcome
-from fishlab.io.document import POLICY, document
+from fishlab.io.document import render
 from fishlab.language import again, tr
 from fishlab.mse.scoring.measures import label
 from fishlab.numerics import Array
@@ -38,65 +36,53 @@ def explorer_html(explorer: Explorer, outcomes: Mapping[str, Outcome]) -> str:
         tr("Scenario"): explorer.scenarios,
     }
     helps = controls.helps | dict(explorer.helps)
-    form = "".join(
-        f"<fieldset><legend>{escape(heading)}</legend>"
-        f"{''.join(_control(controls, name, values, helps[name]) for name, values in axes.items())}"
-        "</fieldset>"
+    form = {
+        heading: [_control(controls, name, values, helps[name]) for name, values in axes.items()]
         for heading, axes in groups.items()
-        if axes
-    )
+    }
     meanings = dict(app.view(None).meanings)
     if "biomass" not in explorer.quantities:
         meanings.pop(label("biomass"), None)
     meanings.pop(tr("Today's F"), None)
     grid = _grid(explorer, outcomes, controls.labels)
     grid["values"] = {name: list(v) for axes in groups.values() for name, v in axes.items()}
-    data = json.dumps(grid, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    script, css = (
-        Path(__file__).with_suffix(suffix).read_text(encoding="utf-8") for suffix in (".js", ".css")
-    )
-    no_script = tr("The sliders need JavaScript. Save this file, and open it in a web browser.")
+    script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     offline = tr(
         "This file holds {count} simulations made in advance with fishlab, at the study's usual "
         "errors. It needs no internet, and can be sent by e-mail. For other settings, run: fishlab "
         "apps",
         count=len(outcomes) * len(explorer.rules()),
     )
-    title = again(explorer.title)
-    body = (
-        f'<div class="explorer"><h1>{escape(title)}</h1>'
-        f"<header>{app.opening.html() if app.opening else ''}</header>"
-        f'<noscript><p class="problem">{escape(no_script)}</p></noscript>'
-        '<div class="columns"><form autocomplete="off"><div class="pinned">'
-        '<div id="pinned"></div><p id="problem" class="problem" role="alert"></p></div>'
-        f'{form}<button type="reset">{tr("Reset")}</button></form>'
-        '<div id="results"><div id="charts"></div><p id="reading" role="status"></p>'
-        '<div class="output" tabindex="0"><table id="numbers"></table></div><div id="notes"></div>'
-        f'{glossary(meanings)}<p class="fishlab-note">{escape(offline)}</p></div></div></div>'
-        f'<script type="application/json" id="grid">{data}</script><script>{script}</script>'
+    return render(
+        "explorer.html",
+        title=again(explorer.title),
+        opening=app.opening.html() if app.opening else "",
+        no_script=tr("The sliders need JavaScript. Save this file, and open it in a web browser."),
+        groups=form,
+        reset=tr("Reset"),
+        glossary=glossary(meanings),
+        offline=offline,
+        grid=grid,
+        script=script,
+        digest=base64.b64encode(sha256(script.encode()).digest()).decode(),
     )
-    digest = base64.b64encode(sha256(script.encode()).digest()).decode()
-    return document(title, body, css).replace(POLICY, f"{POLICY}; script-src 'sha256-{digest}'", 1)
 
 
-def _control(controls: Controls, name: str, values: Sequence[Any], text: str) -> str:
-    """Its value is a position in ``values``."""
+def _control(controls: Controls, name: str, values: Sequence[Any], text: str) -> dict[str, Any]:
+    """A menu if it has options, and otherwise a slider."""
     widget, caption = controls.widgets[name], again(controls.labels[name])
-    start = list(values).index(widget.value)
+    options = []
     if isinstance(widget.value, str):
         names = {value: option for option, value in widget.options}
-        options = "".join(
-            f'<option value="{i}"{" selected" * (i == start)}>{escape(names[value])}</option>'
-            for i, value in enumerate(values)
-        )
-        field = f'<select id="{name}">{options}</select>'
-    else:
-        field = (
-            f'<input id="{name}" type="range" min="0" max="{len(values) - 1}" value="{start}">'
-            '<span aria-hidden="true"></span>'
-        )
-    mark = question_mark(caption, text)
-    return f'<div class="control"><label for="{name}">{escape(caption)}</label>{field}{mark}</div>'
+        options = [names[value] for value in values]
+    return {
+        "name": name,
+        "caption": caption,
+        "options": options,
+        "start": list(values).index(widget.value),
+        "last": len(values) - 1,
+        "help": question_mark(caption, text),
+    }
 
 
 def _grid(

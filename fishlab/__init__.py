@@ -14,7 +14,7 @@ from fishlab.assess.diagnostics.residuals import posterior_predictive, prior_ove
 from fishlab.assess.diagnostics.sensitivity import sensitivity
 from fishlab.assess.integrated.fit import integrated
 from fishlab.assess.length.cohort import length_cohort
-from fishlab.assess.length.lbb.fit import lbb
+from fishlab.assess.length.lbb import lbb
 from fishlab.assess.length.lbi.fit import lbi
 from fishlab.assess.length.lbpa.fit import lbpa
 from fishlab.assess.length.lbspr.fit import lbspr

@@ -20,12 +20,12 @@ from fishlab.charts.style import (
     with_unit,
 )
 from fishlab.inputs.elefan.fit import ElefanFit
-from fishlab.inputs.elefan.model import oldest_age, youngest
 from fishlab.inputs.growth import GrowthFit
 from fishlab.inputs.length_weight import LengthWeightFit
 from fishlab.inputs.maturity import MaturityFit
 from fishlab.inputs.mortality import MortalityFit
 from fishlab.inputs.samples import BySex, CurveFit
+from fishlab.kernels.elefan import oldest_age, youngest
 from fishlab.language import tr
 from fishlab.typechecks import typechecked
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.inputs.samples import CurveFit, described, measured, outliers, refuse_rows, split
-from fishlab.kernels.curves import von_bertalanffy
+from fishlab.kernels.curves import phi_prime, von_bertalanffy
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, jacobian, minimise
@@ -83,7 +83,7 @@ def _fit(given: pd.DataFrame, t0: float | None, errors: str) -> GrowthFit:
     def traits(x: Array) -> dict[str, Array]:
         linf, k = np.exp(x[:, :2].T)
         zero = x[:, 2] if t0 is None else np.full(len(x), t0)
-        return {"linf": linf, "k": k, "t0": zero, "phi_prime": np.log10(k * linf**2)}
+        return {"linf": linf, "k": k, "t0": zero, "phi_prime": phi_prime(linf, k)}
 
     def expected(x: Array) -> Array:
         return von_bertalanffy(age[:, None], *list(traits(x).values())[:3]).T
@@ -100,8 +100,8 @@ def _fit(given: pd.DataFrame, t0: float | None, errors: str) -> GrowthFit:
         raise _no_curve()
     if errors == "any":
         # The sandwich estimator, with each residual enlarged for its leverage (HC3).
-        pull = inverse @ J * error / np.maximum(1 - np.vecdot(J.T @ inverse, J.T), 0.05)
-        variance = pull @ pull.T
+        influence = inverse @ J * error / np.maximum(1 - np.vecdot(J.T @ inverse, J.T), 0.05)
+        variance = influence @ influence.T
     else:
         variance = inverse * (error @ error) / (len(L) - needed)
     fields = described(traits, best.x[0], variance, len(L), ("linf", "k"))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab.inputs.samples import CurveFit, described, measured, outliers, split
+from fishlab.kernels.curves import weight_at_length
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 
@@ -21,7 +22,7 @@ class LengthWeightFit(CurveFit):
         return tr("Weight = a·L^b: estimates and 95% intervals")
 
     def curve(self, x: Any, traits: Any) -> Array:
-        return traits["a"] * x ** traits["b"]
+        return weight_at_length(x, traits["a"], traits["b"])
 
 
 def length_weight(fish: pd.DataFrame, *, by_sex: bool = False) -> Any:

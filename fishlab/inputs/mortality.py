@@ -1,6 +1,6 @@
 """Natural mortality from what is known of other species."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from inspect import signature
 from typing import Any
@@ -9,34 +9,12 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.kernels.curves import gislason_mortality
+from fishlab.kernels.mortality import ESTIMATORS
 from fishlab.language import Code, input_error, joined, tr
-from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
 from fishlab.tables.life import DRAWS, LifeFit, gather, normals
 from fishlab.typechecks import takes_sequences
 
-# M per year, from cm, g, °C and years.
-ESTIMATORS: dict[str, Callable[..., Array]] = {
-    "then_longevity": lambda longevity: 4.899 * longevity**-0.916,
-    "hamel_cope": lambda longevity: 5.4 / longevity,
-    "hoenig": lambda longevity: 4.22 * longevity**-0.982,
-    "hoenig_fish": lambda longevity: np.exp(1.46) * longevity**-1.01,
-    "alverson_carney": lambda k, longevity: 3 * k / np.expm1(0.38 * k * longevity),
-    "then_growth": lambda linf, k: 4.118 * k**0.73 * linf**-0.33,
-    "jensen": lambda k: 1.5 * k,
-    "pauly": lambda linf, k, temperature: (
-        10**-0.0066 * linf**-0.279 * k**0.6543 * temperature**0.4634
-    ),
-    "pauly_weight": lambda winf, k, temperature: (
-        10**-0.2107 * winf**-0.0824 * k**0.6757 * temperature**0.4627
-    ),
-    "rikhter_efanov": lambda age_at_maturity: 1.521 * age_at_maturity**-0.72 - 0.155,
-    "roff": lambda k, age_at_maturity: 3 * k / np.expm1(k * age_at_maturity),
-    "gunderson_dygert": lambda gsi: 0.03 + 1.68 * gsi,
-    "lorenzen": lambda weight: 3 * weight**-0.288,
-    "gislason": lambda length, linf, k: gislason_mortality(length, linf, k),
-}
 PER_YEAR = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
 CENTIMETRES = {"cm": 1.0, "mm": 0.1, "m": 100.0}
 # Limits that catch another unit.

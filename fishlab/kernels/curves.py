@@ -1,10 +1,32 @@
-"""Growth, natural mortality, maturity, selectivity and recruitment."""
+"""The curves of a life history: growth, weight, maturity, selectivity and recruitment.
+
+Arguments broadcast against each other, so a column of parameters gives a curve for each.
+
+Examples
+--------
+A fish of age 3 has about half of Linf, and is just over 40% likely to be mature:
+
+>>> L = von_bertalanffy(3, Linf=48.9, K=0.22, t0=-0.1)
+>>> round(float(L), 1), round(float(logistic(L, x50=25, x95=32)), 2)
+(24.2, 0.41)
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, ndtr
 
 from fishlab.numerics import Array
+
+__all__ = [
+    "age_at_length",
+    "beverton_holt",
+    "double_normal",
+    "equilibrium_recruitment",
+    "length_key",
+    "logistic",
+    "von_bertalanffy",
+    "weight_at_length",
+]
 
 LN_19 = float(np.log(19))
 Value = Array | float
@@ -16,7 +38,18 @@ def von_bertalanffy(age: ArrayLike, Linf: Value, K: Value, t0: Value = 0.0) -> A
 
 
 def age_at_length(length: ArrayLike, Linf: Value, K: Value, t0: Value = 0.0) -> Array:
+    """age = t0 − ln(1 − L/Linf)/K, the inverse of `von_bertalanffy`."""
     return t0 - np.log1p(-np.asarray(length) / Linf) / K
+
+
+def phi_prime(Linf: Value, K: Value) -> Array:
+    """φ′ = log₁₀(K·Linf²), which varies little between the stocks of a species."""
+    return np.log10(K * Linf**2)
+
+
+def weight_at_length(length: Array, a: Value, b: Value) -> Array:
+    """W = a·L^b."""
+    return a * length**b
 
 
 def gislason_mortality(length: Array, Linf: Value, K: Value) -> Array:
@@ -25,7 +58,7 @@ def gislason_mortality(length: Array, Linf: Value, K: Value) -> Array:
 
 
 def logistic(x: Value, x50: Value, x95: Value) -> Array:
-    """An ogive that reaches 50% at ``x50`` and 95% at ``x95``."""
+    """1/(1 + 19^((x50 − x)/(x95 − x50))), which is 50% at ``x50`` and 95% at ``x95``."""
     return expit(LN_19 / (x95 - x50) * (x - x50))
 
 
@@ -41,7 +74,7 @@ def beverton_holt(depletion: Array, steepness: Value) -> Array:
 
 
 def equilibrium_recruitment(spr: Array, steepness: Value) -> Array:
-    """R/R0 at which the stock just replaces itself; zero if it cannot."""
+    """R/R0 = (4h·SPR − (1 − h))/((5h − 1)·SPR), where the stock just replaces itself; or zero."""
     h = steepness
     return np.maximum(0, (4 * h * spr - (1 - h)) / ((5 * h - 1) * spr))
 

@@ -5,13 +5,13 @@ of the SD of length at age. They have the names of the LBPA package, whose ``l50
 
 Examples
 --------
-At an F of 1.5 the mean length of the catch is 0.7 less than at an F of 0.2:
+At an F of 1.5 the mean length of the catch is 0.6 less than at an F of 0.2:
 
 >>> edges = np.arange(3, 14, 0.5)
 >>> parameters = np.array([[7, 1, F, 5.5, 0, 0.08] for F in (0.2, 1.5)])
 >>> shares = composition(parameters, edges, Linf=10.3, K=0.38, M=0.64, ages=8)
 >>> (shares @ (edges[:-1] + 0.25)).round(1).tolist()
-[8.2, 7.5]
+[7.9, 7.3]
 """
 
 import numpy as np

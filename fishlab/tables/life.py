@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.kernels.curves import age_at_length, logistic, steepness_at
+from fishlab.kernels.curves import age_at_length, logistic, steepness_at, weight_at_length
 from fishlab.kernels.lbpa import mean_lengths
 from fishlab.language import input_error
 from fishlab.numerics import Array
@@ -77,11 +77,10 @@ class LifeHistory:
         return mean_lengths(recruit_length, self.linf, self.k, ages)
 
     def population(self, length: Array, selectivity: Array, R0: float = 1.0) -> Population:
-        a, b = self.weight
         maturity = logistic(length, self.l50, self.l95)
         return Population(
             length,
-            a * length**b,
+            weight_at_length(length, *self.weight),
             maturity,
             self.m,
             selectivity[..., None, :],

@@ -4,8 +4,8 @@ import pytest
 from support import reference
 
 import fishlab as fl
-from fishlab.assess.length.lbb import model
-from fishlab.assess.length.lbb.priors import priors
+from fishlab.assess.length.lbb import priors
+from fishlab.kernels.lbb import biomass_at_msy, relative_biomass
 
 COUNTS = reference("lbb/simulated").set_index("length_cm")
 LENGTHS = COUNTS.set_axis(COUNTS.index + 1)
@@ -26,8 +26,8 @@ def test_lbb_matches_its_script(run, agree):
     table = reference("lbb/estimates").query("run == @run").set_index("quantity")
     at = table["median"]
     status = (
-        model.relative_biomass(L, *at[[*names, "FK"]]),
-        model.biomass_at_msy(L, *at[["Linf", "alpha", "MK"]]),
+        relative_biomass(L, *at[[*names, "FK"]]),
+        biomass_at_msy(L, *at[["Linf", "alpha", "MK"]]),
     )
     agree("B/B0 and Bmsy/B0 at its medians", status, at[["BB0", "BmsyB0"]], 1e-5)
 

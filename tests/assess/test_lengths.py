@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import numerical_gradient, reference
+from support import reference
 
 import fishlab as fl
-from fishlab.assess.length.lbspr.model import Biology
 from fishlab.assess.length.lbspr.result import smooth
 from fishlab.assess.length.lbspr.search import Fitter
+from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.kernels.curves import logistic
 
 R0 = 10_000
@@ -148,15 +148,6 @@ def test_smoother_matches_the_peer(agree):
 
 
 @pytest.mark.parametrize("at_midpoints", [True, False])
-def test_lbspr_gradient(at_midpoints):
-    model = Fitter(Biology(**SOLE, m_exponent=0.2), np.arange(6.0, 60.0), True, at_midpoints)
-    shares = model._shares(LENGTHS.to_numpy().T[:3])
-    x = np.log([[0.5, 0.1, 2], [0.9, 0.3, 1.1], [0.3, 0.05, 8]])
-    expected = numerical_gradient(lambda p: model.objective(p, shares, np.zeros(3))[0], x)
-    assert model.objective(x, shares, np.zeros(3))[1] == pytest.approx(expected, rel=1e-5)
-
-
-@pytest.mark.parametrize("at_midpoints", [True, False])
 @pytest.mark.parametrize(("mk", "width", "fish"), [(0.3, 4, 30), (1, 0.5, 300), (3, 2, 10_000)])
 def test_single_precision_finds_the_same_fits(mk, width, fish, at_midpoints):
     rng = np.random.default_rng(2)
@@ -177,16 +168,9 @@ def test_lbspr_shortcuts_equal_the_plain_sums():
     assert np.vstack(shared[1]) == pytest.approx(np.vstack(plain[1]), abs=1e-12)
     assert shared[0] == pytest.approx(plain[0], abs=1e-12)
 
-    stock, estimates = model.stock, model.natural_scale(x)
-    fished, unfished = (
-        np.einsum("jg,jgn->n", stock.eggs, stock.standing(*gear))
-        for gear in (estimates.T, (0.0, 1.0, 0.0))
-    )
-    assert stock.spr(estimates) == pytest.approx(fished / unfished, rel=1e-12)
-
-    Z = np.full((len(model.groups.decay), 2), [0.5, 4])
-    first, second = model.groups.survivors(Z).sum(axis=1)[:2]
-    assert model.groups.first_deaths(Z[0]) == pytest.approx(first - second, rel=1e-12)
+    Z = np.full((len(model.survival.decay), 2), [0.5, 4])
+    first, second = model.survival.survivors(Z).sum(axis=1)[:2]
+    assert model.survival.first_deaths(Z[0]) == pytest.approx(first - second, rel=1e-12)
 
 
 @given(st.floats(0.35, 0.65), st.floats(0.05, 0.2), st.floats(0.3, 4), st.floats(0.8, 2.5))

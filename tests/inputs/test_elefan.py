@@ -6,7 +6,8 @@ from support import reference
 import fishlab as fl
 from benchmarks import samples
 from fishlab.inputs.elefan.dates import in_years
-from fishlab.inputs.elefan.model import Scorer, restructure
+from fishlab.inputs.elefan.search import Scorer
+from fishlab.kernels.elefan import restructure
 
 LENGTHS = reference("inputs/elefan_lengths").set_index("length")
 EDGES = np.append(LENGTHS.index - 1, LENGTHS.index[-1] + 1)

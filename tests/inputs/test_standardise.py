@@ -6,7 +6,7 @@ from support import reference
 
 import fishlab as fl
 from benchmarks import calibration
-from fishlab.inputs.standardise.information import Information
+from fishlab.inputs.standardise.glm import Information
 
 TRIPS, FACTORS = fl.example("reineta/synthetic_logbook"), ["month", "vessel"]
 THEIRS = reference("inputs/glm")

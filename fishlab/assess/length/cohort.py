@@ -9,11 +9,11 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess import common_warnings
 from fishlab.assess.assessment import assessment_method
+from fishlab.kernels.cohort import back_calculate
 from fishlab.kernels.curves import age_at_length, double_normal
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, minimise
-from fishlab.numerics.roots import bisect
 from fishlab.results import Fit, estimates_table, lognormal_rows
 from fishlab.tables.lengths import check_lengths
 
@@ -87,12 +87,7 @@ def cohort_analysis(
         raise input_error("A length-cohort analysis needs at least 5 classes.")
     catch, L = data.counts.mean(axis=0)[:filled], data.midpoints[:filled]
     time = years_in_each(data.edges[: filled + 1])
-    F, numbers = np.empty(filled), np.empty(filled)
-    F[-1] = require.number("terminal_f", terminal_f, above=0)
-    numbers[-1] = catch[-1] * (m + F[-1]) / F[-1] / -np.expm1(-(m + F[-1]) * time[-1])
-    for i in range(filled - 2, -1, -1):
-        F[i] = _class_f(catch[i] / numbers[i + 1], m, time[i])
-        numbers[i] = numbers[i + 1] * np.exp((m + F[i]) * time[i])
+    F, numbers = back_calculate(catch, time, m, require.number("terminal_f", terminal_f, above=0))
     selectivity = F / F.max()
 
     def objective(x: Array, _rows: Array) -> tuple[Array, Array, Array]:
@@ -137,11 +132,3 @@ def cohort_analysis(
         settings={"m": m, "terminal_f": terminal_f},
         warnings=tuple(warnings),
     )
-
-
-def _class_f(ratio: float, m: float, time: float) -> float:
-    def excess(ln_F: Array) -> Array:
-        Z = m + np.exp(ln_F)
-        return np.exp(ln_F) * np.expm1(np.minimum(Z * time, 500)) / Z - ratio
-
-    return float(np.exp(bisect(excess, -50, 8))) if ratio > 0 else 0.0

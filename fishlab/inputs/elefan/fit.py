@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
 from fishlab.inputs.elefan.dates import by_month, in_years
-from fishlab.inputs.elefan.model import PARAMETERS, Scorer, restructure
-from fishlab.inputs.elefan.search import FEWEST_MONTHS, best_curves, months, usual_k
+from fishlab.inputs.elefan.search import FEWEST_MONTHS, Scorer, best_curves, months, usual_k
+from fishlab.kernels.curves import phi_prime
+from fishlab.kernels.elefan import PARAMETERS, restructure
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import estimates_table
@@ -66,7 +67,7 @@ class ElefanFit(LifeFit):
         count = require.whole("points", points, at_least=2, at_most=200)
         (shortest, longest), (slowest, fastest) = self.settings["linf"], self.settings["k"]
         linf, k = np.linspace(shortest, longest, count), np.geomspace(slowest, fastest, count)
-        anchors = self.best[2] + np.arange(24) / 24
+        anchors = self["t_anchor"] + np.arange(24) / 24
         rn = self.score(linf=linf[:, None, None], k=k[:, None], t_anchor=anchors).max(axis=-1)
         return pd.DataFrame(rn, pd.Index(linf, name="linf"), pd.Index(k, name="k"))
 
@@ -197,7 +198,7 @@ def elefan(
 
 
 def _intervals(curves: pd.DataFrame, seasonal: bool) -> pd.DataFrame:
-    table = curves.assign(phi_prime=np.log10(curves["k"] * curves["linf"] ** 2))
+    table = curves.assign(phi_prime=phi_prime(curves["linf"].to_numpy(), curves["k"].to_numpy()))
     for name in ("t_anchor", "ts"):  # December lies beside January.
         table[name] -= (table[name] - table.at[0, name]).round()
     names = ["linf", "k", "t_anchor", *("c", "ts") * seasonal, "phi_prime", "rn"]

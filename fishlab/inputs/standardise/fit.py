@@ -10,7 +10,7 @@ from fishlab import require
 from fishlab.assess.assessment import reader_warnings
 from fishlab.inputs.samples import outliers
 from fishlab.inputs.standardise import trips as logbook
-from fishlab.inputs.standardise.model import Design, standardised
+from fishlab.inputs.standardise.glm import Design, standardised
 from fishlab.language import input_error, tr
 from fishlab.require import listing
 from fishlab.results import Z95, Result

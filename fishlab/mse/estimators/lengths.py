@@ -9,8 +9,8 @@ import numpy as np
 from fishlab import require
 from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, Priors, prior_arrays
 from fishlab.assess.length.lbpa.search import Model, depletion
-from fishlab.assess.length.lbspr.model import Biology
 from fishlab.assess.length.lbspr.search import fitter
+from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.kernels.lbi import REFERENCES, indicators
 from fishlab.kernels.lbpa import sample_weights
 from fishlab.language import input_error
@@ -207,7 +207,8 @@ class LbsprEstimator:
         sampled = counts.sum(axis=-1) > 0
         spr, fm = np.full((2, *sampled.shape), np.nan)
         if sampled.any():
-            found = fitter(biology, tuple(edges), True, self.at_midpoints).estimate(counts[sampled])
+            model = fitter(biology, tuple(edges), at_midpoints=self.at_midpoints)
+            found = model.estimate(counts[sampled])
             spr[sampled], fm[sampled] = found["spr"], found["fm"]
         return _against(
             data, spr / self.target, self.fmsy, {"estimated_spr": spr, "estimated_fm": fm}

@@ -77,8 +77,8 @@ def estimation_errors(quantity: str = "spr") -> pd.DataFrame:
     }
     ages, truth, errors = thesis.equilibrium_ages(F), corrected.truth(F)[quantity], {}
     for name, (shares, classes, at_midpoints) in cases.items():
-        found = fitter(thesis.biology, tuple(classes), True, at_midpoints).estimate(ages @ shares)
-        errors[name] = 100 * (found[quantity] / truth - 1)
+        model = fitter(thesis.biology, tuple(classes), at_midpoints=at_midpoints)
+        errors[name] = 100 * (model.estimate(ages @ shares)[quantity] / truth - 1)
     return pd.DataFrame(errors, pd.Index(levels, name="level"))
 
 

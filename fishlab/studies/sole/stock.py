@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.length.lbspr.model import Biology
 from fishlab.assess.length.lbspr.search import fitter
+from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.kernels import curves
 from fishlab.kernels.lbi import REFERENCES, indicators
 from fishlab.kernels.population import mean_survival, survivorship
@@ -60,7 +60,7 @@ def population(gear_length: float = L50, dome: float = 0.0) -> Population:
         selectivity = selectivity * curves.double_normal(length, DOME_PEAK, np.inf, right)
     schedules = (
         length,
-        WEIGHT[0] * length ** WEIGHT[1],
+        curves.weight_at_length(length, *WEIGHT),
         _ogive(AGES + season, a50),
         curves.gislason_mortality(curves.von_bertalanffy(AGES + 0.5, LINF, K, T0), LINF, K),
         selectivity,
@@ -172,10 +172,8 @@ class Conditions:
 
     def assess(self, lengths: Array) -> dict[str, Array]:
         """The six ICES ratios and the LBSPR estimates of compositions (…, class)."""
-        found = fitter(self.biology, tuple(self.classes[1]), True, self.at_midpoints).estimate(
-            lengths
-        )
-        return self._ratios(lengths, self.linf, self.mk) | found
+        model = fitter(self.biology, tuple(self.classes[1]), at_midpoints=self.at_midpoints)
+        return self._ratios(lengths, self.linf, self.mk) | model.estimate(lengths)
 
     def truth(self, F: Array | float) -> dict[str, Array]:
         """SPR and F/M at this F, and the ratios of its equilibrium under the true Linf and M/K."""

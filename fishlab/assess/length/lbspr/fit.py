@@ -5,9 +5,9 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
-from fishlab.assess.length.lbspr.model import Biology
 from fishlab.assess.length.lbspr.result import QUANTITIES, LBSPRFit
 from fishlab.assess.length.lbspr.search import fitter
+from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
@@ -90,12 +90,9 @@ def lbspr(
     warnings = data.empty_warning() + check_scale(data, linf, linf * (1 + 2 * spread))
     biology = Biology(linf, mk, l50, l95, cv_linf, fecundity_exponent, m_exponent)
     data, short = _reach_largest_group(data, biology, require.flag("pad", pad))
-    model = fitter(
-        biology,
-        tuple(data.edges),
-        require.flag("penalty", penalty),
-        require.flag("at_midpoints", at_midpoints),
-    )
+    require.flag("penalty", penalty)
+    require.flag("at_midpoints", at_midpoints)
+    model = fitter(biology, tuple(data.edges), penalty=penalty, at_midpoints=at_midpoints)
     best = model.fit(data.counts)
 
     def quantities(x: Array) -> Array:

@@ -1,20 +1,22 @@
-"""Fitting the LBSPR model to many compositions at once."""
+"""Fitting the LBSPR model to many compositions at once.
+
+It restates `fishlab.kernels.lbspr` with a gradient, and a test holds it to that kernel. A point x
+is ln(SL50/Linf), ln((SL95 − SL50)/Linf) and ln(1 + F/M), so that F/M = 0 can be reached.
+"""
 
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import beta
 
-from fishlab.assess.length.lbspr.model import BLOCK_CELLS, GROUPS, Biology, Groups, Stock
+from fishlab.assess.length.lbspr.stock import BLOCK_CELLS, Biology, Stock, Survival
 from fishlab.kernels.curves import LN_19
+from fishlab.kernels.lbspr import TINY, growth_groups, mortality, penalty
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, covariance, hessian, minimise
 from fishlab.numerics.runs import runs
 
-# Parameters: ln(SL50/Linf), ln((SL95 − SL50)/Linf) and ln(1 + F/M), so F/M = 0 can be reached.
 LOWER = np.log([0.01, 0.001, 1])
 UPPER = np.log([0.999, 2, 201])
-TINY = 1e-6
 BATCH = 4096
 # The objective's rounding error in single precision, with a margin.
 ROUNDING = 1e-5
@@ -36,12 +38,14 @@ class Fitter:
         width = edges[1] - edges[0]
         self.below = int(edges[0] / width + 1e-9) if edges[0] > width * (1 + 1e-9) else 0
         edges = np.append(width * np.arange(self.below), edges)
-        self.groups = Groups(biology, edges, edges[:-1] + width / 2, GROUPS)
+        self.survival = Survival(growth_groups(edges, biology.cv_linf))
+        midpoints = edges[:-1] + width / 2
+        self.natural = mortality(midpoints, 0, 0, biology.mk, biology.m_exponent)[:, None]
         if not at_midpoints:
-            self.groups.natural[0] = 1e-7
-        fished_at = self.groups.midpoints if at_midpoints else edges[:-1]
-        self.places = np.stack([fished_at, self.groups.midpoints])[:, :, None]
-        self.block = max(8, BLOCK_CELLS // self.groups.reach.size)
+            self.natural[0] = 1e-7
+        # The lengths at which selectivity is taken: for mortality, and for the catch.
+        self.places = np.stack([midpoints if at_midpoints else edges[:-1], midpoints])[:, :, None]
+        self.block = max(8, BLOCK_CELLS // self.survival.reach.size)
 
     def natural_scale(self, x: Array) -> Array:
         """Rows of (sl50, sl95, fm)."""
@@ -127,75 +131,72 @@ class Fitter:
         self, x: Array, shares: Array, entropy: Array, precision: type = np.float64
     ) -> tuple[Array, Array, Array]:
         """−Σ o·ln((P + 1e-6)/(o + 1e-6)) times the penalty; its gradient; Fisher's information."""
-        value, gradient, information = (
-            np.empty(len(x)),
-            np.empty((len(x), 3)),
-            np.empty((len(x), 3, 3)),
-        )
+        value, gradient = np.empty(len(x)), np.empty(x.shape)
+        information = np.empty((*x.shape, 3))
         size = self.block * 8 // x.itemsize
         for first in range(0, len(x), size):
             rows = slice(first, first + size)
-            P, slopes = self._predict_runs(x[rows], precision)
+            P, dP = self._predict_runs(x[rows], precision)
             P += TINY
-            observed, relative = np.ascontiguousarray(shares[rows].T), slopes / P
+            observed, relative = np.ascontiguousarray(shares[rows].T), dP / P
             value[rows] = entropy[rows] - np.einsum("jn,jn->n", observed, np.log(P))
             gradient[rows] = -np.einsum("pjn,jn->pn", relative, observed).T
-            information[rows] = np.einsum("pjn,qjn->pqn", relative, slopes).T
+            information[rows] = np.einsum("pjn,qjn->pqn", relative, dP).T
         # Rounding must not turn a singular matrix, as of knife-edged selectivity, indefinite.
         information *= 1 + shares.shape[1] * np.finfo(x.dtype).eps * np.eye(3)
-        factor, growth = self._penalty(x)
+        factor, factor_by_ln_sl50 = self._penalty(x)
         gradient *= factor[:, None]
-        gradient[:, 0] += value * growth
+        gradient[:, 0] += value * factor_by_ln_sl50
         return value * factor, gradient, information * factor[:, None, None]
 
     def _penalty(self, x: Array) -> tuple[Array, Array]:
-        """1 + the Beta(5, 0.01) density at SL50/Linf, and its slope; it keeps SL50 below Linf."""
-        s = np.exp(x[:, 0])
-        density = self.penalty * s**4 * (1 - s) ** -0.99 / beta(5, 0.01)
-        return 1 + density, density * (4 + 0.99 * s / (1 - s))
+        """The factor 1 + penalty, and its derivative by ln SL50."""
+        sl50 = np.exp(x[:, 0])
+        density = self.penalty * penalty(sl50)
+        return 1 + density, density * (4 + 0.99 * sl50 / (1 - sl50))
 
     def _predict_runs(self, x: Array, precision: type) -> tuple[Array, Array]:
         """`_predict`, once for each run of equal rows."""
         first, run = runs(*x.T)
         if 2 * len(first) > len(x):
             return self._predict(x, precision)
-        P, slopes = self._predict(x[first], precision)
-        return P.take(run, axis=-1), slopes.take(run, axis=-1)
+        P, dP = self._predict(x[first], precision)
+        return P.take(run, axis=-1), dP.take(run, axis=-1)
 
     def _predict(self, x: Array, precision: type | None) -> tuple[Array, Array]:
-        """The composition (class, sample), and its derivatives (parameter, class, sample).
+        """The composition (class, sample), and its Jacobian (parameter, class, sample).
 
         The composition has the precision of ``x``. The derivatives take most of the time, and
-        steer well enough in single ``precision``.
+        steer well enough in single ``precision``. A precision of None leaves them out.
         """
-        groups, mk = self.groups, self.biology.mk
-        s, width, one_plus_fm = np.exp(x.T, order="C")
+        survival, mk = self.survival, self.biology.mk
+        sl50, width, one_plus_fm = np.exp(x.T, order="C")
         fk = (one_plus_fm - 1) * mk
         steepness = LN_19 / width
-        logit = (self.places.astype(x.dtype) - s) * steepness
-        at_edge, at_midpoint = selected = 1 / (1 + np.exp(np.minimum(-logit, 60)))
-        Z = groups.natural.astype(x.dtype) + fk * at_edge
-        numbers = groups.survivors(Z)
+        logit = (self.places.astype(x.dtype) - sl50) * steepness
+        S_dying, S_caught = S = 1 / (1 + np.exp(np.minimum(-logit, 60)))
+        Z = self.natural.astype(x.dtype) + fk * S_dying
+        numbers = survival.survivors(Z)
         total = numbers.sum(axis=1)
         standing = (total[:-1] - total[1:]) / Z
         # The package's first class loses too few fish for that difference to show them.
-        standing[0] = groups.first_deaths(Z[0]) / Z[0]
-        caught = standing * at_midpoint
+        standing[0] = survival.first_deaths(Z[0]) / Z[0]
+        caught = standing * S_caught
         scale = 1 / caught.sum(axis=0)
         P = caught * scale
         if precision is None:
             return P, P
 
-        bend = selected * (selected - 1)
-        by_s, by_width = bend * (s * steepness), bend * logit
-        by_fm = mk * one_plus_fm * at_edge
-        dZ: Array = np.stack([fk * by_s[0], fk * by_width[0], by_fm], dtype=precision)
+        # The derivatives of each S by ln SL50 and ln width.
+        minus_S_by_logit = S * (S - 1)
+        dS = minus_S_by_logit * (sl50 * steepness), minus_S_by_logit * logit
+        dS_dying, dS_caught = np.stack(dS, axis=1)
+        dZ: Array = np.stack([*fk * dS_dying, mk * one_plus_fm * S_dying], dtype=precision)
         numbers = numbers.astype(precision, copy=False)
-        d_total = np.stack([np.einsum("egn,egn->en", numbers, groups.log_survival(d)) for d in dZ])
+        d_total = np.stack([np.einsum("egn,egn->en", numbers, survival.ln(d)) for d in dZ])
         d_caught = d_total[:, :-1] - d_total[:, 1:] - standing * dZ
-        d_caught *= at_midpoint / Z
-        d_caught[0] += standing * by_s[1]
-        d_caught[1] += standing * by_width[1]
+        d_caught *= S_caught / Z
+        d_caught[:2] += standing * dS_caught
         d_caught -= P * d_caught.sum(axis=1, keepdims=True)
         d_caught *= scale
         return P, d_caught
@@ -207,7 +208,7 @@ def _entropy(shares: Array) -> Array:
 
 @lru_cache(maxsize=4)
 def fitter(
-    biology: Biology, edges: tuple[float, ...], penalty: bool = True, at_midpoints: bool = True
+    biology: Biology, edges: tuple[float, ...], *, penalty: bool = True, at_midpoints: bool = True
 ) -> Fitter:
     """A fitter whose matrices and starting grid are kept for the next call."""
     return Fitter(biology, np.array(edges), penalty, at_midpoints)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.length.lbspr.model import Biology, Stock
-from fishlab.kernels.curves import equilibrium_recruitment
+from fishlab.assess.length.lbspr.stock import Biology, Stock
+from fishlab.kernels.curves import equilibrium_recruitment, weight_at_length
+from fishlab.kernels.lbspr import numbers
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.roots import bisect
@@ -113,14 +114,13 @@ def lbspr_simulation(
         fm = float(bisect(lambda ratio: target - stock.spr(rows(ratio)), 0, HIGHEST_FM)[0])
     ratios = np.append(np.linspace(0, 4, 81), require.number("fm", fm, at_least=0))
 
-    standing, selected = stock.standing(sl50, sl95, ratios), stock.selectivity(sl50, sl95)
-    mass = a * (linf * stock.groups.midpoints) ** b
+    standing = numbers(stock.groups, stock.mortality(rows(ratios)).T)
+    mass = weight_at_length(linf * stock.midpoints, a, b)
     table = pd.DataFrame({"fm": ratios, "spr": stock.spr(rows(ratios))})
     recruits = r0 * equilibrium_recruitment(table["spr"].to_numpy(), steepness)
-    table["ypr"] = ratios * mk * (mass @ (standing.sum(axis=1) * selected))
+    table["ypr"] = ratios * mk * (standing.sum(axis=1) * stock.selectivity(rows(ratios)) @ mass)
     table["yield"], table["recruits"] = table["ypr"] * recruits, recruits
-    spawners = np.einsum("jgn,jg,j->n", standing, stock.maturity, mass)
-    table["ssb"] = spawners * recruits
+    table["ssb"] = np.einsum("ngj,gj,j->n", standing, stock.maturity, mass) * recruits
 
     curves = table[:-1].set_index("fm")
     shares = stock.composition(rows(np.array([ratios[-1], 0])))

@@ -1,4 +1,4 @@
-"""The call that fits LBB, and its result."""
+"""LBB: relative biomass from lengths alone. The call, its priors and its result."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,18 +9,19 @@ from scipy.special import ndtr
 
 from fishlab import require
 from fishlab.assess.assessment import Status, assessment_method
-from fishlab.assess.length.lbb import model
-from fishlab.assess.length.lbb.priors import MK, priors
 from fishlab.assess.length.length_fit import BySample
 from fishlab.errors import InputError
 from fishlab.kernels.curves import LN_19
-from fishlab.language import tr
+from fishlab.kernels.lbb import biomass_at_msy, ln_likelihood, relative_biomass
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.importance import adapt, weighted_quantile
+from fishlab.numerics.optimise import covariance, jacobian, minimise
 from fishlab.tables.lengths import check_lengths, check_scale, plus_group_warning
 
 # Small rounds find the posterior, and a large one measures it.
 SCOUTS, ROUNDS, DRAWS, LEAST_EFFECTIVE = 1000, 14, 16_000, 400
+MK, FEWEST_CLASSES = (1.5, 0.15), 8
 ENDS = {"": 0.5, "_lower": 0.025, "_upper": 0.975}
 
 
@@ -153,18 +154,20 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
     mean, sd = np.transpose(list(assumed.values()))[..., None]
     draws: dict[str, Array] = {}
 
-    def ln_likelihood(x: Array) -> Array:
-        draws.update(zip(assumed, mean + sd * x[0, :5], strict=True))
+    def ln_weight(x: Array) -> Array:
+        """Of standard normal draws of the five parameters and the pile-up, which it keeps."""
+        *_, z_fk, z_pile = x[0]
+        draws.update(zip(assumed, mean + sd * x[0, :-1], strict=True))
         # The data fix M/K + F/K, a ridge that is straight only if F/K is drawn on its own scale.
-        ratio = np.maximum(1 + x[0, 4], 1e-9)
-        draws["fk"] = np.exp(mean[4]) * ratio
-        prior = (x[0, 4] ** 2 - (np.log(ratio) / sd[4]) ** 2) / 2 - np.log(ratio)
-        pile = 0.01 * ndtr(x[0, 5]) + 0.99 * settings["pile_up"]
-        columns = [values[:, None] for values in (*draws.values(), pile)]
-        return (prior + model.ln_likelihood(L[: len(y)], y, *columns))[None]
+        (ln_fk, sd_fk), ratio = assumed["fk"], np.maximum(1 + z_fk, 1e-9)
+        draws["fk"] = np.exp(ln_fk) * ratio
+        prior = (z_fk**2 - (np.log(ratio) / sd_fk) ** 2) / 2 - np.log(ratio)
+        pile = 0.01 * ndtr(z_pile) + 0.99 * settings["pile_up"]
+        columns = {name: values[:, None] for name, values in (draws | {"pile": pile}).items()}
+        return (prior + ln_likelihood(L[: len(y)], y, **columns))[None]
 
     with np.errstate(all="ignore"):
-        weights = adapt(ln_likelihood, 1, [*[normals[:, :SCOUTS]] * ROUNDS, normals])[0]
+        weights = adapt(ln_weight, 1, [*[normals[:, :SCOUTS]] * ROUNDS, normals])[0]
     draws["fm"] = draws["fk"] / draws["mk"]
 
     def summarised(quantities: dict[str, Array]) -> dict[str, float]:
@@ -175,13 +178,66 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
         }
 
     row = summarised(draws)
-    status = {"b_b0": model.relative_biomass(L, *(row[name] for name in assumed))}
-    status["b_bmsy"] = status["b_b0"] / model.biomass_at_msy(
-        L, row["linf"], row["alpha"], row["mk"]
-    )
+    status = {"b_b0": relative_biomass(L, **{name: row[name] for name in assumed})}
+    status["b_bmsy"] = status["b_b0"] / biomass_at_msy(L, row["linf"], row["alpha"], row["mk"])
     for end, side in (("", 0), ("_lower", -1), ("_upper", 1)):
         gaps = [row[name + end] / row[name] - 1 for name in ("fm", "mk", "fk", "linf")]
         row |= {n + end: v * max(0, 1 + side * np.hypot.reduce(gaps)) for n, v in status.items()}
     width = LN_19 * draws["linf"] / draws["alpha"]
     row |= summarised({"sl50": draws["lc"], "sl95": draws["lc"] + width})
     return row | {"effective": 1 / (weights @ weights)}
+
+
+def priors(L: Array, counts: Array, linf: float | None, mk: float | None) -> dict[str, Array]:
+    """The mean and SD of Linf, Lc, α, M/K and ln F/K, from the very sample that is then fitted.
+
+    Its first and last classes must hold fish.
+    """
+    f = counts / counts.max()
+    low, high = int((f > 0.1).argmax()), int((f > 0.9).argmax())
+    lc = (L[low] + L[high]) / 2
+    if np.count_nonzero(f) < FEWEST_CLASSES or low == high or f[low] == 1:
+        raise input_error(
+            "LBB needs at least {least} occupied classes, and some of them on the way up to the "
+            "commonest. Use narrower classes, or a larger sample.",
+            least=FEWEST_CLASSES,
+        )
+    steep, largest = -np.log(f[low]) / (lc - L[low]), linf or L[-1]
+    mean = np.average(L[lc <= L], weights=f[lc <= L])
+    start = lc + np.log(19) / steep
+    if (at := np.searchsorted(L, start)) <= f.argmax():
+        start = L[min(f.argmax() + 1, len(L) - 1)]
+    if len(L) - at - 1 < 4:
+        start = L[min(at, len(L)) - 1]
+    tail = (start <= L) & (largest > L)
+    if tail.sum() < 3 or not f[tail].any():
+        raise input_error("Too few classes lie beyond full selection for LBB to see mortality.")
+    asymptote, error, zk = _tail(
+        L[tail], f[tail], largest, (largest - mean) / (mean - lc), not linf
+    )
+    natural = MK if mk is None else (mk, MK[1] / 2)
+    found = {
+        "linf": (asymptote, np.fmin(error, asymptote / 100)),
+        "lc": (1.02 * lc, 0.102 * lc),
+        "alpha": (steep * asymptote, 0.025 * steep * asymptote),
+        "mk": natural,
+        "fk": (np.log(zk - natural[0] if zk > natural[0] else 0.3), 0.5),
+    }
+    return {name: np.array(prior) for name, prior in found.items()}
+
+
+def _tail(L: Array, f: Array, largest: float, zk: float, free: bool) -> tuple[float, float, float]:
+    """Linf, its standard error and Z/K, by least squares of (Linf − L)^(Z/K)."""
+
+    def misfit(x: Array) -> Array:
+        curve = (largest * x[:, :1] - L) ** x[:, 1:]
+        return curve / curve.sum(axis=1, keepdims=True) - f / f.sum()
+
+    def squares(x: Array, _rows: Array) -> tuple[Array, Array, Array]:
+        error, J = misfit(x), jacobian(misfit, x, 1e-6)
+        return 0.5 * np.vecdot(error, error), np.vecdot(J, error[:, None]), J @ J.mT
+
+    lower, upper = ([0.999, 0.5 * zk], [1.2, 1.5 * zk]) if free else ([1, 0.7 * zk], [1, 1.3 * zk])
+    best = minimise(squares, np.array([[1, zk]]), lower, upper, tolerance=1e-18, damping=1e-8)
+    variance = 2 * best.value[0] / (len(L) - 2) * covariance(squares(best.x, best.x)[2])[0, 0, 0]
+    return largest * best.x[0, 0], largest * np.sqrt(variance) if free else np.nan, best.x[0, 1]

@@ -1,6 +1,14 @@
-"""The equations of LBB (Froese et al. 2018), as its version 33a has them.
+"""LBB (Froese et al. 2018), as its version 33a has it: relative biomass from lengths alone.
 
 L holds the lower edges of classes. Each parameter is a number, or a column of draws.
+Selectivity is S = 1/(1 + e^(−α(L − Lc)/Linf)), and Z/K = M/K + S·F/K.
+
+Examples
+--------
+Fishing at F = M from half of Linf leaves about a third of the exploitable biomass:
+
+>>> round(relative_biomass(np.arange(20.0, 100), linf=100, lc=50, alpha=60, mk=1.5, fk=1.5), 2)
+0.35
 """
 
 import numpy as np
@@ -8,6 +16,8 @@ from scipy.special import expit, gammaln
 
 from fishlab.kernels.curves import Value
 from fishlab.numerics import Array
+
+__all__ = ["biomass_at_msy", "ln_likelihood", "relative_biomass"]
 
 # The weight of every sample, whatever its size.
 CONCENTRATION = 10_000
@@ -18,7 +28,8 @@ def ln_likelihood(
 ) -> Array:
     """Of the shares y, which are Dirichlet. ``pile`` is the weight of the pile-up correction.
 
-    N fish reach a length, but a class holds them for as long as they take to grow through it.
+    Of the N fish that reach L, the share ((Linf − L′)/(Linf − L))^(Z/K) reaches L′. With pile-up,
+    a class holds them for as long as they take to grow through it.
     """
     S = expit(alpha * ((L[1:] + L[:-1]) / 2 - lc) / linf)
     z = mk + S * fk
@@ -30,7 +41,11 @@ def ln_likelihood(
 
 
 def relative_biomass(L: Array, linf: float, lc: Value, alpha: float, mk: float, fk: float) -> float:
-    """Selected biomass per recruit over that without fishing, in the classes that are caught."""
+    """Selected biomass per recruit over that without fishing, in the classes that are caught.
+
+    With u = 1 − L/Linf, ``beyond`` is Beverton and Holt's biomass of the fish longer than L, and G
+    is the share that has escaped fishing.
+    """
     width = L[1] - L[0]
     first = L[0] + width * max(0, np.ceil((lc - 4.59 * linf / alpha - L[0]) / width))
     L = np.arange(first, linf, width)

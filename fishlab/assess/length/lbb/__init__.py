@@ -1,1 +1,0 @@
-"""LBB: relative biomass from lengths alone."""

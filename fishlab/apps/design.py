@@ -15,8 +15,8 @@ from fishlab.apps.address import SEPARATOR, parsed, written
 from fishlab.apps.dashboard import Dashboard, View, note
 from fishlab.apps.help import Opening
 from fishlab.apps.rule_panels import fan_data, fan_panels, measures_table
+from fishlab.charts.scores import front_and_points, trade_off_rows
 from fishlab.charts.style import Chart, finish
-from fishlab.charts.trade_offs import front_and_points, trade_off_rows
 from fishlab.language import LANGUAGES, again, catalogue, input_error, joined, tr
 from fishlab.language.keys import worded
 from fishlab.mse.loop.protocols import Rule

@@ -1,6 +1,5 @@
 """Results in, Altair charts out. Importing this makes Altair draw without a network."""
 
-from fishlab.charts.assessments import emulator_validation, story
 from fishlab.charts.basic import intervals, lines
 from fishlab.charts.depletion import (
     abundance_profile,
@@ -10,7 +9,13 @@ from fishlab.charts.depletion import (
     season,
     season_series,
 )
-from fishlab.charts.diagnostics import hindcast, kobe_matrix, retrospective, sensitivity
+from fishlab.charts.diagnostics import (
+    hindcast,
+    kobe_matrix,
+    retrospective,
+    sensitivity,
+    track_record,
+)
 from fishlab.charts.integrated import (
     integrated_fit,
     integrated_status,
@@ -27,21 +32,28 @@ from fishlab.charts.life import (
     natural_mortality,
 )
 from fishlab.charts.logbook import influence, logbook_residuals, standardised
-from fishlab.charts.production import production_fit
-from fishlab.charts.record import relative_biomass, track_record
 from fishlab.charts.rendering import use_offline_renderer
-from fishlab.charts.schaefer import (
+from fishlab.charts.scores import quilt, radar, ranking, trade_off
+from fishlab.charts.simulation import (
+    box_plots,
+    cumulative_risk,
+    emulator_validation,
+    fans,
+    probabilities,
+    rule_shapes,
+    story,
+)
+from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
+from fishlab.charts.surplus import (
     catch_and_msy,
     index_fit,
     prior_posterior,
+    production_fit,
+    relative_biomass,
     rk_cloud,
     series,
     trajectory,
 )
-from fishlab.charts.scores import radar, ranking
-from fishlab.charts.simulation import box_plots, cumulative_risk, fans, probabilities, rule_shapes
-from fishlab.charts.status import kobe, kobe_by_rule, phase_diagram
-from fishlab.charts.trade_offs import quilt, trade_off
 
 __all__ = [
     "abundance_profile",

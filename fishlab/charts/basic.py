@@ -1,8 +1,9 @@
-"""The shapes that other charts are made of: the fan, and a set of lines."""
+"""The shapes that other charts are made of: fans, lines, stems and shaded tables."""
 
 from collections.abc import Mapping, Sequence
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from fishlab.charts.style import (
@@ -75,6 +76,35 @@ def residual_stems(rows: pd.DataFrame, x: Chart, title: str) -> Chart:
     return alt.layer(level(0), stems, base.mark_circle(color=INK, size=45, opacity=1))
 
 
+def shaded_table(texts: pd.DataFrame, scores: pd.DataFrame, rows: str | None, width: int) -> Chart:
+    """Cells of text, from orange (score 0) to blue (score 1). Headings break at newlines."""
+    cells = pd.DataFrame(
+        {
+            "row": np.repeat(texts.index.astype(str), texts.shape[1]),
+            "column": np.tile(texts.columns.astype(str), len(texts)),
+            "text": texts.to_numpy().ravel(),
+            "score": scores.to_numpy().ravel(),
+        }
+    )
+    top = alt.Axis(
+        orient="top", labelAngle=0, ticks=False, domain=False, labelExpr="split(datum.label, '\\n')"
+    )
+    if lines := max(str(name).count("\n") for name in texts.columns):
+        top.labelPadding = 4 + 14 * lines
+    base = alt.Chart(cells).encode(
+        x=alt.X("column:N", sort=None, title=None, axis=top),
+        y=alt.Y("row:N", sort=None, title=rows, axis=alt.Axis(ticks=False, domain=False)),
+    )
+    scale = alt.Scale(
+        domain=[0, 0.5, 1], range=["#F3B183", "#FFFFFF", "#62AEDD"], interpolate="rgb"
+    )
+    shade = base.mark_rect(stroke="white").encode(
+        color=alt.Color("score:Q", scale=scale, legend=None)
+    )
+    text = base.mark_text(fontSize=13, color="#222222").encode(text="text:N")
+    return alt.layer(shade, text, width=alt.Step(width), height=alt.Step(27))
+
+
 @typechecked
 @in_words
 def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Chart:
@@ -88,8 +118,14 @@ def lines(table: pd.DataFrame, x: str, y: str, title: str | None = None) -> Char
 
     Examples
     --------
-    >>> lines(pd.DataFrame({"a": [1, 2], "b": [2, 1]}), "Year", "Catch (t)").mark.type
-    'line'
+    >>> from fishlab.charts.marks import drawn
+    >>> table = pd.DataFrame({"North": [5, 8], "South": [3, 2]}, [2020, 2021])
+    >>> drawn(lines(table, "Year", "Catch (t)"), "line")[0][["color", "x", "y"]]
+       color     x  y
+    0  North  2020  5
+    1  North  2021  8
+    2  South  2020  3
+    3  South  2021  2
     """
     names = [str(name) for name in table.columns]
     wide = table.set_axis(names, axis=1).rename_axis("x")
@@ -120,9 +156,14 @@ def intervals(
 
     Examples
     --------
-    >>> rows = pd.DataFrame({"lower": [1], "median": [2], "upper": [4]}, ["a test"])
-    >>> len(intervals({"SPR": rows}).hconcat)
-    1
+    >>> from fishlab.charts.marks import drawn
+    >>> rows = pd.DataFrame({"lower": 0.1, "median": 0.2, "upper": 0.4, "truth": 0.3}, ["sole"])
+    >>> chart = intervals({"SPR": rows})
+    >>> drawn(chart, "rule")[0]
+         x   x2     y
+    0  0.1  0.4  sole
+    >>> drawn(chart, "circle")[0].x.item(), drawn(chart, "tick")[0].x.item()
+    (0.2, 0.3)
     """
     panels = []
     for i, (name, table) in enumerate(tables.items()):

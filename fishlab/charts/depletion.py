@@ -60,8 +60,15 @@ def season(table: pd.DataFrame, step: str = "week") -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(season(fl.example("yucatan/maya_2000")).vconcat)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> table = fl.example("yucatan/maya_2000")
+    >>> effort, catch, spike, weight = drawn(season(table), "line")
+    >>> np.allclose([effort.y, weight.y], [table["effort"], table["mean_weight"]])
+    True
+    >>> np.allclose(catch.y, table["catch"] / table["mean_weight"])
+    True
+    >>> np.allclose(spike.y, 10 * (catch.y / catch.y.max() - effort.y / effort.y.max()))
+    True
     """
     data, panels = check_season(table), []
     titles = {
@@ -120,8 +127,15 @@ def depletion_fit(fit: DepletionFit) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(depletion_fit(fl.depletion(fl.example("yucatan/maya_2000"))).concat)
-    4
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.depletion(fl.example("yucatan/maya_2000"))
+    >>> chart = depletion_fit(fit)
+    >>> data, residuals, ordered = drawn(chart, "circle")
+    >>> model, _ = drawn(chart, "line")
+    >>> np.allclose([data.y, model.y], fit.series[["observed", "predicted"]].T)
+    True
+    >>> np.allclose(residuals.y, fit.series["residual"]), list(ordered.y) == sorted(residuals.y)
+    (True, True)
     """
     rows, step, panels = fit.series.reset_index(), fit.settings["step"], []
     for suffix in suffixes(len(fit.settings["likelihood"])):
@@ -182,8 +196,12 @@ def abundance_profile(fits: DepletionFit | Mapping[str, DepletionFit]) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> abundance_profile(fl.depletion(fl.example("yucatan/maya_2000"))).width
-    560
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.depletion(fl.example("yucatan/maya_2000"))
+    >>> [curve] = drawn(abundance_profile(fit), "line")
+    >>> in_view = fit.profile[fit.profile < 10]
+    >>> np.allclose(curve[curve.y < 10][["x", "y"]], in_view.reset_index())
+    True
     """
     named = fits if isinstance(fits, Mapping) else {tr("Profile"): fits}
     rows = profile_rows({name: fit.profile for name, fit in named.items()})
@@ -201,9 +219,13 @@ def exploitation(fit: DepletionFit) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
     >>> fit = fl.depletion(fl.example("yucatan/maya_2000"), fixed={"n0": 1e5, "m": 0.04})
-    >>> len(exploitation(fit).hconcat)
-    3
+    >>> biomass, f, rate = drawn(exploitation(fit), "line")
+    >>> np.allclose([biomass.y, f.y], fit.series[["biomass", "f"]].T)
+    True
+    >>> np.allclose(rate.y, f.y / (f.y + 0.04))
+    True
     """
     if not fit.identified:
         raise InputError(fit.warnings[0])
@@ -234,8 +256,15 @@ def correlations(variants: DepletionVariants) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(correlations(fl.depletion_variants(fl.example("yucatan/maya_2000"), [[32]])).concat)
-    4
+    >>> from fishlab.charts.marks import drawn
+    >>> table = fl.example("yucatan/maya_2000")
+    >>> variants = fl.depletion_variants(table, [[]], ["normal"], fixed={"n0": 1e5, "m": 0.04})
+    >>> [fit], [bars] = variants.fits.values(), drawn(correlations(variants), "rect")
+    >>> pairs = fit.correlations.to_numpy()[np.tril_indices(len(fit.correlations), -1)]
+    >>> bars.y.tolist() == [sum((pairs >= bar.x) & (pairs < bar.x2)) for bar in bars.itertuples()]
+    True
+    >>> int(bars.y.sum()) == len(pairs)
+    True
     """
     panels = []
     for (likelihood, pulses), fit in variants.fits.items():
@@ -267,9 +296,11 @@ def season_series(
     Examples
     --------
     >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
     >>> many = fl.depletion_seasons({2000: fl.example("yucatan/maya_2000")}, [32])
-    >>> len(season_series(many, ["m", "n0"]).concat)
-    2
+    >>> m, n0 = drawn(season_series(many, ["m", "n0"]), "point")
+    >>> m.x.tolist(), np.allclose([m.y, n0.y], many.table[["m", "n0"]].T)
+    ([2000], True)
     """
     titles = {
         "biomass": tr("Initial biomass (t)"),

@@ -7,11 +7,11 @@ import altair as alt
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.diagnostics.refits import Hindcast, Retrospective
 from fishlab.assess.diagnostics.sensitivity import Sensitivity
-from fishlab.charts.basic import coloured_lines
-from fishlab.charts.schaefer import abundance_label
-from fishlab.charts.scores import shaded_table
+from fishlab.assess.track_record.result import TrackRecord
+from fishlab.charts.basic import coloured_lines, shaded_table
 from fishlab.charts.style import (
     BLUE,
+    GREY,
     INK,
     PALETTE,
     Chart,
@@ -21,6 +21,7 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.charts.surplus import abundance_label
 from fishlab.language import again, tr
 from fishlab.language.keys import worded
 from fishlab.mse.scoring.measures import label
@@ -37,10 +38,16 @@ def retrospective(result: Retrospective) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
     >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
     >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
-    >>> len(retrospective(fl.retrospective(fit, years=1)).hconcat)
-    2
+    >>> result = fl.retrospective(fit, years=1)
+    >>> status, pressure = drawn(retrospective(result), "line")
+    >>> np.allclose([status.y, pressure.y], result.paths[["b_bmsy", "f_fmsy"]].T)
+    True
+    >>> status.groupby("color").x.max().to_dict()  # Each line ends with its data.
+    {'2022': 2022, '2023': 2023}
     """
     rows = result.paths.reset_index().astype({"last_year": str})
     names, panels = sorted(rows["last_year"].unique(), reverse=True), []
@@ -66,10 +73,17 @@ def hindcast(result: Hindcast, units: Units = None) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
     >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
     >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
-    >>> len(hindcast(fl.hindcast(fit, years=1)).concat)
-    1
+    >>> result = fl.hindcast(fit, years=1)
+    >>> [values] = drawn(hindcast(result), "line")
+    >>> values = values.set_index("color").y
+    >>> np.allclose(values[["Last value", "Observed"]], fit.series["index"].tail(2))
+    True
+    >>> np.allclose(values["Predicted"], result.forecasts["predicted"])
+    True
     """
     names, panels = [tr("Observed"), tr("Predicted"), tr("Last value")], []
     for column, table in result.forecasts.groupby("series"):
@@ -96,10 +110,14 @@ def kobe_matrix(result: Projection, chance: str = "green", units: Units = None) 
 
     Examples
     --------
+    >>> import numpy as np
     >>> import fishlab as fl
-    >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
-    >>> len(kobe_matrix(fl.project(fit)).layer)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> result = fl.project(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1), [0, 600], years=3)
+    >>> [cells] = drawn(kobe_matrix(result, "above_bmsy"), "text")
+    >>> chances = cells.pivot(index="y", columns="x", values="text").astype(float)
+    >>> list(chances.index), np.allclose(chances, result.summary("above_bmsy"), atol=0.005)
+    (['0', '600'], True)
     """
     table = result.summary(chance).rename(index="{:.10g}".format)
     titles = {
@@ -126,9 +144,12 @@ def sensitivity(result: Sensitivity) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
     >>> fit = fl.lbi(fl.example("sole/lengths"), linf=48.9, lmat=26)
-    >>> len(sensitivity(fl.sensitivity(fit)).layer)
-    2
+    >>> result = fl.sensitivity(fit)
+    >>> [bars] = drawn(sensitivity(result), "bar")
+    >>> dict(zip(bars.y, bars.x)) == result.trials.iloc[:, 0].to_dict()
+    True
     """
     rows = result.trials.iloc[:, 0].rename("status").rename(index=worded).reset_index()
     bars = alt.Chart(rows).mark_bar(color=BLUE, size=16)
@@ -138,3 +159,40 @@ def sensitivity(result: Sensitivity) -> Chart:
     )
     chart = alt.layer(bars.encode(x=x, y=y), level(result.reference, "x"), height=alt.Step(26))
     return finish(chart, tr("Status under other assumptions (dashed: the reference)"))
+
+
+@typechecked
+def track_record(record: TrackRecord) -> Chart:
+    """A fit's own interval of B/Bmsy beside that of its track record.
+
+    Parameters
+    ----------
+    record : result of `fishlab.track_record`
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.cmsy(fl.example("reineta/landings"), "medium", seed=1)
+    >>> record = fl.track_record(fit)
+    >>> _, spans = drawn(track_record(record), "rule")
+    >>> spans.y.tolist()
+    ["The model's own answer", 'By its track record']
+    >>> ends = [result.estimates.loc["b_bmsy", ["lower", "upper"]] for result in (fit, record)]
+    >>> np.allclose(spans[["x", "x2"]], ends)
+    True
+    """
+    names = [tr("The model's own answer"), tr("By its track record")]
+    rows = record.estimates.loc[["model_b_bmsy", "b_bmsy"]].assign(name=names, colour=[GREY, BLUE])
+    base = alt.Chart(rows).encode(
+        y=alt.Y("name:N", sort=None, title=None), color=alt.Color("colour:N", scale=None)
+    )
+    x = alt.X("lower:Q", title=tr("B/Bmsy")).axis(tickCount=6)
+    chart = alt.layer(
+        level(1, "x"),
+        base.mark_rule(strokeWidth=4).encode(x=x, x2="upper"),
+        base.mark_circle(size=160, opacity=1).encode(x="estimate:Q"),
+    )
+    title = tr("Status with 95% intervals; left of the dashed line is overfished")
+    return finish(chart.properties(width=440, height=80), title)

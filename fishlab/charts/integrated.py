@@ -31,9 +31,16 @@ def integrated_status(fit: IntegratedFit) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from fishlab.charts.marks import drawn
     >>> from fishlab.studies import reineta
-    >>> len(integrated_status(reineta.synthetic_fit()).hconcat)
-    3
+    >>> fit = reineta.synthetic_fit()
+    >>> lines = drawn(integrated_status(fit), "line")  # In each panel, estimate and target.
+    >>> np.allclose([line.y for line in lines[::2]], fit.trajectory[["depletion", "f", "spr"]].T)
+    True
+    >>> targets = fit.reference_points().iloc[0][["depletion", "f", "spr"]]
+    >>> np.allclose([line.y[0] for line in lines[1::2]], targets)
+    True
     """
     target = fit.reference_points().iloc[0].fillna(0)
     labels = {"depletion": tr("Spawning biomass / unfished"), "f": tr("F (per year)"), "spr": "SPR"}
@@ -52,9 +59,13 @@ def recruitment(fit: IntegratedFit) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from fishlab.charts.marks import drawn
     >>> from fishlab.studies import reineta
-    >>> recruitment(reineta.synthetic_fit()).width
-    560
+    >>> fit = reineta.synthetic_fit()
+    >>> recruits, unfished = drawn(recruitment(fit), "line")
+    >>> np.allclose(recruits[["x", "y"]], fit.trajectory["recruits"].reset_index()), set(unfished.y)
+    (True, {1})
     """
     chart = _yearly(fit, "recruits", tr("Recruits / unfished"), 1).properties(width=560, height=190)
     return finish(chart, tr("Recruitment; the last cohorts have hardly been seen"))
@@ -72,9 +83,17 @@ def integrated_fit(fit: IntegratedFit, units: Units = None) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from fishlab.charts.marks import drawn
     >>> from fishlab.studies import reineta
-    >>> len(integrated_fit(reineta.synthetic_fit()).concat)
-    3
+    >>> fit = reineta.synthetic_fit()
+    >>> chart = integrated_fit(fit)
+    >>> (catch, index, length), (_, fitted, _) = drawn(chart, "circle"), drawn(chart, "line")
+    >>> np.allclose([index.y, fitted.y], fit.by_index["index"][["observed", "predicted"]].T)
+    True
+    >>> first = fit.lengths.iloc[:, 0]
+    >>> np.allclose(length.y[0], np.average(first.index, weights=first))
+    True
     """
     shares = fit.compositions[["observed", "predicted"]]
     means = (
@@ -112,9 +131,17 @@ def length_residuals(fit: IntegratedFit, units: Units = None) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from fishlab.charts.marks import drawn
     >>> from fishlab.studies import reineta
-    >>> sorted(set(length_residuals(reineta.synthetic_fit()).data["sign"]))
-    ['Fewer', 'More than fitted']
+    >>> fit = reineta.synthetic_fit()
+    >>> [bubbles] = drawn(length_residuals(fit), "circle")
+    >>> signed = bubbles["size"].where(bubbles.color == "More than fitted", -bubbles["size"])
+    >>> residuals = fit.compositions.loc["lengths", "residual"]
+    >>> np.allclose(signed, residuals[list(zip(bubbles.x, bubbles.y))])
+    True
+    >>> len(bubbles) == sum(residuals.abs() > 0.25)
+    True
     """
     signs, panels = {True: tr("More than fitted"), False: tr("Fewer")}, []
     titles = {"lengths": tr("Residuals of the lengths"), "survey_lengths": tr("Survey")}

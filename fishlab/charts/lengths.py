@@ -69,9 +69,17 @@ def length_compositions(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import fishlab as fl
-    >>> length_compositions(fl.example("sole/lengths"), {"length": "cm"}).columns
-    4
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.lbspr(fl.example("sole/lengths"), 48.9, 1.41, 26, 27.5)
+    >>> chart, last = length_compositions(fit, {"length": "cm"}), fit.lengths.columns[-1]
+    >>> [bars], [curve] = drawn(chart, "rect"), drawn(chart, "line")
+    >>> bars, curve = bars[bars.facet == str(last)], curve[curve.facet == str(last)]
+    >>> np.allclose([(bars.x + bars.x2) / 2, bars.y], fit.lengths[last].reset_index().T)
+    True
+    >>> np.allclose(curve[["x", "y"]], fit.predicted()[last].reset_index())
+    True
     """
     is_table = isinstance(source, pd.DataFrame)
     lengths = source if isinstance(source, pd.DataFrame) else source.lengths
@@ -102,9 +110,17 @@ def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
 
     Examples
     --------
+    >>> import numpy as np
     >>> import fishlab as fl
-    >>> len(lbspr_estimates(fl.lbspr(fl.example("sole/lengths"), 48.9, 1.41, 26, 27.5)).hconcat)
-    3
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.lbspr(fl.example("sole/lengths"), 48.9, 1.41, 26, 27.5)
+    >>> chart = lbspr_estimates(fit)
+    >>> sl50, fm, spr = drawn(chart, "circle")
+    >>> np.allclose([sl50.y, fm.y, spr.y], fit.estimates[["sl50", "fm", "spr"]].T)
+    True
+    >>> interval = drawn(chart, "rule")[-1]
+    >>> np.allclose(interval[["y", "y2"]], fit.estimates[["spr_lower", "spr_upper"]])
+    True
     """
     titles = {"sl50": with_unit("SL50", "length", units), "fm": "F/M", "spr": tr("SPR")}
     marks = {"sl50": fit.settings["l50"], "fm": 1, "spr": 0.4}
@@ -141,9 +157,16 @@ def indicator_bands(rows: pd.DataFrame, title: str | None = None) -> Chart:
 
     Examples
     --------
-    >>> from fishlab.studies import sole
-    >>> len(indicator_bands(sole.run(replicates=2, scenarios=[4]).bands(4)).concat)
-    8
+    >>> from fishlab.charts.marks import drawn
+    >>> rows = pd.DataFrame({"indicator": "SPR", "year": [1, 2], "median": 0.3, "truth": 0.25})
+    >>> chart = indicator_bands(rows.assign(lower=0.2, upper=0.5, literature=0.4, stock=0.35))
+    >>> drawn(chart, "area")[0]
+       x    y   y2
+    0  1  0.2  0.5
+    1  2  0.2  0.5
+    >>> drawn(chart, "line")[-1].groupby("color").y.last().to_dict()
+    {'Estimate (median, 5–95%)': 0.3, "Literature's reference": 0.4, 'This stock at Fmsy': 0.35,
+     'True value': 0.25}
     """
     names = {
         "median": tr("Estimate (median, 5–95%)"),

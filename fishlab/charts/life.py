@@ -72,8 +72,14 @@ def growth(fit: GrowthFit | BySex, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(growth(fl.growth(fl.example("reineta/synthetic_fish"), by_sex=True)).layer)
-    3
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.growth(fl.example("reineta/synthetic_fish"), by_sex=True)
+    >>> [curves] = drawn(growth(fit), "line")
+    >>> for sex, curve in curves.groupby("color"):
+    ...     linf, k, t0 = (fit.fits[sex][name] for name in ("linf", "k", "t0"))
+    ...     print(sex, np.allclose(curve.y, linf * (1 - np.exp(-k * (curve.x - t0)))))
+    F True
+    M True
     """
     titles = tr("Age (years)"), with_unit(tr("Length"), "length", units)
     return _curves(fit, titles, tr("Growth, with its 95% band"))
@@ -92,8 +98,11 @@ def maturity(fit: MaturityFit | BySex, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(maturity(fl.maturity(fl.example("reineta/synthetic_fish"), mature_from=3)).layer)
-    3
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.maturity(fl.example("reineta/synthetic_fish"), mature_from=3)
+    >>> [curve] = drawn(maturity(fit), "line")
+    >>> np.interp([fit["l50"], fit["l95"]], curve.x, curve.y).round(2)
+    array([0.5 , 0.95])
     """
     titles = with_unit(tr("Length"), "length", units), tr("Share mature")
     return _curves(fit, titles, tr("Maturity, with its 95% band"), pooled=True)
@@ -112,8 +121,14 @@ def length_weight(fit: LengthWeightFit | BySex, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(length_weight(fl.length_weight(fl.example("reineta/synthetic_fish"))).layer)
-    3
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.length_weight(fl.example("reineta/synthetic_fish"))
+    >>> chart = length_weight(fit)
+    >>> [fish], [curve] = drawn(chart, "circle"), drawn(chart, "line")
+    >>> np.allclose(fish[["x", "y"]], fit.fish)
+    True
+    >>> np.allclose(curve.y, fit["a"] * curve.x ** fit["b"])
+    True
     """
     titles = with_unit(tr("Length"), "length", units), with_unit(tr("Weight"), "weight", units)
     return _curves(fit, titles, tr("Weight at length"))
@@ -154,8 +169,12 @@ def natural_mortality(fit: MortalityFit) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(natural_mortality(fl.natural_mortality(k=0.2, longevity=15)).hconcat)
-    1
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.natural_mortality(k=0.2, longevity=15)
+    >>> [points] = drawn(natural_mortality(fit), "circle")
+    >>> m = points.set_index("y").x
+    >>> np.allclose(m[["Hamel–Cope (longevity)", "M, their median"]], [5.4 / 15, fit["m"]])
+    True
     """
     rows = fit.summary().drop("mk", errors="ignore").rename(estimator_names())
     return intervals({"M": rows}, fit.title(), "estimate")
@@ -174,8 +193,14 @@ def elefan(fit: ElefanFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(elefan(fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=0)).layer)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=0)
+    >>> [cohorts] = drawn(elefan(fit), "line")
+    >>> cohort = cohorts[cohorts.detail == cohorts.detail[0]]
+    >>> years = pd.to_timedelta(cohort.x - cohort.x.min(), "ms") / pd.Timedelta(days=365.25)
+    >>> to_grow = fit["linf"] - cohort.y  # It shrinks at the rate K.
+    >>> np.allclose(to_grow, to_grow.iloc[0] * np.exp(-fit["k"] * years))
+    True
     """
     edges, times, (linf, K, anchor, *_) = fit.scorer.edges, fit.scorer.times, fit.best
     gaps = np.diff(np.unique(times))
@@ -219,8 +244,14 @@ def elefan_ridge(fit: ElefanFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(elefan_ridge(fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=20)).layer)
-    3
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=20)
+    >>> chart = elefan_ridge(fit)
+    >>> resamples, best = drawn(chart, "point")
+    >>> np.allclose(best[["x", "y"]], [fit["linf"], fit["k"]])
+    True
+    >>> np.allclose(resamples[["x", "y"]], fit.bootstraps[["linf", "k"]])
+    True
     """
     surface = fit.surface()
     step, ratio = np.diff(surface.index)[0] / 2, np.sqrt(surface.columns[1] / surface.columns[0])

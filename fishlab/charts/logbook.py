@@ -25,8 +25,14 @@ def standardised(result: IndexResult, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(standardised(fl.standardise(fl.example("reineta/synthetic_logbook"))).layer)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> result = fl.standardise(fl.example("reineta/synthetic_logbook"))
+    >>> chart, table = standardised(result), result.summary()
+    >>> rates = drawn(chart, "line")[0].pivot(index="x", columns="color", values="y")
+    >>> np.allclose(rates[["Nominal", "Standardised"]], table[["nominal", "index"]])
+    True
+    >>> np.allclose(drawn(chart, "area")[0][["y", "y2"]], table[["lower", "upper"]])
+    True
     """
     table, names = result.summary().reset_index(), [tr("Standardised"), tr("Nominal")]
     rows = table.set_index("year")[["index", "nominal"]].set_axis(names, axis=1)
@@ -52,8 +58,11 @@ def influence(result: IndexResult) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(influence(fl.standardise(fl.example("reineta/synthetic_logbook"), "vessel")).layer)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> result = fl.standardise(fl.example("reineta/synthetic_logbook"), "vessel")
+    >>> [vessels] = drawn(influence(result), "line")
+    >>> np.allclose(vessels[["x", "y"]], result.influence["vessel"].reset_index())
+    True
     """
     if not (names := [str(again(result.factor_names[name])) for name in result.influence]):
         raise input_error("This index has no factors, so nothing has an influence on it.")
@@ -78,8 +87,13 @@ def logbook_residuals(result: IndexResult) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(logbook_residuals(fl.standardise(fl.example("reineta/synthetic_logbook"))).hconcat)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> result = fl.standardise(fl.example("reineta/synthetic_logbook"), "vessel")
+    >>> medians, ordered = drawn(logbook_residuals(result), "circle")
+    >>> np.allclose(medians[["x", "y"]], result.residuals.groupby("year").median().reset_index())
+    True
+    >>> np.allclose(ordered.y.tail(3), result.residuals.sort_values().tail(3))
+    True
     """
     levels = {"lower": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "upper": 0.975}
     by_year = result.residuals.groupby("year").quantile([*levels.values()]).unstack()

@@ -1,4 +1,4 @@
-"""Charts of harvest rules and of what a simulation says about them."""
+"""Charts of harvest rules and estimators, and of what a simulation says about them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,22 +10,28 @@ import pandas as pd
 from fishlab import require
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.style import (
+    BLUE,
     INK,
+    ORANGE,
     PALETTE,
+    RED,
     Chart,
     Source,
     Units,
     finish,
     in_words,
+    level,
     series_colours,
     time_axis,
     with_unit,
 )
 from fishlab.kernels.harvest_rules import average
 from fishlab.language import again, input_error, tr
+from fishlab.mse.estimators.emulator import EmulatorFit
 from fishlab.mse.loop.result import FAN, Simulation, Window
 from fishlab.mse.loop.result import fan as quantiles
 from fishlab.mse.scoring.measures import Measure, label
+from fishlab.results import Z95
 from fishlab.typechecks import typechecked
 
 
@@ -65,9 +71,13 @@ def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = 
 
     Examples
     --------
-    >>> from fishlab.studies import pulpo
-    >>> len(rule_shapes(pulpo.standard_rules()).concat)
-    4
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> rules = {"ramp": mse.ControlRule(limit=0.5), "gentle": mse.ControlRule(target=0.8)}
+    >>> for shape in drawn(rule_shapes(rules), "line"):
+    ...     print(np.interp([0.25, 0.75, 1.5], shape.x, shape.y).round(2))
+    [0.  0.5 1. ]
+    [0.2 0.6 0.8]
     """
     x, y = x or tr("Estimated status"), y or tr("Fishing / reference")
     top = max(1.2, rule_rows(rules)["multiplier"].max())
@@ -111,14 +121,22 @@ def fans(
 
     Examples
     --------
-    >>> from fishlab.studies import pulpo
-    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
-    >>> len(fans(run, ["catch", "b_bmsy"]).vconcat)
-    2
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30, process_sd=0.2)
+    >>> rules = {"low": lambda _: mse.Advice("f", 0.2), "high": lambda _: mse.Advice("f", 0.6)}
+    >>> run = mse.simulate(stock, rules, years=10, replicates=20, seed=1)
+    >>> chart = fans(run, ["catch", "b_bmsy"])
+    >>> catch, status, _ = drawn(chart, "line")
+    >>> np.allclose(catch.y[catch.facet == "high"], np.median(run["catch"][1], axis=0))
+    True
+    >>> band = drawn(chart, "area")[2].query("facet == 'low'")
+    >>> np.allclose([band.y, band.y2], np.quantile(run["b_bmsy"][0], [0.05, 0.95], axis=0))
+    True
     """
     levels = {"b_bmsy": 1.0, "f_fmsy": 1.0}
-    for name, level in (references or {}).items():
-        levels[require.choice("references", name, simulation.series)] = require.number(name, level)
+    for name, value in (references or {}).items():
+        levels[require.choice("references", name, simulation.series)] = require.number(name, value)
     first = -np.inf if since is None else require.number("since", since, below=simulation.times[-1])
     width = int(np.clip(720 / len(simulation.rules), 120, 400))
     rows = []
@@ -162,10 +180,15 @@ def box_plots(
 
     Examples
     --------
-    >>> from fishlab.studies import pulpo
-    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
-    >>> len(box_plots(run, window=(2029, 2033)).hconcat)
-    4
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30, process_sd=0.2)
+    >>> rules = {"low": lambda _: mse.Advice("f", 0.2), "high": lambda _: mse.Advice("f", 0.6)}
+    >>> run = mse.simulate(stock, rules, years=10, replicates=20, seed=1)
+    >>> [boxes] = drawn(box_plots(run, ["catch"], window=int(run.times[-1])), "bar")
+    >>> quartiles = np.quantile(run["catch"][:, :, -1], [0.25, 0.75], axis=1)
+    >>> boxes.y.tolist(), np.allclose([boxes.x, boxes.x2], quartiles)
+    (['low', 'high'], True)
     """
     names, steps = list(simulation.rules), simulation.steps(window)
     colour = series_colours("rule", names, dashes=False)["color"].legend(None)
@@ -202,10 +225,14 @@ def probabilities(simulation: Simulation, measures: Sequence[Measure]) -> Chart:
     Examples
     --------
     >>> from fishlab import mse
-    >>> from fishlab.studies import pulpo
-    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
-    >>> len(probabilities(run, [mse.probability("b_bmsy", below=0.5)]).concat)
-    1
+    >>> from fishlab.charts.marks import drawn
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30, process_sd=0.2)
+    >>> rules = {"low": lambda _: mse.Advice("f", 0.2), "high": lambda _: mse.Advice("f", 0.6)}
+    >>> run = mse.simulate(stock, rules, years=10, replicates=20, seed=1)
+    >>> [risk] = drawn(probabilities(run, [mse.probability("b_bmsy", below=0.5)]), "line")
+    >>> collapsed = run["b_bmsy"][1, :, run.history :] < 0.5
+    >>> np.allclose(risk.y[risk.color == "high"], collapsed.mean(axis=0))
+    True
     """
     steps, panels = simulation.steps(), []
     for measure in measures:
@@ -241,10 +268,15 @@ def cumulative_risk(
 
     Examples
     --------
-    >>> from fishlab.studies import pulpo
-    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
-    >>> len(cumulative_risk(run, ["catch"]).hconcat)
-    1
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30, process_sd=0.2)
+    >>> rules = {"low": lambda _: mse.Advice("f", 0.2), "high": lambda _: mse.Advice("f", 0.6)}
+    >>> run = mse.simulate(stock, rules, years=10, replicates=20, seed=1)
+    >>> [profiles] = drawn(cumulative_risk(run, ["catch"]), "line")
+    >>> high = profiles[profiles.color == "high"]
+    >>> np.allclose(high.x, np.quantile(run["catch"][1, :, run.history :], high.y))
+    True
     """
     panels = []
     for quantity in quantities:
@@ -255,3 +287,133 @@ def cumulative_risk(
         chart = coloured_lines(rows, x, y, "rule", simulation.rules).encode(order="probability:Q")
         panels.append(chart.properties(width=350, height=220))
     return finish(alt.hconcat(*panels))
+
+
+@typechecked
+@in_words
+def story(
+    simulation: Simulation, rule: str | None = None, replicate: int = 0, units: Units = None
+) -> Chart:
+    """One replicate under one rule: the truth, what the manager believed, and what followed.
+
+    Parameters
+    ----------
+    simulation : fishlab.mse.Simulation
+    rule : str, optional
+        By default, the first.
+    replicate : int
+        Counted from 0.
+    units : dict, optional
+        As for `series`.
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30, process_sd=0.2)
+    >>> rules = {"gentle": mse.ControlRule(), "steep": mse.ControlRule(limit=0.5)}
+    >>> run = mse.simulate(stock, rules, estimator=mse.PerfectKnowledge(), replicates=3, seed=1)
+    >>> status, pressure, catch = drawn(story(run, "steep", replicate=2), "line")
+    >>> np.allclose(status.y[status.color == "Truth"], run["b_bmsy"][1, 2])
+    True
+    >>> np.allclose([pressure.y, catch.y], [run["f_fmsy"][1, 2], run["catch"][1, 2]])
+    True
+    """
+    rule = simulation.rules[0] if rule is None else require.choice("rule", rule, simulation.rules)
+    replicate = require.whole(
+        "replicate", replicate, at_least=0, below=simulation["catch"].shape[1]
+    )
+    at = (simulation.rules.index(rule), replicate)
+    rows = pd.DataFrame(
+        {
+            name: v[at]
+            for name, v in (simulation.observed | simulation.series).items()
+            if v.ndim == 3
+        }
+    )
+    rows, x = rows.assign(time=simulation.times), time_axis("time", ticks=4)
+    names = {"b_bmsy": tr("Truth"), "estimated_status": tr("Status used by the rule")}
+    shown = rows.rename(columns=names).reindex(columns=["time", *names.values()]).melt("time")
+    status = [
+        coloured_lines(
+            shown,
+            x,
+            alt.Y("value:Q", title=label("b_bmsy")),
+            "variable",
+            list(names.values()),
+            [BLUE, RED],
+        ),
+        level(1),
+    ]
+    if "assessed" in rows:
+        status.append(
+            alt.Chart(rows[["time", "assessed"]]).mark_point(color=RED).encode(x=x, y="assessed:Q")
+        )
+    others = [
+        alt.Chart(rows[["time", name]])
+        .mark_line(color=INK)
+        .encode(x=x, y=alt.Y(f"{name}:Q", title=with_unit(label(name), name, units)))
+        for name in ("f_fmsy", "catch")
+    ]
+    panels = [alt.layer(*status), others[0] + level(1), others[1]]
+    title = tr("Replicate {replicate} under the rule “{rule}”", replicate=replicate, rule=rule)
+    return finish(
+        alt.hconcat(*(panel.properties(width=235, height=190) for panel in panels)), title
+    )
+
+
+@typechecked
+def emulator_validation(fit: EmulatorFit) -> Chart:
+    """Trials against the emulator's line and 95% band, and against a perfect assessment.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.mse.fit_emulator`
+
+    Examples
+    --------
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> truth = np.linspace(0.2, 2, 20)
+    >>> chart = emulator_validation(mse.fit_emulator(truth, truth**0.5))
+    >>> [trials] = drawn(chart, "circle")
+    >>> np.allclose(trials.sort_values("x")[["x", "y"]].T, [truth, truth**0.5])
+    True
+    >>> emulated, perfect = drawn(chart, "line")
+    >>> np.allclose(emulated.y, emulated.x**0.5), np.allclose(perfect.y, perfect.x)
+    (True, True)
+    """
+    true = np.geomspace(fit.trials["true"].min(), fit.trials["true"].max(), 20)
+    median, spread = np.exp(fit["intercept"]) * true ** fit["slope"], np.exp(Z95 * fit["sd"])
+    line = pd.DataFrame(
+        {"true": true, "median": median, "lower": median / spread, "upper": median * spread}
+    )
+    log = alt.Scale(type="log", nice=False)
+    x = alt.X("true:Q", title=tr("Truth"), scale=log)
+    kinds = [tr("Fitted trials"), tr("Held-out trials")]
+    trials = fit.trials.assign(kind=np.where(fit.trials["held_out"], *kinds[::-1]))
+    points = alt.Chart(trials.sample(min(900, len(trials)), random_state=0)).mark_circle(
+        size=16, opacity=0.6
+    )
+    colour = alt.Color("kind:N", title=None, scale=alt.Scale(domain=kinds, range=[BLUE, ORANGE]))
+    chart = alt.layer(
+        points.encode(x=x, y=alt.Y("estimated:Q", title=tr("Estimate"), scale=log), color=colour),
+        fan(
+            line.assign(reference=true),
+            tr("Estimate"),
+            x=x,
+            quartiles=False,
+            reference=True,
+            colour=RED,
+            zero=False,
+        ),
+    )
+    subtitle = tr(
+        "Slope {slope:.2f}, R² {r_squared:.2f}; {coverage:.0%} of held-out trials in the band. "
+        "Dashed: perfect",
+        slope=fit["slope"],
+        **fit.diagnostics,
+    )
+    return finish(
+        chart.properties(width=440, height=300), alt.Title(fit.title(), subtitle=subtitle)
+    )

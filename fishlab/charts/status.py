@@ -60,7 +60,7 @@ def status_plane(
     points = points.encode(x=x, y=y)
 
     def drawn(role: str) -> Chart:
-        return points.transform_filter(alt.datum.role == role)
+        return points.transform_filter(alt.FieldEqualPredicate(field="role", equal=role))
 
     return alt.layer(
         alt.Chart(areas)
@@ -98,8 +98,14 @@ def kobe(fit: StockFit) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> kobe(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).width
-    440
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)
+    >>> chart = kobe(fit)
+    >>> [path], [ends] = drawn(chart, "line"), drawn(chart, "point")
+    >>> np.allclose(path[["x", "y"]], fit.trajectory[["b_bmsy", "f_fmsy"]])
+    True
+    >>> np.allclose(ends[["x", "y"]], path[["x", "y"]].iloc[[0, -1]])
+    True
     """
     rows = path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"])
     last = fit.final_status()
@@ -120,8 +126,13 @@ def phase_diagram(fit: StockFit) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> phase_diagram(fl.ocom(fl.example("reineta/landings"), r=(0.45, 0.92), seed=1)).width
-    620
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.ocom(fl.example("reineta/landings"), r=(0.45, 0.92), seed=1)
+    >>> chart = phase_diagram(fit)
+    >>> np.allclose(drawn(chart, "line")[0][["x", "y"]], fit.trajectory[["b_bmsy", "f_fmsy"]])
+    True
+    >>> drawn(chart, "rect")[0].query("y == 0").x.tolist()  # The B/Bmsy at which each phase starts.
+    [0.0, 0.5, 0.9, 1.25]
     """
     edges = [0, COLLAPSED, OVEREXPLOITED, UNDEREXPLOITED, np.inf]
     lower = zip(edges, edges[1:], [RED, YELLOW, GREEN, SKY], phase_names(), strict=False)
@@ -149,10 +160,16 @@ def kobe_by_rule(simulation: Simulation, window: Window = None) -> Chart:
 
     Examples
     --------
-    >>> from fishlab.studies import pulpo
-    >>> run = pulpo.evaluate(pulpo.fishery(), "report").simulations["high"]
-    >>> len(kobe_by_rule(run, 2030).concat)
-    4
+    >>> from fishlab import mse
+    >>> from fishlab.charts.marks import drawn
+    >>> stock = mse.BiomassModel(r=0.8, k=100, biomass=30, process_sd=0.2)
+    >>> rules = {"low": lambda _: mse.Advice("f", 0.2), "high": lambda _: mse.Advice("f", 0.6)}
+    >>> run = mse.simulate(stock, rules, years=10, replicates=20, seed=1)
+    >>> low, high = drawn(kobe_by_rule(run, int(run.times[-1])), "circle")
+    >>> np.allclose([low.x, high.x], run["b_bmsy"][:, :, -1])
+    True
+    >>> np.allclose(low.y, run["f_fmsy"][0, :, -1])
+    True
     """
     steps = simulation.steps(window)
     since = slice(simulation.history - 1, steps.stop)

@@ -1,10 +1,11 @@
-"""Charts of a catch series and of the stock fitted to it."""
+"""Charts of a catch series and of the surplus production models fitted to it."""
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
 from fishlab.assess.surplus.index_fit import IndexFit
+from fishlab.assess.surplus.pella_tomlinson.result import PellaTomlinsonFit
 from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.charts.basic import coloured_lines, fan, residual_stems
 from fishlab.charts.style import (
@@ -12,6 +13,7 @@ from fishlab.charts.style import (
     GREEN,
     GREY,
     INK,
+    ORANGE,
     RED,
     Chart,
     Units,
@@ -19,7 +21,9 @@ from fishlab.charts.style import (
     time_axis,
     with_unit,
 )
+from fishlab.kernels.production import pella_tomlinson_surplus
 from fishlab.language import tr
+from fishlab.results import Z95
 from fishlab.tables.series import index_columns
 from fishlab.typechecks import typechecked
 
@@ -55,8 +59,11 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(series(fl.example("pulpo/iquique"), {"catch": "t", "cpue": "kg/h"}).concat)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> table = fl.example("pulpo/iquique")
+    >>> catch, index = drawn(series(table, {"catch": "t", "cpue": "kg/h"}), "line")
+    >>> np.allclose([catch.x, catch.y, index.y], table[["year", "catch", "index"]].T)
+    True
     """
     panels = [_yearly(table, "catch", with_unit(tr("Catch"), "catch", units))]
     for column in (*index_columns(table), "biomass"):
@@ -78,8 +85,14 @@ def index_fit(fit: IndexFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(index_fit(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).concat)
-    2
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+    >>> chart = index_fit(fit)
+    >>> (data, residuals), [model] = drawn(chart, "circle"), drawn(chart, "line")
+    >>> np.allclose(data[["x", "y"]], fit.series[["year", "index"]])
+    True
+    >>> np.allclose(residuals.y, np.log(data.y / model.y))
+    True
     """
     panels = []
     for column, table in fit.by_index.items():
@@ -107,8 +120,12 @@ def prior_posterior(fit: IndexFit) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(prior_posterior(fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)).concat)
-    5
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+    >>> r, *others = drawn(prior_posterior(fit), "line")
+    >>> posterior = r[r.color == "Posterior"]
+    >>> np.allclose(posterior.x @ posterior.y, fit.draws["r"].mean(), rtol=0.01)
+    True
     """
     names = [tr("Prior"), tr("Posterior")]
     titles = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k"), "tau": tr("Process error")}
@@ -147,8 +164,13 @@ def rk_cloud(fit: StockFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(rk_cloud(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).layer)
-    4
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)
+    >>> cloud, estimate, _ = drawn(rk_cloud(fit), "circle")
+    >>> set(zip(cloud.x, cloud.y)) <= set(zip(fit.draws["r"], fit.draws["k"]))
+    True
+    >>> np.allclose(estimate[["x", "y"]], [fit["r"], fit["k"]])
+    True
     """
     draws = fit.draws[["r", "k"]].iloc[:: max(1, len(fit.draws) // 1000)]
     (r, r_low, r_high), (k, k_low, k_high) = fit.estimates.loc[["r", "k"]].to_numpy()
@@ -181,8 +203,13 @@ def catch_and_msy(fit: StockFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> catch_and_msy(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).width
-    560
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)
+    >>> msy, catch = drawn(catch_and_msy(fit), "line")
+    >>> np.allclose(msy.y, fit["msy"])
+    True
+    >>> np.allclose(catch[["x", "y"]], fit.series[["year", "catch"]])
+    True
     """
     label = with_unit(tr("Catch"), "catch", units)
     rows = fit.series[["year"]].assign(**fit.summary().loc["msy"])
@@ -204,8 +231,16 @@ def trajectory(fit: StockFit, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> len(trajectory(fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)).hconcat)
-    3
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)
+    >>> chart = trajectory(fit)
+    >>> b, bmsy, status, _, pressure, _ = drawn(chart, "line")
+    >>> np.allclose([b.y, status.y, pressure.y], fit.trajectory[["b", "b_bmsy", "f_fmsy"]].T)
+    True
+    >>> np.allclose(drawn(chart, "area")[0][["y", "y2"]], fit.trajectory[["b_lower", "b_upper"]])
+    True
+    >>> np.allclose(bmsy.y, fit["bmsy"])
+    True
     """
     labels = {
         "b": with_unit(tr("Biomass"), "biomass", units),
@@ -228,3 +263,100 @@ def trajectory(fit: StockFit, units: Units = None) -> Chart:
         chart = fan(rows, label, x=time_axis(ticks=4), quartiles=False, reference=True)
         panels.append(chart.properties(width=230, height=190))
     return finish(alt.hconcat(*panels), tr("Estimates, 95% intervals and MSY levels (dashed)"))
+
+
+@typechecked
+def relative_biomass(fit: IndexFit, year: int | None = None) -> Chart:
+    """Biomass over that of one year, with its 95% band.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.production` or `fishlab.bsm`
+    year : int, optional
+        By default, the fit's reference year.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.bsm(fl.example("pulpo/iquique"), "medium", seed=1)
+    >>> change, _ = drawn(relative_biomass(fit, 2015), "line")
+    >>> change.y[change.x == 2015].item(), np.allclose(change.y, fit.relative_to(2015)["estimate"])
+    (1.0, True)
+    """
+    year = fit.reference_year() if year is None else year
+    rows = fit.relative_to(year).assign(reference=1).reset_index()
+    label = tr("Biomass / that of {year}", year=year)
+    chart = fan(rows, label, x=time_axis(), middle="estimate", quartiles=False, reference=True)
+    return finish(chart.properties(width=560, height=200), tr("Change in biomass, with 95% band"))
+
+
+@typechecked
+def production_fit(fit: PellaTomlinsonFit, units: Units = None) -> Chart:
+    """Biomass and catch by year, and each regime's surplus curve.
+
+    Parameters
+    ----------
+    fit : result of `fishlab.pella_tomlinson`
+    units : dict, optional
+        As for `series`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> from fishlab.charts.marks import drawn
+    >>> fit = fl.pella_tomlinson(fl.example("yucatan/synthetic_biomass"))
+    >>> history, surplus = drawn(production_fit(fit), "line")
+    >>> lines = history.pivot(index="x", columns="color", values="y")
+    >>> shown, known = lines[["Model, start of year", "Catch"]], fit.trajectory[["b", "catch"]]
+    >>> np.allclose(shown, known, equal_nan=True)
+    True
+    >>> np.allclose([surplus.x.max(), surplus.y.max()], [fit["k"], fit["msy"]], rtol=0.001)
+    True
+    """
+    table, label = fit.trajectory.reset_index(), with_unit(tr("Biomass"), "biomass", units)
+    names = {
+        "predicted": tr("Model, as compared"),
+        "b": tr("Model, start of year"),
+        "catch": tr("Catch"),
+    }
+    long = table.rename(columns=names).melt("year", list(names.values()))
+    curves = coloured_lines(
+        long,
+        time_axis(),
+        alt.Y("value:Q", title=label),
+        "variable",
+        list(names.values()),
+        [BLUE, ORANGE, GREEN],
+        2,
+    )
+    margin = Z95 * table["observed_se"]
+    data = alt.Chart(
+        table.assign(
+            lower=(table["observed"] - margin).clip(lower=0), upper=table["observed"] + margin
+        )
+    )
+    data = data.encode(x=time_axis())
+    history = alt.layer(
+        data.mark_rule(color=INK).encode(y="lower:Q", y2="upper"),
+        data.mark_circle(color=INK, size=40, opacity=1).encode(y="observed:Q"),
+        curves,
+        title=tr("Biomass estimates (points) and fit"),
+        width=460,
+    )
+
+    regimes = {}
+    for regime in ("1", "2") if fit.settings["change_year"] else ("1",):
+        r, K, p = (fit[name if name in fit.estimates.index else name + regime] for name in "rkp")
+        B = np.linspace(0, K, 41)
+        regimes[tr("Regime {number}", number=regime)] = pd.DataFrame(
+            {"b": B, "surplus": pella_tomlinson_surplus(B, r, K, p)}
+        )
+    rows = pd.concat(regimes, names=["regime", None]).reset_index(0)
+    x = alt.X("b:Q", title=label, axis=alt.Axis(tickCount=3))
+    y = alt.Y("surplus:Q", title=with_unit(tr("Yearly surplus"), "catch", units))
+    surplus = coloured_lines(rows, x, y, "regime", list(regimes), [BLUE, RED]).properties(width=220)
+    return finish(
+        alt.hconcat(history, surplus).resolve_scale(color="independent", strokeDash="independent")
+    )

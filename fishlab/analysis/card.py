@@ -2,13 +2,24 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from fishlab.analysis.references import Reference
+from fishlab.quantities import Quantity
 
 Settings = dict[str, Any]
+Captioned = Mapping[Callable[..., Any], str]
+
+
+class Reference(NamedTuple):
+    """A work that a report cites."""
+
+    authors: str
+    year: int
+    title: str
+    place: str = ""
+    language: str = "en"
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,8 @@ class Field:
         Of the method, where that is not ``name``.
     unless : str
         The field that replaces this one once it is filled in.
+    help : str
+        What its “?” unfolds.
     """
 
     name: str
@@ -36,6 +49,7 @@ class Field:
     options: Mapping[str, Any] = field(default_factory=dict)
     argument: str = ""
     unless: str = ""
+    help: str = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -52,12 +66,21 @@ class Card:
     fields : tuple of Field
     settings : callable
         Completes the settings that the fields gave.
-    charts, check_charts : tuple of callable
-        Each takes the result, and ``units`` if it has that argument.
-    labels : callable
-        From the units to the heading of each quantity in the summary.
+    charts, check_charts : mapping
+        Each chart's function, and its caption. It takes the result, and ``units`` if it has that
+        argument.
+    quantities : mapping of Quantity
+        Those of its summary, by code: a family of `fishlab.quantities`, and any of its own.
     terms : mapping
         Words for the settings that have no field, and for the values that are codes.
+    not_ranges : tuple of str
+        The settings in which two numbers are not a lowest and a highest.
+    examples : mapping
+        For a bundled table, what goes in each box. Cards that share a box need say it only once.
+    in_prose : str
+        Its name within a sentence, where that differs.
+    uses_index_errors : bool
+        Whether it weighs an index by its standard errors, and so suits a standardised one.
     numbers : callable, optional
         From the result to HTML that replaces the summary.
     tests_rules : bool
@@ -65,7 +88,9 @@ class Card:
     projects : bool
         Whether its projection can be quoted as a risk, as that of an assumed status cannot.
     beside : str
-        The method that gives a second opinion on the same data, with the same r.
+        The method that gives a second opinion on the same data.
+    shares : tuple of str
+        The settings that this second opinion is given.
     also : str
         Another kind of table that it can fit as well, as the argument of that name.
     account : str
@@ -84,12 +109,17 @@ class Card:
     fields: tuple[Field, ...] = ()
     suits: Callable[[pd.DataFrame], bool] = lambda data: True
     settings: Callable[[Settings], Settings] = dict
-    charts: tuple[Callable[..., Any], ...] = ()
-    check_charts: tuple[Callable[..., Any], ...] = ()
-    labels: Callable[[Mapping[str, str]], dict[str, str]] = lambda units: {}
+    charts: Captioned = field(default_factory=dict)
+    check_charts: Captioned = field(default_factory=dict)
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    not_ranges: tuple[str, ...] = ()
+    examples: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    in_prose: str = ""
+    uses_index_errors: bool = False
     numbers: Callable[[Any], str] | None = None
     tests_rules: bool = False
     beside: str = ""
+    shares: tuple[str, ...] = ()
     also: str = ""
     terms: Mapping[str, str] = field(default_factory=dict)
     account: str = ""

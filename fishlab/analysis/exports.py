@@ -61,7 +61,7 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
         "setting.",
         version=__version__,
     )
-    imports = "from math import nan\n\nimport pandas as pd\n\nimport fishlab as fl\n\n"
+    imports = "from math import inf, nan\n\nimport pandas as pd\n\nimport fishlab as fl\n\n"
     cells = [text(opening), code(f"{imports}fl.set_language({get_language()!r})")]
     derived = [id(step.series) for analysis in analyses for step in analysis.steps]
     cells += [

@@ -7,19 +7,40 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fishlab import charts
+from fishlab.analysis.card import Captioned
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.steps import Step
 from fishlab.charts.style import Chart
 from fishlab.io.account import kind_of
+from fishlab.language import tr
 
 MOST_SAMPLES = 12
 UNIT_NAMES = ("catch", "index", "length")
+# The charts that belong to no one method.
+CAPTIONS: Captioned = {
+    charts.series: tr("The yearly data, as they were read."),
+    charts.season: tr("Catch, effort and mean weight through the season."),
+    charts.length_compositions: tr(
+        "The lengths in each sample. A line, if there is one, is the fit."
+    ),
+    charts.track_record: tr(
+        "The fit's own interval of B/Bmsy, beside the one given by the method's record "
+        "on real stocks."
+    ),
+    charts.kobe_matrix: tr(
+        "The chance that the stock is above Bmsy with no overfishing, for each constant "
+        "catch and year."
+    ),
+    charts.retrospective: tr(
+        "The status as estimated when the last years are left out, one by one."
+    ),
+    charts.hindcast: tr("Each prediction beside what was then observed."),
+    charts.sensitivity: tr("The status under other assumptions, against its reference."),
+}
 
 
 class Figure(NamedTuple):
-    """A chart, and the name under which its caption is found."""
-
-    name: str
+    caption: str
     chart: Chart
 
 
@@ -53,9 +74,13 @@ def units(*tables: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _draw(chart: Any, result: Any, *data: pd.DataFrame) -> Figure:
+def _draw(chart: Any, result: Any, *data: pd.DataFrame, captions: Captioned = CAPTIONS) -> Figure:
     labels = {"units": units(*data)} if "units" in signature(chart).parameters else {}
-    return Figure(chart.__name__, chart(result, **labels))
+    return Figure(captions[chart], chart(result, **labels))
+
+
+def _draw_all(own: Captioned, result: Any, *data: pd.DataFrame) -> list[Figure]:
+    return [_draw(chart, result, *data, captions=own) for chart in own]
 
 
 def data_figures(data: pd.DataFrame) -> list[Figure]:
@@ -67,11 +92,11 @@ def data_figures(data: pd.DataFrame) -> list[Figure]:
 
 
 def step_figures(step: Step) -> list[Figure]:
-    return [_draw(chart, step.result, *step.tables) for chart in step.charts]
+    return _draw_all(step.charts, step.result, *step.tables)
 
 
 def result_figures(analysis: Analysis) -> list[Figure]:
-    drawn = [_draw(chart, analysis.fit, *analysis.inputs) for chart in analysis.card.charts]
+    drawn = _draw_all(analysis.card.charts, analysis.fit, *analysis.inputs)
     if analysis.track_record:
         drawn.insert(0, _draw(charts.track_record, analysis.track_record))
     if analysis.projection:
@@ -83,7 +108,7 @@ def check_figures(analysis: Analysis) -> list[Figure]:
     details, data = analysis.checklist.details, analysis.inputs
     tests = (charts.retrospective, charts.hindcast, charts.sensitivity)
     return [
-        *(_draw(chart, analysis.fit, *data) for chart in analysis.card.check_charts),
+        *_draw_all(analysis.card.check_charts, analysis.fit, *data),
         *(_draw(c, details[c.__name__], *data) for c in tests if c.__name__ in details),
     ]
 

@@ -22,10 +22,7 @@ from fishlab.assess.track_record.result import TrackRecord
 from fishlab.errors import InputError, attempt
 from fishlab.io.account import kind_of
 from fishlab.language import again, input_error, tr
-from fishlab.tables.life import arguments, gather
-
-# What a second opinion is told. The other ranges mean different things to different methods.
-SHARED = ("resilience", "r", "seed")
+from fishlab.tables.life import OLDER, arguments, gather
 
 
 def allowed_methods(data: pd.DataFrame) -> list[str]:
@@ -94,7 +91,7 @@ class Analysis:
         """By the method that the card puts beside its own, or the reason why there is none."""
         if not self.card.beside:
             return None
-        shared = {name: value for name, value in self.settings.items() if name in SHARED}
+        shared = {name: value for name, value in self.settings.items() if name in self.card.shares}
         fit = attempt(CARDS[self.card.beside].function, self.data, **shared)
         if isinstance(fit, InputError) or fit.diagnostics["converged"]:
             return fit
@@ -118,6 +115,9 @@ class Analysis:
             given["life"] = self.life()
         defaults = {name: _spelled(v) for name, v in self.fit.settings.items()}
         defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
+        for older, newer in OLDER.items():
+            if {older, newer} <= defaults.keys():
+                del defaults[newer if older in given else older]
         used = {name: str(value) for name, value in self.fit._assumptions().items()}
         rows = entries | defaults | given | used
         return pd.Series(rows, name="value").rename_axis("item").to_frame()
@@ -193,7 +193,7 @@ def analyse(
     "auto" is the first method that suits the data, or its second opinion if the settings are that
     one's alone.
     """
-    settings = {name: value for name, value in settings.items() if value is not None}
+    settings = {name: require.plain(v) for name, v in settings.items() if v is not None}
     if not (allowed := allowed_methods(data)):
         raise input_error("No method takes this table as it is. Standardise a logbook first.")
     if method == "auto":

@@ -8,27 +8,28 @@ from itertools import count, pairwise
 from typing import Any, TypeVar
 
 import pandas as pd
+from markupsafe import Markup
 
-from fishlab.analysis import figures, references, steps
-from fishlab.analysis.captions import caption
+from fishlab.analysis import figures
+from fishlab.analysis.card import Reference
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import Figure
-from fishlab.analysis.meanings import meanings
 from fishlab.analysis.methods import Analysis, comparison
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
 from fishlab.analysis.summary import summary_html
-from fishlab.analysis.wording import card_namer, namer, settings_table, step_namer
+from fishlab.analysis.wording import card_namer, meanings, namer, settings_table, step_namer
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
 from fishlab.errors import InputError
 from fishlab.inputs.standardise.trips import CORE, factor_name
 from fishlab.io.account import account_html, kind_of, roles
-from fishlab.io.document import document
+from fishlab.io.document import render
 from fishlab.io.writing import flat
 from fishlab.language import again, for_visitors, get_language, tr
 from fishlab.language.headings import heading
+from fishlab.quantities import INPUTS, labels
 from fishlab.results import readable, warnings_html
 from fishlab.version import __version__
 
@@ -36,6 +37,12 @@ MOST_ROWS, FEW_ROWS = 300, 20
 # A wider table is cut into blocks that fit on paper.
 BLOCK_COLUMNS, MOST_BLOCKS, METHODS_ACROSS = 12, 5, 4
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
+RULES_SOURCE = Reference(
+    "Canales & Curiel",
+    2025,
+    "Evaluación poblacional y de estrategias de manejo del pulpo del norte de Chile",
+    language="es",
+)
 
 T = TypeVar("T")
 Show = Callable[[str, str], None]
@@ -53,7 +60,7 @@ def _figures(drawn: Sequence[Figure]) -> str:
     pictures = _pictures([figure.chart for figure in drawn])
     return "".join(
         f'<figure style="margin:14px 0">{picture}<figcaption class="fishlab-note">'
-        f"{escape(caption(figure.name))}</figcaption></figure>"
+        f"{escape(again(figure.caption))}</figcaption></figure>"
         for figure, picture in zip(drawn, pictures, strict=True)
     )
 
@@ -71,12 +78,16 @@ def _table(table: pd.DataFrame) -> str:
     return f'<div class="output">{html}</div>'
 
 
+def _labels(analysis: Analysis) -> dict[str, str]:
+    return labels(analysis.card.quantities, figures.units(*analysis.inputs))
+
+
 def labelled(analysis: Analysis) -> pd.DataFrame:
     """A method's estimates under names and units that need no manual."""
-    return _relabelled(analysis.fit.shown(), analysis.card.labels(figures.units(*analysis.inputs)))
+    return _relabelled(analysis.fit.shown(), _labels(analysis))
 
 
-def _relabelled(table: pd.DataFrame, *labels: Mapping[str, str]) -> pd.DataFrame:
+def _relabelled(table: pd.DataFrame, *names: Mapping[str, str]) -> pd.DataFrame:
     columns = {
         "estimate": tr("Estimate"),
         "low": tr("Stated low"),
@@ -84,9 +95,9 @@ def _relabelled(table: pd.DataFrame, *labels: Mapping[str, str]) -> pd.DataFrame
         "source": tr("Source"),
         "note": tr("Note"),
     }
-    table = table.rename(columns=namer(columns, *labels))
+    table = table.rename(columns=namer(columns, *names))
     by_quantity = table.index.names[-1] == "quantity"
-    rows = namer(*labels)
+    rows = namer(*names)
     return table.rename(index=rows, level=table.index.nlevels - 1) if by_quantity else table
 
 
@@ -127,7 +138,7 @@ def step_html(step: Step) -> str:
         head = name + warnings_html(result.args[:1] if step.failed else result.warnings)
     if step.failed:
         return head
-    table = _table(_relabelled(result.summary(), steps.labels(figures.units(*step.tables))))
+    table = _table(_relabelled(result.summary(), labels(INPUTS, figures.units(*step.tables))))
     notes = "".join(f"<p>{escape(note)}</p>" for note in result.notes())
     pictures = _figures(figures.step_figures(step))
     title = f"<p><b>{escape(result.title())}</b></p>"
@@ -137,7 +148,7 @@ def step_html(step: Step) -> str:
 def propagated_html(analysis: Analysis) -> str:
     if (wider := analysis.propagated) is None or isinstance(wider, InputError):
         return warnings_html(wider.args[:1] if wider else ())
-    table = _table(_relabelled(wider.summary(), analysis.card.labels({})))
+    table = _table(_relabelled(wider.summary(), labels(analysis.card.quantities)))
     _, lower, upper = wider.summary().iloc[0]
     reach = tr(
         "Allowing for the errors of the life history, {name} could be from {lower:.2f} to "
@@ -146,13 +157,14 @@ def propagated_html(analysis: Analysis) -> str:
         lower=lower,
         upper=upper,
     )
-    return f"<p><b>{reach}</b></p><p>{wider.title()}</p>{table}{warnings_html(wider.warnings)}"
+    head = f"<p><b>{escape(reach)}</b></p><p>{escape(wider.title())}</p>"
+    return head + table + warnings_html(wider.warnings)
 
 
 def headline_html(analysis: Analysis) -> str:
     """The answer, how far to believe it, and every warning."""
     fit, record = analysis.fit, analysis.track_record
-    html = f"<p><b>{again(analysis.card.name)}: {escape(analysis.headline())}</b></p>"
+    html = f"<p><b>{escape(again(analysis.card.name))}: {escape(analysis.headline())}</b></p>"
     origin = tr("Data: {source}.", source=analysis.source)
     html += f'<p class="fishlab-note">{escape(origin)}</p>'
     if record:
@@ -184,8 +196,8 @@ def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tu
 
 def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     fit, card, head = analysis.fit, analysis.card, headline_html(analysis)
-    labels = card.labels(figures.units(*analysis.inputs)), card.terms
-    appendices = {title: _relabelled(t, *labels) for title, t in fit._appendices().items()}
+    names = _labels(analysis), card.terms
+    appendices = {title: _relabelled(t, *names) for title, t in fit._appendices().items()}
     numbers = (
         f"<p><b>{escape(fit.title())}</b></p>"
         + (card.numbers(fit) if card.numbers else _table(labelled(analysis)))
@@ -205,17 +217,16 @@ def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     return result, analysis.checklist._repr_html_() + pictures
 
 
-def _definitions(texts: Mapping[str, str]) -> str:
-    items = (f"<li><b>{escape(name)}:</b> {escape(text)}</li>" for name, text in texts.items())
-    return f'<ul class="fishlab-note">{"".join(items)}</ul>'
-
-
 def rule_html(rule: TriedRule) -> str:
-    origin = tr("The simulated stocks are draws from this fit: {method}.", method=rule.method)
-    return (
-        f"<p><b>{escape(rule.sentence)}</b></p><p>{escape(origin)}</p>"
-        f"{rule.settings.to_html(border=0, header=False)}{_figures([Figure('rule', rule.chart)])}"
-        f'<div class="output">{rule.numbers}</div>{_definitions(rule.meanings)}'
+    caption = tr(
+        "The rules, and the stock and fishery under each. Lines are medians; bands hold "
+        "50% and 90% of the futures under your rule."
+    )
+    return render(
+        "report/rule.html",
+        rule=rule,
+        origin=tr("The simulated stocks are draws from this fit: {method}.", method=rule.method),
+        figure=Markup(_figures([Figure(caption, rule.chart)])),
     )
 
 
@@ -259,7 +270,9 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
     return f"{blocks}<p>{caution}</p>"
 
 
-def methods_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> str:
+def _accounts(
+    analyses: Sequence[Analysis], rule: TriedRule | None
+) -> dict[str, tuple[str, tuple[Reference, ...]]]:
     """How each result was reached, and the works that describe it."""
     cards = [analysis.card for analysis in analyses]
     cards += [CARDS[analysis.card.beside] for analysis in analyses if analysis.opinions]
@@ -276,20 +289,10 @@ def methods_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) ->
             "with error, the rule sets the effort from it, and the fleet applies that "
             "effort with error. All rules meet the same futures."
         )
-        accounts[tr("The rule tested")] = text, (references.CANALES_2025,)
-    html = ""
-    for name, (text, works) in accounts.items():
-        cited = "; ".join(work.cited() for work in works)
-        account = again(text).removesuffix(".") + (cited and f" ({cited})")
-        html += f"<p><b>{escape(name)}.</b> {escape(account)}.</p>"
-    made = tr(
-        "Computed with fishlab {version}. The settings are listed with each result.",
-        version=__version__,
-    )
-    html += f"<p>{made}</p>"
-    if every := [work for _, works in accounts.values() for work in works]:
-        html += f"<h3>{tr('References')}</h3>{references.listed(every)}"
-    return html
+        accounts[tr("The rule tested")] = text, (RULES_SOURCE,)
+    return {
+        name: (again(text).removesuffix("."), cited) for name, (text, cited) in accounts.items()
+    }
 
 
 def _numbered(html: str) -> str:
@@ -308,22 +311,37 @@ def report_html(
     """These analyses, and the rule tested on one of them, as one self-contained page."""
     drawings = drawings or Drawings()
     given = [t for analysis in analyses for t in analysis.inputs]
-    title = ": ".join(filter(None, (tr("Stock assessment"), figures.stock_name(*given))))
-    sections = [(tr("Methods"), methods_html(analyses, rule))]
-    if len(analyses) > 1:
-        sections.append((tr("The methods compared"), comparison_html(analyses)))
-    for analysis in analyses:
-        result, checks = drawings.fit(analysis)
-        record = settings_table(analysis).to_html(border=0, header=False)
-        result += _definitions(meanings(analysis))
-        body = f"{result}<h3>{tr('Checklist')}</h3>{checks}<h3>{tr('Settings')}</h3>{record}"
-        sections.append((again(analysis.card.name), body))
-    if rule:
-        sections.append((tr("The rule tested"), drawings.rule(rule)))
-    if behind := dict.fromkeys(step for analysis in analyses for step in analysis.steps):
-        sections.append((tr("From samples to inputs"), "".join(map(drawings.step, behind))))
+    behind = dict.fromkeys(step for analysis in analyses for step in analysis.steps)
     tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
-    sections.append((tr("Data"), "".join(map(drawings.data, tables.values()))))
-    first = f"<h1>{escape(title)}</h1><h2>{tr('Summary')}</h2>{summary_html(analyses, rule)}"
-    body = "".join(f"<h2>{name}</h2>{html}" for name, html in sections)
-    return document(title, f'<section class="summary">{first}</section>{_numbered(body)}')
+    accounts = _accounts(analyses, rule)
+    page = render(
+        "report/page.html",
+        title=": ".join(filter(None, (tr("Stock assessment"), figures.stock_name(*given)))),
+        headings={
+            "summary": tr("Summary"),
+            "methods": tr("Methods"),
+            "references": tr("References"),
+            "comparison": tr("The methods compared"),
+            "checklist": tr("Checklist"),
+            "settings": tr("Settings"),
+            "rule": tr("The rule tested"),
+            "steps": tr("From samples to inputs"),
+            "data": tr("Data"),
+        },
+        accounts=accounts,
+        made=tr(
+            "Computed with fishlab {version}. The settings are listed with each result.",
+            version=__version__,
+        ),
+        works=sorted({work for _, works in accounts.values() for work in works}),
+        comparison=Markup(comparison_html(analyses) if len(analyses) > 1 else ""),
+        fits=[
+            (again(a.card.name), map(Markup, drawings.fit(a)), meanings(a), settings_table(a))
+            for a in analyses
+        ],
+        rule=Markup(drawings.rule(rule) if rule else ""),
+        steps=[Markup(drawings.step(step)) for step in behind],
+        tables=[Markup(drawings.data(table)) for table in tables.values()],
+        summary=Markup(summary_html(analyses, rule)),
+    )
+    return _numbered(page)

@@ -8,8 +8,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import charts
-from fishlab.charts.life import estimator_names
-from fishlab.charts.style import Units, with_unit
+from fishlab.analysis.card import Captioned
 from fishlab.errors import InputError, attempt
 from fishlab.inputs.elefan.dates import in_years
 from fishlab.inputs.samples import BySex
@@ -18,13 +17,28 @@ from fishlab.language import tr
 from fishlab.tables.life import LifeFit
 
 FEWEST_DATES = 3
-CHARTS: dict[str, tuple[Any, ...]] = {
-    "growth": (charts.growth,),
-    "elefan": (charts.elefan, charts.elefan_ridge),
-    "maturity": (charts.maturity,),
-    "length_weight": (charts.length_weight,),
-    "natural_mortality": (charts.natural_mortality,),
-    "standardise": (charts.standardised, charts.influence, charts.logbook_residuals),
+CHARTS: dict[str, Captioned] = {
+    "growth": {charts.growth: tr("Length at age, and the growth curve with its 95% band.")},
+    "elefan": {
+        charts.elefan: tr("The restructured samples, under the cohorts of the best growth curve."),
+        charts.elefan_ridge: tr("How well each pair of Linf and K follows the samples."),
+    },
+    "maturity": {charts.maturity: tr("The share of mature fish by length, and its curve.")},
+    "length_weight": {charts.length_weight: tr("Weight by length, and its curve.")},
+    "natural_mortality": {
+        charts.natural_mortality: tr("The estimators of M side by side, with their median.")
+    },
+    "standardise": {
+        charts.standardised: tr(
+            "The nominal catch rate, and the standardised index with its 95% intervals."
+        ),
+        charts.influence: tr(
+            "How far each factor raised or lowered the nominal catch rate of each year."
+        ),
+        charts.logbook_residuals: tr(
+            "The residuals of the trips with a catch, by year and against normal quantiles."
+        ),
+    },
 }
 # The labels of their settings, and of the values that are codes.
 TERMS = {
@@ -82,9 +96,9 @@ class Step:
         return f"{self.name}[{self.sex!r}]" if isinstance(self.result, BySex) else self.name
 
     @property
-    def charts(self) -> list[Any]:
+    def charts(self) -> Captioned:
         idle = self.name == "standardise" and self.result.influence.empty
-        return [chart for chart in CHARTS[self.name] if not (idle and chart is charts.influence)]
+        return {c: t for c, t in CHARTS[self.name].items() if not (idle and c is charts.influence)}
 
     def heading(self) -> str:
         names = [tr("Growth from ages"), "ELEFAN", tr("Maturity"), tr("Weight at length")]
@@ -129,30 +143,3 @@ def run_steps(table: pd.DataFrame, settings: dict[str, dict[str, Any]], sex: str
 
 def life_of(steps: Sequence[Step]) -> list[LifeFit]:
     return [step.used for step in steps if isinstance(step.used, LifeFit)]
-
-
-def labels(units: Units) -> dict[str, str]:
-    lengths = {"linf": "Linf", "l50": "L50", "l95": "L95"}
-    return (
-        {name: with_unit(text, "length", units) for name, text in lengths.items()}
-        | estimator_names()
-        | {
-            "k": tr("K (per year)"),
-            "t0": tr("t0 (years)"),
-            "phi_prime": "φ′",
-            "cv": tr("CV of length"),
-            "t_anchor": tr("Start of a cohort (share of the year)"),
-            "c": tr("Strength of the season, C"),
-            "ts": tr("Fastest growth (share of the year)"),
-            "rn": "Rn",
-            "a": "a",
-            "b": "b",
-            "mk": "M/K",
-            "trips": tr("Trips"),
-            "catch": with_unit(tr("Catch"), "catch", units),
-            "effort": tr("Effort"),
-            "nominal": tr("Nominal"),
-            "index": tr("Standardised"),
-            "index_se": tr("Its log error"),
-        }
-    )

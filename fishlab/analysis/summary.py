@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from html import escape
+from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
+from fishlab.analysis.cards import any_of
 from fishlab.analysis.figures import units
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement
 from fishlab.analysis.wording import card_namer
-from fishlab.charts.style import with_unit
 from fishlab.io.account import kind_of
+from fishlab.io.document import render
 from fishlab.language import again, for_visitors, joined, tr
+from fishlab.quantities import label
 from fishlab.results import readable
 
 RECENT = 5
@@ -21,23 +24,29 @@ RECENT = 5
 PAGE_LETTERS, LINE_LETTERS = 4900, 110
 
 
+class _Part(NamedTuple):
+    text: str
+    verdict: str = ""
+    table: pd.DataFrame | None = None
+
+
 def summary_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> str:
     """It follows the last fit that projects catches, or else the last fit."""
     lead = max(reversed(analyses), key=lambda each: _usable(each) and bool(each.projection))
     with for_visitors(card_namer(lead.card)):
-        status = f'<p class="verdict">{again(lead.card.name)}: {escape(lead.finding())}</p>'
+        verdict = f"{again(lead.card.name)}: {lead.finding()}"
         origin = tr("Data: {source}.", source=lead.source)
         parts = {
-            tr("Status"): status + _paragraph(origin, _others(lead, analyses)),
-            tr("How far to trust it"): _paragraph(*_trust(lead)),
-            tr("Trend"): _paragraph(*_trend(lead)),
+            tr("Status"): _Part(_paragraph(origin, _others(lead, analyses)), verdict),
+            tr("How far to trust it"): _Part(_paragraph(*_trust(lead))),
+            tr("Trend"): _Part(_paragraph(*_trend(lead))),
             tr("Catch options and their risks"): _options(lead),
         }
         if rule:
-            parts[tr("The rule tested")] = _paragraph(rule.sentence)
-        html = "".join(f"<h3>{name}</h3>{body}" for name, body in parts.items())
-        caveats = _caveats(lead, PAGE_LETTERS - _length(html))
-    return f"{html}<h3>{tr('Caveats')}</h3>{caveats}"
+            parts[tr("The rule tested")] = _Part(_paragraph(rule.sentence))
+        page = partial(render, "report/summary.html", parts=parts)
+        caveats = _caveats(lead, PAGE_LETTERS - _length(page(lists={})))
+    return page(lists={tr("Caveats"): caveats})
 
 
 def _length(html: str) -> int:
@@ -46,8 +55,7 @@ def _length(html: str) -> int:
 
 
 def _paragraph(*sentences: str) -> str:
-    text = " ".join(again(each) for each in sentences if each)
-    return text and f"<p>{escape(text)}</p>"
+    return " ".join(again(each) for each in sentences if each)
 
 
 def _usable(analysis: Analysis) -> bool:
@@ -110,13 +118,13 @@ def _trend(analysis: Analysis) -> list[str]:
     return sentences
 
 
-def _time(label: object) -> str:
-    return f"{label:g}" if isinstance(label, float) else str(label)[:30]
+def _time(when: object) -> str:
+    return f"{when:g}" if isinstance(when, float) else str(when)[:30]
 
 
-def _options(analysis: Analysis) -> str:
+def _options(analysis: Analysis) -> _Part:
     if not _usable(analysis):
-        return _paragraph(tr("The fit did not converge, so it supports no catch option."))
+        return _Part(tr("The fit did not converge, so it supports no catch option."))
     estimates, msy = analysis.fit.summary(), ""
     if "msy" in estimates.index and "estimate" in estimates:
         value, lower, upper = estimates.loc["msy", ["estimate", "lower", "upper"]]
@@ -141,18 +149,15 @@ def _options(analysis: Analysis) -> str:
             "rest on the final B/k that was assumed."
         )
     else:
-        return _paragraph(
-            msy,
-            tr(
-                "This fit gives no risks for future catches. For those, fit BSM or the "
-                "production model to yearly catches and an index."
-            ),
+        lack = tr(
+            "This fit gives no risks for future catches. For those, fit {methods} to yearly "
+            "catches and an index.",
+            methods=any_of(lambda card: card.projects),
         )
+        return _Part(_paragraph(msy, lack))
     table = (100 * risks).round().astype(int)
-    table.insert(
-        0, with_unit(tr("Catch"), "catch", units(*analysis.inputs)), risks.index.map(readable)
-    )
-    return _paragraph(msy, reading) + table.to_html(index=False, border=0, classes="options")
+    table.insert(0, label("catch", units(*analysis.inputs)), risks.index.map(readable))
+    return _Part(_paragraph(msy, reading), table=table)
 
 
 def _risks(outcomes: pd.DataFrame) -> pd.DataFrame:
@@ -172,7 +177,7 @@ def _risks(outcomes: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _caveats(analysis: Analysis, room: int) -> str:
+def _caveats(analysis: Analysis, room: int) -> list[str]:
     """The gravest first, as many as the page holds. The rest are counted."""
     record = analysis.track_record
     said = {str(record.sentence())} if record else set()
@@ -196,5 +201,4 @@ def _caveats(analysis: Analysis, room: int) -> str:
         shown.append(
             tr("Further warnings and doubts, given with the results: {count}.", count=left)
         )
-    items = "".join(f"<li>{escape(text)}</li>" for text in shown or analysis.checklist.notes())
-    return f"<ul>{items}</ul>"
+    return shown or analysis.checklist.notes()

@@ -1,7 +1,7 @@
 """The codes and settings of an analysis, in words."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,16 +9,16 @@ import pandas as pd
 
 from fishlab.analysis import steps
 from fishlab.analysis.card import Card
+from fishlab.analysis.figures import units
 from fishlab.analysis.methods import Analysis, source_of
 from fishlab.inputs.standardise.trips import factor_name
 from fishlab.language import again, tr
 from fishlab.language.headings import heading
+from fishlab.quantities import INPUTS, labels
 from fishlab.results import readable
 from fishlab.version import __version__
 
 ENDS = {"lower": "2.5%", "upper": "97.5%"}
-# Any other pair of numbers is a range.
-NOT_RANGES = re.compile(r"weight|pulses|exits|m_prior|sample_\w+|\w+_precision")
 
 Namer = Callable[[Any], str]
 
@@ -46,11 +46,42 @@ def card_namer(card: Card) -> Namer:
     own = (field for field in card.fields if field.kind != "tick" or not field.options)
     boxes = {field.argument or field.name: field.label for field in own}
     menus = [field.options for field in card.fields if field.kind == "menu"]
-    return namer(boxes, *menus, card.terms, card.labels({}), steps.TERMS, steps.labels({}))
+    return namer(boxes, *menus, card.terms, labels(card.quantities), steps.TERMS, labels(INPUTS))
 
 
 def step_namer() -> Namer:
-    return namer(steps.TERMS, steps.labels({}))
+    return namer(steps.TERMS, labels(INPUTS))
+
+
+def meanings(analysis: Analysis) -> dict[str, str]:
+    """Of the quantities in its table of estimates, by their labels."""
+    known, named = analysis.card.quantities, units(*analysis.inputs)
+    table = analysis.fit.summary() if analysis.card.numbers else analysis.fit.shown()
+    codes = table.index.get_level_values(-1) if "estimate" in table else table.columns
+    stems = (code if code in known else re.sub(r"\d+$", "", str(code)) for code in codes)
+    shown = (known[code] for code in stems if code in known)
+    found = {each.label(named): again(each.help) for each in shown if each.help}
+    found["2.5% – 97.5%"] = tr(
+        "The 95% interval: where the value probably lies, if the model's assumptions hold."
+    )
+    if analysis.track_record:
+        found[tr("Track record")] = tr(
+            "What full assessments found for real stocks on which this method gave a result "
+            "like yours."
+        )
+    details = {
+        "retrospective": (
+            tr("Mohn's rho"),
+            tr("How far past estimates were revised as years were added. Near 0 is good."),
+        ),
+        "hindcast": (
+            "MASE",
+            tr("Below 1, the model predicts the index better than repeating its last value."),
+        ),
+    }
+    return found | dict(
+        pair for name, pair in details.items() if name in analysis.checklist.details
+    )
 
 
 def settings_table(analysis: Analysis) -> pd.DataFrame:
@@ -67,7 +98,7 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         tr("Data"): analysis.source,
         tr("Method"): again(analysis.card.name),
         tr("Seed"): tr("none needed"),
-    } | _in_words(given, name_of)
+    } | _in_words(given, name_of, analysis.card.not_ranges)
     for step in analysis.steps:
         own = _in_words(step.settings, step_namer())
         if factors := step.settings.get("factors"):
@@ -79,12 +110,14 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
     return pd.Series(rows).to_frame()
 
 
-def _in_words(settings: Mapping[str, Any], name_of: Namer) -> dict[str, str]:
-    texts = {code: _value(code, value, name_of) for code, value in settings.items()}
+def _in_words(
+    settings: Mapping[str, Any], name_of: Namer, not_ranges: Container[str] = ()
+) -> dict[str, str]:
+    texts = {code: _value(code, value, name_of, not_ranges) for code, value in settings.items()}
     return {name_of(code): text for code, text in texts.items() if text}
 
 
-def _value(code: str, value: Any, name_of: Namer) -> str:
+def _value(code: str, value: Any, name_of: Namer, not_ranges: Container[str]) -> str:
     if value is None or isinstance(value, bool):
         return {None: "", True: tr("yes"), False: tr("no")}[value]
     if isinstance(value, Real):
@@ -93,11 +126,12 @@ def _value(code: str, value: Any, name_of: Namer) -> str:
     if isinstance(value, pd.DataFrame):
         return again(source_of(value))
     if isinstance(value, Mapping):
-        return "; ".join(f"{name}: {text}" for name, text in _in_words(value, name_of).items())
+        entries = _in_words(value, name_of, not_ranges)
+        return "; ".join(f"{name}: {text}" for name, text in entries.items())
     if isinstance(value, str):
         return name_of(value)
     if not pd.api.types.is_list_like(value):
         return str(value)
-    parts = [_value(code, part, name_of) for part in value]
+    parts = [_value(code, part, name_of, not_ranges) for part in value]
     is_range = len(parts) == 2 and pd.Series(value).dtype.kind in "if"
-    return (" – " if is_range and not NOT_RANGES.fullmatch(code) else "; ").join(parts)
+    return (" – " if is_range and code not in not_ranges else "; ").join(parts)

@@ -16,6 +16,7 @@ from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import BLUE, INK, Chart, finish
 from fishlab.language import get_language, input_error, joined, tr
 from fishlab.language.keys import worded
+from fishlab.quantities import MEASURE_HELP, SIMULATION
 from fishlab.studies import camaron
 from fishlab.studies.camaron.evaluation import usual_errors
 
@@ -201,8 +202,8 @@ class MeetingApp(Dashboard):
         measures = self.study.measures
         return {
             **reading.panel_meanings(QUANTITIES),
-            measures["p_collapse"].caption: reading.collapse_meaning(),
-            measures["p_green"].caption: reading.green_meaning(),
+            measures["p_collapse"].caption: MEASURE_HELP["collapse"],
+            measures["p_green"].caption: MEASURE_HELP["green"],
             **dict(zip(self._objectives(), _objective_meanings(), strict=True)),
             tr("Today's F"): tr("Fishing goes on as now, under no rule. It is not ranked."),
             tr("Overall score"): tr(
@@ -269,7 +270,7 @@ class DaysApp(Dashboard):
                 tr("At Fmsy"): tr(
                     "The days that would have given the fishing pressure that yields most (DRMS)."
                 ),
-                tr("B/Bmsy"): reading.panel_meanings(["b_bmsy"])[tr("B/Bmsy")],
+                tr("B/Bmsy"): SIMULATION["b_bmsy"].help,
                 tr("Next year"): tr(
                     "Those days, cut in proportion if the stock is below its target, and rounded "
                     "down."

@@ -20,7 +20,8 @@ from fishlab.charts.style import Chart, finish
 from fishlab.language import LANGUAGES, again, catalogue, input_error, joined, tr
 from fishlab.language.keys import worded
 from fishlab.mse.loop.protocols import Rule
-from fishlab.mse.scoring.measures import captioned, label
+from fishlab.mse.scoring.measures import captioned
+from fishlab.quantities import MEASURE_HELP, label
 from fishlab.studies import sole
 from fishlab.studies.sole.management import LATER_YEARS
 
@@ -271,5 +272,5 @@ def _meanings(measures: Mapping[str, mse.Measure]) -> dict[str, str]:
     return (
         reading.panel_meanings([])
         | {tr("Trade-off"): front}
-        | reading.measure_meanings(measures, risk=reading.collapse_meaning(), early_catch=early)
+        | reading.measure_meanings(measures, risk=MEASURE_HELP["collapse"], early_catch=early)
     )

@@ -8,7 +8,6 @@ import altair as alt
 import ipywidgets as widgets
 import pandas as pd
 
-from fishlab.apps import reading
 from fishlab.apps.address import SEPARATOR, parsed, written
 from fishlab.apps.controls import unanswered
 from fishlab.apps.dashboard import Dashboard, View, led_by, note, numbers_table
@@ -17,6 +16,7 @@ from fishlab.apps.help import Opening
 from fishlab.charts.basic import coloured_lines
 from fishlab.charts.style import BLUE, INK, PALETTE, Chart, finish, level, time_axis
 from fishlab.language import again, tr
+from fishlab.quantities import SIMULATION
 from fishlab.results import readable
 
 PANEL = {"width": 420, "height": 280}
@@ -92,7 +92,7 @@ class GameApp(Dashboard):
                 limit=self.controls["catch"] / game.msy_guess,
             ),
             meanings={
-                tr("CPUE"): reading.panel_meanings(["cpue"])[tr("CPUE")],
+                tr("CPUE"): SIMULATION["cpue"].help,
                 tr("MSY"): tr(
                     "Maximum sustainable yield: the largest catch that a steady stock can replace "
                     "each year."
@@ -138,7 +138,7 @@ class GameApp(Dashboard):
                     "healthy."
                 ),
                 tr("Mean catch (t)"): tr("The catch of an average year of the game."),
-                tr("B/Bmsy left"): reading.panel_meanings(["b_bmsy"])[tr("B/Bmsy")],
+                tr("B/Bmsy left"): SIMULATION["b_bmsy"].help,
                 tr("Years collapsed"): tr("The years that the stock spent below half of Bmsy."),
                 tr("Same catch"): tr("A rule that repeats last year's limit."),
                 tr("Index ratio"): tr(

@@ -13,6 +13,7 @@ from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import joined, tr
 from fishlab.mse.scoring.measures import captioned
+from fishlab.quantities import MEASURE_HELP
 from fishlab.studies import pulpo
 from fishlab.studies.pulpo.evaluation import Evaluation
 from fishlab.studies.pulpo.ports import Fishery
@@ -183,7 +184,7 @@ def _meanings(study: Evaluation) -> dict[str, str]:
         p_f_above=tr("The chance of overfishing. Lower is better."),
         p_cpue_above=tr("The chance that catch rates beat the manager's target."),
         p_cpue_low=tr("The chance of very poor catch rates. Lower is better."),
-        p_green=reading.green_meaning(),
+        p_green=MEASURE_HELP["green"],
         bbmsy=panels[tr("B/Bmsy")],
         cv_catch=tr("How much the catch differs between futures. Lower is more predictable."),
         cv_effort=tr("How much the effort differs between futures. Lower means steadier work."),

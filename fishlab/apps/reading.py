@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from fishlab import mse
-from fishlab.language import joined, tr
+from fishlab.language import again, joined, tr
 from fishlab.mse.loop.result import Window
-from fishlab.mse.scoring.measures import Measure, label
+from fishlab.mse.scoring.measures import Measure
+from fishlab.quantities import MEASURE_HELP, SIMULATION, label
 
 
 def rule_sentence(run: mse.Simulation, own: str, window: Window = None, below: float = 0.5) -> str:
@@ -94,64 +95,17 @@ def _risk_change(mine: float, theirs: float) -> str:
 
 def panel_meanings(quantities: Sequence[str]) -> dict[str, str]:
     """What the charts of these quantities show."""
-    texts = {
-        "b_bmsy": tr(
-            "The stock's size, against the size that yields most in the long run (Bmsy). The aim "
-            "is 1 or more; below 0.5 the stock is in danger."
-        ),
-        "f_fmsy": tr(
-            "Fishing pressure, against the pressure that yields most in the long run (Fmsy). "
-            "Above 1 is overfishing."
-        ),
-        "catch": tr("What the fleet takes. A table gives the mean over all futures."),
-        "biomass": tr("The weight of the stock in the sea."),
-        "effort": tr("How much the fleet fishes, such as its hours or days at sea."),
-        "cpue": tr(
-            "Catch per unit of effort: what an hour or a day of fishing yields. It falls when the "
-            "stock does."
-        ),
-        "advice": tr("The catch limit that the rule sets."),
-        "estimated_status": tr(
-            "The B/Bmsy that the manager believes. The rule acts on this, not on the truth."
-        ),
-    }
     futures = tr(
         "Each future is one simulation, with its own luck. Half of the futures lie above a line; "
         "the dark band holds 50 in 100, and the light band 90."
     )
     lines = tr("Lines and bands")
-    return {lines: futures} | {label(name): texts[name] for name in quantities}
+    return {lines: futures} | {label(name): again(SIMULATION[name].help) for name in quantities}
 
 
 def measure_meanings(measures: Mapping[str, Measure], **own: str) -> dict[str, str]:
     """By caption, for the names of `mse.standard_measures` and for those explained in ``own``."""
-    panels = panel_meanings(["b_bmsy", "catch"])
-    texts = {
-        "collapse": collapse_meaning(),
-        "green": green_meaning(),
-        "status": panels[label("b_bmsy")],
-        "catch": panels[label("catch")],
-        "aav": aav_meaning(),
-    }
-    return {measure.caption: (texts | own)[name] for name, measure in measures.items()}
-
-
-def collapse_meaning() -> str:
-    return tr(
-        "The chance that the stock is below half of Bmsy: 0.20 is 20 futures in 100. Lower is "
-        "better."
-    )
-
-
-def green_meaning() -> str:
-    return tr("The chance that all is well: the stock is above Bmsy, and there is no overfishing.")
-
-
-def aav_meaning() -> str:
-    return tr(
-        "How much the catch or its limit changes from one year to the next, on average. Lower is "
-        "steadier."
-    )
+    return {each.caption: again((MEASURE_HELP | own)[name]) for name, each in measures.items()}
 
 
 def effort_rule_help() -> dict[str, str]:

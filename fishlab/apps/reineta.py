@@ -13,6 +13,7 @@ from fishlab.apps.rule_panels import fan_data, rule_and_fans
 from fishlab.charts.simulation import rule_rows
 from fishlab.charts.style import Chart
 from fishlab.language import joined, tr
+from fishlab.quantities import MEASURE_HELP
 from fishlab.studies import reineta, setup_name
 from fishlab.studies.reineta.evaluation import LATE, Evaluation
 
@@ -185,10 +186,10 @@ def _meanings(headings: Mapping[str, str]) -> dict[str, str]:
         "p_full": tr(
             "The chance that the stock is near its target, neither overfished nor underused."
         ),
-        "p_collapse": reading.collapse_meaning(),
+        "p_collapse": MEASURE_HELP["collapse"],
         "status_2037": tr("The stock in the last year, in the middle future. The aim is 1."),
         "quota_2037": tr("The last year's quota, in the middle future."),
-        "aav": reading.aav_meaning(),
+        "aav": MEASURE_HELP["aav"],
         "p_stable": tr("The chance of steady quotas, whose yearly change averages less than this."),
     }
     known = {heading: texts[name] for name, heading in headings.items() if name in texts}

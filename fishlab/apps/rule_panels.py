@@ -9,9 +9,10 @@ from fishlab.apps.dashboard import led_by, numbers_table
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.scores import score_bars
 from fishlab.charts.simulation import rule_lines
-from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis, with_unit
+from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis
 from fishlab.language import tr
-from fishlab.mse.scoring.measures import Measure, captioned, label
+from fishlab.mse.scoring.measures import Measure, captioned
+from fishlab.quantities import label
 
 PANEL = {"width": 280, "height": 135}
 
@@ -43,7 +44,7 @@ def fan_panels(names: Sequence[str], quantities: Sequence[str], units: Units) ->
         source, x = alt.NamedData(quantity), time_axis("time", ticks=4).title(None)
         band = fan(source, None, x=x, reference=True).transform_filter(_last(names))
         medians = coloured_lines(source, x, alt.Y("median:Q"), "rule", names, _colours(names), 1.8)
-        title = with_unit(label(quantity), quantity, units)
+        title = label(quantity, units)
         panels.append(alt.layer(band, medians, title=title, **PANEL))
     return panels
 

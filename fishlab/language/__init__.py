@@ -17,6 +17,7 @@ IN_PYTHON = re.compile(" (In|En) Python: .*")
 LANGUAGE_VARIABLE = "FISHLAB_LANGUAGE"
 
 _language = "es" if os.environ.get(LANGUAGE_VARIABLE) == "es" else "en"
+_folders = [Path(__file__).parent]
 _name_for_visitors = ContextVar[Callable[[str], str] | None]("name_for_visitors", default=None)
 
 
@@ -90,9 +91,16 @@ def get_language() -> str:
 @cache
 def catalogue(language: str) -> dict[str, str]:
     entries: dict[str, str] = {}
-    for path in sorted((Path(__file__).parent / language).glob("[!.]*.toml")):
-        entries |= tomllib.loads(path.read_text(encoding="utf-8"))
+    for folder in _folders:
+        for path in sorted((folder / language).glob("[!.]*.toml")):
+            entries |= tomllib.loads(path.read_text(encoding="utf-8"))
     return entries
+
+
+def add_catalogues(folder: Path) -> None:
+    """Also read ``es/*.toml`` in this folder. It adds texts, and changes none of fishlab's."""
+    _folders.insert(0, folder)
+    catalogue.cache_clear()
 
 
 def tr(template: str, /, **values: Any) -> str:

@@ -1,6 +1,7 @@
 """The codes that name a table's rows and columns, as a reader of another language sees them.
 
-In English the codes are shown as they are. ``es/headings/*.toml`` holds the Spanish.
+In English the codes are shown as they are. ``es/headings/*.toml`` holds the Spanish, but for the
+quantities that `fishlab.quantities` names.
 """
 
 from typing import Any
@@ -9,20 +10,28 @@ import pandas as pd
 
 from fishlab.language import Text, again, catalogue, get_language
 from fishlab.language.keys import worded
+from fishlab.quantities import COMMON
 
 ENDS = ("lower", "upper", "se")
 
 
 def heading(code: Any) -> Any:
     """What is not a known code, such as a user's own heading, stays as it is."""
-    known = catalogue(f"{get_language()}/headings")
-    if type(code) is not str or code in known:
-        return known.get(code, again(code)) if isinstance(code, str) else code
+    if type(code) is not str or get_language() == "en":
+        return again(code)
+    if name := _known(code):
+        return name
     stem, _, end = code.rpartition("_")
-    if end in ENDS and known and stem:
-        return f"{heading(stem)}, {known[end]}"
+    if end in ENDS and stem:
+        return f"{heading(stem)}, {_known(end)}"
     stem = code.rstrip("0123456789")
-    return f"{known[stem]} {code.removeprefix(stem)}" if stem in known else code
+    return f"{name} {code.removeprefix(stem)}" if (name := _known(stem)) else code
+
+
+def _known(code: str) -> str | None:
+    if code in COMMON:
+        return str(again(COMMON[code].name))
+    return catalogue(f"{get_language()}/headings").get(code)
 
 
 class Heading(Text):

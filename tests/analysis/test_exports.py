@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,6 +12,7 @@ import fishlab as fl
 from fishlab.analysis import exports, report
 from fishlab.analysis.methods import Analysis, allowed_methods, analyse
 from fishlab.analysis.report import labelled
+from fishlab.analysis.wording import settings_table
 from fishlab.apps.my_stock.source import TEMPLATES, template
 from fishlab.io.account import kind_of
 from fishlab.io.any_table import read_any
@@ -149,3 +151,25 @@ def test_a_character_that_xml_forbids_leaves_the_workbook_readable():
     table = pd.DataFrame({"a\ufffe": ["b\uffff", "\ud800 ≥ 🐙"]}, dtype=object)
     found = pd.read_excel(io.BytesIO(workbook_bytes({"s\uffff": table})), engine="openpyxl")
     assert found.to_dict("list") == {"a\ufffd": ["b\ufffd", "\ufffd ≥ 🐙"]}
+
+
+def test_a_notebook_spells_arrays_as_plain_numbers():
+    analysis = analyse(fl.example("reineta/landings"), "ocom", r=np.array([0.45, 0.92]))
+    assert "r=(0.45, 0.92)" in exports.notebook([analysis]).decode()
+    assert analysis.record().value["r"] == "(0.45, 0.92)"
+
+
+@pytest.mark.parametrize("spelling", ["l50", "lmat"])
+def test_maturity_is_listed_once_among_the_settings(spelling):
+    analysis = analyse(fl.example("sole/lengths"), "lbi", linf=48.9, **{spelling: 26})
+    assert {"l50", "lmat"} & set(analysis.record().index) == {spelling}
+    assert settings_table(analysis).index.str.contains("(?i)l50|lmat$").sum() == 1
+
+
+def test_lbpa_labels_every_row_and_its_target_is_a_share_of_b0():
+    name, settings = CASES["lbpa"]
+    analysis = analyse(fl.example(name), "lbpa", steepness=0.8, **settings)
+    rows = set(labelled(analysis).index)
+    assert {"B/B0", "SL50", "SL95"} <= rows
+    assert not rows & set(analysis.fit.summary().index)
+    assert settings_table(analysis).iloc[:, 0]["Target B/B0"] == "0.4"

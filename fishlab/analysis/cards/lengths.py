@@ -1,17 +1,88 @@
 """The cards of the methods for lengths."""
 
 import fishlab as fl
-from fishlab import charts
-from fishlab.analysis import references
-from fishlab.analysis.card import Card, Field
+from fishlab import charts, quantities
+from fishlab.analysis.card import Card, Field, Reference
 from fishlab.analysis.cards import series
 from fishlab.assess.integrated.tables import names_years
-from fishlab.charts.style import Units, with_unit
 from fishlab.language import tr
 
-LINF, MK = Field("linf", "Linf"), Field("mk", "M/K")
-L50, L95 = Field("l50", tr("Maturity, L50")), Field("l95", tr("Maturity, L95"))
-RATES = Field("k", tr("Growth, K")), Field("m", tr("Mortality, M"))
+CANALES_2021 = Reference(
+    "Canales et al.",
+    2021,
+    "Can a length-based pseudo-cohort analysis (LBPA) using multiple catch length-frequencies "
+    "provide insight into population status in data-poor situations",
+    "Fish. Res. 234",
+)
+FROESE_2018 = Reference(
+    "Froese et al.",
+    2018,
+    "A new approach for estimating stock status from length frequency data",
+    "ICES J. Mar. Sci. 75: 2004–2015",
+)
+HORDYK_2016 = Reference(
+    "Hordyk et al.",
+    2016,
+    "A simple length-structured model based on life history ratios and incorporating "
+    "size-dependent selectivity",
+    "Can. J. Fish. Aquat. Sci. 73: 1787–1799",
+)
+ICES_2015 = Reference(
+    "ICES",
+    2015,
+    "Report of the Fifth Workshop on the Development of Quantitative Assessment Methodologies "
+    "based on Life-history Traits, Exploitation Characteristics and other Relevant Parameters "
+    "for Data-limited Stocks",
+    "WKLIFE V, ICES CM 2015/ACOM:56",
+)
+
+STEEPNESS_HELP = tr(
+    "The share of recruitment that remains when a fifth of the spawners do, from "
+    "0.2 to 1. Lower means a more fragile stock."
+)
+COMPOSITIONS = {
+    charts.length_compositions: tr(
+        "The lengths in each sample. A line, if there is one, is the fit."
+    )
+}
+NOT_RANGES = ("weight", "sample_weights", "sample_size")
+LINF = Field(
+    "linf",
+    "Linf",
+    help=tr(
+        "The mean length of very old fish, in the unit of your table. Too high a value "
+        "makes the stock look overfished."
+    ),
+)
+MK = Field(
+    "mk",
+    "M/K",
+    help=tr(
+        "Natural mortality over the growth rate. Many fish are near 1.5; the higher it "
+        "is, the fewer grow large even unfished."
+    ),
+)
+L50 = Field("l50", tr("Maturity, L50"), help=tr("The length at which half of the fish are mature."))
+L95 = Field(
+    "l95",
+    tr("Maturity, L95"),
+    help=tr("The length at which 95 in 100 fish are mature. It must exceed L50."),
+)
+RATES = (
+    Field(
+        "k",
+        tr("Growth, K"),
+        help=tr("How fast fish approach Linf: the K of von Bertalanffy's curve."),
+    ),
+    Field(
+        "m",
+        tr("Mortality, M"),
+        help=tr(
+            "The rate of death from causes other than fishing, in the same unit of time as "
+            "K. At 0.2 a year, 18 in 100 die."
+        ),
+    ),
+)
 TERMS = {
     "life": tr("Life history estimated"),
     "weight": tr("Weight at length (a; b)"),
@@ -48,78 +119,43 @@ TERMS = {
 }
 
 
-def labels(units: Units) -> dict[str, str]:
-    lengths = {
-        "sl50": "SL50",
-        "sl95": "SL95",
-        "l50": "SL50",
-        "slope": "SL95 − SL50",
-        "linf": "Linf",
-        "lc": "Lc",
-        "lr": tr("Length of recruits"),
-        "a0": tr("SD of length, constant part"),
-    }
-    return {name: with_unit(text, "length", units) for name, text in lengths.items()} | {
-        "spr": "SPR",
-        "fm": "F/M",
-        "f": "F",
-        "cv": tr("CV of length"),
-        "f_target": tr("Target F"),
-        "f_ratio": tr("F / target F"),
-        "mk": "M/K",
-        "lmean_lfem": "Lmean/L(F=M)",
-        "lmean_lopt": "Lmean/Lopt",
-        "pmega": "Pmega",
-        "n": tr("Fish"),
-        "alpha": tr("Slope of selectivity"),
-        "fk": "F/K",
-        "b_b0": "B/B0",
-        "depletion": "B/B0",
-        "b_bmsy": tr("B/Bmsy"),
-    }
-
-
-def _integrated_labels(units: Units) -> dict[str, str]:
-    lengths = {
-        "first_length": tr("Length of the first age"),
-        "peak": tr("Length best selected"),
-        "left": tr("Width of the dome below it"),
-        "right": tr("Width of the dome above it"),
-    }
-    amounts = {"b": tr("Spawning biomass"), "b0": tr("Unfished spawning biomass")}
-    amounts["catch"] = tr("Catch")
-    return (
-        series.labels(units or {})
-        | labels(units)
-        | {name: with_unit(text, "length", units) for name, text in lengths.items()}
-        | {name: with_unit(text, "catch", units) for name, text in amounts.items()}
-        | {
-            "f": tr("F (per year)"),
-            "r0": tr("Unfished recruitment"),
-            "recruitment_sd": tr("SD of recruitment"),
-            "survey_q": tr("Catchability of the survey"),
-            "sorting": tr("Selection by length within an age"),
-            "smear": tr("Growth while being fished"),
-            "theta": tr("Weight of the samples, θ"),
-        }
-    )
-
-
 LBSPR = Card(
     fl.lbspr,
     "LBSPR",
     tr("Estimates the spawning potential from each sample. It is only as good as Linf and M/K."),
     "lengths",
-    fields=(LINF, MK, L50, L95, Field("pad", tr("No larger fish was caught"), "tick")),
-    charts=(charts.lbspr_estimates, charts.length_compositions),
-    labels=labels,
+    fields=(
+        LINF,
+        MK,
+        L50,
+        L95,
+        Field(
+            "pad",
+            tr("No larger fish was caught"),
+            "tick",
+            help=tr(
+                "Tick it if your table ends below Linf because no larger fish was found. Empty "
+                "classes are added."
+            ),
+        ),
+    ),
+    charts={
+        charts.lbspr_estimates: tr("SL50, F/M and SPR by sample, with 95% intervals."),
+        **COMPOSITIONS,
+    },
+    quantities=quantities.LENGTHS,
     terms=TERMS,
     account=tr(
         "Selectivity and F/M are fitted to each sample of lengths, and give the "
         "spawning potential ratio (SPR). It assumes a steady stock, a known life "
         "history, and a gear that catches the largest fish."
     ),
-    references=(references.HORDYK_2016,),
+    references=(HORDYK_2016,),
+    not_ranges=NOT_RANGES,
+    examples={
+        "sole/lengths": {"linf": "48.9", "mk": "1.41", "l50": "26", "l95": "27.5"},
+        "reineta/synthetic_lengths": {"mk": "1.68"},
+    },
     trend=lambda fit: fit.summary()["spr"],
 )
 LBI = Card(
@@ -131,17 +167,27 @@ LBI = Card(
         LINF,
         MK,
         L50,
-        Field("interpolate", tr("Spread fish within classes"), "tick"),
+        Field(
+            "interpolate",
+            tr("Spread fish within classes"),
+            "tick",
+            help=tr(
+                "Spreads the fish evenly over each class instead of at its midpoint. It helps "
+                "with wide classes."
+            ),
+        ),
     ),
     numbers=lambda fit: fit.traffic_lights()._repr_html_(),
+    quantities=quantities.INDICATORS,
     terms=TERMS | {"lmat": L50.label},
     account=tr(
         "Statistics of each sample of lengths are compared with references derived from "
         "Linf, M/K and maturity. It assumes a steady stock, and a gear that catches "
         "the largest fish."
     ),
-    references=(references.ICES_2015,),
-    trend=lambda fit: fit.summary()["lmean_lfem"].rename("Lmean/L(F=M)"),
+    references=(ICES_2015,),
+    not_ranges=NOT_RANGES,
+    trend=lambda fit: fit.summary()["lmean_lfem"],
 )
 LBPA = Card(
     fl.lbpa,
@@ -153,17 +199,19 @@ LBPA = Card(
         *RATES,
         L50,
         L95,
-        Field("steepness", tr("Steepness"), hint="1"),
+        Field("steepness", tr("Steepness"), hint="1", help=STEEPNESS_HELP),
     ),
-    charts=(charts.length_compositions,),
-    labels=labels,
-    terms=TERMS,
+    charts=COMPOSITIONS,
+    quantities=quantities.LENGTHS,
+    terms=TERMS | {"target": tr("Target B/B0")},
     account=tr(
         "One age-structured stock is fitted to all the samples of lengths, with priors, "
         "to estimate selectivity, F and SPR. It assumes that recruitment and fishing "
         "were steady over those samples."
     ),
-    references=(references.CANALES_2021,),
+    references=(CANALES_2021,),
+    not_ranges=NOT_RANGES,
+    examples={"sole/lengths": {"k": "0.22", "m": "0.31"}},
 )
 INTEGRATED = Card(
     fl.integrated,
@@ -173,19 +221,70 @@ INTEGRATED = Card(
     fields=(
         LINF,
         *RATES,
-        Field("t0", "t0", hint="0"),
+        Field(
+            "t0",
+            "t0",
+            hint="0",
+            help=tr(
+                "The age at which the growth curve has zero length. It is usually a little below 0."
+            ),
+        ),
         L50,
         L95,
-        Field("cv", tr("CV of length"), hint="0.1"),
-        Field("h", tr("Steepness"), hint="0.8", argument="steepness"),
-        Field("target", tr("Target B/B0"), hint="0.4"),
-        Field("sample_size", tr("Effective sample"), hint=tr("estimated")),
-        Field("domed", tr("Domed selectivity"), "tick", options={"selectivity": "domed"}),
+        Field(
+            "cv",
+            tr("CV of length"),
+            hint="0.1",
+            help=tr("How much fish of one age differ in length: 0.1 is about 10%."),
+        ),
+        Field("h", tr("Steepness"), hint="0.8", argument="steepness", help=STEEPNESS_HELP),
+        Field(
+            "target",
+            tr("Target B/B0"),
+            hint="0.4",
+            help=tr("The share of the unfished spawning biomass that management aims to keep."),
+        ),
+        Field(
+            "sample_size",
+            tr("Effective sample"),
+            hint=tr("estimated"),
+            help=tr(
+                "How many independent fish a sample is worth. It is fewer than were measured, "
+                "since fish caught together are alike."
+            ),
+        ),
+        Field(
+            "domed",
+            tr("Domed selectivity"),
+            "tick",
+            options={"selectivity": "domed"},
+            help=tr(
+                "Tick it if the largest fish escape the gear, as with gillnets. Otherwise their "
+                "absence is blamed on fishing."
+            ),
+        ),
     ),
     suits=lambda data: names_years(data.columns),
-    charts=(charts.integrated_status, charts.recruitment, charts.kobe, charts.integrated_fit),
-    check_charts=(charts.length_residuals, charts.length_compositions),
-    labels=_integrated_labels,
+    charts={
+        charts.integrated_status: tr(
+            "B/B0, F and SPR by year, with 95% intervals and their targets."
+        ),
+        charts.recruitment: tr(
+            "Each year's recruits over those of an unfished stock, with 95% intervals."
+        ),
+        charts.kobe: tr(
+            "Kobe plot: the stock's path. To the left it is overfished, and at the top "
+            "there is overfishing."
+        ),
+        charts.integrated_fit: tr("The data as observed, and as the model fits them."),
+    },
+    check_charts={
+        charts.length_residuals: tr(
+            "Residuals by length and time. Bands of one colour show what the model misses."
+        ),
+        **COMPOSITIONS,
+    },
+    quantities=quantities.AGE_STRUCTURED,
     terms=TERMS,
     also="series",
     account=tr(
@@ -193,7 +292,20 @@ INTEGRATED = Card(
         "index, with its own F and recruitment in each step. It assumes a known life "
         "history and a constant selectivity, but no steady state."
     ),
-    references=(references.CARVALHO_2021,),
+    references=(series.CARVALHO_2021,),
+    not_ranges=NOT_RANGES,
+    examples={
+        "reineta/synthetic_lengths": {
+            "linf": "58.8",
+            "l50": "37",
+            "l95": "42.9",
+            "k": "0.19",
+            "m": "0.32",
+            "cv": "0.06",
+            "target": "0.5",
+            "domed": True,
+        }
+    },
     trend=lambda fit: fit.trajectory["depletion"],
 )
 LBB = Card(
@@ -202,18 +314,18 @@ LBB = Card(
     tr("Estimates B/B0 from each sample with no life history. Its fixed priors take their place."),
     "lengths",
     fields=(
-        Field("lbb_linf", "Linf", hint=tr("estimated"), argument="linf"),
-        Field("lbb_mk", "M/K", hint="1.5", argument="mk"),
+        Field("lbb_linf", "Linf", hint=tr("estimated"), argument="linf", help=LINF.help),
+        Field("lbb_mk", "M/K", hint="1.5", argument="mk", help=MK.help),
         series.SEED,
     ),
-    labels=labels,
+    quantities=quantities.LENGTHS,
     terms=TERMS,
     account=tr(
         "A Bayesian model estimates Linf, selectivity, M/K and F/K from each sample of "
         "lengths, and from them B/B0. It assumes a steady stock, and leans on its "
         "priors."
     ),
-    references=(references.FROESE_2018,),
+    references=(FROESE_2018,),
     trend=lambda fit: fit.summary()["b_bmsy"],
 )
 CARDS = [LBSPR, LBI, LBPA, INTEGRATED, LBB]

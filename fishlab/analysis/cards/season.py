@@ -1,9 +1,9 @@
 """The card of the method for one season."""
 
 import fishlab as fl
-from fishlab import charts
-from fishlab.analysis import references
+from fishlab import charts, quantities
 from fishlab.analysis.card import Card, Field
+from fishlab.analysis.cards.series import ROA_URETA_2023
 from fishlab.language import tr
 
 STEPS = {"week": tr("Week"), "day": tr("Day"), "month": tr("Month")}
@@ -14,24 +14,56 @@ DEPLETION = Card(
     tr("Estimates abundance from how catch rates fall within a season, if they fall enough."),
     "season",
     fields=(
-        Field("pulses", tr("Steps with recruits"), "list", tr("search")),
-        Field("step", tr("Time step"), "menu", "week", STEPS),
-        Field("m_prior", tr("Prior of M"), "pair", tr("M a step; its SE")),
-        Field("proportional", tr("Fix β at 1"), "tick", options={"fixed": {"beta": 1}}),
+        Field(
+            "pulses",
+            tr("Steps with recruits"),
+            "list",
+            tr("search"),
+            help=tr(
+                "The steps at which new animals entered the grounds, such as 32 43. If empty, "
+                "they are searched for."
+            ),
+        ),
+        Field(
+            "step",
+            tr("Time step"),
+            "menu",
+            "week",
+            STEPS,
+            help=tr("The time that each row of your table covers."),
+        ),
+        Field(
+            "m_prior",
+            tr("Prior of M"),
+            "pair",
+            tr("M a step; its SE"),
+            help=tr(
+                "Natural mortality in one step and its standard error, such as 0.04; 0.01. One "
+                "season can seldom tell it alone."
+            ),
+        ),
+        Field(
+            "proportional",
+            tr("Fix β at 1"),
+            "tick",
+            options={"fixed": {"beta": 1}},
+            help=tr(
+                "Assumes that the catch rate falls in proportion to the stock. It helps when "
+                "the data do not fix the abundance."
+            ),
+        ),
     ),
     settings=lambda given: {"pulses": "search"} | given,
-    charts=(charts.depletion_fit, charts.abundance_profile),
-    labels=lambda units: {
-        "m": tr("M per step"),
-        "n0": tr("N0 (thousands)"),
-        "p": tr("Entry (thousands)"),
-        "k": tr("Catchability k"),
-        "alpha": tr("Effort response α"),
-        "beta": tr("Stock response β"),
-        "n_total": tr("N0 and entries (thousands)"),
-        "escapement": tr("Escapement (t)"),
-        "biomass": tr("Initial biomass (t)"),
+    charts={
+        charts.depletion_fit: tr(
+            "The observed and fitted catches, and three views of the residuals."
+        ),
+        charts.abundance_profile: tr(
+            "The profile likelihood of N0. A flat curve means that the data do not fix the "
+            "abundance."
+        ),
     },
+    quantities=quantities.SEASON,
     terms={
         "search": tr("search"),
         "likelihood": tr("Likelihood"),
@@ -49,6 +81,8 @@ DEPLETION = Card(
         "the animals left, and is fitted by maximum likelihood. It assumes that animals "
         "enter only at the stated steps, and that natural mortality is constant."
     ),
-    references=(references.ROA_URETA_2023,),
+    references=(ROA_URETA_2023,),
+    not_ranges=("weight", "pulses", "exits", "m_prior"),
+    examples={"yucatan/maya_2000": {"pulses": "32 43"}},
 )
 CARDS = [DEPLETION]

@@ -1,19 +1,48 @@
 """The cards of the methods for a yearly series."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 import fishlab as fl
-from fishlab import charts
-from fishlab.analysis import references
-from fishlab.analysis.card import Card, Field, Settings
+from fishlab import charts, quantities
+from fishlab.analysis.card import Card, Field, Reference, Settings
 from fishlab.assess.surplus.ranges import RESILIENCE
-from fishlab.charts.style import with_unit
 from fishlab.language import tr
 from fishlab.mse import ControlRule
 from fishlab.tables.series import MIN_OBSERVATIONS, index_columns
+
+CARVALHO_2021 = Reference(
+    "Carvalho et al.",
+    2021,
+    "A cookbook for using model diagnostics in integrated stock assessments",
+    "Fish. Res. 240",
+)
+CUBILLOS_2020 = Reference(
+    "Cubillos et al.",
+    2020,
+    "Desarrollo de las estrategias de manejo en la pesquería de reineta",
+    "FIPA 2018-25",
+    "es",
+)
+FROESE_2017 = Reference(
+    "Froese et al.",
+    2017,
+    "Estimating fisheries reference points from catch and resilience",
+    "Fish Fish. 18: 506–526",
+)
+ROA_URETA_2023 = Reference(
+    "Roa-Ureta",
+    2023,
+    "Manual de uso de software: evaluación del stock de pulpos en Yucatán",
+    language="es",
+)
+WINKER_2018 = Reference(
+    "Winker et al.",
+    2018,
+    "JABBA: Just Another Bayesian Biomass Assessment",
+    "Fish. Res. 204: 275–288",
+)
 
 LOW_HIGH = tr("low - high")
 LEVELS = {
@@ -23,13 +52,62 @@ LEVELS = {
     "very low": tr("Very low resilience"),
 }
 GROWTH = (
-    Field("resilience", tr("Resilience"), "menu", "medium", LEVELS, unless="r"),
-    Field("r", tr("Range of r"), "pair", LOW_HIGH),
+    Field(
+        "resilience",
+        tr("Resilience"),
+        "menu",
+        "medium",
+        LEVELS,
+        unless="r",
+        help=tr(
+            "How fast the species can rebuild: high for the short-lived, such as octopus, "
+            "and low for those that mature late. It sets the range of r."
+        ),
+    ),
+    Field(
+        "r",
+        tr("Range of r"),
+        "pair",
+        LOW_HIGH,
+        help=tr(
+            "How fast a small stock grows in a year, such as 0.2 - 0.8. It replaces the resilience."
+        ),
+    ),
 )
 RANGES = (
-    Field("k_range", tr("Range of k"), "pair", LOW_HIGH, argument="k"),
-    Field("start", tr("B/k, first year"), "pair", LOW_HIGH, unless="no_start"),
-    Field("end", tr("B/k, last year"), "pair", LOW_HIGH, unless="no_end"),
+    Field(
+        "k_range",
+        tr("Range of k"),
+        "pair",
+        LOW_HIGH,
+        argument="k",
+        help=tr(
+            "The stock's size without fishing, in the unit of the catch. If empty, it is "
+            "worked out from the catches."
+        ),
+    ),
+    Field(
+        "start",
+        tr("B/k, first year"),
+        "pair",
+        LOW_HIGH,
+        unless="no_start",
+        help=tr(
+            "The share of the unfished stock that you believe was left in the first year: "
+            "0.8 - 1 for a new fishery."
+        ),
+    ),
+    Field(
+        "end",
+        tr("B/k, last year"),
+        "pair",
+        LOW_HIGH,
+        unless="no_end",
+        help=tr(
+            "The share that you believe is left in the last year. It can decide the status, "
+            "so try others."
+        ),
+    ),
 )
 SWITCHES = {
     "start": tr("Prior off: B/k, first year"),
@@ -37,8 +115,21 @@ SWITCHES = {
     "end": tr("Prior off: B/k, last year"),
     "q": tr("Prior off: recent fishing, by q"),
 }
+PRIOR_OFF = tr(
+    "Drops this assumption. If the status then changes much, it came from the "
+    "assumption and not from the data."
+)
 CURVES = {"pella": tr("Bmsy at 0.4·k"), "schaefer": "Schaefer", "fox": "Fox"}
-SEED = Field("seed", tr("Seed"), hint="1")
+SEED = Field(
+    "seed",
+    tr("Seed"),
+    hint="1",
+    help=tr(
+        "Any whole number. The same seed repeats the same random draws, and so the same result."
+    ),
+)
+# The other ranges mean different things to different methods.
+SHARED = ("resilience", "r", "seed")
 TERMS = {
     "start": tr("B/k, first year"),
     "intermediate": tr("B/k in between"),
@@ -58,35 +149,6 @@ TERMS = {
     "depensation": tr("B/k below which the surplus falls"),
     "jabba": tr("Conventions of JABBA"),
 }
-
-
-def labels(units: Mapping[str, str]) -> dict[str, str]:
-    amounts = {
-        "k": tr("Carrying capacity, k"),
-        "msy": tr("MSY"),
-        "bmsy": tr("Bmsy"),
-        "b": tr("Biomass"),
-        "surplus": tr("Yearly surplus"),
-        "latent": tr("Surplus plus catch"),
-    }
-    effort = f"{units.get('catch', tr('Catch'))} ÷ {units.get('cpue', tr('Index'))}"
-    return {name: with_unit(text, "catch", units) for name, text in amounts.items()} | {
-        "r": tr("Growth rate, r"),
-        "p": tr("Shape p"),
-        "fmsy": tr("Fmsy"),
-        "q": tr("Catchability, q"),
-        "emsy": f"{tr('Effort at MSY')} ({effort})",
-        "cpue_msy": with_unit(tr("CPUE at MSY"), "cpue", units),
-        "tau": tr("Process error"),
-        "sigma": tr("Observation error"),
-        "sigma_biomass": tr("Observation error of the biomass"),
-        "shape": tr("Shape (1 is Fox, 2 Schaefer)"),
-        "b_relative": tr("Biomass / that of the reference year"),
-        "trend": tr("Yearly change, last five years"),
-        "depletion": "B/k",
-        "b_bmsy": tr("B/Bmsy"),
-        "f_fmsy": tr("F/Fmsy"),
-    }
 
 
 def _has_abundance(data: pd.DataFrame) -> bool:
@@ -117,23 +179,44 @@ BSM = Card(
         *GROWTH,
         *RANGES,
         SEED,
-        Field("plain_ranges", tr("My ranges of r and k hold 95%"), "tick"),
-        *(Field(f"no_{n}", label, "tick", options={n: "off"}) for n, label in SWITCHES.items()),
+        Field(
+            "plain_ranges",
+            tr("My ranges of r and k hold 95%"),
+            "tick",
+            help=tr("Reads your ranges as 95% intervals, instead of by BSM's own convention."),
+        ),
+        *(
+            Field(f"no_{n}", label, "tick", options={n: "off"}, help=PRIOR_OFF)
+            for n, label in SWITCHES.items()
+        ),
     ),
     suits=_has_abundance,
-    charts=(charts.trajectory, charts.kobe, charts.catch_and_msy),
-    check_charts=(charts.index_fit, charts.prior_posterior),
-    labels=labels,
+    charts={
+        charts.trajectory: tr("Biomass, B/Bmsy and F/Fmsy by year, with 95% intervals."),
+        charts.kobe: tr(
+            "Kobe plot: the stock's path. To the left it is overfished, and at the top "
+            "there is overfishing."
+        ),
+        charts.catch_and_msy: tr("The catches against MSY and its 95% interval."),
+    },
+    check_charts={
+        charts.index_fit: tr("The observed and fitted abundance, and the log residuals."),
+        charts.prior_posterior: tr("How far the data moved each parameter from its prior."),
+    },
+    quantities=quantities.SURPLUS,
     terms=TERMS,
     tests_rules=True,
     projects=True,
     beside="production",
+    shares=SHARED,
+    not_ranges=("process_precision", "observation_precision"),
+    examples={"pulpo/iquique": {"resilience": "high"}},
     account=tr(
         "A Bayesian Schaefer model follows the biomass from year to year, with errors "
         "in both the stock's growth and the index. It assumes exact catches, an index "
         "proportional to biomass, and prior ranges of r, k and B/k."
     ),
-    references=(references.FROESE_2017, references.CARVALHO_2021),
+    references=(FROESE_2017, CARVALHO_2021),
     trend=_status_by_year,
 )
 PRODUCTION = Card(
@@ -144,27 +227,61 @@ PRODUCTION = Card(
     fields=(
         *GROWTH,
         *RANGES[:2],
-        Field("curve", tr("Surplus curve"), "menu", "pella", CURVES),
-        Field("catch_sd", tr("CV of the catch"), hint="0"),
-        Field("reference_year", tr("Compare with year"), hint=tr("first index")),
+        Field(
+            "curve",
+            tr("Surplus curve"),
+            "menu",
+            "pella",
+            CURVES,
+            help=tr(
+                "At what share of its unfished size the stock yields most: 0.4, 0.5 (Schaefer) "
+                "or 0.37 (Fox)."
+            ),
+        ),
+        Field(
+            "catch_sd",
+            tr("CV of the catch"),
+            hint="0",
+            help=tr(
+                "How uncertain each year's catch is: 0.1 is about 10%. At 0 the catches are "
+                "taken as exact."
+            ),
+        ),
+        Field(
+            "reference_year",
+            tr("Compare with year"),
+            hint=tr("first index"),
+            help=tr(
+                "The year against which today's biomass is measured, such as one when "
+                "fishing was good."
+            ),
+        ),
         SEED,
     ),
     suits=_has_abundance,
     settings=_curve_as_shape,
-    charts=(charts.relative_biomass, *BSM.charts),
+    charts={
+        charts.relative_biomass: tr("Biomass over that of the reference year, with its 95% band."),
+        **BSM.charts,
+    },
     check_charts=BSM.check_charts,
-    labels=labels,
+    quantities=quantities.SURPLUS,
     terms=TERMS,
     tests_rules=True,
     projects=True,
     beside="bsm",
+    shares=SHARED,
+    not_ranges=BSM.not_ranges,
+    uses_index_errors=True,
+    in_prose=tr("the production model"),
+    examples={"reineta/synthetic_logbook": {"resilience": "medium"}},
     account=tr(
         "A Bayesian surplus production model, of the class of JABBA, follows the "
         "biomass with errors in both the stock's growth and the indices. It assumes "
         "that each index is proportional to biomass, and puts no prior on the final "
         "status."
     ),
-    references=(references.WINKER_2018, references.CARVALHO_2021),
+    references=(WINKER_2018, CARVALHO_2021),
     trend=_status_by_year,
 )
 CMSY = Card(
@@ -174,14 +291,15 @@ CMSY = Card(
     "series",
     fields=(*GROWTH, *RANGES, SEED),
     charts=BSM.charts,
-    labels=labels,
+    quantities=quantities.SURPLUS,
     terms=TERMS,
     account=tr(
         "Pairs of r and k are drawn for a Schaefer model, and kept if the stock "
         "survives the catches and passes through the assumed ranges of B/k. The status "
         "therefore reflects those ranges."
     ),
-    references=(references.FROESE_2017,),
+    references=(FROESE_2017,),
+    examples={"reineta/landings": {"resilience": "medium", "r": "0.45 - 0.92"}},
     trend=_status_by_year,
 )
 OCOM = Card(
@@ -191,13 +309,30 @@ OCOM = Card(
     "series",
     fields=(
         *GROWTH,
-        Field("min_depletion", tr("Lowest final B/k"), hint="0.15"),
-        Field("max_depletion", tr("Highest final B/k"), hint="0.6"),
+        Field(
+            "min_depletion",
+            tr("Lowest final B/k"),
+            hint="0.15",
+            help=tr("The least share of the unfished stock that may be left in the last year."),
+        ),
+        Field(
+            "max_depletion",
+            tr("Highest final B/k"),
+            hint="0.6",
+            help=tr(
+                "The greatest share that may be left in the last year. With the least, it "
+                "decides the status."
+            ),
+        ),
         SEED,
     ),
     settings=_resilience_as_r,
-    charts=(charts.trajectory, charts.phase_diagram, charts.catch_and_msy),
-    labels=labels,
+    charts={
+        charts.trajectory: BSM.charts[charts.trajectory],
+        charts.phase_diagram: tr("The stock's path through the zones of Chile's fisheries law."),
+        charts.catch_and_msy: BSM.charts[charts.catch_and_msy],
+    },
+    quantities=quantities.SURPLUS,
     terms={
         "method": tr("Version of the method"),
         "depletion": tr("B/k, last year"),
@@ -214,7 +349,7 @@ OCOM = Card(
         "take an unfished stock, through the catches, to an assumed final B/k. The "
         "status therefore reflects that assumption."
     ),
-    references=(references.CUBILLOS_2020,),
+    references=(CUBILLOS_2020,),
     trend=_status_by_year,
     catch_at_risk=lambda fit: fit.advice({"": ControlRule(exponent=0)}).iloc[0],
 )
@@ -224,13 +359,34 @@ PELLA_TOMLINSON = Card(
     tr("Follows yearly estimates of biomass, each weighted by its standard error."),
     "series",
     fields=(
-        Field("change_year", tr("Year of change"), hint=tr("none")),
-        Field("schaefer", tr("Fix p at 2 (Schaefer)"), "tick", options={"fixed": {"p": 2}}),
+        Field(
+            "change_year",
+            tr("Year of change"),
+            hint=tr("none"),
+            help=tr(
+                "The year in which the stock's productivity changed, if it did. Each period "
+                "gets its own r and k."
+            ),
+        ),
+        Field(
+            "schaefer",
+            tr("Fix p at 2 (Schaefer)"),
+            "tick",
+            options={"fixed": {"p": 2}},
+            help=tr(
+                "Assumes that the stock yields most at half its unfished size, which leaves "
+                "less to estimate."
+            ),
+        ),
     ),
     suits=lambda data: "biomass_se" in data,
     settings=lambda given: given | ({"changes": ("r", "k")} if given.get("change_year") else {}),
-    charts=(charts.production_fit,),
-    labels=labels,
+    charts={
+        charts.production_fit: tr(
+            "Biomass and catch by year, and the curve of surplus production."
+        ),
+    },
+    quantities=quantities.SURPLUS,
     terms={
         "changes": tr("What changes"),
         "free_b0": tr("Estimate the first biomass"),
@@ -245,7 +401,7 @@ PELLA_TOMLINSON = Card(
         "of biomass. It assumes that their standard errors are right, and that the "
         "stock's growth has no noise."
     ),
-    references=(references.ROA_URETA_2023,),
+    references=(ROA_URETA_2023,),
     trend=lambda fit: fit.trajectory["b"],
 )
 CARDS = [BSM, PRODUCTION, CMSY, OCOM, PELLA_TOMLINSON]

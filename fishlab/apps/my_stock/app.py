@@ -7,22 +7,20 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from fishlab.analysis.cards import CARDS
+from fishlab.analysis.cards import CARDS, any_of, example_boxes
 from fishlab.analysis.methods import Analysis, allowed_methods, analyse, source_of
 from fishlab.analysis.saved import Saved
 from fishlab.analysis.wording import card_namer
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, note
 from fishlab.apps.my_stock import helps
-from fishlab.apps.my_stock.boxes import boxes_for
-from fishlab.apps.my_stock.form import Form
+from fishlab.apps.my_stock.form import Form, boxes_for
 from fishlab.apps.my_stock.inputs import Inputs
 from fishlab.apps.my_stock.link import Link
-from fishlab.apps.my_stock.question import WhichStock
 from fishlab.apps.my_stock.record import Record, Request
 from fishlab.apps.my_stock.results import Results
-from fishlab.apps.my_stock.source import EXAMPLES, Source
-from fishlab.apps.my_stock.stock import Stock
+from fishlab.apps.my_stock.source import Source
+from fishlab.apps.my_stock.stock import Stock, WhichStock
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
 from fishlab.errors import attempt
@@ -213,7 +211,7 @@ class MyStockApp:
         self.form.withdraw(estimates, self.inputs.texts())
         self.inputs.offer()
         self._offer_methods(afresh=first)
-        suited = EXAMPLES.get(example, {})
+        suited = example_boxes(example)
         self.controls.set(**{n: v for n, v in suited.items() if first or self.controls[n] == ""})
         if "season" in self.record.latest:
             self.controls.set(step=self.record.latest["season"].attrs.get("step", "week"))
@@ -260,8 +258,9 @@ class MyStockApp:
         if not new.of_logbook:
             self.controls.set(**{n: text for n, text in texts.items() if n in self.form.fields})
         self._offer_methods()
-        if new.series is not None and "production" in self._methods():
-            self.controls.set(method="production")  # BSM cannot use the index's errors.
+        able = [name for name in self._methods() if CARDS[name].uses_index_errors]
+        if new.series is not None and able:
+            self.controls.set(method=able[0])
         self._write()
         self.results.open("inputs")
 
@@ -387,7 +386,8 @@ class MyStockApp:
         self.inputs.controls.widgets["estimate"].disabled = not self.held
 
     def _write_stage(self, strategy: StrategyApp | None) -> None:
-        text = tr("Fit BSM or the production model first: it supplies the stock.")
+        methods = any_of(lambda card: card.tests_rules)
+        text = tr("Fit {methods} first: it supplies the stock.", methods=methods)
         if any(analysis.card.tests_rules for _, analysis in self.shown.fits.values()):
             text = tr("The fit that supplies the stock is out of date. Fit it again.")
         self._no_rule.value = "" if strategy else note(text)

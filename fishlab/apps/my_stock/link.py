@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from fishlab.analysis.cards import example_boxes
 from fishlab.apps.address import parsed, written
 from fishlab.apps.controls import Controls
 from fishlab.apps.my_stock.source import EXAMPLES, Source
@@ -28,7 +29,7 @@ class Link:
     def _start(self) -> dict[str, Any]:
         """An example brings its own settings, and a table its first method."""
         methods = (name for _, name in self.panels["method"].widgets["method"].options)
-        example = EXAMPLES.get(self.source.example, {})
+        example = example_boxes(self.source.example)
         return self.blank | example | {"method": next(methods, None)}
 
     def settings(self) -> dict[str, str]:

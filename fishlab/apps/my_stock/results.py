@@ -9,9 +9,9 @@ import ipywidgets as widgets
 
 from fishlab.analysis import exports, report
 from fishlab.analysis.figures import stock_name
-from fishlab.analysis.meanings import meanings
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
+from fishlab.analysis.wording import meanings
 from fishlab.apps.dashboard import download_link, note
 from fishlab.apps.help import glossary
 from fishlab.apps.my_stock.record import Estimation, Record

@@ -1,55 +1,40 @@
 """Choosing a table, and the options that settle how it is read."""
 
 from collections.abc import Callable
+from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipywidgets as widgets
 import pandas as pd
+import traitlets
 
 from fishlab.analysis.saved import Saved, read_saved
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import download_link
 from fishlab.apps.my_stock import helps
-from fishlab.apps.my_stock.upload import Upload
 from fishlab.apps.page import styled
 from fishlab.errors import InputError
 from fishlab.io.account import kind_name
 from fishlab.io.any_table import KEYS, read_any, read_records
 from fishlab.io.bundled import bundled, example
-from fishlab.io.parsing.grid import file_too_large
+from fishlab.io.parsing.grid import MAX_BYTES, file_too_large
 from fishlab.io.parsing.workbooks import sheet_names
 from fishlab.io.questions import Answer, ReadingQuestion, answered
 from fishlab.io.writing import workbook_bytes
 from fishlab.language import Text, again, joined, tr
 from fishlab.language.headings import Heading
 
-# Each example's file, and the settings that suit it.
-EXAMPLES: dict[str, dict[str, Any]] = {
-    "pulpo/iquique": {"resilience": "high"},
-    "reineta/landings": {"resilience": "medium", "r": "0.45 - 0.92"},
-    "sole/lengths": {
-        "linf": "48.9",
-        "mk": "1.41",
-        "l50": "26",
-        "l95": "27.5",
-        "k": "0.22",
-        "m": "0.31",
-    },
-    "yucatan/maya_2000": {"pulses": "32 43"},
-    "reineta/synthetic_lengths": {
-        "linf": "58.8",
-        "mk": "1.68",
-        "l50": "37",
-        "l95": "42.9",
-        "k": "0.19",
-        "m": "0.32",
-        "cv": "0.06",
-        "target": "0.5",
-        "domed": True,
-    },
-    "reineta/synthetic_fish": {},
-    "reineta/synthetic_logbook": {"resilience": "medium"},
-}
+EXAMPLES = (
+    "pulpo/iquique",
+    "reineta/landings",
+    "sole/lengths",
+    "yucatan/maya_2000",
+    "reineta/synthetic_lengths",
+    "reineta/synthetic_fish",
+    "reineta/synthetic_logbook",
+)
 COMPANIONS = {"reineta/synthetic_lengths": "reineta/synthetic_series"}
 FISH_ONLY = ("age", "weight", "mature", "sex", "date")
 # A file may keep a stock to each sheet, to each group of rows, or to each of these columns.
@@ -113,6 +98,27 @@ def _selects(answer: Answer) -> bool:
     """Whether it picks a part of the file that may be another stock's."""
     columns = STOCK_COLUMNS.intersection(answer.get("columns", ()))
     return bool(columns or answer.keys() & {"select", "sheet"})
+
+
+class Upload(anywidget.AnyWidget):
+    """Calls ``receive`` with each file's name and content, which is None if they are too large."""
+
+    _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
+    description = traitlets.Unicode().tag(sync=True)
+    feed = traitlets.Unicode().tag(sync=True)
+    limit = traitlets.Int(MAX_BYTES).tag(sync=True)
+
+    def __init__(self, receive: Callable[[list[dict[str, Any]]], None]) -> None:
+        # An ordinary widget takes the label to the browser, for the reason given in `LiveChart`.
+        self._label = widgets.Label()
+        super().__init__(feed=self._label.model_id)
+        traitlets.dlink((self, "description"), (self._label, "value"))
+
+        def unpack(_: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+            files = zip_longest(map(str, message["names"]), map(bytes, buffers))
+            receive([{"name": name, "content": content} for name, content in files])
+
+        self.on_msg(unpack)
 
 
 class Source:

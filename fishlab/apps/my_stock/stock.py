@@ -1,6 +1,8 @@
-"""The stock's name and units, which label the charts and the downloads."""
+"""Which stock the tables belong to: its name and units, and whether a new table is its own."""
 
 from collections.abc import Callable, Iterable, Mapping
+from html import escape
+from pathlib import Path
 
 import ipywidgets as widgets
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from fishlab.analysis.figures import UNIT_NAMES, label_table, units
 from fishlab.apps.controls import Controls
 from fishlab.apps.my_stock import helps
+from fishlab.apps.page import styled
 from fishlab.errors import InputError
 from fishlab.io.account import kind_of
 from fishlab.language import tr
@@ -91,3 +94,43 @@ class Stock:
 
 def _fits(name: str, text: str) -> bool:
     return len(text) <= LONGEST.get(name, -1) and text.isprintable()
+
+
+class WhichStock:
+    """Asks whose a new table is, and calls ``on_answer`` with "same", "another" or "cancel"."""
+
+    def __init__(self, on_answer: Callable[[str], None]) -> None:
+        self.controls = add = Controls(on_answer)
+        add.button("same", tr("More data for this stock"))
+        add.button("another", tr("Another stock"))
+        add.button("cancel", tr("Cancel"))
+        add.widgets["cancel"].button_style = ""
+        self.text = widgets.HTML()
+        css = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+        sheet = widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
+        self.panel = styled(widgets.Box([self.text, *add.order, sheet]), "fishlab-which")
+
+    def ask(self, new: str, stock: str) -> None:
+        question = tr(
+            "{new}: is this more data for “{stock}”, or another stock?", new=new, stock=stock
+        )
+        effects = tr(
+            "More data keeps the name and settings, and replaces any table of the same kind. "
+            "Another stock starts clean: to download the present results first, cancel."
+        )
+        self._show(f"<b>{escape(question)}</b><br>{escape(effects)}", choice=True)
+
+    def offer_way_back(self, new: str, stock: str) -> None:
+        text = tr(
+            "{new} has not been read yet. Cancel to go back to “{stock}” as it was.",
+            new=new,
+            stock=stock,
+        )
+        self._show(escape(text), choice=False)
+
+    def hide(self) -> None:
+        self.panel.layout.display, self.text.value = "none", ""
+
+    def _show(self, html: str, choice: bool) -> None:
+        self.controls.reveal(same=choice, another=choice)
+        self.panel.layout.display, self.text.value = None, f'<p role="status">{html}</p>'

@@ -28,7 +28,7 @@ SPANISH = tomllib.loads((NEW_CARDS / "toy/es/toy.toml").read_text("utf-8"))
 # What is written for particular methods. Everything else, new files included, is shared.
 PARTICULAR = (
     *("__init__.py", "compatibility.py", "analysis/cards/", "kernels/", "charts/", "studies/"),
-    *("mse/__init__.py", "mse/estimators/", "mse/models/", "mse/rules/", "io/readers/lbpa.py"),
+    *("mse/__init__.py", "mse/estimators/", "mse/models/", "mse/rules/"),
     *("course/answers/", "course/explorers/cases.py", "apps/index.py", "apps/design.py"),
     *("apps/camaron.py", "apps/reineta.py", "apps/sole.py", "apps/yucatan.py"),
 )
@@ -167,6 +167,7 @@ def test_the_guard_finds_a_method_however_it_is_named(line):
 def test_shared_code_names_no_method():
     package, found = ROOT / "fishlab", []
     for path in (path.relative_to(package) for path in package.rglob("*.py")):
-        if not (path.as_posix().startswith(PARTICULAR) or CARDS.keys() & set(path.parts)):
+        own = CARDS.keys() & {*path.parts, path.stem}
+        if not (own or path.as_posix().startswith(PARTICULAR)):
             found += [f"{path}:{line}" for line in mentions((package / path).read_text("utf-8"))]
     assert found == []

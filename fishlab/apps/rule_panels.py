@@ -9,10 +9,10 @@ from fishlab.apps.dashboard import led_by, numbers_table
 from fishlab.charts.basic import coloured_lines, fan
 from fishlab.charts.scores import score_bars
 from fishlab.charts.simulation import rule_lines
-from fishlab.charts.style import BLUE, PALETTE, Chart, Units, finish, time_axis
+from fishlab.charts.style import BLUE, PALETTE, Chart, finish, time_axis
 from fishlab.language import tr
 from fishlab.mse.scoring.measures import Measure, captioned
-from fishlab.quantities import label
+from fishlab.quantities import Units, label
 
 PANEL = {"width": 280, "height": 135}
 

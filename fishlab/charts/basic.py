@@ -23,6 +23,17 @@ from fishlab.charts.style import (
 from fishlab.typechecks import typechecked
 
 
+def canvas(source: Source | None) -> Chart:
+    """Without a source, it takes the data of the chart that holds it."""
+    return alt.Chart() if source is None else alt.Chart(source)
+
+
+def with_interval(table: pd.DataFrame, name: str, middle: str = "median") -> pd.DataFrame:
+    """One quantity's columns, under the names that `fan` reads."""
+    columns = {name: middle, f"{name}_lower": "lower", f"{name}_upper": "upper"}
+    return table.reindex(columns=list(columns)).rename(columns=columns)
+
+
 def fan(
     source: Source | None,
     title: str | None,
@@ -36,11 +47,9 @@ def fan(
 ) -> Chart:
     """A line in its band, from columns ``lower``, ``upper``, ``middle`` and maybe ``q25``, ``q75``.
 
-    With ``reference``, that column is drawn as a dashed line. Without a source, the fan takes
-    the data of the chart that holds it.
+    With ``reference``, that column is drawn as a dashed line.
     """
-    base = alt.Chart() if source is None else alt.Chart(source)
-    base = base.encode(x=x or time_axis("time"))
+    base = canvas(source).encode(x=x or time_axis("time"))
     bands = [("lower", "upper"), ("q25", "q75")][: 1 + quartiles]
     scale = alt.Scale(zero=zero)
     layers = [
@@ -65,8 +74,7 @@ def coloured_lines(
     colours: Sequence[str] = PALETTE,
     width: float = 2.5,
 ) -> Chart:
-    base = alt.Chart() if source is None else alt.Chart(source)
-    line = base.mark_line(strokeWidth=width, clip=True)
+    line = canvas(source).mark_line(strokeWidth=width, clip=True)
     return line.encode(x=x, y=y, **series_colours(field, names, colours))
 
 

@@ -26,6 +26,11 @@ from fishlab.charts.style import (
 )
 from fishlab.errors import InputError
 from fishlab.language import tr
+from fishlab.quantities import (
+    SEASON,
+    label,
+    labels,
+)
 from fishlab.results import Z95
 from fishlab.tables.season import check_season, suffixes
 from fishlab.typechecks import typechecked
@@ -72,7 +77,7 @@ def season(table: pd.DataFrame, step: str = "week") -> Chart:
     """
     data, panels = check_season(table), []
     titles = {
-        "effort": tr("Effort"),
+        "effort": label("effort"),
         "catch": tr("Catch (thousands)"),
         "spike": tr("Catch spike"),
         "weight": tr("Mean weight (g)"),
@@ -172,7 +177,7 @@ def profile_rows(profiles: Mapping[str, pd.Series]) -> pd.DataFrame:
 
 
 def profile_lines(source: Source, names: Sequence[str]) -> Chart:
-    x = alt.X("n0:Q", title=tr("N0 (thousands)"), scale=alt.Scale(type="log", nice=False))
+    x = alt.X("n0:Q", title=SEASON["n0"].label(), scale=alt.Scale(type="log", nice=False))
     x = x.axis(values=[10.0**power for power in range(-3, 13)], format=",~r")
     y = alt.Y(
         "deviance:Q",
@@ -302,13 +307,6 @@ def season_series(
     >>> m.x.tolist(), np.allclose([m.y, n0.y], many.table[["m", "n0"]].T)
     ([2000], True)
     """
-    titles = {
-        "biomass": tr("Initial biomass (t)"),
-        "m": tr("M per step"),
-        "n0": tr("N0 (thousands)"),
-        "alpha": "α",
-        "beta": "β",
-    }
     kinds = [tr("Estimated SE"), tr("Imputed SE"), tr("Not identified")]
     legend, table, panels = alt.Legend(title=None), seasons.table, []
     for name in quantities:
@@ -335,7 +333,7 @@ def season_series(
             scale=alt.Scale(domain=kinds, range=["circle", "triangle", "cross"]),
             legend=legend,
         )
-        y = alt.Y("value:Q", title=titles.get(name, name), axis=alt.Axis(format=",~r"))
+        y = alt.Y("value:Q", title=labels(SEASON).get(name, name), axis=alt.Axis(format=",~r"))
         layers = [
             base.mark_rule().encode(y="lower:Q", y2="upper"),
             base.mark_point(filled=True, opacity=1, size=45).encode(y=y, shape=shape),

@@ -9,22 +9,14 @@ from fishlab.assess.diagnostics.refits import Hindcast, Retrospective
 from fishlab.assess.diagnostics.sensitivity import Sensitivity
 from fishlab.assess.track_record.result import TrackRecord
 from fishlab.charts.basic import coloured_lines, shaded_table
-from fishlab.charts.style import (
-    BLUE,
-    GREY,
-    INK,
-    PALETTE,
-    Chart,
-    Units,
-    finish,
-    level,
-    time_axis,
-    with_unit,
-)
+from fishlab.charts.style import BLUE, GREY, INK, PALETTE, Chart, finish, level, time_axis
 from fishlab.charts.surplus import abundance_label
 from fishlab.language import again, tr
 from fishlab.language.keys import worded
-from fishlab.mse.scoring.measures import label
+from fishlab.quantities import (
+    Units,
+    label,
+)
 from fishlab.typechecks import typechecked
 
 
@@ -127,7 +119,7 @@ def kobe_matrix(result: Projection, chance: str = "green", units: Units = None) 
         "collapsed": tr("The chance that B < Bmsy/2"),
     }
     good = 1 - table if chance == "collapsed" else table
-    rows = with_unit(tr("Catch"), "catch", units)
+    rows = label("catch", units)
     return finish(
         shaded_table(table.map("{:.2f}".format), good, rows, 52), titles.get(chance, chance)
     )
@@ -188,7 +180,7 @@ def track_record(record: TrackRecord) -> Chart:
     base = alt.Chart(rows).encode(
         y=alt.Y("name:N", sort=None, title=None), color=alt.Color("colour:N", scale=None)
     )
-    x = alt.X("lower:Q", title=tr("B/Bmsy")).axis(tickCount=6)
+    x = alt.X("lower:Q", title=label("b_bmsy")).axis(tickCount=6)
     chart = alt.layer(
         level(1, "x"),
         base.mark_rule(strokeWidth=4).encode(x=x, x2="upper"),

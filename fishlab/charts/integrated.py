@@ -4,21 +4,27 @@ import altair as alt
 import pandas as pd
 
 from fishlab.assess.integrated.result import IntegratedFit
-from fishlab.charts.basic import fan
-from fishlab.charts.style import BLUE, INK, RED, Chart, Units, finish, time_axis, with_unit
+from fishlab.charts.basic import fan, with_interval
+from fishlab.charts.style import BLUE, INK, RED, Chart, finish, length_label, time_axis
 from fishlab.language import tr
+from fishlab.quantities import (
+    AGE_STRUCTURED,
+    Units,
+    label,
+    labels,
+    with_unit,
+)
 from fishlab.typechecks import typechecked
 
 # Residuals smaller than this are not drawn, which keeps a long fit's chart light.
 SMALLEST_SHOWN, MOST_BUBBLES = 0.25, 2400
 
 
-def _yearly(fit: IntegratedFit, name: str, label: str, reference: float) -> Chart:
-    rows = fit.trajectory[[name, f"{name}_lower", f"{name}_upper"]]
+def _yearly(fit: IntegratedFit, name: str, title: str, reference: float) -> Chart:
+    rows = with_interval(fit.trajectory, name)
     # An unknown F has a band without end, which would flatten the line.
-    rows = rows.clip(upper=3 * max(rows[name].max(), reference))
-    rows = rows.set_axis(["median", "lower", "upper"], axis=1).assign(reference=reference)
-    return fan(rows.reset_index(), label, x=time_axis(ticks=4), quartiles=False, reference=True)
+    rows = rows.clip(upper=3 * max(rows["median"].max(), reference)).assign(reference=reference)
+    return fan(rows.reset_index(), title, x=time_axis(ticks=4), quartiles=False, reference=True)
 
 
 @typechecked
@@ -43,8 +49,8 @@ def integrated_status(fit: IntegratedFit) -> Chart:
     True
     """
     target = fit.reference_points().iloc[0].fillna(0)
-    labels = {"depletion": tr("Spawning biomass / unfished"), "f": tr("F (per year)"), "spr": "SPR"}
-    panels = [_yearly(fit, name, label, target[name]) for name, label in labels.items()]
+    titles = labels(AGE_STRUCTURED)
+    panels = [_yearly(fit, name, titles[name], target[name]) for name in ("depletion", "f", "spr")]
     chart = alt.hconcat(*(panel.properties(width=230, height=190) for panel in panels))
     return finish(chart, tr("Estimates, 95% intervals and targets (dashed)"))
 
@@ -102,8 +108,8 @@ def integrated_fit(fit: IntegratedFit, units: Units = None) -> Chart:
         .sum()
     )
     tables = fit.by_index | {name: means.loc[name] for name in means.index.unique("source")}
-    labels = {
-        "catch": with_unit(tr("Catch"), "catch", units),
+    titles = {
+        "catch": label("catch", units),
         "index": with_unit(tr("Index"), "cpue", units),
         "survey": tr("Survey"),
         "lengths": with_unit(tr("Mean length"), "length", units),
@@ -112,7 +118,7 @@ def integrated_fit(fit: IntegratedFit, units: Units = None) -> Chart:
     panels = []
     for name, table in tables.items():
         base = alt.Chart(table.rename_axis("year").reset_index()).encode(x=time_axis(ticks=4))
-        y = alt.Y("predicted:Q", title=labels[name], scale=alt.Scale(zero="lengths" not in name))
+        y = alt.Y("predicted:Q", title=titles[name], scale=alt.Scale(zero="lengths" not in name))
         points = base.mark_circle(color=INK, size=30, opacity=1).encode(y="observed:Q")
         line = base.mark_line(color=BLUE, strokeWidth=2).encode(y=y)
         panels.append((line + points).properties(width=230, height=170))
@@ -156,9 +162,7 @@ def length_residuals(fit: IntegratedFit, units: Units = None) -> Chart:
         panels.append(
             chart.encode(
                 x=time_axis("time").scale(zero=False, nice=False, padding=10),
-                y=alt.Y("length:Q", title=with_unit(tr("Length"), "length", units)).scale(
-                    zero=False
-                ),
+                y=alt.Y("length:Q", title=length_label(units)).scale(zero=False),
                 color=alt.Color(
                     "sign:N",
                     title=None,

@@ -6,7 +6,7 @@ import pandas as pd
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.length.lbpa.result import LBPAFit
 from fishlab.assess.length.lbspr.result import LBSPRFit
-from fishlab.charts.basic import coloured_lines, fan
+from fishlab.charts.basic import canvas, coloured_lines, fan, with_interval
 from fishlab.charts.style import (
     BLUE,
     GREEN,
@@ -16,13 +16,16 @@ from fishlab.charts.style import (
     SKY,
     Chart,
     Source,
-    Units,
     finish,
+    length_label,
     level,
     time_axis,
-    with_unit,
 )
 from fishlab.language import tr
+from fishlab.quantities import (
+    LENGTHS,
+    Units,
+)
 from fishlab.tables.lengths import check_lengths
 from fishlab.typechecks import typechecked
 
@@ -42,11 +45,9 @@ def composition_rows(lengths: pd.DataFrame, fitted: pd.DataFrame | None = None) 
 
 
 def histogram(source: Source | None, units: Units, title: str | None = None) -> Chart:
-    base = alt.Chart() if source is None else alt.Chart(source)
-    x = alt.X("left:Q", title=with_unit(tr("Length"), "length", units)).scale(
-        zero=False, nice=False
-    )
-    y = alt.Y("count:Q", title=title or tr("Fish"), axis=alt.Axis(tickCount=4))
+    base = canvas(source)
+    x = alt.X("left:Q", title=length_label(units)).scale(zero=False, nice=False)
+    y = alt.Y("count:Q", title=title or LENGTHS["n"].label(), axis=alt.Axis(tickCount=4))
     bars = base.mark_rect(color=SKY).encode(
         x=x.axis(tickCount=6, labelFlush=False), x2="right", y=y, y2=alt.datum(0)
     )
@@ -122,20 +123,18 @@ def lbspr_estimates(fit: LBSPRFit, units: Units = None) -> Chart:
     >>> np.allclose(interval[["y", "y2"]], fit.estimates[["spr_lower", "spr_upper"]])
     True
     """
-    titles = {"sl50": with_unit("SL50", "length", units), "fm": "F/M", "spr": tr("SPR")}
     marks = {"sl50": fit.settings["l50"], "fm": 1, "spr": 0.4}
     table, smooth, panels = fit.estimates, fit.smoothed(), []
-    for name, title in titles.items():
-        rows = table.reindex(columns=[name, f"{name}_lower", f"{name}_upper"])
-        rows = rows.set_axis(["value", "lower", "upper"], axis=1).assign(smooth=smooth[name])
+    for name, mark in marks.items():
+        rows = with_interval(table, name, "value").assign(smooth=smooth[name])
         numbered = table.index.dtype.kind == "i" and len(table) > 1
         x = time_axis("sample", ticks=4) if numbered else alt.X("sample:N", title=None, sort=None)
         if numbered:
             x = x.scale(zero=False, nice=False, padding=8)
         base = alt.Chart(rows.reset_index()).encode(x=x)
-        y = alt.Y("value:Q", title=title, scale=alt.Scale(zero=name != "sl50"))
+        y = alt.Y("value:Q", title=LENGTHS[name].label(units)).scale(zero=name != "sl50")
         layers = [
-            level(marks[name]),
+            level(mark),
             base.mark_line(color=GREY, opacity=float(len(table) > 2)).encode(y="smooth:Q"),
             base.mark_rule(color=BLUE).encode(y="lower:Q", y2="upper"),
             base.mark_circle(color=BLUE, size=50, opacity=1).encode(y=y),

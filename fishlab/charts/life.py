@@ -14,10 +14,9 @@ from fishlab.charts.style import (
     PINK,
     RED,
     Chart,
-    Units,
     finish,
+    length_label,
     series_colours,
-    with_unit,
 )
 from fishlab.inputs.elefan.fit import ElefanFit
 from fishlab.inputs.growth import GrowthFit
@@ -27,6 +26,12 @@ from fishlab.inputs.mortality import MortalityFit
 from fishlab.inputs.samples import BySex, CurveFit
 from fishlab.kernels.elefan import oldest_age, youngest
 from fishlab.language import tr
+from fishlab.quantities import (
+    INPUTS,
+    Units,
+    labels,
+    with_unit,
+)
 from fishlab.typechecks import typechecked
 
 MOST_POINTS, MOST_CELLS, GROUPS = 1500, 4500, 25
@@ -81,7 +86,7 @@ def growth(fit: GrowthFit | BySex, units: Units = None) -> Chart:
     F True
     M True
     """
-    titles = tr("Age (years)"), with_unit(tr("Length"), "length", units)
+    titles = tr("Age (years)"), length_label(units)
     return _curves(fit, titles, tr("Growth, with its 95% band"))
 
 
@@ -104,7 +109,7 @@ def maturity(fit: MaturityFit | BySex, units: Units = None) -> Chart:
     >>> np.interp([fit["l50"], fit["l95"]], curve.x, curve.y).round(2)
     array([0.5 , 0.95])
     """
-    titles = with_unit(tr("Length"), "length", units), tr("Share mature")
+    titles = length_label(units), tr("Share mature")
     return _curves(fit, titles, tr("Maturity, with its 95% band"), pooled=True)
 
 
@@ -130,32 +135,8 @@ def length_weight(fit: LengthWeightFit | BySex, units: Units = None) -> Chart:
     >>> np.allclose(curve.y, fit["a"] * curve.x ** fit["b"])
     True
     """
-    titles = with_unit(tr("Length"), "length", units), with_unit(tr("Weight"), "weight", units)
+    titles = length_label(units), with_unit(tr("Weight"), "weight", units)
     return _curves(fit, titles, tr("Weight at length"))
-
-
-def estimator_names() -> dict[str, str]:
-    def by(author: str, fact: str) -> str:
-        return f"{author} ({fact})"
-
-    age, growing, heavy = tr("longevity"), tr("growth"), tr("weight")
-    return {
-        "then_longevity": by("Then", age),
-        "hamel_cope": by("Hamel–Cope", age),
-        "hoenig": by("Hoenig", age),
-        "hoenig_fish": by("Hoenig", tr("longevity, fish")),
-        "alverson_carney": by("Alverson–Carney", age),
-        "then_growth": by("Then", growing),
-        "jensen": by("Jensen", growing),
-        "pauly": by("Pauly", growing),
-        "pauly_weight": by("Pauly", heavy),
-        "rikhter_efanov": by("Rikhter–Efanov", tr("maturity")),
-        "roff": by("Roff", tr("maturity")),
-        "gunderson_dygert": by("Gunderson–Dygert", tr("gonads")),
-        "lorenzen": by("Lorenzen", heavy),
-        "gislason": by("Gislason", tr("length")),
-        "m": tr("M, their median"),
-    }
 
 
 @typechecked
@@ -176,7 +157,7 @@ def natural_mortality(fit: MortalityFit) -> Chart:
     >>> np.allclose(m[["Hamel–Cope (longevity)", "M, their median"]], [5.4 / 15, fit["m"]])
     True
     """
-    rows = fit.summary().drop("mk", errors="ignore").rename(estimator_names())
+    rows = fit.summary().drop("mk", errors="ignore").rename(labels(INPUTS))
     return intervals({"M": rows}, fit.title(), "estimate")
 
 
@@ -194,8 +175,12 @@ def elefan(fit: ElefanFit, units: Units = None) -> Chart:
     --------
     >>> import fishlab as fl
     >>> from fishlab.charts.marks import drawn
-    >>> fit = fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=0)
-    >>> [cohorts] = drawn(elefan(fit), "line")
+    >>> fit = fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=0, seed=1)
+    >>> chart = elefan(fit)
+    >>> [cells], [cohorts] = drawn(chart, "rect"), drawn(chart, "line")
+    >>> first = fit.restructured.iloc[:, 0]
+    >>> np.allclose(cells[cells.x == cells.x.min()].sort_values("y").color, first[first != 0])
+    True
     >>> cohort = cohorts[cohorts.detail == cohorts.detail[0]]
     >>> years = pd.to_timedelta(cohort.x - cohort.x.min(), "ms") / pd.Timedelta(days=365.25)
     >>> to_grow = fit["linf"] - cohort.y  # It shrinks at the rate K.
@@ -203,8 +188,8 @@ def elefan(fit: ElefanFit, units: Units = None) -> Chart:
     True
     """
     edges, times, (linf, K, anchor, *_) = fit.scorer.edges, fit.scorer.times, fit.best
-    gaps = np.diff(np.unique(times))
-    half = 0.42 * (min(np.median(gaps), 0.25) if gaps.size else 0.1)
+    spacing = np.diff(np.unique(times))
+    half = 0.42 * (min(np.median(spacing), 0.25) if spacing.size else 0.1)
     sample, place = np.nonzero(F := fit.scorer.F[0])
     cells = pd.DataFrame({"time": times[sample] - half, "until": times[sample] + half})
     cells = cells.assign(length=edges[place], top=edges[place + 1], score=F[sample, place])
@@ -218,7 +203,7 @@ def elefan(fit: ElefanFit, units: Units = None) -> Chart:
         for name in names:
             table[name] = (table[name] - 1970) * 365.25 * 864e5
     x = alt.X("time:T", title=tr("Date")).scale(type="utc").axis(format="%Y-%m", tickCount=7)
-    y = alt.Y("length:Q", title=with_unit(tr("Length"), "length", units))
+    y = alt.Y("length:Q", title=length_label(units))
     y = y.scale(domain=[edges[0], edges[-1]], nice=False)
     reach = float(cells["score"].abs().quantile(0.95))
     colour = alt.Color("score:Q", title=tr("Trough to peak")).scale(
@@ -245,22 +230,25 @@ def elefan_ridge(fit: ElefanFit, units: Units = None) -> Chart:
     --------
     >>> import fishlab as fl
     >>> from fishlab.charts.marks import drawn
-    >>> fit = fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=20)
+    >>> fit = fl.elefan(fl.example("camaron/synthetic_months"), bootstraps=20, seed=1)
     >>> chart = elefan_ridge(fit)
     >>> resamples, best = drawn(chart, "point")
     >>> np.allclose(best[["x", "y"]], [fit["linf"], fit["k"]])
     True
     >>> np.allclose(resamples[["x", "y"]], fit.bootstraps[["linf", "k"]])
     True
+    >>> [cells] = drawn(chart, "rect")
+    >>> np.allclose(cells.pivot(index="x", columns="y", values="color"), fit.surface())
+    True
     """
     surface = fit.surface()
     step, ratio = np.diff(surface.index)[0] / 2, np.sqrt(surface.columns[1] / surface.columns[0])
     rows = surface.stack(future_stack=True).rename("rn").reset_index()
     cells = rows.assign(linf=rows.linf - step, right=rows.linf + step, k=rows.k / ratio)
-    x = alt.X("linf:Q", title=with_unit("Linf", "length", units)).scale(zero=False, nice=False)
-    y = alt.Y("k:Q", title=tr("K (per year)")).scale(type="log", nice=False).axis(format="~g")
+    x = alt.X("linf:Q", title=INPUTS["linf"].label(units)).scale(zero=False, nice=False)
+    y = alt.Y("k:Q", title=INPUTS["k"].label()).scale(type="log", nice=False).axis(format="~g")
     kinds = [tr("by timing"), tr("by Rn")]
-    colour = alt.Color("rn:Q", title="Rn", scale=alt.Scale(scheme="blues"))
+    colour = alt.Color("rn:Q", title=INPUTS["rn"].label(), scale=alt.Scale(scheme="blues"))
     layers = [
         alt.Chart(cells.assign(top=rows.k * ratio))
         .mark_rect(xOffset=-0.5, yOffset=0.5)  # Overlapping cells leave no seams.

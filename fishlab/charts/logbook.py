@@ -6,9 +6,14 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fishlab.charts.basic import coloured_lines
-from fishlab.charts.style import BLUE, INK, RED, Chart, Units, finish, level, time_axis, with_unit
+from fishlab.charts.style import BLUE, INK, RED, Chart, finish, level, time_axis
 from fishlab.inputs.standardise.fit import IndexResult
 from fishlab.language import again, input_error, tr
+from fishlab.quantities import (
+    INPUTS,
+    Units,
+    with_unit,
+)
 from fishlab.typechecks import typechecked
 
 
@@ -34,7 +39,8 @@ def standardised(result: IndexResult, units: Units = None) -> Chart:
     >>> np.allclose(drawn(chart, "area")[0][["y", "y2"]], table[["lower", "upper"]])
     True
     """
-    table, names = result.summary().reset_index(), [tr("Standardised"), tr("Nominal")]
+    table = result.summary().reset_index()
+    names = [INPUTS[name].label() for name in ("index", "nominal")]
     rows = table.set_index("year")[["index", "nominal"]].set_axis(names, axis=1)
     rows = rows.melt(var_name="series", value_name="rate", ignore_index=False).reset_index()
     y = alt.Y("rate:Q", title=with_unit(tr("Catch rate"), "cpue", units))

@@ -17,20 +17,22 @@ from fishlab.charts.style import (
     RED,
     Chart,
     Source,
-    Units,
     finish,
     in_words,
     level,
     series_colours,
     time_axis,
-    with_unit,
 )
 from fishlab.kernels.harvest_rules import average
 from fishlab.language import again, input_error, tr
 from fishlab.mse.estimators.emulator import EmulatorFit
 from fishlab.mse.loop.result import FAN, Simulation, Window
 from fishlab.mse.loop.result import fan as quantiles
-from fishlab.mse.scoring.measures import Measure, label
+from fishlab.mse.scoring.measures import Measure
+from fishlab.quantities import (
+    Units,
+    label,
+)
 from fishlab.results import Z95
 from fishlab.typechecks import typechecked
 
@@ -79,7 +81,7 @@ def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = 
     [0.  0.5 1. ]
     [0.2 0.6 0.8]
     """
-    x, y = x or tr("Estimated status"), y or tr("Fishing / reference")
+    x, y = x or label("estimated_status"), y or tr("Fishing / reference")
     top = max(1.2, rule_rows(rules)["multiplier"].max())
     panels = [
         alt.Chart(rule_rows({name: rule}), title=name, width=160, height=130)
@@ -146,7 +148,7 @@ def fans(
         x = time_axis("time", ticks=3)
         if i < len(quantities) - 1:
             x = x.title(None)
-        name = with_unit(label(quantity), quantity, units)
+        name = label(quantity, units)
         panel = fan(None, name, x=x, reference=quantity in levels)
         header = alt.Header(title=None, labels=i == 0, labelFontWeight="bold")
         column = alt.Column("rule:N", sort=list(simulation.rules), header=header)
@@ -199,7 +201,7 @@ def box_plots(
         base = alt.Chart(pd.DataFrame(values, columns=list(FAN)).assign(rule=names)).encode(
             y=alt.Y("rule:N", sort=names, title=None, axis=axis)
         )
-        x = alt.X("lower:Q", title=with_unit(label(quantity), quantity, units)).axis(tickCount=4)
+        x = alt.X("lower:Q", title=label(quantity, units)).axis(tickCount=4)
         panels.append(
             alt.layer(
                 base.mark_rule().encode(x=x, x2="upper"),
@@ -282,7 +284,7 @@ def cumulative_risk(
     for quantity in quantities:
         table = simulation.profile(quantity, window)
         rows = table.melt(var_name="rule", ignore_index=False).reset_index()
-        x = alt.X("value:Q", title=with_unit(label(quantity), quantity, units))
+        x = alt.X("value:Q", title=label(quantity, units))
         y = alt.Y("probability:Q", title=tr("Probability of this or less"))
         chart = coloured_lines(rows, x, y, "rule", simulation.rules).encode(order="probability:Q")
         panels.append(chart.properties(width=350, height=220))
@@ -352,7 +354,7 @@ def story(
     others = [
         alt.Chart(rows[["time", name]])
         .mark_line(color=INK)
-        .encode(x=x, y=alt.Y(f"{name}:Q", title=with_unit(label(name), name, units)))
+        .encode(x=x, y=alt.Y(f"{name}:Q", title=label(name, units)))
         for name in ("f_fmsy", "catch")
     ]
     panels = [alt.layer(*status), others[0] + level(1), others[1]]

@@ -14,6 +14,9 @@ from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish, in_words
 from fishlab.language import tr
 from fishlab.mse.loop.result import Simulation, Window
+from fishlab.quantities import (
+    label,
+)
 from fishlab.typechecks import typechecked
 
 Zone = tuple[float, float, float, float, str, str]
@@ -46,8 +49,8 @@ def status_plane(
         return float(min(1.1 * far, 8))
 
     right, top = reach("x"), reach("y")
-    x = alt.X("x:Q", title=tr("B/Bmsy"), scale=alt.Scale(domain=[0, right], nice=False))
-    y = alt.Y("y:Q", title=tr("F/Fmsy"), scale=alt.Scale(domain=[0, top], nice=False))
+    x = alt.X("x:Q", title=label("b_bmsy"), scale=alt.Scale(domain=[0, right], nice=False))
+    y = alt.Y("y:Q", title=label("f_fmsy"), scale=alt.Scale(domain=[0, top], nice=False))
     x, y = x.axis(grid=False, tickCount=5), y.axis(grid=False, tickCount=5)
     areas = pd.DataFrame(zones, columns=["x", "x2", "y", "y2", "colour", "label"])
     areas = areas.assign(x2=areas["x2"].clip(upper=right), y2=areas["y2"].clip(upper=top))
@@ -101,10 +104,12 @@ def kobe(fit: StockFit) -> Chart:
     >>> from fishlab.charts.marks import drawn
     >>> fit = fl.cmsy(fl.example("pulpo/iquique"), "high", seed=1)
     >>> chart = kobe(fit)
-    >>> [path], [ends] = drawn(chart, "line"), drawn(chart, "point")
+    >>> [path], [cloud] = drawn(chart, "line"), drawn(chart, "circle")
     >>> np.allclose(path[["x", "y"]], fit.trajectory[["b_bmsy", "f_fmsy"]])
     True
-    >>> np.allclose(ends[["x", "y"]], path[["x", "y"]].iloc[[0, -1]])
+    >>> inside = cloud[(cloud.x < cloud.x.max()) & (cloud.y < cloud.y.max())]  # Not on an edge.
+    >>> draws = fit.final_status()
+    >>> set(zip(inside.x, inside.y)) <= set(zip(draws["b_bmsy"], draws["f_fmsy"]))
     True
     """
     rows = path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"])

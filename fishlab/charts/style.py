@@ -7,16 +7,15 @@ from typing import Any, ParamSpec
 
 import altair as alt
 
-from fishlab import require
 from fishlab.language import tr
 from fishlab.language.keys import worded
 from fishlab.mse.loop.result import Simulation
+from fishlab.quantities import Units, with_unit
 
 P = ParamSpec("P")
 Chart = Any
 Source = Any
 """A DataFrame, or an ``alt.NamedData`` whose rows a live chart will supply."""
-Units = Mapping[str, str] | None
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -24,17 +23,6 @@ SKY, PINK, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
 INK, GREY = "#222222", "#6E6E6E"
 PALETTE = [RED, ORANGE, SKY, GREEN, PINK, BLUE, GREY, INK]
 DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [1, 0], [7, 3], [2, 2], [9, 3, 2, 3]]
-WITH_UNITS = (
-    "catch",
-    "biomass",
-    "cpue",
-    "index",
-    "effort",
-    "length",
-    "mean_length",
-    "weight",
-    "advice",
-)
 WIDTH, HEIGHT = 340, 220
 
 
@@ -93,10 +81,8 @@ def in_words(draw: Callable[P, Chart]) -> Callable[P, Chart]:
     return labelled
 
 
-def with_unit(label: str, quantity: str, units: Units) -> str:
-    if units and not any(key == quantity or str(key).startswith(WITH_UNITS) for key in units):
-        require.choice("units", next(iter(units)), WITH_UNITS)
-    return f"{label} ({units[quantity]})" if units and quantity in units else label
+def length_label(units: Units) -> str:
+    return with_unit(tr("Length"), "length", units)
 
 
 def time_axis(field: str = "year", title: str | None = None, ticks: int = 6) -> Chart:

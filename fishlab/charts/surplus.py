@@ -7,22 +7,16 @@ import pandas as pd
 from fishlab.assess.surplus.index_fit import IndexFit
 from fishlab.assess.surplus.pella_tomlinson.result import PellaTomlinsonFit
 from fishlab.assess.surplus.stock_fit import StockFit
-from fishlab.charts.basic import coloured_lines, fan, residual_stems
-from fishlab.charts.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    RED,
-    Chart,
-    Units,
-    finish,
-    time_axis,
-    with_unit,
-)
+from fishlab.charts.basic import coloured_lines, fan, residual_stems, with_interval
+from fishlab.charts.style import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, finish, time_axis
 from fishlab.kernels.production import pella_tomlinson_surplus
 from fishlab.language import tr
+from fishlab.quantities import (
+    SURPLUS,
+    Units,
+    label,
+    with_unit,
+)
 from fishlab.results import Z95
 from fishlab.tables.series import index_columns
 from fishlab.typechecks import typechecked
@@ -30,7 +24,7 @@ from fishlab.typechecks import typechecked
 
 def abundance_label(column: str, units: Units) -> str:
     if column == "biomass":
-        return with_unit(tr("Biomass"), "biomass", units)
+        return label("biomass", units)
     if column != "index":
         name = f"{tr('Index')} {column.removeprefix('index').strip('_')}"
         return with_unit(name, column, units)
@@ -65,7 +59,7 @@ def series(table: pd.DataFrame, units: Units = None, title: str | None = None) -
     >>> np.allclose([catch.x, catch.y, index.y], table[["year", "catch", "index"]].T)
     True
     """
-    panels = [_yearly(table, "catch", with_unit(tr("Catch"), "catch", units))]
+    panels = [_yearly(table, "catch", label("catch", units))]
     for column in (*index_columns(table), "biomass"):
         if column in table and table[column].notna().any():
             panels.append(_yearly(table, column, abundance_label(column, units)))
@@ -97,8 +91,8 @@ def index_fit(fit: IndexFit, units: Units = None) -> Chart:
     panels = []
     for column, table in fit.by_index.items():
         rows = table.reset_index()
-        label = abundance_label(column, units)
-        band = fan(rows, label, x=time_axis(), middle="predicted", quartiles=False)
+        title = abundance_label(column, units)
+        band = fan(rows, title, x=time_axis(), middle="predicted", quartiles=False)
         points = alt.Chart(rows).mark_circle(color=INK, size=45, opacity=1)
         fitted = band + points.encode(x=time_axis(), y="observed:Q")
         residuals = residual_stems(rows.dropna(), time_axis(), tr("ln(observed / fitted)"))
@@ -128,8 +122,8 @@ def prior_posterior(fit: IndexFit) -> Chart:
     True
     """
     names = [tr("Prior"), tr("Posterior")]
-    titles = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k"), "tau": tr("Process error")}
-    titles["sigma_biomass"] = tr("Observation error of the biomass")
+    titles = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k")}
+    titles |= {name: SURPLUS[name].label() for name in ("tau", "sigma_biomass")}
     panels = []
     for name, (logs, mean, sd) in fit.with_priors().items():
         low, high = np.quantile(logs, [0.001, 0.999])
@@ -140,7 +134,7 @@ def prior_posterior(fit: IndexFit) -> Chart:
         shares = fit.prior_shares(name, edges), np.histogram(logs, edges)[0] / len(logs)
         rows = pd.DataFrame(np.transpose(shares), np.exp((edges[1:] + edges[:-1]) / 2), names)
         rows = rows.melt(ignore_index=False).reset_index(names="x").dropna()
-        title = titles.get(name, name.replace("sigma", tr("Observation error") + " "))
+        title = titles.get(name, name.replace("sigma", SURPLUS["sigma"].label() + " "))
         # On a plain scale, the posterior under a vague prior would be a spike at the edge.
         scale = alt.Scale(type="log", nice=False) if sd > 0.6 else alt.Scale(zero=False, nice=False)
         x = alt.X("x:Q", title=title, scale=scale)
@@ -211,10 +205,10 @@ def catch_and_msy(fit: StockFit, units: Units = None) -> Chart:
     >>> np.allclose(catch[["x", "y"]], fit.series[["year", "catch"]])
     True
     """
-    label = with_unit(tr("Catch"), "catch", units)
+    title = label("catch", units)
     rows = fit.series[["year"]].assign(**fit.summary().loc["msy"])
-    band = fan(rows, label, x=time_axis(), middle="estimate", quartiles=False, colour=GREEN)
-    chart = band + _yearly(fit.series, "catch", label)
+    band = fan(rows, title, x=time_axis(), middle="estimate", quartiles=False, colour=GREEN)
+    chart = band + _yearly(fit.series, "catch", title)
     return finish(chart.properties(width=560), tr("Catch against MSY (green, with 95% interval)"))
 
 
@@ -242,25 +236,17 @@ def trajectory(fit: StockFit, units: Units = None) -> Chart:
     >>> np.allclose(bmsy.y, fit["bmsy"])
     True
     """
-    labels = {
-        "b": with_unit(tr("Biomass"), "biomass", units),
-        "b_bmsy": tr("B/Bmsy"),
-        "f_fmsy": tr("F/Fmsy"),
-    }
     panels = []
-    for name, label in labels.items():
-        rows = fit.trajectory[[name, f"{name}_lower", f"{name}_upper"]]
-        rows = rows.set_axis(["median", "lower", "upper"], axis=1).reset_index()
+    for name in ("b", "b_bmsy", "f_fmsy"):
+        rows, title = with_interval(fit.trajectory, name), SURPLUS[name].label(units)
         if name == "f_fmsy":
             # As a stock nears zero its F has no limit, which would flatten the rest.
             top = 3 * max(1, rows["median"][np.isfinite(rows["median"])].max())
             if (rows["upper"] > top).any():
-                label = tr("{name}, cut at {top:.2g}", name=label, top=top)
-                rows[["median", "lower", "upper"]] = rows[["median", "lower", "upper"]].clip(
-                    upper=top
-                )
-        rows["reference"] = fit["bmsy"] if name == "b" else 1
-        chart = fan(rows, label, x=time_axis(ticks=4), quartiles=False, reference=True)
+                title = tr("{name}, cut at {top:.2g}", name=title, top=top)
+                rows = rows.clip(upper=top)
+        rows = rows.assign(reference=fit["bmsy"] if name == "b" else 1).reset_index()
+        chart = fan(rows, title, x=time_axis(ticks=4), quartiles=False, reference=True)
         panels.append(chart.properties(width=230, height=190))
     return finish(alt.hconcat(*panels), tr("Estimates, 95% intervals and MSY levels (dashed)"))
 
@@ -287,8 +273,8 @@ def relative_biomass(fit: IndexFit, year: int | None = None) -> Chart:
     """
     year = fit.reference_year() if year is None else year
     rows = fit.relative_to(year).assign(reference=1).reset_index()
-    label = tr("Biomass / that of {year}", year=year)
-    chart = fan(rows, label, x=time_axis(), middle="estimate", quartiles=False, reference=True)
+    title = tr("Biomass / that of {year}", year=year)
+    chart = fan(rows, title, x=time_axis(), middle="estimate", quartiles=False, reference=True)
     return finish(chart.properties(width=560, height=200), tr("Change in biomass, with 95% band"))
 
 
@@ -315,17 +301,17 @@ def production_fit(fit: PellaTomlinsonFit, units: Units = None) -> Chart:
     >>> np.allclose([surplus.x.max(), surplus.y.max()], [fit["k"], fit["msy"]], rtol=0.001)
     True
     """
-    table, label = fit.trajectory.reset_index(), with_unit(tr("Biomass"), "biomass", units)
+    table, biomass = fit.trajectory.reset_index(), label("biomass", units)
     names = {
         "predicted": tr("Model, as compared"),
         "b": tr("Model, start of year"),
-        "catch": tr("Catch"),
+        "catch": label("catch"),
     }
     long = table.rename(columns=names).melt("year", list(names.values()))
     curves = coloured_lines(
         long,
         time_axis(),
-        alt.Y("value:Q", title=label),
+        alt.Y("value:Q", title=biomass),
         "variable",
         list(names.values()),
         [BLUE, ORANGE, GREEN],
@@ -354,8 +340,8 @@ def production_fit(fit: PellaTomlinsonFit, units: Units = None) -> Chart:
             {"b": B, "surplus": pella_tomlinson_surplus(B, r, K, p)}
         )
     rows = pd.concat(regimes, names=["regime", None]).reset_index(0)
-    x = alt.X("b:Q", title=label, axis=alt.Axis(tickCount=3))
-    y = alt.Y("surplus:Q", title=with_unit(tr("Yearly surplus"), "catch", units))
+    x = alt.X("b:Q", title=biomass, axis=alt.Axis(tickCount=3))
+    y = alt.Y("surplus:Q", title=SURPLUS["surplus"].label(units))
     surplus = coloured_lines(rows, x, y, "regime", list(regimes), [BLUE, RED]).properties(width=220)
     return finish(
         alt.hconcat(history, surplus).resolve_scale(color="independent", strokeDash="independent")

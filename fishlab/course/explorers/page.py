@@ -13,12 +13,12 @@ from fishlab.apps.camaron import TIE
 from fishlab.apps.controls import Controls
 from fishlab.apps.help import glossary, question_mark
 from fishlab.charts.simulation import rule_rows
-from fishlab.charts.style import BLUE, DASHES, PALETTE, with_unit
+from fishlab.charts.style import BLUE, DASHES, PALETTE
 from fishlab.course.explorers.grid import Explorer, Outcome
 from fishlab.io.document import render
 from fishlab.language import again, tr
-from fishlab.mse.scoring.measures import label
 from fishlab.numerics import Array
+from fishlab.quantities import label, with_unit
 from fishlab.results import readable
 
 GRID_FORMAT = 1

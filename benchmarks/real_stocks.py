@@ -54,7 +54,7 @@ def trial(method: str, form: str, stock: pd.DataFrame) -> dict[str, Any]:
     )
     seconds, fit = timed(work, repeats=1)
     row = {"method": method, "form": form, "reference": reference.iloc[-1], "seconds": seconds}
-    row |= fit.predictors() | fit.summary().loc["b_bmsy", ["lower", "upper"]].to_dict()
+    row |= fit._predictors() | fit.summary().loc["b_bmsy", ["lower", "upper"]].to_dict()
     row["p_overfished"] = (fit.final_status()["b_bmsy"] < 1).mean()
     if method not in CATCH_ONLY:
         row["converged"] = float(fit.diagnostics["converged"])

@@ -125,13 +125,13 @@ def prior_posterior(fit: IndexFit) -> Chart:
     titles = {"alpha": tr("Starting B/k"), "depletion": tr("Final B/k")}
     titles |= {name: SURPLUS[name].label() for name in ("tau", "sigma_biomass")}
     panels = []
-    for name, (logs, mean, sd) in fit.with_priors().items():
+    for name, (logs, mean, sd) in fit._with_priors().items():
         low, high = np.quantile(logs, [0.001, 0.999])
         if np.isfinite(sd):
             reach = 2 if name == "depletion" else 3
             low, high = min(low, mean - reach * sd), max(high, mean + reach * sd)
         edges = np.linspace(low, high, 51)
-        shares = fit.prior_shares(name, edges), np.histogram(logs, edges)[0] / len(logs)
+        shares = fit._prior_shares(name, edges), np.histogram(logs, edges)[0] / len(logs)
         rows = pd.DataFrame(np.transpose(shares), np.exp((edges[1:] + edges[:-1]) / 2), names)
         rows = rows.melt(ignore_index=False).reset_index(names="x").dropna()
         title = titles.get(name, name.replace("sigma", SURPLUS["sigma"].label() + " "))

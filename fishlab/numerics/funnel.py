@@ -53,6 +53,7 @@ class Standardised:
 
         width² = 1/(1 + shares·a)        shift = −width²·(pulls·a)
 
+    ``shares`` and ``pulls`` (direction, error) are each error's parts of that Hessian and gradient.
     This is exact for a linear model with two kinds of error. It removes the funnel, and lets the
     states pass from following the model to following the data as the SDs change.
     """
@@ -64,12 +65,12 @@ class Standardised:
             Conditional(self.potential, held.ln_sds - np.log(2) / 2 * one)
             for one in np.eye(self.sds)
         ]
-        usual, slope = held.hessian(mode)[0], held(mode)[1][0]
+        usual, gradient = held.hessian(mode)[0], held(mode)[1][0]
         parts = [each.hessian(mode)[0] - usual for each in doubled]
         V = eigh(parts[0], held.curvature(mode)[0])[1]
         shares = np.clip(np.einsum("id,sid->ds", V, parts @ V), 0, 1)
         shares /= np.maximum(1, shares.sum(axis=1, keepdims=True) / 0.98)
-        pulls = V.T @ np.transpose([each(mode)[1][0] - slope for each in doubled])
+        pulls = V.T @ np.transpose([each(mode)[1][0] - gradient for each in doubled])
         self.basis, self.shares, self.pulls = V[None], shares[None], pulls[None]
 
     @classmethod
@@ -106,8 +107,8 @@ class Standardised:
         precision = np.exp(-2 * np.multiply(x[: self.sds], LN_SD_SCALE, out=z[: self.sds]))
         a = precision - 1
         variance = 1 / (1 + by_group(self.shares, a))
-        width, back = np.sqrt(variance), by_group(self.pulls, a) * variance
-        offset = width * x[self.sds :] - back
+        width, minus_shift = np.sqrt(variance), by_group(self.pulls, a) * variance
+        offset = width * x[self.sds :] - minus_shift
         z[self.sds :] = by_group(self.basis, offset)
         z += self.centre
-        return z, precision, variance, width, offset - back
+        return z, precision, variance, width, offset - minus_shift

@@ -12,10 +12,10 @@ from dataclasses import astuple, dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy.linalg import eigh
 
 from fishlab.numerics import Array
 from fishlab.numerics.diagnostics import convergence
-from fishlab.numerics.jumps import Jump, side_by_side
 
 WARM_UP_WINDOWS = (12, 20, 30, 20)
 BRIEF_WARM_UP, BRIEF_DRAWS = (10, 16, 8), 40
@@ -26,8 +26,8 @@ SHORTEST_STEP = 0.02
 # What a draw may cost on average, so that a hard posterior cannot run for long.
 LEAPS_PER_DRAW = 6
 MONITORED_AT_ONCE = 30
-# The iterations that a jump is learned from.
-REMEMBERED = 600
+# The iterations that a jump is learned from, and the lag at which it looks for slow mixing.
+REMEMBERED, LAG = 600, 5
 # The most numbers that all the chains together keep as draws, and remember for a jump.
 MOST_KEPT, MOST_REMEMBERED = 50_000_000, 15_000_000
 # Split R-hat − 1 is about this, divided by the length of the chains.
@@ -81,6 +81,62 @@ def by_group(matrices: Array, columns: Array) -> Array:
     return product.reshape(rows, -1)
 
 
+def side_by_side(visited: Array) -> Array:
+    """Positions (iteration, parameter, chain) as (parameter, point)."""
+    return visited.swapaxes(0, 1).reshape(visited.shape[1], -1)
+
+
+class Jump:
+    """A proposal that carries a chain from one region of a posterior to its like in another.
+
+    It cuts the visited points in two across the direction in which the chains move slowest. The
+    jump is the linear map that takes one group's mean and covariance to the other's, or its
+    inverse. ``covariance`` is that within the groups.
+    """
+
+    def __init__(self, visited: Array) -> None:
+        points = side_by_side(visited)
+        centred = visited - points.mean(axis=1, keepdims=True)
+        lagged = side_by_side(centred[LAG:]) @ side_by_side(centred[:-LAG]).T
+        self.direction = eigh(lagged + lagged.T, np.atleast_2d(np.cov(points)))[1][:, -1]
+        self.cut = _best_cut(self.direction @ points)
+        above = self._above(points)
+        groups = points[:, ~above], points[:, above]
+        self.means = [group.mean(axis=1, keepdims=True) for group in groups]
+        self.covariance = np.atleast_2d(np.cov(points - np.where(above, *self.means[::-1])))
+        # A small group leans on the covariance of both.
+        lean = 3 * len(points)
+        low, high = (
+            ((group - mean) @ (group - mean).T + lean * self.covariance) / (group.shape[1] + lean)
+            for group, mean in zip(groups, self.means, strict=True)
+        )
+        root, inverse_root = _power(low, 0.5), _power(low, -0.5)
+        self.up = inverse_root @ _power(root @ high @ root, 0.5) @ inverse_root
+        self.down, self.ln_jacobian = np.linalg.inv(self.up), np.linalg.slogdet(self.up)[1]
+
+    def _above(self, x: Array) -> Array:
+        return self.direction @ x > self.cut
+
+    def propose(self, x: Array) -> tuple[Array, Array]:
+        """Where each chain lands, and ln Jacobian; −inf where the jump back would not undo it."""
+        (low, high), above = self.means, self._above(x)
+        landed = np.where(above, low + self.down @ (x - high), high + self.up @ (x - low))
+        ln_jacobian = np.where(above, -self.ln_jacobian, self.ln_jacobian)
+        return landed, np.where(self._above(landed) != above, ln_jacobian, -np.inf)
+
+
+def _best_cut(values: Array) -> float:
+    """The gap that leaves the least variance within the two groups."""
+    ordered, count = np.sort(values), np.arange(1, len(values))
+    between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (count * count[::-1])
+    return float(ordered[between.argmax() :][:2].mean())
+
+
+def _power(matrix: Array, exponent: float) -> Array:
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * values**exponent) @ vectors.T
+
+
 class _Walkers:
     """The chains' positions, with the step size and metric that each group shares."""
 
@@ -109,16 +165,18 @@ class _Walkers:
         total = self.energy + 0.5 * (momentum * momentum).sum(axis=0)
         # Track the displacement per leap, which saves one matrix product in each.
         squared = step * step
-        pushed = self.gradient / 2
-        displacement = step * by_group(root, momentum) - squared * by_group(self.covariance, pushed)
+        # The impulse is the sum of the gradients met, with half of the first and the last.
+        impulse = self.gradient / 2
+        displacement = step * by_group(root, momentum)
+        displacement -= squared * by_group(self.covariance, impulse)
         x = self.x + displacement
         for _ in range(leaps - 1):
             gradient = self.potential(x, False)[1]
-            pushed += gradient
+            impulse += gradient
             displacement -= squared * by_group(self.covariance, gradient)
             x += displacement
         energy, gradient = self.potential(x, True)
-        momentum -= step * by_group(root.mT, pushed + gradient / 2)
+        momentum -= step * by_group(root.mT, impulse + gradient / 2)
         gain = total - energy - 0.5 * (momentum * momentum).sum(axis=0)
         acceptance = self._accept(x, energy, gradient, gain)
         if self.jump:

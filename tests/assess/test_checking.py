@@ -8,8 +8,8 @@ import pytest
 import fishlab as fl
 from fishlab.assess.diagnostics.residuals import few_runs
 
-PRIORS = {"r": (0.25, 1.0), "k": (500, 3000), "start": (0.7, 0.99), "end": (0.2, 0.8), "seed": 1}
-PRIORS |= {"intermediate": (0.1, 0.9), "intermediate_year": 2002}
+_PRIORS = {"r": (0.25, 1.0), "k": (500, 3000), "start": (0.7, 0.99), "end": (0.2, 0.8), "seed": 1}
+_PRIORS |= {"intermediate": (0.1, 0.9), "intermediate_year": 2002}
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def stock():
 
 @pytest.fixture(scope="module")
 def fit(stock):
-    return fl.bsm(stock, q={"index": (2e-4, 2e-2)}, **PRIORS)
+    return fl.bsm(stock, q={"index": (2e-4, 2e-2)}, **_PRIORS)
 
 
 def test_each_index_has_its_own_catchability_and_error(stock, fit):
@@ -47,7 +47,7 @@ def test_each_index_has_its_own_catchability_and_error(stock, fit):
 
 
 def test_the_unit_of_an_index_changes_nothing(stock):
-    one, other = (fl.bsm(stock.assign(index=unit * stock["index"]), **PRIORS) for unit in (1, 1e6))
+    one, other = (fl.bsm(stock.assign(index=unit * stock["index"]), **_PRIORS) for unit in (1, 1e6))
     assert other["b_bmsy"] == pytest.approx(one["b_bmsy"], rel=0.02)
 
 
@@ -77,7 +77,7 @@ def test_a_batch_of_refits_agrees_with_each_fitted_alone(stock, method):
     requests = {
         "short": fit.as_of(2007),
         "one index": fit.as_of(2001),
-        "hidden": fit.with_indices(known),
+        "hidden": fit._with_indices(known),
         "slow": (None, {"resilience": "low", "start": (0.3, 0.5)}),
         "impossible": (None, {"k": (5, 20)}),
     }
@@ -100,9 +100,9 @@ def test_the_runs_test_is_exact():
 
 def test_a_drifting_index_and_an_outlier_are_caught(stock):
     both = stock.assign(index=0.002 * stock.truth, index2=stock.truth * np.linspace(0.6, 1.6, 30))
-    assert fl.runs_test(fl.bsm(both, **PRIORS)).p["index2"] < 0.001
+    assert fl.runs_test(fl.bsm(both, **_PRIORS)).p["index2"] < 0.001
     mistyped = stock.assign(index=stock["index"].mask(stock.year == 1995, 10 * stock["index"]))
-    assert fl.posterior_predictive(fl.bsm(mistyped, **PRIORS)).p_extreme["index"] < 0.025
+    assert fl.posterior_predictive(fl.bsm(mistyped, **_PRIORS)).p_extreme["index"] < 0.025
 
 
 def test_overlap_of_two_normals(fit):

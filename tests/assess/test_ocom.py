@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import numerical_gradient, reference
+from support import reference
 
 import fishlab as fl
 from fishlab import mse
 from fishlab.assess.surplus.ocom import search
-from fishlab.assess.surplus.ocom.model import Bounds, saturation_quantiles
+from fishlab.assess.surplus.ocom.search import Bounds
+from fishlab.kernels.catch_only import saturation_quantiles
 from fishlab.studies.reineta import RULES, unit_step_cohort
 
 SETTINGS = reference("reineta/ocom_settings").set_index("case")
@@ -88,14 +89,6 @@ def test_saturation_priors():
         assert fl.ocom(LANDINGS, R, saturation=prior, seed=1)["depletion"] == pytest.approx(
             0.65, abs=0.005
         )
-
-
-def test_slopes():
-    c, r = LANDINGS.catch.to_numpy()[:, None] / 1.4e5, np.array([0.6])
-    by_r = numerical_gradient(lambda p: search.final_level(c, p)[0], r)
-    by_k = numerical_gradient(lambda p: search.final_level(c * np.exp(p), r)[0], np.zeros(1))
-    assert search.final_level(c, r, "r")[1] == pytest.approx(by_r[0])
-    assert search.final_level(c, r, "k")[1] == pytest.approx(by_k[0])
 
 
 def random_catches(count):

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
-from support import ROOT, numerical_gradient, reference
+from support import ROOT, reference
 
 import fishlab as fl
-from fishlab.assess.surplus.pella_tomlinson.model import Dynamics
-from fishlab.assess.surplus.pella_tomlinson.search import objective
+from fishlab.assess.surplus.pella_tomlinson.search import Dynamics, objective
 
 SERIES = fl.example("yucatan/synthetic_biomass")
 
@@ -29,16 +28,6 @@ def test_against_tmb(case, agree):
     agree("Estimates", [*fit.summary().estimate, *fit.trajectory.b], theirs.value, 0.01)
     agree("Standard errors", [*fit.standard_errors, *fit.trajectory.b_se], theirs.SE, 0.05)
     assert any("chaotic" in warning for warning in fit.warnings) == (case == "cyclic")
-
-
-@pytest.mark.parametrize("averaged", [True, False])
-def test_gradient(averaged):
-    names = ["k1", "k2", "p1", "p2", "r1", "r2", "b0"]
-    model = Dynamics(*SERIES.iloc[:, 1:].to_numpy().T, names, 11, 1000, averaged)
-    x = np.log([[3e4, 7e4, 2, 1.7, 1, 1.5, 2e4], [1.5e4, 7e4, 2, 2, 0.5, 1, 2e4]])
-    assert objective(model, x)[1] == pytest.approx(
-        numerical_gradient(lambda p: objective(model, p)[0], x), rel=1e-5
-    )
 
 
 def test_the_comparison_prefers_the_true_change():

@@ -115,5 +115,6 @@ def test_overlap_sees_a_final_state_that_repeats_its_range():
 @pytest.mark.parametrize("settings", [{"plain_ranges": True}, {}])
 def test_a_refit_can_be_given_the_same_prior_of_q(settings):
     fit = quick(**settings)
-    again = quick(**settings, q=fit.q_settings())
+    _, changes = fit._with_indices(fit.series.set_index("year")[["index"]])
+    again = quick(**settings, **changes)
     assert again.priors.logs["q"] == pytest.approx(fit.priors.logs["q"])

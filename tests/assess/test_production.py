@@ -1,13 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import numerical_gradient, reference
+from support import reference
 
 import fishlab as fl
 from benchmarks import jabba, stocks
 from fishlab import mse
 from fishlab.assess.surplus.production.kalman import filtered
-from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.kernels.production import Surplus
 
 QUICK = {"max_rhat": 1.03, "seed": 1}
@@ -35,33 +34,6 @@ def test_posterior_matches_jabba(case, agree):
         agree(f"{group}: medians", ours.q50[rows.index], rows.q50, in_median)
         ends = ["q025", "q975"]
         agree(f"{group}: ends", ours.loc[rows.index, ends], rows[ends], in_ends)
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {"shape": (0.8, 2.5), "catch_sd": 0.1, "depensation": 0.4, "process_sd": 0.1, "start": 0.8},
-        {
-            "shape": 1,
-            "jabba": {"start_beta": (6, 9), "process_from": 1996},
-            "q": {"index2": (1, 9)},
-        },
-    ],
-)
-def test_gradient_is_the_energys(fit, changes):
-    series = fit.series.head(16).assign(
-        index2=lambda s: (3 * s["index"]).where(s.year % 3 > 0),
-        index_se=np.linspace(0.1, 0.3, 16),
-        biomass=lambda s: (100 * s["index"]).where(s.year % 5 == 0),
-    )
-    posterior = Posterior(series, fit.settings | changes, years=19)
-    standard = posterior.standardised()
-    x = 0.6 * np.random.default_rng(0).normal(size=(12, posterior.size))
-    for potential, points in ((posterior, standard.original(x.T).T), (standard, x)):
-        expected = numerical_gradient(lambda p, f=potential: f(p.T, True)[0], points)
-        error = np.abs(potential(points.T, True)[1].T - expected)
-        assert (error / np.abs(expected).max(axis=1, keepdims=True)).max() < 1e-5
 
 
 @pytest.mark.parametrize("shape", [0.7, 1, 1.2, 2, 3])

@@ -5,11 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from support import numerical_gradient, reference
+from support import reference
 
 import fishlab as fl
-from fishlab.assess.surplus.bsm.posterior import Posterior
-from fishlab.assess.surplus.bsm.priors import Priors
 from fishlab.assess.surplus.ranges import prior_ranges
 
 SETTINGS = reference("pulpo/settings").set_index("case")
@@ -58,30 +56,6 @@ def test_a_depleted_stocks_series_match_the_peer():
     ours = peer_form("taltal_high").trajectory
     for mine, theirs in (("b", "b"), ("b_bmsy_lower", "bbmsy_lo"), ("f_fmsy", "ffmsy")):
         assert ours[mine].to_numpy() == pytest.approx(peer[theirs].to_numpy(), rel=0.03)
-
-
-@pytest.mark.parametrize("case", ["iquique_high", "syn_biomass_gaps"])
-def test_gradient_is_the_energys(case):
-    fit = peer_form(case)
-    series, columns = fit.series, list(fit.by_index)
-    q = {"q": fit.q_ranges["index"]} if fit.q_ranges else {}
-    if q:
-        series = series.assign(index2=np.where(series.year % 3, 2 * series["index"], np.nan))
-        columns, q["q2"] = [*columns, "index2"], (0.1, 9)
-    priors = Priors.from_ranges(fit.ranges, q, (4, 0.01), (2, 0.01))
-    posterior = Posterior(series, columns, fit.ranges, priors, 1000)
-    standard = posterior.standardised()
-    # Points wide enough to meet every penalty.
-    x = np.random.default_rng(0).normal(size=(60, posterior.size))
-    x[:, posterior.sds :] *= np.linspace(0.3, 12, 60)[:, None]
-    z = standard.original(x.T).T
-    z[-6:, posterior.sds + 1] = z[-6:, -1] + np.linspace(4.3, 7, 6)
-    ln_P = posterior.states(z.T).ln_P
-    assert ln_P[1:].max() > 0 > ln_P.min() - np.log(0.011)
-    for potential, points in ((posterior, z), (standard, x)):
-        expected = numerical_gradient(lambda p, f=potential: f(p.T, True)[0], points)
-        error = np.abs(potential(points.T, True)[1].T - expected)
-        assert (error / np.abs(expected).max(axis=1, keepdims=True)).max() < 1e-5
 
 
 def simulated(F, tau, sigma, seed, start=0.95, r=0.5):

@@ -114,15 +114,12 @@ def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
     seen, rows = fit.series.set_index("year")[list(fit.by_index)], {}
     cut_offs = _latest(fit.cut_offs(shortest=0), years, seen.dropna(how="all").index[-1])
     known = {year: seen.loc[:year].dropna(axis=1, thresh=2) for year in cut_offs}
-    refits, warnings = _refit(fit, {year: fit.with_indices(known[year]) for year in known})
+    refits, warnings = _refit(fit, {year: fit._with_indices(known[year]) for year in known})
     for year, refit in refits.items():
         for column, values in known[year].items():
             predicted = refit.by_index[str(column)].at[year + 1, "predicted"]
-            rows[column, year + 1] = [
-                seen.at[year + 1, column],
-                predicted,
-                values.dropna().iloc[-1],
-            ]
+            observed, naive = seen.at[year + 1, column], values.dropna().iloc[-1]
+            rows[column, year + 1] = [observed, predicted, naive]
     table = pd.DataFrame(rows, ["observed", "predicted", "naive"]).T.dropna().sort_index()
     return Hindcast(
         forecasts=table.rename_axis(["series", "year"]),

@@ -117,8 +117,8 @@ def prior_overlap(fit: IndexFit) -> pd.DataFrame:
     """
     check_index_fit(fit)
     rows = {}
-    for name, (logs, mean, sd) in fit.with_priors().items():
+    for name, (logs, mean, sd) in fit._with_priors().items():
         counts, edges = np.histogram(logs, 30)
-        overlap = np.minimum(counts / len(logs), fit.prior_shares(name, edges)).sum()
+        overlap = np.minimum(counts / len(logs), fit._prior_shares(name, edges)).sum()
         rows[name] = [overlap, (logs.mean() - mean) / sd, logs.std() / sd]
     return pd.DataFrame(rows, ["overlap", "shift", "sd_ratio"]).T.rename_axis("quantity")

@@ -11,6 +11,7 @@ from fishlab.assess.assessment import Assessment, Status, assessment_method
 from fishlab.assess.diagnostics.questions import long_enough
 from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.assess.surplus.surplus_fit import median_and_interval
+from fishlab.kernels import catch_only
 from fishlab.language import input_error, tr
 from fishlab.results import Fit, estimates_table
 from fishlab.tables.series import check_series
@@ -94,8 +95,9 @@ def dcac(
     } | {name: require.number(name, sd, at_least=0, at_most=2) for name, sd in sds.items()}
     rng, catch = np.random.default_rng(seed), series["catch"]
     potential = bmsy_b0 * fmsy_m * m * rng.lognormal(0, np.hypot(m_sd, fmsy_m_sd), DRAWS)
-    years = len(catch) + rng.normal(decline, decline_sd, DRAWS).clip(-1, 1) / potential
-    if (years <= 0).mean() > 0.025:
+    declines = rng.normal(decline, decline_sd, DRAWS).clip(-1, 1)
+    sustainable = catch_only.dcac(catch.to_numpy(), declines, potential)
+    if np.isnan(sustainable).mean() > 0.025:
         raise input_error(
             "A stock with this M could not have grown so much in {years} years. Raise decline, or "
             "lower decline_sd.",
@@ -116,7 +118,7 @@ def dcac(
             )
         )
     rows = {
-        "dcac": median_and_interval(catch.sum() / years[years > 0]),
+        "dcac": median_and_interval(sustainable[~np.isnan(sustainable)]),
         "mean_catch": [catch.mean()] * 3,
     }
     return DCACFit(

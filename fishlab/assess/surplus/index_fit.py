@@ -1,8 +1,8 @@
 """What BSM and the production model share: a stock fitted to indices by sampling its posterior."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -13,50 +13,55 @@ from fishlab.assess.assessment import Request
 from fishlab.assess.diagnostics.projection import Projection
 from fishlab.assess.surplus.ranges import MIN_YEARS
 from fishlab.assess.surplus.state_space import Like, StateSpace, sample_together
-from fishlab.assess.surplus.surplus_fit import SurplusFit, median_and_interval, thinned
-from fishlab.assess.surplus.trend import contradiction
+from fishlab.assess.surplus.stock_fit import StockFit
+from fishlab.assess.surplus.surplus_fit import Stocks, median_and_interval, thinned
 from fishlab.assess.track_record.scope import unlike_index
 from fishlab.errors import InputError, attempt
+from fishlab.kernels.production import Surplus
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array, hmc
 from fishlab.tables.series import MIN_OBSERVATIONS, suffixes
 
 TREND_YEARS = 5
+# The observations averaged at each end of a period, and the least difference worth a word.
+AVERAGED, LEAST_DIFFERENCE = 3, np.log(1.25)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class IndexFit(SurplusFit):
+class IndexFit(StockFit):
     """Its ``draws`` have the process error ``tau``, and a ``q`` and ``sigma`` for each index.
 
     Attributes
     ----------
+    depletion : array (draw, year)
+        B/k along each draw.
+    curve : Surplus
     by_index : dict of DataFrame
         For each fitted column, by year: ``observed``, ``predicted`` with ``lower`` and ``upper``,
         and the log ``residual``. ``fitted`` is the first of them.
     """
 
+    _POSTERIOR: ClassVar[Callable[[pd.DataFrame, Mapping[str, Any], int], StateSpace]]
+    """That of a checked series under some settings, padded to a number of years."""
+    depletion: Array
+    curve: Surplus
     by_index: dict[str, pd.DataFrame]
 
-    @staticmethod
-    def posterior(series: pd.DataFrame, settings: Mapping[str, Any], years: int = 0) -> StateSpace:
-        """That of a checked series, padded to ``years``."""
-        raise NotImplementedError
-
     @classmethod
-    def from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
+    def _from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
         """``origin`` is the ``method``, ``settings`` and ``seed``."""
         raise NotImplementedError
 
     def prior_table(self) -> pd.DataFrame:
         raise NotImplementedError
 
-    def with_priors(self) -> dict[str, tuple[Array, float, float]]:
+    def _with_priors(self) -> dict[str, tuple[Array, float, float]]:
         """Draws of each logarithm that has a prior, with the prior's mean and SD."""
         raise NotImplementedError
 
-    def prior_shares(self, quantity: str, edges: Array) -> Array:
+    def _prior_shares(self, quantity: str, edges: Array) -> Array:
         """The prior's share between edges of the logarithm; NaN where it is flat."""
-        return normal_shares(edges, *self.with_priors()[quantity][1:])
+        return normal_shares(edges, *self._with_priors()[quantity][1:])
 
     @property
     def fitted(self) -> pd.DataFrame:
@@ -99,7 +104,9 @@ class IndexFit(SurplusFit):
     def findings(self) -> list[str]:
         (ratio, low, high, _), trend = self.relative_to().iloc[-1], self.trend()
         for since in (self.reference_year(), self.trajectory.index[-1] - TREND_YEARS):
-            if contrast := contradiction(self.relative_to(since)["estimate"], self.by_index, since):
+            if contrast := _contradiction(
+                self.relative_to(since)["estimate"], self.by_index, since
+            ):
                 claim = tr(
                     "By the model, biomass is {ratio:.2f} times that of {year} ({low:.2f} to "
                     "{high:.2f}), and over the last {years} years it changed by {trend:+.0%} a "
@@ -128,14 +135,14 @@ class IndexFit(SurplusFit):
             )
         ]
 
-    def ln_index(self) -> pd.Series:
+    def _ln_index(self) -> pd.Series:
         """The mean of the indices, each put on the scale of the biomass."""
         residuals = pd.DataFrame({name: table["residual"] for name, table in self.by_index.items()})
         return (self.trajectory["b"].apply(np.log) + residuals.mean(axis=1)).dropna()
 
-    def unlike_the_record(self) -> list[str]:
+    def _unlike_the_record(self) -> list[str]:
         last, absolute = self.trajectory.index[-1], "biomass" in self.by_index
-        return super().unlike_the_record() + unlike_index(self.ln_index(), last, absolute)
+        return super()._unlike_the_record() + unlike_index(self._ln_index(), last, absolute)
 
     def _appendices(self) -> dict[str, pd.DataFrame]:
         title = tr("Priors: the range as stated, and the one that really holds 95%")
@@ -147,19 +154,24 @@ class IndexFit(SurplusFit):
     def _project(self, catches: Sequence[float] | None, years: int) -> Projection:
         return self._constant_catches(catches, years)
 
-    def process_error(self) -> dict[str, Any]:
-        return {"biomass_sd": self.draws["tau"].to_numpy()}
+    def last_catch(self) -> Array | float:
+        """As reported, or its draws where the catch has an error."""
+        return float(self.series["catch"].iloc[-1])
+
+    def _stocks(self) -> Stocks:
+        r, k, tau = self.draws[["r", "k", "tau"]].to_numpy().T
+        return Stocks(self.curve, r, k, self.depletion, last_catch=self.last_catch(), tau=tau)
 
     def cut_offs(self, shortest: int = MIN_YEARS) -> list[int]:
         year = self.series["year"]
         observed = self.series[list(self.by_index)].notna().any(axis=1).cumsum()
         return year[(observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()
 
-    def with_indices(self, known: pd.DataFrame) -> Request:
+    def _with_indices(self, known: pd.DataFrame) -> Request:
         """The same catches and priors, with only these observations by year."""
         return self.series.drop(columns=list(self.by_index)).join(known, on="year"), {}
 
-    def like(self) -> Like:
+    def _like(self) -> Like:
         thin = slice(None, None, max(1, len(self.draws) // 500))
         typical = self.draws.iloc[thin].apply(np.log).mean()
         ln_B = np.log(self.depletion[thin]).mean(axis=0) + typical["k"]
@@ -168,19 +180,14 @@ class IndexFit(SurplusFit):
     def _refits(self, requests: Mapping[Any, Request]) -> dict[Any, Self | InputError]:
         """All in one batch of brief chains, and without their warnings."""
         settings = {key: self.settings | changes for key, (_, changes) in requests.items()}
-        found: dict[Any, Any] = {
-            key: attempt(
-                self.posterior,
-                self.series if series is None else series,
-                settings[key],
-                len(self.series),
-            )
-            for key, (series, _) in requests.items()
-        }
+        found: dict[Any, Any] = {}
+        for key, (other, _) in requests.items():
+            series = self.series if other is None else other
+            found[key] = attempt(type(self)._POSTERIOR, series, settings[key], len(self.series))
         possible = {key: each for key, each in found.items() if isinstance(each, StateSpace)}
-        for key, run in sample_together(possible, self.like(), self.seed or 0).items():
+        for key, run in sample_together(possible, self._like(), self.seed or 0).items():
             origin = {"method": self.method, "settings": settings[key], "seed": self.seed}
-            found[key] = self.from_chains(possible[key], run, **origin)
+            found[key] = self._from_chains(possible[key], run, **origin)
         return found
 
 
@@ -211,3 +218,60 @@ def fitted_tables(
         table["residual"] = np.log(observed / predicted)
         tables[column] = pd.DataFrame(table, index=series["year"])
     return tables
+
+
+def _contradiction(relative: pd.Series, by_index: dict[str, pd.DataFrame], since: int) -> str:
+    """Said when the residuals have shifted since that year by more than noise would move them."""
+    ln_B = np.log(relative)
+    # Each index on the scale of the biomass, so that several can be averaged.
+    scaled = [
+        np.log(table["observed"]) - (np.log(table["predicted"]) - ln_B).mean()
+        for table in by_index.values()
+    ]
+    ln_index = pd.concat(scaled, axis=1).mean(axis=1).dropna()
+    residuals = ln_index - ln_B[ln_index.index]
+    period = residuals[residuals.index >= since]
+    if not (count := min(AVERAGED, len(period) // 2)):
+        return ""
+    shift = period.iloc[-count:].mean() - period.iloc[:count].mean()
+    # Differences of neighbours measure the noise, and are blind to a slow drift.
+    standard_error = residuals.diff().std() / np.sqrt(count)
+    first, last = period.index[[0, -1]]
+    between_ends = np.sign(shift) * (period[last] - period[first])
+    if abs(shift) < max(2 * standard_error, LEAST_DIFFERENCE) or between_ends < LEAST_DIFFERENCE:
+        return ""
+    return tr(
+        "This trend comes from the priors, not from the data: from {first} to {last} the index "
+        "changed by {index:+.0%}, and the model's biomass by {biomass:+.0%}.",
+        first=first,
+        last=last,
+        index=np.expm1(ln_index[last] - ln_index[first]),
+        biomass=np.expm1(ln_B[last] - ln_B[first]),
+    )
+
+
+def moved_from_priors(fit: IndexFit) -> list[str]:
+    """Warnings that the draws of ln r or ln k fight the mean and SD of its prior, or repeat it."""
+    warnings, with_priors = list[str](), fit._with_priors()
+    for name in ("r", "k"):
+        logs, mean, sd = with_priors[name]
+        shift = abs(logs.mean() - mean) / sd
+        if shift > 3:
+            warnings.append(
+                tr(
+                    "The estimate of {name} lies {shift:.1f} standard deviations from the centre "
+                    "of its prior: data and prior disagree. Check the units and the range of "
+                    "{name}.",
+                    name=name,
+                    shift=shift,
+                )
+            )
+        elif shift < 0.25 and logs.std() > 0.85 * sd:
+            warnings.append(
+                tr(
+                    "The estimate of {name} repeats its prior: the data say little about it. Try "
+                    "another range of {name} and compare.",
+                    name=name,
+                )
+            )
+    return warnings

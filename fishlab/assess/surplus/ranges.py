@@ -39,6 +39,9 @@ class Ranges:
     intermediate_year: int
     end: Range
 
+    def assumptions(self) -> dict[str, object]:
+        return {f"prior {name}": value for name, value in vars(self).items()}
+
 
 def is_off(given: object) -> bool:
     return isinstance(given, str) and given.strip().lower() == "off"

@@ -19,20 +19,19 @@ REFIT_CHAINS, REFIT_GOAL = 12, hmc.Goal(min_ess=60, max_rhat=1.15, max_draws=120
 # The coordinates are laid out around small errors, because they stretch better than they shrink.
 SMALL_TAU, SMALL_SIGMA = 0.05, 0.1
 NO_ENERGY = np.empty(0)
+Named = dict[str, Array]
+"""An array for each parameter, by name. "P" and "B" are the states: B/k and B in each year."""
 
 
-def normal(error: Array, sd: Array | float) -> Array:
-    """Minus the log density, less its constant."""
-    return 0.5 * (error / sd) ** 2 + np.log(sd)
-
-
-def outside(x: Array, low: Array | float, high: Array | float) -> Array:
-    return x - np.minimum(np.maximum(x, low), high)
-
-
-def error_prior(sd: Array, shape: float, rate: float) -> Array:
-    """1/SD² ~ Gamma(shape, rate), as minus the log density of ln SD."""
-    return 2 * shape * np.log(sd) + rate / sd**2
+def rows_of(names: Sequence[str]) -> dict[str, Any]:
+    """The row of each parameter in a point. Each column has a σ and a q, so those are slices."""
+    rows: dict[str, Any] = {}
+    for row, name in enumerate(names):
+        if stem := next((stem for stem in ("sigma", "q") if name.startswith(stem)), None):
+            rows[stem] = slice(rows[stem].start if stem in rows else row, row + 1)
+        else:
+            rows[name] = row
+    return rows
 
 
 def padded(values: Array, years: int, fill: float = 0.0) -> Array:
@@ -50,7 +49,7 @@ class Like(NamedTuple):
 
 
 class StateSpace:
-    """Minus a log posterior and its gradient. A point is a column: ln τ, ln σ …, then the rest.
+    """Minus a log posterior, or energy, and its gradient. A point is a column: ln τ, ln σ …, etc.
 
     To join a batch, a short series is padded with years whose states touch nothing else.
 
@@ -58,6 +57,8 @@ class StateSpace:
     ----------
     series, columns
         The data, and the names of those that observe the stock.
+    rows : dict
+        Where each parameter lies in a point: see `rows_of`.
     sds, size : int
         How many error SDs a point has, and how many entries in all.
     """
@@ -66,6 +67,7 @@ class StateSpace:
     """The arrays (…, 1) that differ between the members of a batch."""
     series: pd.DataFrame
     columns: list[str]
+    rows: dict[str, Any]
     sds: int
     size: int
 
@@ -83,6 +85,20 @@ class StateSpace:
         """What to keep of each point: the parameters, then ln B/k in each real year."""
         raise NotImplementedError
 
+    def summed(self, z: Array, terms: Sequence[Named]) -> tuple[Array, Array, Array]:
+        """The sum of the terms' gradients: by the parameters, in their rows; by ln P; by ln B."""
+        total: Named = {}
+        for term in terms:
+            for name, part in term.items():
+                total[name] = total[name] + part if name in total else part
+        gradient, by_ln_P, by_ln_B = np.zeros_like(z), total.pop("P"), total.pop("B")
+        for name, part in total.items():
+            gradient[self.rows[name]] = part
+        return gradient, by_ln_P, by_ln_B
+
+    def small_errors(self) -> Array:
+        return np.log([SMALL_TAU, *[SMALL_SIGMA] * len(self.columns)])
+
     def at(self, ln_sds: Array, starts: Array, tolerance: float = 0.02) -> Standardised:
         """Coordinates around the best mode that the starts lead to, under these errors."""
         held = Conditional(self, ln_sds)
@@ -93,8 +109,8 @@ class StateSpace:
         ln_sds = least.copy()
         for _ in range(2):
             starts = Conditional(self, ln_sds).mode(starts)
-            slopes = self(np.append(ln_sds, starts)[:, None], False)[1][1 : self.sds, 0]
-            ln_sds[1:] += 0.5 * np.log(np.maximum(1 - slopes / observations, 1e-9))
+            by_sigma = self(np.append(ln_sds, starts)[:, None], False)[1][self.rows["sigma"], 0]
+            ln_sds[1:] += 0.5 * np.log(np.maximum(1 - by_sigma / observations, 1e-9))
             ln_sds = np.maximum(ln_sds, least)
         return self.at(ln_sds, starts)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from inspect import signature
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from fishlab.assess.diagnostics.questions import long_enough, robust
 from fishlab.assess.diagnostics.sensitivity import USUAL
 from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.assess.surplus.ranges import growth_range
+from fishlab.assess.surplus.surplus_fit import Stocks
 from fishlab.assess.track_record import regression, scope
 from fishlab.assess.track_record.result import TrackRecord
 from fishlab.language import input_error, tr
@@ -41,7 +42,7 @@ class StockFit(Assessment, Fit):
         One row for each draw of the parameters.
     """
 
-    PRIORS: ClassVar[tuple[str, ...]] = ("k", "start", "intermediate", "end")
+    _PRIORS: ClassVar[tuple[str, ...]] = ("k", "start", "intermediate", "end")
     """The arguments, besides r, that its track record was learned without."""
     series: pd.DataFrame
     trajectory: pd.DataFrame
@@ -51,13 +52,17 @@ class StockFit(Assessment, Fit):
     def data(self) -> pd.DataFrame:
         return self.series
 
+    def _stocks(self) -> Stocks | None:
+        """Its draws on a surplus curve. A fit without one has its own status and futures."""
+        return None
+
     def final_status(self) -> pd.DataFrame:
         """Draws of ``b_bmsy`` and ``f_fmsy`` in the last year."""
-        raise NotImplementedError
+        return cast(Stocks, self._stocks()).final_status()
 
-    def futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
+    def _futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
         """For each coming year, B/Bmsy and F/Fmsy as (catch, draw). ``catches`` is a column."""
-        raise NotImplementedError
+        return cast(Stocks, self._stocks()).futures(catches, self.seed)
 
     def _constant_catches(self, catches: Sequence[float] | None, years: int) -> Projection:
         """See `fishlab.project`."""
@@ -67,7 +72,7 @@ class StockFit(Assessment, Fit):
         require.whole("len(catches)", len(options), at_most=200)
         years = require.whole("years", years, at_least=1, at_most=100)
         first = self.trajectory.index[-1] + 1
-        outcomes = tabulated(options, range(first, first + years), self.futures(options[:, None]))
+        outcomes = tabulated(options, range(first, first + years), self._futures(options[:, None]))
         return Projection(outcomes=outcomes, settings={"years": years}, seed=self.seed)
 
     def _project(self, catches: Sequence[float] | None, years: int) -> Projection:
@@ -78,7 +83,7 @@ class StockFit(Assessment, Fit):
         )
         return replace(self._constant_catches(catches, years), warnings=(warning,))
 
-    def ending_in(self, low: float, high: float) -> dict[str, Any]:
+    def _ending_in(self, low: float, high: float) -> dict[str, Any]:
         """The arguments that assume this range of the final B/k."""
         return {"end": (low, high)}
 
@@ -95,10 +100,10 @@ class StockFit(Assessment, Fit):
     def _trials(self, changes: dict[str, float]) -> dict[str, dict[str, Any]]:
         if changes != USUAL:
             raise input_error("linf and mk concern the length methods only. Leave them out.")
-        return self.other_priors()
+        return self._other_priors()
 
-    def other_priors(self) -> dict[str, dict[str, Any]]:
-        return {f"B/k {low:g}–{high:g}": self.ending_in(low, high) for low, high in DEPLETIONS}
+    def _other_priors(self) -> dict[str, dict[str, Any]]:
+        return {f"B/k {low:g}–{high:g}": self._ending_in(low, high) for low, high in DEPLETIONS}
 
     def _outcome(self) -> dict[str, float]:
         return {name: self[name] for name in ("b_bmsy", "f_fmsy", "msy")}
@@ -111,18 +116,18 @@ class StockFit(Assessment, Fit):
         """The assessment as it would have been made with the data up to that year."""
         return self.series[self.series["year"] <= year], {}
 
-    def ln_index(self) -> pd.Series | None:
+    def _ln_index(self) -> pd.Series | None:
         """The logarithm of the abundance that it fitted, in the years that have one."""
         return None
 
-    def predictors(self) -> dict[str, float]:
+    def _predictors(self) -> dict[str, float]:
         """Those of its track record."""
-        return regression.predictors(self["b_bmsy"], self.trajectory["catch"], self.ln_index())
+        return regression.predictors(self["b_bmsy"], self.trajectory["catch"], self._ln_index())
 
     def track_record(self) -> TrackRecord | None:
         if (learned := regression.learned()["methods"].get(self.method.__name__)) is None:
             return None
-        x = self.predictors()
+        x = self._predictors()
         found = regression.predict(learned, regression.within(learned["seen"], x))
         chance = float(found.pop("p_overfished"))
         rows = {"b_bmsy": list(found.values()), "model_b_bmsy": self.estimates.loc["b_bmsy"]}
@@ -131,14 +136,14 @@ class StockFit(Assessment, Fit):
             p_overfished=chance,
             settings=x,
             diagnostics=dict(learned["scores"]),
-            warnings=(*self.unlike_the_record(), *scope.unlike_data(x, learned["seen"])),
+            warnings=(*self._unlike_the_record(), *scope.unlike_data(x, learned["seen"])),
         )
 
-    def unlike_the_record(self) -> list[str]:
+    def _unlike_the_record(self) -> list[str]:
         given, usual = self.arguments(), signature(self.method).parameters
         own = [
             name
-            for name in self.PRIORS
+            for name in self._PRIORS
             if name in given and not np.array_equal(given[name], usual[name].default)
         ]
         return scope.unlike_priors(own, growth_range(given.get("resilience"), given["r"]))

@@ -1,78 +1,52 @@
 """What BSM, CMSY and the production model report about a stock with a surplus curve."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.surplus.ranges import Ranges
-from fishlab.assess.surplus.stock_fit import StockFit
-from fishlab.kernels.production import MAX_HARVEST_RATE, REFUGE, Surplus
+from fishlab.kernels.production import Surplus, projected
 from fishlab.numerics import Array
 from fishlab.results import Z95, estimates_table
 
 MOST_DRAWS, MOST_PROJECTED = 8000, 4000
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SurplusFit(StockFit):
-    """A fitted stock whose draws can be carried forward.
+@dataclass(frozen=True, eq=False)
+class Stocks:
+    """Joint draws of a stock, which can be carried forward. ``depletion`` is B/k (draw, year).
 
-    Attributes
-    ----------
-    depletion : array (draw, year)
-        B/k along each draw.
-    curve : Surplus
+    ``last_catch`` is as reported, or its draws where it has an error. The process error is on the
+    whole biomass, with each draw's ``tau``; without one it is ``surplus_sd``, on the surplus alone.
     """
 
+    curve: Surplus
+    r: Array
+    k: Array
     depletion: Array
-    curve: Surplus = field(default_factory=Surplus)
-
-    def process_error(self) -> dict[str, Any]:
-        """The arguments that give a `fishlab.mse.BiomassModel` the error that was assumed."""
-        raise NotImplementedError
-
-    def last_catch(self) -> Array | float:
-        """As reported, or its draws where the catch has an error."""
-        return float(self.series["catch"].iloc[-1])
+    last_catch: Array | float
+    tau: Array | None = None
+    surplus_sd: float = 0.0
 
     def final_status(self) -> pd.DataFrame:
-        r, k = self.draws["r"].to_numpy(), self.draws["k"].to_numpy()
-        last = status(self.curve, self.last_catch(), r, k, self.depletion[:, -1])
+        last = status(self.curve, self.last_catch, self.r, self.k, self.depletion[:, -1])
         return pd.DataFrame(last)[["b_bmsy", "f_fmsy"]]
 
-    def futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
-        thin = slice(None, None, -(-len(self.draws) // MOST_PROJECTED))
-        r, k = self.draws[["r", "k"]].to_numpy()[thin].T
-        P, curve, rng = (
-            self.depletion[thin, -1],
-            self.curve.of(thin),
-            np.random.default_rng(self.seed),
-        )
-        removed = np.broadcast_to(self.last_catch(), len(self.draws))[thin]
+    def futures(self, catches: Array, seed: int | None) -> Iterator[tuple[Array, Array]]:
+        thin = slice(None, None, -(-len(self.r) // MOST_PROJECTED))
+        r, k, P, curve = self.r[thin], self.k[thin], self.depletion[thin, -1], self.curve.of(thin)
+        removed = np.broadcast_to(self.last_catch, len(self.r))[thin]
+        rng = np.random.default_rng(seed)
         while True:
-            left = P - np.minimum(removed / k, MAX_HARVEST_RATE * P)
-            P = np.clip(self.with_error(left, curve(P, r), thin, rng), REFUGE, curve.ceiling)
+            if self.tau is None:
+                error = {"on_surplus": rng.lognormal(0, self.surplus_sd, len(r))}
+            else:
+                error = {"on_biomass": rng.lognormal(0, self.tau[thin])}
+            P = projected(P, curve, r, removed / k, **error)
             now, removed = status(curve, catches, r, k, P * np.ones_like(catches)), catches
             yield now["b_bmsy"], now["f_fmsy"]
-
-    def with_error(
-        self, left: Array, surplus: Array, draws: slice, rng: np.random.Generator
-    ) -> Array:
-        """Next year's B/k, from what the catch left and the surplus."""
-        return (left + surplus) * rng.lognormal(0, self.draws["tau"].to_numpy()[draws])
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SchaeferFit(SurplusFit):
-    """A Schaefer stock under the prior ``ranges`` of Froese et al. (2017)."""
-
-    ranges: Ranges
-
-    def _assumptions(self) -> dict[str, Any]:
-        return {f"prior {name}": value for name, value in vars(self.ranges).items()}
 
 
 def status(curve: Surplus, catch: Array | float, r: Array, k: Array, P: Array) -> dict[str, Array]:
@@ -115,13 +89,8 @@ def trajectory_table(
     thin = thinned(len(P))
     draws = status(Surplus(), catch, r[thin, None], k[thin, None], P[thin])
     estimates = status(Surplus(), catch, points["r"][0], points["k"][0], np.median(P, axis=0))
-    return by_year(
-        series,
-        {
-            name: [estimates[name], *np.quantile(draws[name], [0.025, 0.975], axis=0)]
-            for name in draws
-        },
-    )
+    ends = {name: np.quantile(values, [0.025, 0.975], axis=0) for name, values in draws.items()}
+    return by_year(series, {name: [estimates[name], *ends[name]] for name in ends})
 
 
 def by_year(series: pd.DataFrame, quantities: dict[str, Any]) -> pd.DataFrame:

@@ -7,8 +7,8 @@ import numpy as np
 
 from fishlab import require
 from fishlab.assess.surplus.ocom.fit import PATHS, check_depletion
-from fishlab.assess.surplus.ocom.model import Bounds, Paths, mixed_paths, paired_paths
-from fishlab.assess.surplus.ocom.search import SERIES_AT_ONCE, cells
+from fishlab.assess.surplus.ocom.paths import Paths, mixed_paths, paired_paths
+from fishlab.assess.surplus.ocom.search import SERIES_AT_ONCE, Bounds, cells
 from fishlab.mse.loop.advice import Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.noise import Noise

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishlab import require
-from fishlab.assess.surplus.surplus_fit import SurplusFit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.kernels.production import MAX_HARVEST_RATE, REFUGE, Surplus
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
@@ -102,7 +102,7 @@ class BiomassModel:
     @classmethod
     def from_fit(
         cls,
-        fit: SurplusFit,
+        fit: StockFit,
         process_sd: float | None = None,
         *,
         surplus_sd: float | None = None,
@@ -117,25 +117,26 @@ class BiomassModel:
         ``process_sd``, its older name) replaces it. ``options`` are ``creep``, ``shift`` and
         ``biomass_sd``.
         """
-        if not isinstance(fit, SurplusFit):
+        if not isinstance(fit, StockFit) or (stocks := fit._stocks()) is None:
             raise input_error(
                 "This needs the result of production, bsm or cmsy, not {kind}.",
                 kind=type(fit).__name__,
             )
-        k = fit.draws["k"].to_numpy()
+        B = stocks.k[:, None] * stocks.depletion
         errors = {"surplus_sd": surplus_sd, "process_sd": process_sd}
         given = {name: sd for name, sd in errors.items() if sd is not None}
-        options = (given or fit.process_error()) | options
+        own = {"process_sd": stocks.surplus_sd, "biomass_sd": stocks.tau}
+        options = (given or own) | options
         if history:
-            options["past_biomass"] = k[:, None] * fit.depletion[:, :-1]
+            options["past_biomass"] = B[:, :-1]
             options["past_catch"] = fit.series["catch"].to_numpy()[:-1]
         return cls(
-            r=fit.draws["r"].to_numpy(),
-            k=k,
-            biomass=k * fit.depletion[:, -1],
+            r=stocks.r,
+            k=stocks.k,
+            biomass=B[:, -1],
             q=np.asarray(fit.draws.get("q", 1.0)),
-            catch=fit.last_catch(),
-            curve=fit.curve,
+            catch=stocks.last_catch,
+            curve=stocks.curve,
             last_year=int(fit.series["year"].iloc[-1]),
             **options,
         )
@@ -167,12 +168,9 @@ class BiomassStock:
         luck = self.noise.lognormal("process", self.model.process_sd)
         self.year += 1
         self.q = self.q * (1 + self.model.creep)
-        surplus = (
-            self.k
-            * self.curve(self.B / self.k, self.r * regime(self.model.shift, self.year))
-            * luck
-        )
-        B = self.B + surplus - self.C
+        r = self.r * regime(self.model.shift, self.year)
+        # The kernel's `projected`, in the unit of the catch and in steps that a study may replace.
+        B = self.B + self.k * self.curve(self.B / self.k, r) * luck - self.C
         if self.model.biomass_sd is not None:
             B = B * np.exp(self.sd * self.noise.normal("biomass"))
             B = np.minimum(B, self.curve.ceiling * self.k)

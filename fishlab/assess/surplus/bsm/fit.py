@@ -9,6 +9,7 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
 from fishlab.assess.surplus.bsm.abundance import choose_abundance, unused_columns
+from fishlab.assess.surplus.bsm.posterior import Posterior
 from fishlab.assess.surplus.bsm.result import BSMFit
 from fishlab.assess.surplus.bsm.warnings import prior_warnings
 from fishlab.assess.surplus.ranges import MIN_YEARS, Range, Switchable
@@ -127,12 +128,12 @@ def bsm(
         "abundance": "index" if relative else "biomass",
         "catch_scale": require.number("catch_scale", catch_scale, above=0),
     }
-    posterior, seed = BSMFit.posterior(series, settings), require.resolve_seed(seed)
+    posterior, seed = Posterior(series, settings), require.resolve_seed(seed)
     if chains is None:
         chains = MANY_CHAINS if len(series) <= SHORT_SERIES else FEW_CHAINS
     chains, goal = sampling(chains, min_ess, max_rhat, max_draws)
     run = posterior.sample(chains, goal, seed)
-    fit = BSMFit.from_chains(posterior, run, method=bsm, settings=settings, seed=seed)
+    fit = BSMFit._from_chains(posterior, run, method=bsm, settings=settings, seed=seed)
     return replace(
         fit, warnings=(*warnings, *convergence_warnings(run, goal), *prior_warnings(fit))
     )

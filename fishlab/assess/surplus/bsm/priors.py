@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from fishlab.assess.surplus.bsm import model
 from fishlab.assess.surplus.bsm.abundance import catchabilities, recent_ratio
 from fishlab.assess.surplus.ranges import Range, Ranges, ends_depleted, is_off, prior_ranges
 from fishlab.errors import InputError
+from fishlab.kernels.bsm import limits_penalty, range_penalty
 from fishlab.language import tr
 from fishlab.numerics import Array
 from fishlab.results import Z95
@@ -94,7 +94,7 @@ def range_density(ends: Range) -> tuple[Array, Array]:
     """Values of ln B/k, and the share of a range's prior that lies below each."""
     ln_P = np.linspace(np.log(0.008), np.log(1.05), 1000)
     P = np.exp(ln_P)
-    weight = np.exp(-model.range_penalty(P, *ends) - model.limits_penalty(P))
+    weight = np.exp(-range_penalty(P, *ends) - limits_penalty(P))
     return ln_P, weight.cumsum() / weight.sum()
 
 
@@ -123,13 +123,8 @@ def prior_table(
     for column, ending in suffixes(list(q_ranges)).items():
         (q, q_sd), (r, r_sd) = priors.logs[f"q{ending}"], priors.logs["r"]
         vague = column not in given and np.isclose(q_sd, 1)
-        add(
-            f"q{ending}",
-            given.get(column),
-            q_ranges[column],
-            lognormal(q, q_sd),
-            "" if vague else switch,
-        )
+        note = "" if vague else switch
+        add(f"q{ending}", given.get(column), q_ranges[column], lognormal(q, q_sd), note)
         try:
             ratio, first, last = recent_ratio(series, column, ranges, settings["q_years"])
         except InputError:
@@ -142,11 +137,8 @@ def prior_table(
     add("start", settings["start"], ranges.start, acts, tr("Set by the first year's date"))
     for name, ends in {"intermediate": ranges.intermediate, "end": ranges.end}.items():
         ln_P, below = range_density(ends)
-        note = (
-            by_catch
-            if name == "end"
-            else tr("{caption}, {years}", caption=by_catch, years=ranges.intermediate_year)
-        )
+        dated = tr("{caption}, {years}", caption=by_catch, years=ranges.intermediate_year)
+        note = by_catch if name == "end" else dated
         add(name, settings[name], ends, np.exp(np.interp([0.025, 0.975], below, ln_P)), note)
     usual = {"tau": (4 if q_ranges else 2, 0.01), "sigma": (2, 0.01)}
     for name, (shape, rate) in {"tau": priors.process, "sigma": priors.observation}.items():

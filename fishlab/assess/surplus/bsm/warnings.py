@@ -5,12 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from fishlab import require
-from fishlab.assess import common_warnings
-from fishlab.assess.surplus.bsm.checks import PRESSING
-from fishlab.assess.surplus.bsm.model import MAX_HARVEST
 from fishlab.assess.surplus.bsm.posterior import Posterior
-from fishlab.assess.surplus.bsm.priors import NO_STATE, assume
-from fishlab.assess.surplus.bsm.result import BSMFit
+from fishlab.assess.surplus.bsm.priors import NO_STATE
+from fishlab.assess.surplus.bsm.result import PRESSING, BSMFit, share_outside_end
+from fishlab.assess.surplus.index_fit import moved_from_priors
 from fishlab.assess.surplus.ranges import (
     assumed_resilience,
     closure_warning,
@@ -20,6 +18,7 @@ from fishlab.assess.surplus.ranges import (
     smoothed_catch,
 )
 from fishlab.errors import InputError
+from fishlab.kernels.bsm import MAX_HARVEST
 from fishlab.language import Code, joined, tr
 from fishlab.language.headings import Heading
 
@@ -37,7 +36,7 @@ def prior_warnings(fit: BSMFit) -> list[str]:
         *_defaults_decide(fit),
         *_end_switches(fit),
         *_catch_penalty(fit),
-        *common_warnings.moved_from_priors(fit.with_priors()),
+        *moved_from_priors(fit),
         *_end_presses(fit),
     ]
 
@@ -88,17 +87,13 @@ def _defaults_decide(fit: BSMFit) -> list[str]:
     defaults = [name for name in names if fit.settings[name] is None]
     if not defaults:
         return []
-    series, columns = fit.series, list(fit.by_index)
     try:
-        ranges, _, priors = assume(
-            series, columns, fit.settings | {name: NO_STATE[name] for name in defaults}
-        )
+        free = Posterior(fit.series, fit.settings | {name: NO_STATE[name] for name in defaults})
     except InputError:
         # Ranges that were given are out of reach, which the other warnings report.
         return []
-    free = Posterior(series, columns, ranges, priors, fit.settings["catch_scale"])
     chance = (fit.depletion[:, -1] < 0.5).mean()
-    without = free.rough_chance_overfished(fit.like())
+    without = free.rough_chance_overfished(fit._like())
     if not abs(without - chance) > (DECIDING if 0.01 < chance < 0.99 else DECIDING_IF_CERTAIN):
         return []
     return [
@@ -149,7 +144,7 @@ def _catch_penalty(fit: BSMFit) -> list[str]:
 
 
 def _end_presses(fit: BSMFit) -> list[str]:
-    if not fit.share_outside_end() > PRESSING:
+    if not share_outside_end(fit) > PRESSING:
         return []
     return [
         tr(

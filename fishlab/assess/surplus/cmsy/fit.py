@@ -9,8 +9,7 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
 from fishlab.assess.surplus import surplus_fit
-from fishlab.assess.surplus.cmsy.model import PROCESS_SD, most_probable
-from fishlab.assess.surplus.cmsy.search import Viable, search
+from fishlab.assess.surplus.cmsy.search import PROCESS_SD, Viable, most_probable, search
 from fishlab.assess.surplus.ranges import (
     MIN_YEARS,
     Range,
@@ -21,7 +20,9 @@ from fishlab.assess.surplus.ranges import (
     prior_ranges,
     smoothed_catch,
 )
-from fishlab.assess.surplus.surplus_fit import SchaeferFit
+from fishlab.assess.surplus.stock_fit import StockFit
+from fishlab.assess.surplus.surplus_fit import Stocks
+from fishlab.kernels.production import Surplus
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.tables.series import check_series
@@ -30,20 +31,33 @@ MIN_TRAJECTORIES = 5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class CMSYFit(SchaeferFit):
-    """The result of `cmsy`. ``draws`` has the r, k and msy of each viable trajectory."""
+class CMSYFit(StockFit):
+    """The result of `cmsy`. ``draws`` has the r, k and msy of each viable trajectory.
+
+    Attributes
+    ----------
+    depletion : array (draw, year)
+        B/k along each draw.
+    curve : Surplus
+    ranges : Ranges
+        The prior ranges.
+    """
+
+    depletion: Array
+    curve: Surplus
+    ranges: Ranges
 
     def title(self) -> str:
         first, last = self.series["year"].iloc[[0, -1]]
         return tr("CMSY, {first}–{last}: estimates and 95% intervals", first=first, last=last)
 
-    def process_error(self) -> dict[str, Any]:
-        return {"process_sd": PROCESS_SD}
+    def _assumptions(self) -> dict[str, Any]:
+        return self.ranges.assumptions()
 
-    def with_error(
-        self, left: Array, surplus: Array, draws: slice, rng: np.random.Generator
-    ) -> Array:
-        return left + surplus * rng.lognormal(0, PROCESS_SD, surplus.shape[-1])
+    def _stocks(self) -> Stocks:
+        r, k = self.draws[["r", "k"]].to_numpy().T
+        catch = float(self.series["catch"].iloc[-1])
+        return Stocks(self.curve, r, k, self.depletion, last_catch=catch, surplus_sd=PROCESS_SD)
 
 
 @assessment_method
@@ -85,8 +99,16 @@ def cmsy(
     0.57
     """
     series = check_series(series, MIN_YEARS)
-    ranges = prior_ranges(series, resilience, r, k, start, intermediate, intermediate_year, end)
-    seed = require.resolve_seed(seed)
+    settings: dict[str, Any] = {
+        "resilience": resilience,
+        "r": r,
+        "k": k,
+        "start": start,
+        "intermediate": intermediate,
+        "intermediate_year": intermediate_year,
+        "end": end,
+    }
+    ranges, seed = prior_ranges(series, **settings), require.resolve_seed(seed)
     middle = ranges.intermediate_year - int(series["year"].iloc[0])
     viable = search(smoothed_catch(series), ranges, middle, np.random.default_rng(seed))
     pair_r, pair_k = viable.distinct_pairs()
@@ -113,15 +135,8 @@ def cmsy(
         trajectory=trajectory,
         draws=pd.DataFrame({"r": viable.r, "k": viable.k, "msy": viable.r * viable.k / 4}),
         depletion=viable.P,
-        settings={
-            "resilience": resilience,
-            "r": r,
-            "k": k,
-            "start": start,
-            "intermediate": intermediate,
-            "intermediate_year": intermediate_year,
-            "end": end,
-        },
+        curve=Surplus(),
+        settings=settings,
         seed=seed,
         diagnostics={"viable_trajectories": len(viable.r), "viable_pairs": len(pair_r)},
         warnings=(

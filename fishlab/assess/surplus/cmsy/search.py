@@ -1,13 +1,19 @@
-"""The staged Monte Carlo search of CMSY."""
+"""The staged Monte Carlo search of CMSY, and the most probable r and k among those it finds.
+
+A stock is viable if it stays above 0.01, and passes through the intermediate and final ranges.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from fishlab.assess.surplus.cmsy.model import LOWEST_DEPLETION, PROCESS_SD, next_depletion
 from fishlab.assess.surplus.ranges import Range, Ranges
+from fishlab.assess.surplus.surplus_fit import lognormal_interval, reference_points
+from fishlab.kernels.catch_only import cmsy_step
 from fishlab.numerics import Array
+from fishlab.results import Z95
 
+PROCESS_SD, LOWEST_DEPLETION = 0.1, 0.01
 PAIRS = 10_000
 # Trajectories advanced at a time: small enough to stay in the processor's cache.
 BLOCK = 32_000
@@ -104,7 +110,7 @@ class _Simulator:
         history: list[tuple[Array, Array | None]] = []
         for year in range(1, len(self.c)):
             errors = (self._slice(pool, len(P)) for pool in (self.process_noise, self.catch_noise))
-            previous, P = P, next_depletion(P, r, self.c[year - 1] * inverse_k, *errors)
+            previous, P = P, cmsy_step(P, r, self.c[year - 1] * inverse_k, *errors)
             low, high = self.limits.get(year, (0, None))
             alive = P >= max(low, LOWEST_DEPLETION)  # noqa: SIM300
             if high is not None:
@@ -124,3 +130,29 @@ class _Simulator:
             position = position if kept is None else kept[position]
             columns.append(previous[position])
         return position, np.stack(columns[::-1], axis=1)
+
+
+def most_probable(r: Array, k: Array, r_range: Range) -> dict[str, Array]:
+    """r is three quarters up the span of viable values; MSY is from the faster-growing half."""
+    ln_r = np.log(r)
+    half, low, centre, high = np.quantile(
+        _occupied_bins(ln_r, r_range), [0.5, 0.5125, 0.75, 0.9875]
+    )
+    faster = ln_r > half
+    ln_rk = np.log(r * k)[faster if faster.sum() > 1 else slice(None)]
+    mean, sd = ln_rk.mean(), ln_rk.std(ddof=1)
+    return reference_points(
+        lognormal_interval(centre, high - centre),
+        lognormal_interval(mean - centre, centre - low + sd),
+        lognormal_interval(mean, Z95 * sd) / 4,
+    )
+
+
+def _occupied_bins(ln_r: Array, r_range: Range) -> Array:
+    """Midpoints of the occupied classes of a histogram of ln r with a round class width."""
+    reach = (np.exp(ln_r.max()) - r_range[0]) / (r_range[1] - r_range[0])
+    classes = (12, 25, 50, 100)[int(np.searchsorted([0.3, 0.5, 0.8], reach))]
+    rough = np.ptp(ln_r) / classes
+    unit = 10 ** np.floor(np.log10(rough))
+    width = unit * (1, 2, 5, 10)[int(np.searchsorted([1.4, 2.8, 7], rough / unit))]
+    return (np.unique(np.ceil(ln_r / width)) - 0.5) * width

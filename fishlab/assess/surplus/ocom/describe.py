@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.surplus.ocom.model import Bounds, Paths
+from fishlab.assess.surplus.ocom.paths import Paths
 from fishlab.assess.surplus.ocom.result import OCOMFit
-from fishlab.assess.surplus.ocom.search import final_level
+from fishlab.assess.surplus.ocom.search import Bounds, final_level
+from fishlab.assess.surplus.surplus_fit import by_year
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
@@ -32,19 +33,14 @@ def describe(
     each = {"b": B, "b_bmsy": B / paths.bmsy.T, "f": F, "f_fmsy": F / fmsy}
     # A dead path's F is infinite, and cannot be interpolated.
     between: Any = "nearest" if np.isinf(F).any() else "linear"
-    by_year = {name: np.quantile(v, RANGE, axis=0, method=between) for name, v in each.items()}
-    columns = {
-        name + end: v[i]
-        for name, v in by_year.items()
-        for i, end in enumerate(("", "_lower", "_upper"))
-    }
+    yearly = {name: np.quantile(v, RANGE, axis=0, method=between) for name, v in each.items()}
 
     samples = {"k": k, "r": r, "msy": r * k / 4, "b": B[:, -1]}
     samples["depletion"] = depletion if newer else B[:, -1] / paths.k[0]
     points = {name: quantiles(v, [*RANGE, 0, 0.25, 0.5, 0.75, 1]) for name, v in samples.items()}
     rows = {name: points[name][:3] for name in ("r", "k", "msy")}
     rows |= {"bmsy": rows["k"] / 2, "fmsy": rows["r"] / 2, "depletion": points["depletion"][:3]}
-    rows |= {name: by_year[name][:, -1] for name in ("b", "b_bmsy", "f_fmsy")}
+    rows |= {name: yearly[name][:, -1] for name in ("b", "b_bmsy", "f_fmsy")}
     return OCOMFit(
         method=method,
         estimates=estimates_table(rows),
@@ -54,7 +50,7 @@ def describe(
             {name: v[3:] for name, v in points.items()},
             pd.Index([0, 25, 50, 75, 100], name="percentile"),
         ),
-        trajectory=pd.DataFrame({"catch": catch} | columns, pd.Index(series["year"])),
+        trajectory=by_year(series, yearly),
         paths=paths,
         settings=settings,
         seed=seed,

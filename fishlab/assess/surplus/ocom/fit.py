@@ -9,15 +9,10 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
 from fishlab.assess.surplus.ocom.describe import contradiction, describe
-from fishlab.assess.surplus.ocom.model import (
-    Bounds,
-    Paths,
-    mixed_paths,
-    paired_paths,
-    saturation_quantiles,
-)
-from fishlab.assess.surplus.ocom.search import SERIES_AT_ONCE, capacity, cells
+from fishlab.assess.surplus.ocom.paths import Paths, mixed_paths, paired_paths
+from fishlab.assess.surplus.ocom.search import SERIES_AT_ONCE, Bounds, capacity, cells
 from fishlab.errors import InputError
+from fishlab.kernels.catch_only import saturation_quantiles
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.tables.series import check_series
@@ -104,9 +99,8 @@ def ocom(
         settings |= {"method": "2018", "m": m, "saturation": saturation}
     else:
         depletion = check_depletion(min_depletion, max_depletion)
-        bounds = Bounds(
-            settings["r"], depletion, require.whole("k_points", k_points, at_least=10, at_most=2000)
-        )
+        k_points = require.whole("k_points", k_points, at_least=10, at_most=2000)
+        bounds = Bounds(settings["r"], depletion, k_points)
         settings |= {"method": "2013", "depletion": depletion, "k_points": k_points}
         settings["paths"] = PATHS[mixed]
 
@@ -115,25 +109,19 @@ def ocom(
     for years in {len(table) for table in tables.values()}:
         alike = [name for name, table in tables.items() if len(table) == years]
         for names in (alike[i : i + size] for i in range(0, len(alike), size)):
-            catch, rng = (
-                np.array([tables[name]["catch"] for name in names]),
-                np.random.default_rng(seed),
-            )
+            catch = np.array([tables[name]["catch"] for name in names])
+            rng = np.random.default_rng(seed)
             found = (
                 [_fit_2018(catch, settings, draws, rng)]
                 if newer
                 else _fit_2013(catch, bounds, draws if mixed else None, rng)
             )
-            for name, (accepted, biomass) in zip(names, found, strict=True):
+            for name, own, (accepted, biomass) in zip(names, catch, found, strict=True):
                 if not len(accepted[0]):
-                    problem = contradiction(
-                        tables[name]["catch"].to_numpy(), None if newer else bounds
-                    )
-                    raise InputError(
-                        problem
-                        if name is None
-                        else tr("{file}: {problem}", file=name, problem=problem)
-                    )
+                    problem = contradiction(own, None if newer else bounds)
+                    if name is not None:
+                        problem = tr("{file}: {problem}", file=name, problem=problem)
+                    raise InputError(problem)
                 fits[name] = describe(ocom, tables[name], accepted, biomass, settings, seed)
     return {name: fits[name] for name in tables} if isinstance(series, Mapping) else fits[None]
 
@@ -174,11 +162,8 @@ def _fit_2018(
     if settings["r"]:
         r = rng.uniform(settings["r"][0], settings["r"][1], draws)
     else:
-        r = (
-            1.732
-            * require.number("m", settings["m"], above=0, at_most=3)
-            * rng.lognormal(0, 0.833, draws)
-        )
+        M = require.number("m", settings["m"], above=0, at_most=3)
+        r = 1.732 * M * rng.lognormal(0, 0.833, draws)
     s = _saturation(settings["saturation"], rng.random(draws))
     accepted = np.array([capacity(catch, r, s)[0], r, s])
     accepted = accepted[:, ~np.isnan(accepted[0])]

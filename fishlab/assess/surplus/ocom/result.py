@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.diagnostics.projection import tabulated
-from fishlab.assess.surplus.ocom.model import Paths
+from fishlab.assess.surplus.ocom.paths import Paths
 from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.language import tr
 from fishlab.numerics import Array
@@ -41,7 +41,7 @@ class OCOMFit(StockFit):
         The simulated biomass behind the trajectory and the advice.
     """
 
-    PRIORS = ("min_depletion", "max_depletion", "saturation", "m", "paths")
+    _PRIORS = ("min_depletion", "max_depletion", "saturation", "m", "paths")
     percentiles: pd.DataFrame
     paths: Paths
 
@@ -55,7 +55,7 @@ class OCOMFit(StockFit):
             given["min_depletion"], given["max_depletion"] = given.pop("depletion")
         return given
 
-    def ending_in(self, low: float, high: float) -> dict[str, Any]:
+    def _ending_in(self, low: float, high: float) -> dict[str, Any]:
         if "saturation" in self.settings:
             return {"saturation": (low, high)}
         return {"min_depletion": low, "max_depletion": high}
@@ -75,7 +75,7 @@ class OCOMFit(StockFit):
         F = self.series["catch"].iloc[-1] / B
         return pd.DataFrame({"b_bmsy": 2 * B / k, "f_fmsy": 2 * F / r})
 
-    def futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
+    def _futures(self, catches: Array) -> Iterator[tuple[Array, Array]]:
         paths = self.paths
         B = paths.next_biomass(self.series["catch"].to_numpy()[-1:]) * np.ones_like(catches)
         while True:
@@ -99,11 +99,8 @@ class OCOMFit(StockFit):
 
     def projection(self, catches: Sequence[float], years: int = 3) -> pd.DataFrame:
         """B/Bmsy in the next few years under each constant catch: median, lower and upper."""
-        options, last = (
-            require.numbers("catches", catches, at_least=0).ravel(),
-            self.trajectory.index[-1],
-        )
+        options = require.numbers("catches", catches, at_least=0).ravel()
+        last = self.trajectory.index[-1]
         coming = range(last + 1, last + 1 + require.whole("years", years, at_least=1, at_most=50))
-        return tabulated(options, coming, self.futures(options[:, None]))[
-            ["median", "lower", "upper"]
-        ]
+        outcomes = tabulated(options, coming, self._futures(options[:, None]))
+        return outcomes[["median", "lower", "upper"]]

@@ -1,11 +1,13 @@
 """The search for the pairs of r and k that OCOM accepts, for many catch series at once.
 
-It follows x = B/k. Inside, time comes first so that each year's row is contiguous.
+It follows x = B/k by a tuned form of `kernels.catch_only.ocom_path`. Inside, time comes first so
+that each year's row is contiguous.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from fishlab.assess.surplus.ocom.model import Bounds
 from fishlab.numerics import Array
 from fishlab.numerics.roots import newton
 from fishlab.numerics.runs import runs
@@ -14,37 +16,57 @@ R_NODES = 4
 # The last catch must fit in the last biomass, which may nudge a level up by this much.
 NUDGE = 0.01
 SERIES_AT_ONCE = 120
+K_MULTIPLES = (1, 50)
 
 
-def final_level(c: Array, r: Array, slope_by: str | None = None) -> tuple[Array, Array]:
+@dataclass(frozen=True)
+class Bounds:
+    """What the 2013 method assumes: a range of r, and the depletions to try."""
+
+    r: tuple[float, float]
+    depletion: tuple[float, float]
+    k_points: int = 200
+
+    @property
+    def levels(self) -> Array:
+        return np.arange(self.depletion[0], self.depletion[1] + 1e-9, 0.05)
+
+    def k_grid(self, catch: Array) -> Array:
+        return catch.max(axis=-1, keepdims=True) * np.geomspace(*K_MULTIPLES, self.k_points)
+
+
+def final_level(
+    c: Array, r: Array, *, by_r: bool = False, by_k: bool = False
+) -> tuple[Array, Array]:
     """x at the start of the last year, from c = C/k (year, …); −inf if the stock ever fell short.
 
-    Also its slope by r, or by the logarithm of 1/k.
+    Also its derivative, if one is asked for: ``by_r``, or ``by_k``, the logarithm of 1/k.
     """
     shape = np.broadcast_shapes(c.shape[1:], np.shape(r))
     r = np.full(shape, r, c.dtype)
-    x, room = np.ones((2, *shape), c.dtype)
-    slope, crowding, factor = np.zeros((3, *shape), c.dtype)
+    x, least_left = np.ones((2, *shape), c.dtype)
+    # The factor is d(next x)/dx. The surplus is x·(1 − x), until it is multiplied by r.
+    derivative, surplus, factor = np.zeros((3, *shape), c.dtype)
     # Only a stock with r > 1 can overshoot k.
     capped, one_plus_r, minus_two_r = r.max(initial=0) > 1, 1 + r, -2 * r
     # A stock that has fallen short runs off to −inf, and its result is discarded.
     with np.errstate(over="ignore", invalid="ignore"):
         for removed in c[:-1]:
-            np.square(x, out=crowding)
-            np.subtract(x, crowding, out=crowding)
-            if slope_by:
+            np.square(x, out=surplus)
+            np.subtract(x, surplus, out=surplus)
+            if by_r or by_k:
                 np.multiply(x, minus_two_r, out=factor)
                 factor += one_plus_r
-                slope *= factor
-                slope += crowding if slope_by == "r" else -removed
+                derivative *= factor
+                derivative += surplus if by_r else -removed
             x -= removed
-            np.minimum(room, x, out=room)
-            crowding *= r
-            x += crowding
+            np.minimum(least_left, x, out=least_left)
+            surplus *= r
+            x += surplus
             if capped:
-                slope *= x < 1
+                derivative *= x < 1
                 np.minimum(x, 1, out=x)
-    return np.where(room > 0, x, -np.inf), slope
+    return np.where(least_left > 0, x, -np.inf), derivative
 
 
 def depletable(bounds: Bounds) -> int:
@@ -85,8 +107,8 @@ def cells(catch: Array, bounds: Bounds) -> Array:
         # The levels of one k try the same r until a bisection parts them, so they share a path.
         at = place[rows]
         first, path = runs(at, r)
-        x, slope = final_level(c.take(at[first], axis=1), r[first], "r")
-        return x[path] - goal[rows], slope[path]
+        x, derivative = final_level(c.take(at[first], axis=1), r[first], by_r=True)
+        return x[path] - goal[rows], derivative[path]
 
     r, found = newton(miss, low, high, low + (high - low) * share**1.3, 1e-4, iterations=14)
     place = place[found]
@@ -107,9 +129,9 @@ def capacity(catch: Array, r: Array, saturation: Array) -> Array:
 
     def miss(ln_inverse: Array, rows: Array) -> tuple[Array, Array]:
         removed = c.take(series[rows], axis=1) * np.exp(ln_inverse)
-        x, slope = final_level(removed, rates[rows], "k")
+        x, derivative = final_level(removed, rates[rows], by_k=True)
         following = np.minimum(x + rates[rows] * x * (1 - x) - removed[-1], 1)
-        return np.where(following > removed[-1], goal[rows] - x, np.inf), -slope
+        return np.where(following > removed[-1], goal[rows] - x, np.inf), -derivative
 
     low, high = np.full(len(goal), -np.log(200)), np.zeros(len(goal))
     ln_inverse, _ = newton(

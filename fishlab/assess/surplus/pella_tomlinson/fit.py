@@ -1,6 +1,7 @@
 """The call that fits Pella–Tomlinson, and its warnings."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,13 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess import common_warnings
 from fishlab.assess.assessment import assessment_method
-from fishlab.assess.surplus.pella_tomlinson.model import Dynamics
 from fishlab.assess.surplus.pella_tomlinson.result import PellaTomlinsonFit
-from fishlab.assess.surplus.pella_tomlinson.search import biomass_slopes, objective, search
+from fishlab.assess.surplus.pella_tomlinson.search import (
+    Dynamics,
+    biomass_jacobian,
+    objective,
+    search,
+)
 from fishlab.kernels.production import pella_tomlinson_msy, unfished_behaviour
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
@@ -92,44 +97,35 @@ def pella_tomlinson(
         float(observed.mean() / 40) if floor is None else require.number("floor", floor, above=0)
     )
     change = len(series) + 1 if change_year is None else change_year - first
-    data = series[["catch", "biomass", "biomass_se"]].to_numpy().T
+    catch, biomass, se = series[["catch", "biomass", "biomass_se"]].to_numpy().T
+    averaged = require.flag("averaged", averaged)
     model = Dynamics(
-        data[0], data[1], data[2], names, change, floor, require.flag("averaged", averaged)
+        catch, observed=biomass, se=se, names=names, change=change, floor=floor, averaged=averaged
     )
     found = search(model, low, high)
     row = int(found.value.argmin())
     x = found.x[[row]]
 
-    at_bounds = [
-        name
-        for name, hit in zip(names, free & (np.minimum(x - low, high - x)[0] < 1e-6), strict=True)
-        if hit
-    ]
+    on_bound = free & (np.minimum(x - low, high - x)[0] < 1e-6)
+    at_bounds = list(compress(names, on_bound))
     variance = covariance(hessian(lambda points: objective(model, points)[1], x, 1e-6), free)
     if at_bounds:
         variance *= np.nan
-    labels = list(_derived(model, x))
     values = pd.Series({name: v[0] for name, v in _derived(model, x).items()})
-    errors = pd.Series(
-        delta_method(lambda p: np.column_stack(list(_derived(model, p).values())), x, variance)[0],
-        labels,
-    )
+    sds = delta_method(lambda p: np.column_stack(list(_derived(model, p).values())), x, variance)
+    errors = pd.Series(sds[0], values.index)
     rows = lognormal_rows(values.index, values, errors)
     for name in values.filter(regex="surplus|latent").index:
         rows[name] = values[name] + np.array([0, -Z95 * errors[name], Z95 * errors[name]])
 
-    path = model.biomass(x)
-    B, slopes = path[:, 0], biomass_slopes(model, x, path)[..., 0]
+    path = model.path(x)
+    B, jacobian = path[:, 0], biomass_jacobian(model, x, path)[..., 0]
     trajectory = pd.DataFrame(
-        {"b": B, "b_se": np.sqrt(np.einsum("tp,pq,tq->t", slopes, variance[0], slopes))},
+        {"b": B, "b_se": np.sqrt(np.einsum("tp,pq,tq->t", jacobian, variance[0], jacobian))},
         pd.RangeIndex(first, last + 2, name="year"),
     )
-    yearly = {
-        "predicted": model.predicted(B),
-        "observed": data[1],
-        "observed_se": data[2],
-        "catch": data[0],
-    }
+    yearly = {"predicted": model.predicted(B), "observed": model.observed}
+    yearly |= {"observed_se": model.se, "catch": catch}
     regimes = [np.exp(x[0, positions]) for positions in model.regimes[: 1 + bool(changed)]]
     diagnostics = {
         "converged": bool(found.converged[row]),

@@ -8,13 +8,20 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
-from fishlab.assess.common_warnings import moved_from_priors
+from fishlab.assess.surplus.index_fit import moved_from_priors
 from fishlab.assess.surplus.production import priors
-from fishlab.assess.surplus.production.observations import with_errors
+from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.production.result import ProductionFit
-from fishlab.assess.surplus.ranges import Range, Switchable, assumed_resilience
+from fishlab.assess.surplus.ranges import MIN_YEARS, Range, Switchable, assumed_resilience
 from fishlab.assess.surplus.state_space import convergence_warnings, sampling
 from fishlab.results import estimates_table
+from fishlab.tables.series import (
+    check_errors,
+    check_series,
+    index_columns,
+    not_fitted,
+    numeric_columns,
+)
 
 
 @assessment_method
@@ -98,7 +105,7 @@ def production(
     >>> round(fit["b_relative"], 1)
     1.4
     """
-    series, warnings = with_errors(series)
+    series, warnings = _with_errors(series)
     first, last = series["year"].iloc[[0, -1]]
     if reference_year is not None:
         reference_year = require.whole(
@@ -118,14 +125,29 @@ def production(
         "reference_year": reference_year,
         "jabba": jabba,
     }
-    posterior, seed = ProductionFit.posterior(series, settings), require.resolve_seed(seed)
+    posterior, seed = Posterior(series, settings), require.resolve_seed(seed)
     chains, goal = sampling(chains, min_ess, max_rhat, max_draws)
     run = posterior.sample(chains, goal, seed)
-    fit = ProductionFit.from_chains(posterior, run, method=production, settings=settings, seed=seed)
+    fit = ProductionFit._from_chains(
+        posterior, run, method=production, settings=settings, seed=seed
+    )
     changes = {"b_relative": fit.relative_to().iloc[-1, :3], "trend": fit.trend().iloc[:3]}
     warnings += convergence_warnings(run, goal) + assumed_resilience(resilience, r)
     return replace(
         fit,
         estimates=pd.concat([fit.estimates, estimates_table(changes)]),
-        warnings=(*warnings, *moved_from_priors(fit.with_priors())),
+        warnings=(*warnings, *moved_from_priors(fit)),
     )
+
+
+def _with_errors(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The checked series with a known error for every value of a column that has any; warnings."""
+    series = check_series(given, MIN_YEARS)
+    errors = [f"{column}_se" for column in index_columns(series) if f"{column}_se" in given]
+    by_year = numeric_columns(given, ("year", *errors), "series").sort_values("year")
+    series[errors] = by_year[errors].to_numpy(dtype=float)
+    columns, warnings = priors.fitted_columns(series)
+    for column in columns:
+        warnings += check_errors(series, column)
+    unused = [name for name in given.select_dtypes("number") if name not in series]
+    return series, warnings + not_fitted(unused)

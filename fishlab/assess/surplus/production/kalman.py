@@ -36,7 +36,9 @@ def filtered(
 ) -> tuple[Array, Array, Array]:
     """The log likelihood, and the mean and variance of the last ln B/k, each (series, draw).
 
-    The data are (series, year), and ``parameters`` the logarithms of r, k, α, τ and σ.
+    The data are (series, year), and ``parameters`` the logarithms of r, k, α, τ and σ. The
+    state is x = ln B/k and ``level`` = ln q·k, with variances ``xx`` and ``qq`` and covariance
+    ``xq``. ``with_x`` and ``with_q`` are their covariances with the predicted ln index.
     """
     ln_r, ln_k, x, ln_tau, ln_sigma = parameters.astype(np.float32, order="C")
     growth, process, noise = np.exp(ln_r) * (shape / 2), np.exp(2 * ln_tau), np.exp(2 * ln_sigma)
@@ -49,10 +51,11 @@ def filtered(
     deviance = np.zeros_like(x)
     for year in range(len(y)):
         if year:
-            harvest, spare = np.exp(ln_catch[year - 1, :, None] - ln_k - x), room(x, shape)
-            ratio = np.maximum(1 + growth * spare - harvest, 1 - MAX_HARVEST_RATE)
-            slope = 1 + (harvest - growth * (1 - (shape - 1) * spare)) / ratio
-            x, xx, xq = x + np.log(ratio), slope * slope * xx + process, slope * xq
+            harvest, room_left = np.exp(ln_catch[year - 1, :, None] - ln_k - x), room(x, shape)
+            # The kernel's `expected_next`, over P.
+            ratio = np.maximum(1 + growth * room_left - harvest, 1 - MAX_HARVEST_RATE)
+            jacobian = 1 + (harvest - growth * (1 - (shape - 1) * room_left)) / ratio
+            x, xx, xq = x + np.log(ratio), jacobian * jacobian * xx + process, jacobian * xq
         with_x, with_q, error = xx + xq, xq + qq, y[year, :, None] - x - level
         variance = with_x + with_q + noise
         precision, fit = 1 / variance, error * error / variance + np.log(variance)

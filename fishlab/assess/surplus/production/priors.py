@@ -1,6 +1,7 @@
-"""The lognormal priors that the arguments of `production` stand for."""
+"""What the production model assumes: the columns that observe the stock, and the priors."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,12 @@ from fishlab.assess.surplus.ranges import (
     is_off,
     unlike_units,
 )
-from fishlab.kernels.production import Surplus
+from fishlab.assess.surplus.state_space import Named
+from fishlab.kernels.production import Surplus, error_prior, outside
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import Z95
-from fishlab.tables.series import suffixes
+from fishlab.tables.series import MIN_OBSERVATIONS, index_columns, long_enough_indices, suffixes
 
 Normal = tuple[float, float]
 """The mean and SD of a logarithm. An SD of 0 fixes it, and an infinite one leaves it flat."""
@@ -28,6 +30,35 @@ PROCESS_SD, OBSERVATION_SD = (0.05, 0.25), (0.05, 0.5)
 # By default Bmsy is what would make this share of the largest catch the MSY, with a log SD of 1.
 MSY_SHARE, K_SD = 0.6, 1.0
 LARGEST = {"k": None, "start": 2, "shape": 5, "process_sd": 1, "observation_sd": 3, "q": None}
+# JABBA: the process error before ``process_from``, and the gamma prior of each 1/σ².
+EARLY_SD, OBSERVATION_PRECISION = 0.01, (0.001, 0.001)
+# JABBA: each logarithm pays 500·d² for lying d beyond its bounds.
+STIFFNESS, LN_P_BOUNDS, LARGEST_TAU, LARGEST_SIGMA = 1000, np.log([0.02, 1.3]), 0.2, 1.0
+
+
+def fitted_columns(series: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The indices and then the biomass, and warnings about those left out."""
+    columns, warnings = long_enough_indices(series, index_columns(series))
+    if "biomass" in series and series["biomass"].count():
+        columns.append("biomass")
+    if (found := int(series[columns].notna().any(axis=1).sum())) < MIN_OBSERVATIONS:
+        # An index of one value is not fitted, but the user sees it in the table.
+        present = series.filter([*index_columns(series), "biomass"]).notna().any(axis=1).sum()
+        if present >= MIN_OBSERVATIONS:
+            raise input_error(
+                "{problem} That leaves {found} years with an index or biomass, and the production "
+                "model needs at least {needed}. If they are one index, put them in one column.",
+                problem=warnings[0],
+                found=found,
+                needed=MIN_OBSERVATIONS,
+            )
+        raise input_error(
+            "Too few years with an index or biomass: the series has {found} and the production "
+            "model needs at least {needed}. With catches alone, use CMSY.",
+            found=int(present),
+            needed=MIN_OBSERVATIONS,
+        )
+    return columns, warnings
 
 
 def lognormal(name: str, given: Range | float) -> Normal:
@@ -133,3 +164,54 @@ def prior_table(priors: dict[str, Normal], settings: Mapping[str, Any]) -> pd.Da
             rows["start" if name == "alpha" else name] = [*limits, source]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["lower", "upper", "source"])
     return table.rename_axis("quantity")
+
+
+@dataclass(frozen=True)
+class Jabba:
+    """The priors of JABBA 2.3.5 that are not lognormal: see ``jabba`` in `fishlab.production`."""
+
+    process_precision: tuple[float, float] = (4, 0.01)
+    fixed_sd: float = 0.001
+    start_beta: tuple[float, float] | None = None
+    process_from: int | None = None
+
+    @classmethod
+    def of(cls, given: bool | Mapping[str, Any]) -> "Jabba | None":
+        if isinstance(given, bool):
+            return cls() if given else None
+        names, options = [field.name for field in fields(cls)], require.mapping("jabba", given)
+        found = cls(**{require.choice("jabba", name, names): v for name, v in options.items()})
+        require.pair("process_precision", found.process_precision, above=0)
+        require.number("fixed_sd", found.fixed_sd, at_least=0, at_most=2)
+        if found.start_beta is not None:
+            require.pair("start_beta", found.start_beta, above=1)
+        if found.process_from is not None:
+            require.whole("process_from", found.process_from)
+        return found
+
+    def energies(self, ln: Named, flat: Array) -> list[Array]:
+        """The penalty on B/k, and the priors of the parameters. ``flat`` marks each free q."""
+        force = STIFFNESS * outside(ln["P"], *LN_P_BOUNDS)
+        sds, shape, rate, excess = self._errors(ln)
+        priors = (error_prior(sds, shape, rate) + STIFFNESS / 2 * excess**2).sum(axis=0)
+        if self.start_beta:
+            a, b = self.start_beta
+            priors += -a * ln["alpha"] - (b - 1) * np.log(-np.expm1(ln["alpha"]))
+        # A density that is flat in q is proportional to q in ln q.
+        return [(force * force).sum(axis=0) / (2 * STIFFNESS), priors - ln["q"][flat].sum(axis=0)]
+
+    def gradient(self, ln: Named, flat: Array) -> Named:
+        sds, shape, rate, excess = self._errors(ln)
+        by_sds = 2 * shape - 2 * rate / sds**2 + STIFFNESS * excess
+        by = {"tau": by_sds[0], "sigma": by_sds[1:], "q": -1.0 * flat[:, None]}
+        if self.start_beta:
+            (a, b), depleted = self.start_beta, -np.expm1(ln["alpha"])
+            by["alpha"] = (b - 1) * (1 - depleted) / depleted - a
+        return by | {"P": STIFFNESS * outside(ln["P"], *LN_P_BOUNDS)}
+
+    def _errors(self, ln: Named) -> tuple[Array, Array, Array, Array]:
+        """τ and each σ; the shape and rate of their priors; how far each is beyond its bound."""
+        ln_sds, sigmas = np.vstack([ln["tau"], ln["sigma"]]), len(ln["sigma"])
+        gammas = np.transpose([self.process_precision, *[OBSERVATION_PRECISION] * sigmas])
+        largest = np.log([LARGEST_TAU, *[LARGEST_SIGMA] * sigmas])[:, None]
+        return np.exp(ln_sds), *gammas[..., None], np.maximum(ln_sds - largest, 0)

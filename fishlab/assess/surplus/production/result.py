@@ -25,7 +25,7 @@ from fishlab.assess.surplus.surplus_fit import (
 from fishlab.kernels.production import Surplus
 from fishlab.language import tr
 from fishlab.numerics import Array, hmc
-from fishlab.tables.series import log_errors
+from fishlab.tables.series import log_errors, suffixes
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -42,23 +42,20 @@ class ProductionFit(IndexFit):
         The true catches.
     """
 
-    PRIORS = ("k", "start", "shape", "q", "process_sd", "observation_sd", "depensation", "jabba")
+    _PRIORS = ("k", "start", "shape", "q", "process_sd", "observation_sd", "depensation", "jabba")
+    _POSTERIOR = Posterior
     priors: dict[str, Normal]
     catches: Array
 
-    @staticmethod
-    def posterior(series: pd.DataFrame, settings: Mapping[str, Any], years: int = 0) -> Posterior:
-        return Posterior(series, settings, years)
-
     @classmethod
-    def from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
+    def _from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
         series, priors, years = posterior.series, posterior.priors, len(posterior.series)
         draws, by_years = split_draws(run, [*priors, "msy"])
         for (name, (mean, _)), free in zip(priors.items(), posterior.free[:, 0], strict=True):
             if not free:
                 draws[name] = np.exp(mean)
         if "biomass" in posterior.columns:
-            del draws[list(priors)[-1]]
+            del draws["q" + suffixes(posterior.columns)["biomass"]]
         P, catches = by_years[:, :years], series["catch"].to_numpy()[None]
         if posterior.catch_sd:
             catches = catches * by_years[:, years:]
@@ -115,7 +112,7 @@ class ProductionFit(IndexFit):
     def _assumptions(self) -> dict[str, Any]:
         return {f"prior {name}": ends(self.priors[name]) for name in ("r", "k")}
 
-    def with_priors(self) -> dict[str, tuple[Array, float, float]]:
+    def _with_priors(self) -> dict[str, tuple[Array, float, float]]:
         """``alpha`` is the starting B/k."""
         priors = self._own_priors()
         names = sorted(priors, key=lambda name: name.startswith(("tau", "sigma")))
@@ -132,7 +129,7 @@ class ProductionFit(IndexFit):
         yield robust(self, details, question, remedy)
         yield from refit_checks(self, details)
 
-    def other_priors(self) -> dict[str, dict[str, Any]]:
+    def _other_priors(self) -> dict[str, dict[str, Any]]:
         r, k = (np.array(ends(self.priors[name])) for name in ("r", "k"))
         shape = 1 if self.draws["shape"].median() > 1.5 else 2
         faster = min(2, 3 / r[1])
@@ -150,8 +147,8 @@ class ProductionFit(IndexFit):
         series, _ = super().as_of(year)
         return self._with_own_q(series)
 
-    def with_indices(self, known: pd.DataFrame) -> Request:
-        series, _ = super().with_indices(known)
+    def _with_indices(self, known: pd.DataFrame) -> Request:
+        series, _ = super()._with_indices(known)
         return self._with_own_q(series)
 
     def _with_own_q(self, series: Any) -> Request:

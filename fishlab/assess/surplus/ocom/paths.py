@@ -1,53 +1,13 @@
-"""The equations of OCOM (Zhou et al. 2013, 2018): what it assumes, and the paths that follow.
-
-The stock starts at k, and B[t+1] = min(k, B + r·B·(1 − B/k) − C). A pair of r and k is accepted
-if it supplies every catch and ends at an assumed B/k.
-"""
+"""The biomass paths of the pairs of r and k that OCOM accepted, from which advice follows."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
+from fishlab.kernels.catch_only import ocom_path
 from fishlab.kernels.production import schaefer_step
 from fishlab.numerics import Array
 from fishlab.numerics.quantiles import quantiles
-
-K_MULTIPLES = (1, 50)
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """What the 2013 method assumes: a range of r, and the depletions to try."""
-
-    r: tuple[float, float]
-    depletion: tuple[float, float]
-    k_points: int = 200
-
-    @property
-    def levels(self) -> Array:
-        return np.arange(self.depletion[0], self.depletion[1] + 1e-9, 0.05)
-
-    def k_grid(self, catch: Array) -> Array:
-        return catch.max(axis=-1, keepdims=True) * np.geomspace(*K_MULTIPLES, self.k_points)
-
-
-def saturation_quantiles(centre: float, levels: Array) -> Array:
-    """Zhou et al.'s (2018) prior of final B/k: a Fernández–Steel skew normal, cut to (0, 1)."""
-    mean, sd, xi = (
-        (centre - 0.072, 0.189, 0.763) if centre <= 0.5 else (centre + 0.179, 0.223, 0.904)
-    )
-    m, left = np.sqrt(2 / np.pi), 1 / (1 + xi**2)
-    mu, sigma = m * (xi - 1 / xi), np.sqrt((1 - m**2) * (xi**2 + xi**-2) + 2 * m**2 - 1)
-    z = mu + sigma * (np.array([0, 1]) - mean) / sd
-    low, high = np.where(z < 0, 2 * left * ndtr(z * xi), 1 - 2 * (1 - left) * ndtr(-z / xi))
-    p = low + (high - low) * levels
-    z = np.where(
-        p < left,
-        ndtri(np.minimum(p / (2 * left), 1)) / xi,
-        -xi * ndtri(np.minimum((1 - p) / (2 - 2 * left), 1)),
-    )
-    return mean + sd * (z - mu) / sigma
 
 
 @dataclass(frozen=True)
@@ -87,11 +47,7 @@ class Paths:
 
 def paired_paths(catch: Array, k: Array, r: Array) -> Paths:
     """The path of each accepted pair (series, draw), which ends where it was assumed to."""
-    B = np.empty((catch.shape[1], *k.shape))
-    B[0] = k
-    for t in range(1, len(B)):
-        B[t] = np.minimum(schaefer_step(B[t - 1], r, k, catch[:, t - 1, None]), k)
-    return Paths(B.transpose(1, 2, 0), k, r, k / 2, r / 2, np.ones((len(k), 1)))
+    return Paths(ocom_path(catch, r, k), k, r, bmsy=k / 2, fmsy=r / 2, unit=np.ones((len(k), 1)))
 
 
 def mixed_paths(catch: Array, table: Array, uniform: Array) -> Paths:
@@ -113,11 +69,11 @@ def mixed_paths(catch: Array, table: Array, uniform: Array) -> Paths:
     for t in range(1, len(B)):
         B[t] = schaefer_step(B[t - 1], r[t], k[t], removed[t - 1])
     return Paths(
-        B.transpose(1, 2, 0),
-        k.mean(axis=0) * unit,
-        r.mean(axis=0),
-        median[0, :, None] / 2,
-        median[1, :, None] / 2,
-        unit,
+        relative=B.transpose(1, 2, 0),
+        k=k.mean(axis=0) * unit,
+        r=r.mean(axis=0),
+        bmsy=median[0, :, None] / 2,
+        fmsy=median[1, :, None] / 2,
+        unit=unit,
         mixed=True,
     )

@@ -38,8 +38,6 @@ class Field:
         Of the method, where that is not ``name``.
     unless : str
         The field that replaces this one once it is filled in.
-    help : str
-        What its “?” unfolds.
     """
 
     name: str
@@ -49,7 +47,6 @@ class Field:
     options: Mapping[str, Any] = field(default_factory=dict)
     argument: str = ""
     unless: str = ""
-    help: str = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -64,6 +61,8 @@ class Card:
     kind : {"series", "lengths", "season"}
         The table that it takes, provided that it ``suits``.
     fields : tuple of Field
+    helps : mapping
+        What the “?” of each field unfolds, by its name.
     settings : callable
         Completes the settings that the fields gave.
     charts, check_charts : mapping
@@ -111,6 +110,7 @@ class Card:
     settings: Callable[[Settings], Settings] = dict
     charts: Captioned = field(default_factory=dict)
     check_charts: Captioned = field(default_factory=dict)
+    helps: Mapping[str, str] = field(default_factory=dict)
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     not_ranges: tuple[str, ...] = ()
     examples: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

@@ -36,53 +36,17 @@ ICES_2015 = Reference(
     "WKLIFE V, ICES CM 2015/ACOM:56",
 )
 
-STEEPNESS_HELP = tr(
-    "The share of recruitment that remains when a fifth of the spawners do, from "
-    "0.2 to 1. Lower means a more fragile stock."
-)
 COMPOSITIONS = {
     charts.length_compositions: tr(
         "The lengths in each sample. A line, if there is one, is the fit."
     )
 }
 NOT_RANGES = ("weight", "sample_weights", "sample_size")
-LINF = Field(
-    "linf",
-    "Linf",
-    help=tr(
-        "The mean length of very old fish, in the unit of your table. Too high a value "
-        "makes the stock look overfished."
-    ),
-)
-MK = Field(
-    "mk",
-    "M/K",
-    help=tr(
-        "Natural mortality over the growth rate. Many fish are near 1.5; the higher it "
-        "is, the fewer grow large even unfished."
-    ),
-)
-L50 = Field("l50", tr("Maturity, L50"), help=tr("The length at which half of the fish are mature."))
-L95 = Field(
-    "l95",
-    tr("Maturity, L95"),
-    help=tr("The length at which 95 in 100 fish are mature. It must exceed L50."),
-)
-RATES = (
-    Field(
-        "k",
-        tr("Growth, K"),
-        help=tr("How fast fish approach Linf: the K of von Bertalanffy's curve."),
-    ),
-    Field(
-        "m",
-        tr("Mortality, M"),
-        help=tr(
-            "The rate of death from causes other than fishing, in the same unit of time as "
-            "K. At 0.2 a year, 18 in 100 die."
-        ),
-    ),
-)
+LINF = Field("linf", "Linf")
+MK = Field("mk", "M/K")
+L50 = Field("l50", tr("Maturity, L50"))
+L95 = Field("l95", tr("Maturity, L95"))
+RATES = Field("k", tr("Growth, K")), Field("m", tr("Mortality, M"))
 TERMS = {
     "life": tr("Life history estimated"),
     "weight": tr("Weight at length (a; b)"),
@@ -117,6 +81,48 @@ TERMS = {
     "recruit_lag": tr("Steps from spawning to recruitment"),
     "sd_intercept": tr("SD of length, constant part"),
 }
+HELPS = {
+    "linf": tr(
+        "The mean length of very old fish, in the unit of your table. Too high a value "
+        "makes the stock look overfished."
+    ),
+    "mk": tr(
+        "Natural mortality over the growth rate. Many fish are near 1.5; the higher it "
+        "is, the fewer grow large even unfished."
+    ),
+    "l50": tr("The length at which half of the fish are mature."),
+    "l95": tr("The length at which 95 in 100 fish are mature. It must exceed L50."),
+    "k": tr("How fast fish approach Linf: the K of von Bertalanffy's curve."),
+    "m": tr(
+        "The rate of death from causes other than fishing, in the same unit of time as "
+        "K. At 0.2 a year, 18 in 100 die."
+    ),
+    "pad": tr(
+        "Tick it if your table ends below Linf because no larger fish was found. Empty "
+        "classes are added."
+    ),
+    "interpolate": tr(
+        "Spreads the fish evenly over each class instead of at its midpoint. It helps "
+        "with wide classes."
+    ),
+    "steepness": tr(
+        "The share of recruitment that remains when a fifth of the spawners do, from "
+        "0.2 to 1. Lower means a more fragile stock."
+    ),
+    "t0": tr("The age at which the growth curve has zero length. It is usually a little below 0."),
+    "cv": tr("How much fish of one age differ in length: 0.1 is about 10%."),
+    "target": tr("The share of the unfished spawning biomass that management aims to keep."),
+    "sample_size": tr(
+        "How many independent fish a sample is worth. It is fewer than were measured, "
+        "since fish caught together are alike."
+    ),
+    "domed": tr(
+        "Tick it if the largest fish escape the gear, as with gillnets. Otherwise their "
+        "absence is blamed on fishing."
+    ),
+    "seed": series.HELPS["seed"],
+}
+HELPS |= {"lbb_linf": HELPS["linf"], "lbb_mk": HELPS["mk"], "h": HELPS["steepness"]}
 
 
 LBSPR = Card(
@@ -124,25 +130,12 @@ LBSPR = Card(
     "LBSPR",
     tr("Estimates the spawning potential from each sample. It is only as good as Linf and M/K."),
     "lengths",
-    fields=(
-        LINF,
-        MK,
-        L50,
-        L95,
-        Field(
-            "pad",
-            tr("No larger fish was caught"),
-            "tick",
-            help=tr(
-                "Tick it if your table ends below Linf because no larger fish was found. Empty "
-                "classes are added."
-            ),
-        ),
-    ),
+    fields=(LINF, MK, L50, L95, Field("pad", tr("No larger fish was caught"), "tick")),
     charts={
         charts.lbspr_estimates: tr("SL50, F/M and SPR by sample, with 95% intervals."),
         **COMPOSITIONS,
     },
+    helps=HELPS,
     quantities=quantities.LENGTHS,
     terms=TERMS,
     account=tr(
@@ -163,21 +156,9 @@ LBI = Card(
     "LBI",
     tr("Screens each sample with the six indicators of ICES, against general references."),
     "lengths",
-    fields=(
-        LINF,
-        MK,
-        L50,
-        Field(
-            "interpolate",
-            tr("Spread fish within classes"),
-            "tick",
-            help=tr(
-                "Spreads the fish evenly over each class instead of at its midpoint. It helps "
-                "with wide classes."
-            ),
-        ),
-    ),
+    fields=(LINF, MK, L50, Field("interpolate", tr("Spread fish within classes"), "tick")),
     numbers=lambda fit: fit.traffic_lights()._repr_html_(),
+    helps=HELPS,
     quantities=quantities.INDICATORS,
     terms=TERMS | {"lmat": L50.label},
     account=tr(
@@ -199,9 +180,10 @@ LBPA = Card(
         *RATES,
         L50,
         L95,
-        Field("steepness", tr("Steepness"), hint="1", help=STEEPNESS_HELP),
+        Field("steepness", tr("Steepness"), hint="1"),
     ),
     charts=COMPOSITIONS,
+    helps=HELPS,
     quantities=quantities.LENGTHS,
     terms=TERMS | {"target": tr("Target B/B0")},
     account=tr(
@@ -221,48 +203,14 @@ INTEGRATED = Card(
     fields=(
         LINF,
         *RATES,
-        Field(
-            "t0",
-            "t0",
-            hint="0",
-            help=tr(
-                "The age at which the growth curve has zero length. It is usually a little below 0."
-            ),
-        ),
+        Field("t0", "t0", hint="0"),
         L50,
         L95,
-        Field(
-            "cv",
-            tr("CV of length"),
-            hint="0.1",
-            help=tr("How much fish of one age differ in length: 0.1 is about 10%."),
-        ),
-        Field("h", tr("Steepness"), hint="0.8", argument="steepness", help=STEEPNESS_HELP),
-        Field(
-            "target",
-            tr("Target B/B0"),
-            hint="0.4",
-            help=tr("The share of the unfished spawning biomass that management aims to keep."),
-        ),
-        Field(
-            "sample_size",
-            tr("Effective sample"),
-            hint=tr("estimated"),
-            help=tr(
-                "How many independent fish a sample is worth. It is fewer than were measured, "
-                "since fish caught together are alike."
-            ),
-        ),
-        Field(
-            "domed",
-            tr("Domed selectivity"),
-            "tick",
-            options={"selectivity": "domed"},
-            help=tr(
-                "Tick it if the largest fish escape the gear, as with gillnets. Otherwise their "
-                "absence is blamed on fishing."
-            ),
-        ),
+        Field("cv", tr("CV of length"), hint="0.1"),
+        Field("h", tr("Steepness"), hint="0.8", argument="steepness"),
+        Field("target", tr("Target B/B0"), hint="0.4"),
+        Field("sample_size", tr("Effective sample"), hint=tr("estimated")),
+        Field("domed", tr("Domed selectivity"), "tick", options={"selectivity": "domed"}),
     ),
     suits=lambda data: names_years(data.columns),
     charts={
@@ -284,6 +232,7 @@ INTEGRATED = Card(
         ),
         **COMPOSITIONS,
     },
+    helps=HELPS,
     quantities=quantities.AGE_STRUCTURED,
     terms=TERMS,
     also="series",
@@ -314,10 +263,11 @@ LBB = Card(
     tr("Estimates B/B0 from each sample with no life history. Its fixed priors take their place."),
     "lengths",
     fields=(
-        Field("lbb_linf", "Linf", hint=tr("estimated"), argument="linf", help=LINF.help),
-        Field("lbb_mk", "M/K", hint="1.5", argument="mk", help=MK.help),
+        Field("lbb_linf", "Linf", hint=tr("estimated"), argument="linf"),
+        Field("lbb_mk", "M/K", hint="1.5", argument="mk"),
         series.SEED,
     ),
+    helps=HELPS,
     quantities=quantities.LENGTHS,
     terms=TERMS,
     account=tr(

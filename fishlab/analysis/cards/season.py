@@ -7,6 +7,21 @@ from fishlab.analysis.cards.series import ROA_URETA_2023
 from fishlab.language import tr
 
 STEPS = {"week": tr("Week"), "day": tr("Day"), "month": tr("Month")}
+HELPS = {
+    "pulses": tr(
+        "The steps at which new animals entered the grounds, such as 32 43. If empty, "
+        "they are searched for."
+    ),
+    "step": tr("The time that each row of your table covers."),
+    "m_prior": tr(
+        "Natural mortality in one step and its standard error, such as 0.04; 0.01. One "
+        "season can seldom tell it alone."
+    ),
+    "proportional": tr(
+        "Assumes that the catch rate falls in proportion to the stock. It helps when "
+        "the data do not fix the abundance."
+    ),
+}
 
 DEPLETION = Card(
     fl.depletion,
@@ -14,44 +29,10 @@ DEPLETION = Card(
     tr("Estimates abundance from how catch rates fall within a season, if they fall enough."),
     "season",
     fields=(
-        Field(
-            "pulses",
-            tr("Steps with recruits"),
-            "list",
-            tr("search"),
-            help=tr(
-                "The steps at which new animals entered the grounds, such as 32 43. If empty, "
-                "they are searched for."
-            ),
-        ),
-        Field(
-            "step",
-            tr("Time step"),
-            "menu",
-            "week",
-            STEPS,
-            help=tr("The time that each row of your table covers."),
-        ),
-        Field(
-            "m_prior",
-            tr("Prior of M"),
-            "pair",
-            tr("M a step; its SE"),
-            help=tr(
-                "Natural mortality in one step and its standard error, such as 0.04; 0.01. One "
-                "season can seldom tell it alone."
-            ),
-        ),
-        Field(
-            "proportional",
-            tr("Fix β at 1"),
-            "tick",
-            options={"fixed": {"beta": 1}},
-            help=tr(
-                "Assumes that the catch rate falls in proportion to the stock. It helps when "
-                "the data do not fix the abundance."
-            ),
-        ),
+        Field("pulses", tr("Steps with recruits"), "list", tr("search")),
+        Field("step", tr("Time step"), "menu", "week", STEPS),
+        Field("m_prior", tr("Prior of M"), "pair", tr("M a step; its SE")),
+        Field("proportional", tr("Fix β at 1"), "tick", options={"fixed": {"beta": 1}}),
     ),
     settings=lambda given: {"pulses": "search"} | given,
     charts={
@@ -63,6 +44,7 @@ DEPLETION = Card(
             "abundance."
         ),
     },
+    helps=HELPS,
     quantities=quantities.SEASON,
     terms={
         "search": tr("search"),

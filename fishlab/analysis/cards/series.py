@@ -52,62 +52,13 @@ LEVELS = {
     "very low": tr("Very low resilience"),
 }
 GROWTH = (
-    Field(
-        "resilience",
-        tr("Resilience"),
-        "menu",
-        "medium",
-        LEVELS,
-        unless="r",
-        help=tr(
-            "How fast the species can rebuild: high for the short-lived, such as octopus, "
-            "and low for those that mature late. It sets the range of r."
-        ),
-    ),
-    Field(
-        "r",
-        tr("Range of r"),
-        "pair",
-        LOW_HIGH,
-        help=tr(
-            "How fast a small stock grows in a year, such as 0.2 - 0.8. It replaces the resilience."
-        ),
-    ),
+    Field("resilience", tr("Resilience"), "menu", "medium", LEVELS, unless="r"),
+    Field("r", tr("Range of r"), "pair", LOW_HIGH),
 )
 RANGES = (
-    Field(
-        "k_range",
-        tr("Range of k"),
-        "pair",
-        LOW_HIGH,
-        argument="k",
-        help=tr(
-            "The stock's size without fishing, in the unit of the catch. If empty, it is "
-            "worked out from the catches."
-        ),
-    ),
-    Field(
-        "start",
-        tr("B/k, first year"),
-        "pair",
-        LOW_HIGH,
-        unless="no_start",
-        help=tr(
-            "The share of the unfished stock that you believe was left in the first year: "
-            "0.8 - 1 for a new fishery."
-        ),
-    ),
-    Field(
-        "end",
-        tr("B/k, last year"),
-        "pair",
-        LOW_HIGH,
-        unless="no_end",
-        help=tr(
-            "The share that you believe is left in the last year. It can decide the status, "
-            "so try others."
-        ),
-    ),
+    Field("k_range", tr("Range of k"), "pair", LOW_HIGH, argument="k"),
+    Field("start", tr("B/k, first year"), "pair", LOW_HIGH, unless="no_start"),
+    Field("end", tr("B/k, last year"), "pair", LOW_HIGH, unless="no_end"),
 )
 SWITCHES = {
     "start": tr("Prior off: B/k, first year"),
@@ -120,14 +71,7 @@ PRIOR_OFF = tr(
     "assumption and not from the data."
 )
 CURVES = {"pella": tr("Bmsy at 0.4·k"), "schaefer": "Schaefer", "fox": "Fox"}
-SEED = Field(
-    "seed",
-    tr("Seed"),
-    hint="1",
-    help=tr(
-        "Any whole number. The same seed repeats the same random draws, and so the same result."
-    ),
-)
+SEED = Field("seed", tr("Seed"), hint="1")
 # The other ranges mean different things to different methods.
 SHARED = ("resilience", "r", "seed")
 TERMS = {
@@ -148,6 +92,55 @@ TERMS = {
     "catch_scale": tr("Scale of the catch penalty"),
     "depensation": tr("B/k below which the surplus falls"),
     "jabba": tr("Conventions of JABBA"),
+}
+HELPS = {
+    "resilience": tr(
+        "How fast the species can rebuild: high for the short-lived, such as octopus, "
+        "and low for those that mature late. It sets the range of r."
+    ),
+    "r": tr(
+        "How fast a small stock grows in a year, such as 0.2 - 0.8. It replaces the resilience."
+    ),
+    "k_range": tr(
+        "The stock's size without fishing, in the unit of the catch. If empty, it is "
+        "worked out from the catches."
+    ),
+    "start": tr(
+        "The share of the unfished stock that you believe was left in the first year: "
+        "0.8 - 1 for a new fishery."
+    ),
+    "end": tr(
+        "The share that you believe is left in the last year. It can decide the status, "
+        "so try others."
+    ),
+    "seed": tr(
+        "Any whole number. The same seed repeats the same random draws, and so the same result."
+    ),
+    "plain_ranges": tr("Reads your ranges as 95% intervals, instead of by BSM's own convention."),
+    "curve": tr(
+        "At what share of its unfished size the stock yields most: 0.4, 0.5 (Schaefer) "
+        "or 0.37 (Fox)."
+    ),
+    "catch_sd": tr(
+        "How uncertain each year's catch is: 0.1 is about 10%. At 0 the catches are taken as exact."
+    ),
+    "reference_year": tr(
+        "The year against which today's biomass is measured, such as one when fishing was good."
+    ),
+    "min_depletion": tr("The least share of the unfished stock that may be left in the last year."),
+    "max_depletion": tr(
+        "The greatest share that may be left in the last year. With the least, it "
+        "decides the status."
+    ),
+    "change_year": tr(
+        "The year in which the stock's productivity changed, if it did. Each period "
+        "gets its own r and k."
+    ),
+    "schaefer": tr(
+        "Assumes that the stock yields most at half its unfished size, which leaves "
+        "less to estimate."
+    ),
+    **{f"no_{name}": PRIOR_OFF for name in SWITCHES},
 }
 
 
@@ -179,16 +172,8 @@ BSM = Card(
         *GROWTH,
         *RANGES,
         SEED,
-        Field(
-            "plain_ranges",
-            tr("My ranges of r and k hold 95%"),
-            "tick",
-            help=tr("Reads your ranges as 95% intervals, instead of by BSM's own convention."),
-        ),
-        *(
-            Field(f"no_{n}", label, "tick", options={n: "off"}, help=PRIOR_OFF)
-            for n, label in SWITCHES.items()
-        ),
+        Field("plain_ranges", tr("My ranges of r and k hold 95%"), "tick"),
+        *(Field(f"no_{n}", label, "tick", options={n: "off"}) for n, label in SWITCHES.items()),
     ),
     suits=_has_abundance,
     charts={
@@ -203,6 +188,7 @@ BSM = Card(
         charts.index_fit: tr("The observed and fitted abundance, and the log residuals."),
         charts.prior_posterior: tr("How far the data moved each parameter from its prior."),
     },
+    helps=HELPS,
     quantities=quantities.SURPLUS,
     terms=TERMS,
     tests_rules=True,
@@ -227,35 +213,9 @@ PRODUCTION = Card(
     fields=(
         *GROWTH,
         *RANGES[:2],
-        Field(
-            "curve",
-            tr("Surplus curve"),
-            "menu",
-            "pella",
-            CURVES,
-            help=tr(
-                "At what share of its unfished size the stock yields most: 0.4, 0.5 (Schaefer) "
-                "or 0.37 (Fox)."
-            ),
-        ),
-        Field(
-            "catch_sd",
-            tr("CV of the catch"),
-            hint="0",
-            help=tr(
-                "How uncertain each year's catch is: 0.1 is about 10%. At 0 the catches are "
-                "taken as exact."
-            ),
-        ),
-        Field(
-            "reference_year",
-            tr("Compare with year"),
-            hint=tr("first index"),
-            help=tr(
-                "The year against which today's biomass is measured, such as one when "
-                "fishing was good."
-            ),
-        ),
+        Field("curve", tr("Surplus curve"), "menu", "pella", CURVES),
+        Field("catch_sd", tr("CV of the catch"), hint="0"),
+        Field("reference_year", tr("Compare with year"), hint=tr("first index")),
         SEED,
     ),
     suits=_has_abundance,
@@ -265,6 +225,7 @@ PRODUCTION = Card(
         **BSM.charts,
     },
     check_charts=BSM.check_charts,
+    helps=HELPS,
     quantities=quantities.SURPLUS,
     terms=TERMS,
     tests_rules=True,
@@ -291,6 +252,7 @@ CMSY = Card(
     "series",
     fields=(*GROWTH, *RANGES, SEED),
     charts=BSM.charts,
+    helps=HELPS,
     quantities=quantities.SURPLUS,
     terms=TERMS,
     account=tr(
@@ -309,21 +271,8 @@ OCOM = Card(
     "series",
     fields=(
         *GROWTH,
-        Field(
-            "min_depletion",
-            tr("Lowest final B/k"),
-            hint="0.15",
-            help=tr("The least share of the unfished stock that may be left in the last year."),
-        ),
-        Field(
-            "max_depletion",
-            tr("Highest final B/k"),
-            hint="0.6",
-            help=tr(
-                "The greatest share that may be left in the last year. With the least, it "
-                "decides the status."
-            ),
-        ),
+        Field("min_depletion", tr("Lowest final B/k"), hint="0.15"),
+        Field("max_depletion", tr("Highest final B/k"), hint="0.6"),
         SEED,
     ),
     settings=_resilience_as_r,
@@ -332,6 +281,7 @@ OCOM = Card(
         charts.phase_diagram: tr("The stock's path through the zones of Chile's fisheries law."),
         charts.catch_and_msy: BSM.charts[charts.catch_and_msy],
     },
+    helps=HELPS,
     quantities=quantities.SURPLUS,
     terms={
         "method": tr("Version of the method"),
@@ -359,25 +309,8 @@ PELLA_TOMLINSON = Card(
     tr("Follows yearly estimates of biomass, each weighted by its standard error."),
     "series",
     fields=(
-        Field(
-            "change_year",
-            tr("Year of change"),
-            hint=tr("none"),
-            help=tr(
-                "The year in which the stock's productivity changed, if it did. Each period "
-                "gets its own r and k."
-            ),
-        ),
-        Field(
-            "schaefer",
-            tr("Fix p at 2 (Schaefer)"),
-            "tick",
-            options={"fixed": {"p": 2}},
-            help=tr(
-                "Assumes that the stock yields most at half its unfished size, which leaves "
-                "less to estimate."
-            ),
-        ),
+        Field("change_year", tr("Year of change"), hint=tr("none")),
+        Field("schaefer", tr("Fix p at 2 (Schaefer)"), "tick", options={"fixed": {"p": 2}}),
     ),
     suits=lambda data: "biomass_se" in data,
     settings=lambda given: given | ({"changes": ("r", "k")} if given.get("change_year") else {}),
@@ -386,6 +319,7 @@ PELLA_TOMLINSON = Card(
             "Biomass and catch by year, and the curve of surplus production."
         ),
     },
+    helps=HELPS,
     quantities=quantities.SURPLUS,
     terms={
         "changes": tr("What changes"),

@@ -31,7 +31,8 @@ class Form:
             key=lambda f: (f.kind != "menu", f.kind == "tick", f.name == "seed"),
         ):
             self._add(field)
-        controls.explain(**{name: field.help for name, field in self.fields.items()})
+        helps = {f.name: card.helps[f.name] for card in CARDS.values() for f in card.fields}
+        controls.explain(**helps)
 
     def _add(self, field: Field) -> None:
         if field.kind == "menu":

@@ -5,14 +5,13 @@ from fishlab.quantities import Quantity
 
 from .fit import toy
 
-WINDOW = Field("window", tr("Years to average"), argument="years", help=tr("More smooth more."))
-
 TOY = Card(
     toy,
     tr("Toy"),
     tr("Compares the last years of the index with the first."),
     "series",
-    fields=(WINDOW,),
+    fields=(Field("window", tr("Years to average"), argument="years"),),
+    helps={"window": tr("More smooth more.")},
     suits=lambda data: "index" in data,
     charts={lambda fit, units: charts.series(fit.series, units): tr("The years compared.")},
     quantities={

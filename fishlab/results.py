@@ -31,7 +31,7 @@ class Result:
     diagnostics : dict
         Numbers on how the computation went.
     warnings : tuple of str
-        Reasons to doubt the result, each with a remedy.
+        What may make the result unreliable, each with a remedy.
     """
 
     settings: dict[str, Any] = field(default_factory=dict)

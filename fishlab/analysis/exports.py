@@ -98,9 +98,9 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
 
 
 def _defined(name: str, table: pd.DataFrame) -> str:
-    doubts = [str(again(doubt)) for doubt in table.attrs.get("doubts", ())]
-    doubted = f"\n{name}.attrs['doubts'] = {doubts!r}" if doubts else ""
-    return f"source = {str(again(source_of(table)))!r}\n{name} = {_literal(table)}{doubted}"
+    warnings = [str(again(each)) for each in table.attrs.get("doubts", ())]
+    warned = f"\n{name}.attrs['doubts'] = {warnings!r}" if warnings else ""
+    return f"source = {str(again(source_of(table)))!r}\n{name} = {_literal(table)}{warned}"
 
 
 def _keywords(settings: dict[str, Any], spelled: dict[str, str]) -> str:

@@ -123,12 +123,12 @@ class GameApp(Dashboard):
             score=scores.loc[tr("You")].iloc[0].astype(int),
             msy=readable(self.game.msy),
         )
-        luck = tr("Every rule met your luck. One game proves little; an MSE plays hundreds.")
+        caution = tr("Every rule met your luck. One game proves little; an MSE plays hundreds.")
         return View(
             data={"paths": paths},
             html=f"<h3>{escape(heading)}</h3>{numbers_table(scores.round(2), bold=tr('You'))}"
             + self._scoring()
-            + note(luck),
+            + note(caution),
             downloads={tr("scores"): scores, tr("projections"): paths},
             layout="over",
             sentence=sentence,

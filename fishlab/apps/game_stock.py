@@ -15,7 +15,7 @@ COLLAPSE_PENALTY = 3
 
 
 class Game:
-    """A Schaefer stock that a growing fleet has fished for 12 years. The seed fixes all the luck.
+    """A Schaefer stock that a growing fleet has fished for 12 years. The seed fixes every error.
 
     ``msy_guess`` and ``cpue_guess`` are an adviser's estimates, each some 20% off. The player and
     the rules get the same ones.

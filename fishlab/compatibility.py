@@ -23,7 +23,7 @@ MOVED = {
     "assess.lbi": "assess.length.lbi.fit kernels.lbi",
     "assess.lbi_lights": "assess.length.lbi.lights",
     "assess.lbpa": "assess.length.lbpa.fit",
-    "assess.lbspr": "assess.length.lbspr.fit assess.length.lbspr.result",
+    "assess.lbspr": "assess.length.lbspr.fit",
     "assess.lbspr_simulation": "assess.length.lbspr.simulation",
     "assess.ocom": "assess.surplus.ocom.fit",
     "assess.ocom_fit": "assess.surplus.ocom.result",

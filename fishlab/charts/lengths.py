@@ -4,8 +4,8 @@ import altair as alt
 import pandas as pd
 
 from fishlab.assess.integrated.result import IntegratedFit
-from fishlab.assess.length.lbpa.result import LBPAFit
-from fishlab.assess.length.lbspr.result import LBSPRFit
+from fishlab.assess.length.lbpa.fit import LBPAFit
+from fishlab.assess.length.lbspr.fit import LBSPRFit
 from fishlab.charts.basic import canvas, coloured_lines, fan, with_interval
 from fishlab.charts.style import (
     BLUE,

@@ -1,6 +1,6 @@
 """What the fits to single fish share: their rows, their intervals, and the split by sex."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -107,19 +107,21 @@ def measured(fish: Any, columns: Sequence[str]) -> tuple[pd.DataFrame, list[str]
             columns=joined(map(Heading, columns), " + "),
             least=FEWEST_FISH,
         )
-    if lacking.any():
-        warnings.append(
-            tr(
-                "{count} of {total} fish lack {columns}, and were left out: rows {rows}.",
-                count=int(lacking.sum()),
-                total=len(table),
-                columns=joined(map(Heading, table.columns[table.isna().any()]), " / "),
-                rows=rows_named(table, lacking),
-            )
-        )
+    warnings += _left_out(table, lacking, table.columns[table.isna().any()])
     if count < FEW_FISH:
         warnings.append(tr("With {count} fish, the intervals are only a guide.", count=count))
     return table[~lacking.to_numpy()], warnings
+
+
+def _left_out(fish: pd.DataFrame, lacking: pd.Series, columns: Iterable[str]) -> list[str]:
+    warning = tr(
+        "{count} of {total} fish lack {columns}, and were left out: rows {rows}.",
+        count=int(lacking.sum()),
+        total=len(fish),
+        columns=joined(map(Heading, columns), " / "),
+        rows=rows_named(fish, lacking),
+    )
+    return [warning] * bool(lacking.any())
 
 
 def outliers(fish: pd.DataFrame, residuals: Array) -> list[str]:
@@ -180,17 +182,8 @@ def split(fit: Callable[[pd.DataFrame], CurveFit], fish: Any, by_sex: bool) -> A
         return fit(fish)
     if "sex" not in numeric(fish, ["length"], "fish"):
         raise input_error("To split by sex, the table needs a column named sex.")
-    sexes, fits, warnings = sex_labels(fish), dict[str, CurveFit](), []
-    if unsexed := int(sexes.isna().sum()):
-        warnings.append(
-            tr(
-                "{count} of {total} fish lack {columns}, and were left out: rows {rows}.",
-                count=unsexed,
-                total=len(fish),
-                columns=Heading("sex"),
-                rows=rows_named(fish, sexes.isna()),
-            )
-        )
+    sexes, fits = sex_labels(fish), dict[str, CurveFit]()
+    warnings = _left_out(fish, sexes.isna(), ["sex"])
     for sex in sexes.value_counts().index:
         own = attempt(fit, fish[sexes.isin([sex]).to_numpy()])
         problems = own.args if isinstance(own, InputError) else own.warnings

@@ -17,16 +17,7 @@ from scipy.special import expit, ndtr
 
 from fishlab.numerics import Array
 
-__all__ = [
-    "age_at_length",
-    "beverton_holt",
-    "double_normal",
-    "equilibrium_recruitment",
-    "length_key",
-    "logistic",
-    "von_bertalanffy",
-    "weight_at_length",
-]
+__all__ = ["beverton_holt", "length_key", "logistic", "von_bertalanffy", "weight_at_length"]
 
 LN_19 = float(np.log(19))
 Value = Array | float

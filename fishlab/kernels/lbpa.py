@@ -17,7 +17,7 @@ At an F of 1.5 the mean length of the catch is 0.6 less than at an F of 0.2:
 import numpy as np
 
 from fishlab.kernels.curves import Value, length_key, logistic
-from fishlab.kernels.population import mean_survival, survivorship
+from fishlab.kernels.population import baranov, survivorship
 from fishlab.numerics import Array
 
 __all__ = ["composition", "ln_likelihood", "mean_lengths", "sample_weights"]
@@ -43,7 +43,7 @@ def composition(
     L = mean_lengths(Lr[..., 0], Linf, K, ages)
     S = logistic(L, SL50, SL50 + slope)
     Z = M + F * S
-    caught = survivorship(Z, True) * F * S * mean_survival(Z)
+    caught = baranov(survivorship(Z, plus_group=True), F * S, Z)
     by_length = np.einsum("...a,...aj->...j", caught, length_key(L, a0 + cv * L, edges))
     return by_length / by_length.sum(axis=-1, keepdims=True)
 

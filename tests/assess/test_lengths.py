@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import reference
 
 import fishlab as fl
-from fishlab.assess.length.lbspr.result import smooth
+from fishlab.assess.length.lbspr.fit import smooth
 from fishlab.assess.length.lbspr.search import Fitter
 from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.kernels.curves import logistic
@@ -151,7 +151,7 @@ def test_smoother_matches_the_peer(agree):
 @pytest.mark.parametrize(("mk", "width", "fish"), [(0.3, 4, 30), (1, 0.5, 300), (3, 2, 10_000)])
 def test_single_precision_finds_the_same_fits(mk, width, fish, at_midpoints):
     rng = np.random.default_rng(2)
-    model = Fitter(Biology(100, mk, 55, 62), np.arange(0.0, 126, width), True, at_midpoints)
+    model = Fitter(Biology(100, mk, 55, 62), np.arange(0.0, 126, width), at_midpoints=at_midpoints)
     sl50, fm = rng.uniform(10, 80, 100), rng.uniform(-0.5, 5, 100).clip(0)
     shares = model.stock.composition(np.column_stack([sl50, sl50 + rng.uniform(1, 35, 100), fm]))
     shares *= rng.lognormal(0, 0.2, shares.shape)

@@ -98,11 +98,7 @@ def cohort_analysis(
             [z * mode / sd, z * z * (mode > L), z * z * (mode <= L)], axis=1
         )
         residual = fitted - selectivity
-        return (
-            (residual**2).sum(axis=1) / 2,
-            np.einsum("npl,nl->np", J, residual),
-            J @ J.swapaxes(1, 2),
-        )
+        return np.vecdot(residual, residual) / 2, np.vecdot(J, residual[:, None]), J @ J.mT
 
     start = np.log([[L[F.argmax()], np.ptp(L) / 8, np.ptp(L) / 8]])
     best = minimise(objective, start, start - 5, start + 5, tolerance=1e-14)

@@ -121,9 +121,10 @@ def standardise(
             "or the factors together are confounded with year. Use fewer factors.",
             factors=listing(names.values()),
         )
-    years = pd.Index(design.levels["year"].cat.categories, name="year")
-    residuals = pd.Series(found.parts[family].residuals, used["year"][rate > 0], name="residual")
-    warnings += more + outliers(used[rate > 0], found.parts[family].deviations)
+    years, positive = design.levels["year"].cat.categories.rename("year"), found.parts[family]
+    residuals = pd.Series(positive.deviations, used["year"][rate > 0], name="residual")
+    residuals /= np.sqrt(max(positive.dispersion, 1e-20))
+    warnings += more + outliers(used[rate > 0], positive.deviations)
     if not (converged := all(part.converged for part in found.parts.values())):
         warnings.append(tr("The GLM did not converge. Use fewer factors, or a lognormal model."))
     if few := list(years[residuals.groupby("year").size() < FEW_TRIPS]):

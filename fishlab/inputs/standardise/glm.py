@@ -52,7 +52,7 @@ class Information:
 
 @dataclass(frozen=True, eq=False)
 class Glm:
-    """``deviations`` are the deviance residuals."""
+    """``deviations`` are the deviance residuals, not yet standardised."""
 
     coefficients: Array
     information: Information
@@ -60,11 +60,6 @@ class Glm:
     deviations: Array
     explained: float
     converged: bool
-
-    @property
-    def residuals(self) -> Array:
-        """Standardised."""
-        return self.deviations / np.sqrt(max(self.dispersion, 1e-20))
 
     def variance(self, jacobian: Array) -> Array:
         """Of the sums of the coefficients that each row of ``jacobian`` weighs."""

@@ -141,17 +141,15 @@ class LbiEstimator:
         require.number(name, self.l50, above=0, below=require.number("linf", self.linf, above=0))
         require.number("mk", self.mk, above=0)
         require.number("fmsy", 1 if self.fmsy is None else self.fmsy, above=0)
-        object.__setattr__(
-            self, "indicator", require.choice("indicator", self.indicator, REFERENCES)
-        )
+        indicator = require.choice("indicator", self.indicator, REFERENCES)
+        object.__setattr__(self, "indicator", indicator)
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         midpoints, counts = data.last_lengths(self.linf)
         counts = counts.reshape(-1, len(midpoints))
         ratio = indicators(counts, midpoints, self.linf, self.l50, self.mk)[self.indicator]
-        return _against(
-            data, ratio.reshape(noise.shape) / REFERENCES[self.indicator], self.fmsy, {}
-        )
+        status = ratio.reshape(noise.shape) / REFERENCES[self.indicator]
+        return _against(data, status, self.fmsy, {})
 
 
 @dataclass(frozen=True)

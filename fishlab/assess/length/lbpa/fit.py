@@ -1,6 +1,7 @@
-"""The call that fits LBPA, and its warnings."""
+"""The call that fits LBPA, its result and its warnings."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,22 +9,87 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess import common_warnings
-from fishlab.assess.assessment import assessment_method
+from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, NAMES, Priors, prior_arrays
-from fishlab.assess.length.lbpa.result import LBPAFit
 from fishlab.assess.length.lbpa.search import Model, depletion
+from fishlab.assess.length.length_fit import LengthFit
 from fishlab.kernels.lbpa import composition, ln_likelihood, sample_weights
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
-from fishlab.results import Z95, estimates_table, lognormal_rows
+from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
 from fishlab.tables.lengths import Compositions, check_lengths, check_maturity, check_scale
 from fishlab.tables.life import LifeHistory, takes_life
-from fishlab.tables.population import HIGHEST_F
+from fishlab.tables.population import HIGHEST_F, Population
 
 # As a share of Linf.
 WIDE_CLASS = 0.07
 MAX_AGES = 400
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBPAFit(LengthFit, Fit):
+    """The result of `lbpa`.
+
+    The summary has the selectivity (``sl50``, ``sl95``, and their difference ``slope``), the other
+    parameters, and ``spr``; ``depletion``, the equilibrium B/B0, which is lower than SPR unless
+    steepness is 1; ``f_target``, the F that gives the target B/B0; and ``f_ratio``, F over that.
+    Its row ``l50`` is an older name for ``sl50``, and is not shown.
+
+    Attributes
+    ----------
+    lengths : DataFrame
+    proportions : Series
+        The fitted composition.
+    population : fishlab.mse.Population
+        The fitted schedules by age, for one recruit.
+    standard_errors : Series
+    objective, aic : float
+        The objective includes the priors; the AIC does not.
+    """
+
+    proportions: pd.Series
+    population: Population
+    standard_errors: pd.Series
+    objective: float
+    aic: float
+
+    def title(self) -> str:
+        return tr("LBPA: estimates and 95% intervals")
+
+    def shown(self) -> pd.DataFrame:
+        repeated = ["l50", *["depletion"] * (self.settings["steepness"] == 1)]
+        table = self.summary().drop(repeated)
+        return table.loc[list(dict.fromkeys(["sl50", "sl95", *table.index]))]
+
+    def stock_status(self) -> Status:
+        row = next(iter(self._outcome()))
+        name = {"spr": "SPR", "depletion": "B/B0"}[row]
+        return Status(name, self.period(), self.settings["target"], *self.estimates.loc[row])
+
+    def _outcome(self) -> dict[str, float]:
+        """The target is a B/B0, so that comes first where it differs from SPR."""
+        first = ["depletion"] * (self.settings["steepness"] < 1)
+        return {name: self[name] for name in (*first, "spr", "f_ratio")}
+
+    def predicted(self) -> pd.DataFrame:
+        """The fitted counts, laid out like ``lengths``."""
+        return pd.DataFrame(
+            np.outer(self.proportions, self.lengths.sum()), self.lengths.index, self.lengths.columns
+        )
+
+    def per_recruit(self, f: Sequence[float] | None = None) -> pd.DataFrame:
+        """Equilibrium spawning biomass, yield, SPR and B/B0 at each F, for one unfished recruit."""
+        top = max(3 * self.settings["m"], 1.1 * self["f"])
+        F = np.linspace(0, top, 151) if f is None else require.numbers("f", f, at_least=0).ravel()
+        steady = self.population.equilibrium(F)
+        columns = {
+            "biomass": steady.spawners,
+            "yield": steady.catch,
+            "spr": steady.spr,
+            "depletion": steady.spawners / self.population.S0,
+        }
+        return pd.DataFrame(columns, pd.Index(F, name="f"))
 
 
 @takes_life

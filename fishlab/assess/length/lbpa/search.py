@@ -37,9 +37,8 @@ class Model:
     def population(self, theta: Array) -> Population:
         sl50, width, _, lr, _, _ = np.exp(theta.T)
         length = self.life.lengths(lr, self.ages)
-        return self.life.population(
-            length, logistic(length, sl50[..., None], (sl50 + width)[..., None])
-        )
+        selectivity = logistic(length, sl50[..., None], (sl50 + width)[..., None])
+        return self.life.population(length, selectivity)
 
     def predict(self, theta: Array) -> tuple[Array, Array]:
         """The composition (problem, class) and its Jacobian (problem, parameter, class)."""

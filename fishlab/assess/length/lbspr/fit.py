@@ -1,13 +1,15 @@
-"""The call that fits LBSPR, and its warnings."""
+"""The call that fits LBSPR, its result and its warnings."""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.assess.assessment import assessment_method
-from fishlab.assess.length.lbspr.result import QUANTITIES, LBSPRFit
-from fishlab.assess.length.lbspr.search import fitter
+from fishlab.assess.assessment import Status, assessment_method
+from fishlab.assess.length.lbspr.search import Fitter, fitter
 from fishlab.assess.length.lbspr.stock import Biology
+from fishlab.assess.length.length_fit import BySample
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
@@ -19,6 +21,57 @@ from fishlab.tables.life import takes_life
 LOWEST_FM_WITH_INTERVAL = 0.05
 # With the classes that padding adds.
 MOST_COUNTS = 30_000_000
+QUANTITIES = ["sl50", "sl95", "fm", "spr"]
+TARGET_SPR = 0.4
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LBSPRFit(BySample):
+    """The result of `lbspr`.
+
+    Attributes
+    ----------
+    estimates : DataFrame
+        The table that `summary` returns: ``sl50``, ``sl95``, ``fm`` and ``spr``, each with
+        ``_se``, ``_lower`` and ``_upper``; then ``nll`` and the sample size ``n``.
+    lengths : DataFrame
+        The counts that were fitted, with any padding.
+    """
+
+    estimates: pd.DataFrame
+    _fitter: Fitter = field(repr=False)
+
+    def title(self) -> str:
+        return tr("LBSPR: estimates and 95% intervals")
+
+    def summary(self) -> pd.DataFrame:
+        return self.estimates.copy()
+
+    def stock_status(self) -> Status:
+        interval = self._last("spr", "spr_lower", "spr_upper")
+        return Status("SPR", self.period(), TARGET_SPR, *interval.values())
+
+    def _outcome(self) -> dict[str, float]:
+        return self._last("spr", "fm")
+
+    def shown(self) -> pd.DataFrame:
+        return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")
+
+    @property
+    def aic(self) -> pd.Series:
+        """2·NLL + 6 for each sample. It compares only fits to the same counts."""
+        return 2 * self.estimates["nll"] + 6
+
+    def predicted(self) -> pd.DataFrame:
+        """The fitted counts, laid out like ``lengths``."""
+        shares = self._fitter.stock.composition(self.estimates[QUANTITIES[:3]].to_numpy())
+        counts = shares.T * self.estimates["n"].to_numpy()
+        return pd.DataFrame(counts, self.lengths.index, self.lengths.columns)
+
+    def smoothed(self) -> pd.DataFrame:
+        """The estimates after the package's random-walk smoother, which ignores year spacing."""
+        raw = self.estimates[QUANTITIES]
+        return pd.DataFrame(smooth(raw.to_numpy().T).T, raw.index, QUANTITIES)
 
 
 @takes_life
@@ -113,11 +166,10 @@ def lbspr(
         for name, se in zip(QUANTITIES, errors.T, strict=True):
             table[f"{name}_se"] = se
             table[f"{name}_lower"] = np.maximum(table[name] - Z95 * se, 0)
-            table[f"{name}_upper"] = np.minimum(
-                table[name] + Z95 * se, 1 if name == "spr" else np.inf
-            )
+            table[f"{name}_upper"] = table[name] + Z95 * se
+        table["spr_upper"] = np.minimum(table["spr_upper"], 1)
     table |= {"nll": best.value, "n": data.counts.sum(axis=1)}
-    flags = {"unconverged": ~best.converged, "no_interval": unsure}
+    found = table | {"converged": best.converged, "no_interval": unsure}
     return LBSPRFit(
         method=lbspr,
         estimates=pd.DataFrame(table, data.samples.rename("sample")),
@@ -125,7 +177,7 @@ def lbspr(
         _fitter=model,
         settings=vars(biology) | {"pad": pad, "penalty": penalty, "at_midpoints": at_midpoints},
         diagnostics={"converged": bool(best.converged.all())},
-        warnings=(*warnings, *short, *_quality_warnings(data, table, flags, linf, intervals)),
+        warnings=(*warnings, *short, *_quality_warnings(data, found, linf, intervals)),
     )
 
 
@@ -158,17 +210,13 @@ def _reach_largest_group(
 
 
 def _quality_warnings(
-    data: Compositions,
-    table: dict[str, Array],
-    flags: dict[str, Array],
-    linf: float,
-    intervals: bool,
+    data: Compositions, table: dict[str, Array], linf: float, intervals: bool
 ) -> list[str]:
     counted = np.abs(data.counts - data.counts.round()).max(axis=1) < 1e-6
     doubts = [
-        (flags["unconverged"], tr("the fit did not converge. Try wider classes.")),
+        (~table["converged"], tr("the fit did not converge. Try wider classes.")),
         (
-            flags["no_interval"],
+            table["no_interval"],
             tr(
                 "the Hessian is not positive definite, so there are no intervals. Selectivity may "
                 "be knife-edged at this class width."
@@ -209,3 +257,22 @@ def _quality_warnings(
         for where, doubt in doubts
         if where.any()
     ]
+
+
+def smooth(series: Array) -> Array:
+    """A Kalman filter and Rauch–Tung–Striebel pass along the last axis.
+
+    As in the package: process variance 0.1, observation variance 1, a prior of 0 with variance
+    100, and a gap takes the value before it.
+    """
+    values = pd.DataFrame(np.atleast_2d(series).T).ffill().bfill().to_numpy()
+    means, variances = np.empty_like(values), np.empty(len(values))
+    mean, variance = np.zeros(values.shape[1]), 100.0
+    for t, observed in enumerate(values):
+        gain = variance / (variance + 1)
+        means[t] = mean = mean + gain * (observed - mean)
+        variances[t] = gain
+        variance = gain + 0.1
+    for t in range(len(values) - 2, -1, -1):
+        means[t] += variances[t] / (variances[t] + 0.1) * (means[t + 1] - means[t])
+    return means.T.reshape(np.shape(series))

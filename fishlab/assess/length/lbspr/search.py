@@ -7,6 +7,7 @@ is ln(SL50/Linf), ln((SL95 − SL50)/Linf) and ln(1 + F/M), so that F/M = 0 can 
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishlab.assess.length.lbspr.stock import BLOCK_CELLS, Biology, Stock, Survival
 from fishlab.kernels.curves import LN_19
@@ -30,14 +31,13 @@ class Fitter:
     """
 
     def __init__(
-        self, biology: Biology, edges: Array, penalty: bool = True, at_midpoints: bool = True
+        self, biology: Biology, edges: ArrayLike, *, penalty: bool = True, at_midpoints: bool = True
     ) -> None:
         self.biology, self.penalty = biology, penalty
-        self.stock = Stock(biology, edges, at_midpoints)
-        edges = edges / biology.linf
-        width = edges[1] - edges[0]
-        self.below = int(edges[0] / width + 1e-9) if edges[0] > width * (1 + 1e-9) else 0
-        edges = np.append(width * np.arange(self.below), edges)
+        self.stock = Stock(biology, np.array(edges), at_midpoints)
+        scaled, self.below = np.array(edges) / biology.linf, self.stock.below
+        width = scaled[1] - scaled[0]
+        edges = np.append(width * np.arange(self.below), scaled)
         self.survival = Survival(growth_groups(edges, biology.cv_linf))
         midpoints = edges[:-1] + width / 2
         self.natural = mortality(midpoints, 0, 0, biology.mk, biology.m_exponent)[:, None]
@@ -206,9 +206,5 @@ def _entropy(shares: Array) -> Array:
     return np.einsum("nj,nj->n", shares, np.log(shares + TINY))
 
 
-@lru_cache(maxsize=4)
-def fitter(
-    biology: Biology, edges: tuple[float, ...], *, penalty: bool = True, at_midpoints: bool = True
-) -> Fitter:
-    """A fitter whose matrices and starting grid are kept for the next call."""
-    return Fitter(biology, np.array(edges), penalty, at_midpoints)
+# A fitter's matrices and starting grid are kept for the next call.
+fitter = lru_cache(maxsize=4)(Fitter)

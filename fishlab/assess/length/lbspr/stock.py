@@ -82,17 +82,16 @@ class Survival:
 class Stock:
     """The equilibrium that gives SPR, yield and the expected composition.
 
-    Without ``at_midpoints``, fishing mortality uses the selectivity one class below each midpoint,
-    as in the LBSPR package.
+    The data's classes are continued down to zero, by ``below`` more. Without ``at_midpoints``,
+    fishing mortality uses the selectivity one class below each midpoint, as in the LBSPR package.
     """
 
     def __init__(self, biology: Biology, edges: Array, at_midpoints: bool = True) -> None:
-        self.biology, self.classes = biology, len(edges) - 1
-        edges = edges / biology.linf
+        self.biology, edges = biology, edges / biology.linf
         width = edges[1] - edges[0]
-        below = max(0, int(edges[0] / width + 1e-9)) if edges[0] > width * (1 + 1e-9) else 0
-        check_class_count(below + self.classes, width * biology.linf)
-        edges = np.append(edges[0] - width * np.arange(below, 0, -1), edges)
+        self.below = int(edges[0] / width + 1e-9) if edges[0] > width * (1 + 1e-9) else 0
+        check_class_count(self.below + len(edges) - 1, width * biology.linf)
+        edges = np.append(edges[0] - width * np.arange(self.below, 0, -1), edges)
         self.midpoints = L = edges[:-1] + width / 2
         # The package adds one length unit here; one class is the same at width 1, in any unit.
         count = int(np.ceil(2 * lbspr.SPAN * biology.cv_linf / width + 1 - 1e-9))
@@ -138,5 +137,5 @@ class Stock:
             lbspr.composition(self.groups, self.mortality(block).T, self.selectivity(block))
             for block in self._blocks(estimates)
         )
-        caught = np.concatenate([part[:, -self.classes :].copy() for part in parts])
+        caught = np.concatenate([part[:, self.below :].copy() for part in parts])
         return caught / caught.sum(axis=1, keepdims=True)

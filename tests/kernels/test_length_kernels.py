@@ -53,13 +53,15 @@ def test_lbspr_objective_and_gradient(at_midpoints, count):
 
 
 @pytest.mark.parametrize("at_midpoints", [True, False])
-def test_lbspr_spr(at_midpoints):
+def test_lbspr_spr_and_composition(at_midpoints):
     stock, x = Stock(BIOLOGY, EDGES, at_midpoints), lbspr_points(20)
     groups = lbspr.growth_groups(EDGES / 100, 0.12, count=17)
-    Z, M = lbspr_model(x, at_midpoints, shift=0.03)[2], lbspr.mortality(MIDPOINTS, 0, 0, 1.3, 0.2)
+    _, S, Z = lbspr_model(x, at_midpoints, shift=0.03)
+    M = lbspr.mortality(MIDPOINTS, 0, 0, 1.3, 0.2)
     eggs = lbspr.maturity(groups, MIDPOINTS, 0.55, 0.62) * MIDPOINTS**3.2
     estimates = Fitter(BIOLOGY, EDGES).natural_scale(x)
     assert stock.spr(estimates) == pytest.approx(lbspr.spr(groups, Z, M, eggs), rel=1e-10)
+    assert stock.composition(estimates) == pytest.approx(lbspr.composition(groups, Z, S), rel=1e-9)
 
 
 SHRIMP = LifeHistory(10.3, 0.38, 0.64, 6.6, 8.95, (1.0, 3.0))

@@ -1,6 +1,6 @@
-"""LBSPR's stock in one set of classes, with its survival and SPR tuned for many samples.
+"""LBSPR's stock in one set of classes, with its SPR and composition tuned for many samples.
 
-Those two restate `fishlab.kernels.lbspr`, to which a test holds them. They have samples as columns,
+These restate `fishlab.kernels.lbspr`, to which a test holds them. Inside them samples are columns,
 so that sums over growth groups run through contiguous memory.
 """
 
@@ -133,9 +133,9 @@ class Stock:
 
     def composition(self, estimates: Array) -> Array:
         """The share (sample, class) of the catch in the data's classes."""
-        parts = (
-            lbspr.composition(self.groups, self.mortality(block).T, self.selectivity(block))
-            for block in self._blocks(estimates)
-        )
-        caught = np.concatenate([part[:, self.below :].copy() for part in parts])
+        parts = []
+        for block in self._blocks(estimates):
+            N = self.survival.survivors(Z := self.mortality(block)).sum(axis=1)
+            parts.append((((N[:-1] - N[1:]) / Z).T * self.selectivity(block))[:, self.below :])
+        caught = np.concatenate(parts)
         return caught / caught.sum(axis=1, keepdims=True)

@@ -115,7 +115,7 @@ def _fit(given: pd.DataFrame, t0: float | None, errors: str) -> GrowthFit:
         **fields,
         settings={"t0": t0, "errors": errors},
         diagnostics={"converged": bool(best.converged[0])},
-        warnings=(*warnings, *outliers(fish, relative), *_doubts(fields["estimates"], age)),
+        warnings=(*warnings, *outliers(fish, relative), *_warnings(fields["estimates"], age)),
     )
 
 
@@ -140,7 +140,7 @@ def _no_curve() -> Exception:
     )
 
 
-def _doubts(estimates: pd.DataFrame, age: Array) -> list[str]:
+def _warnings(estimates: pd.DataFrame, age: Array) -> list[str]:
     (_, lower, upper), (k, t0) = estimates.loc["linf"], estimates.loc[["k", "t0"], "estimate"]
     reached, warnings = von_bertalanffy(age.max(), 1, k, t0), []
     if reached < 0.75 or upper > 1.5 * lower:

@@ -166,8 +166,8 @@ def described(
         n: np.exp(v.clip(max=700)) if n in positive else v for n, v in zip(names, ends, strict=True)
     }
     values, vectors = np.linalg.eigh(covariance)
-    luck = normals(" ".join(names), len(point)) @ (vectors * np.sqrt(values.clip(0))).T
-    draws = pd.DataFrame(quantities(point + luck))
+    errors = normals(" ".join(names), len(point)) @ (vectors * np.sqrt(values.clip(0))).T
+    draws = pd.DataFrame(quantities(point + errors))
     return {
         "estimates": estimates_table(rows),
         "draws": draws,
@@ -208,5 +208,5 @@ def sex_labels(fish: pd.DataFrame) -> pd.Series:
 
 
 def _wald(first: CurveFit, second: CurveFit) -> float:
-    gap, variance = first.point - second.point, first.covariance + second.covariance
-    return float(chdtrc(len(gap), gap @ np.linalg.pinv(variance, 1e-12) @ gap))
+    difference, variance = first.point - second.point, first.covariance + second.covariance
+    return float(chdtrc(len(difference), difference @ np.linalg.pinv(variance, 1e-12) @ difference))

@@ -1,10 +1,10 @@
-"""The length-based indicators of ICES (2015), and the level that each ratio should pass.
+"""The length-based indicators of ICES (2015), and the reference point of each ratio.
 
 Every fish is taken to be at the midpoint of its class.
 
 Examples
 --------
-This catch has a mean length above that expected at F = M, so it passes that reference:
+This catch has a mean length above that expected at F = M, so it passes that reference point:
 
 >>> counts, midpoints = np.array([[5, 30, 40, 20, 5]]), np.array([20, 25, 30, 35, 40])
 >>> found = indicators(counts, midpoints, linf=42, lmat=24, mk=1.5)

@@ -126,14 +126,14 @@ def check_size(classes: float, samples: int, most: int = MAX_COUNTS) -> None:
 def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array]:
     """The class width, and each label's place among evenly spaced classes."""
     ordered = np.sort(labels)
-    gaps = np.diff(ordered)
-    if not gaps.all():
+    spacing = np.diff(ordered)
+    if not spacing.all():
         raise input_error(
             "The length class {length:g} appears twice. Keep one row for each class.",
-            length=ordered[gaps.argmin()],
+            length=ordered[spacing.argmin()],
         )
-    steps = np.round(gaps / gaps.min())
-    uneven = np.abs(gaps / gaps.min() - steps) > 0.01
+    steps = np.round(spacing / spacing.min())
+    uneven = np.abs(spacing / spacing.min() - steps) > 0.01
     # An absent class is an empty one, but a run of wider steps means that the classes widen.
     wide = steps > 1
     if (
@@ -150,8 +150,8 @@ def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array
             "that is empty.",
             low=ordered[first],
             high=ordered[first + 1],
-            step=gaps[first],
-            width=gaps.min(),
+            step=spacing[first],
+            width=spacing.min(),
         )
     width = float(f"{np.ptp(labels) / steps.sum():.12g}")
     check_class_count(steps.sum() + 1, width)
@@ -159,7 +159,7 @@ def class_positions(labels: Array, fill_gaps: bool = True) -> tuple[float, Array
 
 
 def check_scale(data: Compositions, linf: float, largest: float) -> list[str]:
-    """Refuse an Linf that cannot belong to these fish; warn of a doubtful right tail."""
+    """Refuse an Linf that cannot belong to these fish; warn of an implausible right tail."""
     pooled = data.counts.sum(axis=0)
     typical, top = data.midpoints[np.searchsorted(pooled.cumsum() / pooled.sum(), [0.5, 0.99])]
     if typical > 3 * linf or top < linf / 4:

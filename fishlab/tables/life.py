@@ -121,10 +121,10 @@ def gather(life: Any) -> tuple[pd.DataFrame, list[str]]:
 def _published(given: str, value: Any) -> tuple[str, np.ndarray]:
     name = require.choice("life", given, TRAITS)
     centre, se = require.pair(name, value if np.ndim(value) else (value, 0))
-    luck = require.number(f"{name}[1]", se, at_least=0) * normals(name, 1)[:, 0]
+    errors = require.number(f"{name}[1]", se, at_least=0) * normals(name, 1)[:, 0]
     if name == "t0":
-        return name, centre + luck
-    return name, require.number(name, centre, above=0) * np.exp(luck / centre)
+        return name, centre + errors
+    return name, require.number(name, centre, above=0) * np.exp(errors / centre)
 
 
 def arguments(traits: pd.Series, wanted: Any) -> dict[str, Any]:

@@ -30,7 +30,8 @@ class LBBFit(BySample):
     """The result of `lbb`.
 
     For each sample the summary has ``n`` and the medians ``linf``, ``lc``, ``alpha``, ``mk``,
-    ``fk``, ``fm``, ``b_b0`` and ``b_bmsy``, each with ``_lower`` and ``_upper`` ends. ``lc`` is
+    ``fk``, ``fm``, ``b_b0`` and ``b_bmsy``, each with the ``_lower`` and ``_upper`` ends of a
+    95% credible interval; those of the last two combine the others' relative errors. ``lc`` is
     LBB's name for ``sl50``, which follows with ``sl95``.
     """
 
@@ -181,8 +182,8 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
     status = {"b_b0": relative_biomass(L, **{name: row[name] for name in assumed})}
     status["b_bmsy"] = status["b_b0"] / biomass_at_msy(L, row["linf"], row["alpha"], row["mk"])
     for end, side in (("", 0), ("_lower", -1), ("_upper", 1)):
-        gaps = [row[name + end] / row[name] - 1 for name in ("fm", "mk", "fk", "linf")]
-        row |= {n + end: v * max(0, 1 + side * np.hypot.reduce(gaps)) for n, v in status.items()}
+        errors = [row[name + end] / row[name] - 1 for name in ("fm", "mk", "fk", "linf")]
+        row |= {n + end: v * max(0, 1 + side * np.hypot.reduce(errors)) for n, v in status.items()}
     width = LN_19 * draws["linf"] / draws["alpha"]
     row |= summarised({"sl50": draws["lc"], "sl95": draws["lc"] + width})
     return row | {"effective": 1 / (weights @ weights)}

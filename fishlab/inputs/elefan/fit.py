@@ -194,7 +194,7 @@ def elefan(
         settings=settings,
         seed=seed,
     )
-    return replace(fit, warnings=(*warnings, *_doubts(fit)))
+    return replace(fit, warnings=(*warnings, *_warnings(fit)))
 
 
 def _intervals(curves: pd.DataFrame, seasonal: bool) -> pd.DataFrame:
@@ -207,7 +207,7 @@ def _intervals(curves: pd.DataFrame, seasonal: bool) -> pd.DataFrame:
     return estimates_table({name: [best[name], lower[name], upper[name]] for name in names})
 
 
-def _doubts(fit: ElefanFit) -> list[str]:
+def _warnings(fit: ElefanFit) -> list[str]:
     warnings, table = [], fit.estimates
     if (count := months(fit.scorer.times)) < FEWEST_MONTHS:
         warnings.append(

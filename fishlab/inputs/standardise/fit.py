@@ -136,8 +136,8 @@ def standardise(
             )
         )
     yearly = _yearly(table, pd.DataFrame({"index": found.index, "index_se": found.se}, years))
-    series, gaps = _series(yearly, landings)
-    warnings = [*reader_warnings(trips, landings), *warnings, *gaps]
+    series, missing = _series(yearly, landings)
+    warnings = [*reader_warnings(trips, landings), *warnings, *missing]
     headings = trips.attrs.get("headings", {}) if landings is None else {}
     series.attrs = {
         "source": trips.attrs.get("source", tr("The table")),

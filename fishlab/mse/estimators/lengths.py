@@ -50,8 +50,9 @@ class LbpaEstimator:
     priors : dict
         As for `fishlab.lbpa`.
     fmsy : float
-        The F that the manager takes as the reference.
+        The F that the manager takes as the reference point.
     target : float
+        The target reference point of SPR.
     samples : int
         How many steps' samples each fit uses.
 
@@ -115,7 +116,7 @@ class LbiEstimator:
     indicator : str
         One of the six ratios of the traffic-light table.
     fmsy : float, optional
-        The F that the manager takes as the reference. Without it, the catch in force is.
+        The F that the manager takes as the reference point. Without it, the catch in force is.
 
     Examples
     --------
@@ -161,10 +162,11 @@ class LbsprEstimator:
     linf, mk, l50, l95, cv_linf : float
         What the analyst assumes. Classes are padded up to the largest growth group.
     target : float
+        The target reference point of SPR.
     years : int
         How many years' samples are pooled.
     fmsy : float, optional
-        The F that the manager takes as the reference. Without it, the catch in force is.
+        The F that the manager takes as the reference point. Without it, the catch in force is.
     at_midpoints : bool
         As for `fishlab.lbspr`.
 

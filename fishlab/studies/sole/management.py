@@ -34,7 +34,7 @@ class Scenario:
     hyperstability, creep, shift, lag
         See `fishlab.mse.Observation`, `fishlab.mse.AgeModel` and `fishlab.mse.simulate`.
     reported : float
-        The share of the catch that is reported. A catch limit binds only that share.
+        The share of the catch that is reported. A catch limit (TAC) binds only that share.
 
     Examples
     --------

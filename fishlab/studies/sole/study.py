@@ -87,8 +87,8 @@ class Study(Result):
         Each indicator as an array (scenario, replicate, year).
     quantiles : DataFrame
         By scenario, indicator and year: the 5, 25, 50, 75 and 95% points, the ``truth``, and the
-        ``literature`` and ``stock`` references. The stock's is the indicator's settled value at
-        Fmsy when no assumption is broken.
+        ``literature`` and ``stock`` reference points. The stock's is the indicator's settled value
+        at Fmsy when no assumption is broken.
     simulation : fishlab.mse.Simulation
         The stock itself, with a rule for each scenario: ``recruits``, the spawning ``biomass`` and
         ``catch`` in g, and the fully selected ``f``. `fishlab.charts.fans` draws it.

@@ -38,7 +38,7 @@ class LBIResult(BySample):
     indicators : DataFrame
         The table that `summary` returns.
     references : dict
-        The level that each of the six ratios should pass.
+        The reference point that each of the six ratios should pass.
     lengths : DataFrame
     """
 
@@ -69,7 +69,7 @@ class LBIResult(BySample):
         return self._last("lmean_lfem", "lmean_lopt", "pmega")
 
     def lights(self) -> pd.DataFrame:
-        """True where a ratio, rounded to two decimals as ICES does, meets its reference."""
+        """True where a ratio, rounded to two decimals as ICES does, meets its reference point."""
         return self.traffic_lights().lights
 
     def traffic_lights(self) -> TrafficLights:
@@ -119,7 +119,7 @@ def lbi(
     weight : (a, b) or DataFrame
         For ``lmaxy`` only: a·L^b, or mean weights laid out like ``lengths``.
     references : dict, optional
-        New levels for any of lc_lmat, l25_lmat, lmax5_linf, pmega, lmean_lopt and lmean_lfem.
+        Reference points for any of lc_lmat, l25_lmat, lmax5_linf, pmega, lmean_lopt and lmean_lfem.
     interpolate : bool
         ICES puts every fish at its class's midpoint, so wide classes move the indicators. True
         spreads the fish smoothly within each class.

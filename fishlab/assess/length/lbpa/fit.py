@@ -139,7 +139,7 @@ def lbpa(
     sample_size : float
         The number of fish that each sample counts for, whatever its real size.
     target : float
-        The B/B0 that defines ``f_target``. At a steepness of 1 it is an SPR.
+        The target reference point: the B/B0 that defines ``f_target``. At steepness 1, an SPR.
     ages : int, optional
         By default, enough to reach 1% survival.
     life : optional

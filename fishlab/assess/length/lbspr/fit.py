@@ -213,7 +213,7 @@ def _quality_warnings(
     data: Compositions, table: dict[str, Array], linf: float, intervals: bool
 ) -> list[str]:
     counted = np.abs(data.counts - data.counts.round()).max(axis=1) < 1e-6
-    doubts = [
+    concerns = [
         (~table["converged"], tr("the fit did not converge. Try wider classes.")),
         (
             table["no_interval"],
@@ -253,8 +253,8 @@ def _quality_warnings(
         ),
     ]
     return [
-        tr("Sample {samples}: {doubt}", samples=data.named(where), doubt=doubt)
-        for where, doubt in doubts
+        tr("Sample {samples}: {doubt}", samples=data.named(where), doubt=text)
+        for where, text in concerns
         if where.any()
     ]
 
@@ -263,7 +263,7 @@ def smooth(series: Array) -> Array:
     """A Kalman filter and Rauch–Tung–Striebel pass along the last axis.
 
     As in the package: process variance 0.1, observation variance 1, a prior of 0 with variance
-    100, and a gap takes the value before it.
+    100, and a missing value takes the one before it.
     """
     values = pd.DataFrame(np.atleast_2d(series).T).ffill().bfill().to_numpy()
     means, variances = np.empty_like(values), np.empty(len(values))

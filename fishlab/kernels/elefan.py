@@ -79,7 +79,7 @@ def peaks(F: Array) -> tuple[Array, Array]:
     A peak is a run of positive scores. They are numbered from 1, and 0 stands for none.
     """
     rising = (F > 0) & ~np.append(False, F[:-1] > 0)
-    tops = np.maximum.reduceat(F, np.flatnonzero(rising)) if rising.any() else []
+    tops = np.maximum.reduceat(F, np.flatnonzero(rising)) if rising.any() else np.empty(0)
     return rising.cumsum() * (F > 0), np.append(0, tops)
 
 

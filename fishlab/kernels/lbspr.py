@@ -56,9 +56,13 @@ def mortality(L: Array, S: Value, fm: Value, mk: float, m_exponent: float = 0.0)
     return mk * L**-m_exponent + fm * mk * S
 
 
-def maturity(groups: GrowthGroups, L: Array, l50: float, l95: float) -> Array:
-    """The mature share (group, class). Each group matures at the same share of its own Linf."""
-    return logistic(L, l50 * groups.linf[:, None], l95 * groups.linf[:, None])
+def maturity(groups: GrowthGroups, L: Array, l50: float, l95: float, linf: float = 1) -> Array:
+    """The mature share (group, class). Each group matures at the same share of its own Linf.
+
+    ``l50`` and ``l95`` are those of the group whose Linf is ``linf``, in any one unit.
+    """
+    own = groups.linf[:, None] / linf
+    return logistic(L, l50 * own, l95 * own)
 
 
 def numbers(groups: GrowthGroups, Z: Array) -> Array:

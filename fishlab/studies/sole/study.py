@@ -124,7 +124,7 @@ class Study(Result):
 
     def median(self, scenario: int, indicator: str, first: int, last: int) -> float:
         """The median over replicates and years, of an indicator or a series of ``simulation``."""
-        values = (self.simulation.series | self.estimates)[indicator]
+        values = {**self.simulation.series, **self.estimates}[indicator]
         return float(np.nanmedian(values[self.scenarios.index(scenario), :, first - 1 : last]))
 
     def bands(

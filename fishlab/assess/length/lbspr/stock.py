@@ -97,8 +97,7 @@ class Stock:
         count = int(np.ceil(2 * lbspr.SPAN * biology.cv_linf / width + 1 - 1e-9))
         self.groups = lbspr.growth_groups(edges, biology.cv_linf, max(lbspr.GROUPS, count))
         self.survival, self.fished_at = Survival(self.groups), L if at_midpoints else L - width
-        l50, l95 = biology.l50 / biology.linf, biology.l95 / biology.linf
-        self.maturity = lbspr.maturity(self.groups, L, l50, l95)
+        self.maturity = lbspr.maturity(self.groups, L, biology.l50, biology.l95, biology.linf)
         self.eggs = self.maturity * L**biology.fecundity_exponent
         M = lbspr.mortality(L[:, None], 0, 0, biology.mk, biology.m_exponent)
         self.unfished_eggs = self._spawned(M)

@@ -8,7 +8,7 @@ import pytest
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.mse.loop import memory, runner
+from fishlab.mse.loop import memory, result, runner
 
 STOCK = mse.BiomassModel(0.8, 100, 40, catch=15, surplus_sd=0.2)
 FISH = mse.life_history_model(50, 0.2, 0.3, 26)
@@ -69,3 +69,19 @@ def test_a_sweep_has_a_limit_on_its_total():
         mse.sweep(
             STOCK, mse.ControlRule, grid, {"c": mse.mean("catch")}, replicates=10**5, years=300
         )
+
+
+def test_replicates_are_dropped_from_a_large_result_without_a_copy(monkeypatch):
+    whole = run(STOCK, 2, replicates=2000)
+    dropped = whole["catch"][..., -1] < np.median(whole["catch"][..., -1])
+    copied = whole.without(dropped)
+    monkeypatch.setattr(result, "COPIED_BYTES", 0)
+    tracemalloc.start()
+    masked = whole.without(dropped)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < whole["catch"].nbytes
+    np.testing.assert_equal(dict(masked.series), copied.series)
+    assert np.array_equal(np.isnan(masked["catch"]).all(axis=-1), dropped)
+    measures = mse.standard_measures()
+    assert mse.performance(masked, measures).equals(mse.performance(copied, measures))

@@ -52,9 +52,9 @@ class Conventions:
 NAMED = {
     "fishlab": Conventions(),
     "mestock": Conventions(
-        "domed",
-        "penalised",
-        "multinomial",
+        selectivity="domed",
+        deviations="penalised",
+        likelihood="multinomial",
         within_age=False,
         all_lengths=False,
         past_cohorts=False,

@@ -85,13 +85,9 @@ def estimates(
 
 def fitted(objective: Objective, x: Array, first_year: int, per_year: int) -> dict[str, Any]:
     """The fields ``by_index`` and ``compositions`` of the result."""
-    predicted, values, biology = (
-        objective.predicted(x[None]),
-        objective.values(x[None]),
-        objective.biology,
-    )
+    predicted, values = objective.predicted(x[None]), objective.values(x[None])
     by_index, samples = {}, {}
-    edges = biology.edges[:: biology.parts]
+    edges = objective.biology.edges[:: objective.biology.parts]
     for source in objective.sources:
         own = predicted[source.name][0]
         periods = source.sampled if isinstance(source, Lengths) else np.arange(len(own))
@@ -102,12 +98,8 @@ def fitted(objective: Objective, x: Array, first_year: int, per_year: int) -> di
             size = fish if theta is None else (1 + theta * fish) / (1 + theta)
             shares = source.counts[0] / fish
             residual = (shares - own) / np.sqrt((own + 1e-4) * (1 - own + 1e-4) / size)
-            columns = {
-                "observed": shares,
-                "predicted": own,
-                "residual": residual,
-                "size": size + 0 * own,
-            }
+            columns = {"observed": shares, "predicted": own, "residual": residual}
+            columns["size"] = np.broadcast_to(size, own.shape)
             index = pd.MultiIndex.from_product([times, ((edges[1:] + edges[:-1]) / 2).round(9)])
             samples[source.name] = pd.DataFrame({n: v.ravel() for n, v in columns.items()}, index)
         else:

@@ -177,9 +177,8 @@ class Design:
         for name, (view, sd, q) in kinds.items():
             if (observed := seen.totals.get(name)) is not None:
                 errors = np.nan_to_num(seen.errors.get(name, sd), nan=sd).clip(0.01)
-                found.append(
-                    Totals(name, view, seen.steps // observed.shape[1], observed, errors, q)
-                )
+                span = seen.steps // observed.shape[1]
+                found.append(Totals(name, view, span, observed, errors, q))
         return found
 
     def _samples(self, lengths: dict[str, Array], steps: int) -> list[Lengths]:
@@ -259,9 +258,8 @@ class Design:
         habits, per_year, catch = self.habits, self.steps_per_year, seen.totals.get("catch")
         span = per_year if habits.lime_stock else 1
         # F can be told apart no more finely than the catch, or without it the lengths.
-        f_span = max(
-            span, seen.steps // (seen.lengths["lengths"] if catch is None else catch).shape[1]
-        )
+        finest = seen.lengths["lengths"] if catch is None else catch
+        f_span = max(span, seen.steps // finest.shape[1])
         before = habits.past_cohorts * per_year * min(-(-ages // per_year), MOST_PAST_YEARS)
         steps = np.arange(-before, seen.steps)
         f_by_step = np.eye(seen.steps // f_span)[np.maximum(steps, 0) // f_span] / f_span

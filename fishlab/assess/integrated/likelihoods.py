@@ -1,20 +1,24 @@
 """How totals and length samples are compared with the fish V that a gear sees.
 
-V is (period, point, age). Each term adds its slopes to ``by``: those by V under its view, those by
-a schedule under that schedule's name, and those by a logarithm under its parameter's name.
+V is (period, point, age), and ``rows`` says which problem's data each point is for.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import digamma, gammaln
 
+from fishlab.assess.integrated.adjoint import by_age
 from fishlab.assess.integrated.conventions import View
-from fishlab.assess.integrated.model import by_age
 from fishlab.assess.integrated.schedules import Schedules, Values
+from fishlab.kernels.integrated import lognormal, multinomial
 from fishlab.kernels.population import over_ages
 from fishlab.numerics import Array
+
+Gradients = dict[str, Array]
+"""By each schedule and by the logarithm of each parameter, under their names."""
+Term = tuple[Array, Array, Gradients]
+"""A source's value (point,), its gradient by V, and its other gradients."""
 
 
 def own_rows(data: Array, rows: Array) -> Array:
@@ -39,18 +43,12 @@ class Totals:
     def predicted(self, V: Array, schedules: Schedules, values: Values) -> Array:
         return (over_ages(V, schedules[f"{self.view[0]} weight"]) * values.get(self.q, 1.0)).T
 
-    def term(
-        self, V: Array, schedules: Schedules, values: Values, rows: Array, by: dict[Any, Any]
-    ) -> tuple[Array, Array]:
-        """Its value, and its slopes by V."""
-        predicted, weight = self.predicted(V, schedules, values), f"{self.view[0]} weight"
-        observed = own_rows(self.observed, rows)
-        seen, predicted = observed > 0, predicted + 1e-300
-        z = np.where(seen, np.log(np.where(seen, observed, 1) / predicted) / self.sd, 0)
-        by[self.q] = -(z / self.sd).sum(axis=1)
+    def term(self, V: Array, schedules: Schedules, values: Values, rows: Array) -> Term:
+        predicted, weight = self.predicted(V, schedules, values) + 1e-300, f"{self.view[0]} weight"
+        value, z = lognormal(own_rows(self.observed, rows), predicted, self.sd)
         by_total = (z / (-self.sd * predicted)).T * values.get(self.q, 1.0)
-        by[weight] += np.einsum("tn,tna->na", by_total, V)
-        return 0.5 * (z * z).sum(axis=1), by_age(by_total, schedules[weight])
+        by = {self.q: -(z / self.sd).sum(axis=1), weight: np.einsum("tn,tna->na", by_total, V)}
+        return value, by_age(by_total, schedules[weight]), by
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,29 +71,24 @@ class Lengths:
         fish = V[self.sampled].swapaxes(0, 1) @ schedules[f"{self.view[0]} key"]
         return fish / fish.sum(axis=-1, keepdims=True)
 
-    def term(
-        self, V: Array, schedules: Schedules, values: Values, rows: Array, by: dict[Any, Any]
-    ) -> tuple[Array, Array]:
-        """Its value, and its slopes by V."""
+    def term(self, V: Array, schedules: Schedules, values: Values, rows: Array) -> Term:
         name = f"{self.view[0]} key"
         key, counts = schedules[name], own_rows(self.counts, rows)
         seen = np.ascontiguousarray(V[self.sampled].swapaxes(0, 1))
         total = seen @ key.sum(axis=-1)[..., None] + 1e-300
         shares = (seen := seen / total) @ key
+        p, by = shares + self.floor, {}
         if self.theta:
-            value, by_shares = self._overdispersed(shares + self.floor, counts, values, by)
+            value, by_shares, by[self.theta] = self._overdispersed(p, counts, values)
         else:
-            raised = shares + self.floor
-            value, by_shares = -np.vecdot(counts, np.log(raised)).sum(axis=1), -counts / raised
+            value, by_shares = multinomial(counts, p), -counts / p
         by_shares -= np.vecdot(by_shares, shares)[..., None]
-        by[name] += seen.mT @ by_shares
         by_V = np.zeros_like(V)
         by_V[self.sampled] = (by_shares @ key.mT / total).swapaxes(0, 1)
-        return value, by_V
+        return value, by_V, by | {name: seen.mT @ by_shares}
 
-    def _overdispersed(
-        self, shares: Array, counts: Array, values: Values, by: dict[Any, Any]
-    ) -> tuple[Array, Array]:
+    def _overdispersed(self, shares: Array, counts: Array, values: Values) -> tuple[Array, ...]:
+        """`dirichlet_multinomial`, and its gradients by the shares and by ln θ."""
         points, fish = len(shares), counts.sum(axis=-1)
         # An empty class adds nothing, and the gamma functions are dear.
         sample, occupied = np.nonzero(counts.any(axis=0))
@@ -105,6 +98,5 @@ class Lengths:
         value -= (gammaln(count + alpha) - gammaln(alpha)).sum(axis=1)
         by_alpha, by_shares = digamma(alpha) - digamma(count + alpha), np.zeros_like(shares)
         by_shares[:, sample, occupied] = by_alpha * size[:, sample]
-        by[self.theta] = np.vecdot(by_alpha, alpha)
-        by[self.theta] += np.vecdot(digamma(fish + size) - digamma(size), size)
-        return value, by_shares
+        by_size = digamma(fish + size) - digamma(size)
+        return value, by_shares, np.vecdot(by_alpha, alpha) + np.vecdot(by_size, size)

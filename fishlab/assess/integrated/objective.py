@@ -1,7 +1,8 @@
 """Minus the log of the joint density of data and deviations, and its gradient.
 
 A point is a row: ln F in each period, each recruitment deviation u, and the logarithms of the other
-parameters that are estimated.
+parameters that are estimated. `kernels.integrated` defines the model. ``by_X`` is the gradient by
+X, and ``by`` holds the `Gradients` that have names.
 """
 
 from collections import defaultdict
@@ -12,13 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from fishlab.assess.integrated.adjoint import Stock, by_age
 from fishlab.assess.integrated.conventions import View
-from fishlab.assess.integrated.likelihoods import Lengths, Totals, own_rows
-from fishlab.assess.integrated.model import Stock, by_age
+from fishlab.assess.integrated.likelihoods import Gradients, Lengths, Totals, own_rows
 from fishlab.assess.integrated.schedules import CURVES, GROWTH, Biology, Schedules, Values
+from fishlab.kernels.integrated import recruitment_penalty, walk_penalty
 from fishlab.numerics import Array
 
-# Slopes by the parameters of growth and selection are central differences of the small schedules.
+# Gradients by the parameters of growth and selection use central differences of the schedules.
 NUDGE = 1e-5
 # Holds the mean of centred deviations, which nothing else sees.
 PIN = 100
@@ -99,7 +101,8 @@ class Objective:
             for place, name in enumerate(self.names, self.deviations.stop)
         }
 
-    def luck(self, x: Array) -> Array:
+    def u(self, x: Array) -> Array:
+        """The recruitment deviations (point, deviation)."""
         u = x[:, self.deviations]
         return u - u.mean(axis=1, keepdims=True) if self.biology.conventions.centred else u
 
@@ -109,8 +112,8 @@ class Objective:
         """The stock at these points, and its F (step, point)."""
         time, bias = self.timeline, not self.biology.conventions.centred
         F = time.f_by_step @ np.exp(x[:, : self.deviations.start].T) * own_rows(time.fished, rows).T
-        luck = time.u_by_step @ (self.luck(x).T - bias * values["recruitment_sd"] ** 2 / 2)
-        R = values["r0"] * np.exp(luck) * time.recruiting[:, None]
+        u = time.u_by_step @ (self.u(x).T - bias * values["recruitment_sd"] ** 2 / 2)
+        R = values["r0"] * np.exp(u) * time.recruiting[:, None]
         selectivity, spawn = schedules["fleet selectivity"], schedules["spawn"]
         return Stock(self.biology, time.lag, F, R, values["r0"], selectivity, spawn), F
 
@@ -138,34 +141,30 @@ class Objective:
 
     def predicted(self, x: Array, rows: Array | int = 0) -> dict[str, Array]:
         """What each source should have observed."""
-        (stock, _, schedules), values = (
-            self.history(x, np.broadcast_to(rows, len(x))),
-            self.values(x),
-        )
-        return {
-            source.name: source.predicted(
-                self.in_periods(self.seen(stock, schedules, source.view)[0], source.span),
-                schedules,
-                values,
-            )
-            for source in self.sources
-        }
+        stock, _, schedules = self.history(x, np.broadcast_to(rows, len(x)))
+        values, found = self.values(x), {}
+        for source in self.sources:
+            V = self.in_periods(self.seen(stock, schedules, source.view)[0], source.span)
+            found[source.name] = source.predicted(V, schedules, values)
+        return found
 
     def __call__(self, x: Array, rows: Array) -> tuple[Array, Array]:
         """``rows`` says which problem's data each point is for."""
         values, time = self.values(x), self.timeline
         schedules = self.biology.schedules(values, growth := self.biology.growth(values))
         stock, F = self.live(x, rows, values, schedules)
-        by: dict[str, Any] = defaultdict(float)
-        value, by_N, by_f = self._data_terms(stock, schedules, values, rows, by)
-        by_Z, by_ln_R, by["r0"], by["spawn"] = stock.slopes(by_N)
+        value, by_N, by_f, by = self._data_terms(stock, schedules, values, rows)
+        by_Z, by_ln_R, by["r0"], by["spawn"] = stock.backwards(by_N)
         by_f += by_Z
         by["fleet selectivity"] += np.einsum("tna,tn->na", by_f, F)
         by_F = np.einsum("tna,tna->tn", by_f, stock.f).T
+        by_u = by_ln_R.T @ time.u_by_step
+        on_u, by_u, by["recruitment_sd"] = self._recruitment_term(x, values["recruitment_sd"], by_u)
+        on_F, by_walk = self._walk_term(x[:, : self.deviations.start])
+        value += on_u + on_F
         gradient = np.empty_like(x)
-        gradient[:, : self.deviations.start] = by_F @ (time.f_by_step > 0)
-        gradient[:, self.deviations] = by_ln_R.T @ time.u_by_step
-        value += self._penalties(x, values, gradient, by)
+        gradient[:, : self.deviations.start] = by_F @ (time.f_by_step > 0) + by_walk
+        gradient[:, self.deviations] = by_u
         by |= self._through_schedules(values, growth, by)
         for place, name in enumerate(self.names, self.deviations.stop):
             median, sd = self.priors[name]
@@ -175,19 +174,21 @@ class Objective:
         return value, gradient
 
     def _data_terms(
-        self, stock: Stock, schedules: Schedules, values: Values, rows: Array, by: dict[str, Any]
-    ) -> tuple[Array, Array, Array]:
-        """Their sum, and its own slopes by N and by f."""
+        self, stock: Stock, schedules: Schedules, values: Values, rows: Array
+    ) -> tuple[Array, Array, Array, Gradients]:
+        """Their sum, and its direct gradients: by N, by F at age, and the rest."""
+        by: dict[str, Any] = defaultdict(float)
         value, by_N, by_f = np.zeros(len(rows)), np.zeros_like(stock.N), np.zeros_like(stock.N)
         for view in dict.fromkeys(source.view for source in self.sources):
             V, selection, exposure = self.seen(stock, schedules, view)
             by_V = np.zeros_like(V)
             for source in (source for source in self.sources if source.view == view):
                 own = self.in_periods(V, source.span)
-                term, slopes = source.term(own, schedules, values, rows, by)
+                term, by_own, others = source.term(own, schedules, values, rows)
                 value += term
+                by |= {name: by[name] + other for name, other in others.items()}
                 for step in range(source.span):
-                    by_V[self.timeline.before + step :: source.span] += slopes
+                    by_V[self.timeline.before + step :: source.span] += by_own
             by_N += by_V * selection * exposure
             by_V *= stock.N
             gear, time = view
@@ -197,45 +198,42 @@ class Objective:
                 by_V *= exposure
                 by[f"{gear} selectivity"] += by_V.sum(axis=0)
                 by_f -= time * by_V * selection
-        return value, by_N, by_f
+        return value, by_N, by_f, by
 
-    def _penalties(self, x: Array, values: Values, gradient: Array, by: dict[str, Any]) -> Array:
-        """Those on the deviations and on the walk of F. Their slopes are added."""
-        conventions, sd = self.biology.conventions, values["recruitment_sd"]
-        u, by_u = self.luck(x).T, gradient[:, self.deviations].T
-        squares = (u * u).sum(axis=0) / sd**2
-        value = 0.5 * squares + len(u) * np.log(sd)
-        by["recruitment_sd"] = (
-            len(u) - squares - (not conventions.centred) * sd**2 * by_u.sum(axis=0)
-        )
-        by_u += u / sd**2
-        if conventions.centred:
+    def _recruitment_term(self, x: Array, sd: Array, by_u: Array) -> tuple[Array, Array, Array]:
+        """The penalty. From the data's gradient by u, also the whole ones by u and by ln σ."""
+        u, centred = self.u(x), self.biology.conventions.centred
+        value, count = recruitment_penalty(u, sd), u.shape[1]
+        by_ln_sd = count - (u * u).sum(axis=1) / sd**2 - (not centred) * sd**2 * by_u.sum(axis=1)
+        by_u = by_u + (u.T / sd**2).T
+        if centred:
             mean = x[:, self.deviations].mean(axis=1)
             value += PIN * mean**2
-            by_u += 2 * PIN * mean / len(u) - by_u.mean(axis=0)
-        if conventions.walk:
-            ln_F, plain = x[:, : self.deviations.start], conventions.walk == "plain"
-            steps = np.diff(np.exp(ln_F) if plain else ln_F) / self.walk_sd
-            value += 0.5 * (steps * steps).sum(axis=1)
-            pull = -np.diff(steps, prepend=0, append=0) / self.walk_sd
-            gradient[:, : self.deviations.start] += pull * np.exp(ln_F) if plain else pull
-        return value
+            by_u += (2 * PIN * mean / count - by_u.mean(axis=1))[:, None]
+        return value, by_u, by_ln_sd
 
-    def _through_schedules(
-        self, values: Values, growth: Schedules, by: dict[str, Any]
-    ) -> dict[str, Array]:
-        """The slopes by the parameters of growth and selection."""
-        found: dict[str, Array] = {}
+    def _walk_term(self, ln_F: Array) -> tuple[Array | float, Array | float]:
+        """The penalty on the changes of F, and its gradient by ln F."""
+        if not (scale := self.biology.conventions.walk):
+            return 0.0, 0.0
+        path = np.exp(ln_F) if scale == "plain" else ln_F
+        value, z = walk_penalty(path, self.walk_sd)
+        by_path = -np.diff(z, prepend=0, append=0) / self.walk_sd
+        return value, by_path * path if scale == "plain" else by_path
+
+    def _through_schedules(self, values: Values, growth: Schedules, by: Gradients) -> Gradients:
+        """From the gradients by the schedules, those by the parameters of growth and selection."""
+        found: Gradients = {}
         for group in (GROWTH, SELECTION):
             if not (names := [name for name in self.names if name in group]):
                 continue
             factors = np.exp(NUDGE * np.stack([np.eye(len(names)), -np.eye(len(names))]))
             nudged = dict(values) | {n: values[n] * factors[..., [i]] for i, n in enumerate(names)}
             grown = self.biology.growth(nudged) if group is GROWTH else growth
-            slopes = np.zeros((len(names), 1))
+            total = np.zeros((len(names), 1))
             for name, schedule in self.biology.schedules(nudged, grown).items():
                 if name in by and schedule.ndim == by[name].ndim + 2:
                     change = (schedule[0] - schedule[1]).reshape(*schedule.shape[1:3], -1)
-                    slopes = slopes + np.vecdot(change, by[name].reshape(len(by[name]), -1))
-            found |= dict(zip(names, slopes / (2 * NUDGE), strict=True))
+                    total = total + np.vecdot(change, by[name].reshape(len(by[name]), -1))
+            found |= dict(zip(names, total / (2 * NUDGE), strict=True))
         return found

@@ -88,14 +88,6 @@ class IntegratedFit(LengthFit, StockFit):
         shares = shares.reindex(self.lengths.index, method="nearest").reindex(columns=when)
         return shares.fillna(0).set_axis(self.lengths.columns, axis=1) * self.lengths.sum()
 
-    def plausible_points(self, count: int, seed: require.Seed) -> Array:
-        """Draws around ``point``, by the normal approximation."""
-        if np.isnan(self.covariance).any():
-            raise InputError(no_standard_errors())
-        rng = np.random.default_rng(require.resolve_seed(seed))
-        points = rng.multivariate_normal(self.point, self.covariance, count, check_valid="ignore")
-        return np.clip(points, *bounds(self.objective))
-
     def reference_points(self) -> pd.DataFrame:
         """The equilibrium at the target depletion, at an SPR of 40%, and at the largest catch.
 
@@ -161,3 +153,12 @@ class IntegratedFit(LengthFit, StockFit):
             "series": None if series is None else series[series["year"] <= year],
             "survey_lengths": until(self.settings["survey_lengths"]),
         }
+
+
+def plausible_points(fit: IntegratedFit, count: int, seed: require.Seed) -> Array:
+    """Draws around the fit's ``point``, by the normal approximation."""
+    if np.isnan(fit.covariance).any():
+        raise InputError(no_standard_errors())
+    rng = np.random.default_rng(require.resolve_seed(seed))
+    points = rng.multivariate_normal(fit.point, fit.covariance, count, check_valid="ignore")
+    return np.clip(points, *bounds(fit.objective))

@@ -6,10 +6,10 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from fishlab.assess.integrated.conventions import Conventions
 from fishlab.kernels.curves import double_normal, length_key, logistic
+from fishlab.kernels.integrated import open_key, sorted_key
 from fishlab.kernels.population import over_ages
 from fishlab.numerics import Array
 from fishlab.tables.life import LifeHistory
@@ -50,9 +50,8 @@ class Biology:
         life, (a, b) = self.life, self.life.weight
         length, sd, key = self._spread(values["first_length"], values["cv"], values.get("smear", 0))
         heavy, mature = a * self.midpoints**b, logistic(self.midpoints, life.l50, life.l95)
-        spawning = (
-            self._spread(self.spawning_length, values["cv"])[2] if self.spawning_length else key
-        )
+        born = self.spawning_length
+        spawning = self._spread(born, values["cv"])[2] if born else key
         weight, spawn = key @ heavy, spawning @ (heavy * mature)
         if self.conventions.lime_stock:
             weight = a * length**b
@@ -63,19 +62,16 @@ class Biology:
         length = self.life.lengths(first_length, self.ages)
         sd = self.sd_intercept + np.asarray(cv)[..., None] * length
         sd = np.hypot(sd, np.asarray(smear)[..., None] * self.life.k * (self.life.linf - length))
-        if not self.conventions.all_lengths:
-            return length, sd, length_key(length, sd, self.edges)
-        below = ndtr((self.edges[1:-1] - length[..., None]) / sd[..., None])
-        return length, sd, np.diff(below, prepend=0, append=1)
+        key = open_key if self.conventions.all_lengths else length_key
+        return length, sd, key(length, sd, self.edges)
 
     def schedules(self, values: Values, growth: Schedules) -> Schedules:
         """``spawn``, and each gear's selectivity and the weight and key of what it takes."""
         found = {"spawn": growth["spawn"]}
         for gear in self.gears:
-            own = zip(
-                ("selectivity", "weight", "key"), self._gear(gear, values, growth), strict=True
-            )
-            found |= {f"{gear} {name}": schedule for name, schedule in own}
+            selectivity, weight, key = self._gear(gear, values, growth)
+            found[f"{gear} selectivity"] = selectivity
+            found[f"{gear} weight"], found[f"{gear} key"] = weight, key
         return found
 
     def _gear(self, gear: str, values: Values, growth: Schedules) -> tuple[Array, Array, Array]:
@@ -87,10 +83,8 @@ class Biology:
         by_length = self.selection(gear, values, self.midpoints)[..., None, :]
         if not self.conventions.within_age:
             return over_ages(key, by_length), weight, self._in_classes(key)
-        # At a sorting of 1 the gear selects by length alone, and at 0 by age alone.
         sorting, (a, b) = np.asarray(values["sorting"])[..., None, None], self.life.weight
-        taken = key * (by_length + 1e-30) ** sorting
-        taken *= 1 / (taken @ np.ones(taken.shape[-1]))[..., None]
+        taken = sorted_key(key, by_length, sorting)
         return over_ages(key, by_length), taken @ (a * self.midpoints**b), self._in_classes(taken)
 
     def selection(self, gear: str, values: Values, length: Array) -> Array:
@@ -109,12 +103,12 @@ class Biology:
         growth, life = self.growth(values), self.life
         selectivity, weight, _ = self._gear("fleet", values, growth)
         return Population(
-            growth["length"],
-            weight,
-            growth["spawn"] / np.maximum(weight, 1e-300),
-            life.m,
-            selectivity[..., None, :],
-            life.steepness,
-            values["r0"],
-            life.spawning_time,
+            length=growth["length"],
+            weight=weight,
+            maturity=growth["spawn"] / np.maximum(weight, 1e-300),
+            M=life.m,
+            selectivity=selectivity[..., None, :],
+            steepness=life.steepness,
+            R0=values["r0"],
+            spawning_time=life.spawning_time,
         )

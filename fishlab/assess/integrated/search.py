@@ -97,11 +97,8 @@ def refit(
     found = _descend(objective, x, np.arange(len(x)), tolerance, STEPS_TOGETHER)
     for row in np.flatnonzero(~found.converged).tolist():
         own = penalised(objective, found.x[row], row, tolerance)
-        found.x[row], found.value[row], found.converged[row] = (
-            own.x[0],
-            own.value[0],
-            own.converged[0],
-        )
+        found.x[row], found.value[row] = own.x[0], own.value[0]
+        found.converged[row] = own.converged[0]
     return found
 
 
@@ -123,12 +120,10 @@ def _descend(objective: Objective, x: Array, rows: Array, tolerance: float, step
     lower, upper = bounds(objective)
     x, some = np.clip(x, lower, upper), np.unique(np.linspace(0, len(x) - 1, 3).astype(int))
     with np.errstate(all="ignore"):
-        hessians = np.array(
-            [curvature.hessian(objective, x[i], int(rows[i]), central=False) for i in some]
-        )
+        each = [curvature.hessian(objective, x[i], int(rows[i]), central=False) for i in some]
     # The others must not move as if a parameter on its bound could follow them.
     free = ((lower < x) & (x < upper)).mean(axis=0) > 0.5
-    hessians *= np.outer(free, free) | np.eye(len(free), dtype=bool)
+    hessians = np.array(each) * (np.outer(free, free) | np.eye(len(free), dtype=bool))
     inverse = np.linalg.inv(positive_definite(hessians, FLATTEST).mean(axis=0))
 
     def own(points: Array, among: Array) -> tuple[Array, Array]:
@@ -159,10 +154,11 @@ class Marginal:
             return np.full(1, np.inf), 0 * phi, np.eye(phi.size)[None]
         probes = np.zeros((len(curvatures), len(x)))
         probes[:, u] = PROBE * (directions / np.sqrt(curvatures)).T
-        slopes, bends = curvature.second_differences(self.objective, x, probes)
+        by_x, bends = curvature.second_differences(self.objective, x, probes)
         # Second differences of the gradient give that of the log determinant.
-        gradient = slopes + bends / (2 * PROBE**2)
+        gradient = by_x + bends / (2 * PROBE**2)
         inverse = (directions / curvatures) @ directions.T
+        # How far û follows each of the other parameters, with the sign reversed.
         follow = hessian[np.ix_(~u, u)] @ inverse
         if "recruitment_sd" in self.objective.names:
             # The one direction in which the log determinant curves much.
@@ -213,11 +209,9 @@ def fit(design: Design, seen: Observations) -> tuple[Objective, Optimum, Array]:
     starts = [first_guess(simple, 0)]
     if "first_length" in simple.names and not design.habits.within_age:
         # A second minimum lies about one age lower.
-        shift = np.eye(len(starts[0]))[simple.place("first_length")]
-        starts += [
-            starts[0] + side * min(simple.priors["first_length"][1], 0.2) * shift
-            for side in (1, -1)
-        ]
+        along = np.eye(len(starts[0]))[simple.place("first_length")]
+        shift = min(simple.priors["first_length"][1], 0.2) * along
+        starts += [starts[0] + shift, starts[0] - shift]
     tolerance = ROUGH if integrate else EXACT
     found = min((penalised(simple, x, 0, tolerance) for x in starts), key=lambda f: f.value[0])
     if not integrate:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.assess.integrated.result import IntegratedFit
+from fishlab.assess.integrated.result import IntegratedFit, plausible_points
 from fishlab.kernels.errors import autocorrelated
 from fishlab.kernels.population import mean_survival, over_ages
 from fishlab.language import input_error
@@ -194,7 +194,7 @@ class AgeModel:
             raise input_error(
                 "LIME's seasons cannot be continued. Fit with the default conventions."
             )
-        x = fit.plausible_points(require.whole("draws", draws, at_least=1, at_most=10_000), seed)
+        x = plausible_points(fit, require.whole("draws", draws, at_least=1, at_most=10_000), seed)
         stock, F, schedules = objective.history(x, np.zeros(len(x), dtype=int))
         biology, first, values = objective.biology, objective.timeline.before, objective.values(x)
         population, best = biology.population(values), objective.values(fit.point[None])

@@ -1,18 +1,14 @@
-"""The population equations of the integrated model, and the slopes that run back through them.
+"""The stock of `kernels.integrated` at many points, and the gradients that run back through it.
 
-Arrays are (step, point) or (step, point, age), for many points at once:
-
-    Z = M + F·S                          B = Σ N·spawn·e^(−τ·Z)
-    N[t, 1] = R[t]·BH(B[t − lag]/B0)     N[t + 1, a + 1] = N[t, a]·e^(−Z), with a plus group
-
-R is R0 times the step's luck. The first step is the equilibrium under its own R and Z.
+Arrays are (step, point) or (step, point, age). ``by_X`` is an objective's gradient by X, and f is
+F at age.
 """
 
 import numpy as np
 
 from fishlab.assess.integrated.schedules import Biology
-from fishlab.kernels.curves import beverton_holt
-from fishlab.kernels.population import over_ages, survivorship
+from fishlab.kernels.integrated import history
+from fishlab.kernels.population import survivorship
 from fishlab.numerics import Array
 
 
@@ -39,27 +35,19 @@ class Stock:
         self.per_recruit = spawn @ self.unfished
         self.B0 = R0 * self.per_recruit
 
-        self.N, self.B = N, B = np.empty_like(Z), np.empty(F.shape)
-        N[0] = R[0, :, None] * survivorship(Z[0], False)
-        N[0, :, -1] /= 1 - survival[0, :, -1 - self.lime]
-        N[1:, :, 0] = R[1:]
-        for t in range(len(N)):
-            if t:
-                survivors = N[t - 1] * survival[t - 1]
-                N[t, :, 1:] = survivors[:, :-1]
-                N[t, :, -1] += survivors[:, -1]
-            if life.steepness < 1:
-                if t >= lag:
-                    N[t, :, 0] *= beverton_holt(B[t - lag] / self.B0, life.steepness)
-                B[t] = over_ages(N[t], self.spawn[t])
-        if life.steepness == 1:
-            B[:] = over_ages(N, self.spawn)
+        start = R[0, :, None] * survivorship(Z[0], plus_group=False)
+        start[:, -1] /= 1 - survival[0, :, -1 - self.lime]
+        self.N, self.B = history(start, survival, R, self.spawn, self.B0, life.steepness, lag)
 
-    def slopes(self, by_N: Array) -> tuple[Array, Array, Array, Array]:
-        """From an objective's own slopes by N, its whole ones by Z, ln R, ln R0 and ``spawn``."""
+    def backwards(self, by_N: Array) -> tuple[Array, Array, Array, Array]:
+        """From an objective's direct gradient by N, its whole ones by Z, ln R, ln R0 and spawn.
+
+        It works in ``by_N`` itself, to save a copy.
+        """
         N, B, lag, h = self.N, self.B, self.lag, self.life.steepness
-        # The slope of the recruits by the spawners that they come from.
+        # The derivative of the recruits by the spawners that they come from.
         response = N[lag:, :, 0] * (1 - h) / ((1 - h + (5 * h - 1) * B[:-lag] / self.B0) * B[:-lag])
+        # ``carried`` is the part of by_N that comes through the survivors to the next step.
         by_B, carried = np.zeros_like(B), np.zeros_like(N)
         for t in range(len(N) - 1, 0, -1):
             later = carried[t - 1]

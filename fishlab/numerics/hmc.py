@@ -1,4 +1,4 @@
-"""Hamiltonian Monte Carlo with all chains advanced together.
+"""MCMC by Hamiltonian Monte Carlo, with all chains advanced together.
 
 Inside the sampler chains are columns, (parameter, chain), so that a model reads each parameter
 as one contiguous row. Draws come out as (chain, draw, quantity). Several posteriors of one size

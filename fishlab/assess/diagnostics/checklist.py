@@ -13,7 +13,7 @@ def checklist(fit: Assessment) -> Checklist:
     """Put the usual questions to an assessment: passed, doubtful or failed, and what to try next.
 
     The checks of a fit to an index follow Carvalho et al. (2021), and take 17 more fits. Each
-    finding states its threshold. Every warning of the fit is listed as a doubt. Passing shows that
+    finding states its threshold. Every warning of the fit is listed as doubtful. Passing shows that
     the model fits its data, not that its status is right: for that, see `track_record`.
 
     Parameters
@@ -39,9 +39,9 @@ def checklists(fit: Assessment) -> Iterator[Checklist]:
     first = [record.check()] if record else []
     if "converged" in fit.diagnostics:
         first.insert(0, _converged(fit.diagnostics["converged"]))
-    doubts = [Check(tr("Warning"), "doubtful", warning) for warning in fit.warnings]
+    warned = [Check(tr("Warning"), "doubtful", warning) for warning in fit.warnings]
     yield Checklist(checks=(), details=details, seed=fit.seed)
-    for check in chain(first, fit._checks(details), doubts):
+    for check in chain(first, fit._checks(details), warned):
         found.append(check)
         yield Checklist(checks=tuple(found), details=details, seed=fit.seed)
 

@@ -49,8 +49,8 @@ def _by_refits(
         result = details[diagnose.__name__] = diagnose(fit)
     except InputError as error:
         return [Check(question, "doubtful", error.args[0], tr("Collect more years."))]
-    doubts = [Check(question, "doubtful", warning) for warning in result.warnings]
-    return [judge(question, result.summary()), *doubts]
+    warned = [Check(question, "doubtful", warning) for warning in result.warnings]
+    return [judge(question, result.summary()), *warned]
 
 
 def runs_check(details: dict[str, Any]) -> Check:

@@ -59,13 +59,13 @@ def propagate(fit: LengthFit, draws: int = 200) -> Propagated:
         raise input_error("This fit took its life history as known. Fit again with life=.")
     count, names = require.whole("draws", draws, at_least=20, at_most=DRAWS), list(fit._outcome())
     data, changes = fit._in_brief()
-    rows, luck = {}, normals("sampling", 1)[:, 0] / Z95
+    rows, deviates = {}, normals("sampling", 1)[:, 0] / Z95
     for number, traits in fit.life.draws.iloc[1 : count + 1].iterrows():
         refit = attempt(fit.refit, data, **changes | arguments(traits, fit.life.names))
         if not isinstance(refit, InputError) and refit.diagnostics.get("converged", True):
             middle, lower, upper = refit.intervals(names).to_numpy().T
-            reach = np.nan_to_num(upper - middle if luck[number] > 0 else middle - lower)
-            rows[number] = [*traits, *np.maximum(middle + luck[number] * reach, 0)]
+            reach = np.nan_to_num(upper - middle if deviates[number] > 0 else middle - lower)
+            rows[number] = [*traits, *np.maximum(middle + deviates[number] * reach, 0)]
     if 2 * len(rows) < count:
         raise input_error(
             "Over half of the plausible life histories cannot fit these lengths. Growth or "

@@ -1,4 +1,4 @@
-"""What BSM and the production model share: a stock fitted to indices by sampling its posterior."""
+"""What BSM and the production model share: a stock fitted to indices by MCMC."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

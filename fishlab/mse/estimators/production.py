@@ -21,7 +21,7 @@ class ProductionEstimator:
     """Refit `fishlab.production` to each replicate's catches and index, at every decision.
 
     Status is next year's biomass B⁺ over Bmsy, and the reference is the catch Fmsy·B⁺. A Kalman
-    filter and importance sampling stand in for the sampler, which is a thousand times slower.
+    filter and importance sampling stand in for MCMC, which is a thousand times slower.
 
     Parameters
     ----------

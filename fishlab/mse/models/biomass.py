@@ -165,12 +165,12 @@ class BiomassStock:
         self.history.append(self.record(self.B, catch / self.B, catch))
 
     def advance(self, fishing: Fishing) -> Record:
-        luck = self.noise.lognormal("process", self.model.process_sd)
+        error = self.noise.lognormal("process", self.model.process_sd)
         self.year += 1
         self.q = self.q * (1 + self.model.creep)
         r = self.r * regime(self.model.shift, self.year)
         # The kernel's `projected`, in the unit of the catch and in steps that a study may replace.
-        B = self.B + self.k * self.curve(self.B / self.k, r) * luck - self.C
+        B = self.B + self.k * self.curve(self.B / self.k, r) * error - self.C
         if self.model.biomass_sd is not None:
             B = B * np.exp(self.sd * self.noise.normal("biomass"))
             B = np.minimum(B, self.curve.ceiling * self.k)

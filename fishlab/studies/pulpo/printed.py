@@ -88,7 +88,7 @@ def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def largest_gaps(evaluation: Evaluation) -> pd.Series:
-    """For each indicator, the largest gap between a cell of Table 7 or 8 and the evaluation's.
+    """For each indicator, the largest difference between Table 7 or 8 and the evaluation.
 
     A printed CV above 2 is left out: its mean is near zero, and no two runs agree on it.
 

@@ -16,7 +16,7 @@ Ways of simulating:
 
 - draws: only r and k vary, without the draws above the upper 95% limit of r.
 - bounds: biomass has no floor, and F no ceiling.
-- luck: each rule meets its own random errors.
+- luck: each rule meets its own random errors, not common random numbers.
 """
 
 from collections.abc import Collection

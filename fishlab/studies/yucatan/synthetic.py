@@ -177,7 +177,7 @@ def synthetic_fishery(seed: require.Seed = 1) -> SyntheticFishery:
     entry = rng.integers(6, 15, len(YEARS))
     late = rng.uniform(0.25, 0.45, len(YEARS)) * total
     pattern = rng.uniform(0.4, 1.6, (len(YEARS), len(WEEKS)))
-    luck = rng.lognormal(0, CATCH_SD, pattern.shape)
+    error = rng.lognormal(0, CATCH_SD, pattern.shape)
 
     def kilograms(effort: Array) -> Array:
         N, caught, numbers = total - late, 0.0, np.empty_like(effort)
@@ -187,7 +187,7 @@ def synthetic_fishery(seed: require.Seed = 1) -> SyntheticFishery:
                 - caught * np.exp(-M / 2)
                 + (entry == t + 1) * late * np.exp(-M * entry)
             )
-            numbers[:, t] = caught = CATCHABILITY * effort[:, t] * N * np.exp(-M / 2) * luck[:, t]
+            numbers[:, t] = caught = CATCHABILITY * effort[:, t] * N * np.exp(-M / 2) * error[:, t]
         return numbers * _weight(WEEKS)
 
     scale = bisect(
@@ -195,7 +195,7 @@ def synthetic_fishery(seed: require.Seed = 1) -> SyntheticFishery:
     )
     effort = np.round(scale[:, None] * pattern)
     catch = kilograms(effort)
-    F = fishing_mortality(CATCHABILITY * effort * np.exp(-M / 2) * luck, M)
+    F = fishing_mortality(CATCHABILITY * effort * np.exp(-M / 2) * error, M)
 
     sampled = [(year, week) for year in YEARS[::2] for week in rng.choice(WEEKS, 8, replace=False)]
     dates = pd.to_datetime([_monday(year, week) for year, week in sampled]).repeat(40)

@@ -76,7 +76,7 @@ def catchabilities(
 
     The default rests on an assumption about the stock's recent state. It is applied to the most
     recent index alone, since repeating it for each would count that assumption several times.
-    Where the prior is off, the range only tells the sampler where to start.
+    Where the prior is off, the range only tells the MCMC where to start.
     """
     q, q_years = settings["q"], settings["q_years"]
     if columns == ["biomass"]:
@@ -101,8 +101,8 @@ def catchabilities(
     logs = series[columns].apply(np.log)
     for column in set(columns) - set(known):
         shared = (logs[column] - logs[anchor]).dropna()
-        gap = shared.mean() if len(shared) else logs[column].mean() - logs[anchor].mean()
-        known[column] = _vague(np.sqrt(low * high) * np.exp(gap))
+        ln_ratio = shared.mean() if len(shared) else logs[column].mean() - logs[anchor].mean()
+        known[column] = _vague(np.sqrt(low * high) * np.exp(ln_ratio))
     return {column: known[column] for column in columns}, given
 
 

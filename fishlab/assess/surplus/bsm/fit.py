@@ -52,7 +52,8 @@ def bsm(
         ln P[t] ~ Normal(ln(P[t-1] + g(P[t-1]) − c[t-1]/k), τ)
         ln I[t] ~ Normal(ln(q·k·P[t]), σ)
 
-    Hamiltonian Monte Carlo runs until R-hat < ``max_rhat`` and bulk ESS ≥ ``min_ess``, or warns.
+    MCMC (Hamiltonian Monte Carlo) runs until R-hat < ``max_rhat`` and bulk ESS ≥ ``min_ess``, or
+    warns. The intervals are 95% credible intervals.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Reasons to doubt a BSM fit."""
+"""The warnings of a BSM fit: where its priors set the answer, or fight the data."""
 
 from itertools import combinations
 

@@ -86,7 +86,7 @@ class OCOMFit(StockFit):
     def advice(
         self, rules: Mapping[str, Any], risks: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5)
     ) -> pd.DataFrame:
-        """Next year's acceptable catch (captura biológicamente aceptable, CBA) by rule and risk.
+        """Next year's TAC (in Chile the captura biológicamente aceptable, CBA) by rule and risk.
 
         Each draw gives rule.multiplier(B⁺/Bmsy)·Fmsy·B⁺, and a risk is a quantile of those.
         """

@@ -56,7 +56,7 @@ def production(
 
     Every range holds 95% of a lognormal prior; where one number is allowed, it fixes the value.
     Nothing is assumed about the final state, nor by default about q. `track_record` says how far
-    to believe the status.
+    to believe the status. The posterior is sampled by MCMC.
 
     Parameters
     ----------

@@ -136,10 +136,10 @@ def _check_survives(series: pd.DataFrame, priors: dict[str, Normal], catch_sd: f
     """Follow the largest and most productive stock that the ranges hold, through good years."""
     r, k, P = (ends(priors[name])[1] for name in ("r", "k", "alpha"))
     curve = Surplus(np.exp(priors["shape"][0]), 0)
-    luck = np.exp(np.exp(priors["tau"][0]) / 2)
+    good_year = np.exp(np.exp(priors["tau"][0]) / 2)
     for year, catch in zip(series["year"][1:], series["catch"] * np.exp(-catch_sd), strict=False):
         # A stock above k would shrink, so it may as well stand at k.
-        P = luck * (max(P, float(P + curve(np.array(P), r))) - catch / k)
+        P = good_year * (max(P, float(P + curve(np.array(P), r))) - catch / k)
         if P <= 0:
             raise catches_too_large(r, k, year)
 

@@ -30,7 +30,7 @@ from fishlab.tables.series import log_errors, suffixes
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ProductionFit(IndexFit):
-    """The result of `production`: medians, with the 2.5% and 97.5% points.
+    """The result of `production`: posterior medians, with 95% credible intervals.
 
     ``draws`` has r, k, shape, alpha, msy, tau, and each index's q and sigma, chain after chain.
 

@@ -41,7 +41,7 @@ class IndexFit(StockFit):
         and the log ``residual``. ``fitted`` is the first of them.
     """
 
-    _POSTERIOR: ClassVar[Callable[[pd.DataFrame, Mapping[str, Any], int], StateSpace]]
+    _POSTERIOR: ClassVar[Callable[..., StateSpace]]
     """That of a checked series under some settings, padded to a number of years."""
     depletion: Array
     curve: Surplus
@@ -183,7 +183,7 @@ class IndexFit(StockFit):
         found: dict[Any, Any] = {}
         for key, (other, _) in requests.items():
             series = self.series if other is None else other
-            found[key] = attempt(type(self)._POSTERIOR, series, settings[key], len(self.series))
+            found[key] = attempt(self._POSTERIOR, series, settings[key], len(self.series))
         possible = {key: each for key, each in found.items() if isinstance(each, StateSpace)}
         for key, run in sample_together(possible, self._like(), self.seed or 0).items():
             origin = {"method": self.method, "settings": settings[key], "seed": self.seed}

@@ -68,10 +68,10 @@ def read_records(source: Any, kind: str, **options: Any) -> pd.DataFrame | None:
     grids = read_grids(files[0], options.get("sheet"), options.get("encoding"), refuse_endless)
     if kind == "auto" and not any(attempt(records.is_logbook, grid) is True for grid in grids):
         return None
-    kind = "trips" if kind == "auto" else kind
-    columns = {key: v for key, v in options.get("columns", {}).items() if key in records.KEYS[kind]}
+    wanted = records.FISH if kind == "fish" else records.TRIPS
+    columns = {key: v for key, v in options.get("columns", {}).items() if key in wanted.keys}
     request = Request(columns, options.get("select"), None, options.get("decimal"))
-    return records.records_from(grids, kind, request, options.get("day_first"))
+    return records.records_from(grids, wanted, request, options.get("day_first"))
 
 
 def _names(grid: Grid, role: str) -> bool:
@@ -84,7 +84,7 @@ def _names_lengths(grid: Grid) -> bool:
     try:
         if _names(grid, "length") or find_sideways(grid, Request()):
             return True
-        table = find_upright(grid, Request(), None, False)
+        table = find_upright(grid, Request())
         return has_classes_down(table) and any(map(names_a_sample, table.columns[1:]))
     except InputError:
         return False

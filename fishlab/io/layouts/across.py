@@ -5,10 +5,11 @@ import numpy as np
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import filled, is_footer, is_value, only_table
 from fishlab.io.layouts.classes import is_ladder, labels_of
+from fishlab.io.layouts.summaries import is_summary
 from fishlab.io.layouts.table import Column, Request, Table
 from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.times import year_of
-from fishlab.io.parsing.words import SUMMARY, plain, role_of, roles_mentioned
+from fishlab.io.parsing.words import role_of, roles_mentioned
 from fishlab.language import tr
 
 QUANTITIES = ("catch", "index", "effort", "biomass")
@@ -29,8 +30,8 @@ def turned_table(grid: Grid, request: Request) -> Table | None:
     years = next(found for i, found in reversed(heads.items()) if grid.lines[i] < table.lines[0])
     values = {years[c.position - 1]: c for c in table.columns if c.position - 1 in years}
     labels = [c for c in table.columns if c.position - 1 < min(years) and c.sample]
-    for column in table.columns:  # FishStat follows each year with a column of flags.
-        column.used = column.heading == "S" or not (column.heading or column.sample)
+    # FishStat follows each year with a column of flags.
+    table.take(*(c for c in table.columns if c.heading == "S" or not (c.heading or c.sample)))
     names = set(request.named("catch"))
     kinds = next((c for c in labels if any(_is_catch(cell, names) for cell in c.cells)), None)
     table.notes.append(tr("The years run across, and were put down the side."))
@@ -75,17 +76,16 @@ def _block(grid: Grid, request: Request, above: range, header: int, rows: list[i
 
 
 def _keep(table: Table, kept: list[bool]) -> None:
-    table.aside += [line for line, keep in zip(table.lines, kept, strict=True) if not keep]
     if not any(kept):
         raise table.lacking(["catch"])
-    table.keep(kept)
+    table.keep_data(kept)
 
 
 def _quantities_in_rows(
     table: Table, kinds: Column, labels: list[Column], values: dict[int, Column]
 ) -> Table:
     """One row is the catch, another an index, and others may be single parameters."""
-    kinds.used = True
+    table.take(kinds)
     groups.select_rows(table)
     groups.one_stock(table)
     named = table.request.headings
@@ -113,19 +113,19 @@ def _groups_in_rows(table: Table, labels: list[Column], values: dict[int, Column
     if len(labels) > 1:
         first, *others = (column.cells for column in labels)
         rows = zip(first, *others, strict=True)
-        _keep(table, [not SUMMARY.match(plain(row[0])) or any(row[1:]) for row in rows])
-    for column in labels:
-        if not column.role and all(role_of(cell) in ("fleet", "total") for cell in column.cells):
-            column.role = "part"
+        _keep(table, [not is_summary(row[0]) or any(row[1:]) for row in rows])
+    fleets = [c for c in labels if not c.role and {*map(role_of, c.cells)} <= {"fleet", "total"}]
+    table = table.recast(dict.fromkeys(fleets, "part"))
+    labels = [table.at(column.position) for column in labels]
     groups.select_rows(table)
     groups.one_stock(table)
     catch = np.concatenate([table.numbers(column) for column in values.values()])
     said = roles_mentioned(" ".join([table.name, table.title, *(c.heading for c in labels)]))
-    if said != {"catch"} and not any("asfis" in plain(column.heading) for column in labels):
+    if said != {"catch"} and not any("asfis" in column.words for column in labels):
         table.doubts.append(tr("No heading says what the numbers are: they were taken as catches."))
     for column in labels:
         column.cells = column.cells * len(values)
-        column.role = "place" if column.role in ("year", "catch") else column.role
+    labels = [c.recast("place") if c.role in ("year", "catch") else c for c in labels]
     years = Column([tr("Year")], [year for year in values for _ in table.lines], 0)
     columns = [years, *labels, Column([tr("Catch")], _cells(catch), len(labels) + 1)]
     return table.rearranged(columns, table.lines * len(values))

@@ -8,27 +8,28 @@ from typing import TypeVar
 import pandas as pd
 
 from fishlab.errors import InputError
+from fishlab.io.layouts.summaries import is_summary
 from fishlab.io.layouts.table import Column, Request, Table
 from fishlab.io.parsing.grid import Cell, Grid
-from fishlab.io.parsing.numbers import is_missing, readings
+from fishlab.io.parsing.numbers import is_fault, is_missing, readings
 from fishlab.io.parsing.times import dates_of, month_of, year_of
-from fishlab.io.parsing.words import SUMMARY, plain, role_of
+from fishlab.io.parsing.words import plain, role_of
 from fishlab.io.questions import NoTableError, ReadingQuestion
 from fishlab.language import input_error, tr
 from fishlab.require import listing
 
 SEARCH_ROWS = 50
 MOST_TABLES = 200
-# A mistyped number is still data, and must reach the number reader, which will name it. So must
-# a formula or a spreadsheet's error. A numbered footnote, "1/ Provisional", is not.
-_VALUE = re.compile(r"""(?!\(?\d[/).]? [^\W\d]{4})[-+−*'"<>≤≥=\[(., ]{0,3}\d|=|#\S*[!?#]$""")
+# A mistyped number is still data, and must reach the number reader, which will name it. A numbered
+# footnote, "1/ Provisional", is not.
+_VALUE = re.compile(r"""(?!\(?\d[/).]? [^\W\d]{4})[-+−*'"<>≤≥=\[(., ]{0,3}\d""")
 _FOOTER = re.compile(r"(fuente|source|notas?|notes?|elabora\w+)\b", re.IGNORECASE)
 
 T = TypeVar("T")
 
 
 def is_value(cell: Cell) -> bool:
-    if not isinstance(cell, str) or cell.isdecimal() or _VALUE.match(cell):
+    if not isinstance(cell, str) or cell.isdecimal() or _VALUE.match(cell) or is_fault(cell):
         return True
     return 2 < len(cell) < 22 and bool(month_of(cell) or any(dates_of(cell)))
 
@@ -79,7 +80,7 @@ def find_tables(grid: Grid, request: Request, roles: Sequence[str]) -> list[Tabl
             # A heading repeated on each page starts no new table; one under a new title does.
             above = grid.rows[i - 1]
             titled = len(filled(above)) < 2 and above not in grid.rows[: min(starts, default=0)]
-            if not starts or row != grid.rows[max(starts)] or (titled and _titles(above)):
+            if not starts or row != grid.rows[max(starts)] or (titled and is_labels(above)):
                 starts[i] = key
             if len(starts) > MOST_TABLES:
                 break
@@ -88,7 +89,7 @@ def find_tables(grid: Grid, request: Request, roles: Sequence[str]) -> list[Tabl
     for (i, key), end in zip(starts.items(), ends, strict=False):
         if end < len(grid.rows):  # The next table's title and upper headings are its own.
             while end - 1 > i and not is_value(grid.rows[end - 1][key]):
-                if SUMMARY.match(plain(grid.rows[end - 1][key])) or not _titles(grid.rows[end - 1]):
+                if is_summary(grid.rows[end - 1][key]) or not is_labels(grid.rows[end - 1]):
                     break
                 end -= 1
         tables.append(table_under(grid, request, i, key, range(top, end)))
@@ -98,10 +99,6 @@ def find_tables(grid: Grid, request: Request, roles: Sequence[str]) -> list[Tabl
 
 def _heads(row: list[Cell]) -> bool:
     return is_labels(row) or (not is_value(row[0]) and role_of(row[0]) == "length")
-
-
-def _titles(row: list[Cell]) -> bool:
-    return is_labels(row)
 
 
 def first_table(grid: Grid, request: Request) -> Table:
@@ -245,7 +242,7 @@ def _ends_table(grid: Grid, i: int, key: int, last: int) -> bool:
     row = grid.rows[i]
     if any(map(is_value, row)):
         labelled = not is_missing(row[key]) and not re.search(r"\d", str(row[key]))
-        return labelled and i - 1 > last and bool(SUMMARY.match(plain(grid.rows[last + 1][key])))
+        return labelled and i - 1 > last and is_summary(grid.rows[last + 1][key])
     more = any(is_value(later[key]) for later in grid.rows[i : i + SEARCH_ROWS])
     return len(filled(row)) > 1 and (grid.lines[i] > grid.lines[last] + 1 or not more)
 
@@ -275,7 +272,7 @@ def _is_remark(row: list[Cell], key: int) -> bool:
     first = next(cell for cell in row if cell != "")
     if _is_comment(first) or _FOOTER.match(str(first)):
         return True
-    return not is_value(row[key]) and any(SUMMARY.match(plain(c)) for c in row[: max(3, key + 1)])
+    return not is_value(row[key]) and any(map(is_summary, row[: max(3, key + 1)]))
 
 
 def only_sheet(grids: list[Grid], read: Callable[[Grid], T]) -> T:

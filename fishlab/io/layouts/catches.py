@@ -4,18 +4,17 @@ import re
 
 import numpy as np
 
+from fishlab.io.layouts.summaries import total_among
 from fishlab.io.layouts.table import Column, Table, headed
 from fishlab.io.parsing.times import month_of
 from fishlab.io.parsing.units import names_unit, without_unit
-from fishlab.io.parsing.words import ROLES, plain, role_of
+from fishlab.io.parsing.words import PART_OF_CATCH, ROLES, role_of
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.require import listing
 
-_PART = re.compile(r"\b(nor|sur|south|east|west|centr|zona|zone|area|region|puerto|port|\w\b)")
 
-
-def catch_columns(table: Table, said: bool, summed: bool = False) -> list[Column]:
+def catch_columns(table: Table, *, said: bool, summed: bool) -> list[Column]:
     """The total, or else the columns to sum; none if the table holds no catch.
 
     ``said`` is whether a title or the file's name speaks of catches, and ``summed`` whether the
@@ -54,7 +53,9 @@ def _rivals(catches: list[Column], parts: list[Column]) -> list[Column]:
     if len(exact or bare) == 1 and (exact or len(catches) == 1):
         return [*(exact or bare), *(column for column in parts if column.role == "total")]
     # "Catch of octopus" is not a part of the catch, as "Catch north" may be.
-    partial = len(catches) > 1 or _is_fleet(catches[0]) or _PART.search(_qualifier(catches[0]))
+    partial = (
+        len(catches) > 1 or _is_fleet(catches[0]) or PART_OF_CATCH.search(_qualifier(catches[0]))
+    )
     return catches + [c for c in parts if c.role in ("fleet", "total") or (partial and not c.role)]
 
 
@@ -77,21 +78,8 @@ def _qualifier(column: Column) -> str:
 
 
 def _is_fleet(column: Column) -> bool:
-    names = [_qualifier(column), plain(column.heading).removeprefix("catch ")]
+    names = [_qualifier(column), column.words.removeprefix("catch ")]
     return any(role_of(n) == "fleet" or month_of(n) or re.fullmatch("[qt][1-4]", n) for n in names)
-
-
-def total_among(table: Table, columns: list[Column]) -> Column | None:
-    """The column whose values are the sum of two or more others, to within their rounding."""
-    if len(columns) < 3:
-        return None
-    values = [table.peek(column) for column in columns]
-    if any(each is None for each in values):
-        return None
-    filled = np.nan_to_num(np.array(values, dtype=float))
-    largest = int(filled.sum(axis=1).argmax())
-    total, rest = filled[largest], filled.sum(axis=0) - filled[largest]
-    return columns[largest] if total.any() and np.allclose(total, rest, 0.01, 1e-9) else None
 
 
 def summed_catch(table: Table, columns: list[Column]) -> Array:

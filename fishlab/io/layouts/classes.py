@@ -62,7 +62,8 @@ def class_lengths(
 
     An open class, such as "45+", takes the place next to the last closed one.
     """
-    column.used, cells = True, set(column.cells)
+    table.take(column)
+    cells = set(column.cells)
     spans = {cell: found for cell in cells if (found := _INTERVAL.fullmatch(str(cell)))}
     sides = {c: side for c in cells for side, form in _OPEN.items() if form.fullmatch(str(c))}
 

@@ -1,20 +1,20 @@
 """Columns that divide a table's rows: stocks are chosen, and fleets or sexes summed."""
 
 from collections.abc import Iterable
-from itertools import compress, groupby
+from itertools import groupby
 from typing import Any
 
 from fishlab.errors import InputError
+from fishlab.io.layouts.summaries import drop_totals_or_parts
 from fishlab.io.layouts.table import ALL, Column, Table
 from fishlab.io.parsing.grid import Cell
 from fishlab.io.parsing.numbers import is_missing
-from fishlab.io.parsing.words import SUMMARY, plain, role_of
+from fishlab.io.parsing.words import GROUPS, plain, role_of
 from fishlab.io.questions import ReadingQuestion
 from fishlab.language import input_error, tr
 from fishlab.require import listing
 
 MOST_ANSWERS = 3000
-GROUPS = ("stock", "place", "part")
 
 
 def values_of(column: Column) -> list[str]:
@@ -44,7 +44,7 @@ def fill_down(table: Table, column: Column) -> None:
         table.notes.append(note)
 
 
-def select_rows(table: Table, strict: bool = True) -> set[Any]:
+def select_rows(table: Table, *, strict: bool = True) -> set[Any]:
     """Keep the rows that ``select`` asks for, and return the keys of it that were used."""
     for column in table.having(*GROUPS):
         fill_down(table, column)
@@ -81,12 +81,13 @@ def _keep(table: Table, column: Column, names: list[str]) -> None:
     loose = {plain(value): spelled for spelled, value in values.items()}
     chosen = [name if name in values else loose.get(plain(name) or "?") for name in names]
     if None in chosen or not chosen:
-        raise choice(table, column, column.role != "stock")
+        raise choice(table, column, summable=column.role != "stock")
     before, kept = len(table.lines), {c for c in set(column.cells) if spelling(c) in chosen}
     table.keep(cell in kept for cell in column.cells)
     column.pooled = len(chosen) > 1
     # Choosing a year or a month leaves its column to be read as time.
-    column.used = column.role not in ("year", "season", "date", "month", "week", "step")
+    if column.role not in ("year", "season", "date", "month", "week", "step"):
+        table.take(column)
     table.notes.append(
         tr(
             "{column} = {values}: {kept} of {rows} rows were read.",
@@ -112,39 +113,13 @@ def choice(table: Table, column: Column, summable: bool) -> InputError:
     return ReadingQuestion(question, options | together)
 
 
-def pool(table: Table, column: Column) -> None:
+def pool(table: Table, column: Column, year: Column | None = None) -> None:
     """Let a column's groups be summed."""
-    column.used, column.pooled = True, varies(column)
-    if not without_totals(table, column) and column.pooled:
+    table.take(column)
+    column.pooled = varies(column)
+    if not drop_totals_or_parts(table, column, year) and column.pooled:
         values = _named(values_of(column), 4)
         table.notes.append(tr("Summed over {column}: {values}.", column=column.name, values=values))
-
-
-def without_totals(table: Table, column: Column) -> bool:
-    """Where a column has rows of totals, keep those or their parts, but never both.
-
-    A total is kept rather than fleets or sexes, which may not all be listed; months are kept
-    rather than their total.
-    """
-    totals = {c for c in set(column.cells) if role_of(c) == "total" or SUMMARY.match(plain(c))}
-    if not totals or len(totals) == len(set(column.cells)):
-        return False
-    roles = ("year", "season", "month", "date", "length", *GROUPS)
-    others = [c.cells for c in table.columns if c.role in roles and c is not column]
-    keys = list(zip(*others, [0] * len(table.lines), strict=True))
-    wanted = [
-        role_of(cell) == "total" if column.role in (*GROUPS, "") else cell not in totals
-        for cell in column.cells
-    ]
-    covered = set(compress(keys, wanted))
-    rows = zip(wanted, keys, column.cells, strict=True)
-    table.keep(
-        first or (key not in covered and (cell not in totals or role_of(cell) == "total"))
-        for first, key, cell in rows
-    )
-    note = tr("The totals in {column!r} were not added to their parts.", column=column.name)
-    table.notes.append(note)
-    return True
 
 
 def one_stock(table: Table) -> None:
@@ -156,7 +131,7 @@ def one_stock(table: Table) -> None:
             continue  # Codes would repeat: this is an amount, such as the species' catch.
         if len(values) > 1:
             raise choice(table, column, summable=False)
-        column.used = True
+        table.take(column)
         if not is_missing(values[0]):
             table.notes.append(f"{column.name} = {values[0]}.")
 

@@ -4,22 +4,16 @@ import re
 
 import numpy as np
 
-from fishlab.io.layouts.catches import total_among
 from fishlab.io.layouts.classes import is_ladder, labels_of
-from fishlab.io.layouts.groups import GROUPS
 from fishlab.io.layouts.length_tables import SAMPLE_ROLES, holds_years, is_longitude
+from fishlab.io.layouts.summaries import is_share_or_running_sum, is_summary, total_among
 from fishlab.io.layouts.table import Column, Table, answers, headed
 from fishlab.io.parsing.times import dates_of, month_of, year_of
-from fishlab.io.parsing.words import SUMMARY, plain
+from fishlab.io.parsing.words import BARE_NUMBER, CATCH_IN_NUMBERS, GROUPS, MIDPOINT, PARTIAL_LENGTH
 from fishlab.io.questions import ReadingQuestion
 from fishlab.language import tr
 from fishlab.numerics import Array
 from fishlab.require import listing
-
-_MIDPOINT = re.compile("marca|mid|punto medio")
-# Fork, standard, carapace and mantle lengths give way to the total length.
-_OF_A_PART = re.compile(r"(l[hfcem]|[scm]l|ldm|long h|standard|mantle|carapace)\b")
-_VAGUE = re.compile("(n|no|nro|num|number|numero)$")
 
 
 def length_column(table: Table) -> tuple[Column | None, Column | None]:
@@ -30,7 +24,7 @@ def length_column(table: Table) -> tuple[Column | None, Column | None]:
         column
         for column in table.having("length")
         # "Length 2019" names a sample.
-        if not is_longitude(column, table) and not re.search(r" \d+$", plain(column.heading))
+        if not is_longitude(column, table) and not re.search(r" \d+$", column.words)
     ]
     named = [c for c in named if np.isfinite(labels_of(c)).sum() * 2 > len(c.sample)] or named
     if any(map(holds_years, named)):
@@ -40,12 +34,12 @@ def length_column(table: Table) -> tuple[Column | None, Column | None]:
     limits = [c for c in table.columns if c.role in ("", "length") and is_ladder(labels_of(c))]
     lower, upper = ([c for c in limits if c.aspect == end] for end in ("lower", "upper"))
     if len(named) > 1 or lower:
-        marks = [column for column in named if _MIDPOINT.match(plain(column.heading))]
+        marks = [column for column in named if MIDPOINT.match(column.words)]
         named = marks or [column for column in named if not column.numbers_rows] or named
         if lower and not marks:
             return lower[0], next(iter(upper), None)
     exact = headed("length", named)
-    named = [column for column in named if not _OF_A_PART.match(plain(column.heading))] or named
+    named = [column for column in named if not PARTIAL_LENGTH.match(column.words)] or named
     if len(exact or named) > 1:
         raise table.which("length", named, **{tr("Each is a sample"): {"layout": "raw"}})
     return next(iter(exact or named), None), None
@@ -64,11 +58,7 @@ def ask_for_length(table: Table) -> Exception:
 def names_a_sample(column: Column) -> bool:
     """Whether a heading is a year, a date, a month, a sex or a fleet."""
     dated = any(year_of(c) or month_of(c) or any(dates_of(c)) for c in column.levels)
-    return (
-        dated
-        or column.role == "fleet"
-        or bool(re.search(r"\b(19|20)\d\d\b", plain(column.heading)))
-    )
+    return dated or column.role == "fleet" or bool(re.search(r"\b(19|20)\d\d\b", column.words))
 
 
 def is_tabulated(lengths: Array) -> bool:
@@ -100,9 +90,9 @@ def sample_columns(table: Table, length: Column | None) -> list[Column]:
         )
     ]
     derived = [column for column in free if _is_derived(table, column, free)]
-    shares = [column for column in derived if "cum" not in plain(column.heading)]
+    shares = [column for column in derived if "cum" not in column.words]
     free = [column for column in free if column not in derived] or shares
-    parts = [column for column in free if not SUMMARY.match(plain(column.heading))] or free
+    parts = [column for column in free if not is_summary(column.heading)] or free
     parts = [column for column in parts if column.role != "total"] or parts
     total = total_among(table, parts) if length and len(parts) < 50 else None
     return [c for c in parts if c is not total or names_a_sample(c)]
@@ -114,30 +104,28 @@ def _is_derived(table: Table, column: Column, columns: list[Column]) -> bool:
         return True
     before = columns[max(0, columns.index(column) - 3) : columns.index(column)]
     unnamed = not column.heading or column.heading.isdecimal()
-    if names_a_sample(column) or unnamed or (values := table.peek(column)) is None:
-        return False
-    counts = [np.nan_to_num(each) for each in map(table.peek, before) if each is not None]
-    forms = [each.cumsum() for each in counts]
-    forms += [whole * each / each.sum() for each in counts if each.any() for whole in (1, 100)]
-    return any(np.allclose(values, form, 0.01, 0.005 * form.max()) for form in forms)
+    return not (names_a_sample(column) or unnamed) and is_share_or_running_sum(
+        table, column, before
+    )
 
 
-def samples_in_disguise(table: Table, length: Column) -> None:
+def disguised_samples(table: Table, length: Column) -> list[Column]:
     """Beside lengths that each stand once, "Port A" and "Port B" head samples, not ports."""
-    if len(set(length.cells)) == len(length.cells) and is_ladder(labels_of(length)):
-        described = [
-            column
-            for column in table.having(*SAMPLE_ROLES, *GROUPS, "trait")
-            if column.is_numeric and " " in plain(column.heading) and not holds_years(column)
-        ]
-        roles = [column.role for column in described]
-        for column in described:
-            if roles.count(column.role) > 1 or names_a_sample(column) or column.role in GROUPS:
-                column.role = ""
+    if len(set(length.cells)) < len(length.cells) or not is_ladder(labels_of(length)):
+        return []
+    described = [
+        column
+        for column in table.having(*SAMPLE_ROLES, *GROUPS, "trait")
+        if column.is_numeric and " " in column.words and not holds_years(column)
+    ]
+    roles = [column.role for column in described]
+    return [
+        c for c in described if roles.count(c.role) > 1 or names_a_sample(c) or c.role in GROUPS
+    ]
 
 
 def _numbers_rows(column: Column, length: Column | None) -> bool:
-    unnamed = not column.heading or _VAGUE.match(plain(column.heading))
+    unnamed = not column.heading or BARE_NUMBER.match(column.words)
     before = column.position < (length.position if length else 2)
     return bool(unnamed and before and column.numbers_rows)
 
@@ -145,38 +133,51 @@ def _numbers_rows(column: Column, length: Column | None) -> bool:
 def count_columns(table: Table, length: Column, lengths: Array) -> list[Column]:
     """In a long table, the columns whose sum is the number of fish; none if each row is one."""
     if "count" in table.request.columns:
-        if len(named := table.called("count")) < len(table.request.named("count")):
-            raise table.lacking(["count"])
-        return named
+        return table.all_called("count")
+    counts, unsure = _headed_as_counts(table, length, lengths)
+    if len(best := headed("count", counts) or [c for c in counts if c.is_total] or counts) == 1:
+        return best
+    if counts:
+        if total := total_among(table, counts):
+            return [total]
+        raise table.which("count", counts)
+    if fleets := [column for column in table.having("fleet") if column.is_numeric]:
+        return table.having("total")[:1] or fleets
+    _check_one_fish_each(table, length, lengths, unsure)
+    return []
+
+
+def _headed_as_counts(
+    table: Table, length: Column, lengths: Array
+) -> tuple[list[Column], list[Column]]:
+    """Those that count fish, and those that only may. A bare "N" can also number rows or fish."""
     tabulated, counts, unsure = is_tabulated(lengths), [], []
     for column in (c for c in table.having("count", "catch") if c.is_numeric):
-        vague = _VAGUE.match(plain(column.heading))
-        if vague and column.runs_on and not (tabulated and column.position > length.position):
+        bare = BARE_NUMBER.match(column.words)
+        if bare and column.runs_on and not (tabulated and column.position > length.position):
             unsure += [column] if tabulated and len(lengths) > 5 else []
-        elif column.role == "catch" and not re.search(
-            r"(no?|num\w*|ind\w*)$", plain(column.heading)
-        ):
+        elif column.role == "catch" and not CATCH_IN_NUMBERS.search(column.words):
             unsure.append(column)
         elif (
-            vague and not tabulated and table.having("weight", "trait") and _is_large(table, column)
+            bare and not tabulated and table.having("weight", "trait") and _is_large(table, column)
         ):
             raise _ask_for_count(table, [column])
         else:
             counts.append(column)
-    exact = headed("count", counts)
-    totals = [column for column in counts if column.is_total]
-    if len(best := exact or totals or counts) > 1:
-        if total := total_among(table, counts):
-            return [total]
-        raise table.which("count", counts)
-    if parts := best or [c for c in table.having("fleet") if c.is_numeric]:
-        return parts if best else table.having("total")[:1] or parts
-    unsure += [
+    return counts, unsure
+
+
+def _check_one_fish_each(
+    table: Table, length: Column, lengths: Array, unsure: list[Column]
+) -> None:
+    """Ask, or warn, if some column could be the count after all."""
+    unnamed = [
         c for c in table.having("", "total") if c.is_numeric and not _numbers_rows(c, length)
     ]
-    unsure += [c for c in table.columns if c.aspect == "share" and c.is_numeric]
+    shares = [c for c in table.columns if c.aspect == "share" and c.is_numeric]
+    unsure = unsure + unnamed + shares
     traits = table.having("trait", "weight") if len(lengths) > 7 else []
-    if tabulated and (unsure or [column for column in traits if column.is_numeric]):
+    if is_tabulated(lengths) and (unsure or any(column.is_numeric for column in traits)):
         raise _ask_for_count(table, unsure + traits)
     if whole := [c.name for c in unsure if _could_count(table, c) and not c.runs_on]:
         table.doubts.append(
@@ -186,7 +187,6 @@ def count_columns(table: Table, length: Column, lengths: Array) -> list[Column]:
                 columns=listing(whole),
             )
         )
-    return []
 
 
 def _is_large(table: Table, column: Column) -> bool:

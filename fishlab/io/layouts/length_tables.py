@@ -48,7 +48,7 @@ def holds_years(column: Column) -> bool:
 def is_longitude(column: Column, table: Table) -> bool:
     """In Spanish one word means both length and longitude."""
     beside = any(other.role == "position" for other in table.columns)
-    return beside and bool(re.fullmatch("long(itud)?( [ow]|( grados)?)", plain(column.heading)))
+    return beside and bool(re.fullmatch("long(itud)?( [ow]|( grados)?)", column.words))
 
 
 def find_sideways(grid: Grid, request: Request) -> Sideways | None:
@@ -83,7 +83,7 @@ def _classes_across(grid: Grid, request: Request, i: int, places: list[int]) -> 
         column.levels = column.levels[-1:]
     first = table.columns[0]
     if dated and first.role in ("", "length"):
-        first.role = "year" if holds_years(first) else "date"
+        table = table.recast({first: "year" if holds_years(first) else "date"})
     if any(c.is_numeric and not is_longitude(c, table) for c in table.having("length")):
         return None
     classes = [column for column in table.columns if column.position - 1 in places]
@@ -117,7 +117,9 @@ def _catch_at_length(grid: Grid, request: Request, header: int) -> Sideways:
     return Sideways(table, classes, plain(grid.rows[header][0]) == "cal bins")
 
 
-def find_upright(grid: Grid, request: Request, header: bool | None, raw: bool) -> Table:
+def find_upright(
+    grid: Grid, request: Request, header: bool | None = None, raw: bool = False
+) -> Table:
     """The table under a heading for lengths or, failing that, the first block of numbers."""
     if header is not False and not raw and (tables := find_tables(grid, request, ["length"])):
         return only_table(tables)

@@ -1,21 +1,48 @@
 """The tables that make up a series: where they are, what each holds, and whose years are whose."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from fishlab.io.layouts.across import turned_table
-from fishlab.io.layouts.blocks import find_tables, first_table, report_unread
+from fishlab.io.layouts.blocks import find_tables, first_table, only_table, report_unread
 from fishlab.io.layouts.table import Column, Request, Table, headed
 from fishlab.io.layouts.yearly import year_columns
 from fishlab.io.parsing.grid import Grid
 from fishlab.io.parsing.numbers import is_missing
 from fishlab.io.parsing.times import dates_of
-from fishlab.io.parsing.words import plain, roles_mentioned
+from fishlab.io.parsing.words import roles_mentioned
 from fishlab.language import input_error, tr
 from fishlab.require import listing
 from fishlab.tables.series import MAX_YEARS
 
 _ANCHORS = ("year", "season", "date", "step", "catch", "index")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The tables of one series. ``home`` has the catches, and ``errors`` the indices' errors.
+
+    In ``separate_files`` each table holds one quantity, so its headings need name only fleets.
+    """
+
+    tables: list[Table]
+    home: Table
+    errors: list[Table] = field(default_factory=list)
+    separate_files: bool = False
+
+    def as_named(self) -> "Sources":
+        """A column that the user has named is no candidate for what its heading suggests."""
+        request = self.home.request
+        for key in request.columns:
+            if max(len(table.called(key)) for table in self.tables) < len(request.named(key)):
+                raise self.home.lacking([key])
+        recast = {}
+        for table in self.tables:
+            named = (column for key in request.columns for column in table.called(key))
+            roles = {c: "named" for c in named if c.role not in ("catch", "index", "date")}
+            recast[table] = table.recast(roles)
+        errors = [recast[table] for table in self.errors]
+        return Sources(list(recast.values()), recast[self.home], errors, self.separate_files)
 
 
 def refuse_endless(grid: Grid) -> None:
@@ -43,12 +70,13 @@ def series_tables(grid: Grid, request: Request) -> list[Table]:
 
 def _by_spict_fleet(table: Table) -> Table:
     """SPiCT's long form, where fleet 1 is the catch, 999 the effort and any other an index."""
-    given = {plain(column.heading): column for column in table.columns}
+    given = {column.words: column for column in table.columns}
     if not {"time start", "fleet", "obs"} <= given.keys():
         return table
     fleets, observed = given["fleet"].cells, given["obs"].cells
-    given["fleet"].used = given["fleet"].pooled = given["obs"].used = True
-    given["fleet"].role, given["time start"].role = "", "year"
+    table.take(given["fleet"], given["obs"])
+    given["fleet"].pooled = True
+    table = table.recast({given["fleet"]: "", given["time start"]: "year"})
     for fleet in dict.fromkeys(fleets):
         name = {"1": "obsC", "999": "obsE"}.get(str(fleet), f"obsI{fleet}")
         cells = [cell if own == fleet else "" for own, cell in zip(fleets, observed, strict=True)]
@@ -60,43 +88,64 @@ def mentioned(table: Table) -> set[str]:
     return roles_mentioned(table.title) or roles_mentioned(table.name)
 
 
-def file_contents(tables: list[Table]) -> list[str]:
-    """Whether each file holds "catch", "index" or "error". JABBA's headings name only fleets."""
-    found: list[str] = []
+def has_catch(table: Table) -> bool:
+    return bool(table.having("catch") or table.called("catch"))
+
+
+def in_one_sheet(tables: list[Table]) -> Sources:
+    """A table of catches, and any tables of indices above or below it."""
+    named = list(filter(has_catch, tables))
+    named += [t for t in tables if t not in named and roles_mentioned(t.title) == {"catch"}]
+    home = only_table(named or tables)
+    beside = [
+        t for t in tables if t is not home and len(named) == 1 and t.having("index", "biomass")
+    ]
+    report_unread(home, [table for table in tables if table not in (*named, home, *beside)])
+    home.doubts += [] if home is tables[0] else tables[0].doubts
+    return Sources([home, *beside], home)
+
+
+def in_separate_files(tables: list[Table]) -> Sources:
+    """Files of catches, indices and errors, told apart by headings, names or order, as in JABBA."""
+    catches, indices, errors = list[Table](), list[Table](), list[Table]()
     for table in tables:
         said = roles_mentioned(table.name) or roles_mentioned(table.title)
-        twin = any(
-            kind == "index" and _headings(earlier) == _headings(table)
-            for earlier, kind in zip(tables, found, strict=False)
-        )
-        if table.having("catch") or table.called("catch") or said == {"catch"}:
-            found.append("catch")
-        elif "error" in said or "index" in said:
-            found.append("error" if "error" in said else "index")
-        elif table.having("index", "biomass") and not twin:
-            found.append("index")
+        twin = _headings(table) in map(_headings, indices)
+        if has_catch(table) or said == {"catch"}:
+            catches.append(table)
+        elif "error" in said:
+            errors.append(table)
+        elif "index" in said or (table.having("index", "biomass") and not twin):
+            indices.append(table)
+        elif twin:
+            errors.append(_by_place(table, tr("Standard error")))
+        elif table is tables[0]:
+            catches.append(_by_place(table, tr("Catch")))
         else:
-            found.append("error" if twin else "index" if found else "catch")
-            names = {"catch": tr("Catch"), "index": tr("Index"), "error": tr("Standard error")}
-            table.doubts.append(
-                tr(
-                    "Only its place in the list says what {file} holds: {what}. Put catch, cpue "
-                    "or se in its name.",
-                    file=table.name,
-                    what=names[found[-1]],
-                )
-            )
-    if found.count("catch") != 1:
+            indices.append(_by_place(table, tr("Index")))
+    if len(catches) != 1:
         raise input_error(
             "Of the files to join, exactly one must hold catches, and {count} do: {files}.",
-            count=found.count("catch"),
+            count=len(catches),
             files=listing(table.name for table in tables),
         )
-    return found
+    return Sources(tables, catches[0], errors, separate_files=True)
+
+
+def _by_place(table: Table, what: str) -> Table:
+    table.doubts.append(
+        tr(
+            "Only its place in the list says what {file} holds: {what}. Put catch, cpue "
+            "or se in its name.",
+            file=table.name,
+            what=what,
+        )
+    )
+    return table
 
 
 def _headings(table: Table) -> list[str]:
-    return [plain(column.heading) for column in table.columns]
+    return [column.words for column in table.columns]
 
 
 def years_of(table: Table) -> list[Column]:
@@ -111,8 +160,8 @@ def own_years(table: Table) -> list[tuple[Table, Column]]:
     first = years[0].position if years else 0
     leads = any(c.role in ("catch", "index") and c.position < first for c in others)
     for column in others if len(years) > 1 else []:
-        ending = re.sub("obs ?", "time", plain(column.heading))
-        paired = [year for year in years if plain(year.heading).replace(" ", "") == ending]
+        ending = re.sub("obs ?", "time", column.words)
+        paired = [year for year in years if year.words.replace(" ", "") == ending]
         side = [year for year in years if (year.position > column.position) == leads] or years
         nearest = min(side, key=lambda year: abs(year.position - column.position))
         owned.setdefault(next(iter(paired), nearest), []).append(column)

@@ -1,4 +1,9 @@
-"""A table as columns with roles, and the account of how it was read."""
+"""A table as columns with roles, and the account of how it was read.
+
+A column's role never changes: a layout that knows better than the heading makes another table,
+with `Table.recast`. A reader then takes columns one by one, for good, and `Table.having` offers
+only those that are left.
+"""
 
 import datetime
 import math
@@ -6,6 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress, islice
@@ -81,16 +87,30 @@ class Column:
     levels: list[Cell]
     cells: list[Cell]
     position: int
-    used: bool = False
     pooled: bool = False
 
     def __post_init__(self) -> None:
         self.written = self.cells  # Rows that are not selected still show the decimal mark.
         self.heading = " ".join(map(str, self.levels))
+        self.words = plain(self.heading)
         self.name = self.heading or f"#{self.position}"
         roles = [role_of(level) for level in reversed(self.levels)]
-        self.role = next((role for role in roles if role not in _PARTS), next(iter(roles), ""))
+        self._role = next((role for role in roles if role not in _PARTS), next(iter(roles), ""))
         self.aspect = aspect_of(self.heading)
+        self._used = False
+
+    @property
+    def role(self) -> str:
+        return self._role
+
+    @property
+    def used(self) -> bool:
+        return self._used
+
+    def recast(self, role: str) -> "Column":
+        twin = copy(self)
+        twin._role = role
+        return twin
 
     def is_called(self, heading: Any) -> bool:
         names = [self.heading, *self.levels[-1:]]
@@ -99,7 +119,7 @@ class Column:
     @property
     def is_total(self) -> bool:
         return any(role_of(level) == "total" for level in self.levels[-1:]) or bool(
-            re.search(r"\btotal(es)?\b", plain(self.heading))
+            re.search(r"\btotal(es)?\b", self.words)
         )
 
     @cached_property
@@ -158,6 +178,19 @@ class Table:
         for column in self.columns:
             column.name += f" #{column.position}" if counts[column.name] > 1 else ""
 
+    def recast(self, roles: Mapping[Column, str]) -> "Table":
+        """The same table and account, with other roles for these columns."""
+        columns = [c.recast(roles[c]) if c in roles else c for c in self.columns]
+        return replace(self, columns=columns)
+
+    def at(self, position: int) -> Column:
+        return next(column for column in self.columns if column.position == position)
+
+    def take(self, *columns: Column) -> None:
+        """Count these columns as used. Reading a column's values takes it too."""
+        for column in columns:
+            column._used = True
+
     def having(self, *roles: str) -> list[Column]:
         """The unused columns of these roles, best role first, without their errors and shares."""
         free = [column for column in self.columns if not column.used and not column.aspect]
@@ -174,12 +207,15 @@ class Table:
             found += alike
         return found
 
+    def all_called(self, key: str) -> list[Column]:
+        if len(found := self.called(key)) < len(self.request.named(key)):
+            raise self.lacking([key])
+        return found
+
     def one(self, key: str, candidates: list[Column]) -> Column | None:
         """The column named for ``key``, or the only candidate, or the one with that very name."""
         if key in self.request.columns:
-            candidates = self.called(key)
-            if len(candidates) < len(self.request.named(key)):
-                raise self.lacking([key])
+            candidates = self.all_called(key)
         candidates = headed(key, candidates) or candidates
         if len(candidates) > 1:
             raise self.which(key, candidates)
@@ -217,6 +253,11 @@ class Table:
             for name in ("sample", "is_numeric", "runs_on"):
                 vars(column).pop(name, None)
 
+    def keep_data(self, rows: list[bool]) -> None:
+        """Keep these rows, and account for the others as titles, totals or notes."""
+        self.aside += [line for line, kept in zip(self.lines, rows, strict=True) if not kept]
+        self.keep(rows)
+
     def rearranged(self, columns: list[Column], lines: list[int]) -> "Table":
         """The same table in another shape, whose rows have been selected already."""
         pooled = {key: value for key, value in self.request.select.items() if value == ALL}
@@ -233,8 +274,29 @@ class Table:
         )
 
     def numbers(self, column: Column) -> Array:
-        """A doubtful decimal mark is settled by the column, then by the table, or refused."""
-        column.used, mark, values, marked = True, self.request.decimal, {}, []
+        """A column's numbers, with NaN where one is missing. Any other content is refused."""
+        self.take(column)
+        values, marked = self._parsed(column)
+        self._note_marks(column, marked)
+        return values
+
+    def counts(self, column: Column) -> Array:
+        """Numbers of fish, among which a missing one is zero."""
+        return np.nan_to_num(self.numbers(column))
+
+    def peek(self, column: Column) -> Array | None:
+        """A column's numbers as evidence, without taking it; None if it has other content."""
+        try:
+            return self._parsed(column)[0]
+        except InputError:
+            return None
+
+    def _parsed(self, column: Column) -> tuple[Array, list[Cell]]:
+        """The numbers, and the cells with footnote marks.
+
+        An ambiguous decimal mark is settled by the column, then by the table, or refused.
+        """
+        mark, values, marked = self.request.decimal, {}, []
         for cell in dict.fromkeys(column.cells):
             found = readings(cell) or readings(unmarked(cell))
             if len(set(found.values())) > 1:
@@ -246,19 +308,7 @@ class Table:
                 values[cell] = math.nan
             else:
                 raise numbers.unreadable(self.place(column, cell), cell, mark)
-        self._note_marks(column, marked)
-        return np.array([values[cell] for cell in column.cells], dtype=float)
-
-    def peek(self, column: Column) -> Array | None:
-        """A column's numbers as evidence, without using it; None if it has other content."""
-        used, notes = column.used, len(self.notes)
-        try:
-            return self.numbers(column)
-        except InputError:
-            return None
-        finally:
-            column.used = used
-            del self.notes[notes:]
+        return np.array([values[cell] for cell in column.cells], dtype=float), marked
 
     def _decimal_mark(self, column: Column) -> str | None:
         marks = numbers.marks_shown(map(unmarked, set(column.written))) or self._table_marks
@@ -282,9 +332,10 @@ class Table:
 
     def years(self, column: Column) -> Array:
         """The year of each row, from years, split years or dates. Empty cells give NaN."""
-        column.used, years, cells = True, {}, dict.fromkeys(column.cells)
+        self.take(column)
+        years, cells = {}, dict.fromkeys(column.cells)
         # SPiCT's times are years with a fraction.
-        number = r"(\d{1,4})(?:[.,]\d*)?" if plain(column.heading)[:4] == "time" else r"(\d{1,4})"
+        number = r"(\d{1,4})(?:[.,]\d*)?" if column.words[:4] == "time" else r"(\d{1,4})"
         for cell in cells:
             date = next(filter(None, times.dates_of(cell)), None) if len(str(cell)) > 5 else None
             if column.role == "date" and not date:
@@ -307,7 +358,8 @@ class Table:
 
     def dates(self, column: Column) -> list[list[datetime.date]]:
         """The readings that suit every cell: day first, month first, or both."""
-        column.used, read = True, {cell: times.dates_of(cell) for cell in set(column.cells)}
+        self.take(column)
+        read = {cell: times.dates_of(cell) for cell in set(column.cells)}
         orders = [[read[cell][order] for cell in column.cells] for order in (0, 1)]
         if not (whole := [list(filter(None, dates)) for dates in orders if all(dates)]):
             cell = column.cells[max(dates.index(None) for dates in orders)]
@@ -356,7 +408,7 @@ class Table:
 
 def headed(name: str, columns: list[Column]) -> list[Column]:
     """The columns whose heading is this name and nothing more."""
-    return [column for column in columns if plain(column.heading) == plain(name)]
+    return [column for column in columns if column.words == plain(name)]
 
 
 def answers(key: str, columns: list[Column]) -> dict[str, Answer]:

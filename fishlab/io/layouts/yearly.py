@@ -10,9 +10,10 @@ import pandas as pd
 
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.catches import in_unit_of, summed_catch
+from fishlab.io.layouts.summaries import drop_totals_or_parts
 from fishlab.io.layouts.table import ALL, Column, Table
 from fishlab.io.parsing.times import dates_of, month_of, year_of
-from fishlab.io.parsing.words import plain
+from fishlab.io.parsing.words import FLEET, TRIP
 from fishlab.io.questions import NoTableError
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
@@ -21,8 +22,6 @@ from fishlab.tables.series import MAX_INDICES
 
 INDEX_KEYS = ["index", *(f"index{n}" for n in range(2, MAX_INDICES + 1))]
 WITHIN_YEAR = ("date", "month", "week", "day", "quarter")
-_TRIP = re.compile("trip|viaje|marea|haul|lance|folio")
-_FLEET = re.compile("fleet|flota|gear|arte|sector")
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Index:
     errors: pd.Series | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Yearly:
     """A table whose rows have been given their years."""
 
@@ -42,7 +41,8 @@ class Yearly:
     fleet: Column | None = None
 
     def __post_init__(self) -> None:
-        table, self.year.used = self.table, True
+        table = self.table
+        table.take(self.year)
         within = [c for c in table.having(*WITHIN_YEAR) if c.sample]
         within += [c for c in table.having("season") if c.sample and not year_of(c.sample[0])]
         if within or table.having("part"):
@@ -57,13 +57,12 @@ class Yearly:
         if table.having("length") and not table.having("effort") and not table.having("position"):
             raise NoTableError(tr("{file} is a table of lengths, not a series.", file=table.name))
         dated = self.year.role == "date" or _holds_dates(self.year)
-        self.year.role = "date" if dated else "year"
         for column in within:
-            groups.without_totals(table, column)
+            drop_totals_or_parts(table, column, self.year)
             _check_labelled(table, column)
         repeated = self._pool_groups([self.year, *within] if dated else within)
         self.years = table.years(self.year)
-        trips = [c for c in table.having("identifier") if _TRIP.search(plain(c.heading))]
+        trips = [c for c in table.having("identifier") if TRIP.search(c.words)]
         if repeated and not (within or trips or dated):
             years = pd.Series(self.years).astype(int)
             raise input_error(
@@ -73,8 +72,7 @@ class Yearly:
                 years=listing(years[years.duplicated()].unique()),
                 line=table.lines[int(years.duplicated().argmax())],
             )
-        for column in (*within, *trips):
-            column.used = True
+        table.take(*within, *trips)
         rows, count = len(self.years), len(set(self.years))
         table.notes.append(tr("{rows} rows were summed to {years} years.", rows=rows, years=count))
         self._doubt_short_years([c for c in within if c.role in ("month", "quarter")])
@@ -83,13 +81,13 @@ class Yearly:
         """Sum fleets and sexes, ask about other groups, and say whether rows still repeat."""
         table = self.table
         # Under headings that the user had to name, a "fleet" may be anything.
-        known = any(column.role in ("catch", "index") for column in table.columns)
+        known = any(c.role in ("catch", "index") for c in table.columns if c is not self.year)
         everything = ALL in table.request.select.values()
         for column in table.having(*["part"] * known, *["place"] * everything):
             if groups.varies(column):
-                groups.pool(table, column)
+                groups.pool(table, column, self.year)
         pooled = [column for column in table.columns if column.pooled]
-        self.fleet = next((c for c in pooled if c.role and _FLEET.match(plain(c.heading))), None)
+        self.fleet = next((c for c in pooled if c.role and FLEET.match(c.words)), None)
         keys: list[Any] = [table.years(self.year), *(column.cells for column in (*times, *pooled))]
         repeated = groups.repeats(keys)
         for column in filter(groups.varies, table.having("place", "part", "", "identifier")):
@@ -153,7 +151,7 @@ class Yearly:
         for column in columns:
             values = table.numbers(column)
             # In SPiCT's and CMSY's files a zero stands for a gap.
-            if re.fullmatch(r"obs ?i\d*|bt", plain(column.heading)) and (values == 0).any():
+            if re.fullmatch(r"obs ?i\d*|bt", column.words) and (values == 0).any():
                 values = np.where(values == 0, np.nan, values)
                 table.notes.append(tr("Zeros in {column!r} were read as gaps.", column=column.name))
             error = _error_column(table, column, rivals)
@@ -235,7 +233,7 @@ def _error_of(table: Table, column: Column, rivals: list[Column]) -> Column | No
     """The column that names this one most fully, or else the bare "SE" or "CV" beside it."""
 
     def shared(error: Column, owner: Column) -> tuple[bool, int, bool, int]:
-        words = [set(plain(each.heading).split()) for each in (error, owner)]
+        words = [set(each.words.split()) for each in (error, owner)]
         gap = error.position - owner.position
         return words[1] <= words[0], len(words[0] & words[1]), gap > 0, -abs(gap)
 
@@ -247,13 +245,13 @@ def _error_of(table: Table, column: Column, rivals: list[Column]) -> Column | No
                 return error
         elif not error.role:
             before = [owner for owner in owners if owner.position < error.position]
-            if before and before[-1] is column and len(plain(error.heading).split()) < 3:
+            if before and before[-1] is column and len(error.words.split()) < 3:
                 return error
     return None
 
 
 def _is_cv(error: Column) -> bool:
-    return "cv" in plain(error.heading).split()
+    return "cv" in error.words.split()
 
 
 def _is_percent(error: Column, values: Array) -> bool:
@@ -268,7 +266,7 @@ def _error_column(table: Table, column: Column, rivals: list[Column]) -> Column 
 
 def _log_errors(table: Table, error: Column, index: Array) -> Array | None:
     """An index's errors on the log scale, from a CV or from a standard error on either scale."""
-    if re.search(r"\bvar", plain(error.heading)) or table.peek(error) is None:
+    if re.search(r"\bvar", error.words) or table.peek(error) is None:
         return None
     values = table.numbers(error)
     known = (values > 0) & (index > 0)
@@ -281,7 +279,7 @@ def _log_errors(table: Table, error: Column, index: Array) -> Array | None:
         # Where both scales give a believable error, the one that varies less is the likelier.
         as_log, as_plain = (0.01 <= np.median(each) <= 1.5 for each in (values[known], cv))
         steadier = known.sum() > 4 and 2 * np.log(cv).std() < np.log(values[known]).std()
-        stated = re.search(r"log|\bln|^index\d? se$", plain(error.heading))
+        stated = re.search(r"log|\bln|^index\d? se$", error.words)
         if stated or not as_plain or (as_log and not steadier):
             note = tr("{column!r} was taken as an error on the log scale.", column=error.name)
             table.notes.append(note)

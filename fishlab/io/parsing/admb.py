@@ -4,11 +4,10 @@ import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fishlab.io.parsing.grid import read_content
 from fishlab.io.parsing.text import decode
-from fishlab.language import input_error, tr
+from fishlab.language import input_error
 from fishlab.numerics import Array
 
 
@@ -59,22 +58,3 @@ class Numbers:
                 file=self.name,
                 left=len(self.left),
             )
-
-
-def read_production_dat(source: Any, encoding: str | None) -> pd.DataFrame:
-    """First year, last year, maybe a change year, the catches, a count, then year, biomass, SE."""
-    numbers = Numbers(source, encoding)
-    first, last = numbers.take(2, tr("the first and last year"))
-    years, rest = int(last - first + 1), numbers.left
-    # Only the total length shows whether a change year is present: a catch can look like a year.
-    with_change = 0 < years < len(rest) - 1 and len(rest) == years + 2 + 3 * rest[years + 1]
-    change_year = int(numbers.take(1, "change_year")[0]) if with_change else None
-    catch = numbers.take(years, tr("the catches"))
-    count = numbers.take(1, tr("the biomass estimates"))[0]
-    rows = numbers.take(3 * count, tr("the biomass estimates")).reshape(-1, 3)
-    numbers.finish()
-    estimates = pd.DataFrame(rows, columns=["year", "biomass", "biomass_se"])
-    table = pd.DataFrame({"year": first + np.arange(years), "catch": catch})
-    table = table.merge(estimates, how="outer")
-    table.attrs = {"source": numbers.name, "change_year": change_year, "notes": []}
-    return table

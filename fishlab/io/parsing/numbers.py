@@ -15,6 +15,7 @@ _MISSING = re.compile(
     r"|missing|no data|sin datos?|sin informaci[oó]n",
     re.IGNORECASE,
 )
+_FAULT = re.compile(r"=|#\S*[!?#]$")
 _FOOTNOTE = re.compile(
     r"^\*+ ?(?=\d)|(?<=\d)( ?([*†‡¹²³⁴ᵃᵇᵖ]+|\((?![tg]\))([a-zA-Z1-9*]|(prov|prel|est)\w*\.?)\))"
     r"| [a-z1-9]/| [EFP]|(?<=\d{4})p)$"
@@ -34,6 +35,11 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
+
+
+def is_fault(cell: str) -> bool:
+    """Whether it is a spreadsheet's error, such as #DIV/0!, or a formula with no saved value."""
+    return _FAULT.match(cell) is not None
 
 
 @lru_cache(maxsize=65536, typed=True)

@@ -71,9 +71,39 @@ ASPECTS = {
     "share": r"pct|percent\w*|porcent\w*|prop|proportion|proporcion|acum\w*|cum|cumul\w*"
     r"|frec\w* rel\w*|rel\w* freq\w*|spike\w*",
 }
+GROUPS = ("stock", "place", "part")
+"""The roles of columns that divide a table's rows."""
+
 SUMMARY = re.compile(
     r"(grand |gran |sub ?)?(total(es|s)?|suma?|promedio|media|mean|average)\b(?! length)"
 )
+
+# What tells columns of one role apart.
+PART_OF_CATCH = re.compile(
+    r"\b(nor|sur|south|east|west|centr|zona|zone|area|region|puerto|port|\w\b)"
+)
+CATCH_IN_NUMBERS = re.compile(r"(no?|num\w*|ind\w*)$")
+CATCH_NOT_WEIGHED = re.compile(r"thou|miles$| n$|numer|number")
+BARE_NUMBER = re.compile("(n|no|nro|num|number|numero)$")
+MIDPOINT = re.compile("marca|mid|punto medio")
+# Fork, standard, carapace and mantle lengths give way to the total length.
+PARTIAL_LENGTH = re.compile(r"(l[hfcem]|[scm]l|ldm|long h|standard|mantle|carapace)\b")
+PARTIAL_WEIGHT = re.compile("gon|evis|higado|liver|gutted")
+MEAN_WEIGHT = re.compile(r"\b(mean|average|medio|promedio|individual|body|mbw|obsmbw)")
+TRIP = re.compile("trip|viaje|marea|haul|lance|folio")
+FLEET = re.compile("fleet|flota|gear|arte|sector")
+
+# Headings that mean more in a sampling sheet or a logbook than they do in a yearly table.
+TRAITS = {
+    "age": r"ages?|edad",
+    "mature": r"matur\w*|madur\w*|stages?|estadios?|fase|estado (de )?(mad|gon)\w*|ems",
+    "sex": r"sexo?|gender",
+}
+TRIP_EFFORT = (
+    r"((n|no|num|numero|number) (de |of )?)?(hours|horas|hrs|hooks|anzuelos|days|dias|traps|trampas"
+    r"|nasas|hauls|lances|sets|duracion|duration|minutes|minutos)"
+)
+VESSEL = r"((\w+) (de |del )?)?(vessel|boat|barco|buque|embarcacion|bote|nave|matricula|patron)"
 
 
 @lru_cache(maxsize=4096)

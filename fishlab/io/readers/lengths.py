@@ -23,11 +23,11 @@ from fishlab.io.layouts.classes import (
 from fishlab.io.layouts.length_columns import (
     ask_for_length,
     count_columns,
+    disguised_samples,
     is_tabulated,
     length_column,
     names_a_sample,
     sample_columns,
-    samples_in_disguise,
 )
 from fishlab.io.layouts.length_tables import (
     SAMPLE_ROLES,
@@ -48,9 +48,6 @@ from fishlab.require import listing
 LAYOUTS = ("auto", "wide", "long", "raw")
 KEYS = ["length", "sample", "count"]
 _OF_ONE_FISH = ("weight", "trait", "stock", "part", "place", "position", "identifier")
-
-Found = tuple[pd.DataFrame, dict[str, str]]
-"""The counts, and the headings of the columns that gave them."""
 
 
 def read_lengths(
@@ -124,26 +121,26 @@ def lengths_from(
             layout in ("auto", "wide") and header is not False and not request.named("length")
         )
         sideways = find_sideways(grid, request) if turnable else None
-        table = sideways.table if sideways else find_upright(grid, request, header, layout == "raw")
+        table = (
+            sideways.table if sideways else find_upright(grid, request, header, raw=layout == "raw")
+        )
         for column in table.having(*SAMPLE_ROLES):
             groups.fill_down(table, column)
         groups.select_rows(table)
         groups.one_stock(table)
-        if sideways:
-            found, (counts, headings) = "wide", _sideways(sideways, classes)
-        else:
-            found, (counts, headings) = _upright(table, layout, classes)
+        counts = _sideways(sideways, classes) if sideways else _upright(table, layout, classes)
         if all(isinstance(name, int) and year_of(name) for name in counts.columns.tolist()):
             counts = counts.sort_index(axis=1)  # The last sample is taken for the latest.
-        return with_account(counts, [table], headings, layout=found)
+        return counts
 
     return only_sheet(grids, read)
 
 
-def _upright(table: Table, layout: str, classes: Classes) -> tuple[str, Found]:
+def _upright(table: Table, layout: str, classes: Classes) -> pd.DataFrame:
     length, upper = (None, None) if layout == "raw" else length_column(table)
     if length:
-        samples_in_disguise(table, length)
+        table = table.recast(dict.fromkeys(disguised_samples(table, length), ""))
+        length = table.at(length.position)
     described = table.having(*SAMPLE_ROLES, *_OF_ONE_FISH)
     if length is None and layout != "raw":
         first = next(iter(sample_columns(table, None)), table.columns[0])
@@ -153,7 +150,7 @@ def _upright(table: Table, layout: str, classes: Classes) -> tuple[str, Found]:
         elif described or layout == "long" or any(map(holds_years, table.columns[:-1])):
             raise ask_for_length(table)
     if length is None:
-        return "raw", _raw(table, sample_columns(table, None), classes, layout == "raw")
+        return _raw(table, sample_columns(table, None), classes, certain=layout == "raw")
     classes = replace(classes, lower=classes.lower or length.aspect == "lower")
     samples = [column for column in sample_columns(table, length) if column is not upper]
     if layout == "auto":
@@ -165,10 +162,10 @@ def _upright(table: Table, layout: str, classes: Classes) -> tuple[str, Found]:
         elif described or table.request.columns.keys() - {"length"} or (samples and not listed):
             layout = "long"
         elif not samples:
-            return "raw", _raw(table, [length], classes, True)
+            return _raw(table, [length], classes, certain=True)
     if layout == "long":
-        return "long", _long(table, length, upper, classes)
-    return "wide", _wide(table, length, upper, samples, classes)
+        return _long(table, length, upper, classes)
+    return _wide(table, length, upper, samples, classes)
 
 
 def _names(table: Table, columns: list[Column]) -> list[Cell]:
@@ -184,7 +181,7 @@ def _names(table: Table, columns: list[Column]) -> list[Cell]:
     return names
 
 
-def _raw(table: Table, columns: list[Column], classes: Classes, certain: bool) -> Found:
+def _raw(table: Table, columns: list[Column], classes: Classes, *, certain: bool) -> pd.DataFrame:
     values = [table.numbers(column) for column in columns]
     typical = [np.nanmedian(each) for each in values if np.isfinite(each).any()]
     if not typical or (not certain and max(typical) > 4 * min(typical) > 0):
@@ -193,12 +190,12 @@ def _raw(table: Table, columns: list[Column], classes: Classes, certain: bool) -
     samples = [name for name, each in zip(names, values, strict=True) for _ in each]
     fish = pd.DataFrame({"length": np.concatenate(values), "sample": samples, "count": 1})
     with in_file(table.name):
-        return binned(fish.dropna(), names, classes), {}
+        return with_account(binned(fish.dropna(), names, classes), [table], {}, layout="raw")
 
 
 def _wide(
     table: Table, length: Column, upper: Column | None, columns: list[Column], classes: Classes
-) -> Found:
+) -> pd.DataFrame:
     pooled = _pool_groups(table)
     lengths, classes = class_lengths(table, length, classes, upper)
     years = [next(filter(None, map(year_of, column.levels)), None) for column in columns]
@@ -206,14 +203,16 @@ def _wide(
         counts = _by_year(table, columns, years)
     else:
         counts = pd.DataFrame(
-            dict(zip(_names(table, columns), map(table.numbers, columns), strict=True))
+            dict(zip(_names(table, columns), map(table.counts, columns), strict=True))
         )
     with in_file(table.name):
         if np.isnan(lengths).any():
             line = table.lines[int(np.isnan(lengths).argmax())]
             raise input_error("Line {line} has counts but no length.", line=line)
         counts = counts.groupby(lengths).sum() if pooled else counts.set_axis(lengths)
-        return frequencies(counts, classes), {"length": length.name} if length.heading else {}
+        counts = frequencies(counts, classes)
+    headings = {"length": length.name} if length.heading else {}
+    return with_account(counts, [table], headings, layout="wide")
 
 
 def _by_year(table: Table, columns: list[Column], years: list[int | None]) -> pd.DataFrame:
@@ -224,7 +223,7 @@ def _by_year(table: Table, columns: list[Column], years: list[int | None]) -> pd
     for year in dict.fromkeys(years):
         own = [column for column, its in zip(columns, years, strict=True) if its == year]
         own = [totalled[year]] if set(years) <= totalled.keys() else own
-        counts[year] = np.nansum([table.numbers(column) for column in own], axis=0)
+        counts[year] = sum(map(table.counts, own))
         if len(own) > 1:
             names = listing(column.name for column in own)
             table.notes.append(tr("Summed over {column}: {values}.", column=year, values=names))
@@ -247,7 +246,7 @@ def _samples(table: Table) -> tuple[list[Cell], dict[str, str]]:
     column = table.one("sample", years[:1] or found if not table.having("year") else found)
     if column is None:
         return [1] * len(table.lines), {}
-    column.used = True
+    table.take(column)
     if column.role == "date" and not named:
         table.notes.append(tr("The samples are the years of {column!r}.", column=column.name))
         names: list[Cell] = ["" if np.isnan(y) else int(y) for y in table.years(column).tolist()]
@@ -270,7 +269,7 @@ def _in_order(table: Table, samples: list[Cell], lacking: Array) -> list[Cell]:
     return sorted(names) if all(isinstance(name, int) for name in names) else names
 
 
-def _sideways(found: Sideways, classes: Classes) -> Found:
+def _sideways(found: Sideways, classes: Classes) -> pd.DataFrame:
     table = found.table
     _pool_groups(table)
     samples, headings = _samples(table)
@@ -279,24 +278,24 @@ def _sideways(found: Sideways, classes: Classes) -> Found:
     labels = [str(cell).lstrip("XLl_ ") if isinstance(cell, str) else cell for cell in labels]
     side = replace(table, lines=[table.lines[0] - 1] * len(labels))
     lengths, classes = class_lengths(side, Column([tr("Length")], labels, 0), classes)
-    counts = pd.DataFrame(np.transpose([table.numbers(column) for column in found.classes]))
+    counts = pd.DataFrame(np.transpose([table.counts(column) for column in found.classes]))
     table.notes.append(tr("The classes run across, and were put down the side."))
     if found.lower:
         table.notes.append(tr("In this layout the lengths are the lower edges of their classes."))
     with in_file(table.name):
-        require.numbers("count", counts.fillna(0).to_numpy().ravel(), at_least=0)
+        require.numbers("count", counts.to_numpy().ravel(), at_least=0)
         counts = counts.groupby(pd.Series(samples), sort=False).sum().loc[names].T
         counts = counts.groupby(lengths).sum().set_axis(pd.Index(names), axis=1)
-        return frequencies(counts, replace(classes, lower=classes.lower or found.lower)), headings
+        counts = frequencies(counts, replace(classes, lower=classes.lower or found.lower))
+    return with_account(counts, [table], headings, layout="wide")
 
 
-def _long(table: Table, length: Column, upper: Column | None, classes: Classes) -> Found:
-    length.used = True
-    for column in table.called("sample"):
-        column.role = "sample"
+def _long(table: Table, length: Column, upper: Column | None, classes: Classes) -> pd.DataFrame:
+    named = [column for column in table.called("sample") if column not in (length, upper)]
+    table = table.recast(dict.fromkeys(named, "sample"))
+    table.take(length)
     counted = count_columns(table, length, labels_of(length))
-    for column in counted:
-        column.used = True
+    table.take(*counted)
     _pool_groups(table)
     cells = zip(*(column.cells for column in (length, *counted)), strict=True)
     measured = [not all(map(is_missing, row)) for row in cells]
@@ -307,7 +306,7 @@ def _long(table: Table, length: Column, upper: Column | None, classes: Classes) 
         table.keep(measured)
     if counted:
         lengths, classes = class_lengths(table, length, classes, upper)
-        count = np.nansum([table.numbers(column) for column in counted], axis=0)
+        count = np.sum([table.counts(column) for column in counted], axis=0)
     else:
         lengths, count = table.numbers(length), np.ones(len(table.lines))
         table.notes.append(tr("Each row was read as one fish."))
@@ -321,12 +320,12 @@ def _long(table: Table, length: Column, upper: Column | None, classes: Classes) 
     headings |= {"count": " + ".join(column.name for column in counted)} if counted else {}
     with in_file(table.name):
         require.numbers("count", count, at_least=0)
-        if not counted or not (
-            are_classes(lengths) or (is_tabulated(lengths) and not classes.width)
-        ):
-            return binned(fish, names, classes), headings
-        wide = fish.groupby(["length", "sample"], sort=False)["count"].sum().unstack()[names]
-        return frequencies(wide.set_axis(pd.Index(names), axis=1), classes), headings
+        if counted and (are_classes(lengths) or (is_tabulated(lengths) and not classes.width)):
+            wide = fish.groupby(["length", "sample"], sort=False)["count"].sum().unstack()[names]
+            counts = frequencies(wide.set_axis(pd.Index(names), axis=1), classes)
+        else:
+            counts = binned(fish, names, classes)
+    return with_account(counts, [table], headings, layout="long")
 
 
 def _doubt_mixtures(table: Table, lengths: Array) -> None:

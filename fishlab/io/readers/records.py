@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,33 +13,28 @@ from fishlab.io.account import shown, with_account
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import find_tables, first_table, only_sheet, only_table
 from fishlab.io.layouts.length_columns import length_column
+from fishlab.io.layouts.summaries import drop_summary_records
 from fishlab.io.layouts.table import Column, Request, Table
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.io.parsing.numbers import is_missing
 from fishlab.io.parsing.times import month_of
-from fishlab.io.parsing.words import SUMMARY, plain
+from fishlab.io.parsing.words import PARTIAL_WEIGHT, TRAITS, TRIP_EFFORT, VESSEL
 from fishlab.io.questions import ask_date_order
 from fishlab.language import tr
 
-# Headings that mean more in such a table than they do in a yearly one.
-TRAITS = {
-    "age": r"ages?|edad",
-    "mature": r"matur\w*|madur\w*|stages?|estadios?|fase|estado (de )?(mad|gon)\w*|ems",
-    "sex": r"sexo?|gender",
-}
-_EFFORT = (
-    r"((n|no|num|numero|number) (de |of )?)?(hours|horas|hrs|hooks|anzuelos|days|dias|traps|trampas"
-    r"|nasas|hauls|lances|sets|duracion|duration|minutes|minutos)"
-)
-_VESSEL = r"((\w+) (de |del )?)?(vessel|boat|barco|buque|embarcacion|bote|nave|matricula|patron)"
-KEYS = {
-    "fish": ["length", "age", "weight", "mature", "sex", "date"],
-    "trips": ["year", "date", "month", "catch", "effort"],
-}
-_ROLES = {"fish": ["length"], "trips": ["year", "date", "catch"]}
-
 Found = dict[str, tuple[Column, Any]]
 """By its name in the result: the column that gave it, and its values."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """A kind of table. Headings of the ``roles`` mark it, and ``defaults`` fill absent columns."""
+
+    name: str
+    keys: list[str]
+    roles: list[str]
+    read: Callable[[Table, bool | None], Found]
+    defaults: dict[str, float] = field(default_factory=dict)
 
 
 def read_fish(
@@ -74,7 +70,7 @@ def read_fish(
     ['length', 'age', 'sex']
     """
     grids, request = read_grids(source, sheet, encoding), Request(columns, select, None, decimal)
-    return shown(records_from(grids, "fish", request, day_first))
+    return shown(records_from(grids, FISH, request, day_first))
 
 
 def read_trips(
@@ -112,53 +108,44 @@ def read_trips(
     ['year', 'month', 'catch', 'effort', 'Barco']
     """
     grids, request = read_grids(source, sheet, encoding), Request(columns, select, None, decimal)
-    return shown(records_from(grids, "trips", request, day_first))
+    return shown(records_from(grids, TRIPS, request, day_first))
 
 
 def records_from(
-    grids: list[Grid], kind: str, request: Request, day_first: bool | None = None
+    grids: list[Grid], kind: Records, request: Request, day_first: bool | None = None
 ) -> pd.DataFrame:
-    request.check_keys(KEYS[kind])
+    request.check_keys(kind.keys)
 
     def read(grid: Grid) -> pd.DataFrame:
-        table = only_table(find_tables(grid, request, _ROLES[kind]) or [first_table(grid, request)])
-        _without_totals(table)
+        table = only_table(find_tables(grid, request, kind.roles) or [first_table(grid, request)])
+        drop_summary_records(table)
         groups.select_rows(table)
         groups.one_stock(table)
-        found = (_fish if kind == "fish" else _trips)(table, day_first)
+        found = kind.read(table, day_first)
         data = pd.DataFrame({name: values for name, (_, values) in found.items()})
-        if "effort" not in found and kind == "trips":
-            data["effort"] = 1.0
+        data = data.assign(**{name: v for name, v in kind.defaults.items() if name not in found})
         headings = {name: column.name for name, (column, _) in found.items()}
         data.index = pd.Index(table.lines, name="line")
-        return with_account(data, [table], headings, kind=kind)
+        return with_account(data, [table], headings, kind=kind.name)
 
     return only_sheet(grids, read)
 
 
 def is_logbook(grid: Grid) -> bool:
     """Whether it has the catch and effort of several years, by vessel or in very many rows."""
-    table = next(iter(find_tables(grid, Request(), _ROLES["trips"])), None)
+    table = next(iter(find_tables(grid, Request(), TRIPS.roles)), None)
     if not table or not (time := table.having("year", "season", "date")):
         return False
-    if not (table.having("catch") and (table.having("effort") or _matching(table, _EFFORT))):
+    if not (table.having("catch") and (table.having("effort") or _matching(table, TRIP_EFFORT))):
         return False
     years = len(set(table.years(time[0])))
-    by_trip = _matching(table, _VESSEL) or table.having("identifier")
+    by_trip = _matching(table, VESSEL) or table.having("identifier")
     return years > 1 and len(table.lines) > years * (3 if by_trip else 100)
-
-
-def _without_totals(table: Table) -> None:
-    """A row of sums or means would pass for one more fish or trip."""
-    labels = table.columns[0].cells
-    summing = {cell for cell in set(labels) if re.fullmatch(SUMMARY.pattern, plain(cell))}
-    table.aside += [line for line, cell in zip(table.lines, labels, strict=True) if cell in summing]
-    table.keep(cell not in summing for cell in labels)
 
 
 def _matching(table: Table, pattern: str) -> list[Column]:
     free = (column for column in table.columns if not column.used and not column.aspect)
-    return [c for c in free if c.sample and re.match(rf"({pattern})\b", plain(c.heading))]
+    return [c for c in free if c.sample and re.match(rf"({pattern})\b", c.words)]
 
 
 def _fish(table: Table, day_first: bool | None) -> Found:
@@ -173,19 +160,16 @@ def _fish(table: Table, day_first: bool | None) -> Found:
                     name=count.name,
                 )
             )
-    weights = [
-        c
-        for c in table.having("weight")
-        if not re.search("gon|evis|higado|liver|gutted", plain(c.heading))
-    ]
+    weights = [c for c in table.having("weight") if not PARTIAL_WEIGHT.search(c.words)]
     candidates = {name: _matching(table, pattern) for name, pattern in TRAITS.items()}
     readers: dict[str, Callable[[Column], Any]] = dict.fromkeys(("age", "weight"), table.numbers)
-    readers |= {"mature": _as_written, "sex": _as_written}
+    readers |= dict.fromkeys(("mature", "sex"), _as_written)
     readers["date"] = lambda column: _dates(table, column, day_first)
     candidates |= {"weight": weights, "date": table.having("date")}
     for name, read in readers.items():
         if column := table.one(name, candidates[name]):
             found[name] = column, read(column)
+            table.take(column)
     return found
 
 
@@ -198,26 +182,37 @@ def _trips(table: Table, day_first: bool | None) -> Found:
         raise table.lacking(["year"])
     found["year"] = time, table.filled(time, table.years(time)).astype(int)
     if month:
+        table.take(month)
         found["month"] = month, [cell and (month_of(cell) or cell) for cell in _as_written(month)]
     elif date:
         found["month"] = date, _dates(table, date, day_first).month
     if not (catch := table.one("catch", table.having("catch") or table.having("weight"))):
         raise table.lacking(["catch"], 1)
     found["catch"] = catch, table.numbers(catch)
-    if effort := table.one("effort", table.having("effort") or _matching(table, _EFFORT)):
+    if effort := table.one("effort", table.having("effort") or _matching(table, TRIP_EFFORT)):
         found["effort"] = effort, table.numbers(effort)
     elif "effort" not in table.request.columns:
         raise table.lacking(["effort"], 2, **{tr("Each row is one"): {"columns": {"effort": None}}})
-    for column in [c for c in table.columns if not c.used and c.name not in KEYS["trips"]]:
+    for column in [c for c in table.columns if not c.used and c.name not in TRIPS.keys]:
         numbers = table.peek(column) if column.is_numeric else None
         found[column.name] = column, _as_written(column) if numbers is None else numbers
-        column.used = True
+        table.take(column)
     return found
+
+
+FISH = Records("fish", ["length", "age", "weight", "mature", "sex", "date"], ["length"], _fish)
+TRIPS = Records(
+    "trips",
+    keys=["year", "date", "month", "catch", "effort"],
+    roles=["year", "date", "catch"],
+    read=_trips,
+    defaults={"effort": 1.0},
+)
 
 
 def _as_written(column: Column) -> list[Any]:
     """Values that differ in letter case or spacing take their first spelling."""
-    column.used, first = True, {groups.spelling(value): value for value in groups.values_of(column)}
+    first = {groups.spelling(value): value for value in groups.values_of(column)}
     spelled = {c: None if is_missing(c) else first[groups.spelling(c)] for c in set(column.cells)}
     return [spelled[cell] for cell in column.cells]
 
@@ -227,7 +222,8 @@ def _dates(table: Table, column: Column, day_first: bool | None) -> pd.DatetimeI
     dated = np.array([not is_missing(cell) for cell in column.cells])
     cells, lines = (np.array(v, dtype=object)[dated].tolist() for v in (column.cells, table.lines))
     known = Column(column.levels, cells, column.position)
-    readings, column.used = table.rearranged([known], lines).dates(known), True
+    readings = table.rearranged([known], lines).dates(known)
+    table.take(column)
     if cells and len(readings) > 1 and day_first is None:
         raise ask_date_order(table.place(column, cells[0]))
     dates = np.full(len(dated), np.datetime64("NaT", "D"))

@@ -18,19 +18,19 @@ from fishlab.io.layouts.blocks import (
     only_table,
     report_unread,
 )
-from fishlab.io.layouts.catches import possible_parts, total_among
+from fishlab.io.layouts.catches import possible_parts
 from fishlab.io.layouts.steps import STEP_ROLES, season_steps
+from fishlab.io.layouts.summaries import total_among
 from fishlab.io.layouts.table import Column, Request, Table, in_file
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.io.parsing.units import Unit, names_unit, unit_of
-from fishlab.io.parsing.words import plain, roles_mentioned
+from fishlab.io.parsing.words import CATCH_NOT_WEIGHED, MEAN_WEIGHT, roles_mentioned
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.tables.season import FLEET_COLUMNS, check_season
 
 KEYS = ["step", *FLEET_COLUMNS, *(f"{name}2" for name in FLEET_COLUMNS), "mean_weight_sd"]
 GRAM, KILOGRAM = Unit(1, True), Unit(1000, True)
-_MEAN = re.compile(r"\b(mean|average|medio|promedio|individual|body|mbw|obsmbw)")
 
 
 def read_season(
@@ -98,9 +98,9 @@ def _candidates(table: Table, name: str) -> list[Column]:
     named = [column for key in table.request.columns for column in table.called(key)]
     found = [c for c in table.having(name.removeprefix("mean_")) if c not in named]
     if name == "mean_weight":
-        return [column for column in found if _MEAN.search(plain(column.heading))] or found
+        return [column for column in found if MEAN_WEIGHT.search(column.words)] or found
     # The same catch is often given twice: by weight, and in thousands of animals.
-    weighed = [c for c in found if not re.search(r"thou|miles$| n$|numer|number", plain(c.heading))]
+    weighed = [c for c in found if not CATCH_NOT_WEIGHED.search(c.words)]
     return weighed or found
 
 
@@ -136,7 +136,7 @@ def _fleet_columns(table: Table) -> dict[str, Column]:
         assert first is not None
         chosen[name] = first
     spreads = [c for c in table.columns if c.role == "weight" and c.aspect == "error"]
-    spreads = [column for column in spreads if "cv" not in plain(column.heading).split()]
+    spreads = [column for column in spreads if "cv" not in column.words.split()]
     if spread := table.one("mean_weight_sd", spreads[:1]):
         chosen["mean_weight_sd"] = spread
     return {key: chosen[key] for key in KEYS if key in chosen}
@@ -150,19 +150,18 @@ def _whole_catch(table: Table, catches: list[Column]) -> list[Column]:
 
 
 def _is_second(column: Column) -> bool:
-    return bool(re.search(r"2( [a-z]+)?$", plain(column.heading)))
+    return bool(re.search(r"2( [a-z]+)?$", column.words))
 
 
 def _in_fleet_order(columns: list[Column], effort2: Column | None) -> list[Column]:
     """The second fleet's is the one that ends in 2, or shares most words with its effort."""
-    words = set(plain(effort2.heading).split()) if effort2 else set()
-    return sorted(columns, key=lambda c: (_is_second(c), len(words & {*plain(c.heading).split()})))
+    words = set(effort2.words.split()) if effort2 else set()
+    return sorted(columns, key=lambda c: (_is_second(c), len(words & {*c.words.split()})))
 
 
 def _season(table: Table, day_first: bool | None) -> pd.DataFrame:
     chosen = _fleet_columns(table)
-    for column in chosen.values():
-        column.used = True
+    table.take(*chosen.values())
     selected = groups.select_rows(table, strict=False)
     groups.one_stock(table)
     step, steps, length = season_steps(table, selected, day_first)

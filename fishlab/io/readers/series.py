@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fishlab.io.account import shown, with_account
 from fishlab.io.layouts import groups
-from fishlab.io.layouts.blocks import only_sheet, only_table, report_unread
+from fishlab.io.layouts.blocks import only_sheet, only_table
 from fishlab.io.layouts.catches import catch_columns, possible_parts, sum_answer
 from fishlab.io.layouts.series_tables import (
-    file_contents,
+    Sources,
+    has_catch,
+    in_one_sheet,
+    in_separate_files,
     mentioned,
     own_years,
     refuse_endless,
@@ -20,9 +24,8 @@ from fishlab.io.layouts.series_tables import (
 )
 from fishlab.io.layouts.table import Column, Request, Table, answers, in_file
 from fishlab.io.layouts.yearly import INDEX_KEYS, Index, Yearly
-from fishlab.io.parsing.admb import is_dat, read_production_dat
+from fishlab.io.parsing.admb import Numbers, is_dat
 from fishlab.io.parsing.grid import Grid, read_grids, several
-from fishlab.io.parsing.words import roles_mentioned
 from fishlab.io.questions import NoTableError
 from fishlab.language import tr
 from fishlab.require import listing
@@ -89,9 +92,21 @@ def read_series(
 
 
 def series_from_dat(source: Any, encoding: str | None) -> pd.DataFrame:
-    table = read_production_dat(source, encoding)
-    series = check_series(table)
-    series.attrs = table.attrs
+    """First year, last year, maybe a change year, the catches, a count, then year, biomass, SE."""
+    numbers = Numbers(source, encoding)
+    first, last = numbers.take(2, tr("the first and last year"))
+    years, rest = int(last - first + 1), numbers.left
+    # Only the total length shows whether a change year is present: a catch can look like a year.
+    with_change = 0 < years < len(rest) - 1 and len(rest) == years + 2 + 3 * rest[years + 1]
+    change_year = int(numbers.take(1, "change_year")[0]) if with_change else None
+    catch = numbers.take(years, tr("the catches"))
+    count = numbers.take(1, tr("the biomass estimates"))[0]
+    rows = numbers.take(3 * count, tr("the biomass estimates")).reshape(-1, 3)
+    numbers.finish()
+    estimates = pd.DataFrame(rows, columns=["year", "biomass", "biomass_se"])
+    table = pd.DataFrame({"year": first + np.arange(years), "catch": catch})
+    series = check_series(table.merge(estimates, how="outer"))
+    series.attrs = {"source": numbers.name, "change_year": change_year, "notes": []}
     return series
 
 
@@ -99,69 +114,56 @@ def series_from(files: list[list[Grid]], request: Request) -> pd.DataFrame:
     """The series in one file's sheets, or in several files together."""
     request.check_keys(KEYS)
     if len(files) == 1:
-        return only_sheet(files[0], lambda grid: _one_sheet(series_tables(grid, request)))
+        return only_sheet(
+            files[0], lambda grid: _joined(in_one_sheet(series_tables(grid, request)))
+        )
     tables = [only_sheet(grids, lambda g: only_table(series_tables(g, request))) for grids in files]
-    return _joined(tables, file_contents(tables))
+    return _joined(in_separate_files(tables))
 
 
-def _one_sheet(tables: list[Table]) -> pd.DataFrame:
-    """A table of catches, and any tables of indices above or below it."""
-    named = [t for t in tables if t.having("catch") or t.called("catch")]
-    named += [t for t in tables if t not in named and roles_mentioned(t.title) == {"catch"}]
-    main = only_table(named or tables)
-    beside = [
-        t for t in tables if t is not main and len(named) == 1 and t.having("index", "biomass")
-    ]
-    report_unread(main, [table for table in tables if table not in (*named, main, *beside)])
-    main.doubts += [] if main is tables[0] else tables[0].doubts
-    return _joined([main, *beside], ["main", *["other"] * len(beside)])
-
-
-def _joined(tables: list[Table], contents: list[str]) -> pd.DataFrame:
-    home = tables[contents.index("main" if "main" in contents else "catch")]
-    request, alone = home.request, "main" in contents
-    years = years_of(home)
-    for key in request.columns:
-        found = max(len(table.called(key)) for table in tables)
-        if found < len(request.named(key)):
-            raise home.lacking([key])
-    for table in tables:
-        for column in (c for key in request.columns for c in table.called(key)):
-            column.role = column.role if column.role in ("catch", "index", "date") else "named"
-    if not years or not (home.having("catch") or home.called("catch") or possible_parts(home)):
-        raise _lacking(home, years)
-    groups.check_selected(home, set().union(*(groups.select_rows(t, False) for t in tables)))
-    if not (catches := catch_columns(home, not alone or mentioned(home) == {"catch"}, not alone)):
-        raise _lacking(home, years)
-    for column in catches:
-        column.used = True
-    parts = []
-    for table, content in zip(tables, contents, strict=True):
+def _joined(sources: Sources) -> pd.DataFrame:
+    dated = bool(years_of(sources.home))
+    sources = sources.as_named()
+    home, catches = sources.home, _selected_catches(sources, dated)
+    parts: dict[Yearly, Table] = {}  # Each with the table from which it was cut.
+    for table in sources.tables:
         groups.one_stock(table)
-        parts += [(Yearly(*piece), content) for piece in own_years(table)]
-    main = next(part for part, _ in parts if catches[0] in part.table.columns)
+        parts |= {Yearly(piece, year): table for piece, year in own_years(table)}
+    main = next(part for part in parts if catches[0] in part.table.columns)
     values = {"catch": main.catch(catches)}
     headings = {"year": main.year.name, "catch": " + ".join(column.name for column in catches)}
-    indices = _indices(parts, main, catches)
+    indices = _or_catch_rates(_indices(sources, parts), main, catches)
     for key, index in zip(INDEX_KEYS, indices, strict=False):
         values[key], headings[key] = index.values, index.heading
-    for part, _ in parts:
-        for key, (heading, series) in part.biomass(home, catches[0]).items():
-            values[key], headings[key] = series, heading
-    table = _with_catch(home, pd.DataFrame(values).sort_index())
-    with in_file(home.name):
-        series = check_series(table.reset_index(names="year"))
+    for part in parts:
+        for key, (heading, biomass) in part.biomass(home, catches[0]).items():
+            values[key], headings[key] = biomass, heading
+    series = _checked(home, pd.DataFrame(values).sort_index())
     for key, index in zip(INDEX_KEYS, indices, strict=False):
         if index.errors is not None:
             series[f"{key}_se"] = series["year"].map(index.errors).where(series[key].notna())
             headings[f"{key}_se"] = str(index.errors.name)
     _doubt_unexplained(home, series)
-    with_account(series, tables, headings).attrs["notes"] += _separate(indices)
+    with_account(series, sources.tables, headings).attrs["notes"] += _separate(indices)
     return series
 
 
-def _lacking(table: Table, years: list[Column]) -> Exception:
-    if years and (table.having("index") or mentioned(table) & {"index", "error"}):
+def _selected_catches(sources: Sources, dated: bool) -> list[Column]:
+    """Select the rows of every table, and then take the columns of catch, which those decide."""
+    home, separate = sources.home, sources.separate_files
+    if not dated or not (has_catch(home) or possible_parts(home)):
+        raise _lacking(home, dated)
+    selected = [groups.select_rows(table, strict=False) for table in sources.tables]
+    groups.check_selected(home, set().union(*selected))
+    catches = catch_columns(home, said=separate or mentioned(home) == {"catch"}, summed=separate)
+    if not catches:
+        raise _lacking(home, dated)
+    home.take(*catches)
+    return catches
+
+
+def _lacking(table: Table, dated: bool) -> Exception:
+    if dated and (table.having("index") or mentioned(table) & {"index", "error"}):
         return NoTableError(
             tr(
                 "{file} has no column for catch; its headings are: {found}. If it holds indices "
@@ -171,41 +173,58 @@ def _lacking(table: Table, years: list[Column]) -> Exception:
             ),
             answers("catch", possible_parts(table)),
         )
-    if years:
+    if dated:
         return table.lacking(["catch"], 1, **sum_answer(possible_parts(table)))
-    found = bool(table.having("catch") or table.called("catch"))
+    found = has_catch(table)
     return table.lacking(["year"] if found else ["year", "catch"], found)
 
 
-def _indices(parts: list[tuple[Yearly, str]], main: Yearly, catches: list[Column]) -> list[Index]:
-    """Every index with its errors or, if there is none, the catch per unit of effort."""
-    request, found = main.table.request, []
+def _index_columns(table: Table, *, all_indices: bool) -> list[Column]:
+    """Those headed as indices or, in a table known to be ``all_indices``, any with numbers."""
+    # pandas and R give this heading to their row numbers.
+    columns = [c for c in table.having("index") if c.position > 1 or not c.numbers_rows]
+    if columns or not all_indices:
+        return columns
+    columns = [column for column in table.having("fleet", "total", "") if column.is_numeric]
+    return sorted(columns, key=lambda column: column.position)
+
+
+def _named_indices(table: Table) -> list[Column]:
+    """If only further indices were named, the first is still found by its heading."""
+    named = [column for key in INDEX_KEYS for column in table.called(key)]
+    if "index" in table.request.columns:
+        return named
+    return [column for column in table.having("index") if column not in named][:1] + named
+
+
+def _indices(sources: Sources, parts: dict[Yearly, Table]) -> list[Index]:
+    """Every index, with its errors."""
+    home, found = sources.home, []
     errors: dict[str, pd.Series] = {}
-    for part, content in parts:
-        table = part.table
-        columns = [column for key in INDEX_KEYS for column in table.called(key)]
-        if not request.columns.keys() & set(INDEX_KEYS) or content == "error":
-            # pandas and R give this heading to their row numbers.
-            columns = [c for c in table.having("index") if c.position > 1 or not c.numbers_rows]
-            if content in ("index", "error") and not columns:
-                columns = table.having("fleet", "total", "")
-                columns = sorted((c for c in columns if c.is_numeric), key=lambda c: c.position)
-        elif "index" not in request.columns:
-            columns = [c for c in table.having("index") if c not in columns][:1] + columns
-        if content == "error":
-            for index in part.indices(columns):
+    for part, source in parts.items():
+        if source in sources.errors:
+            for index in part.indices(_index_columns(part.table, all_indices=True)):
                 errors[index.heading] = index.values.rename(f"{index.heading} SE")
+        elif home.request.columns.keys() & set(INDEX_KEYS):
+            found += part.indices(_named_indices(part.table))
         else:
-            found += part.indices(columns)
+            own_file = sources.separate_files and source is not home
+            found += part.indices(_index_columns(part.table, all_indices=own_file))
     found = [index for index in found if index.values.notna().any()] or found[:1]
     if strangers := errors.keys() - {index.heading for index in found}:
         note = tr("These errors match no index's heading: {names}.", names=listing(strangers))
-        main.table.doubts.append(note)
+        home.doubts.append(note)
     found = [replace(index, errors=errors.get(index.heading, index.errors)) for index in found]
     if len(found) > MAX_INDICES:
-        columns = [c for part, kind in parts for c in part.table.columns if kind != "error"]
+        columns = [c for p in parts if parts[p] not in sources.errors for c in p.table.columns]
         names = {index.heading for index in found}
-        raise main.table.which("index", [column for column in columns if column.name in names])
+        raise home.which("index", [column for column in columns if column.name in names])
+    return found
+
+
+def _or_catch_rates(found: list[Index], main: Yearly, catches: list[Column]) -> list[Index]:
+    """The indices or, if none has a value, the catch per unit of effort."""
+    request = main.table.request
     efforts = main.table.called("effort") or [c for c in main.table.having("effort") if c.sample]
     wanted = "index" not in request.columns and request.columns.get("effort", "") is not None
     if wanted and len(efforts) == 1 and not any(index.values.notna().any() for index in found):
@@ -222,7 +241,7 @@ def _separate(indices: list[Index]) -> list[str]:
     return [note] if len(indices) > 1 else []
 
 
-def _with_catch(home: Table, table: pd.DataFrame) -> pd.DataFrame:
+def _checked(home: Table, table: pd.DataFrame) -> pd.DataFrame:
     """Without the years before the first catch and after the last, which no method can use."""
     known = table.index[table["catch"].notna()]
     outside = table.index[(table.index < known.min()) | (table.index > known.max())]
@@ -234,7 +253,8 @@ def _with_catch(home: Table, table: pd.DataFrame) -> pd.DataFrame:
                 years=listing(outside),
             )
         )
-    return table.drop(outside)
+    with in_file(home.name):
+        return check_series(table.drop(outside).reset_index(names="year"))
 
 
 def _doubt_unexplained(home: Table, series: pd.DataFrame) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
-from fishlab.io.readers.slip_rows import scan
+from fishlab.io.parsing.slip_rows import scan
 from fishlab.language import again, input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
 from fishlab.results import Result

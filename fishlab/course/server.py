@@ -24,11 +24,10 @@ from voila.utils import get_page_config
 from fishlab.apps.index import PICTURES, cards
 from fishlab.apps.live_chart import SCRIPT_VARIABLE, javascript
 from fishlab.apps.page import IDLE_VARIABLE
-from fishlab.course.addresses import EVERY_NETWORK, LOOPBACK, own_host, room_hosts
 from fishlab.course.kernel import KERNEL, MAX_MESSAGE_BYTES, own_kernel, quiet_launch
 from fishlab.course.room import Room
 from fishlab.course.room_pages import WAITING, AppPage, LandingPage, OwnFile, cached, stamped
-from fishlab.course.system import prepare_to_serve
+from fishlab.course.system import EVERY_NETWORK, LOOPBACK, own_host, prepare_to_serve, room_hosts
 from fishlab.io.bundled import bundled
 from fishlab.language import input_error, tr
 

@@ -15,7 +15,7 @@ import pytest
 from support import COMMAND, ROOT, fishlab, run, server, starting_with
 
 from benchmarks.light_client import LightClient
-from fishlab.course import addresses
+from fishlab.course import system
 
 posix = pytest.mark.skipif(os.name == "nt", reason="Windows has no limit of open files to set")
 WRONG_REGISTRY = """
@@ -70,7 +70,7 @@ def test_a_limit_of_open_files_that_cannot_be_raised_makes_visitors_wait(tmp_pat
     ("host", "opened"), [("0.0.0.0", "127.0.0.1"), ("::", "[::1]"), ("192.0.2.7", "192.0.2.7")]
 )
 def test_the_browser_is_sent_to_an_address_that_windows_can_reach(host, opened):
-    assert addresses.own_host(host) == opened
+    assert system.own_host(host) == opened
 
 
 def test_the_browser_opens_and_a_ctrl_c_that_wakes_nothing_stops_the_server(tmp_path):

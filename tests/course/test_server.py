@@ -17,8 +17,8 @@ from tornado.websocket import websocket_connect
 
 from benchmarks.light_client import LightClient
 from fishlab import InputError
-from fishlab.course import addresses
 from fishlab.course import room as seating
+from fishlab.course import system
 from fishlab.course.room_pages import page_language
 from fishlab.course.server import AppServer, spare_kernels
 
@@ -220,9 +220,9 @@ def test_the_rooms_address_is_that_of_a_real_adapter(monkeypatch):
     listed["Wi-Fi"].append(SimpleNamespace(family=socket.AF_INET6, address="fe80::1"))
     monkeypatch.setattr("psutil.net_if_addrs", lambda: listed)
     monkeypatch.setattr("psutil.net_if_stats", lambda: {"off": SimpleNamespace(isup=False)})
-    assert addresses.room_hosts("0.0.0.0") == ["192.0.2.7"]
-    assert addresses.room_hosts("127.0.0.1") == []
-    assert addresses.room_hosts("2001:db8::1") == ["[2001:db8::1]"]
+    assert system.room_hosts("0.0.0.0") == ["192.0.2.7"]
+    assert system.room_hosts("127.0.0.1") == []
+    assert system.room_hosts("2001:db8::1") == ["[2001:db8::1]"]
 
 
 class Kernels:

@@ -22,8 +22,8 @@ def season_steps(
 ) -> tuple[Column, Array, str]:
     """The column of steps, their numbers, and their length: "day", "week" or "month"."""
     finest = next((found for role in STEP_ROLES if (found := table.having(role))), [])
-    column = table.one("step", finest)
-    assert column is not None
+    if not (column := table.one("step", finest)):
+        raise table.lacking(["step"], 3)
     year, month = (next(iter(table.having(role)), None) for role in ("year", "month"))
     length = column.role if column.role in LAST_STEPS else "week"
     if year:

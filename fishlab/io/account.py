@@ -33,7 +33,7 @@ def with_account(
         "source": " + ".join(names) if len(names := _once(t.name for t in read)) > 1 else names[0],
         "headings": headings,
         "notes": _once(note for table in read for note in table.remarks()),
-        "doubts": _once(doubt for table in read for doubt in table.doubts),
+        "doubts": _once(text for table in read for text in table.warnings),
     }
     return data
 
@@ -82,7 +82,7 @@ def roles(data: pd.DataFrame, name_of: Callable[[str], str]) -> dict[str, str]:
 
 
 def account_html(data: pd.DataFrame, name_of: Callable[[str], str] = str) -> str:
-    """Which column is what, the totals, what was set aside, and what is in doubt."""
+    """Which column is what, the totals, what was set aside, and the warnings."""
     read_as = tr(
         "{file} was read as: {kind}, with {rows} rows.",
         file=data.attrs.get("source", tr("The table")),
@@ -92,8 +92,8 @@ def account_html(data: pd.DataFrame, name_of: Callable[[str], str] = str) -> str
     renamed = "; ".join(text for text in roles(data, name_of).values() if " → " in text)
     lines = [renamed, _totals(data), *data.attrs.get("notes", [])]
     items = "".join(f"<li>{escape(again(line))}</li>" for line in lines if line)
-    doubts = warnings_html(tuple(data.attrs.get("doubts", ())))
-    return f'<div class="tex2jax_ignore"><p>{escape(read_as)}</p><ul>{items}</ul>{doubts}</div>'
+    warnings = warnings_html(tuple(data.attrs.get("doubts", ())))
+    return f'<div class="tex2jax_ignore"><p>{escape(read_as)}</p><ul>{items}</ul>{warnings}</div>'
 
 
 def shown(data: pd.DataFrame) -> pd.DataFrame:

@@ -131,11 +131,11 @@ def _by_year(table: pd.DataFrame) -> pd.DataFrame:
             "The series has a repeated year: {years}. Keep one row for each year.",
             years=listing(year[year.duplicated()].unique()),
         )
-    if len(table) and (gaps := sorted(set(range(year.min(), year.max())) - set(year))):
+    if len(table) and (absent := sorted(set(range(year.min(), year.max())) - set(year))):
         raise input_error(
             "The series has a missing year: {years}. Add a row with its catch; "
             "the index may be left empty.",
-            years=listing(gaps),
+            years=listing(absent),
         )
     if len(table) > MAX_YEARS:
         raise input_error(

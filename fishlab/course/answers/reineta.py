@@ -54,14 +54,14 @@ def exercise_2() -> Answer:
 
 
 def exercise_3() -> Answer:
-    hopeful, usual = _fit(0.9), _fit()
+    optimistic, usual = _fit(0.9), _fit()
     return Answer(
-        hopeful["b_bmsy"],
-        either("yes", "no", hopeful["b_bmsy"] > usual["b_bmsy"] + 0.1),
+        optimistic["b_bmsy"],
+        either("yes", "no", optimistic["b_bmsy"] > usual["b_bmsy"] + 0.1),
         tr("Pass max_depletion=0.9, and take ['b_bmsy']."),
         {
             tr("That is with the usual bound of 0.6."): usual["b_bmsy"],
-            tr("That is B/k; B/Bmsy is twice that."): hopeful["depletion"],
+            tr("That is B/k; B/Bmsy is twice that."): optimistic["depletion"],
         },
     )
 

@@ -59,17 +59,19 @@ def exercise_3() -> Answer:
 def exercise_4() -> Answer:
     season = fl.example("yucatan/maya_2000")
     small, large = (fl.depletion(season, [32, 43], fixed={"n0": n0}) for n0 in (100_000, 1_000_000))
-    gap = large.aic - small.aic
+    delta_aic = large.aic - small.aic
     return Answer(
         large["biomass"] / small["biomass"],
-        either("yes", "no", gap > 2),
+        either("yes", "no", delta_aic > 2),
         tr(
             "Fit with n0 fixed at 100_000 and at 1_000_000, and divide the second 'biomass' by "
             "the first."
         ),
         {
             tr("That ratio is the wrong way up."): small["biomass"] / large["biomass"],
-            tr("That is the difference in AIC; look at it, but give the ratio of biomass."): gap,
+            tr(
+                "That is the difference in AIC; look at it, but give the ratio of biomass."
+            ): delta_aic,
         },
     )
 

@@ -122,7 +122,9 @@ def _groups_in_rows(table: Table, labels: list[Column], values: dict[int, Column
     catch = np.concatenate([table.numbers(column) for column in values.values()])
     said = roles_mentioned(" ".join([table.name, table.title, *(c.heading for c in labels)]))
     if said != {"catch"} and not any("asfis" in column.words for column in labels):
-        table.doubts.append(tr("No heading says what the numbers are: they were taken as catches."))
+        table.warnings.append(
+            tr("No heading says what the numbers are: they were taken as catches.")
+        )
     for column in labels:
         column.cells = column.cells * len(values)
     labels = [c.recast("place") if c.role in ("year", "catch") else c for c in labels]

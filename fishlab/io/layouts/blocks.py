@@ -218,7 +218,7 @@ def _data_rows(
         elif row in heads or _is_remark(row, key or 0):
             aside.append(i)
         elif rows and _ends_table(grid, i, key or 0, rows[-1]):
-            _doubt_rest(table, range(i, span.stop), key or 0)
+            _warn_of_rest(table, range(i, span.stop), key or 0)
             aside += range(i, span.stop)
             break
         elif any(map(is_value, row)) or (rows and len(filled(row)) > 1):
@@ -227,7 +227,7 @@ def _data_rows(
             aside.append(i)
             between += [i] if rows and filled(row) else []
     if inside := [grid.lines[i] for i in between if i < rows[-1]]:
-        table.doubts.append(
+        table.warnings.append(
             tr(
                 "Lines of words stand among the data, and the rows around them were read as one "
                 "table: {lines}. If they divide it into groups, give the group a column.",
@@ -247,9 +247,9 @@ def _ends_table(grid: Grid, i: int, key: int, last: int) -> bool:
     return len(filled(row)) > 1 and (grid.lines[i] > grid.lines[last] + 1 or not more)
 
 
-def _doubt_rest(table: Table, rest: range, key: int) -> None:
+def _warn_of_rest(table: Table, rest: range, key: int) -> None:
     if count := sum(is_value(table.grid.rows[i][key]) for i in rest):
-        table.doubts.append(
+        table.warnings.append(
             tr(
                 "Another table starts at line {line}, and its {count} rows were not read. "
                 "If it goes on from the first, give it the same headings.",
@@ -321,7 +321,7 @@ def only_table(tables: list[Table]) -> Table:
 
 def report_unread(table: Table, others: list[Table]) -> None:
     """Tables that nobody chose to leave out may have been meant to be read."""
-    table.doubts += _unread(others)
+    table.warnings += _unread(others)
 
 
 def _unread(tables: list[Table]) -> list[str]:

@@ -110,7 +110,7 @@ def _report_open(table: Table, label: Cell, side: int) -> None:
     if side < 0:
         table.notes.append(tr("The open class {label} was read as the first class.", label=label))
         return
-    table.doubts.append(
+    table.warnings.append(
         tr(
             "The class {label} is a plus group, and was read as one more class. The length "
             "methods then see too few large fish, so fishing looks heavier than it is. Give "
@@ -159,7 +159,9 @@ def binned(fish: pd.DataFrame, samples: list[Cell], classes: Classes) -> pd.Data
 
 def _round_width(lengths: Array) -> float:
     """1, 2 or 5 times a power of ten, for some 20 to 50 classes, but no finer than the ruler."""
-    gaps = np.diff(np.unique(lengths))
-    rough = max(np.quantile(lengths, 0.99) / 50, gaps.min() * 0.999 if len(gaps) > 5 else 0)
+    intervals = np.diff(np.unique(lengths))
+    rough = max(
+        np.quantile(lengths, 0.99) / 50, intervals.min() * 0.999 if len(intervals) > 5 else 0
+    )
     unit = 10.0 ** np.floor(np.log10(rough))
     return float(next(unit * step for step in (1, 2, 5, 10) if unit * step >= rough * (1 - 1e-9)))

@@ -180,7 +180,7 @@ def _check_one_fish_each(
     if is_tabulated(lengths) and (unsure or any(column.is_numeric for column in traits)):
         raise _ask_for_count(table, unsure + traits)
     if whole := [c.name for c in unsure if _could_count(table, c) and not c.runs_on]:
-        table.doubts.append(
+        table.warnings.append(
             tr(
                 "Each row was read as one fish. If one of these columns counts fish, name it as "
                 "the count: {columns}.",

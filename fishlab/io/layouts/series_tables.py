@@ -101,7 +101,7 @@ def in_one_sheet(tables: list[Table]) -> Sources:
         t for t in tables if t is not home and len(named) == 1 and t.having("index", "biomass")
     ]
     report_unread(home, [table for table in tables if table not in (*named, home, *beside)])
-    home.doubts += [] if home is tables[0] else tables[0].doubts
+    home.warnings += [] if home is tables[0] else tables[0].warnings
     return Sources([home, *beside], home)
 
 
@@ -133,7 +133,7 @@ def in_separate_files(tables: list[Table]) -> Sources:
 
 
 def _by_place(table: Table, what: str) -> Table:
-    table.doubts.append(
+    table.warnings.append(
         tr(
             "Only its place in the list says what {file} holds: {what}. Put catch, cpue "
             "or se in its name.",

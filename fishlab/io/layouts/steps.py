@@ -47,17 +47,17 @@ def _numbers(table: Table, column: Column) -> Array:
 
 
 def _from_dates(table: Table, column: Column, day_first: bool | None) -> tuple[Array, Array, str]:
-    def gaps(dates: list[datetime.date]) -> Array:
+    def intervals(dates: list[datetime.date]) -> Array:
         return np.diff(sorted({date.toordinal() for date in dates}))
 
     orders = table.dates(column)
     if len(orders) > 1 and day_first is None:
-        regular = [dates for dates in orders if np.ptp(gaps(dates).tolist() or [0]) <= 3]
+        regular = [dates for dates in orders if np.ptp(intervals(dates).tolist() or [0]) <= 3]
         if len(regular) != 1:
             raise ask_date_order(table.place(column, column.cells[0]))
         orders = regular
     dates = orders[-1 if day_first is False else 0]
-    usual = np.median(gaps(dates).tolist() or [7])
+    usual = np.median(intervals(dates).tolist() or [7])
     length = "day" if usual < 3 else "week" if usual < 11 else "month"
     places = {
         "day": lambda date: (date.year, date.timetuple().tm_yday),

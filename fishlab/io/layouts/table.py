@@ -153,7 +153,7 @@ class Column:
 
 @dataclass(eq=False)
 class Table:
-    """The data rows under one set of headings. ``doubts`` are notes that a fit should repeat."""
+    """The data rows under one set of headings. ``warnings`` are notes that a fit should repeat."""
 
     grid: Grid
     columns: list[Column]
@@ -161,7 +161,7 @@ class Table:
     request: Request
     title: str = ""
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     aside: list[int] = field(default_factory=list)
 
     @property
@@ -371,7 +371,7 @@ class Table:
         return whole[:1] if whole[0] == whole[-1] else whole
 
     def filled(self, column: Column, values: Array) -> Array:
-        """``values``, which must have no gap."""
+        """``values``, which must all be present."""
         if np.isnan(values).any():
             raise input_error(
                 "{file}, line {line}: column {column!r} is empty. Fill it in, or delete the row.",

@@ -75,7 +75,7 @@ class Yearly:
         table.take(*within, *trips)
         rows, count = len(self.years), len(set(self.years))
         table.notes.append(tr("{rows} rows were summed to {years} years.", rows=rows, years=count))
-        self._doubt_short_years([c for c in within if c.role in ("month", "quarter")])
+        self._warn_of_short_years([c for c in within if c.role in ("month", "quarter")])
 
     def _pool_groups(self, times: list[Column]) -> bool:
         """Sum fleets and sexes, ask about other groups, and say whether rows still repeat."""
@@ -98,12 +98,12 @@ class Yearly:
                 raise groups.choice(table, column, summable=True)
         return repeated
 
-    def _doubt_short_years(self, months: list[Column]) -> None:
+    def _warn_of_short_years(self, months: list[Column]) -> None:
         for column in months[:1]:
             counts = pd.Series(column.cells).astype(str).groupby(self.years).nunique()
             ends = counts.iloc[[0, -1]]
             if short := sorted({int(y) for y in ends.index[ends < counts.iloc[1:-1].min()]}):
-                self.table.doubts.append(
+                self.table.warnings.append(
                     tr(
                         "The file has fewer months for {years} than for other years. If a year is "
                         "incomplete, its catch is too low: leave it out.",
@@ -117,13 +117,13 @@ class Yearly:
     def level(self, column: Column, values: Array) -> pd.Series:
         """One value for each year, of a quantity that cannot be summed."""
         by_year = pd.Series(values).groupby(self.years.astype(int))
-        doubt = tr(
+        warning = tr(
             "{column!r} has several values in a year, and their plain mean was taken. Give the "
             "effort instead, or one standardised value for each year.",
             column=column.name,
         )
         if (by_year.nunique() > 1).any():
-            self.table.doubts.append(doubt)
+            self.table.warnings.append(warning)
         return by_year.mean()
 
     def catch(self, columns: list[Column]) -> pd.Series:
@@ -150,7 +150,7 @@ class Yearly:
         rivals, fleets = list(dict.fromkeys(columns + table.having("index"))), self._by_fleet()
         for column in columns:
             values = table.numbers(column)
-            # In SPiCT's and CMSY's files a zero stands for a gap.
+            # In SPiCT's and CMSY's files a zero stands for a missing value.
             if re.fullmatch(r"obs ?i\d*|bt", column.words) and (values == 0).any():
                 values = np.where(values == 0, np.nan, values)
                 table.notes.append(tr("Zeros in {column!r} were read as gaps.", column=column.name))
@@ -234,8 +234,8 @@ def _error_of(table: Table, column: Column, rivals: list[Column]) -> Column | No
 
     def shared(error: Column, owner: Column) -> tuple[bool, int, bool, int]:
         words = [set(each.words.split()) for each in (error, owner)]
-        gap = error.position - owner.position
-        return words[1] <= words[0], len(words[0] & words[1]), gap > 0, -abs(gap)
+        offset = error.position - owner.position
+        return words[1] <= words[0], len(words[0] & words[1]), offset > 0, -abs(offset)
 
     errors = [c for c in table.columns if c.aspect == "error" and not c.used and c.sample]
     owners = [c for c in table.columns if not c.aspect and (c.role or c in rivals)]

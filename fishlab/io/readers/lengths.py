@@ -312,7 +312,7 @@ def _long(table: Table, length: Column, upper: Column | None, classes: Classes) 
         table.notes.append(tr("Each row was read as one fish."))
     samples, headings = _samples(table)
     names = _in_order(table, samples, np.isnan(lengths))
-    _doubt_mixtures(table, lengths)
+    _warn_of_mixtures(table, lengths)
     fish = pd.DataFrame(
         {"length": lengths, "sample": pd.Series(samples, dtype=object), "count": count}
     )
@@ -328,13 +328,13 @@ def _long(table: Table, length: Column, upper: Column | None, classes: Classes) 
     return with_account(counts, [table], headings, layout="long")
 
 
-def _doubt_mixtures(table: Table, lengths: Array) -> None:
+def _warn_of_mixtures(table: Table, lengths: Array) -> None:
     """A column of words that explains most of the spread in length may well name species."""
     for column in groups.wordy(table):
         kinds = pd.Series(column.cells).astype(str)
         within = lengths - pd.Series(lengths).groupby(kinds).transform("mean").to_numpy()
         if kinds.nunique() <= len(kinds) / 2 and within.var() < 0.5 * lengths.var():
-            table.doubts.append(
+            table.warnings.append(
                 tr(
                     "The groups in {column!r} differ much in length, and were pooled: {values}. "
                     "If they are species or stocks, select one.",

@@ -154,7 +154,7 @@ def _fish(table: Table, day_first: bool | None) -> Found:
     found: Found = {"length": (length, table.numbers(length))}
     for count in table.having("count"):
         if not count.numbers_rows and count.is_numeric and set(map(str, count.sample)) != {"1"}:
-            table.doubts.append(
+            table.warnings.append(
                 tr(
                     "Each row was read as one fish, though there is a column {name!r}.",
                     name=count.name,

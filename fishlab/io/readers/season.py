@@ -176,7 +176,7 @@ def _season(table: Table, day_first: bool | None) -> pd.DataFrame:
             usual = table.unit(chosen["mean_weight"]) if name.endswith("_sd") else None
             values[name] = _converted(table, column, GRAM, None, usual)
     if not table.unit(chosen["mean_weight"]) and not (values["mean_weight"] >= 3).any():
-        table.doubts.append(
+        table.warnings.append(
             tr(
                 "{column!r} names no unit and was read as grams, which makes very small animals. "
                 "If it is in kg, add (kg) to its heading.",

@@ -143,7 +143,7 @@ def _joined(sources: Sources) -> pd.DataFrame:
         if index.errors is not None:
             series[f"{key}_se"] = series["year"].map(index.errors).where(series[key].notna())
             headings[f"{key}_se"] = str(index.errors.name)
-    _doubt_unexplained(home, series)
+    _warn_of_unexplained(home, series)
     with_account(series, sources.tables, headings).attrs["notes"] += _separate(indices)
     return series
 
@@ -213,7 +213,7 @@ def _indices(sources: Sources, parts: dict[Yearly, Table]) -> list[Index]:
     found = [index for index in found if index.values.notna().any()] or found[:1]
     if strangers := errors.keys() - {index.heading for index in found}:
         note = tr("These errors match no index's heading: {names}.", names=listing(strangers))
-        home.doubts.append(note)
+        home.warnings.append(note)
     found = [replace(index, errors=errors.get(index.heading, index.errors)) for index in found]
     if len(found) > MAX_INDICES:
         columns = [c for p in parts if parts[p] not in sources.errors for c in p.table.columns]
@@ -246,7 +246,7 @@ def _checked(home: Table, table: pd.DataFrame) -> pd.DataFrame:
     known = table.index[table["catch"].notna()]
     outside = table.index[(table.index < known.min()) | (table.index > known.max())]
     if len(outside):
-        home.doubts.append(
+        home.warnings.append(
             tr(
                 "These years have no catch, and were left out: {years}. If nothing was caught, "
                 "write 0.",
@@ -257,13 +257,13 @@ def _checked(home: Table, table: pd.DataFrame) -> pd.DataFrame:
         return check_series(table.drop(outside).reset_index(names="year"))
 
 
-def _doubt_unexplained(home: Table, series: pd.DataFrame) -> None:
+def _warn_of_unexplained(home: Table, series: pd.DataFrame) -> None:
     if discards := home.having("discards"):
-        doubt = tr(
+        warning = tr(
             "{column!r} was not added to the catch. If those fish die, name both columns as catch.",
             column=discards[0].name,
         )
-        home.doubts += [] if any(c.used and c.is_total for c in home.columns) else [doubt]
+        home.warnings += [] if any(c.used and c.is_total for c in home.columns) else [warning]
     if {"index", "biomass"} & {*series.columns, *home.request.columns}:
         return
     errors = [c for c in home.columns if c.role == "index" and not c.used]
@@ -272,7 +272,7 @@ def _doubt_unexplained(home: Table, series: pd.DataFrame) -> None:
     ]
     summed = any(column.used and column.is_total for column in home.columns)
     if names := [c.name for c in (*errors, *([] if summed else unknown)) if c.sample]:
-        home.doubts.append(
+        home.warnings.append(
             tr(
                 "No index was recognised, and these columns of numbers were not used: {columns}. "
                 "If one is an index or an effort, name it as such.",

@@ -1,7 +1,6 @@
 """Whole HTML pages, from the templates in ``fishlab/templates``."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from fishlab.language import get_language
 
@@ -20,7 +19,3 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators":
 def render(template: str, /, **values: object) -> str:
     """Templates hold no words: pass them translated. Values are escaped unless marked safe."""
     return _TEMPLATES.get_template(template).render(language=get_language(), **values)
-
-
-def document(title: str, body: str, css: str = "") -> str:
-    return render("page.html", title=title, body=Markup(body), css=css)

@@ -36,7 +36,7 @@ MOVED = {
     "mse.comparing": "mse.scoring.comparing",
     "mse.empirical_rules": "mse.rules.empirical",
     "mse.emulator": "mse.estimators.emulator",
-    "mse.errors": "mse.loop.observation mse.loop.implementation",
+    "mse.errors": "mse.loop.errors",
     "mse.estimators": "mse.estimators.catch_and_index",
     "mse.information": "mse.loop.data mse.loop.advice mse.loop.records",
     "mse.length_estimators": "mse.estimators.lengths",

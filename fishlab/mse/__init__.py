@@ -8,8 +8,7 @@ from fishlab.mse.estimators.production import ProductionEstimator
 from fishlab.mse.loop.advice import Advice, Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.decisions import one_replicate
-from fishlab.mse.loop.implementation import Implementation
-from fishlab.mse.loop.observation import Observation
+from fishlab.mse.loop.errors import Implementation, Observation
 from fishlab.mse.loop.result import Simulation
 from fishlab.mse.loop.runner import simulate
 from fishlab.mse.models.age import AgeModel, Recruitment

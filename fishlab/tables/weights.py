@@ -7,7 +7,6 @@ from scipy.special import ndtr, ndtri
 from fishlab import require
 from fishlab.language import input_error
 from fishlab.numerics import Array
-from fishlab.numerics.spline import smoothing_spline
 from fishlab.tables.series import numeric_columns
 
 WEEKS = 54
@@ -75,3 +74,23 @@ def resample(mean: Array, sd: Array, rng: np.random.Generator) -> Array:
     lowest = np.maximum(-TRUNCATION, -mean / np.maximum(sd, 1e-300))
     low, high = ndtr(lowest), ndtr(TRUNCATION)
     return mean + sd * ndtri(low + (high - low) * rng.random(np.shape(mean)))
+
+
+def smoothing_spline(position: Array, y: Array, size: int) -> tuple[Array, Array]:
+    """The spline at 0 … size − 1 and its standard error, from observations at those positions.
+
+    It minimises Σ(y − f)² + λ∫f″², with λ chosen by generalised cross-validation. Beyond the data
+    it is a straight line.
+    """
+    counts, sums = np.bincount(position, minlength=size), np.bincount(position, y, size)
+    second = np.diff(np.eye(size), 2, axis=0)
+    inner = (4 * np.eye(size - 2) + np.eye(size - 2, k=1) + np.eye(size - 2, k=-1)) / 6
+    roughness = second.T @ np.linalg.solve(inner, second)
+    inverses = np.linalg.inv(
+        np.diag(counts) + np.geomspace(0.1, 1e8, 55)[:, None, None] * roughness
+    )
+    curves = inverses @ sums
+    freedom = len(y) - np.einsum("lii,i->l", inverses, counts)
+    squares = ((y - curves[:, position]) ** 2).sum(axis=1)
+    best = (squares / freedom**2).argmin()
+    return curves[best], np.sqrt(squares[best] / freedom[best] * np.diag(inverses[best]))

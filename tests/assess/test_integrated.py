@@ -12,7 +12,7 @@ from fishlab.assess.integrated import curvature
 from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.search import Marginal, first_guess
 from fishlab.assess.integrated.tables import align, sample_times
-from fishlab.numerics.quasi_newton import descend
+from fishlab.numerics.optimise import descend
 
 QUICK = {"deviations": "penalised", "recruitment_sd": 0.5}
 

@@ -141,9 +141,8 @@ class DepletionSeasons(Comparison):
         """
         table = self.table[["catch", "biomass", "biomass_se"]].copy()
         doubtful = ~self.table["identified"]
-        table.loc[
-            table["biomass_se"].isna() | (doubtful & (not unidentified)), ["biomass", "biomass_se"]
-        ] = np.nan
+        hidden = table["biomass_se"].isna() | (doubtful & (not unidentified))
+        table.loc[hidden, ["biomass", "biomass_se"]] = np.nan
         table = table.reset_index()
         table.attrs["unidentified"] = list(self.table.index[doubtful]) if unidentified else []
         return table

@@ -66,18 +66,17 @@ def set_up(
     table, hint = None, None
     if searching:
         most = min(require.whole("max_pulses", max_pulses, at_least=0, at_most=20), spare // 2)
-        entries, hint, table = search(
-            model, most, require.number("pulse_penalty", pulse_penalty, at_least=0)
-        )
+        penalty = require.number("pulse_penalty", pulse_penalty, at_least=0)
+        entries, hint, table = search(model, most, penalty)
         model = replace(model, entries=len(entries))
 
     def indices(steps: Sequence[int]) -> Array:
         return np.array([steps], dtype=float) - data.steps[0] + 1
 
     early = require.flag("early_pulses", early_pulses) and len(entries) > 1
-    timing = timings(
-        indices(entries), None if leaving is None else indices(leaving), transit, early
-    )
+    gone = None if leaving is None else indices(leaving)
+    timing = timings(indices(entries), gone, transit=transit, early=early)
+    weight = data.first_weight if weight is None else weight
     settings = {
         "likelihood": model.likelihoods,
         "exits": leaving,
@@ -86,9 +85,7 @@ def set_up(
         "fixed": dict(fixed or {}),
         "bounds": dict(bounds or {}),
         "m_prior": m_prior,
-        "weight": require.pair(
-            "weight", data.first_weight if weight is None else weight, at_least=0
-        ),
+        "weight": require.pair("weight", weight, at_least=0),
         "early_pulses": early,
     }
     return Problem(model, timing, entries, settings, hint, table)

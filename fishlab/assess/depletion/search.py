@@ -48,9 +48,8 @@ def search(model: Model, most: int, penalty: float) -> tuple[tuple[int, ...], Ar
 def weak_entries(scores: pd.DataFrame | None) -> list[str]:
     if scores is None:
         return []
-    found, clear = (
-        (scores["score"] + extra * scores.index).idxmin() for extra in (0, CLEAR_MARGIN)
-    )
+    found = scores["score"].idxmin()
+    clear = (scores["score"] + CLEAR_MARGIN * scores.index).idxmin()
     if clear == found:
         return []
     return [

@@ -108,16 +108,13 @@ def second_differences(objective: Objective, x: Array, probes: Array) -> tuple[A
                 Displaced(pair[side], offsets[pair[1]][:, some]) if pair[1] in offsets else pair[0]
                 for pair in pairs
             ]
-            total += sign * (_gradients(_with(objective, sources), points, 0) - centre).sum(axis=0)
+            displaced = replace(objective, sources=tuple(sources))
+            total += sign * (_gradients(displaced, points, 0) - centre).sum(axis=0)
     return gradient, total
 
 
 def _gradients(objective: Objective, points: Array, row: int) -> Array:
     return objective.in_blocks(lambda some: objective(some, np.full(len(some), row))[1], points)
-
-
-def _with(objective: Objective, sources: list[Any]) -> Objective:
-    return replace(objective, sources=tuple(sources))
 
 
 def _expanded(objective: Objective, x: Array, row: int) -> Objective:
@@ -130,4 +127,5 @@ def _expanded(objective: Objective, x: Array, row: int) -> Objective:
         V = objective.in_periods(objective.seen(stock, schedules, source.view)[0], source.span)
         return Linear(source, V, schedules, objective.values(x[None]), row)
 
-    return _with(objective, [linear(s) if isinstance(s, Lengths) else s for s in objective.sources])
+    sources: Any = tuple(linear(s) if isinstance(s, Lengths) else s for s in objective.sources)
+    return replace(objective, sources=sources)

@@ -143,15 +143,13 @@ class IntegratedFit(LengthFit, StockFit):
         return [year for year in self.trajectory.index if year >= first]
 
     def as_of(self, year: int) -> Request:
-        def until(table: pd.DataFrame | None) -> pd.DataFrame | None:
-            return (
-                None if table is None else table.loc[:, sample_times(table.columns).years <= year]
-            )
+        def until(table: pd.DataFrame) -> pd.DataFrame:
+            return table.loc[:, sample_times(table.columns).years <= year]
 
-        series = self.settings["series"]
+        series, survey = self.settings["series"], self.settings["survey_lengths"]
         return until(self.lengths), {
             "series": None if series is None else series[series["year"] <= year],
-            "survey_lengths": until(self.settings["survey_lengths"]),
+            "survey_lengths": None if survey is None else until(survey),
         }
 
 

@@ -8,8 +8,7 @@ from fishlab.assess.integrated import curvature
 from fishlab.assess.integrated.design import Design, Observations
 from fishlab.assess.integrated.objective import Objective
 from fishlab.numerics import Array
-from fishlab.numerics.optimise import Optimum, minimise, positive_definite
-from fishlab.numerics.quasi_newton import descend
+from fishlab.numerics.optimise import Optimum, descend, minimise, positive_definite
 
 LOWEST_LN_F, HIGHEST_F = -20.0, 10.0
 # The least curvature that a search assumes, and how long it goes on with one Hessian.

@@ -88,9 +88,8 @@ class IntegratedEstimator:
         for first in range(0, data.previous.size, AT_ONCE):
             own = {name: values[first : first + AT_ONCE] for name, values in series.items()}
             earlier = data.memory.get(first) or self.before()
-            objective = design.objective(
-                observations(self.with_past(own), edges), earlier and earlier[0]
-            )
+            seen = observations(self.with_past(own), edges)
+            objective = design.objective(seen, like=earlier and earlier[0])
             found = search.refit(objective, earlier, TOLERANCE)
             data.memory[first] = objective, found.x
             part = self.conclude(objective, found.x, design)

@@ -89,9 +89,8 @@ class Loop:
                     kinds=kinds,
                 )
                 if self.estimator:
-                    estimate = self.estimator(data, noise).transformed(
-                        lambda v: np.broadcast_to(v, noise.shape)
-                    )
+                    found = self.estimator(data, noise)
+                    estimate = found.transformed(lambda v: np.broadcast_to(v, noise.shape))
                     data = replace(data, estimate=estimate)
                     decision = {"estimated_status": estimate.status, **estimate.details}
                 advice = panel.advise(data, noise.first)
@@ -105,15 +104,14 @@ class Loop:
             if year_done:
                 year_done(noise.shape[1])
 
+        seen = observed.arrays()
         return Simulation(
             rules=tuple(self.rules),
             times=self.model.last_year + 1 + (np.arange(steps) - past) / per_year,
             history=past,
             diagnostics={"cautions": panel.cautions, "failed_assessments": panel.failures},
             series=truth.arrays() | decided.arrays(),
-            observed={
-                name: v for name, v in observed.arrays().items() if v.ndim == 3 or self.keep_lengths
-            },
+            observed={name: v for name, v in seen.items() if v.ndim == 3 or self.keep_lengths},
         )
 
     def _visible(self, series: Record) -> Record:

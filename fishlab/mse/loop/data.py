@@ -81,9 +81,8 @@ class Data:
         estimate = self.estimate and self.estimate.transformed(lambda values: values[rows])
         kinds = None if self.kinds is None else self.kinds[rows]
         series = {name: values[rows] for name, values in self.series.items()}
-        return replace(
-            self, series=series, previous=self.previous[rows], estimate=estimate, kinds=kinds
-        )
+        previous = self.previous[rows]
+        return replace(self, series=series, previous=previous, estimate=estimate, kinds=kinds)
 
     def yearly(self, name: str, years: int | None = None) -> Array:
         """A series as means over each of its last years; a shorter one gives what it has."""

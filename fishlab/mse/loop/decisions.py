@@ -143,9 +143,8 @@ class Panel:
                 replicate, cause = self._culprit(name, rule, data, error)
                 when = f"{data.year:g}"
                 if replicate is not None:
-                    when = tr(
-                        "{year}, replicate {replicate}", year=when, replicate=first + replicate
-                    )
+                    number = first + replicate
+                    when = tr("{year}, replicate {replicate}", year=when, replicate=number)
                 raise input_error(
                     "In {when}, the rule {name!r} failed. {problem}",
                     when=when,

@@ -10,10 +10,9 @@ from fishlab.language import input_error, tr
 from fishlab.mse.loop.cautions import caution
 from fishlab.mse.loop.cycle import Loop
 from fishlab.mse.loop.decisions import Schedule
-from fishlab.mse.loop.implementation import Implementation
+from fishlab.mse.loop.errors import Implementation, Observation
 from fishlab.mse.loop.memory import Footprint, assemble
 from fishlab.mse.loop.noise import Noise
-from fishlab.mse.loop.observation import Observation
 from fishlab.mse.loop.parallel import in_parallel
 from fishlab.mse.loop.protocols import (
     Estimator,

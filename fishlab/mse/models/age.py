@@ -15,7 +15,6 @@ from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
 from fishlab.mse.loop.records import Record
 from fishlab.mse.models.drift import checked_shift, regime
-from fishlab.mse.models.size_limit import SizeLimit, size_limit
 from fishlab.numerics import Array
 from fishlab.tables.population import Population
 
@@ -218,6 +217,50 @@ class AgeModel:
         return AgeStock(self, noise)
 
 
+@dataclass(frozen=True)
+class SizeLimit:
+    """What a minimum size does: of each class the share ``kept``, and the rest by age.
+
+    ``number``, ``length`` and ``weight`` are what is landed per fish taken, the last as a share of
+    the age's weight; and ``killed`` is the share that is landed or dies on release.
+    """
+
+    kept: Array
+    number: Array
+    length: Array
+    weight: Array
+    killed: Array
+
+    def landed(self, taken: Array, weight: Array) -> Record:
+        """The entries of a step's truth that differ once the short fish are released."""
+        count = over_ages(taken, self.number)
+        return {
+            "catch": over_ages(taken * self.weight, weight),
+            "released": over_ages(taken * (1 - self.weight), weight),
+            "mean_length": over_ages(taken, self.length) / np.where(count > 0, count, np.inf),
+            "kept": self.kept,
+        }
+
+
+def size_limit(fishing: Fishing, edges: Array, key: Array) -> SizeLimit | None:
+    """Lengths are even within a class, and within an age weight follows their cube."""
+    if fishing.min_size is None or fishing.release_mortality is None:
+        return None
+    edges = np.asarray(edges, dtype=float)
+    kept = np.clip((edges[1:] - fishing.min_size[..., None]) / np.diff(edges), 0, 1)
+    L = (edges[1:] + edges[:-1]) / 2
+
+    def landed(power: int) -> Array:
+        return (key @ (kept * L**power)[..., None])[..., 0]
+
+    # An age that lies outside the classes has an empty key, and is released under any limit.
+    unlimited = fishing.min_size[..., None] == 0
+    number = np.where(unlimited, 1, landed(0))
+    weight = np.where(unlimited, 1, landed(3) / np.maximum(key @ L**3, 1e-300))
+    killed = number + (1 - number) * fishing.release_mortality[..., None]
+    return SizeLimit(kept, number, landed(1), weight, killed)
+
+
 class AgeStock:
     def __init__(self, model: AgeModel, noise: Noise) -> None:
         self.model, self.noise = model, noise
@@ -226,11 +269,8 @@ class AgeStock:
         self.fmsy = self._dealt(model.population.f_msy if model.fmsy is None else model.fmsy, 0)
         at_msy = population.equilibrium(self.fmsy)
         self.bmsy = at_msy.spawners if model.bmsy is None else self._dealt(model.bmsy, 0)
-        numbers = (
-            population.equilibrium(model.start_f).numbers
-            if model.start_numbers is None
-            else self._dealt(model.start_numbers, 1)
-        )
+        given, steady = model.start_numbers, population.equilibrium(model.start_f).numbers
+        numbers = steady if given is None else self._dealt(given, 1)
         if not numbers.any(axis=-1).all():
             raise input_error("The stock starts empty: lower start_f, or give start_numbers.")
         self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
@@ -263,10 +303,10 @@ class AgeStock:
         for step, given in enumerate(steps):
             if step:
                 level = self.recruitment.level(step - 1) if model.past_recruitment else 1.0
-                known = model.past_recruits
-                recruits = (
-                    self.recruits(level) if known is None else self._dealt(known, 1)[..., step]
-                )
+                if model.past_recruits is None:
+                    recruits = self.recruits(level)
+                else:
+                    recruits = self._dealt(model.past_recruits, 1)[..., step]
                 self.numbers = population.age(self.numbers, self.Z, recruits)
             if model.past_catch is None:
                 F = given[..., None] * population.shares

@@ -29,8 +29,8 @@ from fishlab.assess.surplus.bsm.result import BSMFit
 from fishlab.kernels.production import REFUGE
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.errors import Observation
 from fishlab.mse.loop.noise import Noise
-from fishlab.mse.loop.observation import Observation
 from fishlab.mse.loop.records import Record
 from fishlab.mse.models.biomass import BiomassModel, BiomassStock
 from fishlab.mse.rules.status_based import ControlRule

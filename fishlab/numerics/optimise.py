@@ -224,8 +224,8 @@ def covariance(matrix: Array, free: Array | None = None) -> Array:
 
 def delta_method(function: Callable[[Array], Array], x: Array, variance: Array) -> Array:
     """Standard errors √(gᵀVg), as (problem, output), of a function of (point, parameter)."""
-    slopes = jacobian(function, x, 1e-7, central=False)
-    return np.sqrt(np.einsum("npk,npq,nqk->nk", slopes, variance, slopes))
+    gradients = jacobian(function, x, 1e-7, central=False)
+    return np.sqrt(np.einsum("npk,npq,nqk->nk", gradients, variance, gradients))
 
 
 def positive_definite(matrix: Array, floor: float) -> Array:

@@ -140,11 +140,11 @@ class DepletionSeasons(Comparison):
         A season whose abundance is not identified gives its catch only, unless ``unidentified``.
         """
         table = self.table[["catch", "biomass", "biomass_se"]].copy()
-        doubtful = ~self.table["identified"]
-        hidden = table["biomass_se"].isna() | (doubtful & (not unidentified))
+        open_ended = ~self.table["identified"]
+        hidden = table["biomass_se"].isna() | (open_ended & (not unidentified))
         table.loc[hidden, ["biomass", "biomass_se"]] = np.nan
         table = table.reset_index()
-        table.attrs["unidentified"] = list(self.table.index[doubtful]) if unidentified else []
+        table.attrs["unidentified"] = list(self.table.index[open_ended]) if unidentified else []
         return table
 
 
@@ -213,7 +213,7 @@ def depletion_seasons(
     table["exploitation"] = [
         np.nan if fit.status is None else fit.status["exploitation"] for fit in fits.values()
     ]
-    doubts = [
+    problems = [
         (
             ~table["identified"],
             tr(
@@ -233,7 +233,7 @@ def depletion_seasons(
             year=require.listing(table.index[where], 12),
             problem=problem,
         )
-        for where, problem in doubts
+        for where, problem in problems
         if where.any()
     ]
     read = [

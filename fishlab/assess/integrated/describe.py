@@ -1,4 +1,4 @@
-"""From the best point to the tables of the result, and the reasons to doubt it."""
+"""From the best point to the tables of the result, and its warnings."""
 
 from functools import partial
 from typing import Any
@@ -56,8 +56,8 @@ def estimates(
         return np.log(np.vstack(list(found.values()))).T
 
     values = {name: v[:, 0] for name, v in derive(x[None]).items()}
-    slopes = jacobian(partial(objective.in_blocks, logarithms), x[None], 1e-4, central=False)[0].T
-    own = dict(zip(values, np.split(slopes, np.cumsum([*map(len, values.values())])), strict=False))
+    by_x = jacobian(partial(objective.in_blocks, logarithms), x[None], 1e-4, central=False)[0].T
+    own = dict(zip(values, np.split(by_x, np.cumsum([*map(len, values.values())])), strict=False))
     rows = {}
     for name, value in values.items():
         sd = np.sqrt(np.abs(np.vecdot(own[name] @ covariance, own[name]))).clip(max=20)
@@ -71,13 +71,13 @@ def estimates(
     hidden = ("recruits", *WITH_UNITS * (catch is None))
     status = np.array([own[name][-1] for name in ("b_bmsy", "f_fmsy")])
     spread = np.nan_to_num(status @ covariance @ status.T)
-    luck = np.random.default_rng(0).multivariate_normal([0, 0], spread, 600, check_valid="ignore")
+    draws = np.random.default_rng(0).multivariate_normal([0, 0], spread, 600, check_valid="ignore")
     return {
         "estimates": estimates_table({n: v[:, -1] for n, v in rows.items() if n not in hidden}),
         "trajectory": by_year(series, {name: rows[name] for name in YEARLY}),
         "series": series,
         "draws": pd.DataFrame(
-            np.exp(luck.clip(-20, 20)) * [values["b_bmsy"][-1], values["f_fmsy"][-1]],
+            np.exp(draws.clip(-20, 20)) * [values["b_bmsy"][-1], values["f_fmsy"][-1]],
             columns=["b_bmsy", "f_fmsy"],
         ),
     }
@@ -111,7 +111,9 @@ def fitted(objective: Objective, x: Array, first_year: int, per_year: int) -> di
     return {"by_index": by_index, "compositions": compositions}
 
 
-def doubts(trajectory: pd.DataFrame, m: float, held: list[str], converged: bool) -> list[str]:
+def warnings_about(
+    trajectory: pd.DataFrame, m: float, held: list[str], converged: bool
+) -> list[str]:
     """``held`` names the parameters that ended on a bound."""
     warnings: list[str] = []
     if not converged:

@@ -151,7 +151,7 @@ def integrated(
         **describe.fitted(objective, x, data.years[0], data.steps_per_year),
         settings=settings,
         diagnostics={"converged": converged, "objective": float(found.value[0])},
-        warnings=(*warnings, *describe.doubts(tables["trajectory"], m, held, converged)),
+        warnings=(*warnings, *describe.warnings_about(tables["trajectory"], m, held, converged)),
     )
 
 

@@ -125,14 +125,14 @@ class IntegratedFit(LengthFit, StockFit):
         """Noise averages out over the years, and a wrong curve of growth or selection does not."""
         table = self.compositions.loc["lengths"]
         pooled = table[["observed", "predicted"]].mul(table["size"], axis=0).groupby("length").sum()
-        gap = float((pooled / pooled.sum()).cumsum().diff(axis=1).abs().max(axis=None))
+        difference = float((pooled / pooled.sum()).cumsum().diff(axis=1).abs().max(axis=None))
         return Check(
             tr("Does the model follow the lengths?"),
-            graded(gap < 0.04, gap > 0.1),
+            graded(difference < 0.04, difference > 0.1),
             tr(
                 "Over all the years, the observed and fitted shares below a length differ by up to "
                 "{gap:.1%}; wanted below 4%.",
-                gap=gap,
+                gap=difference,
             ),
             tr("Check the growth curve and its CV, and try a domed selectivity."),
         )

@@ -136,7 +136,7 @@ class Panel:
         return regulated(Fishing(values, np.array(list(self._kinds.values()))[:, None]), others)
 
     def _ask(self, name: str, rule: Rule, data: Data, first: int) -> tuple[Array, Array | None]:
-        with gathering() as doubts:
+        with gathering() as warnings:
             try:
                 value, others, failed = self._answer(name, rule, data)
             except Exception as error:
@@ -149,11 +149,11 @@ class Panel:
                     "In {when}, the rule {name!r} failed. {problem}",
                     when=when,
                     name=name,
-                    problem=joined([explained(cause, rule), *list(doubts)[:1]], "\n"),
+                    problem=joined([explained(cause, rule), *list(warnings)[:1]], "\n"),
                 ) from cause
-        for doubt in doubts:
-            if (key := (name, getattr(doubt, "template", doubt))) not in self.cautions:
-                self.cautions[key] = tr("The rule {name!r}: {doubt}", name=name, doubt=doubt)
+        for text in warnings:
+            if (key := (name, getattr(text, "template", text))) not in self.cautions:
+                self.cautions[key] = tr("The rule {name!r}: {doubt}", name=name, doubt=text)
         if failed.any():
             self.failures[name] = self.failures.get(name, 0) + int(failed.sum())
             others = standing(others, self._regulations.get(name, others), failed)

@@ -126,7 +126,7 @@ class Implementation:
     overage : float
         Multiplies it in all: 1.25 is a fleet that takes a quarter more than it should.
     reported : float
-        A catch limit binds only this share of the catch; effort and F are not affected.
+        A catch limit (TAC) binds only this share of the catch; effort and F are not affected.
     displaced : float
         The share of a closed season's effort or F that moves to the open part of the year.
 

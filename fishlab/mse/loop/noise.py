@@ -15,7 +15,7 @@ class Noise:
 
     Separate streams mean that changing one error leaves the others' draws as they were.
     ``first`` is the number of the chunk's first replicate.
-    With ``common`` every rule meets the same draws, so differences between rules are not chance.
+    With ``common`` random numbers all rules meet the same draws, so they do not differ by chance.
     Without it, each ``group`` of rules has streams of its own.
     """
 

@@ -73,6 +73,7 @@ class Recruitment:
         return autocorrelated(previous, self.innovation(noise), self.autocorrelation)
 
     def luck(self, deviation: Array, season: int) -> Array:
+        """The process error, as a multiplier of the expected recruits."""
         offset = self.seasonal[season % len(self.seasonal)] - self.bias_correction * self.sd**2 / 2
         return np.exp(deviation + offset)
 
@@ -105,7 +106,7 @@ class AgeModel:
     past_recruitment : Recruitment, optional
         For the history, if it differs. The deviations then start afresh with management.
     bmsy, fmsy : float or array (draw,), optional
-        The spawning biomass and F that status is judged against; by default, the model's own.
+        The reference points of spawning biomass and F; by default, the model's own.
     q : float
     max_f : float
         The highest F of a fleet that chases a catch. What it then cannot take is not caught.
@@ -333,8 +334,8 @@ class AgeStock:
     def recruits(self, productivity: float) -> Array:
         if self.deviation is None or self.step % self.recruitment.every == 0:
             self.deviation = self.recruitment.deviation(self.deviation, self.noise)
-        luck = self.recruitment.luck(self.deviation, self.step % self.model.steps_per_year)
-        return self.expected_recruits(productivity) * luck
+        error = self.recruitment.luck(self.deviation, self.step % self.model.steps_per_year)
+        return self.expected_recruits(productivity) * error
 
     def expected_recruits(self, productivity: float) -> Array:
         return productivity * self.population.recruits(self.spawners)

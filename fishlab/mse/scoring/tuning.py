@@ -91,7 +91,7 @@ def sweep(
         raise input_error("The grid repeats a value.")
     seed, names = require.resolve_seed(seed), list(rules)
     blocks: list[Any] = []
-    doubts: dict[Any, str] = {}
+    warnings: dict[Any, str] = {}
     width = model.steps_per_year * (1 if class_edges(model) is None else 10)
     size = max(1, BLOCK // (min(replicates, CHUNK) * width))
     size = min(size, max(1, 5 * BLOCK // replicates))
@@ -106,12 +106,12 @@ def sweep(
         with gathering() as said:
             run = simulate(model, some, replicates=replicates, seed=seed, condense=sums, **options)
         for text in said:  # Once for all the settings.
-            doubts.setdefault(vars(text)["values"]["doubt"], text)
+            warnings.setdefault(vars(text)["values"]["doubt"], text)
         found = [m.from_sums(np.moveaxis(run.series[name], -1, 0)) for name, m in measures.items()]
         blocks.append(np.concatenate(found).T)
         if progress:
             progress(min(1, (first + size) / count))
-    for text in doubts.values():
+    for text in warnings.values():
         caution(text)
     columns = [name + ending for name in measures for ending in ("", "_se")]
     table = pd.DataFrame(

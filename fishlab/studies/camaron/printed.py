@@ -72,7 +72,7 @@ def audit(industrial: Evaluation, artisanal: Evaluation) -> tuple[pd.DataFrame, 
 
     Returns
     -------
-    gaps : DataFrame
+    differences : DataFrame
         The median printed value and the largest gap, without Table 9's rule 4.
     reversals : DataFrame
         By scenario, how many of the six pairs of rules stand in the opposite order to the printed
@@ -85,7 +85,7 @@ def audit(industrial: Evaluation, artisanal: Evaluation) -> tuple[pd.DataFrame, 
     >>> audit(*runs)[1].shape
     (19, 3)
     """
-    gaps, reversals = {}, {}
+    differences, reversals = {}, {}
     for one in (industrial, artisanal):
         cells, fishery = compare_indicators(one), one.conditioning.fishery
         # Both are (scenario, rule, indicator).
@@ -97,9 +97,9 @@ def audit(industrial: Evaluation, artisanal: Evaluation) -> tuple[pd.DataFrame, 
         }
         theirs, own = (v[:, :, None] - v[:, None] for v in (printed, ours.round(2)))
         opposed = ((theirs > 0) & (own < 0)).sum(axis=(1, 2))
-        gaps[fishery] = pd.DataFrame(sizes, pd.Index(rows, name="indicator"))
-        reversals[fishery] = pd.DataFrame(opposed.T, gaps[fishery].index, list(SCENARIOS))
-    return pd.concat(gaps), pd.concat(reversals)
+        differences[fishery] = pd.DataFrame(sizes, pd.Index(rows, name="indicator"))
+        reversals[fishery] = pd.DataFrame(opposed.T, differences[fishery].index, list(SCENARIOS))
+    return pd.concat(differences), pd.concat(reversals)
 
 
 def printed_scores(fishery: str = "industrial") -> pd.DataFrame:

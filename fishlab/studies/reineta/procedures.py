@@ -71,8 +71,8 @@ class BlindOcom(mse.OcomEstimator):
     def estimate(self, catch: Array, noise: Noise) -> Estimate:
         """Fit only the rules whose quotas are new: a change of stock or of one rule leaves most."""
         generator = noise.stream("ocom").bit_generator
-        luck = repr(generator.state)
-        keys = [(repr(self), luck, series.shape, series.tobytes()) for series in catch]
+        state = repr(generator.state)
+        keys = [(repr(self), state, series.shape, series.tobytes()) for series in catch]
         known = {key: answer for key in keys if (answer := _answers.pop(key, None))}
         if new := {key: row for row, key in enumerate(keys) if key not in known}:
             fresh = super().estimate(catch[list(new.values())], noise)

@@ -329,7 +329,7 @@ def story(
     rows = pd.DataFrame(
         {
             name: v[at]
-            for name, v in (simulation.observed | simulation.series).items()
+            for name, v in {**simulation.observed, **simulation.series}.items()
             if v.ndim == 3
         }
     )

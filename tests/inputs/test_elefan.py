@@ -14,13 +14,13 @@ EDGES = np.append(LENGTHS.index - 1, LENGTHS.index[-1] + 1)
 BOX = {"linf": (30, 55), "k": (0.2, 1.5), "window": 5, "bootstraps": 0, "seed": 1}
 
 
-@pytest.mark.peer("TropFishR", "ELEFAN")
 def test_more_resamples_than_fit_in_memory_are_refused():
     counts = pd.DataFrame(1, np.arange(400) / 10 + 5.05, 2000 + np.arange(24) / 12)
     with pytest.raises(fl.InputError, match="2000 resamples of 24 samples in 400 classes"):
         fl.elefan(counts, k=(0.1, 1), bootstraps=2000)
 
 
+@pytest.mark.peer("TropFishR", "ELEFAN")
 def test_restructuring_and_scores_match_tropfishr(agree):
     for window, theirs in reference("inputs/elefan_restructured").groupby("window"):
         ours = restructure(LENGTHS.T.to_numpy(), window).T

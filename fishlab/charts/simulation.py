@@ -1,6 +1,7 @@
 """Charts of harvest rules and estimators, and of what a simulation says about them."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import altair as alt
@@ -326,13 +327,9 @@ def story(
         "replicate", replicate, at_least=0, below=simulation["catch"].shape[1]
     )
     at = (simulation.rules.index(rule), replicate)
-    rows = pd.DataFrame(
-        {
-            name: v[at]
-            for name, v in {**simulation.observed, **simulation.series}.items()
-            if v.ndim == 3
-        }
-    )
+    # One series at a time, since a large result makes each as it is asked for.
+    parts = chain(simulation.observed.items(), simulation.series.items())
+    rows = pd.DataFrame({name: v[at].copy() for name, v in parts if v.ndim == 3})
     rows, x = rows.assign(time=simulation.times), time_axis("time", ticks=4)
     names = {"b_bmsy": tr("Truth"), "estimated_status": tr("Status used by the rule")}
     shown = rows.rename(columns=names).reindex(columns=["time", *names.values()]).melt("time")

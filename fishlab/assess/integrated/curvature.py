@@ -104,7 +104,7 @@ def second_differences(objective: Objective, x: Array, probes: Array) -> tuple[A
         some = slice(first, first + objective.block)
         points = np.tile(x, (len(range(count)[some]), 1))
         for side, sign, centre in ((0, 1, gradient), (1, -1, found[0])):
-            sources = [
+            sources: list[Any] = [
                 Displaced(pair[side], offsets[pair[1]][:, some]) if pair[1] in offsets else pair[0]
                 for pair in pairs
             ]

@@ -18,6 +18,21 @@ collect_ignore = [
 ]
 collect_ignore_glob = ["*/._*"]  # What a Mac leaves beside each file on a USB stick.
 
+# What --quick runs, less the tests that drive a browser. Between them they touch every package.
+QUICK = [
+    "fishlab/kernels",
+]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run only the quick tests")
+
+
+def pytest_configure(config):
+    if config.getoption("quick"):
+        config.args = [str(config.rootpath / path) for path in QUICK]
+        config.option.markexpr = "not browser"
+
 
 def pytest_collection_modifyitems(items):
     """Files that drive a browser go first, so that no worker is left alone with one at the end."""

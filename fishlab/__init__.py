@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-from fishlab import compatibility, mse
+from fishlab import compatibility, kernels, mse
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.diagnostics.checklist import checklist
@@ -65,6 +65,7 @@ __all__ = [
     "hindcast",
     "hoenig",
     "integrated",
+    "kernels",
     "lbb",
     "lbi",
     "lbpa",

@@ -14,9 +14,14 @@ def modules() -> list[ModuleType]:
     return [import_module(f"fishlab{name}") for name in names]
 
 
+def kernels() -> list[ModuleType]:
+    package = import_module("fishlab.kernels")
+    return [getattr(package, topic) for topic in package.__all__]
+
+
 def listed() -> list[ModuleType]:
-    """With the lessons' own helpers, whose examples are the lessons."""
-    return [*modules(), import_module("fishlab.notebook")]
+    """With the lessons' helpers and the kernels, which have no example for each name."""
+    return [*modules(), import_module("fishlab.notebook"), *kernels()]
 
 
 def public(module: ModuleType) -> dict[str, Any]:
@@ -24,13 +29,17 @@ def public(module: ModuleType) -> dict[str, Any]:
     return {name: value for name in module.__all__ if callable(value := getattr(module, name))}
 
 
+def _summary(value: Any) -> str:
+    return value.__doc__.splitlines()[0].replace("``", "`").replace("|", "\\|")
+
+
 def tables() -> str:
     lines = []
     for module in listed():
-        lines += [f"## `{module.__name__}`", "", "| Name | What it is |", "|---|---|"]
+        lines += [f"## `{module.__name__}`", "", _summary(module), ""]
+        lines += ["| Name | What it is |", "|---|---|"]
         for name, value in public(module).items():
-            summary = value.__doc__.splitlines()[0].replace("``", "`").replace("|", "\\|")
-            lines.append(f"| `{name}` | {summary} |")
+            lines.append(f"| `{name}` | {_summary(value)} |")
         lines.append("")
     return "\n".join(lines)
 

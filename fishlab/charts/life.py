@@ -24,7 +24,7 @@ from fishlab.inputs.length_weight import LengthWeightFit
 from fishlab.inputs.maturity import MaturityFit
 from fishlab.inputs.mortality import MortalityFit
 from fishlab.inputs.samples import BySex, CurveFit
-from fishlab.kernels.elefan import oldest_age, youngest
+from fishlab.kernels.elefan import cohort_lengths, oldest_age
 from fishlab.language import tr
 from fishlab.quantities import (
     INPUTS,
@@ -187,7 +187,7 @@ def elefan(fit: ElefanFit, units: Units = None) -> Chart:
     >>> np.allclose(to_grow, to_grow.iloc[0] * np.exp(-fit["k"] * years))
     True
     """
-    edges, times, (linf, K, anchor, *_) = fit.scorer.edges, fit.scorer.times, fit.best
+    edges, times, (_, K, anchor, *_) = fit.scorer.edges, fit.scorer.times, fit.best
     spacing = np.diff(np.unique(times))
     half = 0.42 * (min(np.median(spacing), 0.25) if spacing.size else 0.1)
     sample, place = np.nonzero(F := fit.scorer.F[0])
@@ -196,7 +196,7 @@ def elefan(fit: ElefanFit, units: Units = None) -> Chart:
     cells = cells.loc[cells["score"].abs().nlargest(MOST_CELLS).index]
     t = np.linspace(times.min() - 2 * half, times.max() + 2 * half, 150)
     ages = np.arange(min(fit.scorer.max_age or int(oldest_age(K)), 25))[:, None]
-    L = linf * (1 - youngest(fit.best[None], t) * np.exp(-K * ages))
+    L = cohort_lengths(fit.best, t, len(ages))
     cohorts = {"time": t + 0 * ages, "length": L, "cohort": np.ceil(t - anchor % 1) - ages}
     # Vega counts time in milliseconds from 1970.
     for table, names in ((cells, ["time", "until"]), (cohorts, ["time"])):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.kernels import mortality
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.tables.series import numeric_columns
@@ -141,6 +142,6 @@ def hoenig(longevity: float, step: str = "week") -> tuple[float, float]:
     >>> [round(value, 4) for value in fl.hoenig(2)]
     [0.0403, 0.0051]
     """
-    ln_age = np.log(require.number("longevity", longevity, above=0))
-    M = np.exp(1.44 - 0.982 * ln_age) / STEPS_PER_YEAR[require.choice("step", step, STEPS_PER_YEAR)]
-    return float(M), float(M * np.hypot(0.123, 0.0439 * ln_age))
+    M, cv = mortality.hoenig(require.number("longevity", longevity, above=0))
+    M /= STEPS_PER_YEAR[require.choice("step", step, STEPS_PER_YEAR)]
+    return float(M), float(M * cv)

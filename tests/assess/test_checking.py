@@ -75,8 +75,8 @@ def test_a_batch_of_refits_agrees_with_each_fitted_alone(stock, method):
     fit = method(stock.drop(columns="truth"), "medium", max_rhat=1.03, seed=1)
     known = fit.series.set_index("year").loc[:2008, ["index", "index2"]]
     requests = {
-        "short": fit.as_of(2007),
-        "one index": fit.as_of(2001),
+        "short": fit._as_of(2007),
+        "one index": fit._as_of(2001),
         "hidden": fit._with_indices(known),
         "slow": (None, {"resilience": "low", "start": (0.3, 0.5)}),
         "impossible": (None, {"k": (5, 20)}),

@@ -52,5 +52,5 @@ def test_it_is_read_offline(site, visit):
 
 def test_another_site_is_not_overwritten(tmp_path):
     (tmp_path / "index.html").write_text("mine")
-    assert "another site" in fishlab("site", ".", cwd=tmp_path).stderr
+    assert "would replace index.html" in fishlab("site", ".", cwd=tmp_path).stderr
     assert (tmp_path / "index.html").read_text() == "mine"

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from support import numerical_gradient
 
-import fishlab as fl
 from fishlab.assess.length.lbpa.priors import prior_arrays
 from fishlab.assess.length.lbpa.search import Model
 from fishlab.assess.length.lbspr.search import Fitter
 from fishlab.assess.length.lbspr.stock import Biology, Stock
 from fishlab.inputs.elefan.search import Scorer
-from fishlab.kernels import elefan, index, lbpa, lbspr, mortality
+from fishlab.kernels import elefan, index, lbpa, lbspr
 from fishlab.kernels.curves import logistic
 from fishlab.tables.life import LifeHistory
 
@@ -126,8 +125,3 @@ def test_the_gradients_of_the_index():
     x = np.random.default_rng(5).normal(size=12)
     expected = numerical_gradient(lambda x: np.log(trips(x)[0]), x)
     assert np.concatenate(trips(x)[1:]) == pytest.approx(expected, rel=1e-6)
-
-
-def test_hoenig():
-    M, cv = mortality.hoenig(2)
-    assert fl.hoenig(2, "month") == pytest.approx((M / 12, cv * M / 12), rel=1e-12)

@@ -28,7 +28,7 @@ YEARS, REPLICATES = 15, 500
 def _todays_multiple(fit: Any) -> float:
     """The effort of the last year, over the effort at MSY that the rules take as their unit."""
     draws = fit.draws
-    effort = fit.last_catch() / (draws["k"] * fit.depletion[:, -1] * draws.get("q", 1.0))
+    effort = fit._last_catch() / (draws["k"] * fit.depletion[:, -1] * draws.get("q", 1.0))
     return float(np.median(effort) * (fit["q"] if "q" in draws else 1.0) / fit["fmsy"])
 
 

@@ -75,13 +75,13 @@ def retrospective(fit: StockFit, years: int = 5) -> Retrospective:
     >>> list(fl.retrospective(fit, years=1).summary().index)
     ['b', 'b_bmsy', 'f_fmsy']
     """
-    if not isinstance(fit, StockFit) or (possible := fit.cut_offs()) is None:
+    if not isinstance(fit, StockFit) or (possible := fit._cut_offs()) is None:
         raise input_error(
             "This needs the result of production, bsm or integrated, not {kind}.",
             kind=type(fit).__name__,
         )
     cut_offs = _latest(possible, years, fit.trajectory.index[-1])
-    refits, warnings = _refit(fit, {year: fit.as_of(year) for year in cut_offs})
+    refits, warnings = _refit(fit, {year: fit._as_of(year) for year in cut_offs})
     paths = {year: refit.trajectory[QUANTITIES] for year, refit in refits.items()}
     paths[int(fit.series["year"].iloc[-1])] = fit.trajectory[QUANTITIES]
     table = pd.concat(paths, names=["last_year"])
@@ -112,7 +112,7 @@ def hindcast(fit: IndexFit, years: int = 5) -> Hindcast:
     """
     check_index_fit(fit)
     seen, rows = fit.series.set_index("year")[list(fit.by_index)], {}
-    cut_offs = _latest(fit.cut_offs(shortest=0), years, seen.dropna(how="all").index[-1])
+    cut_offs = _latest(fit._cut_offs(shortest=0), years, seen.dropna(how="all").index[-1])
     known = {year: seen.loc[:year].dropna(axis=1, thresh=2) for year in cut_offs}
     refits, warnings = _refit(fit, {year: fit._with_indices(known[year]) for year in known})
     for year, refit in refits.items():

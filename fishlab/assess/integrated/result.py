@@ -137,12 +137,12 @@ class IntegratedFit(LengthFit, StockFit):
             tr("Check the growth curve and its CV, and try a domed selectivity."),
         )
 
-    def cut_offs(self) -> list[int]:
+    def _cut_offs(self) -> list[int]:
         measured = sample_times(self.samples().index).years
         first = max(self.trajectory.index[SHORTEST_PEEL - 1 :].min(), measured.min())
         return [year for year in self.trajectory.index if year >= first]
 
-    def as_of(self, year: int) -> Request:
+    def _as_of(self, year: int) -> Request:
         def until(table: pd.DataFrame) -> pd.DataFrame:
             return table.loc[:, sample_times(table.columns).years <= year]
 

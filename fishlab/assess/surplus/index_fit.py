@@ -154,15 +154,15 @@ class IndexFit(StockFit):
     def _project(self, catches: Sequence[float] | None, years: int) -> Projection:
         return self._constant_catches(catches, years)
 
-    def last_catch(self) -> Array | float:
+    def _last_catch(self) -> Array | float:
         """As reported, or its draws where the catch has an error."""
         return float(self.series["catch"].iloc[-1])
 
     def _stocks(self) -> Stocks:
         r, k, tau = self.draws[["r", "k", "tau"]].to_numpy().T
-        return Stocks(self.curve, r, k, self.depletion, last_catch=self.last_catch(), tau=tau)
+        return Stocks(self.curve, r, k, self.depletion, last_catch=self._last_catch(), tau=tau)
 
-    def cut_offs(self, shortest: int = MIN_YEARS) -> list[int]:
+    def _cut_offs(self, shortest: int = MIN_YEARS) -> list[int]:
         year = self.series["year"]
         observed = self.series[list(self.by_index)].notna().any(axis=1).cumsum()
         return year[(observed >= MIN_OBSERVATIONS) & (year.index + 1 >= shortest)].tolist()

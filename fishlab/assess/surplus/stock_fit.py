@@ -108,11 +108,11 @@ class StockFit(Assessment, Fit):
     def _outcome(self) -> dict[str, float]:
         return {name: self[name] for name in ("b_bmsy", "f_fmsy", "msy")}
 
-    def cut_offs(self) -> list[int] | None:
+    def _cut_offs(self) -> list[int] | None:
         """The years up to which it could be fitted; None if a retrospective would mean nothing."""
         return None
 
-    def as_of(self, year: int) -> Request:
+    def _as_of(self, year: int) -> Request:
         """The assessment as it would have been made with the data up to that year."""
         return self.series[self.series["year"] <= year], {}
 

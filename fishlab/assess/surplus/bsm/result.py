@@ -97,8 +97,8 @@ class BSMFit(IndexFit):
             trials[tr("No prior on q")] = {"q": "off", "q_years": None}
         return trials | {tr("No prior on B/k or q"): NO_STATE}
 
-    def as_of(self, year: int) -> Request:
-        series, changes = super().as_of(year)
+    def _as_of(self, year: int) -> Request:
+        series, changes = super()._as_of(year)
         if (self.settings["intermediate_year"] or -np.inf) >= year:
             changes |= {"intermediate": None, "intermediate_year": None}
         if self.settings["q_years"] and self.settings["q_years"][1] > year:

@@ -82,8 +82,8 @@ class ProductionFit(IndexFit):
             "Production model, {first}–{last}: medians and 95% intervals", first=first, last=last
         )
 
-    def last_catch(self) -> Array | float:
-        return self.catches[:, -1] if len(self.catches) > 1 else super().last_catch()
+    def _last_catch(self) -> Array | float:
+        return self.catches[:, -1] if len(self.catches) > 1 else super()._last_catch()
 
     def expected(self, column: str) -> tuple[Array, Array]:
         expected, sigma = super().expected(column)
@@ -143,8 +143,8 @@ class ProductionFit(IndexFit):
             "Schaefer" if shape == 2 else "Fox": {"shape": shape},
         }
 
-    def as_of(self, year: int) -> Request:
-        series, _ = super().as_of(year)
+    def _as_of(self, year: int) -> Request:
+        series, _ = super()._as_of(year)
         return self._with_own_q(series)
 
     def _with_indices(self, known: pd.DataFrame) -> Request:

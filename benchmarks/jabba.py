@@ -120,7 +120,7 @@ def peer_speed(series: pd.DataFrame, settings: str) -> float:
 
 def main(folder: str) -> int:
     print(
-        "| Case | Largest gap in a median | In an end | Within tolerance | CPU, s "
+        "| Case | Largest difference in a median | In an end | Within tolerance | CPU, s "
         "| Effective samples a second | JABBA's | Ratio |\n" + "|---" * 8 + "|"
     )
     agreed = True

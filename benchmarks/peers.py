@@ -176,7 +176,7 @@ def elefan_short() -> Race:
 
 
 # The work, the peer, the ratio to reach, what is compared, and the gap allowed. Between two
-# simulations the gap is mostly Monte Carlo error.
+# simulations the difference is mostly Monte Carlo error.
 RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
     bsm: (
         "BSM, 1,000 effective samples; median of the four pulpo fits",
@@ -205,7 +205,9 @@ RACES: dict[Callable[[], Race], tuple[str, str, int, str, float]] = {
 
 def main(chosen: list[str]) -> int:
     print(
-        "| Work | Peer | Peer, s | fishlab, s | Ratio | Target | Largest gap |\n" + "|---" * 7 + "|"
+        "| Work | Peer | Peer, s | fishlab, s | Ratio | Target | Largest difference |\n"
+        + "|---" * 7
+        + "|"
     )
     agreed = True
     for run, (work, peer, target, compared, allowed) in RACES.items():

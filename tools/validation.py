@@ -62,7 +62,7 @@ def _by_kind(name: str, cells: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame
 
 
 def printed_rows() -> str:
-    lines = ["| Printed | Cells | Median gap | 90% are within | Largest |", "|---" * 5 + "|"]
+    lines = ["| Printed | Cells | Median difference | 90% are within | Largest |", "|---" * 5 + "|"]
     for name, cells, relative in printed_tables():
         gaps = (
             ((cells["recomputed"] - cells["printed"]) / (cells["printed"] if relative else 1))
@@ -99,7 +99,10 @@ def peer_rows(rows: list[Any]) -> str:
     found: dict[Any, list[Any]] = defaultdict(list)
     for *key, count, gap in rows:
         found[tuple(key)].append((count, gap))
-    lines = ["| Peer | Method | Compared | Values | Largest gap | Allowed |", "|---" * 6 + "|"]
+    lines = [
+        "| Peer | Method | Compared | Values | Largest difference | Allowed |",
+        "|---" * 6 + "|",
+    ]
     for key in sorted(found, key=lambda key: (key[0].lower(), key[1])):
         (peer, method, quantity, unit, limit), (counts, gaps) = key, zip(*found[key], strict=True)
         gap = _amount(max(gaps), unit) + " **differs**" * (max(gaps) > limit)

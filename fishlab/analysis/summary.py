@@ -199,6 +199,6 @@ def _caveats(analysis: Analysis, room: int) -> list[str]:
         shown.append(text)
     if left := len(texts) - len(shown):
         shown.append(
-            tr("Further warnings and doubts, given with the results: {count}.", count=left)
+            tr("Further warnings and doubtful checks, given with the results: {count}.", count=left)
         )
     return shown or analysis.checklist.notes()

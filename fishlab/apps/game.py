@@ -123,7 +123,10 @@ class GameApp(Dashboard):
             score=scores.loc[tr("You")].iloc[0].astype(int),
             msy=readable(self.game.msy),
         )
-        caution = tr("Every rule met your luck. One game proves little; an MSE plays hundreds.")
+        caution = tr(
+            "Every rule met the same random variation. One game proves little; an MSE plays "
+            "hundreds."
+        )
         return View(
             data={"paths": paths},
             html=f"<h3>{escape(heading)}</h3>{numbers_table(scores.round(2), bold=tr('You'))}"
@@ -233,8 +236,8 @@ class GameApp(Dashboard):
             catch=tr("The tonnes that the fleet may take next year."),
             fish=tr("Applies your limit and moves on one year."),
             seed=tr(
-                "Each number is another stock, with its own luck. Players who use the same number "
-                "can compare scores."
+                "Each number is another stock, with its own random variation. Players who use the "
+                "same number can compare scores."
             ),
             restart=tr("Drops this game, and begins the stock with the number above."),
         )

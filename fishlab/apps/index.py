@@ -60,9 +60,7 @@ def cards() -> dict[str, tuple[str, str]]:
         ),
         "design": (
             tr("Design a management procedure"),
-            tr(
-                "Build rules for sole, save the best as candidates, and see which survive bad luck."
-            ),
+            tr("Build rules for sole, save the best as candidates, and see which are robust."),
         ),
     }
 

@@ -96,7 +96,7 @@ def _risk_change(mine: float, theirs: float) -> str:
 def panel_meanings(quantities: Sequence[str]) -> dict[str, str]:
     """What the charts of these quantities show."""
     futures = tr(
-        "Each future is one simulation, with its own luck. Half of the futures lie above a line; "
+        "Each future is one replicate, with its own errors. Half of the futures lie above a line; "
         "the dark band holds 50 in 100, and the light band 90."
     )
     lines = tr("Lines and bands")

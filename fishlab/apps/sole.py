@@ -185,7 +185,7 @@ def _meanings() -> dict[str, str]:
         ),
         "F/M": tr("Deaths by fishing for each natural death. Above 1 is heavy fishing."),
         f"{tr('Lower 95%')}, {tr('Upper 95%')}": tr(
-            "The range that the luck of sampling allows, if every assumption is right."
+            "The range that sampling error allows, if every assumption is right."
         ),
         "Lc/Lmat, L25/Lmat": tr(
             "The small fish in the catch, against the length at maturity. Above 1, most can breed "

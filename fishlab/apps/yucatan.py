@@ -234,7 +234,7 @@ class DepletionApp(Dashboard):
         return {
             "AIC": tr(
                 "How badly the model fits, with a charge for each number estimated. Lower is "
-                "better; a gap under 2 means little."
+                "better; a difference under 2 means little."
             ),
             "M": helps["m"],
             tr("N0 (thousands)"): helps["n0"],

@@ -22,15 +22,15 @@ import numpy as np
 from fishlab.kernels.curves import Value
 from fishlab.kernels.production import normal, outside, schaefer
 from fishlab.numerics import Array
-from fishlab.numerics.walls import Wall
+from fishlab.numerics.soft_bounds import SoftBound
 
 __all__ = ["expected_next", "first_year", "observation", "process", "range_penalty"]
 
 LOWEST_EXPECTED = 0.01
 MAX_HARVEST = 0.9
 RANGE_SD = 0.1
-CEILING = Wall(edge=0, centre=np.log(0.99), sd=0.01)
-FLOOR = Wall(edge=np.log(0.011), centre=np.log(0.011), sd=-0.01)
+CEILING = SoftBound(edge=0, centre=np.log(0.99), sd=0.01)
+FLOOR = SoftBound(edge=np.log(0.011), centre=np.log(0.011), sd=-0.01)
 
 
 def expected_next(P: Array, r: Value, k: Value, c: Value) -> Array:

@@ -5,7 +5,7 @@ from support import numerical_gradient
 
 from fishlab.numerics import hmc
 from fishlab.numerics.diagnostics import convergence
-from fishlab.numerics.walls import Wall
+from fishlab.numerics.soft_bounds import SoftBound
 
 
 def test_hmc_recovers_a_correlated_normal():
@@ -75,17 +75,19 @@ def test_jumps_give_two_distant_modes_their_true_weights():
     assert (chains.draws[..., 0] > 0).mean() == pytest.approx(0.2, abs=0.02)
 
 
-@pytest.mark.parametrize("wall", [Wall(0, -0.01, 0.01), Wall(-1, -1, -0.02)])
-def test_a_wall_unfolds_with_the_slopes_that_it_states(wall):
-    u = wall.edge + wall.sd * np.linspace(-40, 40, 101)[:, None]
-    x, slope, push = wall.unfold(u, 3)
+@pytest.mark.parametrize("bound", [SoftBound(0, -0.01, 0.01), SoftBound(-1, -1, -0.02)])
+def test_a_wall_unfolds_with_the_slopes_that_it_states(bound):
+    u = bound.edge + bound.sd * np.linspace(-40, 40, 101)[:, None]
+    x, slope, push = bound.unfold(u, 3)
 
     def energy(points):
-        x, slope, _ = wall.unfold(points, 3)
-        return (wall.penalty(x) - np.log(slope))[:, 0]
+        x, slope, _ = bound.unfold(points, 3)
+        return (bound.penalty(x) - np.log(slope))[:, 0]
 
     assert x[0] == pytest.approx(u[0], abs=1e-6)
-    assert slope == pytest.approx(numerical_gradient(lambda p: wall.unfold(p, 3)[0][:, 0], u), 1e-5)
+    assert slope == pytest.approx(
+        numerical_gradient(lambda p: bound.unfold(p, 3)[0][:, 0], u), 1e-5
+    )
     assert push == pytest.approx(numerical_gradient(energy, u), abs=1e-4)
 
 

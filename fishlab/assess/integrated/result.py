@@ -131,8 +131,8 @@ class IntegratedFit(LengthFit, StockFit):
             graded(difference < 0.04, difference > 0.1),
             tr(
                 "Over all the years, the observed and fitted shares below a length differ by up to "
-                "{gap:.1%}; wanted below 4%.",
-                gap=difference,
+                "{difference:.1%}; wanted below 4%.",
+                difference=difference,
             ),
             tr("Check the growth curve and its CV, and try a domed selectivity."),
         )

@@ -77,7 +77,7 @@ def _octopus(rules: Rules, port: str, resilience: str, setup: str) -> Trial:
     notes = [study.title(), constant_rule.effort_note(study), *study.warnings]
     if setup == "report":
         notes.append(
-            tr("In this set-up each rule has its own luck, so small differences are chance.")
+            tr("This set-up has no common random numbers, so small differences are chance.")
         )
     elif resilience == "medium":
         notes.append(

@@ -153,7 +153,9 @@ class Yearly:
             # In SPiCT's and CMSY's files a zero stands for a missing value.
             if re.fullmatch(r"obs ?i\d*|bt", column.words) and (values == 0).any():
                 values = np.where(values == 0, np.nan, values)
-                table.notes.append(tr("Zeros in {column!r} were read as gaps.", column=column.name))
+                table.notes.append(
+                    tr("Zeros in {column!r} were read as missing values.", column=column.name)
+                )
             error = _error_column(table, column, rivals)
             errors = _log_errors(table, error, values) if error else None
             for fleet, rows in fleets.items():

@@ -153,7 +153,7 @@ class Panel:
                 ) from cause
         for text in warnings:
             if (key := (name, getattr(text, "template", text))) not in self.cautions:
-                self.cautions[key] = tr("The rule {name!r}: {doubt}", name=name, doubt=text)
+                self.cautions[key] = tr("The rule {name!r}: {warning}", name=name, warning=text)
         if failed.any():
             self.failures[name] = self.failures.get(name, 0) + int(failed.sum())
             others = standing(others, self._regulations.get(name, others), failed)

@@ -106,7 +106,7 @@ def sweep(
         with gathering() as said:
             run = simulate(model, some, replicates=replicates, seed=seed, condense=sums, **options)
         for text in said:  # Once for all the settings.
-            warnings.setdefault(vars(text)["values"]["doubt"], text)
+            warnings.setdefault(vars(text)["values"]["warning"], text)
         found = [m.from_sums(np.moveaxis(run.series[name], -1, 0)) for name, m in measures.items()]
         blocks.append(np.concatenate(found).T)
         if progress:
@@ -253,7 +253,10 @@ def tune(
         )
     if abs(achieved - target) > 3 * error + 0.01 * abs(target):
         warnings.append(
-            tr("On new luck the rule gives {achieved:.3g}. Use more replicates.", achieved=achieved)
+            tr(
+                "On new random numbers the rule gives {achieved:.3g}. Use more replicates.",
+                achieved=achieved,
+            )
         )
     return Tuning(
         value=value,

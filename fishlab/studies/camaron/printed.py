@@ -73,7 +73,7 @@ def audit(industrial: Evaluation, artisanal: Evaluation) -> tuple[pd.DataFrame, 
     Returns
     -------
     differences : DataFrame
-        The median printed value and the largest gap, without Table 9's rule 4.
+        The median printed value and the largest difference, without Table 9's rule 4.
     reversals : DataFrame
         By scenario, how many of the six pairs of rules stand in the opposite order to the printed
         one. Values that tie at two decimals are in no order.

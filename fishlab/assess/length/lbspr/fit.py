@@ -253,7 +253,7 @@ def _quality_warnings(
         ),
     ]
     return [
-        tr("Sample {samples}: {doubt}", samples=data.named(where), doubt=text)
+        tr("Sample {samples}: {warning}", samples=data.named(where), warning=text)
         for where, text in concerns
         if where.any()
     ]

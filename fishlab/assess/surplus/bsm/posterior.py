@@ -20,7 +20,7 @@ from fishlab.kernels import bsm
 from fishlab.kernels.production import error_prior, outside
 from fishlab.numerics import Array
 from fishlab.numerics.funnel import Conditional, Standardised
-from fishlab.numerics.walls import softplus
+from fishlab.numerics.soft_bounds import softplus
 
 STRETCH_WIDTH = 0.04
 # Each limit on B/k, and over how many of its SDs it is spread.
@@ -86,9 +86,9 @@ class Posterior(StateSpace):
         derivative = 1 - bend
         stretches = [Stretch(derivative, bend * (inside - 1) / (derivative * STRETCH_WIDTH))]
         ln_P = u + (self.squeeze * STRETCH_WIDTH) * depth - z[self.rows["k"]]
-        for wall, softness in LIMITS:
-            if (ln_P[1:] / wall.sd > wall.edge / wall.sd - OUT_OF_REACH * softness).any():
-                ln_P[1:], *stretch = wall.unfold(ln_P[1:], softness)
+        for bound, softness in LIMITS:
+            if (ln_P[1:] / bound.sd > bound.edge / bound.sd - OUT_OF_REACH * softness).any():
+                ln_P[1:], *stretch = bound.unfold(ln_P[1:], softness)
                 stretches.append(Stretch(*stretch))
         return ln_P, stretches
 

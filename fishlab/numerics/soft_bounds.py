@@ -22,7 +22,7 @@ def softplus(x: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Wall:
+class SoftBound:
     """The penalty ½((x − centre)/sd)² beyond ``edge``: above it, or below if ``sd`` is negative."""
 
     edge: float
@@ -38,11 +38,11 @@ class Wall:
 
     @cached_property
     def _end(self) -> float:
-        """Where a sheer wall would stand, to leave the same area under e^−penalty."""
+        """Where a hard bound would stand, to leave the same area under e^−penalty."""
         return self.edge + self._area * float(ndtr((self.centre - self.edge) / self.sd))
 
     def unfold(self, u: Array, softness: float) -> tuple[Array, Array, Array]:
-        """x(u), which is u far from the wall; dx/du; and the slope of penalty − ln(dx/du).
+        """x(u), which is u far from the bound; dx/du; and the slope of penalty − ln(dx/du).
 
         The area under e^−penalty beyond x is a softplus of u, ``softness`` SDs wide. So in u the
         penalty, with any jump at its edge, gives way to a logistic curve.

@@ -16,7 +16,7 @@ README_PICTURE = Path(__file__).parent.parent / "docs" / "images" / "pulpo.png"
 
 
 def charts(page: Page) -> FloatRect:
-    """The top of an app's results, in the shape that index.css gives a card's picture."""
+    """The top of an app's results, in the shape that cards.css gives a card's picture."""
     box = page.locator(".fishlab-parts:visible, .fishlab-chart:visible").first.bounding_box()
     assert box is not None
     return {"x": box["x"], "y": box["y"], "width": box["width"], "height": box["width"] * 5 / 9}

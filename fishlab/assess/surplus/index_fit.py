@@ -103,19 +103,16 @@ class IndexFit(StockFit):
 
     def findings(self) -> list[str]:
         (ratio, low, high, _), trend = self.relative_to().iloc[-1], self.trend()
-        for since in (self.reference_year(), self.trajectory.index[-1] - TREND_YEARS):
-            if contrast := _contradiction(
-                self.relative_to(since)["estimate"], self.by_index, since
-            ):
+        year = self.reference_year()
+        said = {"ratio": ratio, "low": low, "high": high, "year": year, "years": TREND_YEARS}
+        for since in (year, self.trajectory.index[-1] - TREND_YEARS):
+            relative = self.relative_to(since)["estimate"]
+            if contrast := _contradiction(relative, self.by_index, since):
                 claim = tr(
                     "By the model, biomass is {ratio:.2f} times that of {year} ({low:.2f} to "
                     "{high:.2f}), and over the last {years} years it changed by {trend:+.0%} a "
                     "year.",
-                    ratio=ratio,
-                    year=self.reference_year(),
-                    low=low,
-                    high=high,
-                    years=TREND_YEARS,
+                    **said,
                     trend=trend["estimate"],
                 )
                 return [claim, contrast]
@@ -124,11 +121,7 @@ class IndexFit(StockFit):
                 "The data say more about change: biomass is {ratio:.2f} times that of {year} "
                 "({low:.2f} to {high:.2f}), and over the last {years} years it changed by "
                 "{trend:+.0%} a year ({slowest:+.0%} to {fastest:+.0%}).",
-                ratio=ratio,
-                year=self.reference_year(),
-                low=low,
-                high=high,
-                years=TREND_YEARS,
+                **said,
                 trend=trend["estimate"],
                 slowest=trend["lower"],
                 fastest=trend["upper"],

@@ -9,6 +9,7 @@ from fishlab.language.keys import worded
 from fishlab.studies import camaron, pulpo
 from fishlab.studies.camaron.evaluation import Evaluation as ShrimpStudy
 from fishlab.studies.pulpo.evaluation import Evaluation as OctopusStudy
+from fishlab.tables.series import index_columns
 
 Rules = dict[str, mse.ControlRule]
 
@@ -28,7 +29,9 @@ def shrimp_rules() -> Rules:
 def todays_effort(study: OctopusStudy) -> float:
     """The last effort of the data, as a multiple of the manager's effort at MSY."""
     series = study.fishery.series
-    effort = (series["catch"] / series["index"]).dropna()
+    # With a biomass survey alone q is 1, and the effort is the harvest rate.
+    followed = next(iter(index_columns(series)), "biomass")
+    effort = (series["catch"] / series[followed]).dropna()
     return float(effort.iloc[-1] / study.manager.effort_msy)
 
 

@@ -29,6 +29,7 @@ from fishlab.io.document import render
 from fishlab.io.writing import flat
 from fishlab.language import again, for_visitors, get_language, tr
 from fishlab.language.headings import heading
+from fishlab.language.keys import worded
 from fishlab.quantities import INPUTS, labels
 from fishlab.results import readable, warnings_html
 from fishlab.version import __version__
@@ -95,7 +96,7 @@ def _relabelled(table: pd.DataFrame, *names: Mapping[str, str]) -> pd.DataFrame:
         "source": tr("Source"),
         "note": tr("Note"),
     }
-    table = table.rename(columns=namer(columns, *names))
+    table = worded(table).rename(columns=namer(columns, *names))
     by_quantity = table.index.names[-1] == "quantity"
     rows = namer(*names)
     return table.rename(index=rows, level=table.index.nlevels - 1) if by_quantity else table

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import webbrowser
 from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
@@ -149,12 +150,16 @@ class AppServer(Voila):
         self.log.addFilter(lambda record: "is not trusted" not in str(record.msg))
         # Jupyter does the pinging. Tornado takes its milliseconds for seconds, and complains.
         gen_log.addFilter(lambda record: "websocket_ping_timeout" not in str(record.msg))
-        IOLoop.current().add_callback(self._open_room)
+        self.ioloop = IOLoop.current()
+        self.ioloop.add_callback(self._open_room)
+        # As a KeyboardInterrupt, Ctrl-C could land halfway through starting a kernel.
+        signal.signal(signal.SIGINT, self._handle_signal_stop)
         # On Windows, a loop with nothing to do does not notice Ctrl-C.
         PeriodicCallback(lambda: None, WAKE_MILLISECONDS).start()
         super().listen()
 
     def stop(self) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # A second would leave kernels running.
         self.room.close()
         super().stop()
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from inspect import signature
-from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, cast
+from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, cast, get_args
 
 import pandas as pd
 
@@ -114,10 +114,12 @@ def reader_warnings(*tables: Any) -> list[str]:
 def assessment_method(method: Callable[P, T]) -> Callable[P, T]:
     """Do what every method must: check types, keep the arguments and repeat the reader's warnings.
 
-    The first argument is the data, which its table's own checks judge. A method that turns a dict
-    of tables into a dict of fits gives each its own table's warnings.
+    The types are those of further tables. The data, which come first, have their table's own
+    checks, and the rest `fishlab.require`. A method that turns a dict of tables into a dict of
+    fits gives each its own table's warnings.
     """
     own = signature(method)
+    tables = {name for name, p in own.parameters.items() if pd.DataFrame in get_args(p.annotation)}
 
     def marked(fit: Any, data: Any, given: dict[str, Any]) -> Any:
         first = reader_warnings(data, *given.values())
@@ -131,7 +133,7 @@ def assessment_method(method: Callable[P, T]) -> Callable[P, T]:
         own.bind(*args, **kwargs)
         given = dict(zip(own.parameters, args, strict=False)) | kwargs
         data: Any = given.pop(next(iter(own.parameters)))
-        check_types(method, given)
+        check_types(method, {name: given[name] for name in tables & given.keys()})
         given, call = require.plain(given), cast(Callable[..., Any], method)
         fit = call(data, **given)
         if isinstance(fit, dict):

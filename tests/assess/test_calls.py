@@ -211,3 +211,15 @@ def test_a_lone_index_value_is_counted():
     apart = {f"index{n}": series["index"].shift(n) for n in range(2, 6)}
     with pytest.raises(fl.InputError, match=r"not fitted: index, index2.*leaves 0 years"):
         fl.production(series.assign(**apart))
+
+
+def test_one_value_still_stands_for_a_list_of_one():
+    season, biomass = fl.example("yucatan/maya_2000"), fl.example("yucatan/synthetic_biomass")
+    one, listed = (fl.depletion(season, pulses=[32], exits=week) for week in (43, [43]))
+    assert one.objective == listed.objective
+    assert "k2" in fl.pella_tomlinson(biomass, change_year=2011, changes="k")
+
+
+def test_a_further_table_of_the_wrong_type_is_named():
+    with pytest.raises(fl.InputError, match="integrated needs series to be DataFrame, not str"):
+        fl.integrated(fl.example("sole/lengths"), "a.csv", linf=49, k=0.2, m=0.3, l50=26, l95=28)

@@ -42,7 +42,7 @@ def integrated(
     catch_sd: float = 0.1,
     index_sd: float = 0.2,
     survey_sd: float = 0.3,
-    survey_lengths: pd.DataFrame | None = None,
+    survey_lengths: pd.DataFrame | pd.Series | None = None,
     likelihood: str | None = None,
     sample_size: float | tuple[float, float] | None = None,
     selectivity: str | None = None,

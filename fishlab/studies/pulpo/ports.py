@@ -1,6 +1,6 @@
 """The two ports, or a user's series, and their assessments."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from fishlab.assess.surplus.bsm.result import BSMFit
 from fishlab.assess.surplus.ranges import MIN_YEARS
 from fishlab.io.bundled import example
 from fishlab.io.readers.series import read_series
-from fishlab.language import tr
+from fishlab.language import again, tr
 from fishlab.tables.series import check_series
 
 PORTS = ("iquique", "taltal")
@@ -110,7 +110,9 @@ def fishery(
         series = read_series(data)
         check_series(series, MIN_YEARS)
         return Fishery(series.attrs["source"], series, None, seed)
-    return _port(port, port == "taltal" and landings == "implied", seed)
+    kept = _port(port, port == "taltal" and landings == "implied", seed)
+    # It may have been named in another language. A copy shares its fits.
+    return kept if (name := again(kept.name)) == kept.name else replace(kept, name=name)
 
 
 def synthetic_trips(seed: require.Seed = 1) -> pd.DataFrame:

@@ -20,7 +20,33 @@ collect_ignore_glob = ["*/._*"]  # What a Mac leaves beside each file on a USB s
 
 # What --quick runs, less the tests that drive a browser. Between them they touch every package.
 QUICK = [
+    "tests/test_project.py",
+    "tests/test_keys.py",
+    "tests/test_mistakes.py",
+    "tests/test_released.py::test_names_and_imports_keep_their_arguments",
+    "tests/numerics/test_optimise.py",
+    "tests/kernels",
+    "tests/assess/test_calls.py",
+    "tests/assess/test_lbpa.py",
+    "tests/mse/test_loop.py",
+    "tests/mse/test_advice.py",
+    "tests/mse/test_measures.py",
+    "tests/io/test_cases.py",
+    "tests/io/test_layouts.py",
+    "tests/inputs/test_typing_mistakes.py",
+    "tests/analysis/test_new_method.py",
+    "tests/apps/test_right_answers.py",
+    "tests/course/test_lost_files.py",
+    "tests/course/test_pages.py",
+    "tests/course/test_saving.py",
     "fishlab/kernels",
+    "fishlab/tables",
+    "fishlab/charts/simulation.py",
+    "fishlab/studies/pulpo",
+    "fishlab/studies/yucatan",
+    "fishlab/studies/sole/stock.py",
+    "fishlab/studies/reineta/printed.py",
+    "fishlab/studies/camaron/evaluation.py",
 ]
 
 

@@ -134,7 +134,8 @@ def assessment_method(method: Callable[P, T]) -> Callable[P, T]:
         given = dict(zip(own.parameters, args, strict=False)) | kwargs
         data: Any = given.pop(next(iter(own.parameters)))
         check_types(method, {name: given[name] for name in tables & given.keys()})
-        given, call = require.plain(given), cast(Callable[..., Any], method)
+        kept = {name: v for name, v in given.items() if name in tables and isinstance(v, pd.Series)}
+        given, call = require.plain(given) | kept, cast(Callable[..., Any], method)
         fit = call(data, **given)
         if isinstance(fit, dict):
             return {name: marked(each, data[name], given) for name, each in fit.items()}

@@ -223,3 +223,12 @@ def test_one_value_still_stands_for_a_list_of_one():
 def test_a_further_table_of_the_wrong_type_is_named():
     with pytest.raises(fl.InputError, match="integrated needs series to be DataFrame, not str"):
         fl.integrated(fl.example("sole/lengths"), "a.csv", linf=49, k=0.2, m=0.3, l50=26, l95=28)
+
+
+def test_one_sample_of_a_survey_may_be_a_series():
+    lengths = fl.example("reineta/synthetic_lengths").iloc[:, -4:]
+    life = {"linf": 58.8, "k": 0.19, "m": 0.32, "l50": 37, "l95": 43}
+    one, table = (
+        fl.integrated(lengths, survey_lengths=lengths.iloc[:, last], **life) for last in (-1, [-1])
+    )
+    assert one.objective == table.objective

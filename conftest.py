@@ -61,9 +61,9 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """Files that drive a browser go first, so that no worker is left alone with one at the end."""
+    """Notebooks and browser tests go first, so that no worker is left alone with one at the end."""
     slow = {item.path for item in items if item.get_closest_marker("browser")}
-    items.sort(key=lambda item: item.path not in slow)
+    items.sort(key=lambda item: item.path not in slow and item.path.suffix != ".ipynb")
 
 
 @pytest.fixture(autouse=True)

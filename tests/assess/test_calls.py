@@ -231,4 +231,4 @@ def test_one_sample_of_a_survey_may_be_a_series():
     one, table = (
         fl.integrated(lengths, survey_lengths=lengths.iloc[:, last], **life) for last in (-1, [-1])
     )
-    assert one.objective == table.objective
+    assert one.summary().equals(table.summary())

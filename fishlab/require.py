@@ -114,9 +114,12 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
     """Return the option that ``value`` spells, in any letter case."""
     options = list(options)
     if isinstance(value, str):
-        for option in options:
-            if value.strip().lower() in (option.lower(), worded(option).lower()):
-                return option
+        wanted = value.strip().lower()
+        # A key is also known by the words that it is shown in.
+        for spelled in (str, worded):
+            for option in options:
+                if spelled(option).lower() == wanted:
+                    return option
     raise input_error(
         "{name} is {value!r}; choose one of: {options}.",
         name=_code(name),

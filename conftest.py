@@ -26,7 +26,6 @@ QUICK = [
     "tests/test_released.py::test_names_and_imports_keep_their_arguments",
     "tests/numerics/test_optimise.py",
     "tests/kernels",
-    "tests/assess/test_calls.py",
     "tests/assess/test_lbpa.py",
     "tests/mse/test_loop.py",
     "tests/mse/test_advice.py",

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -28,9 +28,9 @@ _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
 
 class _BatchFolder(OutputFolder):
-    def unchanged(self, path: Path) -> bool:
-        if path.name != SUMMARY or self.earlier():
-            return super().unchanged(path)
+    def unchanged(self, path: Path, earlier: Mapping[str, Any]) -> bool:
+        if path.name != SUMMARY or earlier:
+            return super().unchanged(path, earlier)
         # Earlier releases kept no record of the summary, so it is known by its exact form.
         with suppress(OSError, ValueError, csv.Error):
             heading, *lines = path.read_bytes().decode().split("\n")

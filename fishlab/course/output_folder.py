@@ -52,7 +52,7 @@ class OutputFolder:
                     "another folder for the results.",
                     file=str(path),
                 )
-            if self.unchanged(path):
+            if self.unchanged(path, earlier):
                 continue
             if folded(path.name) in map(folded, _listed(earlier)):
                 raise input_error(
@@ -72,7 +72,7 @@ class OutputFolder:
         """Write the files and their record, and delete the ``outdated`` that are still ours."""
         self.check(files)
         earlier, gone = self.earlier(), {folded(name) for name in [*files, *outdated]}
-        own = [path for path in self._present(_listed(earlier)) if self.unchanged(path)]
+        own = [path for path in self._present(_listed(earlier)) if self.unchanged(path, earlier)]
         stale = [path for path in own if folded(path.name) in gone and not self._is_input(path)]
         # What another lesson or language left here stays ours to replace.
         kept = {path.name: path.read_bytes() for path in own if path not in stale}
@@ -91,9 +91,8 @@ class OutputFolder:
     def _is_input(self, path: Path) -> bool:
         return path.exists() and any(f.is_file() and path.samefile(f) for f in self.inputs)
 
-    def unchanged(self, path: Path) -> bool:
-        """Whether fishlab wrote this file, and it is as it was then."""
-        earlier = self.earlier()
+    def unchanged(self, path: Path, earlier: Mapping[str, Any]) -> bool:
+        """Whether the ``earlier`` record says that fishlab wrote this file as it now is."""
         if path.is_symlink() or not path.is_file() or not earlier:
             return False
         if folded(path.name) == self.record:

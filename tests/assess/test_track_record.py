@@ -152,3 +152,11 @@ def test_the_app_shows_the_fit_first_and_the_checks_as_they_arrive():
     tables = exports.tables(app.analyses["production"])
     assert list(tables["side_by_side"]) == ["Production model", "BSM"]
     assert "Your rule" in app.strategy.numbers.value
+
+
+def test_the_quantiles_agree_with_the_interval_and_the_chance(series):
+    record = fl.track_record(fl.ocom(series, r=(0.2, 0.8), seed=1))
+    found = record.quantile([0.5, 0.025, 0.975, record.p_overfished])
+    assert found == pytest.approx([*record.summary().loc["b_bmsy"], 1], rel=1e-3)
+    with pytest.raises(fl.InputError, match="p"):
+        record.quantile([0.5, 95])

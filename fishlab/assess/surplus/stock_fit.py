@@ -128,12 +128,14 @@ class StockFit(Assessment, Fit):
         if (learned := regression.learned()["methods"].get(self.method.__name__)) is None:
             return None
         x = self._predictors()
-        found = regression.predict(learned, regression.within(learned["seen"], x))
+        held = regression.within(learned["seen"], x)
+        found = regression.predict(learned, held)
         chance = float(found.pop("p_overfished"))
         rows = {"b_bmsy": list(found.values()), "model_b_bmsy": self.estimates.loc["b_bmsy"]}
         return TrackRecord(
             estimates=estimates_table(rows),
             p_overfished=chance,
+            _root=regression.cube_root(learned, held),
             settings=x,
             diagnostics=dict(learned["scores"]),
             warnings=(*self._unlike_the_record(), *scope.unlike_data(x, learned["seen"])),

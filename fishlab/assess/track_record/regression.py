@@ -52,13 +52,19 @@ def within(seen: Mapping[str, Any], x: Any) -> dict[str, Any]:
     return {"span": x["span"]} | {name: np.clip(x[name], *ends) for name, ends in seen.items()}
 
 
-def predict(regressions: Mapping[str, Any], x: Any) -> dict[str, Array]:
-    """``estimate``, ``lower``, ``upper`` and ``p_overfished``, for one or many `predictors`."""
+def cube_root(regressions: Mapping[str, Any], x: Any) -> tuple[Any, Any]:
+    """The mean and SD of ∛(B/Bmsy), for one or many `predictors`."""
     long = np.clip((x["span"] - SHORT) / (LONG - SHORT), 0, 1)
     mean, sd = 0.0, 0.0
     for weight, own in ((long, regressions["long"]), (1 - long, regressions["short"])):
         terms = sum(slope * x[name] for name, slope in own["slopes"].items())
         mean, sd = mean + weight * (own["intercept"] + terms), sd + weight * own["sd"]
+    return mean, sd
+
+
+def predict(regressions: Mapping[str, Any], x: Any) -> dict[str, Array]:
+    """``estimate``, ``lower``, ``upper`` and ``p_overfished``, for one or many `predictors`."""
+    mean, sd = cube_root(regressions, x)
     ends = {"estimate": mean, "lower": mean - Z95 * sd, "upper": mean + Z95 * sd}
     found = {name: np.maximum(root**3, LEAST) for name, root in ends.items()}
     return found | {"p_overfished": ndtr((1 - mean) / sd)}

@@ -3,10 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from fishlab import require
 from fishlab.assess.assessment import Assessment, check_assessment
 from fishlab.assess.diagnostics.verdicts import Check, graded
-from fishlab.assess.track_record.regression import TELLING
+from fishlab.assess.track_record.regression import LEAST, TELLING
 from fishlab.language import input_error, tr
+from fishlab.numerics import Array
 from fishlab.results import Fit
 
 
@@ -25,6 +31,14 @@ class TrackRecord(Fit):
     """
 
     p_overfished: float
+    _root: tuple[float, float]
+    """The mean and SD of the cube root of B/Bmsy, which is normal."""
+
+    def quantile(self, p: ArrayLike) -> Array:
+        """B/Bmsy at the probabilities ``p``. It is 1 at ``p_overfished``, and never under 0.01."""
+        chances = require.numbers("p", p, above=0, below=1)
+        mean, sd = self._root
+        return np.maximum((mean + sd * ndtri(chances)) ** 3, LEAST)
 
     @property
     def overfished(self) -> bool | None:

@@ -1,0 +1,1 @@
+"""From a fit to a tested plan, next year's number, and the years after."""

@@ -11,6 +11,7 @@ dependencies:
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyterlab>=4.3
+  - lxml>=5.0
   - mistune>=3.0
   - nbval>=0.11
   - numpy>=2.0
@@ -20,6 +21,7 @@ dependencies:
   - platformdirs>=4.0
   - psutil>=5.9
   - python-calamine>=0.5
+  - python-docx>=1.2
   - scipy>=1.15
   - statsmodels>=0.14.4
   - tqdm>=4.66

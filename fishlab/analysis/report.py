@@ -18,6 +18,7 @@ from fishlab.analysis.methods import Analysis, comparison
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
+from fishlab.analysis.subjects import subjects
 from fishlab.analysis.summary import summary_html
 from fishlab.analysis.wording import card_namer, meanings, namer, settings_table, step_namer
 from fishlab.charts.rendering import pngs_apart, shown_width
@@ -307,17 +308,23 @@ def _numbered(html: str) -> str:
 
 
 def report_html(
-    analyses: Sequence[Analysis], drawings: Drawings | None = None, rule: TriedRule | None = None
+    analyses: Any,
+    drawings: Drawings | None = None,
+    rule: TriedRule | None = None,
+    *,
+    title: str | None = None,
+    units: Mapping[str, str] | None = None,
 ) -> str:
     """These analyses, and the rule tested on one of them, as one self-contained page."""
-    drawings = drawings or Drawings()
+    analyses, drawings = subjects(analyses, units).analyses, drawings or Drawings()
     given = [t for analysis in analyses for t in analysis.inputs]
     behind = dict.fromkeys(step for analysis in analyses for step in analysis.steps)
     tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
     accounts = _accounts(analyses, rule)
     page = render(
         "report/page.html",
-        title=": ".join(filter(None, (tr("Stock assessment"), figures.stock_name(*given)))),
+        title=title
+        or ": ".join(filter(None, (tr("Stock assessment"), figures.stock_name(*given)))),
         headings={
             "summary": tr("Summary"),
             "methods": tr("Methods"),

@@ -28,6 +28,7 @@ from fishlab.numerics import Array
 
 __all__ = [
     "Surplus",
+    "distortion",
     "expected_next",
     "observation",
     "pella_tomlinson_msy",
@@ -109,6 +110,14 @@ def process(
 def observation(ln_index: Array, B: Array, q: Value, se: Value, sigma: Value) -> Array:
     """Minus the log likelihood of each ln I ~ Normal(ln(q·B), √(SE² + σ²))."""
     return normal(ln_index - np.log(q * B), np.sqrt(se**2 + sigma**2))
+
+
+def distortion(b_bmsy: Array, hyperstability: Value, creep: Value, years_ago: Array) -> Array:
+    """What multiplies q in an index that follows B^hyperstability, and gains ``creep`` a year.
+
+    It is 1 at Bmsy in the last year, as in the closed loop.
+    """
+    return b_bmsy ** (hyperstability - 1) * (1 + creep) ** -years_ago
 
 
 def normal(error: Array, sd: Value) -> Array:

@@ -1,10 +1,10 @@
 """What the posteriors of BSM and the production model share: how one is sampled, or a batch."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,20 +14,22 @@ from fishlab.language import tr
 from fishlab.numerics import Array, hmc
 from fishlab.numerics.funnel import Conditional, Standardised
 
+T = TypeVar("T")
 # Only medians are read from a refit, and they need far fewer draws than tails do.
 REFIT_CHAINS, REFIT_GOAL = 12, hmc.Goal(min_ess=60, max_rhat=1.15, max_draws=120)
 # The coordinates are laid out around small errors, because they stretch better than they shrink.
 SMALL_TAU, SMALL_SIGMA = 0.05, 0.1
 NO_ENERGY = np.empty(0)
+BY_COLUMN = "sigma", "q", "hyperstability", "creep"
 Named = dict[str, Array]
 """An array for each parameter, by name. "P" and "B" are the states: B/k and B in each year."""
 
 
 def rows_of(names: Sequence[str]) -> dict[str, Any]:
-    """The row of each parameter in a point. Each column has a σ and a q, so those are slices."""
+    """The row of each parameter in a point. Those that each column has are slices."""
     rows: dict[str, Any] = {}
     for row, name in enumerate(names):
-        if stem := next((stem for stem in ("sigma", "q") if name.startswith(stem)), None):
+        if stem := next((stem for stem in BY_COLUMN if name.startswith(stem)), None):
             rows[stem] = slice(rows[stem].start if stem in rows else row, row + 1)
         else:
             rows[name] = row
@@ -38,6 +40,15 @@ def padded(values: Array, years: int, fill: float = 0.0) -> Array:
     """Values (…, year) as (…, years, 1), filled up at the end."""
     filler = np.full((*values.shape[:-1], years - values.shape[-1]), fill)
     return np.concatenate([values, filler], axis=-1)[..., None]
+
+
+def side_by_side(members: Sequence[T], arrays: Iterable[str], chains: int) -> T:
+    """The first member, with these arrays (…, 1) of all of them, each repeated for its chains."""
+    whole = copy(members[0])
+    for name in arrays:
+        joined = np.concatenate([getattr(member, name) for member in members], axis=-1)
+        setattr(whole, name, joined.repeat(chains, axis=-1))
+    return whole
 
 
 class Like(NamedTuple):
@@ -84,6 +95,14 @@ class StateSpace:
     def logarithms(self, z: Array, rng: np.random.Generator) -> Array:
         """What to keep of each point: the parameters, then ln B/k in each real year."""
         raise NotImplementedError
+
+    def kind(self) -> Hashable:
+        """What the members of a batch have in common."""
+        return tuple(self.columns)
+
+    def joined(self, members: Sequence[Self], chains: int) -> Self:
+        """The posterior that gives each member this many columns."""
+        return side_by_side(members, self.OWN, chains)
 
     def summed(self, z: Array, terms: Sequence[Named]) -> tuple[Array, Array, Array]:
         """The sum of the terms' gradients: by the parameters, in their rows; by ln P; by ln B."""
@@ -135,11 +154,8 @@ def _batch(
     def monitor(member: StateSpace, part: Standardised, x: Array) -> Array:
         return member.logarithms(part.original(x), rng)
 
-    whole = copy(members[0])
     # Even a batch of one gains, since numpy is slow to broadcast a column.
-    for name in whole.OWN:
-        joined = np.concatenate([getattr(member, name) for member in members], axis=-1)
-        setattr(whole, name, joined.repeat(chains, axis=-1))
+    whole = members[0].joined(members, chains)
     start = 0.5 * rng.standard_normal((whole.size, chains * len(members)))
     monitors = [partial(monitor, *pair) for pair in zip(members, parts, strict=True)]
     return Standardised.together(parts, whole, chains), start, list(monitors)
@@ -148,11 +164,11 @@ def _batch(
 def sample_together(
     posteriors: Mapping[Any, StateSpace], like: Like, seed: int
 ) -> dict[Any, hmc.Chains]:
-    """Brief chains for each posterior. Those that fit the same columns make one batch."""
+    """Brief chains for each posterior. Those of one kind make one batch."""
     rng, found = np.random.default_rng(seed), dict[Any, hmc.Chains]()
     batches: dict[Hashable, dict[Any, StateSpace]] = defaultdict(dict)
     for key, posterior in posteriors.items():
-        batches[tuple(posterior.columns)][key] = posterior
+        batches[posterior.kind()][key] = posterior
     for batch in batches.values():
         members = list(batch.values())
         parts = [member.near(like) for member in members]

@@ -10,6 +10,7 @@ from fishlab import require
 from fishlab.assess.assessment import assessment_method
 from fishlab.assess.surplus.index_fit import moved_from_priors
 from fishlab.assess.surplus.production import priors
+from fishlab.assess.surplus.production.facts import as_setting, gathered
 from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.production.result import ProductionFit
 from fishlab.assess.surplus.ranges import MIN_YEARS, Range, Switchable, assumed_resilience
@@ -22,6 +23,8 @@ from fishlab.tables.series import (
     not_fitted,
     numeric_columns,
 )
+
+ByIndex = Range | float | Mapping[str, Range | float] | None
 
 
 @assessment_method
@@ -38,6 +41,9 @@ def production(
     observation_sd: Range | float = priors.OBSERVATION_SD,
     catch_sd: float = 0.0,
     depensation: float = 0.0,
+    known: Any = None,
+    hyperstability: ByIndex = None,
+    creep: ByIndex = None,
     reference_year: int | None = None,
     jabba: bool | Mapping[str, Any] = False,
     chains: int = 32,
@@ -55,7 +61,7 @@ def production(
         ln I[t]   ~ Normal(ln(q·k·P[t]), √(SE[t]² + σ²))
 
     Every range holds 95% of a lognormal prior; where one number is allowed, it fixes the value.
-    Nothing is assumed about the final state, nor by default about q. `track_record` says how far
+    By default nothing is assumed about the final state, nor about q. `track_record` says how far
     to believe the status. The posterior is sampled by MCMC.
 
     Parameters
@@ -82,6 +88,14 @@ def production(
         The SD of the true catch's logarithm about the reported one.
     depensation : float
         Below this B/k the surplus shrinks in proportion, and so does the F that counts as Fmsy.
+    known : list, optional
+        Facts from outside the series: each a `Known`, or a result of `lbspr`, `lbpa`, `lbb` or
+        `integrated` whose samples are named by year. ``known_table()`` shows what each did.
+    hyperstability : float, (low, high), or a dict of them by column, optional
+        The index follows B to this power. Below 1 it stays high while the stock falls.
+    creep : float, (low, high), or a dict of them by column, optional
+        The yearly gain in catchability: 0.02 is 2%. Without a dict, either applies to every index.
+        With either, q is the catchability at Bmsy in the last year.
     reference_year : int, optional
         For ``b_relative``. By default, the first year with an observation.
     jabba : bool or dict
@@ -111,6 +125,7 @@ def production(
         reference_year = require.whole(
             "reference_year", reference_year, at_least=first, at_most=last
         )
+    facts, about_facts = gathered(known, series)
     settings: dict[str, Any] = {
         "resilience": resilience,
         "r": r,
@@ -124,6 +139,9 @@ def production(
         "depensation": require.number("depensation", depensation, at_least=0, at_most=0.5),
         "reference_year": reference_year,
         "jabba": jabba,
+        "known": as_setting(facts),
+        "hyperstability": hyperstability,
+        "creep": creep,
     }
     posterior, seed = Posterior(series, settings), require.resolve_seed(seed)
     chains, goal = sampling(chains, min_ess, max_rhat, max_draws)
@@ -132,7 +150,7 @@ def production(
         posterior, run, method=production, settings=settings, seed=seed
     )
     changes = {"b_relative": fit.relative_to().iloc[-1, :3], "trend": fit.trend().iloc[:3]}
-    warnings += convergence_warnings(run, goal) + assumed_resilience(resilience, r)
+    warnings += about_facts + convergence_warnings(run, goal) + assumed_resilience(resilience, r)
     return replace(
         fit,
         estimates=pd.concat([fit.estimates, estimates_table(changes)]),

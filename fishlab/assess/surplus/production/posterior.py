@@ -9,14 +9,22 @@ and ``value``. To add a term, list it in `_energy`, and its gradient in `__call_
 by logarithms, and ``by_x`` is the derivative of the energy by x.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from fishlab.assess.surplus.production.facts import Facts, gathered, peak_by_shape
 from fishlab.assess.surplus.production.priors import EARLY_SD, Jabba, assume, fitted_columns
-from fishlab.assess.surplus.state_space import NO_ENERGY, Named, StateSpace, padded, rows_of
+from fishlab.assess.surplus.state_space import (
+    NO_ENERGY,
+    Named,
+    StateSpace,
+    padded,
+    rows_of,
+    side_by_side,
+)
 from fishlab.kernels import production
 from fishlab.kernels.production import REFUGE, Surplus, beside_fox, depensation, room
 from fishlab.numerics import Array
@@ -31,7 +39,7 @@ class Posterior(StateSpace):
     """That of a checked series under the ``settings`` of `production`, padded to ``years``."""
 
     OWN = (
-        *("reported", "seen", "ln_index", "se", "real", "loose"),
+        *("reported", "seen", "ln_index", "se", "real", "loose", "years_ago"),
         *("early_precision", "idle_precision", "mean", "precision", "free"),
     )
 
@@ -58,6 +66,9 @@ class Posterior(StateSpace):
         self.real, self.loose = (padded(v * 1.0, self.years) for v in (loose | True, loose))
         self.early_precision = (self.real - self.loose) * EARLY_SD**-2
         self.idle_precision = (1 - self.real) * IDLE_SD**-2
+        self.years_ago = padded(np.arange(len(series))[::-1], self.years)
+        self.known = tuple(gathered(settings["known"], series)[0])
+        self.facts = Facts(self.known, series["year"], self.years) if self.known else None
 
         self.mean, self.sd = np.array(list(self.priors.values())).T[:, :, None]
         self.free, self.flat_q = (self.sd > 0) * 1.0, np.isinf(self.sd[rows["q"], 0])
@@ -68,6 +79,15 @@ class Posterior(StateSpace):
         if jabba and jabba.start_beta:
             self.mean[rows["alpha"]] = np.log(jabba.start_beta[0] / sum(jabba.start_beta))
             self.free[rows["alpha"]], self.precision[rows["alpha"]] = 1, 0
+
+    def kind(self) -> Hashable:
+        return super().kind(), self.size, len(self.known)
+
+    def joined(self, members: Sequence[Self], chains: int) -> Self:
+        whole = super().joined(members, chains)
+        if self.facts:
+            whole.facts = side_by_side([m.facts for m in members], vars(self.facts), chains)
+        return whole
 
     def named(self, z: Array) -> tuple[Named, Named]:
         """The logarithms and the values that the model uses, of the parameters and the states."""
@@ -89,6 +109,11 @@ class Posterior(StateSpace):
             terms.append({"catch_error": value["catch_error"]})
         if self.jabba:
             terms.append(self.jabba.gradient(ln, self.flat_q))
+        if self.facts:
+            terms.append(self.facts.gradient(value, self.depensation, self.catch_sd))
+        for term in terms:
+            if (by_peak := term.pop("peak", None)) is not None and self.shape_varies:
+                term["shape"] = by_peak * peak_by_shape(value["shape"])
         gradient, by_ln_P, by_ln_B = self.summed(z, terms)
         # ln P = ln B − ln k
         gradient[self.rows["k"]] -= self.every_year @ by_ln_P
@@ -101,6 +126,9 @@ class Posterior(StateSpace):
     def _energy(self, z: Array, ln: Named, value: Named) -> Array:
         P, k, curve = value["P"], value["k"], Surplus(value["shape"], self.depensation)
         q, sigma = value["q"][:, None], value["sigma"][:, None]
+        if "creep" in value:
+            power, gain = value["hyperstability"][:, None], value["creep"][:, None]
+            q = q * production.distortion(P / curve.peak, power, gain - 1, self.years_ago)
         tau = np.where(self.loose, value["tau"], EARLY_SD)
         process = production.process(P, value["alpha"], curve, value["r"], k, value["catch"], tau)
         observation = production.observation(self.ln_index, k * P, q, self.se, sigma)
@@ -110,6 +138,7 @@ class Posterior(StateSpace):
             0.5 * ((z[: self.first_state] - self.mean) ** 2 * self.precision).sum(axis=0),
             0.5 * (value["catch_error"] ** 2).sum(axis=0),
             *(self.jabba.energies(ln, self.flat_q) if self.jabba else ()),
+            *([self.facts.energy(value, self.depensation)] if self.facts else ()),
         ]
         return sum(terms[1:], terms[0])
 
@@ -151,11 +180,22 @@ class Posterior(StateSpace):
         return by
 
     def _observation_gradient(self, ln: Named, value: Named) -> Named:
-        """Arrays are (column, year, point), and the prediction is ln q + ln B."""
+        """Arrays are (column, year, point), and the prediction is ln q + ln B + ln distortion."""
         variance = value["sigma"] ** 2
         precision = self.seen / (self.se * self.se + variance[:, None])
-        by_prediction = (ln["B"] - (self.ln_index - ln["q"][:, None])) * precision
-        return {
+        error, by = ln["B"] - (self.ln_index - ln["q"][:, None]), {}
+        if "creep" in ln:
+            ln_status = ln["P"] - np.log(Surplus(value["shape"]).peak)
+            bend = value["hyperstability"][:, None] - 1
+            error += bend * ln_status - ln["creep"][:, None] * self.years_ago
+        by_prediction = error * precision
+        if "creep" in ln:
+            by["P"] = (bend * by_prediction).sum(axis=0)
+            by["peak"] = -self.every_year @ by["P"]
+            by_power = self.every_year @ (by_prediction * ln_status)
+            by["hyperstability"] = value["hyperstability"] * by_power
+            by["creep"] = -self.every_year @ (by_prediction * self.years_ago)
+        return by | {
             "sigma": variance * (self.every_year @ (precision - by_prediction * by_prediction)),
             "q": self.every_year @ by_prediction,
             "B": by_prediction[0] if len(by_prediction) == 1 else by_prediction.sum(axis=0),
@@ -164,7 +204,11 @@ class Posterior(StateSpace):
     def _starts(self) -> Array:
         """Three sizes of stock, each following the first column and clear of the catches."""
         seen, n = self.seen[..., 0] > 0, np.arange(self.years)
-        course = np.interp(n, n[seen[0]], self.ln_index[0, seen[0], 0])
+        ln_index, power = self.ln_index[..., 0], np.ones((len(seen), 1))
+        if "creep" in self.rows:
+            ln_index = ln_index + self.mean[self.rows["creep"]] * self.years_ago.T
+            power = np.exp(self.mean[self.rows["hyperstability"]])
+        course = np.interp(n, n[seen[0]], ln_index[0, seen[0]] / power[0])
         course = np.convolve(np.pad(course, 1, "edge"), np.ones(3) / 3, "valid")
         logs = self.mean.T.repeat(3, axis=0)
         logs[:, self.rows["k"]] += np.array([-1, 0, 1]) * min(self.priors["k"][1], 0.7)
@@ -173,7 +217,9 @@ class Posterior(StateSpace):
             course - course.max() + ln_k, np.log(1.5 * self.reported.T + 1e-9 * self.reported.max())
         )
         ln_B = np.where(self.real.T, ln_B, ln_k)
-        ln_q = ((self.ln_index[..., 0] - ln_B[:, None]) * seen).sum(axis=-1) / seen.sum(axis=-1)
+        ln_status = ln_B - ln_k - np.log(Surplus(np.exp(self.priors["shape"][0])).peak)
+        ln_seen = ln_B[:, None] + (power - 1) * ln_status[:, None]
+        ln_q = ((ln_index - ln_seen) * seen).sum(axis=-1) / seen.sum(axis=-1)
         logs[:, self.rows["q"]] = np.where(self.flat_q, ln_q, logs[:, self.rows["q"]])
         return np.hstack([logs[:, self.sds :], ln_B, np.zeros((3, self.size - self.states.stop))])
 

@@ -17,7 +17,7 @@ from fishlab.assess.surplus.ranges import (
 )
 from fishlab.assess.surplus.state_space import Named
 from fishlab.kernels.production import Surplus, error_prior, outside
-from fishlab.language import input_error, tr
+from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
 from fishlab.results import Z95
 from fishlab.tables.series import MIN_OBSERVATIONS, index_columns, long_enough_indices, suffixes
@@ -30,6 +30,8 @@ PROCESS_SD, OBSERVATION_SD = (0.05, 0.25), (0.05, 0.5)
 # By default Bmsy is what would make this share of the largest catch the MSY, with a log SD of 1.
 MSY_SHARE, K_SD = 0.6, 1.0
 LARGEST = {"k": None, "start": 2, "shape": 5, "process_sd": 1, "observation_sd": 3, "q": None}
+# What may distort an index, and the limits of each.
+DISTORTIONS = {"hyperstability": (0.05, 5), "creep": (-0.25, 0.25)}
 # JABBA: the process error before ``process_from``, and the gamma prior of each 1/σ².
 EARLY_SD, OBSERVATION_PRECISION = 0.01, (0.001, 0.001)
 # JABBA: each logarithm pays 500·d² for lying d beyond its bounds.
@@ -70,6 +72,11 @@ def lognormal(name: str, given: Range | float) -> Normal:
     return float(low + high) / 2, float(high - low) / (2 * Z95)
 
 
+def added(name: str) -> int:
+    """A creep may be zero or less, so its prior is that of 1 + creep."""
+    return int(name.startswith("creep"))
+
+
 def ends(prior: Normal) -> Range:
     mean, sd = prior
     return float(np.exp(mean - Z95 * sd)), float(np.exp(mean + Z95 * sd))
@@ -84,7 +91,10 @@ def usual_ln_k(catch: Array, r: Normal, shape: Normal) -> Array:
 def assume(
     series: pd.DataFrame, columns: list[str], settings: Mapping[str, Any]
 ) -> dict[str, Normal]:
-    """The priors, in the order of a point: τ, each σ, r, k, the shape, α and each q."""
+    """The priors, in the order of a point: τ, each σ, r, k, the shape, α and each q.
+
+    If any index is hyperstable or creeps, each column's exponent and its 1 + creep follow.
+    """
     endings = suffixes(columns)
     r = lognormal("r", growth_range(settings["resilience"], settings["r"]))
     shape = lognormal("shape", settings["shape"])
@@ -96,6 +106,10 @@ def assume(
     priors["alpha"] = lognormal("start", settings["start"])
     q = _catchabilities(columns, settings["q"])
     priors |= {f"q{endings[column]}": prior for column, prior in q.items()}
+    if any(distorted(columns, settings, name) for name in DISTORTIONS):
+        for name in DISTORTIONS:
+            given = distorted(columns, settings, name)
+            priors |= {name + end: given.get(c, (0.0, 0.0)) for c, end in endings.items()}
     if settings["k"] is not None:
         _check_survives(series, priors, settings["catch_sd"])
     return priors
@@ -132,6 +146,25 @@ def _catchabilities(columns: list[str], q: Any) -> dict[str, Normal]:
     return {c: given.get(c, (0.0, np.inf if c in indices else 0.0)) for c in columns}
 
 
+def distorted(columns: list[str], settings: Mapping[str, Any], name: str) -> dict[str, Normal]:
+    """The prior of the hyperstability or the creep, for each index that was given one."""
+    indices, given = [column for column in columns if column != "biomass"], settings[name]
+    if given is None:
+        return {}
+    if not indices:
+        raise input_error(
+            "An absolute biomass has no {name}. Leave it out, or name the column index.",
+            name=Code(name),
+        )
+    found, (least, most) = {}, DISTORTIONS[name]
+    by_column = given if isinstance(given, Mapping) else dict.fromkeys(indices, given)
+    for column, value in by_column.items():
+        read = require.interval if isinstance(value, tuple | list) else require.number
+        value = np.add(read(name, value, at_least=least, at_most=most), added(name))
+        found[require.choice(name, column, indices)] = lognormal(name, value.tolist())
+    return found
+
+
 def _check_survives(series: pd.DataFrame, priors: dict[str, Normal], catch_sd: float) -> None:
     """Follow the largest and most productive stock that the ranges hold, through good years."""
     r, k, P = (ends(priors[name])[1] for name in ("r", "k", "alpha"))
@@ -153,14 +186,14 @@ def prior_table(priors: dict[str, Normal], settings: Mapping[str, Any]) -> pd.Da
         "shape": settings["shape"] != SHAPE,
         "tau": settings["process_sd"] != PROCESS_SD,
         "sigma": settings["observation_sd"] != OBSERVATION_SD,
-        "q": True,
+        **dict.fromkeys(("q", *DISTORTIONS), True),
     }
     rows = {}
     for stem, own in given.items():
         for name in (name for name in priors if name.startswith(stem)):
             flat = np.isinf(priors[name][1])
             source = tr("off") if flat else tr("given") if own else tr("default")
-            limits = (np.nan, np.nan) if flat else ends(priors[name])
+            limits = (np.nan, np.nan) if flat else np.subtract(ends(priors[name]), added(name))
             rows["start" if name == "alpha" else name] = [*limits, source]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["lower", "upper", "source"])
     return table.rename_axis("quantity")

@@ -1,7 +1,7 @@
 """The result of the production model."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,9 +12,18 @@ from fishlab.assess.diagnostics.index_checks import refit_checks, residual_check
 from fishlab.assess.diagnostics.questions import robust
 from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.assess.surplus.index_fit import IndexFit, fitted_tables
+from fishlab.assess.surplus.known import Known
+from fishlab.assess.surplus.production.facts import as_setting
 from fishlab.assess.surplus.production.posterior import Posterior
-from fishlab.assess.surplus.production.priors import Normal, ends, prior_table
-from fishlab.assess.surplus.state_space import diagnostics, split_draws
+from fishlab.assess.surplus.production.priors import (
+    DISTORTIONS,
+    Normal,
+    added,
+    distorted,
+    ends,
+    prior_table,
+)
+from fishlab.assess.surplus.state_space import Like, diagnostics, split_draws
 from fishlab.assess.surplus.surplus_fit import (
     by_year,
     median_and_interval,
@@ -22,7 +31,7 @@ from fishlab.assess.surplus.surplus_fit import (
     thinned,
     with_final_status,
 )
-from fishlab.kernels.production import Surplus
+from fishlab.kernels.production import Surplus, distortion
 from fishlab.language import tr
 from fishlab.numerics import Array, hmc
 from fishlab.tables.series import log_errors, suffixes
@@ -33,6 +42,7 @@ class ProductionFit(IndexFit):
     """The result of `production`: posterior medians, with 95% credible intervals.
 
     ``draws`` has r, k, shape, alpha, msy, tau, and each index's q and sigma, chain after chain.
+    An index that was given a ``hyperstability`` or a ``creep`` has that too.
 
     Attributes
     ----------
@@ -40,12 +50,18 @@ class ProductionFit(IndexFit):
         The mean and SD of each parameter's logarithm.
     catches : array (draw, year) or (1, year)
         The true catches.
+    known : tuple of Known
+        The facts that it was given, with those of the length-based fits.
     """
 
-    _PRIORS = ("k", "start", "shape", "q", "process_sd", "observation_sd", "depensation", "jabba")
+    _PRIORS = (
+        *("k", "start", "shape", "q", "process_sd", "observation_sd", "depensation", "jabba"),
+        *DISTORTIONS,
+    )
     _POSTERIOR = Posterior
     priors: dict[str, Normal]
     catches: Array
+    known: tuple[Known, ...] = ()
 
     @classmethod
     def _from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
@@ -54,14 +70,24 @@ class ProductionFit(IndexFit):
         for (name, (mean, _)), free in zip(priors.items(), posterior.free[:, 0], strict=True):
             if not free:
                 draws[name] = np.exp(mean)
-        if "biomass" in posterior.columns:
-            del draws["q" + suffixes(posterior.columns)["biomass"]]
+        endings = suffixes(columns := posterior.columns)
+        if "biomass" in columns:
+            del draws["q" + endings["biomass"]]
+        for stem in DISTORTIONS if "creep" in priors else ():
+            given = distorted(columns, origin["settings"], stem)
+            draws[[stem + endings[column] for column in given]] -= added(stem)
+            draws = draws.drop(columns=[stem + endings[c] for c in columns if c not in given])
         P, catches = by_years[:, :years], series["catch"].to_numpy()[None]
         if posterior.catch_sd:
             catches = catches * by_years[:, years:]
         shape = draws["shape"].to_numpy() if posterior.shape_varies else draws["shape"].iloc[0]
         curve = Surplus(shape, posterior.depensation, np.inf)
         estimates, trajectory = _summarise(series, curve, draws, P, catches)
+        by_index = fitted_tables(series, columns, draws, P)
+        for column, ending in endings.items():
+            if any(stem + ending in draws for stem in DISTORTIONS):
+                seen = P * _distortion(draws, ending, curve, P)
+                by_index[column] = fitted_tables(series, columns, draws, seen)[column]
         return cls(
             series=series,
             priors=priors,
@@ -71,7 +97,8 @@ class ProductionFit(IndexFit):
             depletion=P,
             catches=catches,
             curve=curve,
-            by_index=fitted_tables(series, posterior.columns, draws, P),
+            by_index=by_index,
+            known=posterior.known,
             diagnostics=diagnostics(run),
             **origin,
         )
@@ -87,7 +114,8 @@ class ProductionFit(IndexFit):
 
     def expected(self, column: str) -> tuple[Array, Array]:
         expected, sigma = super().expected(column)
-        seen = self.series[column].notna().to_numpy()
+        seen, ending = self.series[column].notna().to_numpy(), suffixes(list(self.by_index))[column]
+        expected = expected * _distortion(self.draws, ending, self.curve, self.depletion)
         return expected, np.hypot(sigma, log_errors(self.series, column)[seen])
 
     def prior_table(self) -> pd.DataFrame:
@@ -114,13 +142,19 @@ class ProductionFit(IndexFit):
 
     def _with_priors(self) -> dict[str, tuple[Array, float, float]]:
         """``alpha`` is the starting B/k."""
-        priors = self._own_priors()
+        priors, draws = self._own_priors(), self._positive_draws()
         names = sorted(priors, key=lambda name: name.startswith(("tau", "sigma")))
         return {
-            name: (np.log(self.draws[name].to_numpy()), *priors[name])
+            "1 + " * added(name) + name: (np.log(draws[name].to_numpy()), *priors[name])
             for name in names
             if 0 < priors[name][1] < np.inf
         }
+
+    def _positive_draws(self) -> pd.DataFrame:
+        return self.draws + [added(name) for name in self.draws]
+
+    def _like(self) -> Like:
+        return IndexFit._like(replace(self, draws=self._positive_draws()))
 
     def _checks(self, details: dict[str, Any]) -> Iterator[Check]:
         yield from residual_checks(self, details)
@@ -145,19 +179,32 @@ class ProductionFit(IndexFit):
 
     def _as_of(self, year: int) -> Request:
         series, _ = super()._as_of(year)
-        return self._with_own_q(series)
+        return series, self._still_given(series, year)
 
     def _with_indices(self, known: pd.DataFrame) -> Request:
         series, _ = super()._with_indices(known)
-        return self._with_own_q(series)
+        return series, self._still_given(series, known.index[-1])
 
-    def _with_own_q(self, series: Any) -> Request:
-        """The priors of q for the indices that are still long enough to be fitted."""
-        q = self.settings["q"]
-        if q is not None and not isinstance(q, Mapping):
-            q = {next(iter(self.by_index)): q}
-        kept = {c: v for c, v in (q or {}).items() if c in series and series[c].count() >= 2}
-        return series, {"q": kept or None}
+    def _still_given(self, series: Any, year: int) -> dict[str, Any]:
+        """The facts up to that year, and the priors of the indices that can still be fitted."""
+        changes: dict[str, Any] = {
+            "known": as_setting([f for f in self.known if f.span[1] <= year])
+        }
+        indices = [column for column in self.by_index if column != "biomass"]
+        for name in ("q", *DISTORTIONS):
+            given = self.settings[name]
+            if given is not None and not isinstance(given, Mapping):
+                given = dict.fromkeys(indices[:1] if name == "q" else indices, given)
+            kept = {c: v for c, v in (given or {}).items() if c in series and series[c].count() > 1}
+            changes[name] = kept or None
+        return changes
+
+
+def _distortion(draws: pd.DataFrame, ending: str, curve: Surplus, P: Array) -> Array:
+    """What multiplies the q of one index, as (draw, year)."""
+    power = np.asarray(draws.get(f"hyperstability{ending}", 1.0))
+    creep = np.asarray(draws.get(f"creep{ending}", 0.0))
+    return distortion(P.T / curve.peak, power, creep, np.arange(P.shape[1])[::-1, None]).T
 
 
 def _summarise(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 from itertools import count, pairwise
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -14,28 +15,30 @@ from fishlab.analysis import figures
 from fishlab.analysis.card import Reference
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import Figure
-from fishlab.analysis.methods import Analysis, comparison
+from fishlab.analysis.methods import Analysis, comparison, source_of
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
-from fishlab.analysis.subjects import subjects
+from fishlab.analysis.subjects import Subjects, subjects
 from fishlab.analysis.summary import summary_html
+from fishlab.analysis.tabulation import MOST_ROWS, caption_html, table_html
 from fishlab.analysis.wording import card_namer, meanings, namer, settings_table, step_namer
+from fishlab.assess.diagnostics.verdicts import Checklist
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
 from fishlab.errors import InputError
 from fishlab.inputs.standardise.trips import CORE, factor_name
 from fishlab.io.account import account_html, kind_of, roles
 from fishlab.io.document import render
-from fishlab.io.writing import flat
-from fishlab.language import again, for_visitors, get_language, tr
+from fishlab.io.writing import flat, for_xml
+from fishlab.language import again, for_visitors, get_language, input_error, tr
 from fishlab.language.headings import heading
 from fishlab.language.keys import worded
 from fishlab.quantities import INPUTS, labels
 from fishlab.results import readable, warnings_html
 from fishlab.version import __version__
 
-MOST_ROWS, FEW_ROWS = 300, 20
+FEW_ROWS = 20
 # A wider table is cut into blocks that fit on paper.
 BLOCK_COLUMNS, MOST_BLOCKS, METHODS_ACROSS = 12, 5, 4
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
@@ -71,13 +74,6 @@ def _blocks(table: pd.DataFrame) -> list[pd.DataFrame]:
     """Each repeats the first column. The last takes all that is left."""
     starts = list(range(1, max(table.shape[1], 2), BLOCK_COLUMNS))[:MOST_BLOCKS]
     return [table.iloc[:, [0, *range(*ends)]] for ends in pairwise([*starts, table.shape[1]])]
-
-
-def _table(table: pd.DataFrame) -> str:
-    html = table.rename_axis(index=[None] * table.index.nlevels, columns=None).to_html(
-        float_format=readable, na_rep="–", border=0, max_rows=MOST_ROWS
-    )
-    return f'<div class="output">{html}</div>'
 
 
 def _labels(analysis: Analysis) -> dict[str, str]:
@@ -129,7 +125,8 @@ def data_html(data: pd.DataFrame) -> str:
         max_rows=FEW_ROWS if data.index.name == "line" else MOST_ROWS,
         max_cols=BLOCK_COLUMNS + 1,
     )
-    table = "".join(str(write(block)) for block in _blocks(shown))
+    caption = caption_html(tr("The data as they were read: {source}.", source=source_of(data)))
+    table = caption + "".join(str(write(block)) for block in _blocks(shown))
     picture = _figures(figures.data_figures(data))
     return f'{account_html(data, name_of)}{picture}<div class="output">{table}</div>'
 
@@ -140,17 +137,17 @@ def step_html(step: Step) -> str:
         head = name + warnings_html(result.args[:1] if step.failed else result.warnings)
     if step.failed:
         return head
-    table = _table(_relabelled(result.summary(), labels(INPUTS, figures.units(*step.tables))))
+    names = labels(INPUTS, figures.units(*step.tables))
+    table = table_html(_relabelled(result.summary(), names), result.title())
     notes = "".join(f"<p>{escape(note)}</p>" for note in result.notes())
     pictures = _figures(figures.step_figures(step))
-    title = f"<p><b>{escape(result.title())}</b></p>"
-    return head + pictures + title + table + notes
+    return head + pictures + table + notes
 
 
 def propagated_html(analysis: Analysis) -> str:
     if (wider := analysis.propagated) is None or isinstance(wider, InputError):
         return warnings_html(wider.args[:1] if wider else ())
-    table = _table(_relabelled(wider.summary(), labels(analysis.card.quantities)))
+    table = table_html(_relabelled(wider.summary(), labels(analysis.card.quantities)), wider.title())
     _, lower, upper = wider.summary().iloc[0]
     reach = tr(
         "Allowing for the errors of the life history, {name} could be from {lower:.2f} to "
@@ -159,8 +156,7 @@ def propagated_html(analysis: Analysis) -> str:
         lower=lower,
         upper=upper,
     )
-    head = f"<p><b>{escape(reach)}</b></p><p>{escape(wider.title())}</p>"
-    return head + table + warnings_html(wider.warnings)
+    return f"<p><b>{escape(reach)}</b></p>" + table + warnings_html(wider.warnings)
 
 
 def headline_html(analysis: Analysis) -> str:
@@ -184,10 +180,18 @@ def opinions_html(analysis: Analysis) -> str:
     if not analysis.opinions:
         return ""
     terms = tr("The second fit has the same range of r, and its own defaults for the rest.")
+    table = table_html(side_by_side(analysis.opinions), tr("Two methods on the same data."))
     return (
         f"<p><b>{escape(agreement(analysis.opinions))}</b></p>"
-        f'{_table(side_by_side(analysis.opinions))}<p class="fishlab-note">{terms}</p>'
+        f'{table}<p class="fishlab-note">{terms}</p>'
     )
+
+
+def _checks_html(checks: Checklist) -> str:
+    """As a notebook shows them, with the caption and the headings that a page needs."""
+    names = "".join(f"<th>{name}</th>" for name in (tr("Result"), tr("Question"), tr("Finding")))
+    start = f"{caption_html(tr('The checks of the fit.'))}<table><thead><tr>{names}</tr></thead>"
+    return checks._repr_html_().replace("<table>", start, 1)
 
 
 def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tuple[str, str]:
@@ -201,9 +205,9 @@ def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     names = _labels(analysis), card.terms
     appendices = {title: _relabelled(t, *names) for title, t in fit._appendices().items()}
     numbers = (
-        f"<p><b>{escape(fit.title())}</b></p>"
-        + (card.numbers(fit) if card.numbers else _table(labelled(analysis)))
-        + "".join(f"<p><b>{escape(t)}</b></p>{_table(v)}" for t, v in appendices.items())
+        caption_html(fit.title())
+        + (card.numbers(fit) if card.numbers else table_html(labelled(analysis)))
+        + "".join(table_html(table, title) for title, table in appendices.items())
         + f'<p class="fishlab-note">{tr("Where no unit is shown, it is that of your table.")}</p>'
     )
     waiting = f'<p class="fishlab-note">{tr("Checking…")}</p>'
@@ -213,10 +217,15 @@ def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
     result = head + (opinions := opinions_html(analysis)) + body
     show(result, waiting)
     for checks in analysis.checks_so_far():
-        show(result, checks._repr_html_() + waiting)
+        show(result, _checks_html(checks) + waiting)
     pictures = _figures(figures.check_figures(analysis))
     result = head + propagated_html(analysis) + opinions + body
-    return result, analysis.checklist._repr_html_() + pictures
+    return result, _checks_html(analysis.checklist) + pictures
+
+
+def _settings_html(table: pd.DataFrame, caption: str) -> str:
+    names = [tr("Setting"), tr("Value"), tr("Note")][: table.shape[1] + 1]
+    return table_html(table.reset_index().set_axis(names, axis=1), caption, index=False, prose=True)
 
 
 def rule_html(rule: TriedRule) -> str:
@@ -228,6 +237,8 @@ def rule_html(rule: TriedRule) -> str:
         "report/rule.html",
         rule=rule,
         origin=tr("The simulated stocks are draws from this fit: {method}.", method=rule.method),
+        settings=Markup(_settings_html(rule.settings, tr("The settings of the rule."))),
+        caption=Markup(caption_html(tr("How each rule performs."))),
         figure=Markup(_figures([Figure(caption, rule.chart)])),
     )
 
@@ -268,8 +279,8 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
     )
     table = comparison(analyses).T.map(readable)
     starts = range(0, table.shape[1], METHODS_ACROSS)
-    blocks = "".join(_table(table.iloc[:, start : start + METHODS_ACROSS]) for start in starts)
-    return f"{blocks}<p>{caution}</p>"
+    blocks = "".join(table_html(table.iloc[:, start : start + METHODS_ACROSS]) for start in starts)
+    return f"{caption_html(tr('The status by each method.'))}{blocks}<p>{caution}</p>"
 
 
 def _accounts(
@@ -299,12 +310,13 @@ def _accounts(
 
 def _numbered(html: str) -> str:
     """A user's text is escaped, so it cannot pass for a caption."""
-    numbers = count(1)
+    figure, table = count(1), count(1)
 
     def label(tag: re.Match[str]) -> str:
-        return f"{tag[0]}<b>{tr('Figure {number}.', number=next(numbers))}</b> "
+        name, numbers = (tr("Figure"), figure) if "fig" in tag[0] else (tr("Table"), table)
+        return f"{tag[0]}<b>{name} {next(numbers)}.</b> "
 
-    return re.sub("<figcaption[^>]*>", label, html)
+    return re.sub('<figcaption[^>]*>|<p class="caption">', label, html)
 
 
 def report_html(
@@ -313,14 +325,62 @@ def report_html(
     rule: TriedRule | None = None,
     *,
     title: str | None = None,
+    text: str | Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> str:
-    """These analyses, and the rule tested on one of them, as one self-contained page."""
-    analyses, drawings = subjects(analyses, units).analyses, drawings or Drawings()
+    """Fits, analyses or a plan, one or a list, as one self-contained page."""
+    return _numbered(_page(subjects(analyses, units), drawings, rule, title, text))
+
+
+def report_docx(
+    analyses: Any,
+    drawings: Drawings | None = None,
+    rule: TriedRule | None = None,
+    *,
+    title: str | None = None,
+    text: str | Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    template: str | Path | bytes | None = None,
+) -> bytes:
+    """The same report as `report_html`, as the bytes of a Word file."""
+    from fishlab.analysis.word.writer import Writer
+
+    return Writer(template).write(_page(subjects(analyses, units), drawings, rule, title, text))
+
+
+def _own_sections(text: str | Mapping[str, str] | None) -> dict[str, list[list[str]]]:
+    """The lines of each paragraph, under each heading."""
+    sections = text if isinstance(text, Mapping) else {tr("Introduction"): text or ""}
+    found = {}
+    for name, body in sections.items():
+        if not isinstance(body, str):
+            raise input_error(
+                "text must be a string, or a dict of headings and strings, but holds {kind}.",
+                kind=type(body).__name__,
+            )
+        paragraphs = re.split(r"\n\s*\n", "\n".join(body.splitlines()))
+        if body.strip() or isinstance(text, Mapping):
+            found[name] = [each.splitlines() for each in paragraphs if each.strip()]
+    return found
+
+
+def _page(
+    about: Subjects,
+    drawings: Drawings | None,
+    rule: TriedRule | None,
+    title: str | None,
+    text: str | Mapping[str, str] | None,
+) -> str:
+    """All that a report holds, whatever its format."""
+    analyses, drawings, own = about.analyses, drawings or Drawings(), _own_sections(text)
     given = [t for analysis in analyses for t in analysis.inputs]
     behind = dict.fromkeys(step for analysis in analyses for step in analysis.steps)
     tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
     accounts = _accounts(analyses, rule)
+
+    def settings(analysis: Analysis) -> Markup:
+        return Markup(_settings_html(settings_table(analysis), tr("The settings of the fit.")))
+
     page = render(
         "report/page.html",
         title=title
@@ -336,6 +396,7 @@ def report_html(
             "steps": tr("From samples to inputs"),
             "data": tr("Data"),
         },
+        own=own,
         accounts=accounts,
         made=tr(
             "Computed with fishlab {version}. The settings are listed with each result.",
@@ -344,7 +405,7 @@ def report_html(
         works=sorted({work for _, works in accounts.values() for work in works}),
         comparison=Markup(comparison_html(analyses) if len(analyses) > 1 else ""),
         fits=[
-            (again(a.card.name), map(Markup, drawings.fit(a)), meanings(a), settings_table(a))
+            (again(a.card.name), map(Markup, drawings.fit(a)), meanings(a), settings(a))
             for a in analyses
         ],
         rule=Markup(drawings.rule(rule) if rule else ""),
@@ -352,4 +413,4 @@ def report_html(
         tables=[Markup(drawings.data(table)) for table in tables.values()],
         summary=Markup(summary_html(analyses, rule)),
     )
-    return _numbered(page)
+    return for_xml(page)

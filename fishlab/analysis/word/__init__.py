@@ -1,0 +1,1 @@
+"""A report's HTML as a Word document, so that the two cannot say different things."""

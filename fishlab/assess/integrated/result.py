@@ -17,7 +17,7 @@ from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.assess.integrated.objective import Objective
 from fishlab.assess.integrated.search import bounds
 from fishlab.assess.integrated.tables import sample_times
-from fishlab.assess.length.length_fit import LengthFit
+from fishlab.assess.length.length_fit import LengthFit, Remaining, with_interval
 from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError
 from fishlab.language import tr
@@ -75,6 +75,11 @@ class IntegratedFit(LengthFit, StockFit):
     def _in_brief(self) -> Request:
         sd = self.objective.values(self.point[None])["recruitment_sd"]
         return None, {"deviations": "penalised", "recruitment_sd": float(np.mean(sd))}
+
+    def _remaining(self) -> Remaining:
+        measured = self.trajectory.index.isin(sample_times(self.samples().index).years)
+        shares = with_interval(self.trajectory[measured], "depletion")
+        return Remaining(shares, per_recruit=False, with_index=bool({*self.by_index} - {"catch"}))
 
     def final_status(self) -> pd.DataFrame:
         return self.draws

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from fishlab import require
 from fishlab.assess.assessment import Status, assessment_method
-from fishlab.assess.length.length_fit import BySample
+from fishlab.assess.length.length_fit import BySample, Remaining
 from fishlab.errors import InputError
 from fishlab.kernels.curves import LN_19
 from fishlab.kernels.lbb import biomass_at_msy, ln_likelihood, relative_biomass
@@ -52,6 +52,9 @@ class LBBFit(BySample):
 
     def _outcome(self) -> dict[str, float]:
         return self._last("b_bmsy", "b_b0", "fm")
+
+    def _remaining(self) -> Remaining:
+        return Remaining(self._by_sample("b_b0"))
 
     def _assumed(self, name: str) -> float:
         return self.settings[name] or self._last(name)[name]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -13,6 +13,17 @@ from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.language import tr
 from fishlab.results import Keyed, estimates_table
 from fishlab.tables.life import Supplied
+
+
+class Remaining(NamedTuple):
+    """The share of the unfished stock that a fit finds left, for ``known`` in `production`."""
+
+    shares: pd.DataFrame
+    """``estimate``, ``lower`` and ``upper``, by sample or by year; or one row for all samples."""
+    per_recruit: bool = True
+    """Each row is a steady state under constant recruitment. If not, they are one history."""
+    with_index: bool = False
+    """The fit also used an index of abundance."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -53,6 +64,10 @@ class LengthFit(Assessment):
     def _in_brief(self) -> Request:
         """The quickest refit that still gives the status."""
         return None, {}
+
+    def _remaining(self) -> Remaining | None:
+        """None if the method does not estimate it."""
+        return None
 
     def _checks(self, details: dict[str, Any]) -> Iterable[Check]:
         fish, largest = self.samples().sum(), self.lengths.index[self.lengths.any(axis=1)].max()
@@ -115,6 +130,15 @@ class BySample(LengthFit, Keyed):
     def _in_brief(self) -> Request:
         return self.lengths[self.samples().index], {}
 
+    def _by_sample(self, quantity: str) -> pd.DataFrame:
+        return with_interval(self.summary().query("n > 0"), quantity)
+
     def _last(self, *quantities: str) -> dict[str, float]:
         table = self.summary()
         return table[table["n"] > 0].iloc[-1].reindex(quantities).to_dict()
+
+
+def with_interval(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    """The columns of one quantity, as ``estimate``, ``lower`` and ``upper``."""
+    own = table.reindex(columns=[quantity, f"{quantity}_lower", f"{quantity}_upper"])
+    return own.set_axis(["estimate", "lower", "upper"], axis=1)

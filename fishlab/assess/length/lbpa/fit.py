@@ -12,7 +12,7 @@ from fishlab.assess import common_warnings
 from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, NAMES, Priors, prior_arrays
 from fishlab.assess.length.lbpa.search import Model, depletion
-from fishlab.assess.length.length_fit import LengthFit
+from fishlab.assess.length.length_fit import LengthFit, Remaining
 from fishlab.kernels.lbpa import composition, ln_likelihood, sample_weights
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
@@ -71,6 +71,9 @@ class LBPAFit(LengthFit, Fit):
         """The target is a B/B0, so that comes first where it differs from SPR."""
         first = ["depletion"] * (self.settings["steepness"] < 1)
         return {name: self[name] for name in (*first, "spr", "f_ratio")}
+
+    def _remaining(self) -> Remaining:
+        return Remaining(self.estimates.loc[["spr"]].set_axis([None]))
 
     def predicted(self) -> pd.DataFrame:
         """The fitted counts, laid out like ``lengths``."""

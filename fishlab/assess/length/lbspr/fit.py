@@ -9,7 +9,7 @@ from fishlab import require
 from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbspr.search import Fitter, fitter
 from fishlab.assess.length.lbspr.stock import Biology
-from fishlab.assess.length.length_fit import BySample
+from fishlab.assess.length.length_fit import BySample, Remaining
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
@@ -53,6 +53,9 @@ class LBSPRFit(BySample):
 
     def _outcome(self) -> dict[str, float]:
         return self._last("spr", "fm")
+
+    def _remaining(self) -> Remaining:
+        return Remaining(self._by_sample("spr"))
 
     def shown(self) -> pd.DataFrame:
         return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")

@@ -147,7 +147,9 @@ def step_html(step: Step) -> str:
 def propagated_html(analysis: Analysis) -> str:
     if (wider := analysis.propagated) is None or isinstance(wider, InputError):
         return warnings_html(wider.args[:1] if wider else ())
-    table = table_html(_relabelled(wider.summary(), labels(analysis.card.quantities)), wider.title())
+    table = table_html(
+        _relabelled(wider.summary(), labels(analysis.card.quantities)), wider.title()
+    )
     _, lower, upper = wider.summary().iloc[0]
     reach = tr(
         "Allowing for the errors of the life history, {name} could be from {lower:.2f} to "

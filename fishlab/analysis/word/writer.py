@@ -111,7 +111,9 @@ class Writer:
                 cell.width, cell.paragraphs[0]._p.style = width, self.styles[style]
         numeric = [_are_numbers(column[heads:]) for column in texts]
         for source, (i, j, bottom, last) in places.items():
-            cell = cells[i][j] if (i, j) == (bottom, last) else cells[i][j].merge(cells[bottom][last])
+            cell = (
+                cells[i][j] if (i, j) == (bottom, last) else cells[i][j].merge(cells[bottom][last])
+            )
             _fill(paragraph := cell.paragraphs[0], source, bold=i < heads)
             if numeric[j] or last > j:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH["CENTER" if last > j else "RIGHT"]

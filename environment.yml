@@ -28,8 +28,11 @@ dependencies:
   - typer>=0.18
   - vl-convert-python>=1.9,<2
   - voila>=0.5.11,<0.6
+  - xlrd>=2.0.1
   - pip
   - pip:
+      - chardet>=7.7
+      - clevercsv>=0.8.5
       - jupyterlab-language-pack-es-ES>=4.3
       - ziamath>=0.12
       - .

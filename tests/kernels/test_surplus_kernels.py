@@ -16,6 +16,7 @@ from fishlab.assess.surplus.pella_tomlinson import search as pella_tomlinson
 from fishlab.assess.surplus.production.kalman import DIFFUSE, filtered
 from fishlab.assess.surplus.production.posterior import IDLE_SD, Posterior
 from fishlab.assess.surplus.ranges import Ranges, smoothed_catch
+from fishlab.assess.surplus.surplus_fit import status as status_of
 from fishlab.kernels import bsm, catch_only, production
 from fishlab.kernels.production import Surplus
 
@@ -51,6 +52,26 @@ def assert_same_density(posterior, energy, z):
     assert_gradient(posterior, energy, z)
 
 
+KNOWN = [
+    ("b_bmsy", 2012, (0.4, 1.2), "report", 0.5),
+    ("f_fmsy", (2014, 2018), (1, 3), "report", 0.72),
+    ("b_k", (2010, 2011), (0.2, 0.5)),
+    ("f", 2023, (0.2, 0.9)),
+]
+
+
+def known_energy(yearly):
+    means = [
+        yearly[name][SERIES.year.between(min(np.ravel(y)), max(np.ravel(y)))].mean(axis=0)
+        for name, y, *_ in KNOWN
+    ]
+    low, high = np.log([fact[2] for fact in KNOWN]).T
+    correlation = np.eye(4)
+    correlation[0, 1] = correlation[1, 0] = -0.6
+    z = (np.log(means).T - (low + high) / 2) / ((high - low) / 3.92)
+    return -stats.multivariate_normal(cov=correlation).logpdf(z)
+
+
 def production_energy(posterior, settings, z):
     """The model as its docstring has it, from the kernel and the priors."""
     priors, jabba = posterior.priors, settings["jabba"]
@@ -77,8 +98,17 @@ def production_energy(posterior, settings, z):
     for column, end in {"index": "", "index2": "2", "biomass": "_biomass"}.items():
         ln_index, B = np.log(SERIES[[column]].to_numpy()), np.exp(ln_B[:YEARS])
         se = np.hypot(0.2 * (column == "index"), 0.001 * bool(jabba))
-        each = production.observation(ln_index, B, value[f"q{end}"], se, value[f"sigma{end}"])
+        q = value[f"q{end}"]
+        if "creep" in value:
+            status, ago = P[:YEARS] / curve.peak, np.arange(YEARS)[::-1, None]
+            if np.isinf(priors[f"q{end}"][1]):
+                status /= stats.gmean(status[SERIES[column].notna()])
+            q = q * status ** (value[f"hyperstability{end}"] - 1) / value[f"creep{end}"] ** ago
+        each = production.observation(ln_index, B, q, se, value[f"sigma{end}"])
         energy += np.nansum(each, axis=0)
+    if settings["known"]:
+        yearly = status_of(curve, catch, value["r"], value["k"], P[:YEARS]) | {"b_k": P[:YEARS]}
+        energy += known_energy(yearly)
     if jabba:
         energy += 500 * (production.outside(np.log(P), *np.log([0.02, 1.3])) ** 2).sum(axis=0)
         energy -= stats.beta.logpdf(value["alpha"], *jabba["start_beta"]) + ln["alpha"] + ln["q"]
@@ -97,6 +127,16 @@ def production_energy(posterior, settings, z):
         {
             "shape": 1,
             "jabba": {"start_beta": (6, 9), "process_from": 2013},
+            "q": {"index2": (1, 9)},
+        },
+        {"known": KNOWN, "creep": {"index2": 0.02}},
+        {
+            "known": KNOWN,
+            "shape": (0.8, 2.5),
+            "catch_sd": 0.1,
+            "depensation": 0.4,
+            "hyperstability": (0.4, 1),
+            "creep": (-0.01, 0.04),
             "q": {"index2": (1, 9)},
         },
     ],

@@ -1,13 +1,15 @@
 """Known facts as observations of the production model: their term of the posterior."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishlab.assess.length.length_fit import LengthFit
 from fishlab.assess.surplus.known import Known, check_against
+from fishlab.assess.surplus.known_lengths import from_lengths
 from fishlab.assess.surplus.state_space import Named, padded
 from fishlab.kernels.production import Surplus, beside_fox, depensation
 from fishlab.language import input_error
@@ -18,11 +20,12 @@ from fishlab.results import Z95
 def gathered(given: Any, series: pd.DataFrame) -> tuple[list[Known], list[str]]:
     """The argument ``known`` as checked facts, and warnings."""
     facts, warnings = list[Known](), list[str]()
-    if given is None:
-        return facts, warnings
-    for item in given if isinstance(given, list | tuple) and not _spelled(given) else [given]:
+    for item in _items(given):
         if isinstance(item, Known):
             facts.append(item)
+        elif isinstance(item, LengthFit):
+            found, said = from_lengths(item, series["year"])
+            facts, warnings = facts + found, warnings + said
         elif _spelled(item):
             facts.append(Known(*item))
         else:
@@ -37,7 +40,16 @@ def gathered(given: Any, series: pd.DataFrame) -> tuple[list[Known], list[str]]:
             raise input_error(
                 "{fact} is given twice, and would count twice. Keep one.", fact=fact.label()
             )
-    return facts, warnings
+    return facts, list(dict.fromkeys(warnings))
+
+
+def _items(given: Any) -> Iterator[Any]:
+    """One thing, or those of lists and dictionaries."""
+    if isinstance(given, Mapping | list | tuple) and not _spelled(given):
+        for item in given.values() if isinstance(given, Mapping) else given:
+            yield from _items(item)
+    elif given is not None:
+        yield given
 
 
 def _spelled(item: Any) -> bool:

@@ -11,6 +11,7 @@ from fishlab.assess.assessment import assessment_method
 from fishlab.assess.surplus.index_fit import moved_from_priors
 from fishlab.assess.surplus.production import priors
 from fishlab.assess.surplus.production.facts import as_setting, gathered
+from fishlab.assess.surplus.production.influence import influence
 from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.production.result import ProductionFit
 from fishlab.assess.surplus.ranges import MIN_YEARS, Range, Switchable, assumed_resilience
@@ -151,6 +152,9 @@ def production(
     )
     changes = {"b_relative": fit.relative_to().iloc[-1, :3], "trend": fit.trend().iloc[:3]}
     warnings += about_facts + convergence_warnings(run, goal) + assumed_resilience(resilience, r)
+    if facts:
+        fit = replace(fit, _influence=(found := influence(fit)))
+        warnings += found.warnings
     return replace(
         fit,
         estimates=pd.concat([fit.estimates, estimates_table(changes)]),

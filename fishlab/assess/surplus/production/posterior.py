@@ -2,7 +2,8 @@
 
 A point is a column of the logarithms of the parameters, in the order of their priors, then ln B in
 each year, then the catches' standardised errors if they have any. A parameter that is fixed keeps
-its row, which is then normal and touches nothing else.
+its row, which is then normal and touches nothing else. The row of a flat q holds the catchability
+at the mean ln B of its index's years: under hyperstability, that at Bmsy lies on a curved ridge.
 
 To add a parameter, give it a prior in `priors.assume`: it then has a row, and an entry in ``ln``
 and ``value``. To add a term, list it in `_energy`, and its gradient in `__call__`. Gradients are
@@ -39,7 +40,8 @@ class Posterior(StateSpace):
     """That of a checked series under the ``settings`` of `production`, padded to ``years``."""
 
     OWN = (
-        *("reported", "seen", "ln_index", "se", "real", "loose", "years_ago"),
+        *("reported", "seen", "ln_index", "se", "real", "loose"),
+        *("years_ago", "averaged"),
         *("early_precision", "idle_precision", "mean", "precision", "free"),
     )
 
@@ -73,6 +75,7 @@ class Posterior(StateSpace):
         self.mean, self.sd = np.array(list(self.priors.values())).T[:, :, None]
         self.free, self.flat_q = (self.sd > 0) * 1.0, np.isinf(self.sd[rows["q"], 0])
         self.precision = np.where(self.free, self.sd, LN_SD_SCALE) ** -2.0
+        self.averaged = self.seen / self.seen.sum(axis=1)[:, None] * self.flat_q[:, None, None]
         self.shape_varies = bool(self.free[rows["shape"], 0])
         if jabba:
             self.free[: self.sds], self.precision[: self.sds] = 1, 0
@@ -128,7 +131,8 @@ class Posterior(StateSpace):
         q, sigma = value["q"][:, None], value["sigma"][:, None]
         if "creep" in value:
             power, gain = value["hyperstability"][:, None], value["creep"][:, None]
-            q = q * production.distortion(P / curve.peak, power, gain - 1, self.years_ago)
+            relative = np.exp(self._ln_status(ln["P"], value["shape"])[0])
+            q = q * production.distortion(relative, power, gain - 1, self.years_ago)
         tau = np.where(self.loose, value["tau"], EARLY_SD)
         process = production.process(P, value["alpha"], curve, value["r"], k, value["catch"], tau)
         observation = production.observation(self.ln_index, k * P, q, self.se, sigma)
@@ -185,12 +189,13 @@ class Posterior(StateSpace):
         precision = self.seen / (self.se * self.se + variance[:, None])
         error, by = ln["B"] - (self.ln_index - ln["q"][:, None]), {}
         if "creep" in ln:
-            ln_status = ln["P"] - np.log(Surplus(value["shape"]).peak)
+            ln_status = self._ln_status(ln["P"], value["shape"])[0]
             bend = value["hyperstability"][:, None] - 1
             error += bend * ln_status - ln["creep"][:, None] * self.years_ago
         by_prediction = error * precision
         if "creep" in ln:
-            by["P"] = (bend * by_prediction).sum(axis=0)
+            by_mean = (self.every_year @ by_prediction)[:, None]
+            by["P"] = (bend * (by_prediction - self.averaged * by_mean)).sum(axis=0)
             by["peak"] = -self.every_year @ by["P"]
             by_power = self.every_year @ (by_prediction * ln_status)
             by["hyperstability"] = value["hyperstability"] * by_power
@@ -200,6 +205,17 @@ class Posterior(StateSpace):
             "q": self.every_year @ by_prediction,
             "B": by_prediction[0] if len(by_prediction) == 1 else by_prediction.sum(axis=0),
         }
+
+    def _ln_status(self, ln_P: Array, shape: Array) -> tuple[Array, Array]:
+        """ln B/Bmsy (column, year, point) less that at which each q is sampled; and the latter."""
+        ln_status = ln_P - np.log(Surplus(shape).peak)
+        mean = self.every_year @ (self.averaged * ln_status)
+        return ln_status - mean[:, None], mean
+
+    def _q_from_bmsy(self, z: Array) -> Array:
+        """The ln q that is sampled, less that at Bmsy."""
+        ln, value = self.named(z)
+        return (value["hyperstability"] - 1) * self._ln_status(ln["P"], value["shape"])[1]
 
     def _starts(self) -> Array:
         """Three sizes of stock, each following the first column and clear of the catches."""
@@ -217,9 +233,7 @@ class Posterior(StateSpace):
             course - course.max() + ln_k, np.log(1.5 * self.reported.T + 1e-9 * self.reported.max())
         )
         ln_B = np.where(self.real.T, ln_B, ln_k)
-        ln_status = ln_B - ln_k - np.log(Surplus(np.exp(self.priors["shape"][0])).peak)
-        ln_seen = ln_B[:, None] + (power - 1) * ln_status[:, None]
-        ln_q = ((ln_index - ln_seen) * seen).sum(axis=-1) / seen.sum(axis=-1)
+        ln_q = ((ln_index - ln_B[:, None]) * seen).sum(axis=-1) / seen.sum(axis=-1)
         logs[:, self.rows["q"]] = np.where(self.flat_q, ln_q, logs[:, self.rows["q"]])
         return np.hstack([logs[:, self.sds :], ln_B, np.zeros((3, self.size - self.states.stop))])
 
@@ -233,11 +247,17 @@ class Posterior(StateSpace):
     def point(self, typical: pd.Series, ln_B: Array) -> Array:
         logs = np.where(self.free[:, 0], typical.reindex(list(self.priors)), self.mean[:, 0])
         states = np.where(self.real[:, 0], ln_B, typical["k"])
-        return np.concatenate([logs, states, np.zeros(self.size - self.states.stop)])
+        z = np.concatenate([logs, states, np.zeros(self.size - self.states.stop)])
+        if "creep" in self.rows:
+            z[self.rows["q"]] += self._q_from_bmsy(z[:, None])[:, 0]
+        return z
 
     def logarithms(self, z: Array, rng: np.random.Generator) -> Array:
         """Of the parameters as sampled, MSY, each year's B/k and, if it has an error, catch."""
         (ln, value), years = self.named(z), len(self.series)
         ln_msy = ln["r"] + ln["k"] + np.log(Surplus(value["shape"]).peak / 2)
         errors = self.catch_sd * value["catch_error"]
-        return np.vstack([z[: self.first_state], ln_msy, ln["P"][:years], errors[:years]])
+        kept = np.vstack([z[: self.first_state], ln_msy, ln["P"][:years], errors[:years]])
+        if "creep" in self.rows:
+            kept[self.rows["q"]] -= self._q_from_bmsy(z)
+        return kept

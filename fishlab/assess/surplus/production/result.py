@@ -14,6 +14,7 @@ from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.assess.surplus.index_fit import IndexFit, fitted_tables
 from fishlab.assess.surplus.known import Known
 from fishlab.assess.surplus.production.facts import as_setting
+from fishlab.assess.surplus.production.influence import Influence, influence
 from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.production.priors import (
     DISTORTIONS,
@@ -62,6 +63,7 @@ class ProductionFit(IndexFit):
     priors: dict[str, Normal]
     catches: Array
     known: tuple[Known, ...] = ()
+    _influence: Influence | None = None
 
     @classmethod
     def _from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
@@ -122,6 +124,26 @@ class ProductionFit(IndexFit):
         """The 95% that each prior holds, ``lower`` to ``upper``, and whether it was given."""
         return prior_table(self._own_priors(), self.settings)
 
+    def known_table(self) -> pd.DataFrame:
+        """What each fact did, by its quantity and year.
+
+        ``low`` to ``high`` is the fact. ``without`` and ``estimate`` are the medians of that
+        quantity without and with it. ``b_bmsy_without`` is the last B/Bmsy without it, and
+        ``moved`` the factor by which it changed that. A ``p_conflict`` below 0.05 says that the
+        rest of the evidence contradicts it. The facts of one source are left out together.
+        """
+        return (self._influence or influence(self)).table.copy()
+
+    def notes(self) -> list[str]:
+        if not self._influence:
+            return super().notes()
+        moved = tr(
+            "What is known moved the model's last B/Bmsy from {alone:.2f} to {status:.2f}.",
+            alone=self._influence.alone,
+            status=self["b_bmsy"],
+        )
+        return [moved, *super().notes()]
+
     def _own_priors(self) -> dict[str, Normal]:
         """Without those that JABBA's conventions replace, and the q of an absolute biomass."""
         jabba = self.settings["jabba"]
@@ -135,7 +157,12 @@ class ProductionFit(IndexFit):
         }
 
     def _appendices(self) -> dict[str, pd.DataFrame]:
-        return {tr("Priors: the range that holds 95% of each"): self.prior_table()}
+        known = {tr("What is known, and how far it moved the fit"): self.known_table()}
+        priors = {tr("Priors: the range that holds 95% of each"): self.prior_table()}
+        return known | priors if self.known else priors
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return super()._tables() | ({"known": self.known_table()} if self.known else {})
 
     def _assumptions(self) -> dict[str, Any]:
         return {f"prior {name}": ends(self.priors[name]) for name in ("r", "k")}

@@ -30,14 +30,28 @@ class Revision(NamedTuple):
 
 
 def same_stock(old: Any, new: Any) -> Revision:
-    """Compare two series, or two tables of lengths. Another stock or unit is refused."""
-    if is_series(old) != is_series(new) and isinstance(new, pd.DataFrame):
+    """Compare two series, seasons or tables of lengths. Another stock or unit is refused."""
+    if isinstance(new, pd.DataFrame) and time_column(old) != time_column(new):
         raise input_error(
-            "One table is a series of catches by year, and the other is not. Give the same kind "
-            "of data as before, with the new years added."
+            "The two tables hold different kinds of data, such as a yearly series and lengths. "
+            "Give the same kind as before, with the new years added."
         )
-    if not is_series(old):
+    if time_column(old) == "year":
+        return _series(old, new)
+    if time_column(old) is None:
         return Revision({}, [], _lengths(old, new))
+    if abs(ratio := np.log(new["catch"].mean() / old["catch"].mean())) > np.log(LEAST_LEAP):
+        raise _other_unit(np.exp(ratio))
+    return Revision({}, [], [])
+
+
+def time_column(table: Any) -> str | None:
+    """That of a series or a season. Lengths have none."""
+    names = (*table.columns, table.index.name) if isinstance(table, pd.DataFrame) else ()
+    return next((name for name in ("year", "step") if name in names), None)
+
+
+def _series(old: Any, new: Any) -> Revision:
     before, after = (check_series(series).set_index("year") for series in (old, new))
     if before.index.intersection(after.index).empty:
         raise input_error(
@@ -79,10 +93,6 @@ def same_stock(old: Any, new: Any) -> Revision:
     return found
 
 
-def is_series(table: Any) -> bool:
-    return isinstance(table, pd.DataFrame) and "year" in (*table.columns, table.index.name)
-
-
 def _shared_logs(old: pd.Series, new: pd.Series) -> pd.DataFrame:
     both = pd.DataFrame({"old": old, "new": new})
     return both[(both > 0).all(axis=1)].apply(np.log)
@@ -116,13 +126,16 @@ def _check_catches(old: pd.Series, new: pd.Series) -> None:
             new=new[year],
         )
     if ratio.abs().quantile(0.2) > np.log(LEAST_UNIT):
-        raise input_error(
-            "The catches are about {factor:.4g} times the earlier ones for the same years, so they "
-            "seem to be in another unit, or of another stock. Convert them to the earlier unit, or "
-            "assess this stock afresh.",
-            factor=np.exp(ratio.median()),
-        )
+        raise _other_unit(np.exp(ratio.median()))
     _check_leaps(old, new)
+
+
+def _other_unit(factor: float) -> Exception:
+    return input_error(
+        "The catches are about {factor:.4g} times the earlier ones, so they seem to be in another "
+        "unit, or of another stock. Convert them to the earlier unit, or assess this stock afresh.",
+        factor=factor,
+    )
 
 
 def _check_leaps(old: pd.Series, new: pd.Series) -> None:

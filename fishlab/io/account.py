@@ -11,6 +11,7 @@ from fishlab.language import again, tr
 from fishlab.language.headings import heading
 from fishlab.require import listing
 from fishlab.results import warnings_html
+from fishlab.tables.series import without_later_advice
 
 
 def kind_of(table: pd.DataFrame) -> str:
@@ -62,7 +63,7 @@ def _totals(data: pd.DataFrame) -> str:
             "Fish with each: {fish}.",
             fish=listing(f"{heading(n)} ({c})" for n, c in data.count().items()),
         )
-    time = data["step" if kind == "season" else "year"]
+    time = data["step"] if kind == "season" else without_later_advice(data)["year"]
     return tr(
         "From {first} to {last}, the catch adds up to {total}.",
         first=time.min() if kind == "trips" else time.iloc[0],

@@ -10,8 +10,8 @@ from fishlab.io.layouts.across import has_classes_down
 from fishlab.io.layouts.blocks import SEARCH_ROWS
 from fishlab.io.layouts.length_columns import names_a_sample
 from fishlab.io.layouts.length_tables import find_sideways, find_upright
+from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.series_tables import refuse_endless
-from fishlab.io.layouts.table import Request
 from fishlab.io.parsing.admb import is_dat
 from fishlab.io.parsing.grid import Grid, read_grids, several
 from fishlab.io.parsing.words import role_of

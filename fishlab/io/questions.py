@@ -14,6 +14,9 @@ Answer = dict[str, Any]
 class ReadingQuestion(InputError):
     """Its message ends in the arguments to pass; an app offers the ``answers`` in a menu."""
 
+    stocks: Any = None
+    """The table and its column of stocks, if the question is which of those to read."""
+
     def __init__(self, question: str, answers: Mapping[str, Answer] | None = None) -> None:
         self.question, self.answers = question, dict(answers or {})
         calls = [
@@ -29,7 +32,7 @@ class ReadingQuestion(InputError):
 
     def subject(self) -> str:
         """A word or two for what is being chosen."""
-        ((argument, value),) = next(iter(self.answers.values())).items()
+        argument, value = next(iter(next(iter(self.answers.values())).items()))
         key = next(iter(value)) if isinstance(value, dict) else ""
         names = {
             "columns": tr("Column for {name}", name=Heading(key)),

@@ -39,6 +39,15 @@ def suffixes(columns: list[str]) -> dict[str, str]:
     return dict(zip(columns, ["", *endings[1:]], strict=False))
 
 
+def without_later_advice(series: pd.DataFrame) -> pd.DataFrame:
+    """Without the years after the last catch that have advice and no data yet."""
+    if not {"year", "catch", "advice"} <= set(series.columns) or not series.columns.is_unique:
+        return series
+    years = pd.to_numeric(series["year"], errors="coerce")
+    has_data = series.drop(columns=["year", "advice"]).select_dtypes("number").notna().any(axis=1)
+    return series[~(years > years[has_data | series["catch"].notna()].max())]
+
+
 def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.DataFrame:
     """A copy of ``table`` in which the required columns exist and hold numbers."""
     if not isinstance(table, pd.DataFrame):
@@ -48,6 +57,7 @@ def numeric_columns(table: Any, required: tuple[str, ...], name: str) -> pd.Data
             columns=", ".join(required),
             kind=type(table).__name__,
         )
+    table = without_later_advice(table) if name == "series" else table
     table = table.reset_index(drop=table.index.name not in set(required) - set(table.columns))
     for column in required:
         if list(table.columns).count(column) != 1:
@@ -160,7 +170,7 @@ def long_enough_indices(series: pd.DataFrame, columns: list[str]) -> tuple[list[
 
 def not_fitted(columns: list[Any]) -> list[str]:
     """The warning for columns of numbers that a method has no place for."""
-    if not columns:
+    if not (columns := [name for name in columns if name != "advice"]):
         return []
     return [
         tr(

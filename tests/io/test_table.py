@@ -4,7 +4,7 @@ import pytest
 
 import fishlab as fl
 from fishlab.io.layouts.blocks import first_table
-from fishlab.io.layouts.table import Request
+from fishlab.io.layouts.request import Request
 from fishlab.io.parsing.grid import read_grids
 
 

@@ -5,14 +5,16 @@ import numpy as np
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import filled, is_footer, is_value, only_table
 from fishlab.io.layouts.classes import is_ladder, labels_of
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.summaries import is_summary
-from fishlab.io.layouts.table import Column, Request, Table
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.times import year_of
 from fishlab.io.parsing.words import role_of, roles_mentioned
 from fishlab.language import tr
 
-QUANTITIES = ("catch", "index", "effort", "biomass")
+QUANTITIES = ("catch", "index", "effort", "biomass", "advice")
 
 
 def turned_table(grid: Grid, request: Request) -> Table | None:

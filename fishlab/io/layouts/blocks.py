@@ -8,8 +8,10 @@ from typing import TypeVar
 import pandas as pd
 
 from fishlab.errors import InputError
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.summaries import is_summary
-from fishlab.io.layouts.table import Column, Request, Table
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.numbers import is_fault, is_missing, readings
 from fishlab.io.parsing.times import dates_of, month_of, year_of

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.summaries import total_among
-from fishlab.io.layouts.table import Column, Table, headed
+from fishlab.io.layouts.table import Table, headed
 from fishlab.io.parsing.times import month_of
 from fishlab.io.parsing.units import names_unit, without_unit
 from fishlab.io.parsing.words import PART_OF_CATCH, ROLES, role_of

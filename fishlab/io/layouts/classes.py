@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fishlab.errors import InputError
-from fishlab.io.layouts.table import Column, Table
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell
 from fishlab.io.parsing.numbers import readings
 from fishlab.language import input_error, tr

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
-from fishlab.errors import InputError
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import ALL
 from fishlab.io.layouts.summaries import drop_totals_or_parts
-from fishlab.io.layouts.table import ALL, Column, Table
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell
 from fishlab.io.parsing.numbers import is_missing
 from fishlab.io.parsing.words import GROUPS, plain, role_of
@@ -15,6 +16,7 @@ from fishlab.language import input_error, tr
 from fishlab.require import listing
 
 MOST_ANSWERS = 3000
+MOST_CODES = 24
 
 
 def values_of(column: Column) -> list[str]:
@@ -99,7 +101,7 @@ def _keep(table: Table, column: Column, names: list[str]) -> None:
     )
 
 
-def choice(table: Table, column: Column, summable: bool) -> InputError:
+def choice(table: Table, column: Column, summable: bool) -> ReadingQuestion:
     values = values_of(column)
     question = tr(
         "{file}: column {column!r} holds {count} groups: {values}.",
@@ -130,15 +132,42 @@ def one_stock(table: Table) -> None:
         if column.is_numeric and len(values) > max(20, len(table.lines) / 10):
             continue  # Codes would repeat: this is an amount, such as the species' catch.
         if len(values) > 1:
-            raise choice(table, column, summable=False)
+            question = choice(table, column, summable=False)
+            question.stocks = table, column
+            raise question
         table.take(column)
         if not is_missing(values[0]):
             table.notes.append(f"{column.name} = {values[0]}.")
 
 
+def settings_of(table: Table) -> dict[str, Cell]:
+    """The one value that a stock has in each of the request's columns of settings."""
+    found = {}
+    for name in table.request.settings or ():
+        for column in (c for c in table.columns if c.is_called(name)):
+            table.take(column)
+            values = {spelling(cell): cell for cell in column.cells if not is_missing(cell)}
+            if len(values) > 1:
+                raise input_error(
+                    "{file}: column {column!r} holds several values for one stock: {values}. "
+                    "Keep one.",
+                    file=table.name,
+                    column=column.name,
+                    values=listing(values.values()),
+                )
+            found |= dict(zip([name], values.values(), strict=False))
+    return found
+
+
 def wordy(table: Table) -> list[Column]:
     """Unexplained columns of words with more than one value: they may be groups."""
     return [c for c in table.having("") if c.sample and not c.is_numeric and varies(c)]
+
+
+def is_measure(column: Column) -> bool:
+    """Whether its numbers are amounts. Those that stand for groups are whole, and few."""
+    values = set(column.sample)
+    return len(values) > MOST_CODES or not all(str(cell).isdecimal() for cell in values)
 
 
 def varies(column: Column) -> bool:

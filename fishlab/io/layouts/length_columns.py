@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from fishlab.io.layouts.classes import is_ladder, labels_of
+from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.length_tables import SAMPLE_ROLES, holds_years, is_longitude
 from fishlab.io.layouts.summaries import is_share_or_running_sum, is_summary, total_among
-from fishlab.io.layouts.table import Column, Table, answers, headed
+from fishlab.io.layouts.table import Table, answers, headed
 from fishlab.io.parsing.times import dates_of, month_of, year_of
 from fishlab.io.parsing.words import BARE_NUMBER, CATCH_IN_NUMBERS, GROUPS, MIDPOINT, PARTIAL_LENGTH
 from fishlab.io.questions import ReadingQuestion

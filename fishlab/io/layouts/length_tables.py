@@ -14,7 +14,9 @@ from fishlab.io.layouts.blocks import (
     table_under,
 )
 from fishlab.io.layouts.classes import class_label, is_ladder
-from fishlab.io.layouts.table import Column, Request, Table
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.numbers import readings
 from fishlab.io.parsing.times import month_of, year_of

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from fishlab.io.layouts.across import turned_table
 from fishlab.io.layouts.blocks import find_tables, first_table, only_table, report_unread
-from fishlab.io.layouts.table import Column, Request, Table, headed
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
+from fishlab.io.layouts.table import Table, headed
 from fishlab.io.layouts.yearly import year_columns
 from fishlab.io.parsing.grid import Grid
 from fishlab.io.parsing.numbers import is_missing

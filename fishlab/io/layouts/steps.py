@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fishlab.io.layouts import groups
-from fishlab.io.layouts.table import Column, Table
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.times import dates_of, month_of
 from fishlab.io.parsing.words import role_of
 from fishlab.io.questions import ReadingQuestion, ask_date_order

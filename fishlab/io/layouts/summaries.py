@@ -4,7 +4,8 @@ from itertools import compress
 
 import numpy as np
 
-from fishlab.io.layouts.table import Column, Table
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell
 from fishlab.io.parsing.words import GROUPS, SUMMARY, plain, role_of
 from fishlab.language import tr

@@ -9,146 +9,27 @@ import datetime
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, islice
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
-from fishlab import require
 from fishlab.errors import InputError
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import ALL, Request
 from fishlab.io.parsing import numbers, times
 from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.numbers import is_missing, readings, unmarked
 from fishlab.io.parsing.units import Unit, unit_of
-from fishlab.io.parsing.words import aspect_of, plain, role_of
+from fishlab.io.parsing.words import plain
 from fishlab.io.questions import Answer, NoTableError, ReadingQuestion
 from fishlab.language import input_error, joined, tr
 from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.require import listing
-
-ALL = "all"
-SAMPLED_CELLS = 1000
-# Under "Catch", these words name a part of the catch and not another quantity.
-_PARTS = ("", "total", "fleet", "other", "place", "part", "count", "stock")
-
-
-@dataclass
-class Request:
-    """What the user said of a file."""
-
-    columns: Any = None
-    select: Any = None
-    units: Any = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal is not None:
-            self.decimal = require.choice("decimal", self.decimal, (".", ","))
-        if isinstance(self.select, str | int):
-            pairs = (part.rpartition("=") for part in str(self.select).split(";") if part.strip())
-            self.select = {heading.strip(): value.strip() for heading, _, value in pairs}
-        for name in ("columns", "select", "units"):
-            if not isinstance(given := getattr(self, name) or {}, Mapping):
-                raise input_error(
-                    "{name} must be a dict, not {kind}.", name=name, kind=type(given).__name__
-                )
-            setattr(self, name, dict(given))
-
-    def named(self, key: str) -> list[str]:
-        """The headings given for a key of ``columns``."""
-        given = self.columns.get(key)
-        many = given if isinstance(given, list | tuple) else [given]
-        return [str(heading) for heading in many if heading is not None]
-
-    @property
-    def headings(self) -> list[str]:
-        """All that ``columns`` names."""
-        return [heading for key in self.columns for heading in self.named(key)]
-
-    def check_keys(self, keys: Sequence[str]) -> None:
-        if strangers := set(self.columns) - set(keys):
-            raise input_error(
-                "columns has the key {found}; the keys are: {options}.",
-                found=listing(sorted(map(str, strangers))),
-                options=listing(keys, 8),
-            )
-
-
-@dataclass(eq=False)
-class Column:
-    """``levels`` are its headings from the top down. ``aspect`` marks an error, limit or share."""
-
-    levels: list[Cell]
-    cells: list[Cell]
-    position: int
-    pooled: bool = False
-
-    def __post_init__(self) -> None:
-        self.written = self.cells  # Rows that are not selected still show the decimal mark.
-        self.heading = " ".join(map(str, self.levels))
-        self.words = plain(self.heading)
-        self.name = self.heading or f"#{self.position}"
-        roles = [role_of(level) for level in reversed(self.levels)]
-        self._role = next((role for role in roles if role not in _PARTS), next(iter(roles), ""))
-        self.aspect = aspect_of(self.heading)
-        self._used = False
-
-    @property
-    def role(self) -> str:
-        return self._role
-
-    @property
-    def used(self) -> bool:
-        return self._used
-
-    def recast(self, role: str) -> "Column":
-        twin = copy(self)
-        twin._role = role
-        return twin
-
-    def is_called(self, heading: Any) -> bool:
-        names = [self.heading, *self.levels[-1:]]
-        return str(heading) == self.name or plain(heading) in filter(None, map(plain, names))
-
-    @property
-    def is_total(self) -> bool:
-        return any(role_of(level) == "total" for level in self.levels[-1:]) or bool(
-            re.search(r"\btotal(es)?\b", self.words)
-        )
-
-    @cached_property
-    def sample(self) -> list[Cell]:
-        return list(islice((cell for cell in self.cells if not is_missing(cell)), SAMPLED_CELLS))
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        return 2 * sum(bool(readings(unmarked(cell))) for cell in self.sample) > len(self.sample)
-
-    def holds_years(self, since: int = times.YEARS.start) -> bool:
-        return bool(self.sample) and all((times.year_of(c) or 0) >= since for c in self.sample)
-
-    @property
-    def numbers_rows(self) -> bool:
-        return self.runs_on and max(readings(self.sample[0]).values()) <= 1
-
-    @cached_property
-    def runs_on(self) -> bool:
-        """Whether it goes 1, 2, 3…, maybe with gaps or fresh starts, as row numbers do."""
-        values = np.array([max(readings(c).values(), default=math.nan) for c in self.sample])
-        if len(values) < 2 or not (values % 1 == 0).all():
-            return False
-        steps = np.diff(values)
-        if len(steps) < 5:
-            return bool(values[0] <= 1 and (steps == 1).all())
-        shuffled = len(set(values)) == len(values) > 9 and np.ptp(values) < 1.5 * len(values)
-        restarts = (steps == 1) | ((values[1:] == 1) & (steps < 0))
-        return bool(shuffled or (steps > 0).all() or restarts.all())
 
 
 @dataclass(eq=False)
@@ -311,14 +192,16 @@ class Table:
         return np.array([values[cell] for cell in column.cells], dtype=float), marked
 
     def _decimal_mark(self, column: Column) -> str | None:
-        marks = numbers.marks_shown(map(unmarked, set(column.written))) or self._table_marks
+        marks = numbers.marks_shown(map(unmarked, set(column.written))) or self.marks
         if marks:
             return next(iter(marks)) if len(marks) == 1 else None
         return numbers.mark_by_separator(set(column.written), self.grid.delimiter)
 
     @cached_property
-    def _table_marks(self) -> set[str]:
-        return numbers.marks_shown(cell for column in self.columns for cell in column.written)
+    def marks(self) -> set[str]:
+        """The decimal marks that any of its cells prove."""
+        cells = (cell for column in self.columns for cell in column.written)
+        return numbers.marks_shown(cells) or set(self.grid.marks)
 
     def _note_marks(self, column: Column, marked: list[Cell]) -> None:
         if marked:

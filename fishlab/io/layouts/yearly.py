@@ -8,10 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishlab.errors import InputError
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.catches import in_unit_of, summed_catch
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.headings import unknown_words
+from fishlab.io.layouts.request import ALL
 from fishlab.io.layouts.summaries import drop_totals_or_parts
-from fishlab.io.layouts.table import ALL, Column, Table
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.times import dates_of, month_of, year_of
 from fishlab.io.parsing.words import FLEET, TRIP
 from fishlab.io.questions import NoTableError
@@ -37,8 +41,11 @@ class Yearly:
 
     table: Table
     year: Column
+    catches: list[Column] = field(default_factory=list)
     years: Array = field(init=False)
     fleet: Column | None = None
+    # In a long table of indices, the whole catch stands beside each index.
+    catch_repeats: bool = False
 
     def __post_init__(self) -> None:
         table = self.table
@@ -60,6 +67,8 @@ class Yearly:
         for column in within:
             drop_totals_or_parts(table, column, self.year)
             _check_labelled(table, column)
+        if not (dated or within) and self._split_indices():
+            return
         repeated = self._pool_groups([self.year, *within] if dated else within)
         self.years = table.years(self.year)
         trips = [c for c in table.having("identifier") if TRIP.search(c.words)]
@@ -76,6 +85,38 @@ class Yearly:
         rows, count = len(self.years), len(set(self.years))
         table.notes.append(tr("{rows} rows were summed to {years} years.", rows=rows, years=count))
         self._warn_of_short_years([c for c in within if c.role in ("month", "quarter")])
+
+    def _split_indices(self) -> bool:
+        """Whether the rows of a year are different indices, which share one catch."""
+        table = self.table
+        catch = table.peek(self.catches[0]) if self.catches else None
+        if catch is None or not (table.having("index") or table.called("index")):
+            return False
+        by_year = pd.Series(catch).groupby(self.years)
+        same = (by_year.nunique() == 1)[(by_year.size() > 1) & (by_year.max() > 0)]
+        labels = [c for c in table.columns if c.pooled or not (c.used or c.is_numeric)]
+        labels += table.having("part", "place", "identifier")
+        labels += [c for c in table.having("") if c.is_numeric and not groups.is_measure(c)]
+        labels = [c for c in labels if c.role != "stock" and groups.repeats([c.cells])]
+        self.fleet = next((c for c in labels if not groups.repeats([self.years, c.cells])), None)
+        if not (self.fleet and same.mean() > 0.5):
+            return False
+        if len(odd := np.flatnonzero(abs(by_year.transform("first") - catch) > 0)):
+            raise input_error(
+                "{file}, line {line}: the catch differs from that in the other rows of {year}, "
+                "though other years repeat one catch beside each index. Correct it.",
+                file=table.name,
+                line=table.lines[odd[0]],
+                year=int(self.years[odd[0]]),
+            )
+        table.take(self.fleet)
+        note = tr(
+            "Each group of {column!r} is an index. The catch that they repeat was counted once.",
+            column=self.fleet.name,
+        )
+        table.notes.append(note)
+        self.catch_repeats = True
+        return True
 
     def _pool_groups(self, times: list[Column]) -> bool:
         """Sum fleets and sexes, ask about other groups, and say whether rows still repeat."""
@@ -130,6 +171,8 @@ class Yearly:
         values = summed_catch(self.table, columns)
         if len(set(self.years)) == len(self.years):
             return self.total(values)
+        if self.catch_repeats:
+            return pd.Series(values).groupby(self.years.astype(int)).first()
         if (values < 0).any():
             place = self.table.place(columns[0], columns[0].cells[int((values < 0).argmax())])
             raise input_error("{place}: the catch is negative. Correct it.", place=place)
@@ -180,6 +223,32 @@ class Yearly:
             )
             found.append(Index(heading + fleet, (top / bottom).where(top > 0)))
         return found
+
+    def advice(self, home: Table, catch: Column) -> dict[str, tuple[str, pd.Series]]:
+        """The TAC in force, in the unit of the catch. No method needs it, so it stops nothing."""
+        table = self.table
+        found = [c for c in table.columns if c.role == "advice" and c.aspect in ("", "upper")]
+        found = [column for column in found if column.is_numeric and not unknown_words(column)]
+        if named := "advice" in table.request.columns:
+            found = table.called("advice")
+        else:
+            whole = [c for c in found if c.is_total or re.search(r"\btac\b|global", c.words)]
+            found = whole if len(whole) == 1 else found
+        if not found:
+            return {}
+        try:
+            if len(found) > 1 and not named:
+                raise table.which("advice", found)
+            values = sum(in_unit_of(table, column, home, catch) for column in found)
+        except InputError as error:
+            if named:
+                raise
+            table.warnings.append(tr("The advice was not read. {problem}", problem=error.args[0]))
+            return {}
+        # It is repeated in each row of its year, or else shared out among them.
+        by_year = pd.Series(values).groupby(self.years.astype(int))
+        advice = by_year.sum(min_count=1) if (by_year.nunique() > 1).any() else by_year.first()
+        return {"advice": (" + ".join(column.name for column in found), advice)}
 
     def biomass(self, home: Table, catch: Column) -> dict[str, tuple[str, pd.Series]]:
         """Absolute biomass and its standard error, in the unit of the catch."""

@@ -27,7 +27,8 @@ Cell = Any
 class Grid:
     """The non-empty rows of a table, all of one width, with their line numbers in the source.
 
-    ``widths`` counts the cells that each row was written with.
+    ``widths`` counts the cells that each row was written with. ``marks`` are the decimal marks that
+    the rest of a file shows, if this is a part of one.
     """
 
     name: str
@@ -36,6 +37,13 @@ class Grid:
     widths: list[int]
     delimiter: str | None = None
     sheet: str | None = None
+    marks: frozenset[str] = frozenset()
+
+    def part(self, rows: list[int], marks: set[str]) -> "Grid":
+        kept = {
+            name: [getattr(self, name)[i] for i in rows] for name in ("rows", "lines", "widths")
+        }
+        return replace(self, marks=frozenset(marks), **kept)
 
 
 def read_grids(

@@ -14,7 +14,7 @@ GRAMS = {
     r"oz|onzas?|ounces?": 28.349523125,
 }
 MULTIPLES = {r"x?1 ?000s?|000s?|10 ?3|miles|mil|thou\w*": 1e3, r"10 6|millon\w*|million\w*": 1e6}
-_INDIVIDUALS = r"n|no|nro|num|numbers?|numero|ind|indiv\w*|ejemplares|piezas|unidades|fish|counts?"
+INDIVIDUALS = r"n|no|nro|num|numbers?|numero|ind|indiv\w*|ejemplares|piezas|unidades|fish|counts?"
 # They are units, but their size depends on the place.
 _LOCAL = r"cajas?|box(es)?|sacos?|sacks?|docenas?|dozens?|quintal\w*|qq|arrobas?|short|usd|manojos?"
 _REMARK = (
@@ -39,7 +39,7 @@ def unit_of(heading: str) -> Unit | None:
         return [size for text, size in known.items() if re.search(rf"\b({text})\b", words)]
 
     grams, multiple = sizes(GRAMS), max(sizes(MULTIPLES), default=1.0)
-    known = "|".join([*GRAMS, *MULTIPLES, _INDIVIDUALS, _REMARK])
+    known = "|".join([*GRAMS, *MULTIPLES, INDIVIDUALS, _REMARK])
     bracketed = plain(" ".join(re.findall(r"[(\[](.*?)[)\]]", heading))).split()
     strange = [word for word in bracketed if not grams and not re.fullmatch(known, word)]
     strange += [found[0] for found in re.finditer(rf"\b({_LOCAL})\b", words)]
@@ -47,7 +47,7 @@ def unit_of(heading: str) -> Unit | None:
         raise ValueError(" ".join(dict.fromkeys(strange)) or heading)
     if grams:
         return Unit(grams[0] * multiple, True)
-    counted = multiple > 1 or re.search(rf"\b({_INDIVIDUALS})$", words)
+    counted = multiple > 1 or re.search(rf"\b({INDIVIDUALS})$", words)
     return Unit(multiple, False) if counted else None
 
 
@@ -57,6 +57,6 @@ def names_unit(heading: str) -> bool:
 
 def without_unit(heading: str) -> str:
     """The words of a heading that are no part of its unit."""
-    known = "|".join([*GRAMS, *MULTIPLES, _INDIVIDUALS, _REMARK.removeprefix(r"\d+|")])
+    known = "|".join([*GRAMS, *MULTIPLES, INDIVIDUALS, _REMARK.removeprefix(r"\d+|")])
     words = plain(re.sub(r"[(\[].*?[)\]]", "", heading)).split()
     return " ".join(w for w in words if w.endswith("al") or not re.fullmatch(known, w))

@@ -1,4 +1,4 @@
-"""What headings say, in English, in Spanish and in the layouts of other programs."""
+"""What headings say, in English, Spanish and Portuguese, and in the layouts of other programs."""
 
 import re
 import unicodedata
@@ -7,59 +7,106 @@ from functools import lru_cache
 from fishlab.io.parsing.grid import Cell
 
 _CATCH = "catch(es)?|landings?|captur[ae]s?|desembarques?|desembarcos?|descargas?"
-_BIOMASS = "biomass|biomasa"
+_BIOMASS = "biomass|biomass?a"
 _NUMBER = "n|no|nro|num|numbers?|numero"
 _EVENT = (
     "trips?|viajes?|mareas?|hauls?|lances?|sets?|tows?|muestras?|muestreos?|samples?|stations?"
     "|estacion|folio|registro|record|orden|fila|row|ejemplar|individuo|specimen|transect[o]?"
+    "|viage(m|ns)|amostras?|estacao|exemplar"
+)
+EFFORT_UNIT = (
+    r"effort|esfuerzo|esforco|units?|unidade?|h|hrs?|hours?|horas?|days?|dias?|trips?|viajes?"
+    r"|viagem|mareas?|hauls?|lances?|sets?|tows?|hooks?|anzuelos?|anzo(l|is)|traps?|trampas?|nasas?"
+    r"|boats?|barcos?|divers?|buzos?|fisher\w*|pescador\w*|km\w*|ha"
+)
+SPECIES = (
+    r"species|especies?|spp?|taxon|taxa|(sci|scientific|common|latin|vernacular) ?name"
+    r"|nom(br)?e (cientifico|comu[nm]|vulgar|popular|vernaculo)"
 )
 
 # The first pattern that matches the start of a heading gives its role.
 ROLES = {
+    "advice": r"(total |annual |agreed )?(tac|c[u]?otas?|quotas?|cba|ctp|cgac|acl|advice)",
     "other": r"(mean|average|avg|modal) (length|size) (at|above)|talla (media|promedio)|catch at"
-    r"|(average|mean) catch|year class|price|precio|valor|value usd|revenue|tac|cuotas?|quotas?"
-    r"|temp|temperat\w*|sst|tsm|depth|prof(undidad)?|hora|hour|nsamps?|input n|recruit\w*"
-    r"|reclut\w*|ssb|embarcaciones|boats|vessels",
+    r"|(average|mean) catch|year class|price|precio|valor|value usd|revenue|preco"
+    r"|temp|temperat\w*|sst|tsm|depth|prof(undidade?)?|hora|hour|nsamps?|input n|recruit\w*"
+    r"|reclut\w*|ssb|embarcaciones|boats|vessels|embarcacoes",
     "position": "lat|latitud|latitude|lon|longitude",
     "year": r"years?|yr|yy+|anos?|anios?|anho|agno|ao|a o|aao|time ?[cie]\d*|fishing year",
-    "season": "temporada|season|zafra",
-    "date": r"(\w+ )?(dates?|fechas?)",
+    "season": "temporada|season|[sz]afra",
+    "date": r"(\w+ )?(dates?|fechas?)|data( d[aeo] \w+)?$",
     "month": "months?|mes",
     "week": "weeks?|semanas?",
-    "effort": r"(fishing )?(effort|esfuerzo)\d?|nships|dias (efectivos|de pesca)|obs ?e(ff)?\d*"
-    rf"|(fishing|boat) days|days (fished|at sea)|({_NUMBER}) (de |of )?(viajes|trips)",
+    "effort": r"(fishing )?(effort|esfuerzo|esforco)\d?|nships|dias (efectivos|de pesca|de mar)"
+    rf"|obs ?e(ff)?\d*|(fishing|boat) days|days (fished|at sea)|({_NUMBER}) (de "
+    r"|of )?(viajes|trips|viagens)",
     "day": "days?|dia",
     "quarter": "quarter|trimestre|semestre",
     "step": "(time )?steps?|paso|periodo?|time$|time start",
-    "index": r"(index|indice|ndice|cpue[a-z]?|\w+ cpue|lpue|rendimientos?|(relative )?abundance"
-    rf"|abundancia|catch rate|({_CATCH}) (per|por) (unit|unidad|hour|hora|day|dia|trip|viaje|lance)"
+    "index": r"(index|indice|ndice|cpue[a-z]?|\w+ cpue|lpue|rendimi?entos?|(relative )?abundance"
+    rf"|abundancia|catch rates?|ta[sx]a de captura"
     rf"|({_BIOMASS}) (index|relativa)|relative biomass|survey index|bt|obs ?i)\d*",
     "catch": rf"(total |annual )?({_CATCH}|peso vivo)\d?|ct|yield|obs ?c(at)?|catchno",
     "biomass": rf"(total |absolute )?({_BIOMASS})",
-    "discards": "discards?|descartes?",
+    "discards": r"discards?|descartes?|rejeic\w+",
     "weight": r"((mean|average|body|total) )?(weight|peso|wt|mbw|obsmb[wm])\d?|body"
     r"|p[teg]|tw|w|wgt",
     "length": r"(mean |total |fork |mid |standard |mantle |carapace )?(lengths?|len)|meanlength"
     r"|midlengths?|[tfs]length|tallas?|longitud|long (total|h)|largo|size|l[thfcem]?|[tfscm]l|ldm"
-    r"|lngt\w*|mid ?points?|marcas? de clase|punto medio|clases?|class|bins?|intervalos?|rango",
-    "trait": r"ages?|edad|matur\w*|madur\w*|stage|estadio|gonad\w*|gsi|igs|ancho|width|altura",
-    "stock": r"stocks?|species|especies?|spp?|recurso|taxon|taxa|asfis species|sci ?name"
-    r"|(scientific|common) ?name|nombre (cientifico|comun|especie|principal)"
+    r"|lngt\w*|mid ?points?|marcas? de clase|punto medio|clases?|class|bins?|intervalos?|rango"
+    r"|comprimentos?|compr?|c[tfpz] [cm]m|tamanho|ponto medio|classes",
+    "trait": r"ages?|edad|idade|matur\w*|madur\w*|stage|estadio|gonad\w*|gsi|igs|ancho"
+    r"|width|altura",
+    "stock": rf"stocks?|{SPECIES}|recurso|estoque|asfis species|nombre (especie|principal)"
     r"|(cod\w*|clave) (de )?(especie|sp)",
-    "part": r"sex|sexo|gender|fleets?$|(tipo (de )?)?flotas?$|gears?|artes?|sector|vessel|barcos?"
-    r"|buques?|embarcacion|boat",
+    "part": r"sex|sexo|gender|fleets?$|(tipo (de )?)?f[lr]otas?$|gears?|artes?|sector"
+    r"|vessel|barcos?"
+    r"|buques?|embarcacion|boat|embarcacao|navio|petrecho",
     "place": r"areas?|zonas?|zones?|region|ports?|puertos?|caletas?|country|pais|site|sitio"
-    r"|localidad|location|estado|state|entidad|fao major|provincia",
-    "sample": "(sample|muestra)$",
+    r"|localidad|location|estado|state|entidad|fao major|provincia|regiao|portos?|localidade",
+    "sample": "(sample|muestra|amostra)$",
     "identifier": rf"(({_NUMBER}|id|cod\w*) (de |del |of )?)?({_EVENT})( ({_NUMBER}|id))?$|id"
     r"|\w+ id$|cod|codigo|code|correlativo|unnamed",
     "count": rf"(counts?|{_NUMBER}|freq\w*|frec\w*|ejemplares|individuos|individuals|ind|cantidad"
-    r"|conteo)(?! \d)",
-    "total": r"(grand |gran |sub ?)?(total(es|s)?|suma?)|tot$|all$|todos|todas|ambos|both",
-    "fleet": r"(fleet|flota) ?\w+|art[ie]sanal|industrial|comm?ercial|recreational|recreativa"
+    r"|conteo|contagem|quantidade|exemplares)(?! \d)",
+    "total": r"(grand |gran |sub ?)?(total(es|s)?|totais|suma?|soma)|tot$|all$|todos"
+    r"|todas|ambos|both",
+    "fleet": r"(fleet|f[lr]ota) ?\w+|art[ie]sanal|industrial|comm?ercial|recreational|recreativa"
     r"|deportiva|trawl|arrastre|longline|palangre|espinel|cerco|(purse )?seine|gillnet|enmalle"
-    r"|riberena|males?|females?|machos?|hembras?|indet\w*|unsexed",
+    r"|riberena|males?|females?|machos?|hembras?|indet\w*|unsexed|femeas?|arrasto|emalhe|espinhel",
 }
+_STARTS = {role: re.compile(rf"(?:{pattern})\b") for role, pattern in ROLES.items()}
+LIMIT = (
+    r"permiss?i[bv]\w+|permit\w+|admiss?i[bv]\w+|aut?h?ori[sz](ed|ad[ao]s?)|asignad[ao]s?"
+    r"|recomm?end\w+|ac[ec]\w+ble|aceitavel|allow\w+|advi[cs]ed?|limite?s?|tope|techo|ceiling"
+)
+# Further words can make a heading that of another thing: its role, those words, and the new role.
+QUALIFIERS = [
+    (("catch",), rf"{LIMIT}|(?<=^catch )(quota|tac|cap)", "advice"),
+    (("", "total"), rf"({LIMIT}|cupo)( \w+)? ({_CATCH})", "advice"),
+    (("catch",), rf"(per|por) (\d+ )?({EFFORT_UNIT})", "index"),
+    (("catch",), r"discard\w*|descart\w+|rejei\w+|released|devuelt[ao]s?", "discards"),
+    (("catch",), r"values?|valor|by ?catch|incidental|acompan\w+|share|cuota parte", "other"),
+    (("effort", "biomass"), rf"{LIMIT}|target|objetivo|virgin\w*|unfished", "other"),
+    (
+        ("catch", "index", "effort", "biomass"),
+        r"prices?|precios?|precos?|usd|eur|euros|pesos|reais|[bf]?msy|rms|residual\w*|anomal\w+"
+        r"|forecast|pronost\w+|pro[jy]ec?t(ed|ion|ad[ao])|cpue (target|objetivo)",
+        "other",
+    ),
+    (
+        ("index",),
+        r"nin[oa]|enso|enos|oni|soi|mei|pdo|nao|amo|icen|oscil\w+|upwelling|res?surgencia|surgencia"
+        r"|afloramiento|temp|temperat\w+|sst|tsm|clima\w*|ambiental|environ\w+|ch?loro\w+|gonad\w+",
+        "other",
+    ),
+    (
+        ("length", "weight"),
+        r"vessel|boat|barco|buque|embarcac\w+|nets?|red|rede|mesh|mal[lh]a|hooks?|anzuelos?"
+        r"|otolit\w+|legal|matur\w+|madurez",
+        "other",
+    ),
+]
 # These make a column the description of another: "CPUE CV", "Lower limit".
 ASPECTS = {
     "error": r"se|sd|ee|cv|std(ev|dev|err)?[ic]?\d*|desv\w*|sigma|error|(log|ln)(se|sd)|sem"
@@ -68,7 +115,7 @@ ASPECTS = {
     r"|[pq]?(2 5|025)(?= pct|$)|[pq]0?5",
     "upper": r"high|upp(er)?|hi|upr|uc[il]|ls|max(im[oa]|imum)?|sup(erior)?|^hasta|^to$|ci|ic"
     r"|[pq]?(97 5|975)(?= pct|$)|[pq]95",
-    "share": r"pct|percent\w*|porcent\w*|prop|proportion|proporcion|acum\w*|cum|cumul\w*"
+    "share": r"pct|p[eo]rcent\w*|prop|proportion|proporc(ion|ao)|acum\w*|cum|cumul\w*"
     r"|frec\w* rel\w*|rel\w* freq\w*|spike\w*",
 }
 GROUPS = ("stock", "place", "part")
@@ -85,47 +132,62 @@ PART_OF_CATCH = re.compile(
 CATCH_IN_NUMBERS = re.compile(r"(no?|num\w*|ind\w*)$")
 CATCH_NOT_WEIGHED = re.compile(r"thou|miles$| n$|numer|number")
 BARE_NUMBER = re.compile("(n|no|nro|num|number|numero)$")
-MIDPOINT = re.compile("marca|mid|punto medio")
+MIDPOINT = re.compile("marca|mid|p[uo]nto medio")
 # Fork, standard, carapace and mantle lengths give way to the total length.
 PARTIAL_LENGTH = re.compile(r"(l[hfcem]|[scm]l|ldm|long h|standard|mantle|carapace)\b")
 PARTIAL_WEIGHT = re.compile("gon|evis|higado|liver|gutted")
 MEAN_WEIGHT = re.compile(r"\b(mean|average|medio|promedio|individual|body|mbw|obsmbw)")
-TRIP = re.compile("trip|viaje|marea|haul|lance|folio")
-FLEET = re.compile("fleet|flota|gear|arte|sector")
+TRIP = re.compile("trip|viaje|viagem|marea|haul|lance|folio")
+FLEET = re.compile("fleet|f[lr]ota|gear|arte|sector")
 
 # Headings that mean more in a sampling sheet or a logbook than they do in a yearly table.
 TRAITS = {
-    "age": r"ages?|edad",
+    "age": r"ages?|edad|idade",
     "mature": r"matur\w*|madur\w*|stages?|estadios?|fase|estado (de )?(mad|gon)\w*|ems",
     "sex": r"sexo?|gender",
 }
 TRIP_EFFORT = (
     r"((n|no|num|numero|number) (de |of )?)?(hours|horas|hrs|hooks|anzuelos|days|dias|traps|trampas"
-    r"|nasas|hauls|lances|sets|duracion|duration|minutes|minutos)"
+    r"|nasas|hauls|lances|sets|duracion|duration|minutes|minutos|anzois|duracao)"
 )
-VESSEL = r"((\w+) (de |del )?)?(vessel|boat|barco|buque|embarcacion|bote|nave|matricula|patron)"
+VESSEL = (
+    r"((\w+) (de |del )?)?(vessel|boat|barco|buque|embarcac\w+|bote|nave|navio|matricula|patron)"
+)
+
+_SIGNS = str.maketrans({"/": " per ", "%": " pct ", "$": " usd ", "€": " eur "})
 
 
 @lru_cache(maxsize=4096)
 def plain(cell: Cell) -> str:
     """A heading in lower case without accents or punctuation: "Año (t)" gives "ano t"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub("[\x00-\x08]", "", str(cell)[:200]))
-    text = unicodedata.normalize("NFKD", text.replace("/", " per ").replace("%", " pct "))
+    text = unicodedata.normalize("NFKD", text.translate(_SIGNS))
     return " ".join(re.findall(r"[a-z0-9]+", text.casefold().encode("ascii", "ignore").decode()))
+
+
+def last_part(heading: Cell) -> str:
+    """The end of a path, as forms export their headings: "Sheet > Fish > Length"."""
+    return re.split(r"[>»|](?=\s*[^\W\d])", str(heading))[-1]
 
 
 @lru_cache(maxsize=4096)
 def role_of(heading: Cell) -> str:
     """What a heading is about, with or without a leading "SE of", or ""."""
-    words = plain(heading)
+    words = plain(last_part(heading))
     bare = re.sub(rf"^(({'|'.join(ASPECTS.values())}|log|standard|estandar|of|de|la) )+", "", words)
+    found = (role for text in (words, bare) for role, start in _STARTS.items() if start.match(text))
+    return qualified(next(found, ""), words)
+
+
+def qualified(role: str, words: str) -> str:
+    """The role of a heading that starts as one of ``role``, once all its words are read."""
     found = (
-        role
-        for text in (words, bare)
-        for role, pattern in ROLES.items()
-        if re.match(rf"(?:{pattern})\b", text)
+        new
+        for roles, text, new in QUALIFIERS
+        if role in roles and re.search(rf"\b({text})\b", words)
     )
-    return next(found, "")
+    # The lower limit of an interval keeps the role of what it describes.
+    return role if re.search(r"\b(lower|upper|inferior|superior)\b", words) else next(found, role)
 
 
 def aspect_of(heading: Cell) -> str:
@@ -140,6 +202,6 @@ def roles_mentioned(text: str) -> set[str]:
         "catch": _CATCH,
         "index": "cpue|index|indices|indice|survey|rendimiento",
         "error": r"(se|cv|sd|errors?)\b",
-        "effort": "effort|esfuerzo",
+        "effort": "effort|esfuerzo|esforco",
     }
     return {role for role, pattern in patterns.items() if re.search(rf"\b({pattern})", words)}

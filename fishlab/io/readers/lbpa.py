@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.io.layouts.table import Column, Request, Table
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.admb import Numbers, is_dat
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.kernels.lbpa import PARAMETERS

@@ -20,6 +20,7 @@ from fishlab.io.layouts.classes import (
     is_ladder,
     labels_of,
 )
+from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.length_columns import (
     ask_for_length,
     count_columns,
@@ -37,7 +38,8 @@ from fishlab.io.layouts.length_tables import (
     holds_years,
     sample_name,
 )
-from fishlab.io.layouts.table import Column, Request, Table, in_file
+from fishlab.io.layouts.request import Request
+from fishlab.io.layouts.table import Table, in_file
 from fishlab.io.parsing.grid import Cell, Grid, read_grids
 from fishlab.io.parsing.numbers import is_missing
 from fishlab.io.parsing.times import year_of

@@ -12,9 +12,11 @@ from fishlab import require
 from fishlab.io.account import shown, with_account
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import find_tables, first_table, only_sheet, only_table
+from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.length_columns import length_column
+from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.summaries import drop_summary_records
-from fishlab.io.layouts.table import Column, Request, Table
+from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.io.parsing.numbers import is_missing
 from fishlab.io.parsing.times import month_of

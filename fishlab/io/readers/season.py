@@ -19,9 +19,11 @@ from fishlab.io.layouts.blocks import (
     report_unread,
 )
 from fishlab.io.layouts.catches import possible_parts
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.steps import STEP_ROLES, season_steps
 from fishlab.io.layouts.summaries import total_among
-from fishlab.io.layouts.table import Column, Request, Table, in_file
+from fishlab.io.layouts.table import Table, in_file
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.io.parsing.units import Unit, names_unit, unit_of
 from fishlab.io.parsing.words import CATCH_NOT_WEIGHED, MEAN_WEIGHT, roles_mentioned

@@ -11,6 +11,8 @@ from fishlab.io.account import shown, with_account
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import only_sheet, only_table
 from fishlab.io.layouts.catches import catch_columns, possible_parts, sum_answer
+from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.series_tables import (
     Sources,
     has_catch,
@@ -22,16 +24,16 @@ from fishlab.io.layouts.series_tables import (
     series_tables,
     years_of,
 )
-from fishlab.io.layouts.table import Column, Request, Table, answers, in_file
+from fishlab.io.layouts.table import Table, answers, in_file
 from fishlab.io.layouts.yearly import INDEX_KEYS, Index, Yearly
 from fishlab.io.parsing.admb import Numbers, is_dat
-from fishlab.io.parsing.grid import Grid, read_grids, several
+from fishlab.io.parsing.grid import Cell, Grid, read_grids, several
 from fishlab.io.questions import NoTableError
 from fishlab.language import tr
 from fishlab.require import listing
 from fishlab.tables.series import MAX_INDICES, check_series
 
-KEYS = ["year", "catch", "index", "effort", "biomass", "biomass_se", "index_se"]
+KEYS = ["year", "catch", "index", "effort", "biomass", "biomass_se", "advice", "index_se"]
 KEYS += [key + ending for key in INDEX_KEYS[1:] for ending in ("", "_se")]
 
 
@@ -71,7 +73,8 @@ def read_series(
     Returns
     -------
     DataFrame
-        ``year`` and ``catch`` and, if present, ``index``, ``biomass`` and ``biomass_se``.
+        ``year`` and ``catch`` and, if present, ``index``, ``biomass``, ``biomass_se`` and
+        ``advice``, the TAC in force, which may run on for years that have no catch yet.
         Further indices are ``index2``, ``index3`` and so on, and ``index_se``, ``index2_se``…
         their errors on the log scale. ``attrs`` holds the ``headings`` that were used, ``notes``
         on what was converted or set aside, and ``doubts``, which a fit repeats as warnings.
@@ -124,11 +127,12 @@ def series_from(files: list[list[Grid]], request: Request) -> pd.DataFrame:
 def _joined(sources: Sources) -> pd.DataFrame:
     dated = bool(years_of(sources.home))
     sources = sources.as_named()
-    home, catches = sources.home, _selected_catches(sources, dated)
+    home, (catches, settings) = sources.home, _selected_catches(sources, dated)
     parts: dict[Yearly, Table] = {}  # Each with the table from which it was cut.
     for table in sources.tables:
         groups.one_stock(table)
-        parts |= {Yearly(piece, year): table for piece, year in own_years(table)}
+        for piece, year in own_years(table):
+            parts[Yearly(piece, year, [c for c in catches if c in piece.columns])] = table
     main = next(part for part in parts if catches[0] in part.table.columns)
     values = {"catch": main.catch(catches)}
     headings = {"year": main.year.name, "catch": " + ".join(column.name for column in catches)}
@@ -136,8 +140,9 @@ def _joined(sources: Sources) -> pd.DataFrame:
     for key, index in zip(INDEX_KEYS, indices, strict=False):
         values[key], headings[key] = index.values, index.heading
     for part in parts:
-        for key, (heading, biomass) in part.biomass(home, catches[0]).items():
-            values[key], headings[key] = biomass, heading
+        further = part.biomass(home, catches[0]) | part.advice(home, catches[0])
+        for key, (heading, by_year) in further.items():
+            values[key], headings[key] = by_year, heading
     series = _checked(home, pd.DataFrame(values).sort_index())
     for key, index in zip(INDEX_KEYS, indices, strict=False):
         if index.errors is not None:
@@ -145,21 +150,26 @@ def _joined(sources: Sources) -> pd.DataFrame:
             headings[f"{key}_se"] = str(index.errors.name)
     _warn_of_unexplained(home, series)
     with_account(series, sources.tables, headings).attrs["notes"] += _separate(indices)
+    if home.request.settings is not None:
+        stocks = [c for c in home.columns if c.role == "stock" and not groups.varies(c)]
+        series.attrs |= {"settings": settings, "stock": str(stocks[0].cells[0]) if stocks else ""}
     return series
 
 
-def _selected_catches(sources: Sources, dated: bool) -> list[Column]:
+def _selected_catches(sources: Sources, dated: bool) -> tuple[list[Column], dict[str, Cell]]:
     """Select the rows of every table, and then take the columns of catch, which those decide."""
     home, separate = sources.home, sources.separate_files
     if not dated or not (has_catch(home) or possible_parts(home)):
         raise _lacking(home, dated)
     selected = [groups.select_rows(table, strict=False) for table in sources.tables]
     groups.check_selected(home, set().union(*selected))
+    groups.one_stock(home)
+    settings = groups.settings_of(home)
     catches = catch_columns(home, said=separate or mentioned(home) == {"catch"}, summed=separate)
     if not catches:
         raise _lacking(home, dated)
     home.take(*catches)
-    return catches
+    return catches, settings
 
 
 def _lacking(table: Table, dated: bool) -> Exception:
@@ -218,6 +228,9 @@ def _indices(sources: Sources, parts: dict[Yearly, Table]) -> list[Index]:
     if len(found) > MAX_INDICES:
         columns = [c for p in parts if parts[p] not in sources.errors for c in p.table.columns]
         names = {index.heading for index in found}
+        for part in parts:
+            if part.fleet and part.catch_repeats:
+                raise groups.choice(part.table, part.fleet, summable=False)
         raise home.which("index", [column for column in columns if column.name in names])
     return found
 
@@ -245,16 +258,21 @@ def _checked(home: Table, table: pd.DataFrame) -> pd.DataFrame:
     """Without the years before the first catch and after the last, which no method can use."""
     known = table.index[table["catch"].notna()]
     outside = table.index[(table.index < known.min()) | (table.index > known.max())]
-    if len(outside):
+    advice = table.pop("advice").dropna() if "advice" in table else None
+    later = [] if advice is None else advice.index[advice.index > known.max()]
+    if lost := [year for year in outside if year not in later or table.loc[year].notna().any()]:
         home.warnings.append(
             tr(
                 "These years have no catch, and were left out: {years}. If nothing was caught, "
                 "write 0.",
-                years=listing(outside),
+                years=listing(lost),
             )
         )
     with in_file(home.name):
-        return check_series(table.drop(outside).reset_index(names="year"))
+        series = check_series(table.drop(outside).reset_index(names="year"))
+    if advice is None:
+        return series
+    return series.merge(advice.loc[known.min() :].rename_axis("year").reset_index(), how="outer")
 
 
 def _warn_of_unexplained(home: Table, series: pd.DataFrame) -> None:

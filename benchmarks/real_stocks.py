@@ -22,10 +22,14 @@ FORMS = {
     "recent": "Recent index",
     "short": "Short",
     "poor": "Short and poor",
+    "late": "Late, noisy, drifting index",
+    "stale": "Stale, noisy, drifting index",
 }
 CATCH_ONLY, CATCH_FORMS = ("cmsy", "ocom"), ("whole", "short")
 # It brings the table's noise of 0.2 to 0.4.
 MORE_NOISE, HYPERSTABILITY = 0.35, 0.5
+# The yearly SD of a random walk in ln q.
+DRIFT = 0.07
 DOUBTED = "doubted: "
 
 
@@ -33,6 +37,9 @@ def forms(stock: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFra
     years, kept, index = len(stock), rng.integers(10, 16), stock["index"]
     noise = rng.lognormal(0, MORE_NOISE, years)
     hyperstable = index * stock["ref_b_bmsy"] ** (HYPERSTABILITY - 1)
+    drifting = index * np.exp(rng.normal(0, rng.uniform(0, MORE_NOISE), years))
+    drifting *= np.exp(rng.normal(0, DRIFT, years).cumsum())
+    late = drifting.tail(max(6, round(years * rng.uniform(0.2, 0.8))))
     return {
         "whole": stock,
         "noisy": stock.assign(index=index * noise),
@@ -41,6 +48,8 @@ def forms(stock: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFra
         "recent": stock.assign(index=index.tail(kept)),
         "short": stock.tail(kept),
         "poor": stock.assign(index=hyperstable * noise).tail(kept),
+        "late": stock.assign(index=late),
+        "stale": stock.assign(index=drifting.head(years - rng.integers(3, 11))),
     }
 
 

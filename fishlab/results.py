@@ -49,6 +49,10 @@ class Result:
         """The part of the summary that fits on a page."""
         return self.summary()
 
+    def _opening(self) -> list[str]:
+        """Sentences that belong above the tables."""
+        return []
+
     def _appendices(self) -> dict[str, pd.DataFrame]:
         """Tables that belong under the summary, by title."""
         return {}
@@ -67,7 +71,7 @@ class Result:
             for title, table in self._headed_tables()
         ]
         warnings = [f"{tr('Warning')}: {again(warning)}" for warning in self.warnings]
-        return "\n".join([*tables, *self.notes(), *warnings])
+        return "\n".join([*self._opening(), *tables, *self.notes(), *warnings])
 
     def _repr_html_(self) -> str:
         tables = [
@@ -75,8 +79,10 @@ class Result:
             + table.to_html(float_format=readable, na_rep="–", border=0, max_rows=30)
             for title, table in self._headed_tables()
         ]
-        notes = [f"<p>{escape(note)}</p>" for note in self.notes()]
-        return "".join(tables + notes) + warnings_html(self.warnings)
+        opening, notes = (
+            [f"<p>{escape(text)}</p>" for text in part] for part in (self._opening(), self.notes())
+        )
+        return "".join(opening + tables + notes) + warnings_html(self.warnings)
 
 
 class Keyed:

@@ -42,6 +42,7 @@ class Assessment(Result):
     """
 
     method: Callable[..., Any]
+    record_version: int = 2
     _given: dict[str, Any] = field(default_factory=dict)
     _data_warnings: tuple[str, ...] = ()
 
@@ -94,6 +95,22 @@ class Assessment(Result):
     def track_record(self) -> Any:
         """The result of `fishlab.track_record`, or None if the method has none."""
         return None
+
+    def with_record(self, version: int) -> Self:
+        """The same fit, judged everywhere by that format of the track record: 1 or 2."""
+        version = require.whole("version", version, at_least=1, at_most=2)
+        return replace(self, record_version=version)
+
+    def headline(self) -> list[str]:
+        """What the index shows, the status by the track record, and then the model's own."""
+        return []
+
+    def most_useful(self) -> str:
+        """The single piece of data that would narrow the status most; empty if it cannot say."""
+        return ""
+
+    def _opening(self) -> list[str]:
+        return list(filter(None, [*self.headline(), self.most_useful()]))
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """Its tables beside the summary, for a workbook."""

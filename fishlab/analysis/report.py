@@ -22,7 +22,14 @@ from fishlab.analysis.steps import Step
 from fishlab.analysis.subjects import Subjects, subjects
 from fishlab.analysis.summary import summary_html
 from fishlab.analysis.tabulation import MOST_ROWS, caption_html, table_html
-from fishlab.analysis.wording import card_namer, meanings, namer, settings_table, step_namer
+from fishlab.analysis.wording import (
+    card_namer,
+    meanings,
+    method_names,
+    namer,
+    settings_table,
+    step_namer,
+)
 from fishlab.assess.diagnostics.verdicts import Checklist
 from fishlab.charts.rendering import pngs_apart, shown_width
 from fishlab.charts.style import Chart
@@ -279,7 +286,8 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
         "Methods that share data or priors are not independent witnesses. Where they disagree, "
         "their assumptions decide, and a longer row of ticks does not say which is right."
     )
-    table = comparison(analyses).T.map(readable)
+    rows = pd.concat([comparison([analysis]) for analysis in analyses])
+    table = rows.set_axis(method_names(analyses)).T.map(readable)
     starts = range(0, table.shape[1], METHODS_ACROSS)
     blocks = "".join(table_html(table.iloc[:, start : start + METHODS_ACROSS]) for start in starts)
     return f"{caption_html(tr('The status by each method.'))}{blocks}<p>{caution}</p>"
@@ -377,7 +385,8 @@ def _page(
     analyses, drawings, own = about.analyses, drawings or Drawings(), _own_sections(text)
     given = [t for analysis in analyses for t in analysis.inputs]
     behind = dict.fromkeys(step for analysis in analyses for step in analysis.steps)
-    tables = {id(t): t for t in (*given, *(t for step in behind for t in step.tables))}
+    tables = [*given, *(table for step in behind for table in step.tables)]
+    tables = [t for place, t in enumerate(tables) if not any(map(t.equals, tables[:place]))]
     accounts = _accounts(analyses, rule)
 
     def settings(analysis: Analysis) -> Markup:
@@ -407,12 +416,12 @@ def _page(
         works=sorted({work for _, works in accounts.values() for work in works}),
         comparison=Markup(comparison_html(analyses) if len(analyses) > 1 else ""),
         fits=[
-            (again(a.card.name), map(Markup, drawings.fit(a)), meanings(a), settings(a))
-            for a in analyses
+            (name, map(Markup, drawings.fit(a)), meanings(a), settings(a))
+            for name, a in zip(method_names(analyses), analyses, strict=True)
         ],
         rule=Markup(drawings.rule(rule) if rule else ""),
         steps=[Markup(drawings.step(step)) for step in behind],
-        tables=[Markup(drawings.data(table)) for table in tables.values()],
+        tables=[Markup(drawings.data(table)) for table in tables],
         summary=Markup(summary_html(analyses, rule)),
     )
     return for_xml(page)

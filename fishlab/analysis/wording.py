@@ -1,7 +1,7 @@
 """The codes and settings of an analysis, in words."""
 
 import re
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -47,6 +47,15 @@ def card_namer(card: Card) -> Namer:
     boxes = {field.argument or field.name: field.label for field in own}
     menus = [field.options for field in card.fields if field.kind == "menu"]
     return namer(boxes, *menus, card.terms, labels(card.quantities), steps.TERMS, labels(INPUTS))
+
+
+def method_names(analyses: Sequence[Analysis]) -> list[str]:
+    """Fits by one method are told apart by their place."""
+    names = [again(analysis.card.name) for analysis in analyses]
+    return [
+        f"{name} ({names[: place + 1].count(name)})" if names.count(name) > 1 else name
+        for place, name in enumerate(names)
+    ]
 
 
 def step_namer() -> Namer:

@@ -14,13 +14,15 @@ from docx.shared import Mm, Pt
 from fishlab.analysis.word.template import LOCALES, add_field, element, opened
 from fishlab.language import tr
 
-CHART_WIDTH, CAPTION_ROOM = Mm(150), Mm(35)
+CHART_WIDTH, CAPTION_ROOM = Mm(160), Mm(35)
+# A chart of fewer pixels across is set narrower, or its letters would dwarf the text.
+NARROW_PIXELS, NARROW_WIDTH = 560, Mm(110)
 STYLES = {"h1": "Title", "h2": "Heading1", "h3": "Heading2", "li": "ListBullet", "p": "Normal"}
 CLASSES = {"verdict": "ReportFinding", "fishlab-note": "ReportNote"}
 # The mean width of a letter in each style of cell, and what a cell adds to its text.
-LETTERS, PADDING = {"ReportCell": Pt(5), "ReportSmallCell": Pt(4.1)}, Pt(10)
+LETTERS, PADDING = {"ReportCell": Pt(5), "ReportSmallCell": Pt(4.1)}, Pt(11)
 # A table of no more rows stays on one page.
-SHORT_TABLE = 12
+SHORT_TABLE = 10
 
 
 class Writer:
@@ -82,7 +84,8 @@ class Writer:
     def _picture(self, node: Any) -> None:
         image = io.BytesIO(base64.b64decode(node.get("src").partition(",")[2]))
         run = self._paragraph("ReportFigure").add_run()
-        shape = run.add_picture(image, width=min(CHART_WIDTH, self.width))
+        width = NARROW_WIDTH if int(node.get("width")) < NARROW_PIXELS else CHART_WIDTH
+        shape = run.add_picture(image, width=min(width, self.width))
         if (share := (self.height - CAPTION_ROOM) / shape.height) < 1:
             shape.width, shape.height = int(shape.width * share), int(shape.height * share)
         shape._inline.docPr.set("descr", node.getparent().text_content())

@@ -41,7 +41,7 @@
       <w:bottom w:val="single" w:sz="8" w:color="0B4F79"/>
       <w:insideH w:val="single" w:sz="4" w:color="C8D3DB"/>
     </w:tblBorders>
-    <w:tblCellMar><w:left w:w="60" w:type="dxa"/><w:right w:w="60" w:type="dxa"/></w:tblCellMar>
+    <w:tblCellMar><w:left w:w="80" w:type="dxa"/><w:right w:w="80" w:type="dxa"/></w:tblCellMar>
   </w:tblPr>
 </w:style>
 </w:styles>

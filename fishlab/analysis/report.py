@@ -337,9 +337,10 @@ def report_html(
     title: str | None = None,
     text: str | Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
+    catches: Sequence[float] = (),
 ) -> str:
     """Fits, analyses or a plan, one or a list, as one self-contained page."""
-    return _numbered(_page(subjects(analyses, units), drawings, rule, title, text))
+    return _numbered(_page(subjects(analyses, units, catches), drawings, rule, title, text))
 
 
 def report_docx(
@@ -350,12 +351,15 @@ def report_docx(
     title: str | None = None,
     text: str | Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
+    catches: Sequence[float] = (),
     template: str | Path | bytes | None = None,
 ) -> bytes:
     """The same report as `report_html`, as the bytes of a Word file."""
     from fishlab.analysis.word.writer import Writer
 
-    return Writer(template).write(_page(subjects(analyses, units), drawings, rule, title, text))
+    return Writer(template).write(
+        _page(subjects(analyses, units, catches), drawings, rule, title, text)
+    )
 
 
 def _own_sections(text: str | Mapping[str, str] | None) -> dict[str, list[list[str]]]:

@@ -1,6 +1,6 @@
 """What a report is about, from whatever it was handed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -48,7 +48,9 @@ class Subjects:
     analyses: list[Analysis]
 
 
-def subjects(given: Any, units: Mapping[str, str] | None = None) -> Subjects:
+def subjects(
+    given: Any, units: Mapping[str, str] | None = None, catches: Sequence[float] = ()
+) -> Subjects:
     """``given`` is one result or several, in any order."""
     several = isinstance(given, Iterable) and not isinstance(given, Result | str | pd.DataFrame)
     items = list(given) if several else [given]

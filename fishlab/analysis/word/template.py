@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import docx
+from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from docx.opc.packuri import PackURI
@@ -123,8 +124,8 @@ def _set_language(document: Any) -> None:
 
 def _with_styles(document: Any) -> dict[str, str]:
     styles, ids = document.styles.element, {}
-    normal = next(iter(styles.xpath("w:style[@w:type='paragraph'][@w:default='1']/@w:styleId")), "")
-    for ours in list(parse_xml(render("report/styles.xml", normal=normal or "Normal"))):
+    normal = getattr(styles.default_for(WD_STYLE_TYPE.PARAGRAPH), "styleId", "Normal")
+    for ours in list(parse_xml(render("report/styles.xml", normal=normal))):
         alike = [style for style in styles.style_lst if style.type == ours.type]
         named = {(style.name_val or "").lower(): style.styleId for style in alike}
         names = (ours.name_val.lower(), *SPANISH_NAMES.get(ours.styleId, ()))

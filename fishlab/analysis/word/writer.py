@@ -63,7 +63,7 @@ class Writer:
 
     def _paragraph(self, style: str) -> Any:
         paragraph = self.document.add_paragraph()
-        paragraph._p.style = self.styles[style] or None
+        paragraph._p.style = self.styles[style]
         if self._after == "section":
             paragraph.paragraph_format.page_break_before = True
         elif self._after == "table" and not style.startswith("Heading"):

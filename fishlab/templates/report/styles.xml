@@ -22,6 +22,7 @@
 </w:style>
 {% endmacro %}
 <w:styles xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main">
+<w:style w:type="paragraph" w:default="1" w:styleId="{{ normal }}"><w:name w:val="Normal"/></w:style>
 {{ style("Title", "Title", 34, after=60, bold=true, colour="0B4F79", with_next=true) }}
 {{ style("Heading1", "heading 1", 26, before=280, bold=true, colour="0B4F79", with_next=true, level=0) }}
 {{ style("Heading2", "heading 2", 22, before=180, after=60, bold=true, colour="0B4F79", with_next=true, level=1) }}

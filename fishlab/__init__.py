@@ -23,6 +23,7 @@ from fishlab.assess.length.raising import raise_lengths
 from fishlab.assess.surplus.bsm.fit import bsm
 from fishlab.assess.surplus.cmsy.fit import cmsy
 from fishlab.assess.surplus.dcac import dcac
+from fishlab.assess.surplus.known import Known
 from fishlab.assess.surplus.ocom.fit import ocom
 from fishlab.assess.surplus.pella_tomlinson.fit import pella_tomlinson
 from fishlab.assess.surplus.pella_tomlinson.variants import pella_tomlinson_variants
@@ -51,6 +52,7 @@ from fishlab.version import __version__
 
 __all__ = [
     "InputError",
+    "Known",
     "__version__",
     "bsm",
     "checklist",

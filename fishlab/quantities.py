@@ -164,6 +164,10 @@ SURPLUS = COMMON | {
     "p": Quantity(tr("Shape p"), _SHAPE),
     "shape": Quantity(tr("Shape (1 is Fox, 2 Schaefer)"), _SHAPE),
     "q": Quantity(tr("Catchability, q"), tr("The factor that turns biomass into the index.")),
+    "hyperstability": Quantity(
+        tr("Hyperstability"), tr("Below 1, the index falls more slowly than the stock.")
+    ),
+    "creep": Quantity(tr("Effort creep"), tr("The yearly growth of catchability: 0.02 is 2%.")),
     "sigma_biomass": Quantity(tr("Observation error of the biomass"), _ERROR),
     "b": Quantity(tr("Biomass"), _WEIGHT, "biomass", "high"),
     "f": Quantity(

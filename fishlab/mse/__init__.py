@@ -2,6 +2,7 @@
 
 from fishlab.mse.estimators.catch_and_index import CpueEstimator, OcomEstimator
 from fishlab.mse.estimators.emulator import Emulator, PerfectKnowledge, fit_emulator
+from fishlab.mse.estimators.filtering import FilterEstimator
 from fishlab.mse.estimators.integrated import IntegratedEstimator
 from fishlab.mse.estimators.lengths import LbiEstimator, LbpaEstimator, LbsprEstimator
 from fishlab.mse.estimators.production import ProductionEstimator
@@ -9,12 +10,15 @@ from fishlab.mse.loop.advice import Advice, Estimate
 from fishlab.mse.loop.data import Data
 from fishlab.mse.loop.decisions import one_replicate
 from fishlab.mse.loop.errors import Implementation, Observation
+from fishlab.mse.loop.procedure import Procedure
 from fishlab.mse.loop.result import Simulation
 from fishlab.mse.loop.runner import simulate
 from fishlab.mse.models.age import AgeModel, Recruitment
 from fishlab.mse.models.biomass import BiomassModel
 from fishlab.mse.models.life_history import life_history_model
+from fishlab.mse.models.sets import ModelSet
 from fishlab.mse.rules.empirical import IndexRatioRule, MeanLengthRule, RfbRule, SprRule
+from fishlab.mse.rules.levels import ConstantRule, HarvestRateRule
 from fishlab.mse.rules.regulated import Regulated
 from fishlab.mse.rules.status_based import ControlRule, PiecewiseRule
 from fishlab.mse.scoring.comparing import enough_replicates, monte_carlo_error, pareto
@@ -36,11 +40,14 @@ __all__ = [
     "Advice",
     "AgeModel",
     "BiomassModel",
+    "ConstantRule",
     "ControlRule",
     "CpueEstimator",
     "Data",
     "Emulator",
     "Estimate",
+    "FilterEstimator",
+    "HarvestRateRule",
     "Implementation",
     "IndexRatioRule",
     "IntegratedEstimator",
@@ -49,11 +56,13 @@ __all__ = [
     "LbsprEstimator",
     "MeanLengthRule",
     "Measure",
+    "ModelSet",
     "Observation",
     "OcomEstimator",
     "PerfectKnowledge",
     "PiecewiseRule",
     "Population",
+    "Procedure",
     "ProductionEstimator",
     "Recruitment",
     "Regulated",

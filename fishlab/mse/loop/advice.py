@@ -109,6 +109,15 @@ class Estimate:
         value = self.reference * multiplier(self.status)
         return Advice(self.kind, value * np.where(np.isnan(self.status), np.nan, 1))
 
+    def steps(self) -> dict[str, Any]:
+        """Rows a and b of the arithmetic of a rule that uses it."""
+        reference = {
+            "catch": tr("The reference catch, by the estimator"),
+            "effort": tr("The reference effort, by the estimator"),
+            "f": tr("The reference F, by the estimator"),
+        }[self.kind]
+        return {tr("Estimated status, over its target"): self.status, reference: self.reference}
+
     def transformed(self, change: Callable[[Array], Array]) -> "Estimate":
         details = {name: change(values) for name, values in self.details.items()}
         return Estimate(change(self.status), change(self.reference), self.kind, details)

@@ -22,11 +22,16 @@ from fishlab.numerics import Array
 
 @dataclass(frozen=True)
 class Schedule:
-    """How late the data come, how often advice is given, and how far it may move."""
+    """How late the data come, how often advice is given, and how far it may move.
+
+    ``last_advice`` is in force at the start, and for the ``wait`` years before the first decision.
+    """
 
     lag: int = 0
     interval: int = 1
     max_change: Any = None
+    last_advice: float | None = None
+    wait: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "lag", require.whole("lag", self.lag, at_least=0))

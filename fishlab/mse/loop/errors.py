@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from fishlab import require
 from fishlab.kernels.curves import Value
@@ -41,6 +42,8 @@ class Observation:
         ``data.survey`` and, where there are lengths, ``data.survey_lengths``.
     survey_sd, survey_sample_size : optional
         As ``index_sd`` and ``sample_size``.
+    index_share : float
+        The chance that a step has an index: 0.5 for a survey in one year of two.
 
     Examples
     --------
@@ -60,12 +63,14 @@ class Observation:
     survey: Array | None = None
     survey_sd: float = 0.0
     survey_sample_size: int | None = None
+    index_share: float = 1.0
 
     def __post_init__(self) -> None:
         require.number("index_sd", self.index_sd, at_least=0, at_most=MAX_SD)
         require.number("hyperstability", self.hyperstability, above=0, at_most=5)
         require.number("reported", self.reported, above=0, at_most=MOST_REPORTED)
         require.number("survey_sd", self.survey_sd, at_least=0, at_most=MAX_SD)
+        require.number("index_share", self.index_share, above=0, at_most=1)
         for name in ("sample_size", "survey_sample_size"):
             if (size := getattr(self, name)) is not None:
                 require.whole(name, size, at_least=1, at_most=10**9)
@@ -78,6 +83,9 @@ class Observation:
         if self.hyperstability != 1:
             relative = truth["cpue"] / truth["reference_cpue"]
             seen["index"] = seen["index"] * hyperstability(relative, self.hyperstability)
+        if self.index_share < 1:
+            surveyed = ndtr(noise.normal("index years")) < self.index_share
+            seen["index"] = np.where(surveyed, seen["index"], np.nan)
         if (self.length_key is not None or self.by_fleet) and "catch_at_age" not in truth:
             raise input_error("Lengths can be sampled only from an age-structured model.")
         kept, caught = truth.get("kept", 1.0), truth.get("catch_at_age", np.empty(0))

@@ -1,29 +1,28 @@
-"""Running a simulation's chunks on the user's pool or cluster."""
+"""Running a simulation's chunks, or any other jobs, on the user's pool or cluster."""
 
 import linecache
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
 from fishlab.language import get_language, input_error, set_language
-from fishlab.mse.loop.cycle import Loop
-from fishlab.mse.loop.noise import Noise
-from fishlab.mse.loop.result import Simulation
 
-Job = tuple[Loop, Noise]
+T = TypeVar("T")
 UNSENDABLE = (pickle.PicklingError, AttributeError, TypeError)
 
 
 def in_parallel(
-    executor: Any, jobs: list[Job], advance: Callable[[int], None]
-) -> Iterator[Simulation]:
-    """Each job's run in turn. None is held once it has been handed over."""
+    executor: Any, jobs: Sequence[Callable[[], T]], done: Callable[[int], None] | None = None
+) -> Iterator[T]:
+    """Each job's result in turn, and then ``done`` with its position. None is held afterwards."""
+    if not hasattr(executor, "submit"):
+        raise input_error("executor must be a pool, such as ProcessPoolExecutor(2).")
     if hasattr(executor, "get_executor"):  # A Dask client.
         executor = executor.get_executor(pure=False)
     packed, futures = isinstance(executor, ProcessPoolExecutor), deque[Any]()
@@ -31,9 +30,10 @@ def in_parallel(
     try:
         for job in jobs:
             futures.append(executor.submit(caller.run, _pack(job) if packed else job))
-        for loop, noise in jobs:
+        for position in range(len(jobs)):
             yield futures.popleft().result()
-            advance(loop.years * noise.shape[1])
+            if done:
+                done(position)
     except Exception as error:
         # Dask is optional, so its error is known by name.
         if type(error).__name__ == "KilledWorker":
@@ -59,14 +59,14 @@ class Caller:
     language: str
     cells: dict[str, Any]
 
-    def run(self, job: Job | bytes) -> Simulation:
+    def run(self, job: Callable[[], T] | bytes) -> T:
         set_language(self.language)
         linecache.cache.update(self.cells)
         try:
-            loop, noise = pickle.loads(job) if isinstance(job, bytes) else job
+            work = pickle.loads(job) if isinstance(job, bytes) else job
         except (AttributeError, ImportError) as error:
             raise _unsendable(error) from None
-        return loop.run(noise)
+        return work()
 
 
 def _cells() -> dict[str, Any]:
@@ -74,7 +74,7 @@ def _cells() -> dict[str, Any]:
     return {name: entry for name, entry in linecache.cache.copy().items() if entry[1:2] == (None,)}
 
 
-def _pack(job: Job) -> bytes:
+def _pack(job: Callable[[], Any]) -> bytes:
     """With each rule's code: on Windows and macOS a worker has not seen the notebook."""
     with suppress(*UNSENDABLE):
         return cloudpickle.dumps(job)

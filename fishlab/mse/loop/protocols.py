@@ -1,12 +1,14 @@
 """The parts of the loop, and all that it asks of each."""
 
 from collections.abc import Callable
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from fishlab.language import input_error
 from fishlab.mse.loop.advice import Advice, Estimate, Fishing
 from fishlab.mse.loop.data import Data
+from fishlab.mse.loop.errors import Implementation, Observation
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
@@ -72,6 +74,39 @@ class Emulating(Protocol):
         """What to add to each step's observations."""
 
 
-def class_edges(model: OperatingModel) -> Array | None:
+def class_edges(model: object) -> Array | None:
     known = model.edges if isinstance(model, WithClasses) else None
     return None if known is None else np.array(known, dtype=float)
+
+
+@runtime_checkable
+class Explained(Protocol):
+    """A rule that shows its arithmetic."""
+
+    def steps(self, data: Data) -> dict[str, Any]:
+        """Each number by its label, the advice last. Labels call earlier rows a, b, c and so on."""
+
+
+def check_model(model: Any) -> None:
+    if isinstance(model, type) or not isinstance(model, OperatingModel):
+        raise input_error(
+            "model must be an operating model, not {kind}. Make one with "
+            "BiomassModel.from_fit or life_history_model.",
+            kind=type(model).__name__,
+        )
+
+
+def check_part(name: str, part: Any, *, optional: bool = True) -> None:
+    if isinstance(part, type):
+        raise input_error(
+            "{name} has the class {kind} itself. Write {kind}(…).",
+            name=name,
+            kind=part.__name__,
+        )
+    misplaced = {"observation": Implementation, "implementation": Observation}.get(name, ())
+    if (part is not None or not optional) and (not callable(part) or isinstance(part, misplaced)):
+        raise input_error(
+            "{name} cannot be {kind}. help(mse.simulate) says what it takes.",
+            name=name,
+            kind=type(part).__name__,
+        )

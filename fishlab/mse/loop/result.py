@@ -1,7 +1,7 @@
 """The outcome of a closed-loop run."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,8 @@ class Simulation(Result):
         and the ``advice`` and ``estimated_status`` in force.
     observed : dict
         The series that the rules saw.
+    models : dict
+        For a `ModelSet`, how many of the replicates each model has, in their order.
 
     Examples
     --------
@@ -71,6 +73,7 @@ class Simulation(Result):
     history: int
     series: Mapping[str, Array]
     observed: Record
+    models: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def join(cls, chunks: Sequence["Simulation"], **details: Any) -> "Simulation":
@@ -100,6 +103,20 @@ class Simulation(Result):
 
     def __getitem__(self, quantity: str) -> Array:
         return self.series[require.choice("quantity", quantity, self.series)]
+
+    def by_model(self) -> dict[str, "Simulation"]:
+        """The replicates of each model of a `ModelSet`."""
+        if not self.models:
+            raise input_error("This simulation has one model. Give simulate a ModelSet.")
+        found, first = {}, 0
+        for model, count in self.models.items():
+            series, observed = (
+                {name: values[:, first : first + count] for name, values in part.items()}
+                for part in (self.series, self.observed)
+            )
+            found[model] = replace(self, series=series, observed=observed, models={})
+            first += count
+        return found
 
     def without(self, dropped: Array) -> "Simulation":
         """With the (rule, replicate) marked in ``dropped`` set to NaN, which all summaries skip."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
+from itertools import accumulate
 from typing import Any
 
 from fishlab import require
@@ -14,6 +16,7 @@ from fishlab.mse.loop.errors import Implementation, Observation
 from fishlab.mse.loop.memory import Footprint, assemble
 from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.parallel import in_parallel
+from fishlab.mse.loop.procedure import Procedure
 from fishlab.mse.loop.protocols import (
     Estimator,
     Fleet,
@@ -21,9 +24,12 @@ from fishlab.mse.loop.protocols import (
     OperatingModel,
     Rule,
     WithLengthKey,
+    check_model,
+    check_part,
 )
 from fishlab.mse.loop.result import Simulation
 from fishlab.mse.models.drift import MAX_YEARS
+from fishlab.mse.models.sets import ModelSet
 
 CHUNK = 1000
 MAX_REPLICATES = 100_000
@@ -31,12 +37,15 @@ MAX_CELLS = 30_000_000
 # A run with fewer cells is not worth measuring for its memory.
 FEW_CELLS = 20_000
 
+OF_A_MODEL = ("model", "observation", "implementation")
+
 Progress = Callable[[float], None]
+Rules = Mapping[str, Rule | Procedure]
 
 
 def simulate(
-    model: OperatingModel,
-    rules: Mapping[str, Rule],
+    model: OperatingModel | ModelSet,
+    rules: Rules,
     *,
     estimator: Estimator | Mapping[str, Estimator] | None = None,
     observation: Observer | None = None,
@@ -61,14 +70,15 @@ def simulate(
 
     Parameters
     ----------
-    model : operating model
+    model : operating model or ModelSet
     rules : dict
-        Name to rule. A rule is a function from `Data` to `Advice`, such as a `ControlRule`.
+        Name to rule. A rule is a function from `Data` to `Advice`, such as a `ControlRule`. A
+        `Procedure` brings its own estimator, lag, interval and cap on change.
     estimator : callable, optional
         Turns the data into ``data.estimate``; a `ControlRule` needs one. A dict gives each
         named rule its own.
     observation, implementation : callable, optional
-        An `Observation` and an `Implementation`; by default both are free of error.
+        An `Observation` and an `Implementation`; by default a set's own, or else free of error.
     years, replicates : int
     lag : int
         Years by which the data are late. At 0 a decision uses the year before.
@@ -104,52 +114,51 @@ def simulate(
     >>> float(run["biomass"][0, 0, -1].round(3))
     50.0
     """
-    if not isinstance(rules, Mapping) or not rules or not all(map(callable, rules.values())):
+    given = rules.values() if isinstance(rules, Mapping) else ()
+    plain = [rule for rule in given if not isinstance(rule, Procedure)]
+    if not given or not all(map(callable, plain)):
         raise input_error(
             "rules must be a dictionary from names to rules, with at least one entry."
         )
-    check_model(model)
+    if not isinstance(model, ModelSet):
+        check_model(model)
     estimators = estimator.values() if isinstance(estimator, Mapping) else [estimator]
     for name, parts in {
-        "rules": rules.values(),
+        "rules": plain,
         "estimator": estimators,
         "observation": [observation],
         "implementation": [implementation],
         "progress": [progress],
     }.items():
         for part in parts:
-            _check_part(name, part)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise input_error("executor must be a pool, such as ProcessPoolExecutor(2).")
+            check_part(name, part)
     years = require.whole("years", years, at_least=1, at_most=MAX_YEARS)
     replicates = require.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
     chunk = require.whole("chunk", chunk, at_least=1)
     _check_size(len(rules) * replicates * years * model.steps_per_year)
     seed = require.resolve_seed(seed)
-    observation = observation or Observation()
-    if isinstance(observation, Observation) and isinstance(model, WithLengthKey):
-        own = observation.length_key
-        observation = replace(observation, length_key=model.length_key if own is None else own)
     schedule = Schedule(lag=lag, interval=interval, max_change=max_change)
-    base = Loop(
-        model=model,
-        rules={},
-        estimator=None,
-        observation=observation,
-        implementation=implementation or Implementation(),
-        years=years,
-        keep_lengths=keep_lengths,
-        schedule=schedule,
-    )
-    loops = [replace(base, rules=own, estimator=by) for by, own in _by_estimator(rules, estimator)]
-    if len(rules) * replicates * (years + 15) * model.steps_per_year > FEW_CELLS:
+    bases, counts = _by_model(model, observation, implementation, years, replicates)
+    groups, largest = _grouped(rules, estimator, schedule), bases[0]
+    measured = len(rules) * replicates * (years + 15) * model.steps_per_year > FEW_CELLS
+    if measured and len(bases) > 1:
+        largest = max(bases, key=lambda base: Footprint.of(base).running)
+    loops = [replace(largest, keep_lengths=keep_lengths, **group) for group in groups]
+    if measured:
         loops, chunk = _within_memory(loops, replicates, chunk, condensed=condense is not None)
     common = require.flag("common_random_numbers", common_random_numbers)
-    sizes = {first: min(chunk, replicates - first) for first in range(0, replicates, chunk)}
+    chunks = [
+        ({name: getattr(base, name) for name in OF_A_MODEL}, first, min(chunk, end - first))
+        for base, count, end in zip(bases, counts, accumulate(counts), strict=True)
+        for first in range(end - count, end, chunk)
+    ]
     jobs = [
-        (loop, Noise(seed, len(loop.rules), size, first=first, common=common, group=group))
+        (
+            replace(loop, **own),
+            Noise(seed, len(loop.rules), size, first=first, common=common, group=group),
+        )
         for group, loop in enumerate(loops)
-        for first, size in sizes.items()
+        for own, first, size in chunks
     ]
     done, cautions, failures = 0, dict[Any, str](), dict[str, int]()
 
@@ -170,27 +179,52 @@ def simulate(
         noted,
         (loop.run(noise, advance) for loop, noise in jobs)
         if executor is None
-        else in_parallel(executor, jobs, advance),
+        else in_parallel(
+            executor,
+            [partial(loop.run, noise) for loop, noise in jobs],
+            lambda job: advance(years * jobs[job][1].shape[1]),
+        ),
     )
     if condense:
-        small, each = list(map(condense, runs)), len(sizes)
-        groups = [Simulation.join(small[i : i + each]) for i in range(0, len(small), each)]
-        whole = Simulation.stack(groups, tuple(rules))
+        small, each = list(map(condense, runs)), len(chunks)
+        joined = [Simulation.join(small[i : i + each]) for i in range(0, len(small), each)]
+        whole = Simulation.stack(joined, tuple(rules))
     elif len(jobs) == 1:
         (whole,) = runs
     else:
         whole = assemble(runs, [noise.first for _, noise in jobs], tuple(rules), replicates)
     for text in cautions.values():
         caution(text)
-    decisions = replicates * len(range(0, years, schedule.interval))
-    settings = {"years": years, "replicates": replicates, "chunk": chunk} | vars(schedule)
+    every = {name: loop.schedule.interval for loop in loops for name in loop.rules}
+    failed = [
+        _failed(n, c, replicates * len(range(0, years, every[n]))) for n, c in failures.items()
+    ]
+    settings = {"years": years, "replicates": replicates, "chunk": chunk}
+    settings |= {name: getattr(schedule, name) for name in ("lag", "interval", "max_change")}
     return replace(
         whole,
+        models=model.shares(replicates) if isinstance(model, ModelSet) else {},
         settings=settings | {"common_random_numbers": common},
         seed=seed,
         diagnostics={"failed_assessments": failures},
-        warnings=(*cautions.values(), *(_failed(*item, decisions) for item in failures.items())),
+        warnings=(*cautions.values(), *failed),
     )
+
+
+def _by_model(
+    given: OperatingModel | ModelSet, observation: Any, fleet: Any, years: int, replicates: int
+) -> tuple[list[Loop], list[int]]:
+    """For each model a loop with its errors and no rules yet, and its number of replicates."""
+    models, loops = given if isinstance(given, ModelSet) else ModelSet({"": given}), []
+    history = models.common_history if len(models.models) > 1 else None
+    for name, model in models.models.items():
+        observer = observation or models.observation.get(name, Observation())
+        if isinstance(observer, Observation) and isinstance(model, WithLengthKey):
+            own = observer.length_key
+            observer = replace(observer, length_key=model.length_key if own is None else own)
+        parts = observer, fleet or models.implementation.get(name, Implementation())
+        loops.append(Loop(model, {}, None, *parts, years, real=models.real, shown_history=history))
+    return loops, list(models.shares(replicates).values())
 
 
 def _failed(name: str, count: int, decisions: int) -> str:
@@ -217,31 +251,6 @@ def _within_memory(
     return smaller, together if together < min(chunk, replicates) else chunk
 
 
-def check_model(model: Any) -> None:
-    if isinstance(model, type) or not isinstance(model, OperatingModel):
-        raise input_error(
-            "model must be an operating model, not {kind}. Make one with "
-            "BiomassModel.from_fit or life_history_model.",
-            kind=type(model).__name__,
-        )
-
-
-def _check_part(name: str, part: Any) -> None:
-    if isinstance(part, type):
-        raise input_error(
-            "{name} has the class {kind} itself. Write {kind}(…).",
-            name=name,
-            kind=part.__name__,
-        )
-    misplaced = {"observation": Implementation, "implementation": Observation}.get(name, ())
-    if part is not None and (not callable(part) or isinstance(part, misplaced)):
-        raise input_error(
-            "{name} cannot be {kind}. help(mse.simulate) says what it takes.",
-            name=name,
-            kind=type(part).__name__,
-        )
-
-
 def _check_size(cells: int) -> None:
     if cells > MAX_CELLS:
         raise input_error(
@@ -252,9 +261,21 @@ def _check_size(cells: int) -> None:
         )
 
 
-def _by_estimator(rules: Mapping[str, Rule], estimator: Any) -> list[tuple[Any, dict[str, Rule]]]:
+def _grouped(rules: Rules, estimator: Any, schedule: Schedule) -> list[dict[str, Any]]:
+    """The rules that share an estimator and a schedule, as the fields of a `Loop`."""
+    estimators, groups = _by_rule(rules, estimator), dict[Any, dict[str, Any]]()
+    for name, rule in rules.items():
+        by, when = estimators.get(name), schedule
+        if isinstance(rule, Procedure):
+            rule, by, when = rule.rule, rule.estimator, rule.schedule
+        group = groups.setdefault((id(by), when), {"rules": {}, "estimator": by, "schedule": when})
+        group["rules"][name] = rule
+    return list(groups.values())
+
+
+def _by_rule(rules: Rules, estimator: Any) -> dict[str, Any]:
     if not isinstance(estimator, Mapping):
-        return [(estimator, dict(rules))]
+        return dict.fromkeys(rules, estimator)
     own: dict[str, Any] = {}
     for given, assess in estimator.items():
         name = given if given in rules else require.choice("estimator", given, map(str, rules))
@@ -266,7 +287,4 @@ def _by_estimator(rules: Mapping[str, Rule], estimator: Any) -> list[tuple[Any, 
                 options=require.listing(map(repr, rules)),
             )
         own[name] = assess
-    groups: dict[int, tuple[Any, dict[str, Rule]]] = {}
-    for name, rule in rules.items():
-        groups.setdefault(id(own.get(name)), (own.get(name), {}))[1][name] = rule
-    return list(groups.values())
+    return own

@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from fishlab import require
 from fishlab.assess.surplus.stock_fit import StockFit
+from fishlab.kernels.errors import hyperstability
 from fishlab.kernels.production import MAX_HARVEST_RATE, REFUGE, Surplus
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
@@ -38,7 +40,7 @@ class BiomassModel:
     process_sd, _agreed : float
         The older name of ``surplus_sd``, and the model's own note of the value that they share.
     last_year : int
-    creep : float
+    creep : float or array
         The yearly growth of q once management starts: 0.03 is 3%.
     shift : (year, factor), optional
         From that year r is multiplied by the factor. Reference points stay as they were.
@@ -49,6 +51,11 @@ class BiomassModel:
     curve : Surplus
         By default that of `fishlab.bsm`: Schaefer's, with k as its ceiling. `from_fit` takes the
         fit's own.
+    hyperstability : float or array
+        Catchability is q·(B/Bmsy)^(hyperstability − 1). Below 1, CPUE stays high as the stock
+        falls, and the same effort takes a larger share of it.
+    bad_years : (chance, factor), optional
+        In each year, with that chance, the biomass is multiplied by the factor, as by an El Niño.
 
     Examples
     --------
@@ -65,13 +72,15 @@ class BiomassModel:
     catch: ArrayLike = 0.0
     process_sd: float = 0.0
     last_year: int = 0
-    creep: float = 0.0
+    creep: ArrayLike = 0.0
     shift: tuple[int, float] | None = None
     past_biomass: Any = None
     past_catch: Any = None
     biomass_sd: ArrayLike | None = None
     curve: Surplus = field(default_factory=Surplus, kw_only=True)
     surplus_sd: float | None = field(default=None, kw_only=True)
+    hyperstability: ArrayLike = field(default=1.0, kw_only=True)
+    bad_years: tuple[float, float] | None = field(default=None, kw_only=True)
     _agreed: float = field(default=0.0, kw_only=True, repr=False)
     steps_per_year: ClassVar[int] = 1
 
@@ -81,7 +90,11 @@ class BiomassModel:
                 require.number(name, given, at_least=0, at_most=MAX_SD)
         reconcile(self, "surplus_sd", "process_sd")
         require.whole("last_year", self.last_year)
-        object.__setattr__(self, "shift", checked_shift(self.creep, self.shift, self.last_year))
+        if self.bad_years is not None:
+            require.pair("bad_years", self.bad_years, at_least=0, at_most=1)
+        creep = require.numbers("creep", self.creep, above=-1, at_most=1)
+        power = require.numbers("hyperstability", self.hyperstability, above=0, at_most=5)
+        object.__setattr__(self, "shift", checked_shift(creep.max(), self.shift, self.last_year))
         if self.past_biomass is not None or self.past_catch is not None:
             years = require.numbers("past_biomass", self.past_biomass, above=0).shape[-1:]
             if require.numbers("past_catch", self.past_catch, at_least=0).shape != years:
@@ -89,7 +102,7 @@ class BiomassModel:
         sizes = {
             require.numbers(name, getattr(self, name), above=0).size
             for name in ("r", "k", "biomass", "q")
-        } | {require.numbers("catch", self.catch, at_least=0).size}
+        } | {require.numbers("catch", self.catch, at_least=0).size, creep.size, power.size}
         if (sd := self.biomass_sd) is not None:
             sizes.add(require.numbers("biomass_sd", sd, at_least=0, at_most=MAX_SD).size)
         if len(sizes - {1}) > 1:
@@ -114,8 +127,9 @@ class BiomassModel:
         With ``history`` the assessed years come first: the real catches, and an index observed
         afresh from each draw. The process error is the fit's own, as in `fishlab.project`: each
         draw's τ on the whole biomass, or for CMSY 0.1 on the surplus. A ``surplus_sd`` (or
-        ``process_sd``, its older name) replaces it. ``options`` are ``creep``, ``shift`` and
-        ``biomass_sd``.
+        ``process_sd``, its older name) replaces it. An index that was fitted as creeping or
+        hyperstable stays so. ``options`` are other fields, such as ``creep`` and ``shift``. For
+        risks that rest on the track record, use `fishlab.reference_set`.
         """
         if not isinstance(fit, StockFit) or (stocks := fit._stocks()) is None:
             raise input_error(
@@ -126,7 +140,8 @@ class BiomassModel:
         errors = {"surplus_sd": surplus_sd, "process_sd": process_sd}
         given = {name: sd for name, sd in errors.items() if sd is not None}
         own = {"process_sd": stocks.surplus_sd, "biomass_sd": stocks.tau}
-        options = (given or own) | options
+        distorted = fit.draws.filter(["creep", "hyperstability"])
+        options = (given or own) | {n: v.to_numpy() for n, v in distorted.items()} | options
         if history:
             options["past_biomass"] = B[:, :-1]
             options["past_catch"] = fit.series["catch"].to_numpy()[:-1]
@@ -149,11 +164,13 @@ class BiomassStock:
     def __init__(self, model: BiomassModel, noise: Noise) -> None:
         self.model, self.noise = model, noise
         sd = 0.0 if model.biomass_sd is None else model.biomass_sd
-        values = (model.r, model.k, model.q, model.biomass, model.catch, sd)
+        values: tuple[ArrayLike, ...] = (model.r, model.k, model.q, model.biomass, model.catch, sd)
+        values += (model.creep, model.hyperstability)
         draws = np.broadcast_arrays(*(np.ravel(v) for v in values))
         picked = noise.stream("parameters").integers(len(draws[0]), size=(1, noise.shape[1]))
-        self.r, self.k, self.q, self.B, catch, self.sd = (values[picked] for values in draws)
-        self.curve = model.curve.of(picked)
+        own = (values[picked] for values in draws)
+        self.r, self.k, self.q, self.B, catch, self.sd, self.creep, self.power = own
+        self.curve, self.proportional = model.curve.of(picked), (self.power == 1).all()
         self.year, self.history = model.last_year, []
         if model.past_biomass is not None:
             past = np.atleast_2d(model.past_biomass)
@@ -167,18 +184,27 @@ class BiomassStock:
     def advance(self, fishing: Fishing) -> Record:
         error = self.noise.lognormal("process", self.model.process_sd)
         self.year += 1
-        self.q = self.q * (1 + self.model.creep)
+        self.q = self.q * (1 + self.creep)
         r = self.r * regime(self.model.shift, self.year)
         # The kernel's `projected`, in the unit of the catch and in steps that a study may replace.
         B = self.B + self.k * self.curve(self.B / self.k, r) * error - self.C
         if self.model.biomass_sd is not None:
             B = B * np.exp(self.sd * self.noise.normal("biomass"))
             B = np.minimum(B, self.curve.ceiling * self.k)
+        if self.model.bad_years:
+            chance, factor = self.model.bad_years
+            B = B * np.where(ndtr(self.noise.normal("bad years")) < chance, factor, 1)
         self.B = self.survivors(B)
-        F = np.where(fishing.is_catch(), fishing.value / self.B, fishing.mortality(self.q))
+        by_effort = fishing.mortality(self.catchability(self.B))
+        F = np.where(fishing.is_catch(), fishing.value / self.B, by_effort)
         F = self.achievable(F)
         self.C = F * self.B
         return self.record(self.B, F, self.C)
+
+    def catchability(self, B: Array | float) -> Array:
+        if self.proportional:
+            return self.q
+        return self.q * hyperstability(B / (self.k * self.curve.peak), self.power)
 
     def survivors(self, B: Array) -> Array:
         return np.maximum(B, REFUGE * self.k)
@@ -194,15 +220,15 @@ class BiomassStock:
         return self.curve.pressure(F, self.r, B / self.k)
 
     def record(self, B: Array, F: Array, C: Array) -> Record:
-        bmsy, fmsy = self.reference_points()
+        (bmsy, fmsy), q = self.reference_points(), self.catchability(B)
         return {
             "biomass": B,
             "f": F,
             "catch": C,
-            "effort": F / self.q,
-            "cpue": self.q * B,
+            "effort": F / q,
+            "cpue": q * B,
             "b_bmsy": B / bmsy,
             "f_fmsy": self.fishing_pressure(B, F),
             "reference_f": np.asarray(fmsy),
-            "reference_cpue": self.q * bmsy,
+            "reference_cpue": self.catchability(bmsy) * bmsy,
         }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishlab import require
-from fishlab.kernels.harvest_rules import index_ratio, length_ratio, rfb, towards_spr
+from fishlab.kernels.harvest_rules import average, index_ratio, length_ratio, rfb, towards_spr
 from fishlab.kernels.lbi import first_capture
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice
@@ -47,13 +47,21 @@ def recent_index(data: Data, recent: int = 2, earlier: int = 3) -> Array:
     return index
 
 
-def _latest(index: Array) -> Array:
+def latest(index: Array) -> Array:
     """The last value that is not missing."""
     last = index.shape[-1] - 1 - np.isnan(index)[..., ::-1].argmin(axis=-1, keepdims=True)
     return np.take_along_axis(index, last, -1)[..., 0]
 
 
-def _before_management(data: Data, name: str) -> Array:
+def _mean_index(first: int, last: int) -> str:
+    return tr("The mean index of {years}", years=f"{first}–{last}" if first < last else last)
+
+
+def _power(gain: float) -> str:
+    return "" if gain == 1 else f"^{gain:g}"
+
+
+def before_management(data: Data, name: str) -> Array:
     years = data.yearly(name)
     axis = np.ndim(data.previous)
     return np.take(years, range(max(1, years.shape[axis] - data.managed_years)), axis)
@@ -61,7 +69,7 @@ def _before_management(data: Data, name: str) -> Array:
 
 def _usual_lc(data: Data) -> Array:
     midpoints = data.midpoints
-    pooled = _before_management(data, "lengths")[..., -POOLED_YEARS:, :].sum(axis=-2)
+    pooled = before_management(data, "lengths")[..., -POOLED_YEARS:, :].sum(axis=-2)
     return midpoints[first_capture(pooled)]
 
 
@@ -114,14 +122,28 @@ class RfbRule:
     def factors(self, data: Data) -> dict[str, Any]:
         """r, f, b and m."""
         index = recent_index(data)
-        trigger = self.trigger or 1.4 * np.nanmin(_before_management(data, "index"), axis=-1)
+        trigger = self.trigger or 1.4 * np.nanmin(before_management(data, "index"), axis=-1)
         lc = self.lc or _usual_lc(data)
         midpoints, counts = data.last_lengths(self.linf)
         return {
             "r": index_ratio(index),
             "f": length_ratio(counts, midpoints, lc, self.linf, self.mk),
-            "b": np.minimum(1, _latest(index) / trigger),
+            "b": np.minimum(1, latest(index) / trigger),
             "m": self.multiplier,
+        }
+
+    def steps(self, data: Data) -> dict[str, Any]:
+        if data.interval == 1 and data.managed_years % 2:
+            return {tr("No decision is due: the advice in force stands"): data.previous}
+        r, f, b, m = self.factors(data).values()
+        return {
+            tr("The advice or catch to start from"): data.current("catch"),
+            tr("The mean index of the last two years, over that of the three before"): r,
+            tr("The mean length, over that expected at F = M"): f,
+            tr("The index over its trigger, and at most 1"): b,
+            tr("The rule's multiplier"): m,
+            tr("b × c × d × e, held between 0.7 and 1.2 if d is 1"): rfb(r, f, b, m),
+            "a × f": self(data).value,
         }
 
     def __call__(self, data: Data) -> Advice:
@@ -162,6 +184,20 @@ class IndexRatioRule:
         for name in ("recent", "earlier"):
             object.__setattr__(self, name, require.whole(name, getattr(self, name), at_least=1))
 
+    def steps(self, data: Data) -> dict[str, Any]:
+        index, last = (
+            data.yearly("index", self.recent + self.earlier),
+            int(data.year - data.lag - 1),
+        )
+        split = last - self.recent
+        return {
+            tr("The advice or catch to start from"): data.current("catch"),
+            _mean_index(split + 1, last): average(index[..., -self.recent :], -1),
+            _mean_index(last + 1 - index.shape[-1], split): average(index[..., : -self.recent], -1),
+            tr("The rule's multiplier"): self.multiplier,
+            f"a × (b ÷ c){_power(self.gain)} × d": self(data).value,
+        }
+
     def __call__(self, data: Data) -> Advice:
         index = recent_index(data, self.recent, self.earlier)
         ratio = np.minimum(index_ratio(index, self.recent, self.earlier), 100)
@@ -199,10 +235,18 @@ class MeanLengthRule:
         require.number("multiplier", self.multiplier, at_least=0)
         require.number("gain", self.gain, at_least=0, at_most=10)
 
-    def __call__(self, data: Data) -> Advice:
+    def steps(self, data: Data) -> dict[str, Any]:
         midpoints, counts = data.last_lengths(self.linf)
         ratio = length_ratio(counts, midpoints, _usual_lc(data), self.linf, self.mk)
-        return Advice("catch", data.current("catch") * self.multiplier * ratio**self.gain)
+        return {
+            tr("The advice or catch to start from"): (before := data.current("catch")),
+            tr("The mean length, over that expected at F = M"): ratio,
+            tr("The rule's multiplier"): self.multiplier,
+            f"a × b{_power(self.gain)} × c": before * self.multiplier * ratio**self.gain,
+        }
+
+    def __call__(self, data: Data) -> Advice:
+        return Advice("catch", [*self.steps(data).values()][-1])
 
 
 @dataclass(frozen=True)
@@ -239,6 +283,21 @@ class SprRule:
 
     def change(self, spr: Array) -> Array:
         return towards_spr(spr, self.target, self.gain, self.max_step)
+
+    def steps(self, data: Data) -> dict[str, Any]:
+        advice, spr = self(data), data.estimated().details["estimated_spr"]
+        change = tr(
+            "1 + {gain:g} × (b ÷ c − 1), held within 1 ± {step:g}",
+            gain=self.gain,
+            step=self.max_step,
+        )
+        return {
+            tr("The advice in force"): data.current(self.kind),
+            tr("Estimated SPR"): spr,
+            tr("Target SPR"): self.target,
+            change: self.change(spr),
+            "a × d": advice.value,
+        }
 
     def __call__(self, data: Data) -> Advice:
         spr = data.estimated().details.get("estimated_spr")

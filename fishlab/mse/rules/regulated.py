@@ -7,7 +7,7 @@ from fishlab import require
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.data import Data
-from fishlab.mse.loop.protocols import Rule
+from fishlab.mse.loop.protocols import Explained, Rule
 
 
 class _Unset(float):
@@ -51,6 +51,9 @@ class Regulated:
             )
         require.number("min_size", self.min_size, at_least=0)
         require.number("release_mortality", self.release_mortality, at_least=0, at_most=1)
+
+    def steps(self, data: Data) -> dict[str, Any]:
+        return self.rule.steps(data) if isinstance(self.rule, Explained) else {}
 
     def __call__(self, data: Data) -> Advice:
         advice = self.rule(data) if self.rule else Advice()

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fishlab import require
 from fishlab.kernels.harvest_rules import ramp
-from fishlab.language import input_error
+from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.data import Data
 from fishlab.numerics import Array
@@ -61,6 +61,20 @@ class ControlRule:
         x = np.asarray(status)
         return self.target * ramp(x, self.limit, self.trigger, self.exponent, self.capped)
 
+    def steps(self, data: Data) -> dict[str, Any]:
+        estimate = data.estimated()
+        share = ramp(estimate.status, self.limit, self.trigger, self.exponent, self.capped)
+        label = tr(
+            "The share allowed: 0 where a is {limit:g}, rising to 1 at {trigger:g}",
+            limit=self.limit,
+            trigger=self.trigger,
+        )
+        return estimate.steps() | {
+            label: share,
+            tr("The rule's multiplier"): self.target,
+            "b × c × d": self(data).value,
+        }
+
     def __call__(self, data: Data) -> Advice:
         return data.estimated().advice(self.multiplier)
 
@@ -92,6 +106,10 @@ class PiecewiseRule:
     def multiplier(self, status: Array) -> Array:
         known = np.where(np.isnan(status), np.nan, 1)
         return known * np.interp(status, *np.asarray(self.points).T)
+
+    def steps(self, data: Data) -> dict[str, Any]:
+        multiple = {tr("The rule's multiplier"): self.multiplier(data.estimated().status)}
+        return data.estimated().steps() | multiple | {"b × c": self(data).value}
 
     def __call__(self, data: Data) -> Advice:
         return data.estimated().advice(self.multiplier)

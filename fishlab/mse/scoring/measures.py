@@ -322,7 +322,11 @@ def standard_measures() -> dict[str, Measure]:
 
 @typechecked
 def performance(
-    simulation: Simulation, measures: Mapping[str, Measure], window: Window = None
+    simulation: Simulation,
+    measures: Mapping[str, Measure],
+    window: Window = None,
+    *,
+    by_model: bool = False,
 ) -> pd.DataFrame:
     """A table with one row for each rule and one column for each measure.
 
@@ -332,6 +336,8 @@ def performance(
     measures : dict of Measure
     window : int or (first, last), optional
         The years; by default, all that are managed.
+    by_model : bool
+        For a `ModelSet`, a row for each model and rule.
 
     Examples
     --------
@@ -341,6 +347,11 @@ def performance(
     >>> float(performance(run, {"green": kobe_green()}, window=10).loc["closed", "green"])
     1.0
     """
+    if by_model:
+        runs = simulation.by_model().items()
+        return pd.concat(
+            {n: performance(run, measures, window) for n, run in runs}, names=["model"]
+        )
     values = np.transpose([measure(simulation, window) for measure in measures.values()])
     return keyed(pd.DataFrame(values, pd.Index(simulation.rules, name="rule"), list(measures)))
 

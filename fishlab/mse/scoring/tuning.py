@@ -12,10 +12,12 @@ import pandas as pd
 from fishlab import require
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.cautions import caution, gathering
-from fishlab.mse.loop.protocols import OperatingModel, Rule, class_edges
+from fishlab.mse.loop.procedure import Procedure
+from fishlab.mse.loop.protocols import OperatingModel, Rule, check_model, class_edges
 from fishlab.mse.loop.result import Simulation
-from fishlab.mse.loop.runner import CHUNK, MAX_REPLICATES, check_model, simulate
+from fishlab.mse.loop.runner import CHUNK, MAX_REPLICATES, simulate
 from fishlab.mse.models.drift import MAX_YEARS
+from fishlab.mse.models.sets import ModelSet
 from fishlab.mse.scoring.measures import Measure
 from fishlab.results import Result
 from fishlab.typechecks import typechecked
@@ -30,8 +32,8 @@ MOST_TRIALS = 14
 
 @typechecked
 def sweep(
-    model: OperatingModel,
-    rule: Callable[..., Rule],
+    model: OperatingModel | ModelSet,
+    rule: Callable[..., Rule | Procedure],
     grid: Mapping[str, Sequence[Any]],
     measures: Mapping[str, Measure],
     *,
@@ -44,7 +46,7 @@ def sweep(
 
     Parameters
     ----------
-    model : operating model
+    model : operating model or ModelSet
     rule : callable
         Makes a rule from keyword arguments: a class such as `ControlRule`, or your own function.
     grid : dict
@@ -56,8 +58,8 @@ def sweep(
     Returns
     -------
     DataFrame
-        One row for each setting, with each measure and its Monte Carlo error (``…_se``).
-        ``attrs["seed"]`` repeats it.
+        One row for each setting, with each measure and its Monte Carlo error (``…_se``). For
+        a set, ``…_worst`` is that of its worst model. ``attrs["seed"]`` repeats it.
 
     Examples
     --------
@@ -68,7 +70,8 @@ def sweep(
     >>> float(table["catch"].idxmax())
     1.0
     """
-    check_model(model)
+    if not isinstance(model, ModelSet):
+        check_model(model)
     usual = signature(simulate).parameters
     options = {require.choice("option", name, [*usual][2:-1]): v for name, v in options.items()}
     count = math.prod(len(values) for values in grid.values()) if grid else 0
@@ -107,21 +110,30 @@ def sweep(
             run = simulate(model, some, replicates=replicates, seed=seed, condense=sums, **options)
         for text in said:  # Once for all the settings.
             warnings.setdefault(vars(text)["values"]["warning"], text)
-        found = [m.from_sums(np.moveaxis(run.series[name], -1, 0)) for name, m in measures.items()]
-        blocks.append(np.concatenate(found).T)
+        blocks.append(pd.DataFrame(_columns(run, measures)))
         if progress:
             progress(min(1, (first + size) / count))
     for text in warnings.values():
         caution(text)
-    columns = [name + ending for name in measures for ending in ("", "_se")]
-    table = pd.DataFrame(
-        np.vstack(blocks), index if len(grid) > 1 else index.get_level_values(0), columns
-    )
+    table = pd.concat(blocks).set_axis(index if len(grid) > 1 else index.get_level_values(0))
     table.attrs["seed"] = seed
     return table
 
 
-def _made(rule: Callable[..., Rule], /, *values: Any, **settings: Any) -> Rule:
+def _columns(run: Simulation, measures: Mapping[str, Measure]) -> dict[str, Any]:
+    """From a run that has been condensed to the sums of each measure."""
+    columns = {}
+    for name, measure in measures.items():
+        parts = [run, *(run.by_model().values() if run.models and measure.better else ())]
+        whole, *own = (measure.from_sums(np.moveaxis(part.series[name], -1, 0)) for part in parts)
+        columns[name], columns[name + "_se"] = whole
+        if own:
+            worst = np.min if measure.sign > 0 else np.max
+            columns[name + "_worst"] = worst([value for value, _ in own], axis=0)
+    return columns
+
+
+def _made(rule: Callable[..., Rule | Procedure], /, *values: Any, **settings: Any) -> Any:
     try:
         return rule(*values, **settings)
     except (TypeError, AttributeError) as error:
@@ -148,7 +160,7 @@ class Tuning(Result):
     """
 
     value: float
-    rule: Rule
+    rule: Rule | Procedure
     trials: pd.DataFrame
     confirmation: tuple[float, float]
 
@@ -166,8 +178,8 @@ class Tuning(Result):
 
 @typechecked
 def tune(
-    model: OperatingModel,
-    rule: Callable[[float], Rule],
+    model: OperatingModel | ModelSet,
+    rule: Callable[[float], Rule | Procedure],
     bounds: tuple[float, float],
     measure: Measure,
     target: float,
@@ -183,7 +195,7 @@ def tune(
 
     Parameters
     ----------
-    model : operating model
+    model : operating model or ModelSet
     rule : callable
         From the parameter's value to a rule.
     bounds : (low, high)
@@ -216,7 +228,7 @@ def tune(
             seed=seed,
             **options,
         )
-        tried.update(zip(values, table.to_numpy(), strict=True))
+        tried.update(zip(values, table[["x", "x_se"]].to_numpy(), strict=True))
         return sign * (table["x"].to_numpy() - target)
 
     start = np.linspace(low, high, 4).tolist()

@@ -1,0 +1,121 @@
+"""The advice for one year, with its arithmetic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab.language import again, joined, tr
+from fishlab.mse.loop.manager import Manager
+from fishlab.mse.loop.protocols import Explained, Rule
+from fishlab.results import Result, readable
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Recommendation(Result):
+    """What a procedure or a plan advises from real data.
+
+    Attributes
+    ----------
+    year : int
+        The year that the advice is for.
+    kind : {"catch", "effort", "f"}
+    value : float
+        In the unit of the data. That of effort is the catch's over the index's.
+    steps : DataFrame
+        The arithmetic: a lettered row for each ``step`` with its ``value``. The last is the advice.
+    exceptional : tuple of str
+        How the data fall outside what a plan was tested for, and what to do. Empty if they do not.
+    min_size : float
+        The size limit, or 0.
+    open : float
+        The share of the year that is open.
+    earlier : Series
+        The advice in force in each managed year before this one.
+    candidate : str or None
+        Its name in a plan.
+    """
+
+    year: int
+    kind: str
+    value: float
+    steps: pd.DataFrame
+    exceptional: tuple[str, ...] = ()
+    min_size: float = 0.0
+    open: float = 1.0
+    earlier: pd.Series = field(default_factory=pd.Series)
+    candidate: str | None = None
+
+    def sentence(self, units: Mapping[str, str] | None = None) -> str:
+        """``units`` names those of "catch", "effort" and "length"."""
+        said: dict[str, Any] = {"year": self.year, "amount": amount(self.value, self.kind, units)}
+        parts = [
+            {
+                "catch": tr("The advice for {year} is a catch of {amount}.", **said),
+                "effort": tr("The advice for {year} is an effort of {amount}.", **said),
+                "f": tr("The advice for {year} is an F of {amount}.", **said),
+            }[self.kind]
+        ]
+        if self.min_size:
+            size = amount(self.min_size, "length", units)
+            parts.append(tr("The minimum size is {size}.", size=size))
+        if self.open < 1:
+            parts.append(tr("The fishery closes for {share:.0%} of the year.", share=1 - self.open))
+        return joined(parts, " ")
+
+    def title(self) -> str:
+        return self.sentence()
+
+    def summary(self) -> pd.DataFrame:
+        return self.steps.copy()
+
+    def shown(self) -> pd.DataFrame:
+        """With enough digits to repeat the arithmetic."""
+        values = [np.format_float_positional(v, 5, False, False, "-") for v in self.steps["value"]]
+        return self.steps.assign(step=[str(again(s)) for s in self.steps["step"]], value=values)
+
+    def notes(self) -> list[str]:
+        return [again(text) for text in self.exceptional]
+
+
+def amount(value: float, quantity: str, units: Mapping[str, str] | None) -> str:
+    return f"{readable(value)} {(units or {}).get(quantity) or ''}".strip()
+
+
+def recommendation(manager: Manager, rule: Rule, year: int, decided: bool) -> Recommendation:
+    """From a manager of one rule and one replicate, after its latest decision."""
+    advice, value = manager.advice, manager.previous.item()
+    if decided:
+        steps = _arithmetic(manager, rule)
+    else:
+        steps = {tr("No decision is due: the advice in force stands"): value}
+    steps[tr("Advice for {year}", year=year)] = value
+    values = [np.asarray(number).item() for number in steps.values()]
+    letters = pd.Index(list(ascii_lowercase[: len(steps)]))
+    return Recommendation(
+        year=year,
+        kind=str(advice.kind.item()),
+        value=value,
+        steps=pd.DataFrame({"step": pd.Series([*steps], letters, object), "value": values}),
+        min_size=0.0 if advice.min_size is None else advice.min_size.item(),
+        open=1.0 if advice.open is None else float(advice.open.mean()),
+    )
+
+
+def _arithmetic(manager: Manager, rule: Rule) -> dict[str, Any]:
+    data, before = manager.data.take(0), manager.in_force.item()
+    steps = dict(rule.steps(data)) if isinstance(rule, Explained) else {}
+    if not steps and data.estimate:
+        steps = data.estimate.steps()
+    if not steps or not np.allclose([*steps.values()][-1], manager.proposed.value):
+        steps[tr("What the rule gives")] = manager.proposed.value
+    if manager.schedule.max_change:
+        down, up = manager.schedule.max_change
+        steps[tr("The advice in force")] = before
+        steps[tr("The least allowed: {share:.0%} below it", share=down)] = (1 - down) * before
+        if before:
+            steps[tr("The most allowed: {share:.0%} above it", share=up)] = (1 + up) * before
+    return steps

@@ -1,6 +1,10 @@
 import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
+
+STARTUP = str(Path(__file__).parent / "tests" / "startup")
 
 # The matrices are small, so more threads only slow the tests down.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,6 +19,7 @@ collect_ignore = [
     "notebooks/apps",
     "notebooks/es",
     "tests/released",
+    "tests/startup",
 ]
 collect_ignore_glob = ["*/._*"]  # What a Mac leaves beside each file on a USB stick.
 
@@ -57,6 +62,22 @@ def pytest_configure(config):
     if config.getoption("quick"):
         config.args = [str(config.rootpath / path) for path in QUICK]
         config.option.markexpr = "not browser"
+    share_work(config)
+
+
+def share_work(config):
+    """With the workers, and with every command, server and kernel that they start."""
+    patch = pytest.MonkeyPatch()
+    config.add_cleanup(patch.undo)
+    patch.syspath_prepend(STARTUP)
+    import shared_work
+
+    shared_work.begin()
+    if shared_work.FOLDER_VARIABLE not in os.environ:
+        folder = TemporaryDirectory(prefix="fishlab-tests-", ignore_cleanup_errors=True)
+        config.add_cleanup(folder.cleanup)
+        patch.setenv(shared_work.FOLDER_VARIABLE, folder.name)
+    patch.setenv("PYTHONPATH", STARTUP, prepend=os.pathsep)
 
 
 def pytest_collection_modifyitems(items):
@@ -71,3 +92,9 @@ def english():
 
     yield
     fishlab.set_language("en")
+
+
+@pytest.fixture
+def unshared(monkeypatch):
+    """The test samples its own chains and draws its own pictures."""
+    monkeypatch.delenv("FISHLAB_SHARED_WORK")

@@ -13,6 +13,7 @@ settings.load_profile("quick")
 
 BROWSERS = [
     os.environ.get("FISHLAB_BROWSER", ""),
+    "chromium-headless-shell",  # It draws the same pages with no window to keep up.
     "chromium",
     "chromium-browser",
     "google-chrome",

@@ -19,6 +19,8 @@ import pandas as pd
 ROOT = Path(__file__).parent.parent
 # CI points this at an installed wheel.
 COMMAND = shlex.split(os.environ.get("FISHLAB_COMMAND", "")) or [sys.executable, "-m", "fishlab"]
+# A shell gives its background jobs no Ctrl-C.
+HEARS_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 
 
 def reference(name):

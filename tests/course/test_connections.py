@@ -13,7 +13,7 @@ from uuid import uuid4
 
 import psutil
 import pytest
-from support import run, server, server_process, starting_with
+from support import HEARS_CTRL_C, run, server, server_process, starting_with
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
@@ -29,8 +29,6 @@ if "apps" in sys.orig_argv:
     jupyter_server.base.websocket.WS_PING_INTERVAL = 500
     fishlab.course.room.ABANDONED_SECONDS = 0
 """
-# A shell gives its background jobs no Ctrl-C.
-HEARS_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 TOKEN = "--IdentityProvider.token=test"
 
 

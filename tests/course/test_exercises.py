@@ -1,12 +1,21 @@
+from functools import cache
+
 import nbformat
 import pytest
 from support import ROOT
 
-from fishlab.course.answers import check, expected
+from fishlab.course import answers
+from fishlab.course.answers import check
 from fishlab.course.run import lessons
 from tools.exercises import without_solutions
 
 pytestmark = pytest.mark.parametrize("lesson", lessons())
+expected = cache(answers.expected)
+
+
+@pytest.fixture(autouse=True)
+def each_answer_is_worked_out_once(monkeypatch):
+    monkeypatch.setattr(answers, "expected", expected)
 
 
 def read(folder, lesson):
@@ -37,9 +46,8 @@ def test_the_learners_copy_is_current_and_gives_nothing_away(lesson):
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
-def test_wrong_answers_fail_with_their_own_hint(lesson, number, monkeypatch):
+def test_wrong_answers_fail_with_their_own_hint(lesson, number):
     right = expected(lesson, number)
-    monkeypatch.setattr("fishlab.course.answers.expected", lambda *_: right)
     guess = next(iter(right.outcomes))
     for hint, value in [*right.mistakes.items(), (right.hint, 1.37 * right.value), ("", "text")]:
         found = check(lesson, number, guess, value)

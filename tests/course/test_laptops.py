@@ -12,7 +12,7 @@ from urllib.request import urlopen
 
 import nbformat
 import pytest
-from support import COMMAND, ROOT, fishlab, run, server, starting_with
+from support import COMMAND, HEARS_CTRL_C, ROOT, fishlab, run, server, starting_with
 
 from benchmarks.light_client import LightClient
 from fishlab.course import system
@@ -82,7 +82,7 @@ def browse(address):
     _thread.interrupt_main()  # As on Windows, this interrupts no wait.
 webbrowser.open = browse
 """
-    variables = os.environ | starting_with(tmp_path, code)
+    variables = os.environ | starting_with(tmp_path, HEARS_CTRL_C + code)
     command = [*COMMAND, "apps", "--no-preheat"]
     assert subprocess.run(command, cwd=tmp_path, env=variables, timeout=120).returncode == 0
     assert (tmp_path / "opened").read_text().startswith("http://127.0.0.1:")

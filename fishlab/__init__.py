@@ -4,6 +4,10 @@ from importlib import import_module
 from types import ModuleType
 
 from fishlab import compatibility, kernels, mse
+from fishlab.advice.options import catch_options
+from fishlab.advice.planning import plan
+from fishlab.advice.reference import reference_set
+from fishlab.advice.result import read_plan
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.diagnostics.checklist import checklist
@@ -55,6 +59,7 @@ __all__ = [
     "Known",
     "__version__",
     "bsm",
+    "catch_options",
     "checklist",
     "cmsy",
     "dcac",
@@ -82,6 +87,7 @@ __all__ = [
     "ocom",
     "pella_tomlinson",
     "pella_tomlinson_variants",
+    "plan",
     "posterior_predictive",
     "prior_overlap",
     "production",
@@ -91,11 +97,13 @@ __all__ = [
     "read_fish",
     "read_lbpa",
     "read_lengths",
+    "read_plan",
     "read_season",
     "read_series",
     "read_slips",
     "read_trips",
     "rebin",
+    "reference_set",
     "retrospective",
     "runs_test",
     "sensitivity",

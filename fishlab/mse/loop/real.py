@@ -23,16 +23,9 @@ class RealData:
 
     @classmethod
     def of(cls, series: Any) -> "RealData":
-        advice = _advice(series)
-        if advice and "catch" in series:
-            # The coming years may have their advice, and no catch yet.
-            dated = numeric_columns(series, ("year", "catch"), "series")
-            last = dated["year"][dated["catch"].notna()].max()
-            ahead = (dated["year"] > last) & dated["year"].isin(advice)
-            series = dated[~ahead]
-        table = check_series(series)
+        table = check_series(with_catches(series))
         observed = {name: table[name].to_numpy() for name in table.columns.drop("year")}
-        return cls(int(table["year"].iloc[-1]), observed, advice)
+        return cls(int(table["year"].iloc[-1]), observed, _advice(series))
 
     @property
     def years(self) -> range:
@@ -47,6 +40,15 @@ class RealData:
             return np.concatenate([values[:length], unknown])
 
         return replace(self, last_year=year, observed={n: cut(v) for n, v in self.observed.items()})
+
+
+def with_catches(series: Any) -> Any:
+    """Without the coming years, which may have their advice and no catch yet."""
+    if not (advice := _advice(series)) or "catch" not in series:
+        return series
+    dated = numeric_columns(series, ("year", "catch"), "series")
+    last = dated["year"][dated["catch"].notna()].max()
+    return dated[~((dated["year"] > last) & dated["year"].isin(advice))]
 
 
 def _advice(table: Any) -> dict[int, float]:

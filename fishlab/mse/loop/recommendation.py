@@ -29,6 +29,9 @@ class Recommendation(Result):
         The arithmetic: a lettered row for each ``step`` with its ``value``. The last is the advice.
     exceptional : tuple of str
         How the data fall outside what a plan was tested for, and what to do. Empty if they do not.
+    expected : dict
+        For a plan: the range of the index, and of the catch or effort, that would not be
+        exceptional in that year.
     min_size : float
         The size limit, or 0.
     open : float
@@ -44,6 +47,7 @@ class Recommendation(Result):
     value: float
     steps: pd.DataFrame
     exceptional: tuple[str, ...] = ()
+    expected: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     min_size: float = 0.0
     open: float = 1.0
     earlier: pd.Series = field(default_factory=pd.Series)
@@ -66,6 +70,25 @@ class Recommendation(Result):
             parts.append(tr("The fishery closes for {share:.0%} of the year.", share=1 - self.open))
         return joined(parts, " ")
 
+    def watch(self, units: Mapping[str, str] | None = None) -> list[str]:
+        """The ``expected`` ranges, in words."""
+        names = {
+            "index": tr("index"),
+            "catch": tr("catch"),
+            "effort": tr("effort"),
+            "mean_length": tr("mean length"),
+        }
+        return [
+            tr(
+                "In {year}, it would be exceptional for the {what} to fall outside {low} to {high}.",
+                year=self.year,
+                what=names[quantity],
+                low=readable(low),
+                high=amount(high, quantity.removeprefix("mean_"), units),
+            )
+            for quantity, (low, high) in self.expected.items()
+        ]
+
     def title(self) -> str:
         return self.sentence()
 
@@ -78,7 +101,7 @@ class Recommendation(Result):
         return self.steps.assign(step=[str(again(s)) for s in self.steps["step"]], value=values)
 
     def notes(self) -> list[str]:
-        return [again(text) for text in self.exceptional]
+        return [*map(again, self.exceptional), *self.watch()]
 
 
 def amount(value: float, quantity: str, units: Mapping[str, str] | None) -> str:

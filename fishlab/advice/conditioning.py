@@ -1,0 +1,258 @@
+"""A reference set from a series: the stock fitted again in each class of its possible status."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.advice import reference
+from fishlab.advice.reference import ReferenceSet, conditioned
+from fishlab.advice.series_rules import SeriesSet
+from fishlab.assess.surplus.cmsy.fit import cmsy
+from fishlab.assess.surplus.index_fit import IndexFit
+from fishlab.assess.surplus.known import Known
+from fishlab.assess.surplus.production.fit import production
+from fishlab.assess.surplus.ranges import growth_range
+from fishlab.assess.surplus.stock_fit import StockFit
+from fishlab.errors import InputError, attempt
+from fishlab.kernels.production import Surplus
+from fishlab.language import input_error, joined, tr
+from fishlab.mse import BiomassModel, Implementation, ModelSet, Observation
+from fishlab.mse.rules.levels import RECENT_YEARS
+from fishlab.numerics import Array
+from fishlab.quantities import SURPLUS
+from fishlab.results import readable
+from fishlab.tables.series import suffixes
+
+# The classes of B/Bmsy. One with less than the least weight joins its neighbour.
+EDGES, LEAST_WEIGHT, LOWEST = (0.25, 0.5, 1.0, 1.5), 0.01, 0.04
+DRAWS, QUANTILES = 200, 2000
+# What an index is allowed to do, unless the fit says.
+LOOSE = {"hyperstability": (0.65, 1.3), "creep": (-0.015, 0.025)}
+STRICT = {
+    reference.HYPERSTABLE: {"hyperstability": reference.HYPERSTABILITY},
+    reference.CREEPING: {"creep": reference.CREEP},
+}
+# An assumption counts as eased once it has moved this many of its prior's SDs.
+EASED = 0.5
+# Catches alone say nothing of the process error. This is the centre of production's prior.
+USUAL_TAU = 0.11
+PER_DRAW = ("r", "k", "biomass", "q", "catch", "biomass_sd", "creep", "hyperstability")
+
+
+class State(NamedTuple):
+    """A class of status: its weight, and equally likely values of B/Bmsy in it."""
+
+    weight: float
+    statuses: Array
+
+    def range(self, highest: float) -> tuple[float, float]:
+        low, high = np.quantile(self.statuses, [0.05, 0.95]).clip(LOWEST, highest)
+        return min(low, high / 1.25), high
+
+
+@dataclass(frozen=True)
+class Member:
+    """One operating model, and the refit that it comes from."""
+
+    weight: float
+    fit: Any
+    model: BiomassModel
+    observation: Observation
+
+    @property
+    def statuses(self) -> Array:
+        return np.divide(self.model.biomass, self.model.k) / self.model.curve.peak
+
+
+@conditioned.register
+def _from_series(fit: StockFit, seed: int, *, record: bool, index: str | None) -> ReferenceSet:
+    base = _base(fit, seed)
+    columns = list(getattr(base, "by_index", ()))
+    column = require.choice("index", index, columns) if index else _latest(base.series, columns)
+    if record:
+        states = _states(fit.track_record().quantile((np.arange(QUANTILES) + 0.5) / QUANTILES))
+        refits = (_by_index if column else _by_catches)(base, states, seed)
+    else:
+        states = _states(base.final_status()["b_bmsy"].to_numpy())
+        refits = {"": dict.fromkeys(states, base)}
+    members = {case: _members(states, own, column) for case, own in refits.items()}
+    usual = members.pop("")
+    data = base.series[["year", "catch"]].assign(**{"index": base.series[column]} if column else {})
+
+    def changed(own: dict[str, Member], reported: float = 1, **changes: Any) -> dict[str, Any]:
+        """The fields of a `ModelSet`. A limit binds only the catch that is reported."""
+        fleet = Implementation(reference.IMPLEMENTATION_SD, reported=reported)
+        return {
+            "models": {name: replace(m.model, **changes) for name, m in own.items()},
+            "weights": {name: m.weight for name, m in own.items()},
+            "observation": {n: replace(m.observation, reported=reported) for n, m in own.items()},
+            "implementation": dict.fromkeys(own, fleet),
+            "data": data,
+        }
+
+    robustness = {case: changed(own) for case, own in members.items()} | {
+        reference.UNREPORTED: changed(usual, reference.REPORTED),
+        reference.EL_NINO: changed(usual, bad_years=reference.BAD_YEARS),
+        reference.HALVED: changed(usual, shift=(data["year"].iloc[-1] + 1, reference.SHIFT)),
+    }
+    table = pd.DataFrame([_row(member, base) for member in usual.values()], pd.Index(usual))
+    overfished = sum(m.weight * (m.statuses < 1).mean() for m in usual.values())
+    return SeriesSet(
+        **changed(usual),
+        robustness={case: ModelSet(**fields) for case, fields in robustness.items()},
+        table=table.rename_axis("model"),
+        p_overfished=float(overfished),
+        source=fit.data,
+        column=column,
+        # Twice the time that a halved stock takes to rebuild, in tens of years.
+        years=int(np.clip(10 * np.ceil(0.6 / base["r"]), 20, 40)),
+        seed=seed,
+        warnings=tuple(_unreached(states, usual)),
+    )
+
+
+def _base(fit: StockFit, seed: int) -> Any:
+    """The production model if there is an index, and otherwise CMSY, with the fit's range of r."""
+    method: Any = production if isinstance(fit, IndexFit) else cmsy
+    if fit.method is method:
+        return fit
+    given, brief = fit.arguments(), {"min_ess": 200} if method is production else {}
+    r = growth_range(given.get("resilience"), given["r"])
+    return method(fit.series, r=r, seed=seed, **brief)
+
+
+def _latest(series: pd.DataFrame, columns: list[str]) -> str | None:
+    return max(
+        columns, key=lambda c: (series[c].last_valid_index(), series[c].count()), default=None
+    )
+
+
+def _states(statuses: Array) -> dict[str, State]:
+    edges = [0, *EDGES, np.inf]
+    while (shares := np.histogram(statuses, edges)[0] / len(statuses)).min() < LEAST_WEIGHT:
+        # The edge that goes is the one nearer to Bmsy, but Bmsy itself goes last.
+        small = int(shares.argmin())
+        own = [edge for edge in edges[small : small + 2] if edge in EDGES]
+        edges.remove(min(own, key=lambda edge: (edge == 1, abs(edge - 1))))
+    states = {}
+    for low, high, share in zip(edges, edges[1:], shares, strict=False):
+        inside = statuses[(statuses >= low) & (statuses < high)]
+        name = f"{low:g} ≤ B/Bmsy < {high:g}".removeprefix("0 ≤ ").removesuffix(" < inf")
+        states[name] = State(float(share), np.quantile(inside, (np.arange(DRAWS) + 0.5) / DRAWS))
+    return states
+
+
+def _by_index(base: Any, states: dict[str, State], seed: int) -> dict[str, dict[str, Any]]:
+    """For the reference set and each distorted index, a refit in each state. All in one batch."""
+    last, highest = int(base.series["year"].iloc[-1]), 1 / np.median(base.curve.peak)
+    cases: dict[str, Any] = {"": {}}
+    if list(base.by_index) != ["biomass"]:
+        own = {name: base.settings[name] for name in LOOSE if base.settings[name] is not None}
+        cases = {case: LOOSE | own | strict for case, strict in (cases | STRICT).items()}
+    requests = {
+        (case, name): (None, changes | {"known": [*base.known, fact]})
+        for case, changes in cases.items()
+        for name, state in states.items()
+        for fact in [Known("b_bmsy", last, state.range(highest))]
+    }
+    found = replace(base, seed=seed)._refits(requests)
+    return {case: {name: found[case, name] for name in states} for case in cases}
+
+
+def _by_catches(base: Any, states: dict[str, State], seed: int) -> dict[str, dict[str, Any]]:
+    peak = Surplus().peak
+    ends = {name: tuple(peak * np.array(state.range(1 / peak))) for name, state in states.items()}
+    refits = {n: attempt(base.refit, end=e, intermediate="off", seed=seed) for n, e in ends.items()}
+    return {"": refits}
+
+
+def _members(states: dict[str, State], refits: dict[str, Any], column: Any) -> dict[str, Member]:
+    """A state that no stock can reach is left out."""
+    fitted = {name: fit for name, fit in refits.items() if not isinstance(fit, InputError)}
+    if not fitted:
+        raise input_error(
+            "No stock that these ranges allow can have taken these catches and be where the track "
+            "record puts it. Widen the ranges of r and k."
+        )
+    total, members = sum(states[name].weight for name in fitted), {}
+    for name, fit in fitted.items():
+        model = _model(fit, states[name].statuses, column)
+        members[name] = Member(states[name].weight / total, fit, model, _observation(fit, column))
+    return members
+
+
+def _model(fit: Any, wanted: Array, column: str | None) -> BiomassModel:
+    """From the draws whose status is nearest to each that is ``wanted``, on its side of Bmsy."""
+    own: dict[str, Any] = {"biomass_sd": USUAL_TAU}
+    if column:
+        ending = suffixes(list(fit.by_index))[column]
+        absent = {"q": 1.0, "creep": 0.0, "hyperstability": 1.0}
+        own = {name: np.asarray(fit.draws.get(name + ending, v)) for name, v in absent.items()}
+    whole, found = BiomassModel.from_fit(fit, **own), fit.final_status()["b_bmsy"].to_numpy()
+    # One extreme draw must not stand for a whole tail.
+    aims = wanted.clip(*np.quantile(found, [0.02, 0.98]))[:, None]
+    picked = (np.abs(np.log(found / aims)) + ((found < 1) != (wanted[:, None] < 1))).argmin(axis=1)
+    draws = {n: v[picked] for n in (*PER_DRAW, "past_biomass") if np.ndim(v := getattr(whole, n))}
+    return replace(whole, curve=whole.curve.of(picked), **draws)
+
+
+def _observation(fit: Any, column: str | None) -> Observation:
+    """As noisy and as frequent as the index has been."""
+    if not column:
+        return Observation()
+    index = fit.series[column]
+    recent = index.loc[index.first_valid_index() : index.last_valid_index()].iloc[-RECENT_YEARS:]
+    sd = np.sqrt(np.mean(fit.expected(column)[1] ** 2))
+    return Observation(float(sd), index_share=float(recent.notna().mean()))
+
+
+def _row(member: Member, base: Any) -> dict[str, Any]:
+    model = member.model
+    fmsy = np.divide(model.r, 2)
+    return {
+        "weight": member.weight,
+        "b_bmsy": np.median(member.statuses),
+        "f_fmsy": np.median(np.divide(model.catch, model.biomass) / fmsy),
+        "msy": np.median(fmsy * model.k * model.curve.peak),
+        "eased": _eased(member.fit, base),
+    }
+
+
+def _eased(refit: Any, base: Any) -> str:
+    """The assumptions that moved most from the fit's, each with its new and its old value."""
+    if refit is base:
+        return tr("Nothing")
+    if not isinstance(refit, IndexFit):
+        return tr("The assumed depletion")
+    moved = {}
+    for name, (logs, mean, sd) in refit._with_priors().items():
+        stem = next((stem for stem in LOOSE if name.startswith(stem)), name.rstrip("0123456789"))
+        before = base._with_priors()[name][0].mean() if name in base.draws else 0.0
+        # A move towards the prior's centre eases nothing.
+        if abs(logs.mean() - mean) > abs(before - mean) and abs(logs.mean() - before) > EASED * sd:
+            old = base.draws[name].median() if name in base.draws else float(stem != "creep")
+            label = SURPLUS[stem].name if stem in SURPLUS else tr("B/k at the start")
+            values = {"old": readable(old), "new": readable(refit.draws[name].median())}
+            text = tr("{name}: from {old} to {new}", name=label, **values)
+            moved[text] = abs(logs.mean() - before) / sd
+    return joined(sorted(moved, key=moved.__getitem__)[::-1][:2], "; ") if moved else tr("Nothing")
+
+
+def _unreached(states: dict[str, State], members: dict[str, Member]) -> list[str]:
+    def reached(name: str) -> bool:
+        wanted = np.median(states[name].statuses.clip(LOWEST, 2))
+        return name in members and np.median(members[name].statuses) < 2 * wanted
+
+    return [
+        tr(
+            "The track record gives {state} a chance of {chance:.0%}, but no stock that fits these "
+            "data is in that state, so the risks leave it out. Widen the priors to bring it in.",
+            state=name,
+            chance=state.weight,
+        )
+        for name, state in states.items()
+        if not reached(name)
+    ]

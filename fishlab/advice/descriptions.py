@@ -1,0 +1,62 @@
+"""A procedure in words, with its levels in the user's units."""
+
+from typing import Any
+
+from fishlab import mse
+from fishlab.language import joined, tr
+from fishlab.mse.loop.recommendation import amount
+from fishlab.quantities import Units
+
+
+def described(procedure: mse.Procedure, units: Units) -> str:
+    parts = [_rule(procedure.rule, units)]
+    if procedure.max_change:
+        down, up = procedure.schedule.max_change
+        cap = tr(
+            "At one decision it falls by at most {down:.0%}, or rises by {up:.0%}.",
+            down=down,
+            up=up,
+        )
+        parts.append(cap)
+    if procedure.interval > 1:
+        parts.append(tr("It is decided every {years} years.", years=procedure.interval))
+    return joined(parts, " ")
+
+
+def _rule(rule: Any, units: Units) -> str:
+    match rule:
+        case mse.ConstantRule(0):
+            return tr("Nothing is caught.")
+        case mse.ConstantRule(value, kind):
+            level = amount(value, kind, units)
+            return tr("The advice is {level} in every year.", level=level)
+        case mse.HarvestRateRule(multiplier, float(rate), float(trigger), kind):
+            level = multiplier * rate * (trigger if kind == "catch" else 1)
+            said = {"level": amount(level, kind, units), "trigger": amount(trigger, "index", units)}
+            if kind == "effort":
+                return tr(
+                    "The effort is {level} while the index is at least {trigger}, and is cut in "
+                    "proportion below that.",
+                    **said,
+                )
+            return tr(
+                "The catch is {level} when the index is {trigger}. Above that it rises in "
+                "proportion to the index, and below it falls faster: half the index gives a "
+                "quarter of the catch.",
+                **said,
+            )
+        case mse.IndexRatioRule(multiplier, 1, recent, earlier):
+            return tr(
+                "The advice in force is multiplied by {multiplier:g}, and by the mean index of the "
+                "last {recent} years over that of the {earlier} before.",
+                multiplier=multiplier,
+                recent=recent,
+                earlier=earlier,
+            )
+        case mse.ControlRule(target, 1, 0, 1, True):
+            return tr(
+                "A model is updated with each year's data. Fishing is {target:g} times the level "
+                "that it finds would give MSY, and is cut in proportion below Bmsy.",
+                target=target,
+            )
+    return tr("A rule of your own.")

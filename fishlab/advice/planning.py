@@ -1,0 +1,303 @@
+"""Making a plan: tune each candidate, confirm it, and try it where the assumptions are wrong."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import mse, require
+from fishlab.advice import exceptional, stored
+from fishlab.advice.reference import HALVED, Candidate, ReferenceSet, reference_set
+from fishlab.advice.result import CLOSURE, REFERENCE, TODAY, Plan
+from fishlab.language import input_error
+from fishlab.mse.loop.cautions import gathering
+from fishlab.mse.loop.protocols import check_part
+from fishlab.mse.loop.real import RealData
+
+# Tuning aims this many Monte Carlo errors below the risk, so that the confirmation seldom fails.
+MARGIN, FINER, MOST_CONFIRMATIONS = 1.0, 6, 3
+# The replicates of the confirmation and of each robustness test, over those of tuning.
+CONFIRMING, TESTING = 4, 1
+MOST_REPLICATES, MOST_RULES = 5000, 20
+
+
+def plan(
+    fit: Any,
+    *,
+    risk: float = 0.1,
+    limit: float | None = None,
+    max_change: float | tuple[float, float] | None = 0.2,
+    interval: int = 1,
+    lag: int = 0,
+    kind: str | None = None,
+    last_advice: float | None = None,
+    rules: Mapping[str, Any] | None = None,
+    years: int | None = None,
+    replicates: int = 500,
+    seed: require.Seed = None,
+    progress: Callable[[float], None] | None = None,
+    executor: Executor | None = None,
+) -> Plan:
+    """Find the management procedure that catches most, among those that meet a risk.
+
+    Each candidate that the data can feed is tuned on the fit's `reference_set`, confirmed on new
+    random numbers, and tried on the robustness set. If none meets the risk, none is chosen.
+
+    Parameters
+    ----------
+    fit : result of an assessment, or of `reference_set`
+    risk : float
+        The chance that is accepted of being below the limit, as a mean over the second half of
+        the projection.
+    limit : float, optional
+        The limit reference point: a B/Bmsy, by default 0.5. With lengths alone it is an SPR, by
+        default 0.2.
+    max_change : float or (down, up), optional
+        The largest change of the advice at one decision: 0.2 is 20%. None sets no cap.
+    interval : int
+        Years between decisions.
+    lag : int
+        At 0, data up to 2024 give the advice for 2025. At 1 they give that for 2026.
+    kind : {"catch", "effort"}, optional
+        What is advised: by default a catch, and with lengths alone an effort.
+    last_advice : float, optional
+        The catch limit (TAC) or effort in force. By default, the last year's catch or effort.
+    rules : dict, optional
+        Your own candidates, by name. Each is a rule, a `fishlab.mse.Procedure` if it needs an
+        estimator, or a pair to be tuned: a function from a number to a rule, and its (low, high).
+    years : int, optional
+        Of the projection. By default 20, and up to 40 for a slow stock.
+    replicates : int
+        For tuning. The confirmation has four times as many.
+    seed, progress, executor
+        As for `fishlab.mse.simulate`.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> series = fl.example("pulpo/iquique")
+    >>> fit = fl.production(series, resilience="high", min_ess=200, seed=1)
+    >>> plan = fl.plan(fit, risk=0.1, replicates=100, seed=1)
+    >>> bool(plan.summary()["risk"][plan.chosen] <= 0.1), plan.advise(series).year
+    (True, 2024)
+    """
+    risk = require.number("risk", risk, above=0, at_most=0.5)
+    replicates = require.whole("replicates", replicates, at_least=50, at_most=MOST_REPLICATES)
+    calendar = {"lag": require.whole("lag", lag, at_least=0, at_most=3), "max_change": max_change}
+    calendar |= {"interval": require.whole("interval", interval, at_least=1, at_most=10)}
+    template = mse.Procedure(mse.ConstantRule(0), last_advice=last_advice, **calendar)
+    own, seed = _own_candidates(rules or {}), require.resolve_seed(seed)
+    check_part("progress", progress)
+    advance = progress or (lambda share: None)
+    advance(0)
+    models = fit if isinstance(fit, ReferenceSet) else reference_set(fit, seed=seed)
+    kind = require.choice("kind", kind or models.KINDS[0], models.KINDS)
+    today = models.today(kind)
+    template = replace(template, last_advice=today if last_advice is None else last_advice)
+    trial = Trial(
+        models,
+        risk=risk,
+        limit=models.LIMIT if limit is None else _checked_limit(limit, models),
+        years=require.whole("years", years or models.years, at_least=10, at_most=100),
+        replicates=replicates,
+        seed=seed,
+        executor=executor,
+    )
+    beside = {
+        TODAY: replace(template, rule=mse.ConstantRule(today, kind), max_change=None),
+        CLOSURE: replace(template, rule=mse.ConstantRule(0, kind), max_change=None),
+    }
+    candidates, ranked = models.candidates(kind), {}
+    if taken := own.keys() & {*candidates, *beside}:
+        raise input_error(
+            "The plan has its own {names}. Rename yours.", names=require.listing(taken)
+        )
+    with gathering() as cautions:
+        for done, (name, candidate) in enumerate((candidates | own).items()):
+            advance(0.25 + 0.4 * done / len(candidates | own))
+            ranked[name] = trial.tuned(candidate, template)
+        advance(0.65)
+        procedures, run = trial.confirmed(ranked, beside)
+        tests = {}
+        for done, (case, others) in enumerate({REFERENCE: models, **models.robustness}.items()):
+            advance(0.75 + 0.25 * done / (1 + len(models.robustness)))
+            tests[case] = trial.run(others, procedures, TESTING, seed + 2)
+    settings = {"risk": risk, "limit": trial.limit, "quantity": models.QUANTITY, "kind": kind}
+    settings |= calendar | {"last_advice": template.last_advice, "today": today}
+    settings |= {"years": trial.years, "replicates": replicates, "index": models.column}
+    warnings = (*models.warnings, *_about(own, cautions))
+    found = _assembled(trial, procedures, run, tests, settings, warnings)
+    advance(1)
+    return found
+
+
+def _checked_limit(limit: float, models: ReferenceSet) -> float:
+    return require.number("limit", limit, above=0, below=4 * models.LIMIT)
+
+
+def _own_candidates(rules: Mapping[str, Any]) -> dict[str, Candidate]:
+    require.whole("len(rules)", len(require.mapping("rules", rules)), at_most=MOST_RULES)
+    found = {}
+    for name, given in rules.items():
+        if isinstance(given, mse.Procedure):
+            candidate = Candidate(partial(_same, given.rule), estimator=given.estimator)
+        elif isinstance(given, tuple) and len(given) == 2 and callable(given[0]):
+            values = np.linspace(*require.interval(f"rules[{name!r}][1]", given[1]), 9)
+            candidate = Candidate(partial(_tuned, given[0]), tuple(values.tolist()))
+        else:
+            check_part("rules", given, optional=False)
+            candidate = Candidate(partial(_same, given))
+        found[str(name)] = candidate
+    return found
+
+
+def _tuned(make: Callable[[float], Any], value: float) -> Any:
+    made = make(value)
+    if isinstance(made, mse.Procedure):
+        return replace(made, rule=stored.remembering(made.rule, value))
+    return stored.remembering(made, value)
+
+
+def _same(rule: Any, value: float) -> Any:
+    return rule
+
+
+def _about(own: Mapping[str, Candidate], cautions: Mapping[str, None]) -> list[str]:
+    """What the loop said of the user's own rules."""
+    return [text for text in cautions if vars(text).get("values", {}).get("name") in own]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The objective, and how it is simulated."""
+
+    models: ReferenceSet
+    risk: float
+    limit: float
+    years: int
+    replicates: int
+    seed: int
+    executor: Executor | None
+
+    @property
+    def measures(self) -> dict[str, mse.Measure]:
+        last = self.models.last_year + self.years
+        below = mse.probability(self.models.QUANTITY, below=self.limit, better="low")
+        risk = below.over((last - self.years // 2 + 1, last))
+        return {"risk": risk, "catch": mse.mean("catch"), "aav": mse.annual_variation()}
+
+    def run(self, models: mse.ModelSet, rules: Any, times: int, seed: int) -> mse.Simulation:
+        options: Any = {"years": self.years, "seed": seed, "executor": self.executor}
+        return mse.simulate(models, rules, replicates=times * self.replicates, **options)
+
+    def tuned(self, candidate: Candidate, template: mse.Procedure) -> list[mse.Procedure]:
+        """Its best setting that meets the risk, then ever safer ones; or else its safest."""
+
+        def procedure(value: float) -> mse.Procedure:
+            made = candidate.rule(value)
+            if isinstance(made, mse.Procedure):
+                return replace(template, rule=made.rule, estimator=made.estimator)
+            return replace(template, rule=made, estimator=candidate.estimator)
+
+        def swept(values: Any) -> pd.DataFrame:
+            # Three digits, so that a committee can write the rule down.
+            grid = {"value": sorted({float(f"{value:.3g}") for value in values})}
+            options: Any = {"years": self.years, "seed": self.seed, "executor": self.executor}
+            options["replicates"] = self.replicates
+            return mse.sweep(self.models, procedure, grid, self.measures, **options)
+
+        if len(candidate.values) == 1:
+            return [procedure(*candidate.values)]
+        table = swept(candidate.values)
+        at = table.index.get_loc(self._best_first(table)[0])
+        low, high = table.index[[max(at - 1, 0), min(at + 1, len(table) - 1)]]
+        table = swept(np.linspace(low, high, FINER + 2)[1:-1]).combine_first(table)
+        return [procedure(value) for value in self._best_first(table)]
+
+    def _best_first(self, table: pd.DataFrame) -> list[float]:
+        meeting = table[table["risk"] + MARGIN * table["risk_se"] <= self.risk]
+        if meeting.empty:
+            return [table["risk"].idxmin()]
+        risks = meeting.sort_values("catch", ascending=False)["risk"]
+        return list(risks.index[risks < risks.cummin().shift(fill_value=1)])
+
+    def confirmed(
+        self, ranked: dict[str, list[mse.Procedure]], beside: dict[str, mse.Procedure]
+    ) -> tuple[dict[str, mse.Procedure], mse.Simulation]:
+        """On new random numbers. One that then misses the risk falls back on a safer setting."""
+        for _ in range(MOST_CONFIRMATIONS):
+            procedures = {name: own[0] for name, own in ranked.items()} | beside
+            run = self.run(self.models, procedures, CONFIRMING, self.seed + 1)
+            risks = dict(zip(procedures, self.measures["risk"](run), strict=True))
+            safer = {n: own[1:] for n, own in ranked.items() if own[1:] and risks[n] > self.risk}
+            if not safer:
+                break
+            ranked = ranked | safer
+        return procedures, run
+
+
+def _assembled(
+    trial: Trial,
+    procedures: dict[str, mse.Procedure],
+    run: mse.Simulation,
+    tests: dict[str, mse.Simulation],
+    settings: dict[str, Any],
+    warnings: tuple[str, ...],
+) -> Plan:
+    models, measures, kind = trial.models, trial.measures, settings["kind"]
+    real: RealData = models.real  # type: ignore[assignment]
+    cases = {REFERENCE: run} | run.by_model() | {c: tests[c] for c in models.robustness}
+    risks = pd.DataFrame({case: measures["risk"](own) for case, own in cases.items()}, run.rules).T
+    table = pd.DataFrame(mse.performance(run, measures)).rename_axis("candidate")
+    table.insert(1, "worst_risk", risks.max())
+    first = {name: own.applied(real, None, name) for name, own in procedures.items()}
+    if other := [name for name, advice in first.items() if advice.kind != kind]:
+        raise input_error(
+            "The rule {name!r} advises {found!r}, but the plan's kind is {kind!r}. Change one.",
+            name=other[0],
+            found=first[other[0]].kind,
+            kind=kind,
+        )
+    table["next"] = [advice.value for advice in first.values()]
+    rivals = table.drop(index=[TODAY, CLOSURE]).sort_values("catch", ascending=False)
+    meets = rivals["risk"] <= trial.risk
+    order = [*rivals.index[meets], *rivals[~meets].sort_values("risk").index, TODAY, CLOSURE]
+    chosen = order[0] if meets.any() else None
+
+    years = range(models.last_year + 1, models.last_year + 1 + trial.years)
+    sound, ranges, alarms = measures["risk"].by_replicate(run) < 0.5, {}, {}
+    for row, name in enumerate(run.rules):
+        found, again, halved = (
+            exceptional.simulated(own, name, kind, real.observed)
+            for own in (run, tests[REFERENCE], tests[HALVED])
+        )
+        ranges[name] = exceptional.ranges(found, sound[row], years)
+        alarms[name] = {
+            "false_alarms": exceptional.alarms(again, ranges[name]),
+            "power": exceptional.alarms(halved, ranges[name]),
+            "power_in_ten": exceptional.alarms(halved, ranges[name], 10),
+        }
+    return Plan(
+        table=table.loc[order].assign(chosen=[name == chosen for name in order]),
+        procedures={name: procedures[name] for name in order},
+        chosen=chosen,
+        p_overfished=models.p_overfished,
+        data=models.source,
+        last_year=models.last_year,
+        models=models.table,
+        risks=risks[order].rename_axis("case"),
+        ranges=ranges,
+        futures=run.quantiles(models.QUANTITY, "catch"),
+        settings=settings,
+        seed=trial.seed,
+        diagnostics=alarms,
+        warnings=warnings,
+    )

@@ -1,0 +1,291 @@
+"""A tested management plan, and the advice that it gives."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlab import require
+from fishlab.advice import exceptional, stored
+from fishlab.advice.descriptions import described
+from fishlab.advice.same_stock import same_stock
+from fishlab.language import input_error, joined, tr
+from fishlab.language.headings import Heading
+from fishlab.language.keyed import keyed
+from fishlab.language.keys import key, worded
+from fishlab.mse import Procedure
+from fishlab.mse.loop.real import RealData, with_catches
+from fishlab.mse.loop.recommendation import Recommendation, amount
+from fishlab.quantities import Units, label
+from fishlab.results import Result
+
+TODAY, CLOSURE, REFERENCE = map(key, (tr("Today's fishing"), tr("Closure"), tr("Reference set")))
+# An index that is standardised again changes its scale by less than this.
+MOST_RESCALED = 1.5
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Plan(Result):
+    """The result of `plan`. ``diagnostics`` has each candidate's false alarms and power.
+
+    Attributes
+    ----------
+    chosen : str or None
+        The candidate that catches most among those that meet the risk.
+    procedures : dict of Procedure
+        Each candidate as tuned, for `fishlab.mse.simulate`.
+    p_overfished : float
+        The share of the reference set that is below Bmsy in the last year of data.
+    data : DataFrame
+        What it was made from, up to ``last_year``.
+    models : DataFrame
+        The summary of the reference set.
+    futures : DataFrame
+        Quantiles of status and catch, by candidate and year.
+    """
+
+    table: pd.DataFrame
+    procedures: dict[str, Procedure]
+    chosen: str | None
+    p_overfished: float
+    data: pd.DataFrame
+    last_year: int
+    models: pd.DataFrame
+    risks: pd.DataFrame
+    ranges: dict[str, pd.DataFrame]
+    futures: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each candidate, the best first, then today's fishing and a closure.
+
+        ``risk`` is over the reference set, and ``worst_risk`` the highest in `robustness`.
+        ``catch`` is the yearly mean, ``aav`` its average annual variation in percent, and ``next``
+        the first advice.
+        """
+        return keyed(self.table.copy())
+
+    def robustness(self) -> pd.DataFrame:
+        """Each candidate's risk in the reference set, in each of its models, and in each test."""
+        return keyed(self.risks.copy())
+
+    def triggers(self, candidate: str | None = None) -> pd.DataFrame:
+        """By year, the range outside which an indicator is exceptional.
+
+        The index is in its own unit. The ``uptake`` is what was fished over what was advised.
+        """
+        return self.ranges[self._named(candidate)].copy()
+
+    def describe(self, candidate: str | None = None, units: Units = None) -> str:
+        """A candidate's rule in words. ``units`` names those of "catch", "index" and "effort"."""
+        return described(self.procedures[self._named(candidate)], units)
+
+    def title(self) -> str:
+        first = self.last_year + 1
+        last = self.last_year + self.settings["years"]
+        return tr("Management plan, tested for {first}–{last}", first=first, last=last)
+
+    def objective(self) -> str:
+        years, last = self.settings["years"], self.last_year + self.settings["years"]
+        return tr(
+            "The objective is a risk of at most {risk:.0%} that {quantity} is below {limit:g} in "
+            "{first}–{last}.",
+            risk=self.settings["risk"],
+            quantity=label(self.settings["quantity"]),
+            limit=self.settings["limit"],
+            first=last - years // 2 + 1,
+            last=last,
+        )
+
+    def sentence(self, units: Units = None) -> str:
+        """What was chosen and why, or that nothing was."""
+        if self.chosen is None:
+            return self._why_none()
+        row = self.table.loc[self.chosen]
+        return tr(
+            "Of the candidates that meet the risk, “{name}” catches most: {catch} a year on "
+            "average, at a risk of {risk:.0%}. In its worst case ({case}) the risk is {worst:.0%}. "
+            "Today's fishing has a risk of {today:.0%}.",
+            name=worded(self.chosen),
+            catch=amount(row["catch"], "catch", units),
+            risk=row["risk"],
+            case=worded(self.risks[self.chosen].idxmax()),
+            worst=row["worst_risk"],
+            today=self.table.at[TODAY, "risk"],
+        )
+
+    def _why_none(self) -> str:
+        closed = self.table.at[CLOSURE, "risk"]
+        found = tr(
+            "No candidate meets the risk: the safest has {least:.0%}, and a closure {closed:.0%}.",
+            least=self.table["risk"].iloc[0],
+            closed=closed,
+        )
+        if closed > self.settings["risk"]:
+            remedy = tr(
+                "The stock may need longer to rebuild. Plan more years, or lower the limit."
+            )
+        else:
+            remedy = tr(
+                "Allow larger cuts at one decision, decide more often, or accept more risk."
+            )
+        return joined([found, remedy], " ")
+
+    def notes(self) -> list[str]:
+        said = [self.objective(), self.sentence()]
+        return said if self.chosen is None else [*said, self.describe(), self.vigilance()]
+
+    def vigilance(self, candidate: str | None = None) -> str:
+        """How often the check for exceptional circumstances is wrong, either way."""
+        return tr(
+            "Within five years, exceptional circumstances were declared in {false_alarms:.0%} of "
+            "the simulations in which nothing had changed, and in {power:.0%} of those in which "
+            "productivity had halved ({power_in_ten:.0%} within ten). No alarm is thus no proof "
+            "that all is well: assess the stock again every five years.",
+            **self.diagnostics[self._named(candidate)],
+        )
+
+    def advise(self, data: pd.DataFrame, candidate: str | None = None) -> Recommendation:
+        """The advice for the year after these data, by the code that was tested.
+
+        Parameters
+        ----------
+        data : DataFrame
+            The plan's own data, with any later years. An ``advice`` column gives the advice that
+            was in force; without one, that follows from the plan's earlier decisions.
+        candidate : str, optional
+            Any row of the summary. By default, the chosen one.
+        """
+        name = self._named(candidate)
+        if isinstance(rule := self.procedures[name].rule, stored.Unsaved):
+            rule.refuse(name)
+        real, revisions = self._continued(data)
+        advice = self.procedures[name].applied(real, self.last_year, name)
+        warnings = [*revisions, *advice.warnings]
+        if (risk := self.table.at[name, "risk"]) > self.settings["risk"]:
+            unsafe = tr(
+                "“{name}” does not meet the plan's objective: its risk is {risk:.0%}.",
+                name=worded(name),
+                risk=risk,
+            )
+            warnings.append(unsafe)
+        return replace(
+            advice,
+            candidate=name,
+            exceptional=tuple(self._exceptional(real, advice, name)),
+            expected=self._expected(advice, name),
+            warnings=tuple(warnings),
+        )
+
+    def _named(self, candidate: str | None) -> str:
+        if (name := candidate or self.chosen) is None:
+            raise input_error(
+                "{why} In Python: to apply one all the same, name it as candidate: {names}.",
+                why=self._why_none(),
+                names=require.listing(map(repr, map(str, self.procedures)), 12),
+            )
+        shown = {str(worded(own)): own for own in self.procedures}
+        return require.choice("candidate", shown.get(name, name), self.procedures)
+
+    def _continued(self, data: pd.DataFrame) -> tuple[RealData, list[str]]:
+        """The data as the rules saw them, and what has been revised."""
+        revision, column = same_stock(self.data, with_catches(data)), self.settings["index"]
+        if column and column not in data:
+            raise input_error(
+                "The plan follows the column {column!r}, which these data lack. Add it.",
+                column=Heading(column),
+            )
+        factor = revision.factors.get(column, 1.0)
+        if column in revision.unlike or abs(np.log(factor)) > np.log(MOST_RESCALED):
+            raise input_error(
+                "{found} The plan's levels belong to the index that it was tested on. Give that "
+                "one, in the same unit, or make a new plan.",
+                found=joined(revision.sentences, " "),
+            )
+        real = RealData.of(data)
+        if real.last_year < self.last_year or real.years[0] > self.last_year:
+            raise input_error(
+                "These data end in {found}, and the plan starts from those up to {year}. Give the "
+                "whole series, with any new years.",
+                found=real.last_year,
+                year=self.last_year,
+            )
+        seen = {"catch": real.observed["catch"]}
+        seen |= {"index": real.observed[column] / factor} if column else {}
+        rescaled = tr("The index was put back on the plan's scale.")
+        return replace(real, observed=seen), revision.sentences + [rescaled] * (factor != 1)
+
+    def _exceptional(self, real: RealData, advice: Recommendation, name: str) -> Iterator[str]:
+        ranges, advised = self.ranges[name], advice.earlier.reindex(real.years).to_numpy()
+        found = exceptional.indicators(real.observed, advised, advice.kind)
+        yield from exceptional.breaches(pd.DataFrame(found, real.years), ranges, advice.kind)
+        if "index" in found:
+            yield from exceptional.overdue(pd.Series(found["index"], real.years), self.last_year)
+        if advice.year > ranges.index[-1]:
+            yield tr(
+                "The plan was tested up to {year}. Assess the stock again and make a new one.",
+                year=ranges.index[-1],
+            )
+
+    def _expected(self, advice: Recommendation, name: str) -> dict[str, tuple[float, float]]:
+        if advice.year not in self.ranges[name].index:
+            return {}
+        row = self.ranges[name].loc[advice.year]
+        names = [column.removesuffix("_lower") for column in row.index[::2]]
+        ends = dict(zip(names, row.to_numpy().reshape(-1, 2), strict=True))
+        if "uptake" in ends:
+            ends[advice.kind] = advice.value * ends.pop("uptake")
+        return {quantity: (float(low), float(high)) for quantity, (low, high) in ends.items()}
+
+    def to_json(self) -> str:
+        """As `save` writes it."""
+        return stored.dumps({field.name: getattr(self, field.name) for field in fields(self)})
+
+    @classmethod
+    def from_json(cls, text: str | bytes, rules: Mapping[str, Any] | None = None) -> "Plan":
+        """See `fishlab.read_plan`."""
+        found = stored.loads(text, cls)
+        procedures = dict(found.procedures)
+        for name, own in require.mapping("rules", rules or {}).items():
+            name = require.choice("rules", name, procedures)
+            procedures[name] = stored.completed(procedures[name], own)
+        found = replace(found, procedures=procedures)
+        for name in rules or ():
+            found._check_unchanged(found._named(name))
+        return found
+
+    def _check_unchanged(self, name: str) -> None:
+        now, then = self.advise(self.data, name).value, self.table.at[name, "next"]
+        if not np.isclose(now, then, rtol=1e-6, atol=0):
+            raise input_error(
+                "The rule {name!r} is not the one that was tested: from the plan's own data it "
+                "advises {now:.6g}, and that one advised {then:.6g}. Give the same rule, or make a "
+                "new plan.",
+                name=name,
+                now=now,
+                then=then,
+            )
+
+    def save(self, path: str | Path) -> None:
+        """As one JSON file, which `fishlab.read_plan` opens. It holds data, and never code."""
+        stored.write(self.to_json(), path)
+
+
+def read_plan(path: str | Path, rules: Mapping[str, Any] | None = None) -> Plan:
+    """Open a plan that was saved, to advise from new data.
+
+    Parameters
+    ----------
+    path : str or Path
+    rules : dict, optional
+        A file holds no code, so give again any rule of your own that you want to apply, as you
+        gave it to `plan`.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> fl.read_plan("plan.json").advise(fl.read_series("catches.xlsx"))  # doctest: +SKIP
+    """
+    return Plan.from_json(stored.read(path), rules)

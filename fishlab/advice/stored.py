@@ -1,0 +1,163 @@
+"""A plan as JSON, format 1: numbers, texts, tables, and the settings of fishlab's own rules."""
+
+import json
+from dataclasses import dataclass, fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from fishlab import mse
+from fishlab.errors import InputError
+from fishlab.language import Text, catalogue, input_error, tr
+from fishlab.mse.loop.protocols import Explained
+from fishlab.version import __version__
+
+T = TypeVar("T")
+FORMAT, MOST_BYTES = 1, 20_000_000
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """Stands for the user's own code. ``value`` is the number that it was tuned to."""
+
+    value: float | None = None
+
+    def __call__(self, *data: Any) -> NoReturn:
+        self.refuse("…")
+
+    def refuse(self, name: str) -> NoReturn:
+        raise input_error(
+            "“{name}” is a rule of your own, and a saved plan holds no code. In Python: give it "
+            "again, as in read_plan(path, rules={{{name!r}: my_rule}}).",
+            name=name,
+        )
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """The user's rule at the ``value`` that was found for it."""
+
+    rule: Any
+    value: float
+
+    def __call__(self, data: mse.Data) -> mse.Advice:
+        return self.rule(data)
+
+    def steps(self, data: mse.Data) -> dict[str, Any]:
+        return self.rule.steps(data) if isinstance(self.rule, Explained) else {}
+
+
+# The only classes that a file can name.
+PARTS = {
+    name: part
+    for name in mse.__all__
+    if name.endswith(("Rule", "Estimator", "Procedure", "Regulated"))
+    for part in [getattr(mse, name)]
+} | {"Unsaved": Unsaved}
+
+
+def remembering(rule: Any, value: float) -> Any:
+    """A rule that cannot be saved keeps the value that it was made from, which can be."""
+    return rule if type(rule) in PARTS.values() or not callable(rule) else Tuned(rule, value)
+
+
+def completed(procedure: mse.Procedure, own: Any) -> mse.Procedure:
+    """With the user's rule, given as it was to `fishlab.plan`."""
+    if isinstance(own, tuple) and isinstance(procedure.rule, Unsaved):
+        own = own[0](procedure.rule.value)
+    elif isinstance(own, tuple):
+        return procedure
+    if isinstance(own, mse.Procedure):
+        return replace(procedure, rule=own.rule, estimator=own.estimator)
+    return replace(procedure, rule=own)
+
+
+def dumps(plan: dict[str, Any]) -> str:
+    whole = {"fishlab": __version__, "format": FORMAT, "plan": _plain(plan)["entries"]}
+    return json.dumps(whole, ensure_ascii=False, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    """Each object is one of: entries, a table, a text that can be translated, or a part."""
+    if type(value) is Text:
+        return {"text": str(value), "template": value.template, "values": _plain(value.values)}
+    if isinstance(value, dict):
+        return {"entries": {str(name): _plain(item) for name, item in value.items()}}
+    if isinstance(value, pd.DataFrame):
+        parts = {"rows": value.index, "columns": value.columns, "name": value.index.name}
+        cells = [_plain(column) for _, column in value.items()]
+        return {"table": cells, "attrs": _plain(value.attrs)} | _plain(parts)["entries"]
+    if isinstance(value, np.ndarray | np.generic | pd.Index | pd.Series):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if is_dataclass(value) and PARTS.get(type(value).__name__) is type(value):
+        own = {f.name: getattr(value, f.name) for f in fields(value) if f.name[0] != "_"}
+        return {"part": type(value).__name__, "settings": _plain(own)}
+    if callable(value):
+        return _plain(Unsaved(value.value if isinstance(value, Tuned) else None))
+    if isinstance(value, float) and not np.isfinite(value):
+        return {"number": str(value)}
+    return value if isinstance(value, int | float | None) else str(value)
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_restored, value))
+    if not isinstance(value, dict):
+        return value
+    if "entries" in value:
+        return {name: _restored(item) for name, item in value["entries"].items()}
+    if "number" in value:
+        return float(value["number"])
+    if "part" in value:
+        return PARTS[value["part"]](**_restored(value["settings"]))
+    if "table" in value:
+        columns = zip(value["columns"], map(_restored, value["table"]), strict=True)
+        table = pd.DataFrame({name: _column(cells) for name, cells in columns})
+        table.attrs = _restored(value["attrs"])
+        return table.set_axis(pd.Index(value["rows"], name=value["name"]))
+    # Only fishlab's own sentences are templates. Any other text stays text.
+    ours = value["template"] in catalogue("es")
+    return tr(value["template"], **_restored(value["values"])) if ours else str(value["text"])
+
+
+def _column(cells: tuple[Any, ...]) -> pd.Series:
+    return pd.Series(cells, dtype=object if any(isinstance(c, Text) for c in cells) else None)
+
+
+def loads(text: str | bytes, kind: type[T]) -> T:
+    try:
+        whole = json.loads(text)
+        if whole["format"] != FORMAT and "plan" in whole:
+            raise input_error(
+                "This plan has format {found}, and this version of fishlab reads format {known}. "
+                "Update fishlab.",
+                found=whole["format"],
+                known=FORMAT,
+            )
+        return kind(**_restored({"entries": whole["plan"]}))
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        raise input_error(
+            "This is not a plan that fishlab saved, or it has been damaged. Use the file as it was "
+            "saved, or make the plan again."
+        ) from None
+
+
+def read(path: str | Path) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            return file.read(MOST_BYTES)
+    except (OSError, TypeError) as error:
+        raise input_error("The plan cannot be opened: {problem}", problem=str(error)) from None
+
+
+def write(text: str, path: str | Path) -> None:
+    try:
+        Path(path).expanduser().write_text(text + "\n", encoding="utf-8")
+    except (OSError, TypeError) as error:
+        raise input_error("The plan cannot be saved: {problem}", problem=str(error)) from None

@@ -1,9 +1,10 @@
 """Data-limited fisheries assessment and management strategy evaluation."""
 
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
 from fishlab import compatibility, kernels, mse
+from fishlab.advice.bridge import bridge
 from fishlab.advice.options import catch_options
 from fishlab.advice.planning import plan
 from fishlab.advice.reference import reference_set
@@ -58,6 +59,7 @@ __all__ = [
     "InputError",
     "Known",
     "__version__",
+    "bridge",
     "bsm",
     "catch_options",
     "checklist",
@@ -104,6 +106,7 @@ __all__ = [
     "read_trips",
     "rebin",
     "reference_set",
+    "report",
     "retrospective",
     "runs_test",
     "sensitivity",
@@ -116,8 +119,10 @@ __all__ = [
 compatibility.install()
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> Any:
     # Charts bring in Altair, which would double the time to import fishlab.
     if name in ("charts", "studies", "checks", "notebook"):
         return import_module(f"fishlab.{name}")
+    if name == "report":
+        return import_module("fishlab.analysis.report_file").report
     raise AttributeError(f"module 'fishlab' has no attribute {name!r}")

@@ -15,7 +15,7 @@ _HOMES = {
     "io.any_table": ["read_any"],
     "analysis.methods": ["allowed_methods", "analyse"],
     "analysis.figures": ["check_charts", "result_charts"],
-    "analysis.report": ["data_html", "opinions_html", "report_html"],
+    "analysis.report": ["data_html", "opinions_html", "report_docx", "report_html"],
     "analysis.exports": ["notebook", "tables", "workbook"],
     "apps.game": ["GameApp"],
     "apps.pulpo": ["PulpoApp"],

@@ -32,7 +32,7 @@ def test_importing_fishlab_loads_nothing_heavy():
     code = "import sys, fishlab; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     heavy = {"altair", "IPython", "ipywidgets", "jupyter_core", "scipy.stats", "statsmodels"}
-    assert not loaded & heavy
+    assert not loaded & {*heavy, "docx"}
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -229,8 +229,9 @@ def _eased(refit: Any, base: Any) -> str:
         return tr("The assumed depletion")
     moved = {}
     for name, (logs, mean, sd) in refit._with_priors().items():
-        stem = next((stem for stem in LOOSE if name.startswith(stem)), name.rstrip("0123456789"))
-        before = base._with_priors()[name][0].mean() if name in base.draws else 0.0
+        before = base._with_priors()[name][0].mean() if name in base._with_priors() else 0.0
+        name = name.removeprefix("1 + ")
+        stem = name.split("_")[0].rstrip("0123456789")
         # A move towards the prior's centre eases nothing.
         if abs(logs.mean() - mean) > abs(before - mean) and abs(logs.mean() - before) > EASED * sd:
             old = base.draws[name].median() if name in base.draws else float(stem != "creep")

@@ -17,7 +17,7 @@ from fishlab.language.headings import Heading
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key, worded
 from fishlab.mse import Procedure
-from fishlab.mse.loop.real import RealData, with_catches
+from fishlab.mse.loop.real import RealData
 from fishlab.mse.loop.recommendation import Recommendation, amount
 from fishlab.quantities import Units, label
 from fishlab.results import Result
@@ -191,7 +191,7 @@ class Plan(Result):
 
     def _continued(self, data: pd.DataFrame) -> tuple[RealData, list[str]]:
         """The data as the rules saw them, and what has been revised."""
-        revision, column = same_stock(self.data, with_catches(data)), self.settings["index"]
+        revision, column = same_stock(self.data, data), self.settings["index"]
         if column and column not in data:
             raise input_error(
                 "The plan follows the column {column!r}, which these data lack. Add it.",

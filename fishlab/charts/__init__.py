@@ -1,6 +1,8 @@
 """Results in, Altair charts out. Importing this makes Altair draw without a network."""
 
+from fishlab.charts.advice import plan, plan_futures
 from fishlab.charts.basic import intervals, lines
+from fishlab.charts.bridge import bridge
 from fishlab.charts.depletion import (
     abundance_profile,
     correlations,
@@ -58,6 +60,7 @@ from fishlab.charts.surplus import (
 __all__ = [
     "abundance_profile",
     "box_plots",
+    "bridge",
     "catch_and_msy",
     "correlations",
     "cumulative_risk",
@@ -87,6 +90,8 @@ __all__ = [
     "maturity",
     "natural_mortality",
     "phase_diagram",
+    "plan",
+    "plan_futures",
     "prior_posterior",
     "probabilities",
     "production_fit",

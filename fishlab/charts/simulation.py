@@ -141,19 +141,29 @@ def fans(
     for name, value in (references or {}).items():
         levels[require.choice("references", name, simulation.series)] = require.number(name, value)
     first = -np.inf if since is None else require.number("since", since, below=simulation.times[-1])
-    width = int(np.clip(720 / len(simulation.rules), 120, 400))
-    rows = []
+    table = simulation.quantiles(*quantities)
+    return fan_grid(table[table["time"] >= first], simulation.rules, levels, units, title)
+
+
+def fan_grid(
+    table: pd.DataFrame,
+    rules: Sequence[str],
+    levels: Mapping[str, float],
+    units: Units,
+    title: str | None = None,
+) -> Chart:
+    """From `Simulation.quantiles`: a row for each quantity, and a column for each rule."""
+    width, rows = int(np.clip(720 / len(rules), 120, 400)), []
+    quantities = table["quantity"].unique()
     for i, quantity in enumerate(quantities):
-        table = simulation.quantiles(quantity).assign(reference=levels.get(quantity))
-        table = table[table["time"] >= first]
+        own = table[table["quantity"] == quantity].assign(reference=levels.get(quantity))
         x = time_axis("time", ticks=3)
         if i < len(quantities) - 1:
             x = x.title(None)
-        name = label(quantity, units)
-        panel = fan(None, name, x=x, reference=quantity in levels)
+        panel = fan(None, label(quantity, units), x=x, reference=quantity in levels)
         header = alt.Header(title=None, labels=i == 0, labelFontWeight="bold")
-        column = alt.Column("rule:N", sort=list(simulation.rules), header=header)
-        rows.append(panel.properties(width=width, height=115).facet(column=column, data=table))
+        column = alt.Column("rule:N", sort=list(rules), header=header)
+        rows.append(panel.properties(width=width, height=115).facet(column=column, data=own))
     heading = alt.Title(
         title or tr("Projections"), subtitle=tr("Median, 50% and 90% of replicates")
     )

@@ -23,7 +23,7 @@ class RealData:
 
     @classmethod
     def of(cls, series: Any) -> "RealData":
-        table = check_series(with_catches(series))
+        table = check_series(series)
         observed = {name: table[name].to_numpy() for name in table.columns.drop("year")}
         return cls(int(table["year"].iloc[-1]), observed, _advice(series))
 
@@ -42,19 +42,10 @@ class RealData:
         return replace(self, last_year=year, observed={n: cut(v) for n, v in self.observed.items()})
 
 
-def with_catches(series: Any) -> Any:
-    """Without the coming years, which may have their advice and no catch yet."""
-    if not (advice := _advice(series)) or "catch" not in series:
-        return series
-    dated = numeric_columns(series, ("year", "catch"), "series")
-    last = dated["year"][dated["catch"].notna()].max()
-    return dated[~((dated["year"] > last) & dated["year"].isin(advice))]
-
-
 def _advice(table: Any) -> dict[int, float]:
     if not isinstance(table, pd.DataFrame) or "advice" not in table:
         return {}
-    given = numeric_columns(table, ("year", "advice"), "series").dropna(subset=["year", "advice"])
+    given = numeric_columns(table, ("year", "advice"), "data").dropna(subset=["year", "advice"])
     if (negative := given["advice"] < 0).any():
         raise input_error(
             "The advice is negative in {year:g}. Correct it.", year=given["year"][negative].iloc[0]

@@ -80,7 +80,7 @@ class Recommendation(Result):
         }
         return [
             tr(
-                "In {year}, it would be exceptional for the {what} to fall outside {low} to {high}.",
+                "In {year}, the plan expects the {what} to lie between {low} and {high}.",
                 year=self.year,
                 what=names[quantity],
                 low=readable(low),

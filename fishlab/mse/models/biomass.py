@@ -140,8 +140,8 @@ class BiomassModel:
         errors = {"surplus_sd": surplus_sd, "process_sd": process_sd}
         given = {name: sd for name, sd in errors.items() if sd is not None}
         own = {"process_sd": stocks.surplus_sd, "biomass_sd": stocks.tau}
-        distorted = fit.draws.filter(["creep", "hyperstability"])
-        options = (given or own) | {n: v.to_numpy() for n, v in distorted.items()} | options
+        of_index = fit.draws.filter(["q", "creep", "hyperstability"])
+        options = (given or own) | {n: v.to_numpy() for n, v in of_index.items()} | options
         if history:
             options["past_biomass"] = B[:, :-1]
             options["past_catch"] = fit.series["catch"].to_numpy()[:-1]
@@ -149,7 +149,6 @@ class BiomassModel:
             r=stocks.r,
             k=stocks.k,
             biomass=B[:, -1],
-            q=np.asarray(fit.draws.get("q", 1.0)),
             catch=stocks.last_catch,
             curve=stocks.curve,
             last_year=int(fit.series["year"].iloc[-1]),

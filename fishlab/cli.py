@@ -64,6 +64,15 @@ Port = Annotated[int, typer.Option(min=0, max=65535, help=tr("The first port to 
 Language = Annotated[
     str | None, typer.Option(help=tr("Language of the course, labels and messages: en or es."))
 ]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option("-p", "--parameter", metavar="NAME VALUE", help=tr("Set a parameter.")),
+]
+Output = Annotated[Path, typer.Option("-o", "--output", help=tr("Where to write."))]
+
+
+def _named(parameters: list[str] | None) -> list[tuple[str, str]]:
+    return [(name, value) for name, _, value in (p.partition("=") for p in parameters or [])]
 
 
 def _use(language: str | None) -> None:
@@ -158,13 +167,8 @@ def apps(
 )
 def run(
     lesson: Annotated[str, typer.Argument(help=tr("A lesson's name, or a notebook's path."))],
-    parameter: Annotated[
-        list[str] | None,
-        typer.Option("-p", "--parameter", metavar="NAME VALUE", help=tr("Set a parameter.")),
-    ] = None,
-    output: Annotated[Path, typer.Option("-o", "--output", help=tr("Where to write."))] = Path(
-        "out"
-    ),
+    parameter: Parameters = None,
+    output: Output = Path("out"),
     table: Annotated[
         Path | None, typer.Option(help=tr("A CSV or .xlsx of parameters: one run for each row."))
     ] = None,
@@ -174,11 +178,36 @@ def run(
     from fishlab.course.run import run_lesson
 
     _use(language)
-    given = [(name, value) for name, _, value in (p.partition("=") for p in parameter or [])]
+    given = _named(parameter)
     if table:
         raise typer.Exit(1 if run_table(lesson, table, given, output, typer.echo) else 0)
     for path in run_lesson(lesson, given, output):
         typer.echo(path)
+
+
+@app.command(
+    cls=Command,
+    help=tr("Assess every stock of a file, and write a table, a Kobe plot and a page for each."),
+)
+def assess(
+    file: Annotated[Path, typer.Argument(help=tr("Yearly series, with a column of stocks."))],
+    output: Output = Path("out"),
+    resilience: Annotated[
+        str | None, typer.Option(help=tr("For stocks with none: high, medium, low or very low."))
+    ] = None,
+    parameter: Parameters = None,
+    workers: Annotated[
+        int, typer.Option(min=1, max=60, help=tr("How many stocks to work on at once."))
+    ] = 1,
+    language: Language = None,
+) -> None:
+    from fishlab.course.parameters import resolve
+    from fishlab.course.stock_pages import assess_file
+
+    _use(language)
+    given = _named(parameter)
+    settings = {"resilience": resilience, "seed": 1} | resolve({n: None for n, _ in given}, given)
+    raise typer.Exit(1 if assess_file(file, settings, output, workers, typer.echo) else 0)
 
 
 @app.command(cls=Command, help=tr("Build the whole course as linked pages that need no network."))

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from fishlab.course import parameters
-from fishlab.course.output_folder import OutputFolder, folded
+from fishlab.course.output_folder import OutputFolder, free_name
 from fishlab.course.run import checked_folder, load_lesson, run_lesson
 from fishlab.errors import InputError
 from fishlab.io.layouts.blocks import only_sheet
@@ -24,7 +24,6 @@ from fishlab.language import tr
 NAME_HEADINGS = ("stock", "name", "nombre", "recurso")
 SUMMARY, RECORD = "batch.csv", "batch.json"
 COLUMNS = ["stock", "folder", "status", "problem"]
-_RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
 
 class _BatchFolder(OutputFolder):
@@ -102,10 +101,7 @@ def _rows(grid: Grid, known: dict[str, Any]) -> dict[str, tuple[str, dict[str, A
     rows: dict[str, tuple[str, dict[str, Any]]] = {}
     for line, row in zip(grid.lines[header + 1 :], grid.rows[header + 1 :], strict=True):
         name = ("" if naming is None else str(row[naming])) or f"line {line}"
-        place = re.sub(r"[^\w-]+", "_", name).strip("_")[:60]
-        # Windows and macOS ignore letter case, and Windows reserves some names.
-        while not place or _RESERVED.fullmatch(place) or folded(place) in map(folded, rows):
-            place += f"_{line}"
+        place = free_name(name, rows, line)
         rows[place] = name, {headings[j]: row[j] for j in used if not is_missing(row[j])}
     return rows
 

@@ -1,8 +1,9 @@
 """A folder of results, in which only what fishlab wrote, and nobody has changed, is replaced."""
 
 import json
+import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
@@ -17,11 +18,20 @@ from fishlab.version import __version__
 RECORD_FORMAT = 1
 # A record with no checksums was written last. A copy, or a stick's coarse clock, blurs that.
 CLOCK_SLACK_SECONDS = 5
+_RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]", re.IGNORECASE)
 
 
 def folded(name: str) -> str:
     """Windows and macOS take names that fold alike for one file, so every system does here."""
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def free_name(text: str, taken: Collection[str], number: int) -> str:
+    """A user's text as a name that Windows allows. It takes the number if it must."""
+    name = re.sub(r"[^\w-]+", "_", text).strip("_")[:60]
+    while not name or _RESERVED.fullmatch(name) or folded(name) in map(folded, taken):
+        name += f"_{number}"
+    return name
 
 
 @dataclass(frozen=True)

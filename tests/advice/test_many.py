@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 import fishlab as fl
 from fishlab.advice.many import ManyStocks, assess_all
+from fishlab.analysis import report
 from fishlab.charts.many import LETTER, SIZE, kobe_by_stock
 from fishlab.charts.marks import drawn
 from fishlab.cli import app
@@ -109,10 +110,10 @@ def test_no_label_of_the_kobe_plot_covers_another(count):
 def test_names_stay_text_and_make_distinct_files_and_only_our_own_are_replaced(
     tmp_path, monkeypatch
 ):
-    def report(fit, title):
+    def page(fit, title):
         return f"page of {title}" if title != "Pageless" else 1 / 0
 
-    monkeypatch.setattr(stock_pages, "report_html", report)
+    monkeypatch.setattr(stock_pages, "report_html", page)
     names = ["CON", "index", "a/b", "A:B", "../up", "<b>x</b>", "=1+1", "Pageless"]
     result = assess_all(stocks(dict.fromkeys(names, LANDINGS)), **QUICK)
     assert list(stock_pages.save_stocks(result, tmp_path)) == ["Pageless"]
@@ -136,7 +137,8 @@ def test_names_stay_text_and_make_distinct_files_and_only_our_own_are_replaced(
     assert {path.name for path in tmp_path.glob("*.html")} == {"index.html", "up.html"}
 
 
-def test_the_command_writes_a_report_for_each_stock_and_never_its_input(tmp_path):
+def test_the_command_writes_a_report_for_each_stock_and_never_its_input(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "_pictures", lambda charts: [""] * len(charts))
     file = tmp_path / "summary.csv"
     MIXED.query("stock in ('North', 'Short')").to_csv(file, index=False)
 

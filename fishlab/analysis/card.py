@@ -86,6 +86,10 @@ class Card:
         Whether its result can be the stock on which rules are tested.
     projects : bool
         Whether its projection can be quoted as a risk, as that of an assumed status cannot.
+    takes_known : bool
+        Whether it takes the answers to `knowledge.QUESTIONS`, and a fit to lengths, as arguments.
+    gives_known : bool
+        Whether its result can be such a fit.
     beside : str
         The method that gives a second opinion on the same data.
     shares : tuple of str
@@ -127,3 +131,5 @@ class Card:
     trend: Callable[[Any], pd.Series] | None = None
     catch_at_risk: Callable[[Any], pd.Series] | None = None
     projects: bool = False
+    takes_known: bool = False
+    gives_known: bool = False

@@ -1,6 +1,7 @@
 """Analyses as a workbook, and as a notebook that repeats them."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import Any
 
 import nbformat
@@ -27,6 +28,8 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     with for_visitors(card_namer(analysis.card)):
         found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
     found |= analysis.fit._tables()
+    if sample := analysis.sample:
+        found |= {"lengths_estimates": sample.fit.summary(), "lengths_settings": sample.record()}
     if record := analysis.track_record:
         found["track_record"] = record.summary()
         found["track_record"].loc["p_overfished", "estimate"] = record.p_overfished
@@ -73,13 +76,11 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
             # Each name holds its latest step, so one that has been replaced is run again.
             if run.get(step.name) is not step:
                 cells += [text(f"## {step.heading()}"), *map(code, _step_code(step, run))]
-        name, data = f"{analysis.method}_fit", kind_of(analysis.data)
-        life = {"life": analysis.life()} if "life" in analysis.settings else {}
-        cells += [
-            text(f"## {again(analysis.card.name)}"),
-            code(f"{_call(analysis, name)}({data}{_keywords(analysis.settings, life)})\n{name}"),
-            code(f"fl.checklist({name})"),
-        ]
+        name = f"{analysis.method}_fit"
+        cells.append(text(f"## {again(analysis.card.name)}"))
+        if analysis.answers:
+            cells.append(text("\n".join(f"- {q} *{a}.*" for q, a in analysis.answers.items())))
+        cells += [*map(code, _fit_code(analysis, name)), code(f"fl.checklist({name})")]
         if isinstance(analysis.propagated, Propagated):
             cells.append(code(f"fl.propagate({name})"))
         if analysis.track_record:
@@ -101,6 +102,20 @@ def _defined(name: str, table: pd.DataFrame) -> str:
     warnings = [str(again(each)) for each in table.attrs.get("doubts", ())]
     warned = f"\n{name}.attrs['doubts'] = {warnings!r}" if warnings else ""
     return f"source = {str(again(source_of(table)))!r}\n{name} = {_literal(table)}{warned}"
+
+
+def _fit_code(analysis: Analysis, name: str) -> list[str]:
+    """The cell that makes this fit under a name, after that of its lengths."""
+    fit, given, sample = analysis.fit, analysis.settings, analysis.sample
+    spelled = {"life": analysis.life()} if "life" in given else {}
+    if "known" in given:
+        facts = map(astuple, given["known"][:-1]) if sample else fit.settings["known"] or ()
+        parts = [f"fl.Known{fact if fact[3] else fact[:3]!r}" for fact in facts]
+        parts += ["lengths_fit"] * bool(sample)
+        spelled["known"] = "[" + "".join(f"\n    {part}," for part in parts) + "\n]"
+    call = f"{_call(analysis, name)}({kind_of(analysis.data)}{_keywords(given, spelled)})"
+    call += ".with_record(1)" * (fit.record_version == 1)
+    return [*(_fit_code(sample, "lengths_fit") if sample else ()), f"{call}\n{name}"]
 
 
 def _keywords(settings: dict[str, Any], spelled: dict[str, str]) -> str:
@@ -128,6 +143,8 @@ def _inputs(analyses: Sequence[Analysis]) -> dict[str, pd.DataFrame]:
     for analysis in analyses:
         found[kind_of(analysis.data)] = analysis.data
         found |= {name: v for name, v in analysis.settings.items() if isinstance(v, pd.DataFrame)}
+    for sample in (analysis.sample for analysis in analyses if analysis.sample):
+        found["lengths"] = sample.data  # It has the sample's year, if the user had to give one.
     return found
 
 

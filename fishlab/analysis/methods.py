@@ -1,7 +1,7 @@
 """Which method suits which data, and one run of it with its checks."""
 
 import inspect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import require
+from fishlab.analysis import knowledge
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.steps import Step
@@ -35,7 +36,8 @@ class Analysis:
     """One fit with all that repeats it: ``fishlab.<method>(data, **settings)``.
 
     Its checklist is made when first asked for, unless it is given. ``steps`` are those that gave
-    its series or its life history.
+    its series or its life history. ``told`` has the answers to `knowledge.QUESTIONS` behind its
+    settings, and ``sample`` the fit to lengths that it took as known.
     """
 
     data: pd.DataFrame
@@ -44,6 +46,8 @@ class Analysis:
     fit: Assessment
     checked: InitVar[Checklist | None] = None
     steps: Sequence[Step] = field(default=(), kw_only=True)
+    told: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    sample: "Analysis | None" = field(default=None, kw_only=True)
 
     def __post_init__(self, checked: Checklist | None) -> None:
         if checked:
@@ -56,7 +60,13 @@ class Analysis:
     @property
     def inputs(self) -> list[pd.DataFrame]:
         """The data, and any other table that was fitted with them."""
-        return [self.data, *(v for v in self.settings.values() if isinstance(v, pd.DataFrame))]
+        given = (v for v in self.settings.values() if isinstance(v, pd.DataFrame))
+        return [self.data, *given, *(self.sample.inputs if self.sample else ())]
+
+    @property
+    def answers(self) -> dict[str, str]:
+        """What the user knew, by question."""
+        return knowledge.in_words(self.told)
 
     @property
     def source(self) -> str:
@@ -91,10 +101,14 @@ class Analysis:
         """By the method that the card puts beside its own, or the reason why there is none."""
         if not self.card.beside:
             return None
+        if knowledge.ARGUMENTS & self.settings.keys():
+            return input_error("The other method cannot use what you know of the stock.")
         shared = {name: value for name, value in self.settings.items() if name in self.card.shares}
         fit = attempt(CARDS[self.card.beside].function, self.data, **shared)
-        if isinstance(fit, InputError) or fit.diagnostics["converged"]:
+        if isinstance(fit, InputError):
             return fit
+        if fit.diagnostics["converged"]:
+            return fit.with_record(self.fit.record_version)
         return input_error("It did not converge.")
 
     @property
@@ -113,13 +127,14 @@ class Analysis:
             given |= {f"{step.name} {key}": _spelled(v) for key, v in step.settings.items()}
         if "life" in given:
             given["life"] = self.life()
+        given.pop("known", None)  # The fit has them as plain numbers.
         defaults = {name: _spelled(v) for name, v in self.fit.settings.items()}
         defaults = {name: text for name, text in defaults.items() if text not in ("None", "{}")}
         for older, newer in OLDER.items():
             if {older, newer} <= defaults.keys():
                 del defaults[newer if older in given else older]
         used = {name: str(value) for name, value in self.fit._assumptions().items()}
-        rows = entries | defaults | given | used
+        rows = entries | defaults | given | used | self.answers
         return pd.Series(rows, name="value").rename_axis("item").to_frame()
 
     def life(self) -> str:
@@ -138,8 +153,10 @@ class Analysis:
         return self.fit.stock_status().period
 
     def headline(self) -> str:
-        """The model's answer and, if the method has one, its track record, in plain words."""
+        """The answer in plain words: the model's own comes last, if it has a track record."""
         record = None if pd.isna(self.fit.stock_status().estimate) else self.track_record
+        if record and (sentences := self.fit.headline()):
+            return " ".join(sentences)
         return f"{self.finding()} {record.sentence()}" if record else self.finding()
 
     def finding(self) -> str:
@@ -186,14 +203,19 @@ def analyse(
     seed: int = 1,
     *,
     steps: Sequence[Step] = (),
+    told: Mapping[str, str] | None = None,
+    sample: Analysis | None = None,
+    record_version: int | None = None,
     **settings: Any,
 ) -> Analysis:
     """Fit a method, to be checked when asked. Settings that are None keep their defaults.
 
     "auto" is the first method that suits the data, or its second opinion if the settings are that
-    one's alone.
+    one's alone. ``sample`` is an analysis of lengths, whose fit is added to ``known``.
     """
     settings = {name: require.plain(v) for name, v in settings.items() if v is not None}
+    if sample:
+        settings["known"], steps = [*settings.get("known", ()), sample.fit], [*steps, *sample.steps]
     if not (allowed := allowed_methods(data)):
         raise input_error("No method takes this table as it is. Standardise a logbook first.")
     if method == "auto":
@@ -214,7 +236,9 @@ def analyse(
         settings.setdefault("step", data.attrs["step"])
     if "seed" in known:
         settings["seed"] = require.resolve_seed(seed)
-    return Analysis(data, method, settings, card.function(data, **settings), steps=steps)
+    fit = card.function(data, **settings)
+    fit = fit.with_record(record_version) if record_version else fit
+    return Analysis(data, method, settings, fit, steps=steps, told=told or {}, sample=sample)
 
 
 def _takes(method: str) -> dict[str, bool]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from fishlab.analysis import knowledge
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
 from fishlab.analysis.methods import Analysis
@@ -16,8 +17,9 @@ from fishlab.io.parsing.workbooks import sheet_names, sheet_rows
 from fishlab.language import input_error
 from fishlab.tables.life import OLDER, arguments, gather
 
-FORMAT = 2
+FORMAT = 3
 SHEET = "restore"
+SAMPLE = "sample "
 LONGEST_VALUE, MOST_ROWS = 400, 500
 # Format 1 lists what was given among what a method worked out for itself.
 DERIVED = re.compile(
@@ -29,13 +31,19 @@ FILLED_IN = {("process_precision", "(4, 0.01)"), ("changes", "()")}
 
 @dataclass(frozen=True)
 class Saved:
-    """Tables by kind, and arguments by method. The values have not been checked."""
+    """Tables by kind, and arguments by method. The values have not been checked.
+
+    ``sample`` has those of the fit to lengths that was taken as known, and ``told`` the answers.
+    """
 
     tables: dict[str, pd.DataFrame]
     settings: dict[str, dict[str, Any]]
     stock: dict[str, str] = field(default_factory=dict)
     rule: dict[str, str] = field(default_factory=dict)
     unknown: Sequence[str] = ()
+    told: dict[str, str] = field(default_factory=dict)
+    sample: dict[str, dict[str, Any]] = field(default_factory=dict)
+    record_version: int | None = None
 
 
 def restore_sheet(analyses: Sequence[Analysis], rule: Mapping[str, float]) -> pd.DataFrame:
@@ -45,14 +53,26 @@ def restore_sheet(analyses: Sequence[Analysis], rule: Mapping[str, float]) -> pd
     stock = {"name": stock_name(*tables)} | {name: named.get(name, "") for name in UNIT_NAMES}
     rows = [("stock", name, text) for name, text in stock.items() if text]
     for analysis in analyses:
-        given = analysis.settings
-        if "life" in given:
-            names = [box.argument or box.name for box in analysis.card.fields]
-            given = arguments(gather(given["life"])[0].iloc[0], names) | given | {"life": True}
-        rows.append((analysis.method, "", ""))
-        rows += [(analysis.method, name, _spelled(value)) for name, value in given.items()]
+        rows += _arguments(analysis.method, analysis)
+        rows += [("answers", name, text) for name, text in analysis.told.items()]
+        if sample := analysis.sample:
+            rows += _arguments(SAMPLE + sample.method, sample)
+    versions = [each.fit.record_version for each in analyses if each.track_record]
+    rows += [("track record", "version", str(min(versions)))] if versions else []
     rows += [("rule", name, f"{value:.12g}") for name, value in rule.items()]
     return pd.DataFrame(rows, columns=["part", "item", "value"])
+
+
+def _arguments(part: str, analysis: Analysis) -> list[tuple[str, str, str]]:
+    given = analysis.settings
+    if "life" in given:
+        names = [box.argument or box.name for box in analysis.card.fields]
+        given = arguments(gather(given["life"])[0].iloc[0], names) | given | {"life": True}
+    if analysis.told or analysis.sample:  # The answers stand for these.
+        given = {name: value for name, value in given.items() if name not in knowledge.ARGUMENTS}
+    elif "known" in given:
+        given = given | {"known": analysis.fit.settings["known"]}
+    return [(part, "", ""), *((part, name, _spelled(value)) for name, value in given.items())]
 
 
 def _spelled(value: Any) -> str:
@@ -120,14 +140,19 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
             if not given.get("seed", "").isdigit():
                 given.pop("seed", None)
             parts[sheet.removesuffix(" settings")] = given
-    stock, rule = parts.pop("stock", {}), parts.pop("rule", {})
-    settings = {
-        method: {OLDER.get(item, item): literal(text) for item, text in given.items()}
-        for method, given in parts.items()
-        if method in CARDS and CARDS[method].kind in kinds
-    }
+    stock, rule, told = (parts.pop(part, {}) for part in ("stock", "rule", "answers"))
+    # Before format 3 there was only the first track record.
+    version = parts.pop("track record", {}).get("version", "") if int(about["format"]) > 2 else "1"
+    settings, sample, unknown = dict[str, Any](), dict[str, Any](), []
+    for part, given in parts.items():
+        card = CARDS.get(method := part.removeprefix(SAMPLE))
+        if card and card.kind in kinds and (method == part or card.gives_known):
+            own = {OLDER.get(item, item): literal(text) for item, text in given.items()}
+            (settings if method == part else sample)[method] = own
+        elif part:
+            unknown.append(part)
     tables = {kind: read_any(file, kind, sheet=f"data {kind}") for kind in kinds}
-    return Saved(tables, settings, stock, rule, [p for p in parts if p and p not in settings])
+    return Saved(tables, settings, stock, rule, unknown, told, sample, {"1": 1}.get(version))
 
 
 def _text(cell: Any) -> str:

@@ -68,6 +68,9 @@ class Controls:
     def __getitem__(self, name: str) -> Any:
         return _as_shown(self.widgets[name], self.widgets[name].value)
 
+    def values(self) -> dict[str, Any]:
+        return {name: self[name] for name, each in self.widgets.items() if each.has_trait("value")}
+
     def heading(self, text: str) -> Any:
         heading = styled(widgets.HTML(), "fishlab-heading")
         self.on_language(lambda: setattr(heading, "value", escape(again(text))))
@@ -176,11 +179,7 @@ class Controls:
 
     def remember(self, *leave_out: str) -> None:
         """Take the present values as the start, from which `settings` and `restore` count."""
-        self._start = {
-            name: self[name]
-            for name, widget in self.widgets.items()
-            if widget.has_trait("value") and name not in leave_out
-        }
+        self._start = {name: v for name, v in self.values().items() if name not in leave_out}
 
     def settings(self) -> dict[str, str]:
         now = {name: written(self[name]) for name in self._start}

@@ -67,7 +67,9 @@ def app(monkeypatch):
 
 
 def plain(markup):
-    return html.unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", markup, flags=re.DOTALL))
+    """Without the titles of works in English, which a Spanish report keeps."""
+    hidden = r'<style.*?</style>|<span lang="en">.*?</span>|<[^>]*>'
+    return html.unescape(re.sub(hidden, " ", markup, flags=re.DOTALL))
 
 
 def visible(widget):

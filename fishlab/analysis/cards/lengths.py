@@ -144,10 +144,12 @@ LBSPR = Card(
         "history, and a gear that catches the largest fish."
     ),
     references=(HORDYK_2016,),
+    gives_known=True,
     not_ranges=NOT_RANGES,
     examples={
         "sole/lengths": {"linf": "48.9", "mk": "1.41", "l50": "26", "l95": "27.5"},
         "reineta/synthetic_lengths": {"mk": "1.68"},
+        "hake/synthetic_series": {"linf": "70", "mk": "1.5", "l50": "38", "l95": "46"},
     },
     trend=lambda fit: fit.summary()["spr"],
 )
@@ -192,8 +194,12 @@ LBPA = Card(
         "were steady over those samples."
     ),
     references=(CANALES_2021,),
+    gives_known=True,
     not_ranges=NOT_RANGES,
-    examples={"sole/lengths": {"k": "0.22", "m": "0.31"}},
+    examples={
+        "sole/lengths": {"k": "0.22", "m": "0.31"},
+        "hake/synthetic_series": {"k": "0.2", "m": "0.3"},
+    },
 )
 INTEGRATED = Card(
     fl.integrated,
@@ -242,6 +248,7 @@ INTEGRATED = Card(
         "history and a constant selectivity, but no steady state."
     ),
     references=(series.CARVALHO_2021,),
+    gives_known=True,
     not_ranges=NOT_RANGES,
     examples={
         "reineta/synthetic_lengths": {
@@ -276,6 +283,7 @@ LBB = Card(
         "priors."
     ),
     references=(FROESE_2018,),
+    gives_known=True,
     trend=lambda fit: fit.summary()["b_bmsy"],
 )
 CARDS = [LBSPR, LBI, LBPA, INTEGRATED, LBB]

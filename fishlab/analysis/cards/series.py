@@ -91,6 +91,9 @@ TERMS = {
     "biomass": tr("Biomass"),
     "catch_scale": tr("Scale of the catch penalty"),
     "depensation": tr("B/k below which the surplus falls"),
+    "known": tr("Known from outside the series"),
+    "hyperstability": tr("Exponent of the index"),
+    "creep": tr("Creep, as a share a year"),
     "jabba": tr("Conventions of JABBA"),
 }
 HELPS = {
@@ -234,6 +237,7 @@ PRODUCTION = Card(
     shares=SHARED,
     not_ranges=BSM.not_ranges,
     uses_index_errors=True,
+    takes_known=True,
     in_prose=tr("the production model"),
     examples={"reineta/synthetic_logbook": {"resilience": "medium"}},
     account=tr(

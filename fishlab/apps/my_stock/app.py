@@ -7,27 +7,27 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS, any_of, example_boxes
-from fishlab.analysis.methods import Analysis, allowed_methods, analyse, source_of
+from fishlab.analysis.methods import Analysis, source_of
 from fishlab.analysis.saved import Saved
 from fishlab.analysis.wording import card_namer
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, note
 from fishlab.apps.my_stock import helps
-from fishlab.apps.my_stock.form import Form, boxes_for
 from fishlab.apps.my_stock.inputs import Inputs
 from fishlab.apps.my_stock.link import Link
-from fishlab.apps.my_stock.record import Record, Request
+from fishlab.apps.my_stock.method import Method
+from fishlab.apps.my_stock.record import Record
+from fishlab.apps.my_stock.restoring import boxes_by_method, complain_of
 from fishlab.apps.my_stock.results import Results
 from fishlab.apps.my_stock.source import Source
 from fishlab.apps.my_stock.stock import Stock, WhichStock
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.apps.page import page, styled
 from fishlab.errors import attempt
-from fishlab.language import again, input_error, joined, tr
+from fishlab.language import again, joined, tr
 from fishlab.language.headings import heading
-
-MOST_NAMED = 12
 
 
 class MyStockApp:
@@ -48,15 +48,8 @@ class MyStockApp:
         self.which = WhichStock(self._changed)
         self.stock = Stock(self._changed)
         self.inputs = Inputs(self._changed, lambda: self.record)
-        self.controls = Controls(self._changed)
-        self.controls.heading(tr("2. Method and assumptions"))
-        self.controls.add("method", tr("Method"), widgets.Dropdown())
-        self.form = Form(self.controls)
-        self.controls.checkbox("together", tr("Fit the series too"), True)
-        self.partner = styled(widgets.HTML(), "fishlab-help")
-        self.controls.order.append(self.partner)
-        self.controls.button("fit", tr("Fit and check"))
-        self.controls.explain(**helps.FIT)
+        self.method = Method(self._changed, lambda: self.record, self.inputs)
+        self.controls, self.form = self.method.controls, self.method.form
         self.results = results = Results()
         self.parts, self.tabs, self.links = results.parts, results.tabs, results.links
         self.meanings, self._drawings = results.meanings, results.drawings
@@ -106,7 +99,7 @@ class MyStockApp:
         return {
             method: analysis
             for method, (request, analysis) in self.shown.fits.items()
-            if request == attempt(self._request, method)
+            if request == attempt(self.method.request, method)
         }
 
     @property
@@ -126,8 +119,7 @@ class MyStockApp:
             "fit": self._fit,
             "stock": self.stock.check,
         }
-        if name == "method":
-            self._fill_saved()
+        self.method.react(name)
         if name in works:
             with self.status.guard():
                 try:
@@ -143,12 +135,8 @@ class MyStockApp:
         return [self.stock.controls, self.controls]
 
     def _boxes(self) -> dict[str, Any]:
-        return {
-            name: panel[name]
-            for panel in self._panels()
-            for name, widget in panel.widgets.items()
-            if widget.has_trait("value") and name != "method"
-        }
+        boxes = self.stock.controls.values() | self.controls.values()
+        return {name: value for name, value in boxes.items() if name != "method"}
 
     def _fill(self, boxes: dict[str, Any]) -> None:
         for panel in self._panels():
@@ -193,7 +181,7 @@ class MyStockApp:
         self.inputs.clear()
         self.results.open("data")
         self.results.forget_drawings()
-        self._offer_methods(afresh=True)
+        self.method.offer(afresh=True)
 
     def _read(self) -> None:
         """The record changes only once the whole file has been read."""
@@ -204,13 +192,15 @@ class MyStockApp:
         example, first = self.source.main["example"], not self.record.tables
         if first and (saved or example):
             self._fill(self._blank)
+        elif first:  # A reloaded page keeps its boxes, but these may be of another stock.
+            self._fill(self.method.questions.blank)
         estimates = self.inputs.texts()
         self.record.take(tables, read_again=not self._adding)
         self._set_aside, self._adding = None, False
         self.source.keep()
         self.form.withdraw(estimates, self.inputs.texts())
         self.inputs.offer()
-        self._offer_methods(afresh=first)
+        self.method.offer(afresh=first)
         suited = example_boxes(example)
         self.controls.set(**{n: v for n, v in suited.items() if first or self.controls[n] == ""})
         if "season" in self.record.latest:
@@ -223,30 +213,21 @@ class MyStockApp:
     def _restore(self, saved: Saved) -> None:
         """Nothing is fitted until the user asks."""
         record, typed = self.record, {n: text for n, text in self.stock.texts().items() if text}
-        record.saved_rule = saved.rule
+        record.saved, record.saved_rule = saved, saved.rule
         stock = typed | saved.stock | ({"name": typed["name"]} if "name" in typed else {})
-        lost = [name[:30] for name in (*saved.unknown, *self.stock.fill(stock))]
-        for method, given in saved.settings.items():
-            card = CARDS[method]
-            if method not in allowed_methods(saved.tables[card.kind]):
-                lost.append(card.name)
-                continue
-            boxes, others = boxes_for(card, given)
-            together = {"together": card.also in given} if card.also else {}
-            record.saved_boxes[method] = boxes | together
-            lost += [joined([card.name, card_namer(card)(name[:30])], " · ") for name in others]
+        boxes, lost = boxes_by_method(saved, self.method.questions.blank)
+        lost += [name[:30] for name in self.stock.fill(stock)]
+        record.saved_boxes |= boxes
+        for method in boxes:
             self.controls.set(method=method)
-        self._fill_saved()
+        self.method.fill_saved()
         next(iter(saved.tables.values())).attrs["notes"].append(
             tr(
                 "The workbook's data and settings are restored. Choose a method to see its "
                 "settings, and press “Fit and check”."
             )
         )
-        _complain_of(lost)
-
-    def _fill_saved(self) -> None:
-        self.controls.set(**self.shown.saved_boxes.get(self.controls["method"], {}))
+        complain_of(lost)
 
     def _estimate(self) -> None:
         if self._set_aside:  # A click that was on its way when the table arrived.
@@ -257,31 +238,23 @@ class MyStockApp:
         self.form.withdraw(before, texts := self.inputs.texts())
         if not new.of_logbook:
             self.controls.set(**{n: text for n, text in texts.items() if n in self.form.fields})
-        self._offer_methods()
-        able = [name for name in self._methods() if CARDS[name].uses_index_errors]
+        self.method.offer()
+        able = [name for name in self.method.allowed() if CARDS[name].uses_index_errors]
         if new.series is not None and able:
             self.controls.set(method=able[0])
         self._write()
         self.results.open("inputs")
 
-    def _request(self, method: str) -> Request:
-        """What “Fit and check” would run, were this method chosen."""
-        card, held, boxes = CARDS[method], self.record.held, self._boxes()
-        if method != self.controls["method"]:
-            boxes |= self.record.saved_boxes.get(method, {})
-        settings = self.form.settings(method, boxes)
-        if card.also in held and boxes["together"]:
-            settings[card.also] = held[card.also]
-        return Request(held[card.kind], self.inputs.handed_on(card, held[card.kind], settings))
+    def _fitting(self, card: Card) -> None:
+        self.status.name_of = card_namer(card)
+        self.status.busy(tr("Fitting…"))
 
     def _fit(self) -> None:
         if self._set_aside or not (method := self.controls["method"]):
             return
-        self.status.name_of = card_namer(CARDS[method])
         self.stock.check()
-        request = self._request(method)
-        self.status.busy(tr("Fitting…"))
-        analysis = analyse(request.data, method, **request.settings)
+        request = self.method.request(method)
+        analysis = request.run(self._fitting)
         self.status.busy(tr("Checking…"))
         self.links.value = ""
         self.results.open("result")
@@ -292,7 +265,7 @@ class MyStockApp:
         if (strategy := self._strategy()) and (sliders := self.record.saved_rule):
             self.record.saved_rule, self.record.rule_seen = {}, True
             taken, labels = strategy.restore(sliders), strategy.controls.labels
-            _complain_of([labels.get(n, n[:30]) for n in sliders if n not in taken])
+            complain_of([labels.get(n, n[:30]) for n in sliders if n not in taken])
 
     def _strategy(self) -> StrategyApp | None:
         """The rule's tab, brought to the last fit that can supply its stock."""
@@ -306,27 +279,12 @@ class MyStockApp:
             record.strategy.use(fits[-1])
         return record.strategy
 
-    def _offer_methods(self, afresh: bool = False) -> None:
-        menu, chosen = self.controls.widgets["method"], self.controls["method"]
-        methods = self._methods()
-        # A table that allows a better method than the last one did should start with it.
-        same = methods == [name for _, name in menu.options] and not afresh
-        with self.controls.quiet(), menu.hold_sync():
-            menu.options = [(str(again(CARDS[name].name)), name) for name in methods]
-            menu.value = chosen if same else next(iter(methods), None)
-        if not same:
-            self._fill_saved()
-
-    def _methods(self) -> list[str]:
-        """Those for the newest table come first."""
-        return [name for table in self.record.held.values() for name in allowed_methods(table)]
-
     def _change_language(self) -> None:
         self.source.relabel()
         for controls in (*self._panels(), self.inputs.controls, self.which.controls):
             controls.relabel()
         self.status.relabel()
-        self._offer_methods()
+        self.method.offer()
         if self.strategy:
             self.strategy.change_language()
         self._write()
@@ -336,7 +294,8 @@ class MyStockApp:
         self.steps.titles = [str(tr("Assessment")), str(tr("Test a rule (MSE)"))]
         self._write_question()
         self._write_form()
-        if self.stock.label([*record.held.values(), *record.tables.values()]):
+        fitted = [table for _, each in record.fits.values() for table in each.inputs]
+        if self.stock.label([*record.held.values(), *record.tables.values(), *fitted]):
             self.results.forget_drawings()
             if self.strategy:
                 self.strategy.refresh()
@@ -372,17 +331,8 @@ class MyStockApp:
         show(self.source.name(), self._set_aside["stock_name"].strip() or files)
 
     def _write_form(self) -> None:
-        self.form.show(method := self.controls["method"])
-        card, held, text = CARDS.get(method or ""), self.record.held, ""
-        if card and card.also in held:
-            lengths, series = (source_of(held[kind]) for kind in (card.kind, card.also))
-            text = tr("Lengths: {lengths}. Series: {series}.", lengths=lengths, series=series)
-        elif card and card.also:
-            text = tr("Upload a series of catches as well, and both are fitted together.")
-        self.partner.value = text and note(text)
-        self.controls.reveal(together=bool(card and card.also in held))
+        self.method.write(self.held)
         self.stock.ask_for(self.held.values())
-        self.controls.widgets["fit"].disabled = not (card and self.held)
         self.inputs.controls.widgets["estimate"].disabled = not self.held
 
     def _write_stage(self, strategy: StrategyApp | None) -> None:
@@ -396,12 +346,3 @@ class MyStockApp:
             self.stage.children = [self._no_rule]
         for panel in self.stage.children[1:]:
             panel.layout.display = None if strategy else "none"
-
-
-def _complain_of(lost: list[str]) -> None:
-    if lost:
-        raise input_error(
-            "These settings of the workbook are invalid or have no box here, so a new fit "
-            "may differ. The rest were restored. Left out: {names}.",
-            names=joined(lost[:MOST_NAMED] + ["…"] * (len(lost) > MOST_NAMED), "; "),
-        )

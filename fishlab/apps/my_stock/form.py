@@ -47,10 +47,16 @@ class Form:
     def _boxes(self) -> dict[str, Any]:
         return {name: self.controls[name] for name in self.fields}
 
-    def show(self, method: str | None) -> None:
-        card = CARDS.get(method or "")
-        wanted = [field.name for field in _wanted(card, self._boxes())] if card else []
-        self.help.value = note(card.help) if card else ""
+    def place_of(self, card: Card) -> int:
+        """That of its first box, in the panel's order."""
+        box, rows = self.controls.widgets[card.fields[0].name], self.controls.order
+        return next(i for i, row in enumerate(rows) if box in getattr(row, "children", ()))
+
+    def show(self, method: str, beside: str = "") -> None:
+        """The boxes of a method, and of another that is fitted for it."""
+        cards = [CARDS[name] for name in (method, beside) if name]
+        wanted = [field.name for card in cards for field in _wanted(card, self._boxes())]
+        self.help.value = note(cards[0].help) if cards else ""
         self.controls.reveal(**{name: name in wanted for name in self.fields})
 
     def fill(self, **texts: str | bool) -> None:
@@ -155,7 +161,15 @@ def _box(field: Field, given: Mapping[str, Any]) -> Any:
     valid = all(type(number) in (int, float) and abs(number) < LARGEST for number in numbers)
     if not valid or len(numbers) != COUNTS.get(field.kind, len(numbers)):
         return ""
+    return as_typed(numbers, field.kind)
+
+
+def as_typed(value: Any, kind: str) -> str:
+    """The inverse of `typed`."""
+    numbers = value if isinstance(value, list | tuple) else [value]
     # With exactly three decimals, the form would ask whether they were thousands.
-    texts = [re.sub(r"(\.\d{3})$", r"\g<1>0", repr(number)) for number in numbers]
-    is_range = field.kind == "pair" and 0 <= numbers[0] < numbers[1]
+    texts = [
+        re.sub(r"(\.\d{3})$", r"\g<1>0", repr(number).removesuffix(".0")) for number in numbers
+    ]
+    is_range = kind == "pair" and len(numbers) == 2 and 0 <= numbers[0] < numbers[1]
     return (" - " if is_range else "; ").join(texts)

@@ -84,6 +84,25 @@ INPUTS = {
 FACTORS = tr(
     "Tick what changes the catch rate without the stock changing, such as the month or the vessel."
 )
+KNOWS = {
+    "knows": tr(
+        "Catches and an index seldom show the stock's level. One fact from outside them, or a "
+        "sample of lengths, narrows it more than any setting."
+    ),
+    "sample": tr(
+        "The lengths are fitted first, with the life history below. Their result and its "
+        "uncertainty then count as known, for the years that they cover."
+    ),
+    "sample_year": tr("The year in which the fish were measured, since your table names none."),
+}
+ANSWER = {
+    "year": tr("One of the years of your series."),
+    "value": tr("The number that the study gave for that year, such as 0.6."),
+    "range": tr(
+        "What the model is told: you are 95% sure that the truth lies in this range. It is "
+        "suggested by your answer; change it if you know better, and widen it if in doubt."
+    ),
+}
 FIT = {
     "method": tr(
         "Only those that your table allows are listed, the one to try first at the top. "
@@ -91,6 +110,10 @@ FIT = {
     ),
     "together": tr(
         "Fits your catches and index along with the lengths, which gives the stock's size as well."
+    ),
+    "old_record": tr(
+        "This workbook was saved with an earlier track record, which repeats its numbers. "
+        "Untick it for the present one, which does better on real surveys."
     ),
     "fit": tr(
         "Fits the method, then looks for faults in the fit. The downloads appear below "

@@ -18,12 +18,7 @@ class Link:
     ) -> None:
         self.source, self.on_change = source, on_change
         self.watchers: list[Callable[[], None]] = []
-        self.panels = {
-            name: panel
-            for panel in panels
-            for name, widget in panel.widgets.items()
-            if widget.has_trait("value")
-        }
+        self.panels = {name: panel for panel in panels for name in panel.values()}
         self.blank = {name: panel[name] for name, panel in self.panels.items()}
 
     def _start(self) -> dict[str, Any]:

@@ -1,14 +1,18 @@
 """All that the page knows of one stock. Another stock gets a new record."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from fishlab.analysis.methods import Analysis
+from fishlab.analysis.card import Card
+from fishlab.analysis.cards import CARDS
+from fishlab.analysis.methods import Analysis, analyse
+from fishlab.analysis.saved import Saved
 from fishlab.analysis.steps import Step
 from fishlab.apps.my_stock.strategy import StrategyApp
+from fishlab.assess.surplus.known import Known
 from fishlab.io.account import kind_of
 
 
@@ -31,17 +35,38 @@ class Estimation:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The arguments of `analyse`. Two are equal if they would give the same fit."""
+    """The arguments of `analyse`. Two are equal if they would give the same fit.
 
+    ``sample`` is the fit to lengths that this one takes as known, and ``year`` that of lengths
+    which name none.
+    """
+
+    method: str
     data: pd.DataFrame
     settings: dict[str, Any]
+    sample: "Request | None" = None
+    year: int | None = None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Request) and _key(vars(self)) == _key(vars(other))
+        return isinstance(other, Request) and _key(self) == _key(other)
+
+    def sources(self) -> list[Any]:
+        """The tables and steps that it uses."""
+        tables = (value for value in self.settings.values() if isinstance(value, pd.DataFrame))
+        behind = self.sample.sources() if self.sample else []
+        return [self.data, *tables, *self.settings["steps"], *behind]
+
+    def run(self, starting: Callable[[Card], None]) -> Analysis:
+        sample = self.sample.run(starting) if self.sample else None
+        starting(CARDS[self.method])
+        data = self.data if self.year is None else self.data.set_axis([self.year], axis=1)
+        return analyse(data, self.method, sample=sample, **self.settings)
 
 
 def _key(value: Any) -> Any:
     """Numbers and words count by their value; tables and steps by which they are."""
+    if isinstance(value, Request | Known):
+        return _key(vars(value))
     if isinstance(value, Mapping):
         return {name: _key(part) for name, part in value.items()}
     if isinstance(value, list | tuple):
@@ -60,7 +85,8 @@ class Record:
     fits: dict[str, tuple[Request, Analysis]] = field(default_factory=dict)
     strategy: StrategyApp | None = None
     rule_seen: bool = False
-    # From a restored workbook: each method's boxes, and the rule's sliders.
+    # A restored workbook, each of its methods' boxes, and its rule's sliders.
+    saved: Saved = field(default_factory=lambda: Saved({}, {}))
     saved_boxes: dict[str, dict[str, Any]] = field(default_factory=dict)
     saved_rule: dict[str, str] = field(default_factory=dict)
 
@@ -111,5 +137,5 @@ class Record:
         self.fits = {
             method: (request, analysis)
             for method, (request, analysis) in self.fits.items()
-            if alive.issuperset(map(id, (*analysis.inputs, *analysis.steps)))
+            if alive.issuperset(map(id, request.sources()))
         }

@@ -34,8 +34,12 @@ EXAMPLES = (
     "reineta/synthetic_lengths",
     "reineta/synthetic_fish",
     "reineta/synthetic_logbook",
+    "hake/synthetic_series",
 )
-COMPANIONS = {"reineta/synthetic_lengths": "reineta/synthetic_series"}
+COMPANIONS = {
+    "reineta/synthetic_lengths": "reineta/synthetic_series",
+    "hake/synthetic_series": "hake/synthetic_lengths",
+}
 FISH_ONLY = ("age", "weight", "mature", "sex", "date")
 # A file may keep a stock to each sheet, to each group of rows, or to each of these columns.
 STOCK_COLUMNS = {"catch", "index", "length", "count"}
@@ -150,6 +154,7 @@ class Source:
             "reineta/synthetic_lengths": tr("Reineta: synthetic lengths and series"),
             "reineta/synthetic_fish": tr("Reineta: synthetic sampling sheet"),
             "reineta/synthetic_logbook": tr("Reineta: synthetic logbook"),
+            "hake/synthetic_series": tr("Hake: synthetic series and lengths"),
         }
         main.choice("example", tr("Or an example"), self.examples, "")
         main.add("pasted", tr("Or paste cells"), widgets.Textarea(rows=1, continuous_update=False))
@@ -210,7 +215,7 @@ class Source:
         self._show_questions()
 
     def tables(self) -> list[pd.DataFrame]:
-        """The table; the same as a sampling sheet, if it is one; and an example's series."""
+        """The table; the same as a sampling sheet, if it is one; and an example's other table."""
         found = [self.read(), self.fish]
         if name := COMPANIONS.get(self.main["example"]):
             found.append(self._marked(read_any(bundled("data") / f"{name}.csv")))

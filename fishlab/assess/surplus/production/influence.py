@@ -51,11 +51,11 @@ def influence(fit: "ProductionFit") -> Influence:
     sources: dict[str | int, tuple[int, ...]] = {}
     for place, fact in enumerate(known):
         sources[fact.source or place] = (*sources.get(fact.source or place, ()), place)
-    everything, fitted = tuple(range(len(known))), _draws(fit, known)
+    everything, fitted = tuple(range(len(known))), draws_of(fit, known)
     without = {out: _without(fit, fitted, out) for out in {*sources.values(), everything} if out}
     for out in sources.values():
         rest, facts = without[out], [known[place] for place in out]
-        p, status = _conflict(facts, rest.logs[list(out)], rest.weights), rest.median(rest.status)
+        p, status = conflict(facts, rest.logs[list(out)], rest.weights), rest.median(rest.status)
         for place in out:
             values = np.exp([each.median(each.logs[place]) for each in (rest, fitted)])
             rows[place] = [*known[place].range, *values, status, fit["b_bmsy"] / status, p]
@@ -72,7 +72,7 @@ def influence(fit: "ProductionFit") -> Influence:
     return Influence(table, float(alone.median(alone.status)), warnings)
 
 
-def _draws(fit: "ProductionFit", known: Sequence[Known]) -> _Weighted:
+def draws_of(fit: "ProductionFit", known: Sequence[Known]) -> _Weighted:
     thin = thinned(len(fit.draws))
     value = {name: fit.draws[name].to_numpy()[thin] for name in ("r", "k", "shape")}
     value |= {"P": fit.depletion[thin].T, "catch": fit.catches[thin].T}
@@ -98,10 +98,12 @@ def _without(fit: "ProductionFit", fitted: _Weighted, out: tuple[int, ...]) -> _
     settings = fit.settings | {"known": as_setting(rest)}
     posterior = Posterior(fit.series, settings)
     run = posterior.sample(CHAINS, GOAL, fit.seed or 0)
-    return _draws(fit._from_chains(posterior, run, method=fit.method, settings=settings), fit.known)
+    return draws_of(
+        fit._from_chains(posterior, run, method=fit.method, settings=settings), fit.known
+    )
 
 
-def _conflict(facts: Sequence[Known], logs: Array, weights: Array) -> float:
+def conflict(facts: Sequence[Known], logs: Array, weights: Array) -> float:
     """The two-sided chance that facts would lie, on average, so far from what the rest predicts."""
     centre, covariance = stated(facts)
     direction = [(-1) ** fact.of_fishing for fact in facts] / np.diag(covariance)

@@ -245,7 +245,8 @@ class Posterior(StateSpace):
         return self.settled(least, self._starts(), weight[:, 0])
 
     def point(self, typical: pd.Series, ln_B: Array) -> Array:
-        logs = np.where(self.free[:, 0], typical.reindex(list(self.priors)), self.mean[:, 0])
+        own = typical.reindex(list(self.priors))
+        logs = np.where(self.free[:, 0] * own.notna(), own, self.mean[:, 0])
         states = np.where(self.real[:, 0], ln_B, typical["k"])
         z = np.concatenate([logs, states, np.zeros(self.size - self.states.stop)])
         if "creep" in self.rows:

@@ -10,6 +10,8 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab import require
+from fishlab.advice.options import CatchOptions, catch_options
+from fishlab.advice.reference import ReferenceSet, reference_set
 from fishlab.analysis import knowledge
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
@@ -48,6 +50,7 @@ class Analysis:
     steps: Sequence[Step] = field(default=(), kw_only=True)
     told: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     sample: "Analysis | None" = field(default=None, kw_only=True)
+    _options: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self, checked: Checklist | None) -> None:
         if checked:
@@ -75,6 +78,19 @@ class Analysis:
     @cached_property
     def projection(self) -> Projection | None:
         return fl.project(self.fit) if self.card.projects else None
+
+    @cached_property
+    def models(self) -> ReferenceSet:
+        """Its plans and its catch options share them."""
+        return reference_set(self.fit, seed=self.fit.seed or 0)
+
+    def options(self, catches: Sequence[float] = ()) -> CatchOptions | InputError:
+        """The risks of the usual catches and of these, or why there are none."""
+        if (named := tuple(catches)) not in self._options:
+            self._options[named] = attempt(
+                lambda: catch_options(self.fit, named, models=self.models)
+            )
+        return self._options[named]
 
     @cached_property
     def track_record(self) -> TrackRecord | None:

@@ -31,6 +31,7 @@ PARTICULAR = (
     *("mse/__init__.py", "mse/estimators/", "mse/models/", "mse/rules/"),
     *("course/answers/", "course/explorers/cases.py", "apps/index.py", "apps/design.py"),
     *("apps/camaron.py", "apps/reineta.py", "apps/sole.py", "apps/yucatan.py"),
+    "advice/many.py",  # A file of stocks names their methods, and the engine cannot see the cards.
 )
 # The engine cannot see the cards, and its refusal of a wrong result lists functions that work.
 REMEDY = re.compile(r"^This needs the result of [a-z, ]+, not \{kind\}\.$")

@@ -358,6 +358,7 @@ SIMULATION = {
         better="high",
     ),
     "mean_length": Quantity(tr("Mean length"), better="high"),
+    "spr": LENGTHS["spr"],
     "recruits": COMMON["recruits"],
     # These are shown by their codes.
     **{

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.advice import reference
-from fishlab.advice.reference import ReferenceSet, conditioned
-from fishlab.advice.series_rules import SeriesSet
+from fishlab.advice.reference import ReferenceSet, conditioned, set_fields
+from fishlab.advice.series_rules import SeriesSet, index_share
 from fishlab.assess.surplus.cmsy.fit import cmsy
 from fishlab.assess.surplus.index_fit import IndexFit
 from fishlab.assess.surplus.known import Known
@@ -19,8 +19,7 @@ from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError, attempt
 from fishlab.kernels.production import Surplus
 from fishlab.language import input_error, joined, tr
-from fishlab.mse import BiomassModel, Implementation, ModelSet, Observation
-from fishlab.mse.rules.levels import RECENT_YEARS
+from fishlab.mse import BiomassModel, ModelSet, Observation
 from fishlab.numerics import Array
 from fishlab.quantities import SURPLUS
 from fishlab.results import readable
@@ -83,15 +82,10 @@ def _from_series(fit: StockFit, seed: int, *, record: bool, index: str | None) -
     data = base.series[["year", "catch"]].assign(**{"index": base.series[column]} if column else {})
 
     def changed(own: dict[str, Member], reported: float = 1, **changes: Any) -> dict[str, Any]:
-        """The fields of a `ModelSet`. A limit binds only the catch that is reported."""
-        fleet = Implementation(reference.IMPLEMENTATION_SD, reported=reported)
-        return {
-            "models": {name: replace(m.model, **changes) for name, m in own.items()},
-            "weights": {name: m.weight for name, m in own.items()},
-            "observation": {n: replace(m.observation, reported=reported) for n, m in own.items()},
-            "implementation": dict.fromkeys(own, fleet),
-            "data": data,
-        }
+        models = {name: replace(member.model, **changes) for name, member in own.items()}
+        observers = {name: member.observation for name, member in own.items()}
+        weights = {name: member.weight for name, member in own.items()}
+        return set_fields(models, observers, data, reported) | {"weights": weights}
 
     robustness = {case: changed(own) for case, own in members.items()} | {
         reference.UNREPORTED: changed(usual, reference.REPORTED),
@@ -107,8 +101,7 @@ def _from_series(fit: StockFit, seed: int, *, record: bool, index: str | None) -
         p_overfished=float(overfished),
         source=fit.data,
         column=column,
-        # Twice the time that a halved stock takes to rebuild, in tens of years.
-        years=int(np.clip(10 * np.ceil(0.6 / base["r"]), 20, 40)),
+        years=reference.horizon(base["r"]),
         seed=seed,
         warnings=tuple(_unreached(states, usual)),
     )
@@ -203,10 +196,8 @@ def _observation(fit: Any, column: str | None) -> Observation:
     """As noisy and as frequent as the index has been."""
     if not column:
         return Observation()
-    index = fit.series[column]
-    recent = index.loc[index.first_valid_index() : index.last_valid_index()].iloc[-RECENT_YEARS:]
     sd = np.sqrt(np.mean(fit.expected(column)[1] ** 2))
-    return Observation(float(sd), index_share=float(recent.notna().mean()))
+    return Observation(float(sd), index_share=index_share(fit.series[column]))
 
 
 def _row(member: Member, base: Any) -> dict[str, Any]:

@@ -2,7 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from fishlab import mse
+from fishlab.kernels.lbi import length_at_f_equal_m
 from fishlab.language import joined, tr
 from fishlab.mse.loop.recommendation import amount
 from fishlab.quantities import Units
@@ -52,6 +55,21 @@ def _rule(rule: Any, units: Units) -> str:
                 multiplier=multiplier,
                 recent=recent,
                 earlier=earlier,
+            )
+        case mse.MeanLengthRule(linf, mk, multiplier, 1, float(lc)):
+            steady = length_at_f_equal_m(np.array(lc), linf, mk) / multiplier
+            return tr(
+                "The advice in force is multiplied by the mean length of the fish from {lc} up, "
+                "over {steady}.",
+                lc=amount(lc, "length", units),
+                steady=amount(float(steady), "length", units),
+            )
+        case mse.Regulated(mse.ConstantRule(1, "effort"), size, dying):
+            return tr(
+                "Effort stays as it is, and fish under {size} are released. {dying:.0%} of them "
+                "are taken to die.",
+                size=amount(size, "length", units),
+                dying=dying,
             )
         case mse.ControlRule(target, 1, 0, 1, True):
             return tr(

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from fishlab.kernels.harvest_rules import average
 from fishlab.language import tr
 from fishlab.mse import Simulation
 from fishlab.mse.loop.records import Record
@@ -24,7 +25,7 @@ TAILS, OTHER_TAILS = np.geomspace(0.02, 0.0005, 12), 0.25
 
 
 def indicators(observed: Record, advice: Array, kind: str) -> Record:
-    """By year: the index, and the ``uptake``, which is what was fished over what was advised."""
+    """By year: the index, the mean length, and the ``uptake``: fishing over its advice."""
     found = {name: observed[name] for name in ("index", "mean_length") if name in observed}
     if "catch" in observed and (kind == "catch" or "index" in observed):
         fished = observed["catch"] / (1 if kind == "catch" else observed["index"])
@@ -35,9 +36,13 @@ def indicators(observed: Record, advice: Array, kind: str) -> Record:
 
 def simulated(run: Simulation, rule: str, kind: str, real: Record) -> Record:
     """The indicators (replicate, managed year) of the series that the ``real`` data have."""
-    row, managed = run.rules.index(rule), run.steps()
-    observed = {n: values[row, :, managed] for n, values in run.observed.items() if n in real}
-    return indicators(observed, run["advice"][row, :, managed], kind)
+    row, years = run.rules.index(rule), run.settings["years"]
+
+    def yearly(values: Array) -> Array:
+        return average(values[row, :, run.steps()].reshape(values.shape[1], years, -1), -1)
+
+    observed = {name: yearly(values) for name, values in run.observed.items() if name in real}
+    return indicators(observed, yearly(run["advice"]), kind)
 
 
 def ranges(found: Record, sound: Array, years: range) -> pd.DataFrame:
@@ -136,12 +141,12 @@ def _breach(
     return tr("{found} {remedy}", found=found, remedy=remedy)
 
 
-def overdue(index: pd.Series, since: int) -> Iterator[str]:
-    """If the index has been missing for longer than it was in the ten years up to ``since``."""
-    years = index.dropna().index
+def overdue(values: pd.Series, since: int) -> Iterator[str]:
+    """If they have been missing for longer than they were in the ten years up to ``since``."""
+    years = values.dropna().index
     before = years[years <= since]
-    longest = np.diff(before[before >= before[-1] - 10]).max(initial=1)
-    if index.index[-1] > since and index.index[-1] - years[-1] >= longest:
+    longest = np.diff(before[before >= before.max() - 10]).max(initial=1)
+    if values.index[-1] > since and values.index[-1] - years[-1] >= longest:
         yield tr(
             "The index ends in {year}, so the rule is reading an old value. Add the missing "
             "years; until then, do not raise the advice.",

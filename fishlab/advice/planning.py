@@ -244,6 +244,12 @@ class Trial:
         return procedures, run
 
 
+def _futures(run: mse.Simulation, models: ReferenceSet) -> pd.DataFrame:
+    """Catch as a yearly rate, in any step."""
+    series = {models.QUANTITY: run[models.QUANTITY], "catch": run["catch"] * models.steps_per_year}
+    return replace(run, series=series).quantiles(*series)
+
+
 def _assembled(
     trial: Trial,
     procedures: dict[str, mse.Procedure],
@@ -257,6 +263,7 @@ def _assembled(
     cases = {REFERENCE: run} | run.by_model() | {c: tests[c] for c in models.robustness}
     risks = pd.DataFrame({case: measures["risk"](own) for case, own in cases.items()}, run.rules).T
     table = pd.DataFrame(mse.performance(run, measures)).rename_axis("candidate")
+    table["catch"] *= models.steps_per_year
     table.insert(1, "worst_risk", risks.max())
     first = {name: own.applied(real, None, name) for name, own in procedures.items()}
     if other := [name for name, advice in first.items() if advice.kind != kind]:
@@ -295,7 +302,7 @@ def _assembled(
         models=models.table,
         risks=risks[order].rename_axis("case"),
         ranges=ranges,
-        futures=run.quantiles(models.QUANTITY, "catch"),
+        futures=_futures(run, models),
         settings=settings,
         seed=trial.seed,
         diagnostics=alarms,

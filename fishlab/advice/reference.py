@@ -1,7 +1,8 @@
 """The operating models that a plan is tested on, whatever the fit that they come from."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import singledispatch
 from typing import Any, ClassVar
 
@@ -10,7 +11,8 @@ import pandas as pd
 from fishlab import require
 from fishlab.language import input_error, tr
 from fishlab.language.keyed import keyed
-from fishlab.mse.loop.protocols import Estimator, Rule
+from fishlab.mse.loop.errors import Implementation, Observation
+from fishlab.mse.loop.protocols import Estimator, OperatingModel, Rule
 from fishlab.mse.models.sets import ModelSet
 from fishlab.results import Comparison
 
@@ -70,7 +72,10 @@ class ReferenceSet(ModelSet):
     warnings: tuple[str, ...] = field(default=())
 
     def summary(self) -> pd.DataFrame:
-        """A row for each model: its ``weight``, its medians, and what was ``eased`` to reach it."""
+        """A row for each model: its ``weight``, its medians, and what sets it apart.
+
+        That is what was ``eased`` to reach its status, or its ``life`` history.
+        """
         return keyed(self.table.copy())
 
     def today(self, kind: str) -> float:
@@ -94,6 +99,27 @@ class ReferenceSet(ModelSet):
 class _Shown(Comparison):
     def title(self) -> str:
         return tr("Reference set: the states of the stock that a plan must allow for")
+
+
+def set_fields(
+    models: Mapping[str, OperatingModel],
+    observers: Mapping[str, Observation],
+    data: pd.DataFrame,
+    reported: float = 1,
+) -> dict[str, Any]:
+    """Those of a `ModelSet`, but for its weights. A limit binds only the catch that is reported."""
+    fleet = Implementation(IMPLEMENTATION_SD, reported=reported)
+    return {
+        "models": models,
+        "observation": {name: replace(own, reported=reported) for name, own in observers.items()},
+        "implementation": dict.fromkeys(models, fleet),
+        "data": data,
+    }
+
+
+def horizon(r: float) -> int:
+    """Years enough for a depleted stock to rebuild in the first half: 20, 30 or 40."""
+    return min(max(10 * math.ceil(0.6 / r), 20), 40)
 
 
 @singledispatch
@@ -120,7 +146,8 @@ def reference_set(
     ----------
     fit : result of an assessment
     record : bool
-        False takes the fit's own word for the status, which understates the risk.
+        False takes the fit's own word for the status or the life history, which understates the
+        risk.
     index : str, optional
         The column that the rules follow. By default, the longest of those that end latest.
     seed : int or Generator, optional
@@ -131,7 +158,7 @@ def reference_set(
         For `plan`, or for ``simulate``, ``sweep`` and ``tune`` in `fishlab.mse`. Its
         ``robustness`` has the same stocks with a hyperstable index (a power of 0.5), effort creep
         (3% a year), a fifth of the catch unreported, bad years (one in five takes 30% of the
-        stock), and productivity halved from next year.
+        stock, or with ages 70% of the recruits), and productivity halved from next year.
 
     Examples
     --------

@@ -17,7 +17,7 @@ from fishlab.language.headings import Heading
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key, worded
 from fishlab.mse import Procedure
-from fishlab.mse.loop.real import RealData
+from fishlab.mse.loop.real import RealData, is_series
 from fishlab.mse.loop.recommendation import Recommendation, amount
 from fishlab.quantities import Units, label
 from fishlab.results import Result
@@ -25,6 +25,8 @@ from fishlab.results import Result
 TODAY, CLOSURE, REFERENCE = map(key, (tr("Today's fishing"), tr("Closure"), tr("Reference set")))
 # An index that is standardised again changes its scale by less than this.
 MOST_RESCALED = 1.5
+# What the rules see, besides the index.
+READ = ("catch", "lengths", "mean_length")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -80,7 +82,12 @@ class Plan(Result):
 
     def describe(self, candidate: str | None = None, units: Units = None) -> str:
         """A candidate's rule in words. ``units`` names those of "catch", "index" and "effort"."""
-        return described(self.procedures[self._named(candidate)], units)
+        return described(self.procedures[self._named(candidate)], self.units(units))
+
+    def units(self, given: Units = None) -> dict[str, str]:
+        """Lengths alone give catch and effort no unit, so they are multiples of today's."""
+        relative = () if is_series(self.data) else ("catch", "effort")
+        return dict(given or {}) | dict.fromkeys(relative, tr("times today's"))
 
     def title(self) -> str:
         first = self.last_year + 1
@@ -109,7 +116,7 @@ class Plan(Result):
             "average, at a risk of {risk:.0%}. In its worst case ({case}) the risk is {worst:.0%}. "
             "Today's fishing has a risk of {today:.0%}.",
             name=worded(self.chosen),
-            catch=amount(row["catch"], "catch", units),
+            catch=amount(row["catch"], "catch", self.units(units)),
             risk=row["risk"],
             case=worded(self.risks[self.chosen].idxmax()),
             worst=row["worst_risk"],
@@ -174,6 +181,7 @@ class Plan(Result):
         return replace(
             advice,
             candidate=name,
+            units=self.units(),
             exceptional=tuple(self._exceptional(real, advice, name)),
             expected=self._expected(advice, name),
             warnings=tuple(warnings),
@@ -212,7 +220,7 @@ class Plan(Result):
                 found=real.last_year,
                 year=self.last_year,
             )
-        seen = {"catch": real.observed["catch"]}
+        seen = {name: v for name, v in real.observed.items() if name in READ}
         seen |= {"index": real.observed[column] / factor} if column else {}
         rescaled = tr("The index was put back on the plan's scale.")
         return replace(real, observed=seen), revision.sentences + [rescaled] * (factor != 1)

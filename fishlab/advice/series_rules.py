@@ -11,7 +11,14 @@ from fishlab.advice.reference import Candidate, ReferenceSet
 from fishlab.kernels.errors import hyperstability
 from fishlab.language import input_error, tr
 from fishlab.language.keys import key
-from fishlab.mse import ConstantRule, ControlRule, FilterEstimator, HarvestRateRule, IndexRatioRule
+from fishlab.mse import (
+    BiomassModel,
+    ConstantRule,
+    ControlRule,
+    FilterEstimator,
+    HarvestRateRule,
+    IndexRatioRule,
+)
 from fishlab.mse.rules.levels import RECENT_YEARS, catch_per_index
 
 RATE, TREND, MODEL = map(key, (tr("Harvest rate"), tr("Index trend"), tr("Model-based")))
@@ -24,7 +31,7 @@ FILTERS = 40
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SeriesSet(ReferenceSet):
-    """Biomass models, whose rules set a catch or an effort."""
+    """Its rules see the catches and one index, and set a catch or an effort."""
 
     def today(self, kind: str) -> float:
         """Effort is the catch over the index, in the last year that has one."""
@@ -40,16 +47,19 @@ class SeriesSet(ReferenceSet):
         catch = data["catch"].to_numpy()
         level = float(catch[-RECENT_YEARS:].mean() or catch.mean())
         if not self.column:
-            return {CONSTANT[kind]: _constant(level, kind)}
+            return {CONSTANT[kind]: constant(level, kind)}
         index = data["index"].to_numpy()
         rate = float(catch_per_index(catch, index) or catch.mean() / np.nanmean(index))
         by_rate = partial(HarvestRateRule, rate=rate, trigger=float(np.nanmean(index)), kind=kind)
         found = {
             RATE: Candidate(by_rate, MULTIPLIERS),
-            MODEL: Candidate(ControlRule, MULTIPLIERS, self._filter(kind)),
-            CONSTANT[kind]: _constant(level if kind == "catch" else rate, kind),
+            CONSTANT[kind]: constant(level if kind == "catch" else rate, kind),
         }
-        return found | ({TREND: Candidate(IndexRatioRule, DRIFTS)} if kind == "catch" else {})
+        if kind == "catch":
+            found[TREND] = Candidate(IndexRatioRule, DRIFTS)
+        if all(isinstance(model, BiomassModel) for model in self.models.values()):
+            found[MODEL] = Candidate(ControlRule, MULTIPLIERS, self._filter(kind))
+        return found
 
     def _filter(self, kind: Any) -> FilterEstimator:
         """Of stocks spread evenly over the set."""
@@ -71,5 +81,11 @@ class SeriesSet(ReferenceSet):
         return FilterEstimator(**draws, **table.median(), last_year=self.last_year, kind=kind)
 
 
-def _constant(level: float, kind: Any) -> Candidate:
+def index_share(index: pd.Series) -> float:
+    """The share of the years that have an index, among its last ten."""
+    recent = index.loc[index.first_valid_index() : index.last_valid_index()].iloc[-RECENT_YEARS:]
+    return float(recent.notna().mean())
+
+
+def constant(level: float, kind: Any) -> Candidate:
     return Candidate(partial(ConstantRule, kind=kind), tuple(level * np.array(MULTIPLIERS)))

@@ -50,7 +50,7 @@ def plan(plan: Plan, units: Units = None) -> Chart:
     risk = base.mark_bar().encode(alt.X("risk:Q", **chance), rows, colour)
     worst = base.mark_point(shape="diamond", color=INK, size=70, opacity=1)
     worst = worst.encode(alt.X("worst_risk:Q", **chance), rows)
-    mean = alt.X("catch:Q", title=with_unit(tr("Mean yearly catch"), "catch", units))
+    mean = alt.X("catch:Q", title=with_unit(tr("Mean yearly catch"), "catch", plan.units(units)))
     catch = base.mark_bar().encode(mean, rows.axis(None), colour)
     key = tr("The dashed line is the risk accepted, and a diamond the risk in the worst case")
     heading = alt.Title(tr("Risk and catch of each candidate"), subtitle=key)
@@ -82,4 +82,4 @@ def plan_futures(plan: Plan, units: Units = None, candidates: Sequence[str] | No
     table = plan.futures[plan.futures["rule"].isin(names)]
     table = table.assign(rule=table["rule"].map(worded))
     limit = {plan.settings["quantity"]: plan.settings["limit"]}
-    return fan_grid(table, [*map(worded, names)], limit, units)
+    return fan_grid(table, [*map(worded, names)], limit, plan.units(units))

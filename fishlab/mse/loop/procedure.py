@@ -68,18 +68,23 @@ class Procedure:
     def schedule(self) -> Schedule:
         return Schedule(self.lag, self.interval, self.max_change, self.last_advice, wait=self.lag)
 
-    def advise(self, data: pd.DataFrame, *, since: int | None = None) -> Recommendation:
+    def advise(
+        self, data: pd.DataFrame, *, lengths: pd.DataFrame | None = None, since: int | None = None
+    ) -> Recommendation:
         """The advice that these data give, by the code that a simulation runs.
 
         Parameters
         ----------
         data : DataFrame
             ``year``, ``catch`` and whatever indices the rule reads. An ``advice`` column gives the
-            advice that was in force, in place of the procedure's own earlier decisions.
+            advice that was in force, in place of the procedure's own earlier decisions. Or else a
+            table of lengths, with each sample named by its year.
+        lengths : DataFrame, optional
+            For a rule that reads both a series and lengths.
         since : int, optional
             The last year of data at the procedure's first decision. By default this is the first.
         """
-        return self.applied(RealData.of(data), since)
+        return self.applied(RealData.of(data, lengths), since)
 
     def applied(self, real: RealData, since: int | None, name: str = "rule") -> Recommendation:
         """Go through every decision since the first, as the loop does."""

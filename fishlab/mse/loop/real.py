@@ -6,10 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishlab.assess.integrated.tables import sample_times
 from fishlab.language import input_error
 from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
+from fishlab.tables.lengths import check_lengths
 from fishlab.tables.series import check_series, numeric_columns
+
+
+def is_series(table: Any) -> bool:
+    return isinstance(table, pd.DataFrame) and "year" in (*table.columns, table.index.name)
 
 
 @dataclass(frozen=True)
@@ -22,10 +28,36 @@ class RealData:
     edges: Array | None = None
 
     @classmethod
-    def of(cls, series: Any) -> "RealData":
-        table = check_series(series)
-        observed = {name: table[name].to_numpy() for name in table.columns.drop("year")}
-        return cls(int(table["year"].iloc[-1]), observed, _advice(series))
+    def of(cls, table: Any, lengths: Any = None) -> "RealData":
+        """From a series, a table of lengths by year, or both."""
+        if isinstance(table, pd.DataFrame) and not is_series(table):
+            return cls._of_lengths(table)
+        series = check_series(table)
+        observed = {name: series[name].to_numpy() for name in series.columns.drop("year")}
+        found = cls(int(series["year"].iloc[-1]), observed, _advice(table))
+        if lengths is None:
+            return found
+        sampled = cls._of_lengths(lengths).until(found.last_year)
+        for name, values in sampled.observed.items():
+            earlier = np.full((len(series), *values.shape[1:]), np.nan)
+            observed[name] = np.concatenate([earlier, values])[-len(series) :]
+        observed["lengths"] = np.nan_to_num(observed["lengths"])
+        return replace(found, edges=sampled.edges)
+
+    @classmethod
+    def _of_lengths(cls, lengths: Any) -> "RealData":
+        """The samples of one year are added up."""
+        found = check_lengths(lengths)
+        by_year = pd.DataFrame(found.counts).groupby(sample_times(found.samples).years).sum()
+        sampled = by_year.index[by_year.any(axis=1)]
+        counts = by_year.reindex(range(sampled[0], sampled[-1] + 1), fill_value=0).to_numpy()
+        observed = {"lengths": counts, "mean_length": mean_length(counts, found.midpoints)}
+        return cls(int(sampled[-1]), observed, {}, found.edges)
+
+    @property
+    def midpoints(self) -> Array:
+        edges = np.asarray(self.edges)
+        return (edges[1:] + edges[:-1]) / 2
 
     @property
     def years(self) -> range:
@@ -33,13 +65,19 @@ class RealData:
 
     def until(self, year: int) -> "RealData":
         """As they stood at the end of that year. What is not known yet is NaN."""
-        length = year - self.years[0] + 1
+        length = max(0, year - self.years[0] + 1)
 
         def cut(values: Array) -> Array:
             unknown = np.full((max(0, length - len(values)), *values.shape[1:]), np.nan)
             return np.concatenate([values[:length], unknown])
 
         return replace(self, last_year=year, observed={n: cut(v) for n, v in self.observed.items()})
+
+
+def mean_length(counts: Array, midpoints: Array) -> Array:
+    """NaN without fish."""
+    fish = counts.sum(axis=-1)
+    return counts @ midpoints / np.where(fish > 0, fish, np.nan)
 
 
 def _advice(table: Any) -> dict[int, float]:

@@ -40,6 +40,8 @@ class Recommendation(Result):
         The advice in force in each managed year before this one.
     candidate : str or None
         Its name in a plan.
+    units : dict
+        Any that are not those of the data.
     """
 
     year: int
@@ -52,9 +54,11 @@ class Recommendation(Result):
     open: float = 1.0
     earlier: pd.Series = field(default_factory=pd.Series)
     candidate: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
 
     def sentence(self, units: Mapping[str, str] | None = None) -> str:
         """``units`` names those of "catch", "effort" and "length"."""
+        units = {**(units or {}), **self.units}
         said: dict[str, Any] = {"year": self.year, "amount": amount(self.value, self.kind, units)}
         parts = [
             {
@@ -105,7 +109,8 @@ class Recommendation(Result):
 
 
 def amount(value: float, quantity: str, units: Mapping[str, str] | None) -> str:
-    return f"{readable(value)} {(units or {}).get(quantity) or ''}".strip()
+    unit = (units or {}).get(quantity)
+    return joined([readable(value), unit], " ") if unit else readable(value)
 
 
 def recommendation(manager: Manager, rule: Rule, year: int, decided: bool) -> Recommendation:

@@ -9,7 +9,7 @@ import numpy as np
 from fishlab import require
 from fishlab.assess.integrated.result import IntegratedFit, plausible_points
 from fishlab.kernels.errors import autocorrelated
-from fishlab.kernels.population import mean_survival, over_ages
+from fishlab.kernels.population import mean_survival, over_ages, survivorship
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Fishing
 from fishlab.mse.loop.noise import MAX_SD, Noise
@@ -107,7 +107,7 @@ class AgeModel:
         For the history, if it differs. The deviations then start afresh with management.
     bmsy, fmsy : float or array (draw,), optional
         The reference points of spawning biomass and F; by default, the model's own.
-    q : float
+    q : float or array (draw,)
     max_f : float
         The highest F of a fleet that chases a catch. What it then cannot take is not caught.
     last_year, steps_per_year : int
@@ -119,6 +119,8 @@ class AgeModel:
         Length classes, and the share (age, class) of each age in them. Lengths are then sampled.
     past_recruits : array (step,) or (draw, step), optional
         The recruits of each step of the history, if they are known.
+    with_spr : bool
+        Also record ``spr``, the spawning potential ratio under each step's fishing.
 
     Examples
     --------
@@ -139,7 +141,7 @@ class AgeModel:
     past_recruitment: Recruitment | None = None
     bmsy: Any = None
     fmsy: Any = None
-    q: float = 1.0
+    q: Any = 1.0
     max_f: float = 3.0
     last_year: int = 0
     steps_per_year: int = 1
@@ -148,6 +150,7 @@ class AgeModel:
     edges: Any = None
     length_key: Any = None
     past_recruits: Any = None
+    with_spr: bool = False
 
     def __post_init__(self) -> None:
         fleets, ages = self.population.selectivity.shape[-2:]
@@ -275,7 +278,7 @@ class AgeStock:
         if not numbers.any(axis=-1).all():
             raise input_error("The stock starts empty: lower start_f, or give start_numbers.")
         self.numbers = np.broadcast_to(numbers, (1, noise.shape[1], numbers.shape[-1]))
-        self.step, self.q = 0, model.q
+        self.step, self.q = 0, self._dealt(model.q, 0)
         self.limit: SizeLimit | None = None
         alive = at_msy.numbers * np.exp(-population.total_mortality(self.fmsy) / 2)
         self.vulnerable_at_msy = over_ages(alive * population.weight, population.vulnerability)
@@ -321,7 +324,7 @@ class AgeStock:
         unfinished = -self.managed_from % model.steps_per_year
         year = model.last_year + 1 + (managed - unfinished) // model.steps_per_year
         level = self.recruitment.level(managed) * regime(model.shift, year)
-        self.q *= (1 + model.creep) ** (1 / model.steps_per_year)
+        self.q = self.q * (1 + model.creep) ** (1 / model.steps_per_year)
         self.numbers = self.aged(self.recruits(level))
         self.limit = size_limit(fishing, model.edges, self._dealt(model.length_key, 2))
         shares, by_catch = self.population.shares, fishing.is_catch()[..., None]
@@ -376,7 +379,8 @@ class AgeStock:
             "catch": over_ages(at_age, population.weight),
             "effort": total / q,
             "cpue": q * over_ages(self.midway, population.vulnerability),
-            "cpue_by_fleet": q * over_ages(self.midway[..., None, :], population.selectivity),
+            "cpue_by_fleet": q[..., None]
+            * over_ages(self.midway[..., None, :], population.selectivity),
             "mean_length": over_ages(at_age, population.length)
             / np.where(count > 0, count, np.inf),
             "b_bmsy": self.spawners / self.bmsy,
@@ -387,4 +391,7 @@ class AgeStock:
             "alive": alive,
             "midway": self.midway,
         }
+        if self.model.with_spr:
+            per_recruit = population.spawners(survivorship(Z, population.plus_group), Z)
+            record["spr"] = per_recruit * population.R0 / population.S0
         return record | self.limit.landed(at_age, population.weight) if self.limit else record

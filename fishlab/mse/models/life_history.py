@@ -98,7 +98,7 @@ def life_history_model(
     sl50 = l50 if sl50 is None else require.number(gear_name, sl50, above=linf / 10, below=linf)
     sl95 = SPREAD * sl50 if sl95 is None else require.number("sl95", sl95, above=sl50)
     if steps_per_year is None:
-        steps_per_year = next((n for n in (1, 4) if m / n <= MOST_M_PER_STEP), 12)
+        steps_per_year = usual_steps(m)
     steps = require.whole("steps_per_year", steps_per_year, at_least=1, at_most=52)
     ages = np.arange(1, np.clip(np.ceil(np.log(100) / m * steps), 2, MOST_AGES) + 1) / steps
     length = curves.von_bertalanffy(ages, linf, k)
@@ -129,6 +129,10 @@ def life_history_model(
     }
     recruitment = Recruitment(recruitment_sd, autocorrelation, every=steps)
     return AgeModel(population, recruitment, **fields | options)
+
+
+def usual_steps(m: float) -> int:
+    return next((steps for steps in (1, 4) if m / steps <= MOST_M_PER_STEP), 12)
 
 
 def _spr_and_gear(fit: LengthFit) -> list[float]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishlab import require
 from fishlab.kernels.harvest_rules import average, index_ratio, length_ratio, rfb, towards_spr
-from fishlab.kernels.lbi import first_capture
+from fishlab.kernels.lbi import first_capture, length_at_f_equal_m
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.advice import Advice
 from fishlab.mse.loop.cautions import caution
@@ -137,7 +137,7 @@ class RfbRule:
             return {tr("No decision is due: the advice in force stands"): data.previous}
         r, f, b, m = self.factors(data).values()
         return {
-            tr("The advice or catch to start from"): data.current("catch"),
+            tr("The advice in force, or else the last year's fishing"): data.current("catch"),
             tr("The mean index of the last two years, over that of the three before"): r,
             tr("The mean length, over that expected at F = M"): f,
             tr("The index over its trigger, and at most 1"): b,
@@ -191,7 +191,7 @@ class IndexRatioRule:
         )
         split = last - self.recent
         return {
-            tr("The advice or catch to start from"): data.current("catch"),
+            tr("The advice in force, or else the last year's fishing"): data.current("catch"),
             _mean_index(split + 1, last): average(index[..., -self.recent :], -1),
             _mean_index(last + 1 - index.shape[-1], split): average(index[..., : -self.recent], -1),
             tr("The rule's multiplier"): self.multiplier,
@@ -215,6 +215,9 @@ class MeanLengthRule:
     linf, mk : float
         They set L(F=M), as in `fishlab.lbi`.
     multiplier, gain : float
+    lc : float, optional
+    kind : {"catch", "effort"}
+        What is adjusted.
 
     Examples
     --------
@@ -228,8 +231,12 @@ class MeanLengthRule:
     mk: float = 1.5
     multiplier: float = 1.0
     gain: float = 1.0
+    lc: float | None = None
+    kind: Any = "catch"
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", require.choice("kind", self.kind, ("catch", "effort")))
+        require.number("lc", 1 if self.lc is None else self.lc, above=0)
         require.number("linf", self.linf, above=0)
         require.number("mk", self.mk, above=0)
         require.number("multiplier", self.multiplier, at_least=0)
@@ -237,16 +244,20 @@ class MeanLengthRule:
 
     def steps(self, data: Data) -> dict[str, Any]:
         midpoints, counts = data.last_lengths(self.linf)
-        ratio = length_ratio(counts, midpoints, _usual_lc(data), self.linf, self.mk)
+        lc, before = self.lc or _usual_lc(data), data.current(self.kind)
+        ratio = length_ratio(counts, midpoints, lc, self.linf, self.mk)
+        expected = length_at_f_equal_m(np.asarray(lc), self.linf, self.mk)
         return {
-            tr("The advice or catch to start from"): (before := data.current("catch")),
-            tr("The mean length, over that expected at F = M"): ratio,
+            tr("The advice in force, or else the last year's fishing"): before,
+            tr("Lc, the length at first capture"): lc,
+            tr("The mean length from Lc up"): ratio * expected,
+            tr("The mean length expected at F = M"): expected,
             tr("The rule's multiplier"): self.multiplier,
-            f"a × b{_power(self.gain)} × c": before * self.multiplier * ratio**self.gain,
+            f"a × (c ÷ d){_power(self.gain)} × e": before * self.multiplier * ratio**self.gain,
         }
 
     def __call__(self, data: Data) -> Advice:
-        return Advice("catch", [*self.steps(data).values()][-1])
+        return Advice(self.kind, [*self.steps(data).values()][-1])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from fishlab.advice.bridge import bridge
 from fishlab.advice.options import catch_options
 from fishlab.advice.planning import plan
 from fishlab.advice.reference import reference_set
-from fishlab.advice.result import read_plan
+from fishlab.advice.result import Plan, read_plan
 from fishlab.assess.depletion.fit import depletion
 from fishlab.assess.depletion.many import depletion_seasons, depletion_variants
 from fishlab.assess.diagnostics.checklist import checklist
@@ -58,6 +58,7 @@ from fishlab.version import __version__
 __all__ = [
     "InputError",
     "Known",
+    "Plan",
     "__version__",
     "bridge",
     "bsm",

@@ -47,6 +47,14 @@ class Plan(Result):
         The summary of the reference set.
     futures : DataFrame
         Quantiles of status and catch, by candidate and year.
+
+    Examples
+    --------
+    >>> import fishlab as fl
+    >>> landings = fl.example("reineta/landings")
+    >>> plan = fl.plan(fl.cmsy(landings, "medium", seed=1), replicates=50, seed=1)
+    >>> Plan.from_json(plan.to_json()).summary().equals(plan.summary())
+    True
     """
 
     table: pd.DataFrame

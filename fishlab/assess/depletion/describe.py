@@ -27,7 +27,7 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
         raise input_error("No fit is possible within the fixed values and bounds. Relax them.")
     x = run.x[[row]]
     theta = model.theta(x)
-    at_bound = model.free & (np.abs(x - model.bounds).min(axis=0) < 1e-6)
+    at_bound = model.free & common_warnings.at_bounds(x[0], *model.bounds)
     guarded = bool(model.overdraft(theta, model.log_abundance(theta, timing)[0]).max() > 0)
     variance = np.full((1, x.size, x.size), np.nan)
     if run.converged[row] and not (at_bound.any() or guarded):
@@ -147,8 +147,7 @@ def _warnings(model: Model, found: dict[str, Any], n0: Array | None, has_errors:
         )
     if not found["converged"]:
         warnings.append(tr("The fit did not converge. Use fewer entries, or fix a parameter."))
-    if found["at_bounds"]:
-        warnings.append(common_warnings.on_bounds(found["at_bounds"]))
+    warnings += common_warnings.on_bounds(found["at_bounds"])
     if found["guarded"]:
         warnings.append(
             tr(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.assessment import assessment_method, reader_warnings
 from fishlab.assess.depletion.fit import depletion, solve
 from fishlab.assess.depletion.problem import set_up
@@ -46,7 +47,8 @@ def depletion_variants(
     - ``biological``: escapement is under 100 times the catch and, given ``longevity`` in years,
       M is within a factor of 3 of Hoenig's.
 
-    ``delta_aic`` is measured from the best variant of the same likelihood.
+    ``delta_aic`` is measured from the best variant of the same likelihood, and ``at_bounds``
+    names the parameters that ended on a bound.
 
     Parameters
     ----------
@@ -112,6 +114,7 @@ def _criteria(fit: DepletionFit, expected_m: float | None, tonnes: float) -> dic
         ),
         "statistical": bool(fit.identified and cv.max(initial=0) <= 1),
         "biological": bool(plausible_m and escapement < 100),
+        "at_bounds": " ".join(found["at_bounds"]),
     }
 
 
@@ -213,7 +216,7 @@ def depletion_seasons(
     table["exploitation"] = [
         np.nan if fit.status is None else fit.status["exploitation"] for fit in fits.values()
     ]
-    problems = [
+    problems: list[tuple[pd.Series, str]] = [
         (
             ~table["identified"],
             tr(
@@ -227,6 +230,9 @@ def depletion_seasons(
             tr("there are no standard errors, and too few other seasons have any to impute them."),
         ),
     ]
+    held = pd.Series({year: tuple(fit.diagnostics["at_bounds"]) for year, fit in fits.items()})
+    for names in held.unique():
+        problems += [(held.isin([names]), text) for text in common_warnings.on_bounds(names)]
     warnings = [
         tr(
             "Season {year}: {problem}",

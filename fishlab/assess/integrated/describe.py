@@ -1,4 +1,4 @@
-"""From the best point to the tables of the result, and its warnings."""
+"""From the best point to the tables of the result."""
 
 from functools import partial
 from typing import Any
@@ -6,20 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.common_warnings import no_standard_errors
 from fishlab.assess.integrated.likelihoods import Lengths
 from fishlab.assess.integrated.objective import Objective
 from fishlab.assess.surplus.surplus_fit import by_year
-from fishlab.language import Code, joined, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import jacobian
-from fishlab.require import listing
 from fishlab.results import Z95, estimates_table
 
 YEARLY = ("f", "spr", "depletion", "b", "b_bmsy", "f_fmsy", "recruits")
 WITH_UNITS = ("b", "b0", "bmsy", "msy", "r0", "q", "survey_q")
-# F has run to zero below this share of M, or beyond this error of its logarithm.
-VANISHING, UNKNOWN = 0.02, 2.0
 
 
 def quantities(objective: Objective, per_year: int, target: float, x: Array) -> dict[str, Array]:
@@ -109,38 +104,3 @@ def fitted(objective: Objective, x: Array, first_year: int, per_year: int) -> di
             by_index[source.name] = pd.DataFrame(columns, pd.Index(times, name="year"))
     compositions = pd.concat(samples, names=["source", "time", "length"])
     return {"by_index": by_index, "compositions": compositions}
-
-
-def warnings_about(
-    trajectory: pd.DataFrame, m: float, held: list[str], converged: bool
-) -> list[str]:
-    """``held`` names the parameters that ended on a bound."""
-    warnings: list[str] = []
-    if not converged:
-        warnings.append(
-            tr("The search did not converge. Check the life history, and try another selectivity.")
-        )
-    f, upper = trajectory["f"], trajectory["f_upper"]
-    catch = trajectory["catch"]
-    # A small F is right for a year with a small catch.
-    substantial = ~(catch <= catch.max() / 4)
-    if (lost := substantial & ((f < VANISHING * m) | (upper > f * np.exp(Z95 * UNKNOWN)))).any():
-        warnings.append(
-            tr(
-                "F runs to zero, or could be almost anything, in {years}: these data cannot tell "
-                "fishing from natural mortality, and the stock may look far healthier and larger "
-                "than it is. Check M and Linf, and add catches or an index.",
-                years=listing(trajectory.index[lost]),
-            )
-        )
-    if upper.isna().any():
-        warnings.append(no_standard_errors())
-    if held:
-        warnings.append(
-            tr(
-                "These parameters ended on a bound, so the intervals take them as known: {names}. "
-                "Check the life history. In Python: give them priors.",
-                names=joined(map(Code, held)),
-            )
-        )
-    return warnings

@@ -13,15 +13,14 @@ from fishlab.assess.integrated import describe, search
 from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.integrated.tables import Aligned, align, sample_name
+from fishlab.assess.integrated.warnings import held_and_covariance, qualified
+from fishlab.assess.length.length_fit import labelled
 from fishlab.language import Code, input_error, tr
-from fishlab.numerics.optimise import covariance
 from fishlab.tables.lengths import check_lengths, check_scale
 from fishlab.tables.life import takes_life
 
 # How well a survey of absolute biomass is taken to be calibrated.
 ABSOLUTE_Q = 1.0, 0.2
-# Parameters that may end on a bound in a sound fit.
-ANY_VALUE = "smear", "sorting"
 
 
 @takes_life
@@ -136,14 +135,13 @@ def integrated(
         design = replace(design, priors={"survey_q": ABSOLUTE_Q} | dict(priors or {}))
 
     objective, found, hessian = search.fit(design, data.observations)
-    x, (lower, upper) = found.x[0], search.bounds(objective)
-    free = (lower < x) & (x < upper)
-    variance, converged = covariance(hessian[None], free)[0], bool(found.converged[0])
+    x, converged = found.x[0], bool(found.converged[0])
+    held, variance = held_and_covariance(objective, x, hessian)
     tables = describe.estimates(objective, x, variance, data.years, data.steps_per_year, target)
-    held = [n for n in objective.names if not free[objective.place(n)] and n not in ANY_VALUE]
-    return IntegratedFit(
+    counts = samples.frame().set_axis(list(map(sample_name, samples.samples)), axis=1)
+    fit = IntegratedFit(
         method=integrated,
-        lengths=samples.frame().set_axis(list(map(sample_name, samples.samples)), axis=1),
+        lengths=labelled(counts, lengths),
         objective=objective,
         point=x,
         covariance=variance,
@@ -151,8 +149,9 @@ def integrated(
         **describe.fitted(objective, x, data.years[0], data.steps_per_year),
         settings=settings,
         diagnostics={"converged": converged, "objective": float(found.value[0])},
-        warnings=(*warnings, *describe.warnings_about(tables["trajectory"], m, held, converged)),
+        warnings=tuple(warnings),
     )
+    return qualified(fit, held)
 
 
 def _suitability(design: Design, data: Aligned) -> list[str]:

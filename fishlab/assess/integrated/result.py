@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import Request, Status
-from fishlab.assess.common_warnings import no_standard_errors
+from fishlab.assess.common_warnings import no_standard_errors, on_bounds
 from fishlab.assess.diagnostics.index_checks import retrospective_checks, runs_check
 from fishlab.assess.diagnostics.questions import precise
 from fishlab.assess.diagnostics.residuals import runs_table
@@ -28,6 +28,8 @@ from fishlab.tables.population import HIGHEST_F
 
 # The fewest years that a retrospective leaves.
 SHORTEST_PEEL = 4
+# Parameters that may end on a bound in a sound fit.
+ANY_VALUE = "smear", "sorting"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,6 +63,10 @@ class IntegratedFit(LengthFit, StockFit):
 
     def title(self) -> str:
         return tr("Integrated model, {year}: estimates and 95% intervals", year=self.period())
+
+    def notes(self) -> list[str]:
+        harmless = [name for name in self.diagnostics["at_bounds"] if name in ANY_VALUE]
+        return super().notes() + on_bounds(harmless, tr("That is usual in a sound fit."))
 
     def period(self) -> str:
         return str(self.trajectory.index[-1])
@@ -158,8 +164,19 @@ class IntegratedFit(LengthFit, StockFit):
         }
 
 
+def unknown_size() -> str:
+    return tr(
+        "The catches leave no trace in the lengths or the index, so a larger stock always fits "
+        "better. Its biomass, MSY and F are arbitrary and have no interval, and its status is the "
+        "most optimistic that the data allow. Check M and Linf, and give the series a column "
+        "biomass with an absolute estimate: one rough year is enough."
+    )
+
+
 def plausible_points(fit: IntegratedFit, count: int, seed: require.Seed) -> Array:
     """Draws around the fit's ``point``, by the normal approximation."""
+    if "r0" in fit.diagnostics["at_bounds"]:
+        raise InputError(unknown_size())
     if np.isnan(fit.covariance).any():
         raise InputError(no_standard_errors())
     rng = np.random.default_rng(require.resolve_seed(seed))

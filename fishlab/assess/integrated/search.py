@@ -192,9 +192,10 @@ def laplace(objective: Objective, x: Array, tolerance: float) -> tuple[Optimum, 
     """The whole point at the marginal's optimum, and the Hessian that its errors come from."""
     marginal, (lower, upper) = Marginal(objective, x), bounds(objective)
     others = ~marginal.u
-    found = minimise(
-        marginal, x[None, others], lower[others], upper[others], tolerance=tolerance, iterations=60
-    )
+    # The curvature leaves out most of the log determinant's, which outweighs it where the data say
+    # little, as on the size of a lightly fished stock. The secant makes that good.
+    box = lower[others], upper[others]
+    found = minimise(marginal, x[None, others], *box, tolerance=tolerance, secant=True)
     return Optimum(marginal.x[None], found.value, found.converged), marginal.hessian
 
 

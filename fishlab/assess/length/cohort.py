@@ -108,6 +108,10 @@ def cohort_analysis(
     warnings: list[str] = [
         tr("The right side of the curve follows the assumed terminal_f. Try other values.")
     ]
+    held = list(values.index[common_warnings.at_bounds(best.x, start - 5, start + 5)[0]])
+    warnings += common_warnings.on_bounds(
+        held, tr("They have no interval. Read the selectivity in classes instead.")
+    )
     if not L[0] < values["mode"] < L[-1]:
         warnings.append(
             tr(
@@ -118,10 +122,9 @@ def cohort_analysis(
         )
     elif np.isnan(variance).any():
         warnings.append(common_warnings.no_standard_errors())
+    rows = lognormal_rows(values.index, values, values * np.sqrt(np.diag(variance)))
     return LengthCohortFit(
-        estimates=estimates_table(
-            lognormal_rows(values.index, values, values * np.sqrt(np.diag(variance)))
-        ),
+        estimates=common_warnings.without_intervals(estimates_table(rows), held),
         classes=pd.DataFrame(
             columns | {"fitted": double_normal(L, *values)}, pd.Index(L, name="length")
         ),

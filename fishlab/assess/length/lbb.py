@@ -8,8 +8,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.assessment import Status, assessment_method
-from fishlab.assess.length.length_fit import BySample, Remaining
+from fishlab.assess.length.length_fit import BySample, Remaining, labelled
 from fishlab.errors import InputError
 from fishlab.kernels.curves import LN_19
 from fishlab.kernels.lbb import biomass_at_msy, ln_likelihood, relative_biomass
@@ -17,11 +18,15 @@ from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.numerics.importance import adapt, weighted_quantile
 from fishlab.numerics.optimise import covariance, jacobian, minimise
-from fishlab.tables.lengths import check_lengths, check_scale, plus_group_warning
+from fishlab.tables.lengths import Compositions, check_lengths, check_scale, plus_group_warning
 
 # Small rounds find the posterior, and a large one measures it.
 SCOUTS, ROUNDS, DRAWS, LEAST_EFFECTIVE = 1000, 14, 16_000, 400
 MK, FEWEST_CLASSES = (1.5, 0.15), 8
+# The bounds of the centre of Linf's prior, over the largest class.
+REACH = 0.999, 1.2
+# Where length at age varies by a tenth, one fish in a hundred is about this many times Linf.
+SPREAD = 1.15
 ENDS = {"": 0.5, "_lower": 0.025, "_upper": 0.975}
 
 
@@ -49,6 +54,10 @@ class LBBFit(BySample):
     def stock_status(self) -> Status:
         ends = self._last("b_bmsy", "b_bmsy_lower", "b_bmsy_upper")
         return Status(tr("B/Bmsy"), self.period(), 1, *ends.values())
+
+    def notes(self) -> list[str]:
+        usual = tr("That is usual: its prior is centred on the largest class.")
+        return super().notes() + common_warnings.on_bounds(self.diagnostics["at_bounds"], usual)
 
     def _outcome(self) -> dict[str, float]:
         return self._last("b_bmsy", "b_b0", "fm")
@@ -125,15 +134,19 @@ def lbb(
             else tr("No fish are left below Linf. Check Linf and its unit. In Python: lower cut.")
         )
     table = pd.DataFrame(rows, data.samples)
-    effective = table.pop("effective")
+    effective, reach = table.pop("effective"), table.pop("reach").to_numpy()
+    lowest = linf is None and common_warnings.at_bounds(reach, REACH[0], np.inf).any()
+    diagnostics = {"converged": bool(effective.min() >= LEAST_EFFECTIVE), "ess": effective.min()}
+    if linf is None:
+        failures += _linf_warnings(data, table, reach)
     table.insert(0, "n", data.counts.sum(axis=1))
     return LBBFit(
         method=lbb,
-        lengths=data.frame(),
+        lengths=labelled(data.frame(), lengths),
         table=table,
         settings=settings,
         seed=seed,
-        diagnostics={"converged": bool(effective.min() >= LEAST_EFFECTIVE), "ess": effective.min()},
+        diagnostics=diagnostics | {"at_bounds": ["linf"] * int(lowest)},
         warnings=(*warnings, *failures),
     )
 
@@ -146,6 +159,32 @@ def _fixed_priors(mk: float | None) -> str:
         "with LBSPR. In Python: give linf and mk.",
         mk=mk or MK[0],
     )
+
+
+def _linf_warnings(data: Compositions, table: pd.DataFrame, reach: Array) -> list[str]:
+    """``reach`` is the centre of Linf's prior over the largest class, in each sample."""
+    L, lc = data.midpoints, table["lc"].to_numpy() + data.width / 2
+    caught = data.counts * (lc[:, None] <= L)
+    top = [np.interp(0.99 * n.sum(), np.append(0, n.cumsum()), data.edges) for n in data.counts]
+    with np.errstate(invalid="ignore"):
+        mean = caught @ L / caught.sum(axis=1)
+    # Beverton and Holt's Z/K, were the largest fish those that outgrow the mean Linf.
+    zk = (np.divide(top, SPREAD) - mean) / (mean - lc)
+    concerns: list[tuple[Array, str]] = [
+        (
+            (table["b_bmsy"].to_numpy() < 1) & (zk < MK[0] / 2),
+            tr(
+                "the stock may be far healthier than this interval allows. LBB puts Linf beyond "
+                "the largest fish, and reads the spread of old fish around it as mortality; with a "
+                "lower Linf these lengths need no fishing at all. Use LBSPR or the integrated "
+                "model, which allow for that spread, with Linf and M/K from a growth study."
+            ),
+        )
+    ]
+    remedy = tr("Its prior stops at 20% above the largest class. Give Linf from a growth study.")
+    held = common_warnings.at_bounds(reach, 0, REACH[1])
+    concerns += [(held, text) for text in common_warnings.on_bounds(["linf"], remedy)]
+    return common_warnings.by_sample(data, concerns)
 
 
 def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> dict[str, float]:
@@ -189,7 +228,7 @@ def _fit(L: Array, counts: Array, settings: dict[str, Any], normals: Array) -> d
         row |= {n + end: v * max(0, 1 + side * np.hypot.reduce(errors)) for n, v in status.items()}
     width = LN_19 * draws["linf"] / draws["alpha"]
     row |= summarised({"sl50": draws["lc"], "sl95": draws["lc"] + width})
-    return row | {"effective": 1 / (weights @ weights)}
+    return row | {"effective": 1 / (weights @ weights), "reach": assumed["linf"][0] / L[-1]}
 
 
 def priors(L: Array, counts: Array, linf: float | None, mk: float | None) -> dict[str, Array]:
@@ -241,7 +280,9 @@ def _tail(L: Array, f: Array, largest: float, zk: float, free: bool) -> tuple[fl
         error, J = misfit(x), jacobian(misfit, x, 1e-6)
         return 0.5 * np.vecdot(error, error), np.vecdot(J, error[:, None]), J @ J.mT
 
-    lower, upper = ([0.999, 0.5 * zk], [1.2, 1.5 * zk]) if free else ([1, 0.7 * zk], [1, 1.3 * zk])
+    lower, upper = np.transpose(
+        [REACH, (0.5 * zk, 1.5 * zk)] if free else [(1, 1), (0.7 * zk, 1.3 * zk)]
+    )
     best = minimise(squares, np.array([[1, zk]]), lower, upper, tolerance=1e-18, damping=1e-8)
     variance = 2 * best.value[0] / (len(L) - 2) * covariance(squares(best.x, best.x)[2])[0, 0, 0]
     return largest * best.x[0, 0], largest * np.sqrt(variance) if free else np.nan, best.x[0, 1]

@@ -138,6 +138,12 @@ class BySample(LengthFit, Keyed):
         return table[table["n"] > 0].iloc[-1].reindex(quantities).to_dict()
 
 
+def labelled(counts: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
+    """The checked counts, with the source, headings and notes of the table that was given."""
+    counts.attrs = given.attrs
+    return counts
+
+
 def with_interval(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
     """The columns of one quantity, as ``estimate``, ``lower`` and ``upper``."""
     own = table.reindex(columns=[quantity, f"{quantity}_lower", f"{quantity}_upper"])

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.assessment import assessment_method
 from fishlab.inputs.elefan.dates import by_month, in_years
 from fishlab.inputs.elefan.search import FEWEST_MONTHS, Scorer, best_curves, months, usual_k
@@ -194,7 +195,19 @@ def elefan(
         settings=settings,
         seed=seed,
     )
-    return replace(fit, warnings=(*warnings, *_warnings(fit)))
+    held = [
+        n for n in ("linf", "k") if common_warnings.at_bounds(fit[n], *settings[n], fit[n] / 50)
+    ]
+    warnings += common_warnings.on_bounds(held, tr("Search a wider range."))
+    if seasonal and common_warnings.at_bounds(fit["c"], 0, 1, 0.02):
+        held.append("c")
+        remedy = tr(
+            "At 0 growth has no season, and at 1 it stops once a year. Compare with a curve that "
+            "is not seasonal."
+        )
+        warnings += common_warnings.on_bounds(["c"], remedy)
+    estimates = common_warnings.unpinched(fit.estimates) if held else fit.estimates
+    return replace(fit, estimates=estimates, warnings=(*warnings, *_warnings(fit)))
 
 
 def _intervals(curves: pd.DataFrame, seasonal: bool) -> pd.DataFrame:
@@ -217,14 +230,6 @@ def _warnings(fit: ElefanFit) -> list[str]:
                 count=count,
             )
         )
-    for name in ("linf", "k"):
-        if np.isclose(fit[name], fit.settings[name], rtol=0.02).any():
-            warnings.append(
-                tr(
-                    "{name} lies at an end of its range. Search a wider one.",
-                    name=name.capitalize(),
-                )
-            )
     if table.at["k", "upper"] > 2.5 * table.at["k", "lower"]:
         warnings.append(
             tr(

@@ -10,7 +10,7 @@ import pandas as pd
 from fishlab import require
 from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbi.lights import LABELS, TrafficLights
-from fishlab.assess.length.length_fit import BySample
+from fishlab.assess.length.length_fit import BySample, labelled
 from fishlab.kernels.lbi import REFERENCES, indicators
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
@@ -161,7 +161,7 @@ def lbi(
             method=lbi,
             indicators=table.rename_axis("sample"),
             references=levels,
-            lengths=data.frame(),
+            lengths=labelled(data.frame(), lengths),
             settings={
                 "linf": linf,
                 "l50": mature,

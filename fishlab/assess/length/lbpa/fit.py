@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from fishlab.assess import common_warnings
 from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, NAMES, Priors, prior_arrays
 from fishlab.assess.length.lbpa.search import Model, depletion
-from fishlab.assess.length.length_fit import LengthFit, Remaining
+from fishlab.assess.length.length_fit import LengthFit, Remaining, labelled
 from fishlab.kernels.lbpa import composition, ln_likelihood, sample_weights
 from fishlab.language import Code, input_error, tr
 from fishlab.numerics import Array
@@ -193,7 +194,7 @@ class _Problem:
 
     def __init__(self, table: pd.DataFrame, life: LifeHistory, settings: dict[str, Any]) -> None:
         self.data: Compositions = check_lengths(table, fill_gaps=False)
-        counts = self.data.counts
+        counts, self.lengths = self.data.counts, labelled(self.data.frame(), table)
         empty = counts.sum(axis=1) == 0
         if empty.any():
             raise input_error(
@@ -233,9 +234,16 @@ def _describe(
 
     life, prior = model.life, problem.prior
     free, names = prior.sd > 0, [*NAMES, "spr", "f_target", "f_ratio", "depletion", "sl95"]
-    variance = covariance(hessian(lambda points: objective(points)[1], theta), free)
+    on_bound = common_warnings.at_bounds(theta[0], *model.bounds(*prior))
+    variance = covariance(hessian(lambda points: objective(points)[1], theta), free & ~on_bound)
     values = pd.Series(quantities(theta)[0], names)
     errors = pd.Series(delta_method(quantities, theta, variance)[0], names)
+    held = list(compress(NAMES, on_bound))
+    unreachable, no_errors = values["f_target"] > 0.999 * HIGHEST_F, errors.isna().any()
+    errors[held + ["f_target", "f_ratio"] * int(unreachable)] = np.nan
+    errors[["spr", "depletion", "f_ratio"] * ("f" in held)] = np.nan
+    errors[["sl95"] * ("sl50" in held or "slope" in held)] = np.nan
+    errors[["depletion"] * int(values["depletion"] == 0)] = np.nan
     rows = lognormal_rows(values.index, values, errors)
     for share in ("spr", "depletion"):
         ends = np.clip(values[share] + np.array([-Z95, Z95]) * errors[share], 0, 1)
@@ -256,7 +264,11 @@ def _describe(
                 width=problem.data.width,
             ),
         ),
-        (errors.isna().any(), common_warnings.no_standard_errors()),
+        (no_errors, common_warnings.no_standard_errors()),
+        (
+            values["sl50"] > common_warnings.LATE_SELECTION * life.linf,
+            common_warnings.late_selection(),
+        ),
         (
             values["depletion"] == 0,
             tr(
@@ -265,7 +277,7 @@ def _describe(
             ),
         ),
         (
-            values["f_target"] > 0.999 * HIGHEST_F,
+            unreachable,
             tr(
                 "No F takes the stock down to the target, because it spawns before it is caught. "
                 "The target F is only a bound."
@@ -290,10 +302,13 @@ def _describe(
             ),
         ),
     ]
+    bounded = common_warnings.on_bounds(
+        held, tr("They have no interval. Check the priors and the life history.")
+    )
     return LBPAFit(
         method=lbpa,
         estimates=estimates_table(rows),
-        lengths=problem.data.frame(),
+        lengths=problem.lengths,
         proportions=pd.Series(p, pd.Index(problem.data.midpoints, name="length")),
         population=model.population(theta[0]),
         standard_errors=errors,
@@ -305,5 +320,5 @@ def _describe(
             "ages": model.ages,
             "collapsed": bool(values["depletion"] == 0),
         },
-        warnings=(*problem.warnings, *(text for found, text in concerns if found)),
+        warnings=(*problem.warnings, *bounded, *(text for found, text in concerns if found)),
     )

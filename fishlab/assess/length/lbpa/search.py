@@ -104,6 +104,12 @@ class Model:
             information[rows] += w.sum(axis=1)[:, None, None] * (relative @ dp.mT)
         return value, gradient, information
 
+    def bounds(self, centre: Array, sd: Array) -> tuple[Array, Array]:
+        reach = np.where(sd > 0, 12, 0)
+        upper = centre + reach
+        upper[..., LN_LR] = np.minimum(upper[..., LN_LR], np.log(self.life.linf))
+        return centre - reach, upper
+
     def fit(
         self, weights: Array, prior: Prior | Array, starts: int = 5, tolerance: float = 1e-8
     ) -> Optimum:
@@ -112,15 +118,12 @@ class Model:
         weights = np.repeat(weights, starts, axis=0)
         priors = np.repeat(np.broadcast_to(prior, (count, 2, 6)), starts, axis=0)
         centre, sd = priors.swapaxes(0, 1)
-        start, reach = centre.copy(), np.where(sd > 0, 12, 0)
+        start = centre.copy()
         start[:, LN_LR] += np.tile(START_SHIFTS[:starts], count) * np.minimum(sd[:, LN_LR], 0.5)
-        upper = centre + reach
-        upper[:, LN_LR] = np.minimum(upper[:, LN_LR], np.log(self.life.linf))
         found = minimise(
             lambda theta, rows: self.objective(theta, weights[rows], priors[rows]),
             start,
-            centre - reach,
-            upper,
+            *self.bounds(centre, sd),
             max_step=0.5,
             tolerance=tolerance,
             iterations=150,

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.assessment import Status, assessment_method
-from fishlab.assess.length.lbspr.search import Fitter, fitter
+from fishlab.assess.length.lbspr.search import LOWER, UPPER, Fitter, fitter
 from fishlab.assess.length.lbspr.stock import Biology
-from fishlab.assess.length.length_fit import BySample, Remaining
+from fishlab.assess.length.length_fit import BySample, Remaining, labelled
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
@@ -158,6 +159,9 @@ def lbspr(
     values = quantities(best.x)
     table = dict(zip(QUANTITIES, values.T, strict=True))
     unsure = np.zeros(len(values), dtype=bool)
+    held = common_warnings.at_bounds(best.x, LOWER, UPPER)
+    # An F/M of zero has a warning of its own.
+    held[:, 2] &= table["fm"] >= LOWEST_FM_WITH_INTERVAL
     if intervals:
         errors = np.full_like(values, np.nan)
         usable = np.flatnonzero(table["fm"] >= LOWEST_FM_WITH_INTERVAL)
@@ -166,17 +170,19 @@ def lbspr(
             variance = model.variance(best.x[rows], data.counts[rows])
             errors[rows] = delta_method(quantities, best.x[rows], variance)
         unsure[usable] = np.isnan(errors[usable]).any(axis=1)
+        # SPR follows F/M.
+        errors[held[:, [0, 1, 2, 2]]] = np.nan
         for name, se in zip(QUANTITIES, errors.T, strict=True):
             table[f"{name}_se"] = se
             table[f"{name}_lower"] = np.maximum(table[name] - Z95 * se, 0)
             table[f"{name}_upper"] = table[name] + Z95 * se
         table["spr_upper"] = np.minimum(table["spr_upper"], 1)
     table |= {"nll": best.value, "n": data.counts.sum(axis=1)}
-    found = table | {"converged": best.converged, "no_interval": unsure}
+    found = table | {"converged": best.converged, "no_interval": unsure, "held": held}
     return LBSPRFit(
         method=lbspr,
         estimates=pd.DataFrame(table, data.samples.rename("sample")),
-        lengths=data.frame(),
+        lengths=labelled(data.frame(), lengths),
         _fitter=model,
         settings=vars(biology) | {"pad": pad, "penalty": penalty, "at_midpoints": at_midpoints},
         diagnostics={"converged": bool(best.converged.all())},
@@ -216,7 +222,7 @@ def _quality_warnings(
     data: Compositions, table: dict[str, Array], linf: float, intervals: bool
 ) -> list[str]:
     counted = np.abs(data.counts - data.counts.round()).max(axis=1) < 1e-6
-    concerns = [
+    concerns: list[tuple[Array, str]] = [
         (~table["converged"], tr("the fit did not converge. Try wider classes.")),
         (
             table["no_interval"],
@@ -225,10 +231,7 @@ def _quality_warnings(
                 "be knife-edged at this class width."
             ),
         ),
-        (
-            table["sl50"] > 0.85 * linf,
-            tr("SL50 is above 85% of Linf, which is seldom real. Check Linf."),
-        ),
+        (table["sl50"] > common_warnings.LATE_SELECTION * linf, common_warnings.late_selection()),
         (
             table["fm"] > 5,
             tr(
@@ -255,11 +258,10 @@ def _quality_warnings(
             ),
         ),
     ]
-    return [
-        tr("Sample {samples}: {warning}", samples=data.named(where), warning=text)
-        for where, text in concerns
-        if where.any()
-    ]
+    remedy = tr("They have no interval. Check Linf and M/K, and try narrower classes.")
+    for name, where in zip(QUANTITIES, table["held"].T, strict=False):
+        concerns += [(where, text) for text in common_warnings.on_bounds([name], remedy)]
+    return common_warnings.by_sample(data, concerns)
 
 
 def smooth(series: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.assess import common_warnings
 from fishlab.assess.assessment import assessment_method
 from fishlab.assess.surplus import surplus_fit
 from fishlab.assess.surplus.cmsy.search import PROCESS_SD, Viable, most_probable, search
@@ -127,11 +128,20 @@ def cmsy(
     trajectory = surplus_fit.trajectory_table(
         series, points, viable.r[central], viable.k[central], viable.P[central]
     )
+    estimates = surplus_fit.with_final_status(points, trajectory)
+    medians = {"r": points["r"][0], "k": points["k"][0], "b_bmsy": np.median(viable.P[:, -1])}
+    # The search may halve the least k.
+    tried = {
+        "r": ranges.r,
+        "k": (ranges.k[0] / 2, ranges.k[1]),
+        "b_bmsy": np.maximum(ranges.end, 0.01),
+    }
+    held = common_warnings.near_ends(medians, tried)
     return CMSYFit(
         method=cmsy,
         series=series,
         ranges=ranges,
-        estimates=surplus_fit.with_final_status(points, trajectory),
+        estimates=common_warnings.unpinched(estimates) if held else estimates,
         trajectory=trajectory,
         draws=pd.DataFrame({"r": viable.r, "k": viable.k, "msy": viable.r * viable.k / 4}),
         depletion=viable.P,
@@ -142,6 +152,7 @@ def cmsy(
         warnings=(
             *assumed_resilience(resilience, r),
             *_warnings(ranges, pair_r),
+            *common_warnings.on_bounds(held, tr("Widen the ranges of r, k and the final B/k.")),
             *closure_warning(series, ranges, intermediate, end),
         ),
     )

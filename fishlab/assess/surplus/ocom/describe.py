@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishlab.assess import common_warnings
 from fishlab.assess.surplus.ocom.paths import Paths
 from fishlab.assess.surplus.ocom.result import OCOMFit
-from fishlab.assess.surplus.ocom.search import Bounds, final_level
+from fishlab.assess.surplus.ocom.search import K_MULTIPLES, K_MULTIPLES_2018, Bounds, final_level
 from fishlab.assess.surplus.surplus_fit import by_year
 from fishlab.language import Code, tr
 from fishlab.numerics import Array
@@ -41,9 +42,12 @@ def describe(
     rows = {name: points[name][:3] for name in ("r", "k", "msy")}
     rows |= {"bmsy": rows["k"] / 2, "fmsy": rows["r"] / 2, "depletion": points["depletion"][:3]}
     rows |= {name: yearly[name][:, -1] for name in ("b", "b_bmsy", "f_fmsy")}
+    estimates, held = estimates_table(rows), _held(settings, accepted, catch.max())
+    warnings = _warnings(settings, rows["depletion"][0], len(k), (B[:, -1] <= 0).mean())
+    warnings += common_warnings.on_bounds(held, tr("Widen the ranges of r and of the final B/k."))
     return OCOMFit(
         method=method,
-        estimates=estimates_table(rows),
+        estimates=common_warnings.unpinched(estimates) if held else estimates,
         series=series,
         draws=pd.DataFrame({"k": k, "r": r, "msy": samples["msy"], "depletion": depletion}),
         percentiles=pd.DataFrame(
@@ -55,8 +59,18 @@ def describe(
         settings=settings,
         seed=seed,
         diagnostics={"accepted": len(k)},
-        warnings=tuple(_warnings(settings, rows["depletion"][0], len(k), (B[:, -1] <= 0).mean())),
+        warnings=tuple(warnings),
     )
+
+
+def _held(settings: dict[str, Any], accepted: Array, largest_catch: float) -> list[str]:
+    ranges = {"k": largest_catch * np.array(K_MULTIPLES), "r": settings["r"]}
+    if settings["method"] == "2013":
+        ranges["depletion"] = Bounds(settings["r"], settings["depletion"]).levels[[0, -1]]
+    else:
+        ranges["k"] = largest_catch * np.array(K_MULTIPLES_2018)
+    medians = dict(zip(("k", "r", "depletion"), np.median(accepted, axis=1), strict=True))
+    return common_warnings.near_ends(medians, ranges)
 
 
 def _warnings(settings: dict[str, Any], depletion: float, accepted: int, dead: float) -> list[str]:

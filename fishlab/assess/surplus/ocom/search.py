@@ -16,7 +16,7 @@ R_NODES = 4
 # The last catch must fit in the last biomass, which may nudge a level up by this much.
 NUDGE = 0.01
 SERIES_AT_ONCE = 120
-K_MULTIPLES = (1, 50)
+K_MULTIPLES, K_MULTIPLES_2018 = (1, 50), (1, 200)
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def capacity(catch: Array, r: Array, saturation: Array) -> Array:
         following = np.minimum(x + rates[rows] * x * (1 - x) - removed[-1], 1)
         return np.where(following > removed[-1], goal[rows] - x, np.inf), -derivative
 
-    low, high = np.full(len(goal), -np.log(200)), np.zeros(len(goal))
+    low, high = np.full(len(goal), -np.log(K_MULTIPLES_2018[1])), np.zeros(len(goal))
     ln_inverse, _ = newton(
         miss, low, high, np.log(np.clip(rates / 4, 0.01, 0.5)), 1e-7, iterations=24
     )

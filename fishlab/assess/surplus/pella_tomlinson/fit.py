@@ -106,8 +106,7 @@ def pella_tomlinson(
     row = int(found.value.argmin())
     x = found.x[[row]]
 
-    on_bound = free & (np.minimum(x - low, high - x)[0] < 1e-6)
-    at_bounds = list(compress(names, on_bound))
+    at_bounds = list(compress(names, common_warnings.at_bounds(x[0], low, high)))
     variance = covariance(hessian(lambda points: objective(model, points)[1], x, 1e-6), free)
     if at_bounds:
         variance *= np.nan
@@ -236,7 +235,7 @@ def _warnings(found: dict[str, Any], errors: pd.Series, unidentified: list[int])
             tr("The fit did not converge. Fix p, or let less change. In Python: narrow the bounds.")
         )
     if found["at_bounds"]:
-        warnings.append(common_warnings.on_bounds(found["at_bounds"]))
+        warnings += common_warnings.on_bounds(found["at_bounds"])
     elif errors.isna().any():
         warnings.append(common_warnings.no_standard_errors())
     if found["floor_years"]:

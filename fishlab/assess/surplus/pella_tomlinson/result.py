@@ -49,9 +49,15 @@ class PellaTomlinsonFit(Assessment, Fit):
         bmsy, B = self.estimates["estimate"].filter(regex="^bmsy").iloc[-1], self.trajectory["b"]
         return Status(tr("B/Bmsy"), str(B.index[-1]), 1, B.iloc[-1] / bmsy)
 
+    def _outcome(self) -> dict[str, float]:
+        return {"b_bmsy": self.stock_status().estimate}
+
     def _checks(self, details: dict[str, Any]) -> list[Check]:
         capacity = "k" if "k" in self.estimates.index else "k2"
         return [long_enough(len(self.series)), precise(self, capacity)]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"trajectory": self.trajectory}
+        B, bmsy = self.trajectory["b"], self.estimates["estimate"].filter(regex="^bmsy")
+        first_regime = B.index < (self.settings["change_year"] or 0)
+        status = (B / bmsy.iloc[-1]).mask(first_regime, B / bmsy.iloc[0])
+        return {"trajectory": self.trajectory.assign(b_bmsy=status)}

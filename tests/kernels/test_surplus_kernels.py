@@ -55,7 +55,7 @@ def assert_same_density(posterior, energy, z):
 KNOWN = [
     ("b_bmsy", 2012, (0.4, 1.2), "report", 0.5),
     ("f_fmsy", (2014, 2018), (1, 3), "report", 0.72),
-    ("b_k", (2010, 2011), (0.2, 0.5)),
+    ("b_k", (2010, 2011), (0.2, 0.5), "", 0, 1),
     ("f", 2023, (0.2, 0.9)),
 ]
 
@@ -67,8 +67,9 @@ def known_energy(yearly):
     ]
     low, high = np.log([fact[2] for fact in KNOWN]).T
     correlation = np.eye(4)
-    correlation[0, 1] = correlation[1, 0] = -0.6
+    correlation[0, 1] = correlation[1, 0] = -0.5
     z = (np.log(means).T - (low + high) / 2) / ((high - low) / 3.92)
+    z[:, 2] = (means[2] - 0.35) / (0.3 / 3.92)
     return -stats.multivariate_normal(cov=correlation).logpdf(z)
 
 

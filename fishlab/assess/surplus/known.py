@@ -1,5 +1,6 @@
 """What is known of a stock from outside its series."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.language import input_error, tr
+from fishlab.numerics import Array
+from fishlab.results import Z95
 
 NAMES = {"b_bmsy": tr("B/Bmsy"), "b_k": tr("B/k"), "f_fmsy": tr("F/Fmsy"), "f": tr("F")}
 # A range that is centred above this is in another unit.
@@ -20,7 +23,7 @@ NARROWEST = 1.02
 class Known:
     """A fact from outside the series, for ``known`` in `production`.
 
-    It counts as one lognormal observation. It must not come from the series that is being fitted.
+    It counts as one observation. It must not come from the series that is being fitted.
 
     Parameters
     ----------
@@ -35,6 +38,9 @@ class Known:
     shared : float
         The share of its variance that it has in common with the other facts of its source, as the
         years of one old assessment do. That part does not average out.
+    power : float
+        Its error is normal in this power of the quantity. The default, 0, is lognormal: the best
+        value is the geometric mean of the range. At 1 it is the middle.
 
     Examples
     --------
@@ -48,6 +54,7 @@ class Known:
     range: tuple[float, float]
     source: str = ""
     shared: float = 0.0
+    power: float = 0.0
 
     def __post_init__(self) -> None:
         quantity = require.choice("quantity", self.quantity, NAMES)
@@ -59,6 +66,7 @@ class Known:
             "range": _checked_range(quantity, self.range),
             "source": str(self.source or ""),
             "shared": require.number("shared", self.shared, at_least=0, at_most=0.99),
+            "power": require.number("power", self.power, at_least=0, at_most=1),
         }
         if self.shared and not self.source:
             raise input_error("A shared error needs a source: name the one that the facts share.")
@@ -112,6 +120,32 @@ def _checked_range(quantity: str, given: Any) -> tuple[float, float]:
             **said,
         )
     return require.interval("range", (low, high))
+
+
+def powers(facts: Sequence[Known]) -> Array:
+    """As a column. The logarithm is the limit at 0, and this close to it they agree."""
+    return np.array([[max(fact.power, 1e-9)] for fact in facts])
+
+
+def departure(ln_ratio: Array, power: Array) -> Array:
+    """Of a value from a fact's centre, on its scale. Near the centre it is their ``ln_ratio``."""
+    return np.expm1(power * ln_ratio) / power
+
+
+def stated(facts: Sequence[Known]) -> tuple[Array, Array]:
+    """The logarithms of the facts' centres, and the covariance of each `departure`."""
+    (low, high), power = np.log([fact.range for fact in facts]).T, powers(facts)[:, 0]
+    centre = low + np.log1p(power * departure(high - low, power) / 2) / power
+    variance = (departure(high - centre, power) / Z95) ** 2
+    common = variance * [fact.shared for fact in facts]
+    sources = np.array([fact.source for fact in facts])
+    # A source that puts the biomass too high puts F too low.
+    sign = np.array([(-1) ** fact.of_fishing for fact in facts])
+    # Two facts share the lesser error. With the product, a vague one would get a negative weight.
+    covariance = np.minimum.outer(common, common) * np.outer(sign, sign)
+    covariance *= sources[:, None] == sources
+    np.fill_diagonal(covariance, variance)
+    return centre, covariance
 
 
 def check_against(fact: Known, series: pd.DataFrame) -> None:

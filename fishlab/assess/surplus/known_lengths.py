@@ -26,8 +26,10 @@ SOURCE = "lengths"
 USUAL_ERRORS = {"linf": 0.05, "mk": 0.25, "m": 0.25, "l50": 0.1, "k": 0.0}
 # Log SDs for what no length method sees: a wrong selectivity or steepness in all years alike, and
 # the year classes of each.
-SHARED_SD, YEARLY_SD = 0.25, 0.2
-STEEPNESS, LEAST_SHARE, LARGEST_SD = 0.75, 0.01, 2.0
+SHARED_SD, YEARLY_SD = 0.25, 0.35
+# The log SD grows as less of the stock is left. That of its fourth root is nearly constant.
+POWER = 0.25
+STEEPNESS, LEAST_SHARE, LARGEST_SD = 0.75, 0.01, 1.5
 # A sample without an interval is given the log SD of this over the root of its number of fish.
 SD_OF_ONE_FISH = 3.0
 
@@ -37,7 +39,7 @@ def from_lengths(fit: LengthFit, calendar: pd.Series) -> tuple[list[Known], list
     if (remaining := fit._remaining()) is None:
         raise input_error(
             "{method} does not estimate how much of the stock is left. For known, fit these "
-            "lengths with LBSPR, LBPA, LBB or the integrated model.",
+            "lengths by a method that gives SPR or B/B0.",
             method=fit.method.__name__,
         )
     if not fit.diagnostics["converged"]:
@@ -57,15 +59,18 @@ def from_lengths(fit: LengthFit, calendar: pd.Series) -> tuple[list[Known], list
             last=last,
         )
     traits, assumed = _life_draws(fit)
-    shared, own = _life_variance(fit, traits, table["centre"]) + SHARED_SD**2, table["sd"] ** 2
+    shared = _life_variance(fit, traits, table["centre"]).mean() + SHARED_SD**2
+    own = table["sd"] ** 2
     # One history has one level, so its years' errors go together.
-    shared, own = (shared, own) if remaining.per_recruit else (shared + own, 0)
+    shared, own = (shared, own) if remaining.per_recruit else (shared + own, 0 * own)
     variance = shared + own + YEARLY_SD**2
-    reach = Z95 * np.minimum(np.sqrt(variance), LARGEST_SD)
-    rows = pd.concat([table["centre"], reach, (shared / variance).clip(upper=0.99)], axis=1)
+    reach = POWER * Z95 * np.minimum(np.sqrt(variance), LARGEST_SD)
+    rows = pd.concat([np.exp(table["centre"]), reach, (shared / variance).clip(upper=0.99)], axis=1)
     facts = [
-        Known("b_k", span, np.exp([centre - half, centre + half]), SOURCE, share)
-        for span, centre, half, share in rows[inside].itertuples()
+        Known(
+            "b_k", span, best * np.array([1 - half, 1 + half]) ** (1 / POWER), SOURCE, share, POWER
+        )
+        for span, best, half, share in rows[inside].itertuples()
     ]
     left_out = sorted({year for span in rows.index[np.logical_not(inside)] for year in span})
     return facts, list(_warnings(fit, remaining, assumed, left_out))

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.length.length_fit import LengthFit
-from fishlab.assess.surplus.known import Known, check_against
+from fishlab.assess.surplus.known import Known, check_against, departure, powers, stated
 from fishlab.assess.surplus.known_lengths import from_lengths
 from fishlab.assess.surplus.state_space import Named, padded
 from fishlab.kernels.production import Surplus, beside_fox, depensation
 from fishlab.language import input_error
 from fishlab.numerics import Array
-from fishlab.results import Z95
 
 
 def gathered(given: Any, series: pd.DataFrame) -> tuple[list[Known], list[str]]:
@@ -54,23 +53,12 @@ def _items(given: Any) -> Iterator[Any]:
 
 def _spelled(item: Any) -> bool:
     """Whether these are the arguments of a `Known`, as the settings keep them."""
-    return isinstance(item, list | tuple) and 3 <= len(item) <= 5 and isinstance(item[0], str)
+    return isinstance(item, list | tuple) and 3 <= len(item) <= 6 and isinstance(item[0], str)
 
 
 def as_setting(facts: Sequence[Known]) -> list[tuple[Any, ...]] | None:
     """In Python's own types, which can be saved and given again."""
-    return [astuple(fact)[: 5 if fact.source else 3] for fact in facts] or None
-
-
-def stated(facts: Sequence[Known]) -> tuple[Array, Array]:
-    """The centres of the facts' logarithms, and their covariance."""
-    low, high = np.log([fact.range for fact in facts]).T
-    sd, sources = (high - low) / (2 * Z95), np.array([fact.source for fact in facts])
-    # A source that puts the biomass too high puts F too low.
-    common = sd * [(-1) ** fact.of_fishing * fact.shared**0.5 for fact in facts]
-    covariance = np.outer(common, common) * (sources[:, None] == sources)
-    np.fill_diagonal(covariance, sd**2)
-    return (low + high) / 2, covariance
+    return [astuple(fact)[: 6 if fact.source or fact.power else 3] for fact in facts] or None
 
 
 class Facts:
@@ -83,7 +71,7 @@ class Facts:
             np.array([[fact.quantity in names] for fact in facts]) * 1.0
             for names in (("f", "f_fmsy"), ("f_fmsy",), ("b_bmsy",))
         )
-        centre, covariance = stated(facts)
+        (centre, covariance), self.power = stated(facts), powers(facts)
         self.centre, self.precision = centre[:, None], np.linalg.inv(covariance)[..., None]
 
     def modelled(self, value: Named, below: float) -> tuple[Array, Array]:
@@ -101,13 +89,14 @@ class Facts:
         return logs, parts / mean[:, None]
 
     def energy(self, value: Named, below: float) -> Array:
-        error = self.modelled(value, below)[0] - self.centre
+        error = departure(self.modelled(value, below)[0] - self.centre, self.power)
         return 0.5 * (error * (self.precision * error).sum(axis=1)).sum(axis=0)
 
     def gradient(self, value: Named, below: float, catch_sd: float) -> Named:
         """With "peak" for ln Bmsy/k."""
         logs, shares = self.modelled(value, below)
-        by_logs = (self.precision * (logs - self.centre)).sum(axis=1)
+        error = departure(logs - self.centre, self.power)
+        by_logs = (self.precision * error).sum(axis=1) * (1 + self.power * error)
         by_year, by_ln_f = shares * by_logs[:, None], self.of_f * by_logs
         by = {
             "P": (by_year * (1 - 2 * self.of_f[:, None])).sum(axis=0),

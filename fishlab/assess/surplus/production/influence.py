@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from fishlab.assess.surplus.known import Known
-from fishlab.assess.surplus.production.facts import Facts, as_setting, stated
+from fishlab.assess.surplus.known import Known, departure, powers, stated
+from fishlab.assess.surplus.production.facts import Facts, as_setting
 from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.surplus_fit import thinned
 from fishlab.language import joined, tr
@@ -85,8 +85,8 @@ def draws_of(fit: "ProductionFit", known: Sequence[Known]) -> _Weighted:
 
 def _without(fit: "ProductionFit", fitted: _Weighted, out: tuple[int, ...]) -> _Weighted:
     """The posterior without the facts in these places."""
-    centre, covariance = stated([fit.known[place] for place in out])
-    error = fitted.logs[list(out)] - centre[:, None]
+    centre, covariance = stated(facts := [fit.known[place] for place in out])
+    error = departure(fitted.logs[list(out)] - centre[:, None], powers(facts))
     energy = 0.5 * (error * np.linalg.solve(covariance, error)).sum(axis=0)
     weights = np.exp(energy - energy.max())
     weights /= weights.sum()
@@ -107,7 +107,8 @@ def conflict(facts: Sequence[Known], logs: Array, weights: Array) -> float:
     """The two-sided chance that facts would lie, on average, so far from what the rest predicts."""
     centre, covariance = stated(facts)
     direction = [(-1) ** fact.of_fishing for fact in facts] / np.diag(covariance)
-    z = direction @ (centre[:, None] - logs) / np.sqrt(direction @ covariance @ direction)
+    error = departure(logs - centre[:, None], powers(facts))
+    z = direction @ error / np.sqrt(direction @ covariance @ direction)
     below = float(ndtr(z) @ weights)
     return 2 * min(below, 1 - below)
 

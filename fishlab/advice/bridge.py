@@ -37,6 +37,8 @@ class Bridge(Comparison):
     ----------
     fits : dict
         The fit of each row.
+    noise : DataFrame
+        ``within_noise`` for each result apart.
     status : str
         The column of the model's own status.
     common_period : str
@@ -44,6 +46,7 @@ class Bridge(Comparison):
         What was revised in the data.
     """
 
+    noise: pd.DataFrame
     status: str
     common_period: str
     revisions: tuple[str, ...]
@@ -159,11 +162,12 @@ def bridge(
         warnings.append(
             tr("These fits give no status, so see their own warnings: {names}.", names=names)
         )
-    noise = _within_noise(table, code, old, new) | (table.index == key(RESEEDED))
+    noise = _within_noise(table, code, old, new)
     table.insert(0, "period", [each.period for each in statuses])
     return Bridge(
         fits=keyed(fits),
-        table=keyed(table.assign(within_noise=noise).rename_axis("change")),
+        table=keyed(table.assign(within_noise=noise.all(axis=1)).rename_axis("change")),
+        noise=noise,
         status=code,
         common_period=common,
         revisions=tuple(revisions),
@@ -197,7 +201,8 @@ def _fits(
     for number, (label, change) in enumerate(steps, 1):
         arguments |= change
         waiting.append(label)
-        fit = new if number == len(steps) else attempt(old.refit, **arguments)
+        last = number == len(steps)
+        fit = new if last else attempt(old.refit, **arguments) if arguments else old
         if isinstance(fit, InputError):
             said = tr(
                 "“{change}” could not be fitted alone, so it is joined to the next change. "
@@ -208,7 +213,7 @@ def _fits(
             warnings.append(said)
         else:
             name, waiting = joined(waiting, " + "), []
-            fits[name] = fit
+            fits[name] = fit if last else fit.with_record(new.record_version)
             if not fit.diagnostics.get("converged", True):
                 warnings.append(tr("{name}: the fit did not converge.", name=name))
         progress(number / len(steps))
@@ -226,14 +231,17 @@ def _status_in(fit: Assessment, period: str) -> float:
     return columns[0].rename(str).get(period, np.nan) if columns else np.nan
 
 
-def _within_noise(table: pd.DataFrame, status: str, *ends: Assessment) -> pd.Series:
+def _within_noise(table: pd.DataFrame, status: str, *ends: Assessment) -> pd.DataFrame:
     values = table.drop(columns="p_overfished", errors="ignore")
     errors = pd.DataFrame([_relative_errors(fit) for fit in ends], columns=values.columns)
     # The track record and the earlier status are about as noisy as the last status.
     errors = errors.T.fillna(errors[status]).T.fillna(0)
     limit = STANDARD_ERRORS * np.sqrt((errors**2).sum()) + 1e-6
     step = values.diff().abs()
-    return (step.isna() | (step <= values.abs() * limit)).all(axis=1) & step[status].notna()
+    noise = step.isna() | (step <= values.abs() * limit)
+    noise[step[status].isna()] = False
+    noise[noise.index == key(RESEEDED)] = True
+    return noise
 
 
 def _relative_errors(fit: Assessment) -> dict[str, float]:

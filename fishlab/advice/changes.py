@@ -33,6 +33,8 @@ def changes(old: Assessment, new: Assessment) -> list[Change]:
     pairs = tables(old, new)
     now = {name: before for name, (before, _) in pairs.items()}
     found: list[Change] = []
+    if old.record_version != new.record_version and old.track_record() is not None:
+        found.append((tr("Another version of the track record"), {}))
     for label, stage in (
         (tr("Revised data"), _as_before),
         (tr("New data"), _with_old_columns),

@@ -28,10 +28,9 @@ def bridge(result: Bridge, units: Units = None) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> from fishlab.advice.bridge import bridge as bridged
     >>> from fishlab.charts.marks import drawn
     >>> old = fl.lbspr(fl.example("sole/lengths"), linf=48.9, mk=1.41, l50=26, l95=27.5)
-    >>> result = bridged(old, old.refit(linf=50))
+    >>> result = fl.bridge(old, old.refit(linf=50))
     >>> np.allclose(drawn(bridge(result), "point")[0].x, result.summary()["spr"])
     True
     """
@@ -60,7 +59,7 @@ def bridge(result: Bridge, units: Units = None) -> Chart:
         rows["before"] = rows["x"].shift().fillna(rows["x"])
         step = np.sign((rows["x"] - rows["before"]).round(9))
         rows["shape"] = step.map({1: "triangle-right", -1: "triangle-left"}).fillna("circle")
-        rows["colour"] = [INK, *np.where(table["within_noise"], GREY, BLUE)[1:]]
+        rows["colour"] = [INK, *np.where(result.noise[column], GREY, BLUE)[1:]]
         axis = alt.Axis(labels=not panels, ticks=False, labelExpr="split(datum.label, '\\n')")
         x = alt.X("x:Q", title=wrap(titles[column], 24), scale=alt.Scale(zero=False, padding=18))
         base = alt.Chart(rows).encode(

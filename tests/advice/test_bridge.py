@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import fishlab as fl
-from fishlab.advice.bridge import bridge
+from fishlab import Known, bridge
 from fishlab.advice.changes import changes
-from fishlab.assess.surplus.known import Known
 from fishlab.charts.bridge import bridge as bridge_chart
 from fishlab.charts.marks import drawn
 from fishlab.charts.style import BLUE, GREY, INK
@@ -67,6 +66,14 @@ def test_each_row_is_the_fit_with_the_changes_so_far():
     assert list(table["period"]) == ["2015", "2015", "2017", "2017"]
     assert list(table["common_status"]) == [fit.trajectory.at[2015, "b_bmsy"] for fit in fits]
     assert shares == [1 / 3, 2 / 3, 1]
+
+
+def test_a_newer_track_record_is_a_step_of_its_own():
+    old = fl.ocom(LANDINGS[:-1], r=(0.45, 0.92), seed=1)
+    result = bridge(old.with_record(1), old.refit(LANDINGS))
+    assert list(result.fits) == ["Earlier fit", "Another version of the track record", "New data"]
+    assert [fit.record_version for fit in result.fits.values()] == [1, 2, 2]
+    assert list(result.summary()["msy"][:2]) == [old["msy"]] * 2
 
 
 def test_noise_is_measured_with_other_seeds_where_there_is_no_chain():

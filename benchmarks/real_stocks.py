@@ -1,4 +1,4 @@
-"""Each method on real stocks, whole and spoiled as users' data are. tools.track_record runs it."""
+"""Each method on real stocks, whole and spoiled as users' data are. tools.real_fits runs it."""
 
 import zlib
 from concurrent.futures import ProcessPoolExecutor
@@ -25,12 +25,17 @@ FORMS = {
     "late": "Late, noisy, drifting index",
     "stale": "Stale, noisy, drifting index",
 }
+FITTED_FORMS = [form for form in FORMS if form not in ("late", "stale")]
 CATCH_ONLY, CATCH_FORMS = ("cmsy", "ocom"), ("whole", "short")
 # It brings the table's noise of 0.2 to 0.4.
 MORE_NOISE, HYPERSTABILITY = 0.35, 0.5
 # The yearly SD of a random walk in ln q.
 DRIFT = 0.07
 DOUBTED = "doubted: "
+
+
+def generator(name: str) -> np.random.Generator:
+    return np.random.default_rng(zlib.crc32(name.encode()))
 
 
 def forms(stock: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
@@ -53,17 +58,21 @@ def forms(stock: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFra
     }
 
 
+def defaults(method: str, stock: pd.DataFrame) -> dict[str, Any]:
+    resilience = stock["resilience"].iloc[0]
+    return {"r": RESILIENCE[resilience]} if method == "ocom" else {"resilience": resilience}
+
+
 def trial(method: str, form: str, stock: pd.DataFrame) -> dict[str, Any]:
     """One fit under the defaults. Only the whole series is sampled in full and checked."""
-    resilience, reference = stock["resilience"].iloc[0], stock.set_index("year")["ref_b_bmsy"]
-    settings = {"r": RESILIENCE[resilience]} if method == "ocom" else {"resilience": resilience}
+    settings, reference = defaults(method, stock), stock.set_index("year")["ref_b_bmsy"]
     brief = {} if form == "whole" or method in CATCH_ONLY else {"max_rhat": 1.05, "min_ess": 400}
     work = partial(
         getattr(fl, method), stock[["year", "catch", "index"]], **settings, **brief, seed=1
     )
     seconds, fit = timed(work, repeats=1)
     row = {"method": method, "form": form, "reference": reference.iloc[-1], "seconds": seconds}
-    row |= fit._predictors() | fit.summary().loc["b_bmsy", ["lower", "upper"]].to_dict()
+    row |= fit.summary().loc["b_bmsy"].to_dict()
     row["p_overfished"] = (fit.final_status()["b_bmsy"] < 1).mean()
     if method not in CATCH_ONLY:
         row["converged"] = float(fit.diagnostics["converged"])
@@ -75,14 +84,13 @@ def trial(method: str, form: str, stock: pd.DataFrame) -> dict[str, Any]:
         row["checklist_seconds"], checks = timed(lambda: list(fit._checks({})), repeats=1)
         # A check's first row is its verdict, and any others are warnings about its refits.
         row |= {DOUBTED + c.question: float(c.verdict != "passed") for c in reversed(checks)}
-        row[DOUBTED + "Any warning"] = float(bool(fit.warnings))
     return row
 
 
 def fit_stock(name: str, stock: pd.DataFrame) -> list[dict[str, Any]]:
-    rows, spoiled = [], forms(stock, np.random.default_rng(zlib.crc32(name.encode())))
+    rows, spoiled = [], forms(stock, generator(name))
     for method in METHODS:
-        for form in CATCH_FORMS if method in CATCH_ONLY else FORMS:
+        for form in CATCH_FORMS if method in CATCH_ONLY else FITTED_FORMS:
             try:
                 rows.append({"stock": name} | trial(method, form, spoiled[form]))
             except fl.InputError as error:

@@ -123,6 +123,10 @@ def test_each_lesson_keeps_its_parameters(offered):
 
 @pytest.mark.parametrize(("call", "then"), CALLS)
 def test_a_call_gives_its_released_numbers(call, then):
+    if call.startswith("fl.track_record(") and "version=" not in call:
+        # Its default is a later record, which must still offer all that the first did.
+        assert lost_members(then["members"], release.members(release_numbers.run(call))) == {}
+        call = call.removesuffix(")") + ", version=1)"
     result = release_numbers.run(call)
     for reading, number in then["numbers"].items():
         now = release_numbers.read(result, reading)

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -13,3 +14,8 @@ def record(name: str, text: str) -> None:
     page.write_text(
         block.sub(lambda _: text.strip() + "\n", page.read_text(encoding="utf-8")), encoding="utf-8"
     )
+
+
+def markdown(headings: list[str], rows: list[list[Any]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines).replace("nan%", "–")

@@ -27,12 +27,12 @@ STATUS = ['["msy"]', '["b_bmsy"]', '["f_fmsy"]']
 CALLS = {
     f'fl.bsm({IQUIQUE}, resilience="high", seed=seed)': STATUS,
     PRODUCTION: STATUS,
-    f"fl.track_record({PRODUCTION})": [".p_overfished"],
+    f"fl.track_record({PRODUCTION}, version=2)": [".p_overfished"],
     f"fl.project({PRODUCTION}, [60], 3)": [".summary().iloc[0, -1]"],
     f"fl.lbb({SOLE}.iloc[:, -1:], seed=seed)": ['["b_b0"].iloc[0]', '["linf"].iloc[0]'],
     f'fl.cmsy({IQUIQUE}, resilience="high", seed=1)': STATUS,
     CATCH_ONLY: STATUS,
-    f"fl.track_record({CATCH_ONLY})": [".p_overfished", '["b_bmsy"]'],
+    f"fl.track_record({CATCH_ONLY}, version=2)": [".p_overfished", '["b_bmsy"]'],
     f"fl.dcac({LANDINGS}, m=0.32, seed=1)": ['["dcac"]'],
     'fl.pella_tomlinson(fl.example("yucatan/synthetic_biomass"), fixed={"p": 2})': [
         '["msy"]',

@@ -14,6 +14,7 @@ from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.charts.style import BLUE, GREEN, INK, ORANGE, RED, SKY, YELLOW, Chart, finish, in_words
 from fishlab.language import tr
 from fishlab.mse.loop.result import Simulation, Window
+from fishlab.numerics import Array
 from fishlab.quantities import (
     label,
 )
@@ -22,7 +23,7 @@ from fishlab.typechecks import typechecked
 Zone = tuple[float, float, float, float, str, str]
 """Left, right, bottom, top, colour and label."""
 
-CLOUD = 300
+CLOUD, FARTHEST = 300, 8
 
 
 def kobe_zones() -> list[Zone]:
@@ -46,7 +47,7 @@ def status_plane(
 
     def reach(axis: str) -> float:
         far = np.nanmax([rows[axis][~cloud].max(), rows[axis][cloud].quantile(0.98), 1.8])
-        return float(min(1.1 * far, 8))
+        return float(min(1.1 * far, FARTHEST))
 
     right, top = reach("x"), reach("y")
     x = alt.X("x:Q", title=label("b_bmsy"), scale=alt.Scale(domain=[0, right], nice=False))
@@ -70,7 +71,7 @@ def status_plane(
         .mark_rect(opacity=0.3)
         .encode(x=x, x2="x2", y=y, y2="y2", color=alt.Color("colour:N", scale=None)),
         alt.Chart(captions)
-        .mark_text(color=INK, fontSize=label_size, opacity=0.8 if label_size else 0)
+        .mark_text(color=INK, fontSize=label_size, lineBreak=", ", opacity=0.8 if label_size else 0)
         .encode(x=x, y=y, text="label:N"),
         drawn("cloud").mark_circle(color=BLUE, size=16, opacity=0.35),
         drawn("path")
@@ -92,7 +93,7 @@ def path_rows(x: pd.Series, y: pd.Series) -> pd.DataFrame:
 
 @typechecked
 def kobe(fit: StockFit) -> Chart:
-    """An assessed stock's path through the Kobe plot, with draws of its last year.
+    """The track record's range of B/Bmsy, above the model's path and draws of its last year.
 
     Parameters
     ----------
@@ -115,9 +116,45 @@ def kobe(fit: StockFit) -> Chart:
     rows = path_rows(fit.trajectory["b_bmsy"], fit.trajectory["f_fmsy"])
     last = fit.final_status()
     cloud = last.iloc[:: max(1, len(last) // (2 * CLOUD))].set_axis(["x", "y"], axis=1)
-    chart = status_plane(pd.concat([rows, cloud.assign(role="cloud")]), kobe_zones())
-    title = tr("Kobe plot; blue points are draws for {year}", year=fit.trajectory.index[-1])
-    return finish(chart.properties(width=440, height=340), title)
+    rows, year = pd.concat([rows, cloud.assign(role="cloud")]), fit.trajectory.index[-1]
+    title = tr("Kobe plot; blue points are draws for {year}", year=year)
+    if (record := fit.track_record()) is None:
+        return finish(status_plane(rows, kobe_zones()).properties(width=440, height=340), title)
+    ends = record.quantile([0.025, 0.25, 0.5, 0.75, 0.975]).clip(max=FARTHEST)
+    # A row that is not drawn, but which the axis must reach.
+    rows = pd.concat([rows, pd.DataFrame({"x": ends[-1:], "role": "reach"})])
+    chart = status_plane(rows, kobe_zones()) + _record_range(ends, year)
+    subtitle = [
+        tr("Bar: where a full assessment would put B/Bmsy (median, 50% and 95%)."),
+        tr("Line and blue points: the model's own path, and its draws for {year}.", year=year),
+    ]
+    heading = alt.Title(tr("Kobe plot: {verdict}", verdict=record.verdict()), subtitle=subtitle)
+    return finish(chart.properties(width=440, height=340, title=heading))
+
+
+def _record_range(ends: Array, year: int) -> Chart:
+    """Five quantiles as a bar above the plane, whose ends run down through it."""
+    row = pd.DataFrame([ends], columns=["lower", "low", "median", "high", "upper"])
+    base, above = alt.Chart(row), alt.value(-13)
+    words = tr(
+        "Track record for {year}: {lower:.2f} to {upper:.2f}",
+        year=year,
+        lower=ends[0],
+        upper=ends[-1],
+    )
+    return alt.layer(
+        alt.Chart(pd.DataFrame({"x": ends[[0, -1]]}))
+        .mark_rule(color=INK, strokeDash=[3, 4], opacity=0.6)
+        .encode(x="x:Q", y=above, y2=alt.value("height")),
+        base.mark_rule(color=INK, strokeWidth=3).encode(x="lower:Q", x2="upper", y=above),
+        base.mark_rule(color=INK, strokeWidth=11).encode(x="low:Q", x2="high", y=above),
+        base.mark_tick(color="white", thickness=3, size=11, opacity=1).encode(
+            x="median:Q", y=above
+        ),
+        base.mark_text(text=words, align="left", fontSize=13, fontWeight="bold", dy=-16).encode(
+            x=alt.value(0), y=above
+        ),
+    )
 
 
 @typechecked

@@ -1,8 +1,8 @@
 """What BSM and the production model share: a stock fitted to indices by MCMC."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,19 @@ from scipy.special import ndtr
 from fishlab import require
 from fishlab.assess.assessment import Request
 from fishlab.assess.diagnostics.projection import Projection
-from fishlab.assess.surplus.ranges import MIN_YEARS
+from fishlab.assess.surplus.known import Known
+from fishlab.assess.surplus.ranges import MIN_YEARS, growth_range
 from fishlab.assess.surplus.state_space import Like, StateSpace, sample_together
 from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.assess.surplus.surplus_fit import Stocks, median_and_interval, thinned
+from fishlab.assess.track_record.evidence import Evidence
+from fishlab.assess.track_record.headline import index_shows
 from fishlab.assess.track_record.scope import unlike_index
 from fishlab.errors import InputError, attempt
 from fishlab.kernels.production import Surplus
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array, hmc
+from fishlab.results import Z95
 from fishlab.tables.series import MIN_OBSERVATIONS, suffixes
 
 TREND_YEARS = 5
@@ -46,6 +50,7 @@ class IndexFit(StockFit):
     depletion: Array
     curve: Surplus
     by_index: dict[str, pd.DataFrame]
+    known: tuple[Known, ...] = ()
 
     @classmethod
     def _from_chains(cls, posterior: Any, run: hmc.Chains, **origin: Any) -> Self:
@@ -133,9 +138,52 @@ class IndexFit(StockFit):
         residuals = pd.DataFrame({name: table["residual"] for name, table in self.by_index.items()})
         return (self.trajectory["b"].apply(np.log) + residuals.mean(axis=1)).dropna()
 
+    def _evidence(self) -> Evidence:
+        """Each index is rid of the hyperstability and creep that it was given."""
+        ln_B, scaled = np.log(self.trajectory["b"]), []
+        for column, suffix in suffixes(list(self.by_index)).items():
+            power = np.median(self.draws.get(f"hyperstability{suffix}", 1))
+            creep = np.log1p(np.median(self.draws.get(f"creep{suffix}", 0)))
+            logs = (np.log(self.by_index[column]["observed"]) - creep * ln_B.index) / power
+            scaled.append(logs - (logs - ln_B).mean())
+        r = np.log(growth_range(self.settings["resilience"], self.settings["r"]))
+        return replace(
+            super()._evidence(),
+            ln_index=pd.concat(scaled, axis=1).mean(axis=1).to_numpy(),
+            facts=(*self.known, *self._surveyed()),
+            peak=float(np.median(self.curve.peak)),
+            ln_fmsy=(r.mean() - np.log(2), (r[1] - r[0]) / (2 * Z95)),
+        )
+
+    def _surveyed(self) -> list[Known]:
+        """The last F that an absolute biomass gives, taken to be right within a factor of two."""
+        if "biomass" not in self.by_index:
+            return []
+        F = (self.trajectory["catch"] / self.by_index["biomass"]["observed"]).clip(upper=1)
+        return [Known("f", cast(int, year), (f / 2, 2 * f)) for year, f in F[F > 0].tail(1).items()]
+
+    def _shown_by_index(self) -> list[str]:
+        named = list(self.by_index) != ["index"]
+        return [
+            index_shows(table["observed"].dropna(), column if named else "")
+            for column, table in self.by_index.items()
+        ]
+
     def _unlike_the_record(self) -> list[str]:
         last, absolute = self.trajectory.index[-1], "biomass" in self.by_index
         return super()._unlike_the_record() + unlike_index(self._ln_index(), last, absolute)
+
+    def notes(self) -> list[str]:
+        """A repeated prior is no warning: on real stocks such fits are not more often wrong."""
+        return [
+            tr(
+                "The estimate of {name} repeats its prior: the data say little about it. Try "
+                "another range of {name} and compare.",
+                name=name,
+            )
+            for name, shift, spread in _beside_priors(self)
+            if shift < 0.25 and spread > 0.85
+        ]
 
     def _appendices(self) -> dict[str, pd.DataFrame]:
         title = tr("Priors: the range as stated, and the one that really holds 95%")
@@ -244,27 +292,22 @@ def _contradiction(relative: pd.Series, by_index: dict[str, pd.DataFrame], since
 
 
 def moved_from_priors(fit: IndexFit) -> list[str]:
-    """Warnings that the draws of ln r or ln k fight the mean and SD of its prior, or repeat it."""
-    warnings, with_priors = list[str](), fit._with_priors()
+    """Warnings that the draws of ln r or ln k fight the mean and SD of its prior."""
+    return [
+        tr(
+            "The estimate of {name} lies {shift:.1f} standard deviations from the centre of its "
+            "prior: data and prior disagree. Check the units and the range of {name}.",
+            name=name,
+            shift=shift,
+        )
+        for name, shift, _ in _beside_priors(fit)
+        if shift > 3
+    ]
+
+
+def _beside_priors(fit: IndexFit) -> Iterator[tuple[str, float, float]]:
+    """For ln r and ln k, the distance from the prior's mean and the spread, in the prior's SDs."""
+    with_priors = fit._with_priors()
     for name in ("r", "k"):
         logs, mean, sd = with_priors[name]
-        shift = abs(logs.mean() - mean) / sd
-        if shift > 3:
-            warnings.append(
-                tr(
-                    "The estimate of {name} lies {shift:.1f} standard deviations from the centre "
-                    "of its prior: data and prior disagree. Check the units and the range of "
-                    "{name}.",
-                    name=name,
-                    shift=shift,
-                )
-            )
-        elif shift < 0.25 and logs.std() > 0.85 * sd:
-            warnings.append(
-                tr(
-                    "The estimate of {name} repeats its prior: the data say little about it. Try "
-                    "another range of {name} and compare.",
-                    name=name,
-                )
-            )
-    return warnings
+        yield name, abs(logs.mean() - mean) / sd, logs.std() / sd

@@ -14,15 +14,18 @@ from fishlab.assess.diagnostics.projection import Projection, tabulated
 from fishlab.assess.diagnostics.questions import long_enough, robust
 from fishlab.assess.diagnostics.sensitivity import USUAL
 from fishlab.assess.diagnostics.verdicts import Check
-from fishlab.assess.surplus.ranges import growth_range
+from fishlab.assess.surplus.ranges import RESILIENCE, growth_range
 from fishlab.assess.surplus.surplus_fit import Stocks
-from fishlab.assess.track_record import regression, scope
+from fishlab.assess.track_record import evidence, headline, regression, scope
+from fishlab.assess.track_record.evidence import Evidence
 from fishlab.assess.track_record.result import TrackRecord
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
-from fishlab.results import Fit, estimates_table
+from fishlab.results import Fit
 
 DEPLETIONS = [(0.05, 0.3), (0.2, 0.5), (0.35, 0.65), (0.5, 0.8)]
+# The arguments that the track record takes into account, but for its format 1.
+CREDITED = ("known", "hyperstability", "creep")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -43,7 +46,7 @@ class StockFit(Assessment, Fit):
     """
 
     _PRIORS: ClassVar[tuple[str, ...]] = ("k", "start", "intermediate", "end")
-    """The arguments, besides r, that its track record was learned without."""
+    """The arguments, that state assumptions of the user's own."""
     series: pd.DataFrame
     trajectory: pd.DataFrame
     draws: pd.DataFrame
@@ -124,31 +127,59 @@ class StockFit(Assessment, Fit):
         """Those of its track record."""
         return regression.predictors(self["b_bmsy"], self.trajectory["catch"], self._ln_index())
 
+    def _evidence(self) -> Evidence:
+        """What its track record rests on."""
+        catch = self.series["catch"].to_numpy(dtype=float)
+        return Evidence(int(self.trajectory.index[0]), catch, np.full_like(catch, np.nan))
+
     def track_record(self) -> TrackRecord | None:
-        if (learned := regression.learned()["methods"].get(self.method.__name__)) is None:
+        first = regression.learned()["methods"].get(self.method.__name__)
+        if first is None:
             return None
         x = self._predictors()
-        held = regression.within(learned["seen"], x)
-        found = regression.predict(learned, held)
-        chance = float(found.pop("p_overfished"))
-        rows = {"b_bmsy": list(found.values()), "model_b_bmsy": self.estimates.loc["b_bmsy"]}
-        return TrackRecord(
-            estimates=estimates_table(rows),
-            p_overfished=chance,
-            _root=regression.cube_root(learned, held),
+        if self.record_version == 1:
+            chances = evidence.cumulative(*regression.cube_root(first, x))
+            seen, scores = first["seen"], dict(first["scores"])
+        else:
+            found, learned = self._evidence(), evidence.learned()
+            x, chances, seen = x | found.predictors, found.chances(learned), learned["seen"]
+            seen = seen if found.observed.size else {}
+            scores = learned["scores"][self.method.__name__] | {"learned_from": learned["stocks"]}
+        return TrackRecord._of(
+            chances,
+            self.estimates.loc["b_bmsy"],
+            version=self.record_version,
             settings=x,
-            diagnostics=dict(learned["scores"]),
-            warnings=(*self._unlike_the_record(), *scope.unlike_data(x, learned["seen"])),
+            diagnostics=scores,
+            warnings=(*self._unlike_the_record(), *scope.unlike_data(x, seen)),
         )
 
     def _unlike_the_record(self) -> list[str]:
         given, usual = self.arguments(), signature(self.method).parameters
+        r, first = growth_range(given.get("resilience"), given["r"]), self.record_version == 1
         own = [
             name
-            for name in self._PRIORS
-            if name in given and not np.array_equal(given[name], usual[name].default)
+            for name in (*self._PRIORS, "known")
+            if name in given and (first or name not in CREDITED)
+            if not np.array_equal(np.array(given[name], object), usual[name].default)
         ]
-        return scope.unlike_priors(own, growth_range(given.get("resilience"), given["r"]))
+        return scope.unlike_priors(own + ["r"] * (first and r not in RESILIENCE.values()), r)
+
+    def _shown_by_index(self) -> list[str]:
+        return [tr("No index was fitted, and catches alone say little of the state of a stock.")]
+
+    def headline(self) -> list[str]:
+        if (record := self.track_record()) is None:
+            return []
+        return [*self._shown_by_index(), record.sentence(), *headline.own_answer(self)]
+
+    def most_useful(self) -> str:
+        record = self.track_record()
+        return headline.most_useful(self._evidence(), record) if record else ""
+
+    def _opening(self) -> list[str]:
+        record = self.track_record()
+        return [*super()._opening(), *(record.warnings if record else ())]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"trajectory": self.trajectory}

@@ -1,4 +1,4 @@
-"""Where a full assessment put B/Bmsy, as a regression on a fit's estimate and its data.
+"""The track record of format 1, kept for saved results: a regression on a fit and its data.
 
     ∛(B/Bmsy) ~ Normal(b0 + b1·estimate + b2·index + b3·first_catch + b4·recent_catch, sd)
 
@@ -13,12 +13,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from fishlab.numerics import Array
-from fishlab.results import Z95
-
-FORMAT, COEFFICIENTS = 1, Path(__file__).with_name("coefficients.json")
+COEFFICIENTS = Path(__file__).with_name("coefficients.json")
 # Between these spans of data, in years, the two regressions are blended.
 SHORT, LONG = 15, 20
 # How many years are "first" or "recent", and the least ratio that a logarithm is taken of.
@@ -29,7 +25,6 @@ TELLING = 0.75
 
 @cache
 def learned() -> dict[str, Any]:
-    """What ``python -m tools.track_record`` wrote."""
     return json.loads(COEFFICIENTS.read_text(encoding="utf-8"))
 
 
@@ -47,24 +42,12 @@ def predictors(estimate: float, catch: pd.Series, ln_index: pd.Series | None) ->
     return found | {"index": index, "span": int(catch.index[-1] - ln_index.index[0] + 1)}
 
 
-def within(seen: Mapping[str, Any], x: Any) -> dict[str, Any]:
-    """Each predictor held to the range that was ``seen``, since a line is no guide beyond it."""
-    return {"span": x["span"]} | {name: np.clip(x[name], *ends) for name, ends in seen.items()}
-
-
-def cube_root(regressions: Mapping[str, Any], x: Any) -> tuple[Any, Any]:
-    """The mean and SD of ∛(B/Bmsy), for one or many `predictors`."""
+def cube_root(regressions: Mapping[str, Any], x: Mapping[str, float]) -> tuple[float, float]:
+    """The mean and SD of ∛(B/Bmsy). Each of the `predictors` is held to the range that was seen."""
+    held = {name: np.clip(x[name], *ends) for name, ends in regressions["seen"].items()}
     long = np.clip((x["span"] - SHORT) / (LONG - SHORT), 0, 1)
     mean, sd = 0.0, 0.0
     for weight, own in ((long, regressions["long"]), (1 - long, regressions["short"])):
-        terms = sum(slope * x[name] for name, slope in own["slopes"].items())
+        terms = sum(slope * held[name] for name, slope in own["slopes"].items())
         mean, sd = mean + weight * (own["intercept"] + terms), sd + weight * own["sd"]
     return mean, sd
-
-
-def predict(regressions: Mapping[str, Any], x: Any) -> dict[str, Array]:
-    """``estimate``, ``lower``, ``upper`` and ``p_overfished``, for one or many `predictors`."""
-    mean, sd = cube_root(regressions, x)
-    ends = {"estimate": mean, "lower": mean - Z95 * sd, "upper": mean + Z95 * sd}
-    found = {name: np.maximum(root**3, LEAST) for name, root in ends.items()}
-    return found | {"p_overfished": ndtr((1 - mean) / sd)}

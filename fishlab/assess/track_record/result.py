@@ -1,19 +1,21 @@
 """A fit's track record, and how it is put into words."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import ndtr
 
 from fishlab import require
 from fishlab.assess.assessment import Assessment, check_assessment
 from fishlab.assess.diagnostics.verdicts import Check, graded
-from fishlab.assess.track_record.regression import LEAST, TELLING
+from fishlab.assess.track_record.evidence import LN_STATUS
+from fishlab.assess.track_record.regression import TELLING
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
-from fishlab.results import Fit
+from fishlab.results import Z95, Fit, estimates_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -22,23 +24,35 @@ class TrackRecord(Fit):
 
     The summary has ``b_bmsy``, where a full assessment would probably put the stock, and
     ``model_b_bmsy``, the fit's own answer. ``settings`` holds the predictors, and ``diagnostics``
-    how the method did in cross-validation.
+    how the method and the record did on real stocks.
 
     Attributes
     ----------
     p_overfished : float
         The chance that a full assessment would find B < Bmsy.
+    version : int
+        The format of the record.
     """
 
     p_overfished: float
-    _root: tuple[float, float]
-    """The mean and SD of the cube root of B/Bmsy, which is normal."""
+    version: int
+    _chances: Array
+    """The cumulative distribution over `LN_STATUS`."""
+
+    @classmethod
+    def _of(cls, chances: Array, own: pd.Series, **rest: Any) -> Self:
+        status = np.exp(np.interp(ndtr([0, -Z95, Z95]), chances, LN_STATUS))
+        return cls(
+            estimates=estimates_table({"b_bmsy": status, "model_b_bmsy": own}),
+            p_overfished=float(np.interp(0, LN_STATUS, chances)),
+            _chances=chances,
+            **rest,
+        )
 
     def quantile(self, p: ArrayLike) -> Array:
         """B/Bmsy at the probabilities ``p``. It is 1 at ``p_overfished``, and never under 0.01."""
-        chances = require.numbers("p", p, above=0, below=1)
-        mean, sd = self._root
-        return np.maximum((mean + sd * ndtri(chances)) ** 3, LEAST)
+        p = require.numbers("p", p, above=0, below=1)
+        return np.exp(np.interp(p, self._chances, LN_STATUS))
 
     @property
     def overfished(self) -> bool | None:
@@ -69,6 +83,17 @@ class TrackRecord(Fit):
         )
 
     def basis(self) -> str:
+        if self.version > 1:
+            return tr(
+                "The record was learned from {learned_from} data-rich stocks with a simulated "
+                "index, and tried on {stocks} with their real surveys, mostly northern finfish. "
+                "Its interval held the full assessment in {coverage:.0%} of those, and when it "
+                "gave a verdict it was right in {right_when_telling:.0%}. The method's own "
+                "estimate lay on the wrong side of Bmsy in {wrong_side:.0%}, and its own 95% "
+                "interval held in {own_coverage:.0%}. Its charts and projections are just as "
+                "overconfident.",
+                **self.diagnostics,
+            )
         return tr(
             "The record rests on {stocks} data-rich stocks, mostly finfish, with real catches and "
             "an index simulated from their full assessments. A real index may mislead more. On "
@@ -94,31 +119,35 @@ class TrackRecord(Fit):
         )
 
 
-def track_record(fit: Assessment) -> Any:
+def track_record(fit: Assessment, version: int | None = None) -> Any:
     """Where a full assessment would probably put this stock, judging by stocks that have one.
 
     A fit's own interval holds only if its model and priors do. This one comes from a regression of
-    the assessed B/Bmsy of real stocks on what the same method made of them, on the recent index
-    over its mean, and on the first and the recent catches over the largest. It warns when a stock
-    or its priors are unlike those that it was learned from.
+    the assessed B/Bmsy of real stocks on the shape of their catches, the index's fall from its
+    peak, and the catch per unit of index. What the fit was given as ``known`` moves and narrows
+    it. It warns when a stock is unlike those that it was learned from.
 
     Parameters
     ----------
     fit : result of `production`, `bsm`, `cmsy` or `ocom`
+    version : {1, 2}, optional
+        By default the fit's ``record_version``, which is 2. Format 1 repeats a result saved under
+        it, and takes no account of what is known.
 
     Returns
     -------
     TrackRecord
-        With the row ``b_bmsy`` in its summary, and ``p_overfished``.
+        With the row ``b_bmsy`` in its summary, ``p_overfished`` and ``quantile(p)``.
 
     Examples
     --------
     >>> import fishlab as fl
     >>> fit = fl.cmsy(fl.example("reineta/landings"), "medium", seed=1)
-    >>> fl.track_record(fit).verdict()
-    'the data cannot tell whether the stock is overfished'
+    >>> fl.track_record(fit).quantile([0.025, 0.975]).round(1)
+    array([0.3, 4.9])
     """
     check_assessment(fit)
+    fit = fit if version is None else fit.with_record(version)
     if (record := fit.track_record()) is None:
         raise input_error(
             "This needs the result of production, bsm, cmsy or ocom, not {kind}.",

@@ -15,12 +15,12 @@ STALE, NOISIEST = 4, 0.6
 
 def unlike_priors(own: list[str], r: Range) -> list[str]:
     warnings: list[str] = []
-    if own := own + ["r"] * (r not in RESILIENCE.values()):
+    if own:
         warnings.append(
             tr(
-                "The track record was learned with default priors and a resilience class, but this "
-                "fit has its own: {names}. The record gives them no credit: if they rest on real "
-                "knowledge of the stock, the fit deserves more trust than it says.",
+                "This fit has assumptions of its own: {names}. The track record gives them no "
+                "credit: if they rest on real knowledge of the stock, the fit deserves more trust "
+                "than it says.",
                 names=joined(map(Code, own)),
             )
         )
@@ -51,6 +51,9 @@ def unlike_data(x: Mapping[str, float], seen: Mapping[str, Range]) -> list[str]:
         "index": tr("The change in the index"),
         "first_catch": tr("The first catch"),
         "recent_catch": tr("The recent catch"),
+        "recent_over_mean": tr("The recent catch"),
+        "fall": tr("The change in the index"),
+        "pressure": tr("The fall in the catch per unit of index"),
     }
     return warnings + [
         tr(
@@ -76,8 +79,8 @@ def unlike_index(ln_index: pd.Series, last_year: int, absolute: bool) -> list[st
     if last_year - ln_index.index[-1] > STALE:
         warnings.append(
             tr(
-                "The index ends in {year}, while in the track record it reaches the last years. "
-                "Expect larger errors than it says.",
+                "The index ends in {year}, so only the catches speak for the years since. Bring it "
+                "up to date before you rely on the track record.",
                 year=ln_index.index[-1],
             )
         )

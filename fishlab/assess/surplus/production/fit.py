@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.assess.assessment import assessment_method
+from fishlab.assess.diagnostics.blind_spots import blind_spots
 from fishlab.assess.surplus.index_fit import moved_from_priors
 from fishlab.assess.surplus.production import priors
 from fishlab.assess.surplus.production.facts import as_setting, gathered
@@ -158,7 +159,7 @@ def production(
     return replace(
         fit,
         estimates=pd.concat([fit.estimates, estimates_table(changes)]),
-        warnings=(*warnings, *moved_from_priors(fit)),
+        warnings=(*warnings, *moved_from_priors(fit), *blind_spots(fit)),
     )
 
 

@@ -13,8 +13,10 @@ from fishlab.analysis.steps import Step
 from fishlab.charts.style import Chart
 from fishlab.io.account import kind_of
 from fishlab.language import tr
+from fishlab.quantities import Units
 
 MOST_SAMPLES = 12
+TONNES = ("t", "tonnes", "toneladas")
 UNIT_NAMES = ("catch", "index", "length")
 # The charts that belong to no one method.
 CAPTIONS: Captioned = {
@@ -28,9 +30,15 @@ CAPTIONS: Captioned = {
         "on real stocks."
     ),
     charts.kobe_matrix: tr(
-        "The chance that the stock is above Bmsy with no overfishing, for each constant "
-        "catch and year."
+        "By the model alone, the chance that the stock is above Bmsy with no overfishing, for "
+        "each constant catch and year. The catch options allow for the model being wrong."
     ),
+    charts.plan: tr("The candidates, with today's fishing and a closure beside them."),
+    charts.plan_futures: tr(
+        "The stock and the catch over the reference set. Lines are medians, bands hold 50% and "
+        "90% of the simulations, and the dashed line is the limit."
+    ),
+    charts.bridge: tr("How far each change moved the results."),
     charts.retrospective: tr(
         "The status as estimated when the last years are left out, one by one."
     ),
@@ -63,8 +71,8 @@ def units(*tables: pd.DataFrame) -> dict[str, str]:
     for table in tables:
         named |= table.attrs.get("stated_units", {})
     if "catch" in named and "index" in named:
-        named["effort"] = f"{named['catch']} ÷ {named['index']}"
-    elif "catch" in named and "effort" in named and kind_of(tables[0]) == "trips":
+        named["effort"] = _effort_unit(named["catch"], named["index"])
+    elif "catch" in named and "effort" in named and kind_of(tables[0]) != "season":
         named["index"] = f"{named['catch']}/{named['effort']}"
     sources = {"biomass": "catch", "cpue": "index", "effort": "effort"}
     return {name: named[column] for name, column in sources.items() if column in named} | {
@@ -72,6 +80,16 @@ def units(*tables: pd.DataFrame) -> dict[str, str]:
         for name, unit in named.items()
         if name.startswith(("catch", "index", "length", "weight"))
     }
+
+
+def _effort_unit(catch: str, index: str) -> str:
+    """Tonnes over kg/h are thousands of hours."""
+    weight, _, effort = (part.strip() for part in index.partition("/"))
+    if effort and weight.lower() == catch.lower():
+        return effort
+    if effort and weight.lower() == "kg" and catch.lower() in TONNES:
+        return f"× 1000 {effort}"
+    return f"{catch} ÷ {index}"
 
 
 def _draw(chart: Any, result: Any, *data: pd.DataFrame, captions: Captioned = CAPTIONS) -> Figure:
@@ -111,6 +129,11 @@ def check_figures(analysis: Analysis) -> list[Figure]:
         *_draw_all(analysis.card.check_charts, analysis.fit, *data),
         *(_draw(c, details[c.__name__], *data) for c in tests if c.__name__ in details),
     ]
+
+
+def advice_figures(result: Any, named: Units, *drawn: Any) -> list[Figure]:
+    """These charts of a plan or a bridge."""
+    return [Figure(CAPTIONS[chart], chart(result, named)) for chart in drawn]
 
 
 def result_charts(analysis: Analysis) -> list[Chart]:

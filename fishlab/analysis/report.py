@@ -11,7 +11,12 @@ from typing import Any, TypeVar
 import pandas as pd
 from markupsafe import Markup
 
+from fishlab import charts
+from fishlab.advice.bridge import Bridge
+from fishlab.advice.options import CatchOptions
+from fishlab.advice.result import Plan
 from fishlab.analysis import figures
+from fishlab.analysis.advice_parts import advice_html, bridge_html, plan_html
 from fishlab.analysis.card import Reference
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import Figure
@@ -20,8 +25,8 @@ from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.steps import Step
 from fishlab.analysis.subjects import Subjects, subjects
-from fishlab.analysis.summary import summary_html
-from fishlab.analysis.tabulation import MOST_ROWS, caption_html, table_html
+from fishlab.analysis.summary import answer_html, summary_html
+from fishlab.analysis.tabulation import MOST_ROWS, caption_html, paragraph, table_html
 from fishlab.analysis.wording import (
     card_namer,
     meanings,
@@ -41,7 +46,7 @@ from fishlab.io.writing import flat, for_xml
 from fishlab.language import again, for_visitors, get_language, input_error, tr
 from fishlab.language.headings import heading
 from fishlab.language.keys import worded
-from fishlab.quantities import INPUTS, labels
+from fishlab.quantities import INPUTS, Units, labels
 from fishlab.results import readable, warnings_html
 from fishlab.version import __version__
 
@@ -49,6 +54,7 @@ FEW_ROWS = 20
 # A wider table is cut into blocks that fit on paper.
 BLOCK_COLUMNS, MOST_BLOCKS, METHODS_ACROSS = 12, 5, 4
 SEASON_UNITS = {"catch": " (kg)", "mean_weight": " (g)"}
+KNOWN = tr("What is known, and how far it moved the fit")
 RULES_SOURCE = Reference(
     "Canales & Curiel",
     2025,
@@ -60,11 +66,11 @@ T = TypeVar("T")
 Show = Callable[[str, str], None]
 
 
-def _pictures(charts: Sequence[Chart]) -> list[str]:
+def _pictures(drawn: Sequence[Chart]) -> list[str]:
     return [
         f'<img class="chart" alt="{tr("Chart")}" width="{shown_width(image)}" '
         f'src="data:image/png;base64,{image}">'
-        for image in pngs_apart([chart.to_dict(validate=False) for chart in charts])
+        for image in pngs_apart([chart.to_dict(validate=False) for chart in drawn])
     ]
 
 
@@ -171,13 +177,42 @@ def propagated_html(analysis: Analysis) -> str:
 def headline_html(analysis: Analysis) -> str:
     """The answer, how far to believe it, and every warning."""
     fit, record = analysis.fit, analysis.track_record
-    html = f"<p><b>{escape(again(analysis.card.name))}: {escape(analysis.headline())}</b></p>"
     origin = tr("Data: {source}.", source=analysis.source)
-    html += f'<p class="fishlab-note">{escape(origin)}</p>'
+    html = answer_html(analysis) + paragraph(origin, kind="fishlab-note")
     if record:
         html += "".join(f"<p>{escape(sentence)}</p>" for sentence in fit.findings())
         html += f'<p class="fishlab-note">{escape(record.basis())}</p>'
     return html + warnings_html(fit.warnings + (record.warnings if record else ()))
+
+
+def known_html(analysis: Analysis) -> str:
+    """Each fact from outside the series and how far it moved the fit, and any fit to lengths."""
+    fit: Any = analysis.fit
+    if not getattr(fit, "known", ()):
+        return ""
+    names = {
+        "low": tr("Known: from"),
+        "high": tr("Known: to"),
+        "without": tr("Fitted without it"),
+        "estimate": tr("Fitted with it"),
+        "b_bmsy_without": tr("Last B/Bmsy without it"),
+        "moved": tr("Factor by which it moved that"),
+        "p_conflict": tr("p of a conflict"),
+        "source": tr("Source"),
+    }
+    table = fit.known_table().set_axis([fact.label() for fact in fit.known]).map(worded)
+    reading = tr(
+        "A p below 0.05 says that the rest of the evidence contradicts a fact. The facts of one "
+        "source are left out together."
+    )
+    html = table_html(table.rename(columns=names), KNOWN) + paragraph(reading, kind="fishlab-note")
+    if sample := analysis.sample:
+        with for_visitors(card_namer(sample.card)):
+            html += paragraph(f"{again(sample.card.name)}:", sample.headline())
+            html += _settings_html(
+                settings_table(sample), tr("The settings of the fit to lengths.")
+            )
+    return html
 
 
 def opinions_html(analysis: Analysis) -> str:
@@ -210,9 +245,10 @@ def fit_html(analysis: Analysis, show: Show = lambda result, checks: None) -> tu
 
 
 def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
-    fit, card, head = analysis.fit, analysis.card, headline_html(analysis)
+    fit, card, head = analysis.fit, analysis.card, headline_html(analysis) + known_html(analysis)
     names = _labels(analysis), card.terms
     appendices = {title: _relabelled(t, *names) for title, t in fit._appendices().items()}
+    appendices.pop(again(KNOWN), None)
     numbers = (
         caption_html(fit.title())
         + (card.numbers(fit) if card.numbers else table_html(labelled(analysis)))
@@ -252,11 +288,21 @@ def rule_html(rule: TriedRule) -> str:
     )
 
 
+def _plan_html(plan: Plan, units: Units) -> str:
+    drawn = figures.advice_figures(plan, units, charts.plan, charts.plan_futures)
+    return plan_html(plan, units, _figures(drawn))
+
+
+def _bridge_html(bridge: Bridge, units: Units) -> str:
+    drawn = figures.advice_figures(bridge, units, charts.bridge)
+    return bridge_html(bridge, units, _figures(drawn))
+
+
 class Drawings:
     """Keeps the HTML of tables and fits, since their charts take seconds to draw."""
 
     def __init__(self) -> None:
-        self._kept: list[tuple[Any, str, Any]] = []
+        self._kept: list[tuple[Any, Any, Any]] = []
 
     def data(self, table: pd.DataFrame) -> str:
         return self._once(table, data_html)
@@ -270,14 +316,21 @@ class Drawings:
     def rule(self, rule: TriedRule) -> str:
         return self._once(rule, rule_html)
 
+    def plan(self, plan: Plan, units: Units) -> str:
+        return self._once(plan, partial(_plan_html, units=units), units)
+
+    def bridge(self, bridge: Bridge, units: Units) -> str:
+        return self._once(bridge, partial(_bridge_html, units=units), units)
+
     def keep_only(self, subjects: Sequence[Any]) -> None:
         self._kept = [kept for kept in self._kept if any(kept[0] is s for s in subjects)]
 
-    def _once(self, subject: Any, draw: Callable[[Any], T]) -> T:
-        for known, language, html in self._kept:
-            if known is subject and language == get_language():
+    def _once(self, subject: Any, draw: Callable[[Any], T], units: Units = None) -> T:
+        wording = get_language(), units
+        for known, worded_as, html in self._kept:
+            if known is subject and worded_as == wording:
                 return html
-        self._kept.append((subject, get_language(), html := draw(subject)))
+        self._kept.append((subject, wording, html := draw(subject)))
         return html
 
 
@@ -294,10 +347,11 @@ def comparison_html(analyses: Sequence[Analysis]) -> str:
 
 
 def _accounts(
-    analyses: Sequence[Analysis], rule: TriedRule | None
+    about: Subjects, rule: TriedRule | None
 ) -> dict[str, tuple[str, tuple[Reference, ...]]]:
     """How each result was reached, and the works that describe it."""
-    cards = [analysis.card for analysis in analyses]
+    analyses = about.analyses
+    cards = [each.card for analysis in analyses for each in (analysis, analysis.sample) if each]
     cards += [CARDS[analysis.card.beside] for analysis in analyses if analysis.opinions]
     accounts = {again(card.name): (card.account or card.help, card.references) for card in cards}
     if behind := dict.fromkeys(step.heading() for each in analyses for step in each.steps):
@@ -306,6 +360,20 @@ def _accounts(
             names="; ".join(behind),
         )
         accounts[tr("Inputs")] = text, ()
+    if about.plan or isinstance(about.options, CatchOptions):
+        text = tr(
+            "Risks come from simulations over a reference set: operating models that are "
+            "consistent with the data, weighted to allow for the error that the fit's own "
+            "interval leaves out."
+        )
+        accounts[tr("Risks")] = text, ()
+    if about.plan:
+        text = tr(
+            "In a management strategy evaluation, each candidate rule was tuned to the objective, "
+            "confirmed on new random numbers, and tested where an assumption fails. The advice "
+            "applies the same rule to the real data."
+        )
+        accounts[tr("Management plan")] = text, ()
     if rule:
         text = tr(
             "Each future is one draw of the fitted stock. Every year its index is observed "
@@ -387,11 +455,16 @@ def _page(
 ) -> str:
     """All that a report holds, whatever its format."""
     analyses, drawings, own = about.analyses, drawings or Drawings(), _own_sections(text)
-    given = [t for analysis in analyses for t in analysis.inputs]
+    given, units = about.tables, about.units
     behind = dict.fromkeys(step for analysis in analyses for step in analysis.steps)
     tables = [*given, *(table for step in behind for table in step.tables)]
     tables = [t for place, t in enumerate(tables) if not any(map(t.equals, tables[:place]))]
-    accounts = _accounts(analyses, rule)
+    accounts = _accounts(about, rule)
+    management = {
+        tr("Advice"): about.advice and advice_html(about.advice, about.plan, units),
+        tr("Management plan"): about.plan and drawings.plan(about.plan, units),
+        tr("Since the last assessment"): about.bridge and drawings.bridge(about.bridge, units),
+    }
 
     def settings(analysis: Analysis) -> Markup:
         return Markup(_settings_html(settings_table(analysis), tr("The settings of the fit.")))
@@ -412,6 +485,7 @@ def _page(
             "data": tr("Data"),
         },
         own=own,
+        management={name: Markup(html) for name, html in management.items() if html},
         accounts=accounts,
         made=tr(
             "Computed with fishlab {version}. The settings are listed with each result.",
@@ -426,6 +500,6 @@ def _page(
         rule=Markup(drawings.rule(rule) if rule else ""),
         steps=[Markup(drawings.step(step)) for step in behind],
         tables=[Markup(drawings.data(table)) for table in tables],
-        summary=Markup(summary_html(analyses, rule)),
+        summary=Markup(summary_html(about, rule)),
     )
     return for_xml(page)

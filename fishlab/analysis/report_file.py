@@ -23,7 +23,8 @@ def report(
     Parameters
     ----------
     results : a fit or a plan, or a list of them
-        Of one stock. The list may also hold an advice, catch options and a bridge.
+        Of one stock. The list may also hold a table of new data for the plan, an advice, catch
+        options and a bridge. The advice is otherwise the plan's for the data of the last fit.
     path : str or Path
         It ends in .docx or .html.
     title : str, optional

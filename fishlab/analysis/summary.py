@@ -1,22 +1,24 @@
-"""The first page of a report: status, trust, trend, catch options and caveats."""
+"""The first page of a report: status, advice, catch options, trust, trend and caveats."""
 
 import re
 from collections.abc import Sequence
-from functools import partial
-from typing import NamedTuple
+from html import escape
+from typing import Any
 
 import pandas as pd
 
+from fishlab.analysis.advice_parts import number_html, options_html
 from fishlab.analysis.cards import any_of
 from fishlab.analysis.figures import units
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import agreement
-from fishlab.analysis.wording import card_namer
+from fishlab.analysis.subjects import Subjects, subjects, usable
+from fishlab.analysis.tabulation import paragraph
+from fishlab.analysis.wording import card_namer, method_names
+from fishlab.errors import InputError
 from fishlab.io.account import kind_of
-from fishlab.io.document import render
 from fishlab.language import again, for_visitors, joined, tr
-from fishlab.quantities import label
 from fishlab.results import readable
 
 RECENT = 5
@@ -24,63 +26,75 @@ RECENT = 5
 PAGE_LETTERS, LINE_LETTERS = 4900, 110
 
 
-class _Part(NamedTuple):
-    text: str
-    verdict: str = ""
-    table: pd.DataFrame | None = None
-
-
-def summary_html(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> str:
-    """It follows the last fit that projects catches, or else the last fit."""
-    lead = max(reversed(analyses), key=lambda each: _usable(each) and bool(each.projection))
-    with for_visitors(card_namer(lead.card)):
-        verdict = f"{again(lead.card.name)}: {lead.finding()}"
-        origin = tr("Data: {source}.", source=lead.source)
+def summary_html(results: Any, rule: TriedRule | None = None) -> str:
+    """``results`` are `Subjects`, or what a report takes."""
+    about = results if isinstance(results, Subjects) else subjects(results)
+    lead, plan = about.lead, about.plan
+    with for_visitors(card_namer(lead.card) if lead else str):
         parts = {
-            tr("Status"): _Part(_paragraph(origin, _others(lead, analyses)), verdict),
-            tr("How far to trust it"): _Part(_paragraph(*_trust(lead))),
-            tr("Trend"): _Part(_paragraph(*_trend(lead))),
-            tr("Catch options and their risks"): _options(lead),
+            tr("Status"): _status(about),
+            tr("Advice"): number_html(about.advice, plan, about.units),
+            tr("Catch options and their risks"): _options(about),
+            tr("How far to trust it"): paragraph(*_trust(lead)) if lead else "",
+            # Beside a plan there is no room for it, and the results have it.
+            tr("Trend"): paragraph(*_trend(lead), _msy(lead)) if lead and not plan else "",
+            tr("The rule tested"): paragraph(rule.sentence) if rule else "",
         }
-        if rule:
-            parts[tr("The rule tested")] = _Part(_paragraph(rule.sentence))
-        page = partial(render, "report/summary.html", parts=parts)
-        caveats = _caveats(lead, PAGE_LETTERS - _length(page(lists={})))
-    return page(lists={tr("Caveats"): caveats})
+        page = "".join(f"<h3>{escape(name)}</h3>{html}" for name, html in parts.items() if html)
+        others = [*(plan.warnings if plan else ()), *getattr(about.options, "warnings", ())]
+        caveats = _caveats(lead, others, PAGE_LETTERS - _length(page))
+    items = "".join(f"<li>{escape(text)}</li>" for text in caveats)
+    return page + (items and f"<h3>{tr('Caveats')}</h3><ul>{items}</ul>")
 
 
 def _length(html: str) -> int:
     breaks = html.count("</tr>") + html.count("</p>") // 2 + html.count("</h3>")
-    return len(re.sub("<.*?>", "", html)) + breaks * LINE_LETTERS
+    return len(re.sub(r"\s*<.*?>", "", html)) + breaks * LINE_LETTERS
 
 
-def _paragraph(*sentences: str) -> str:
-    return " ".join(again(each) for each in sentences if each)
+def _status(about: Subjects) -> str:
+    if (lead := about.lead) is None:
+        plan: Any = about.plan
+        overfished = tr(
+            "Over the plan's reference set, the chance that the stock was overfished in {year} is "
+            "{chance:.0%}.",
+            year=plan.last_year,
+            chance=plan.p_overfished,
+        )
+        return paragraph(overfished)
+    origin = tr("Data: {source}.", source=lead.source)
+    return answer_html(lead) + paragraph(origin, _others(lead, about.analyses), kind="fishlab-note")
 
 
-def _usable(analysis: Analysis) -> bool:
-    return bool(analysis.fit.diagnostics.get("converged", True))
+def answer_html(analysis: Analysis) -> str:
+    """What the index and the track record say stands out. The model's own answer follows."""
+    fit, name, record = analysis.fit, f"{again(analysis.card.name)}:", analysis.track_record
+    if not (record and (sentences := fit.headline())):
+        return paragraph(name, analysis.headline(), kind="verdict")
+    own = sentences.index(record.sentence()) + 1
+    return (
+        paragraph(*sentences[:own], kind="verdict")
+        + paragraph(name, *sentences[own:], *fit.notes())
+        + paragraph(fit.most_useful())
+    )
 
 
 def _others(lead: Analysis, analyses: Sequence[Analysis]) -> str:
     found = []
-    for other in (each for each in analyses if each is not lead):
+    for method, other in zip(method_names(analyses), analyses, strict=True):
         name, (value, *_), _ = other.status()
-        found.append(
-            f"{again(other.card.name)}, {name} {readable(value) if _usable(other) else '–'}"
-        )
+        if other is not lead:
+            found.append(f"{method}, {name} {readable(value) if usable(other) else '–'}")
     return tr("Other methods fitted: {results}.", results="; ".join(found)) if found else ""
 
 
 def _trust(analysis: Analysis) -> list[str]:
-    record = analysis.track_record
+    unproven = tr(
+        "There is no track record on real stocks for this fit, so its error may be "
+        "larger than it shows."
+    )
     return [
-        record.sentence()
-        if record
-        else tr(
-            "There is no track record on real stocks for this fit, so its error may be "
-            "larger than it shows."
-        ),
+        "" if analysis.track_record else unproven,
         agreement(analysis.opinions) if analysis.opinions else "",
         f"{tr('Checklist')}: {analysis.checklist.title()}.",
     ]
@@ -96,7 +110,7 @@ def _catches(analysis: Analysis) -> pd.Series:
 
 
 def _trend(analysis: Analysis) -> list[str]:
-    follow = analysis.card.trend if _usable(analysis) else None
+    follow = analysis.card.trend if usable(analysis) else None
     path = follow(analysis.fit).dropna() if follow else pd.Series(dtype=float)
     sentences = [tr("This fit shows no trend: it gives no series of estimates through time.")]
     if len(path) > 1:
@@ -122,63 +136,39 @@ def _time(when: object) -> str:
     return f"{when:g}" if isinstance(when, float) else str(when)[:30]
 
 
-def _options(analysis: Analysis) -> _Part:
-    if not _usable(analysis):
-        return _Part(tr("The fit did not converge, so it supports no catch option."))
-    estimates, msy = analysis.fit.summary(), ""
-    if "msy" in estimates.index and "estimate" in estimates:
-        value, lower, upper = estimates.loc["msy", ["estimate", "lower", "upper"]]
-        msy = tr(
-            "MSY is {value} ({lower} to {upper}); a stock below Bmsy yields less.",
-            value=_amount(value, analysis),
-            lower=readable(lower),
-            upper=readable(upper),
-        )
-    if analysis.projection:
-        risks = _risks(analysis.projection.outcomes)
-        reading = tr(
-            "The table counts the futures in 100 that go wrong if one catch is kept every "
-            "year. It takes the model at its word, so the real risks are less certain."
-        )
-    elif analysis.card.catch_at_risk:
-        catches = analysis.card.catch_at_risk(analysis.fit)
-        name = tr("Overfishing next year")
-        risks = pd.DataFrame({name: catches.index}, index=catches.to_numpy())
-        reading = tr(
-            "The table counts the futures in 100 in which a catch would exceed Fmsy. They "
-            "rest on the final B/k that was assumed."
-        )
-    else:
-        lack = tr(
-            "This fit gives no risks for future catches. For those, fit {methods} to yearly "
-            "catches and an index.",
-            methods=any_of(lambda card: card.projects),
-        )
-        return _Part(_paragraph(msy, lack))
-    table = (100 * risks).round().astype(int)
-    table.insert(0, label("catch", units(*analysis.inputs)), risks.index.map(readable))
-    return _Part(_paragraph(msy, reading), table=table)
+def _options(about: Subjects) -> str:
+    lead, options = about.lead, about.options
+    if isinstance(options, InputError):
+        return paragraph(options.args[0])
+    if options:
+        return options_html(options, about.units)
+    if lead is None or about.plan:
+        return ""
+    if not usable(lead):
+        return paragraph(tr("The fit did not converge, so it supports no catch option."))
+    lack = tr(
+        "This fit gives no risks for future catches. For those, fit {methods} to yearly "
+        "catches and an index.",
+        methods=any_of(lambda card: card.projects),
+    )
+    return paragraph(lack)
 
 
-def _risks(outcomes: pd.DataFrame) -> pd.DataFrame:
-    years = outcomes.index.unique("year")
-    first, middle, last = (int(years[i]) for i in (0, (len(years) - 1) // 2, -1))
-
-    def chance(name: str, year: int) -> pd.Series:
-        return outcomes[name].xs(year, level="year")
-
-    below = {
-        tr("Below Bmsy in {year}", year=y): 1 - chance("above_bmsy", y) for y in (middle, last)
-    }
-    return pd.DataFrame(
-        {tr("Overfishing in {year}", year=first): 1 - chance("below_fmsy", first)}
-        | below
-        | {tr("Below half of Bmsy in {year}", year=last): chance("collapsed", last)}
+def _msy(analysis: Analysis) -> str:
+    estimates = analysis.fit.summary()
+    if not (usable(analysis) and "msy" in estimates.index and "estimate" in estimates):
+        return ""
+    value, lower, upper = estimates.loc["msy", ["estimate", "lower", "upper"]]
+    return tr(
+        "MSY is {value} ({lower} to {upper}); a stock below Bmsy yields less.",
+        value=_amount(value, analysis),
+        lower=readable(lower),
+        upper=readable(upper),
     )
 
 
-def _caveats(analysis: Analysis, room: int) -> list[str]:
-    """The gravest first, as many as the page holds. The rest are counted."""
+def _concerns(analysis: Analysis) -> list[str]:
+    """The gravest first."""
     record = analysis.track_record
     said = {str(record.sentence())} if record else set()
     warnings = [*analysis.fit.warnings, *(record.warnings if record else ())]
@@ -191,7 +181,12 @@ def _caveats(analysis: Analysis, room: int) -> list[str]:
             if c.finding not in warnings
         ]
 
-    texts = [again(text) for text in (*checks("failed"), *warnings, *checks("doubtful"))]
+    return [*checks("failed"), *warnings, *checks("doubtful")]
+
+
+def _caveats(lead: Analysis | None, others: list[str], room: int) -> list[str]:
+    """As many as the page holds. The rest are counted."""
+    texts = list(dict.fromkeys(map(again, [*(_concerns(lead) if lead else ()), *others])))
     shown = []
     for text in texts:
         if (room := room - len(text) - LINE_LETTERS // 2) < 0:
@@ -201,4 +196,4 @@ def _caveats(analysis: Analysis, room: int) -> list[str]:
         shown.append(
             tr("Further warnings and doubtful checks, given with the results: {count}.", count=left)
         )
-    return shown or analysis.checklist.notes()
+    return shown or (lead.checklist.notes() if lead else [])

@@ -1,4 +1,4 @@
-"""Tables as the app and the report show them."""
+"""Paragraphs and tables as the app and the report show them."""
 
 from html import escape
 
@@ -8,6 +8,12 @@ from fishlab.language import again
 from fishlab.results import readable
 
 MOST_ROWS = 300
+
+
+def paragraph(*sentences: str, kind: str = "") -> str:
+    """``kind`` is its class."""
+    text = escape(" ".join(again(each) for each in sentences if each))
+    return text and (f'<p class="{kind}">{text}</p>' if kind else f"<p>{text}</p>")
 
 
 def caption_html(caption: str) -> str:

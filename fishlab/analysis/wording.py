@@ -99,6 +99,8 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
     if "life" in given:
         sources = [step.heading() for step in analysis.steps if steps.life_of([step])]
         given["life"] = sources or True
+    if facts := getattr(analysis.fit, "known", ()):
+        given["known"] = [fact.label() for fact in facts]
     for key, value in analysis.fit._assumptions().items():
         if not isinstance(given.get(code := key.removeprefix("prior ")), str):
             given[code] = value
@@ -116,7 +118,7 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         if step.sex and "by_sex" in step.settings:
             own[again(steps.TERMS["sex"])] = step.sex
         rows |= {f"{step.heading()} · {name}": text for name, text in own.items()}
-    return pd.Series(rows).to_frame()
+    return pd.Series(rows | analysis.answers).to_frame()
 
 
 def _in_words(

@@ -139,7 +139,8 @@ def plan_html(plan: Plan, units: Units, pictures: str = "") -> str:
     robustness = tr("Robustness: the risk in each operating model, and under each test.")
     models = tr("Reference set: the states of the stock that a plan must allow for")
     return (
-        paragraph(plan.objective(), plan.sentence(units))
+        paragraph(plan.sentence(units), kind="" if plan.chosen else "verdict")
+        + paragraph(plan.objective())
         + warnings_html(plan.warnings)
         + _table(table, plan.title(), names, ("risk", "worst_risk"), units)
         + f'<ul class="fishlab-note">{rules}</ul>{pictures}'

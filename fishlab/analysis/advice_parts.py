@@ -73,7 +73,8 @@ def number_html(advice: Recommendation | None, plan: Plan | None, units: Units) 
         case=worded(plan.robustness()[advice.candidate].idxmax()),
         today=_percent(plan.summary()["risk"][TODAY]),
     )
-    return html + paragraph(risk, plan.objective())
+    dated = tr("These risks were worked out with the data up to {year}.", year=plan.last_year)
+    return html + paragraph(risk, plan.objective(), "" if advice.earlier.empty else dated)
 
 
 @for_visitors()
@@ -84,8 +85,7 @@ def advice_html(advice: Recommendation | None, plan: Plan | None, units: Units) 
         return html
     html += paragraph(plan.describe(advice.candidate, units)) if plan else ""
     steps = advice.shown().rename(columns={"step": tr("Step"), "value": tr("Value")})
-    caption = with_unit(tr("The advice, step by step"), advice.kind, units)
-    html += table_html(steps, caption, prose=True)
+    html += table_html(steps, tr("The advice, step by step"), prose=True)
     if plan is None:
         return html
     if advice.exceptional:
@@ -104,7 +104,7 @@ def advice_html(advice: Recommendation | None, plan: Plan | None, units: Units) 
 
 def _triggers(ranges: pd.DataFrame, kind: str, units: Units) -> str:
     names = {
-        "index": label("index", units),
+        "index": with_unit(tr("Index"), "index", units),
         "mean_length": with_unit(tr("Mean length"), "length", units),
         "uptake": tr("{what}, as a share of the advice", what=label(kind)),
     }

@@ -207,11 +207,7 @@ def known_html(analysis: Analysis) -> str:
     )
     html = table_html(table.rename(columns=names), KNOWN) + paragraph(reading, kind="fishlab-note")
     if sample := analysis.sample:
-        with for_visitors(card_namer(sample.card)):
-            html += paragraph(f"{again(sample.card.name)}:", sample.headline())
-            html += _settings_html(
-                settings_table(sample), tr("The settings of the fit to lengths.")
-            )
+        html += paragraph(f"{again(sample.card.name)}:", sample.headline())
     return html
 
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.advice.bridge import Bridge
-from fishlab.advice.options import CatchOptions, catch_options
+from fishlab.advice.options import CatchOptions
 from fishlab.advice.result import Plan
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import UNIT_NAMES, units
 from fishlab.analysis.methods import Analysis, source_of
 from fishlab.assess.assessment import Assessment
-from fishlab.errors import InputError, attempt
+from fishlab.errors import InputError
 from fishlab.io.account import kind_of
 from fishlab.language import input_error
 from fishlab.mse.loop.recommendation import Recommendation
@@ -148,12 +148,15 @@ def _advice(plan: Plan, data: pd.DataFrame, given: Recommendation | None) -> Rec
 
 def _options(lead: Analysis | None, catches: Sequence[float]) -> CatchOptions | InputError | None:
     """Where the user names catches, a failure is theirs to see at once."""
-    fit: Any = lead.fit if lead and lead.track_record else None
+    able = lead if lead and lead.track_record else None
     if not np.size(catches):
-        return None if fit is None else attempt(catch_options, fit)
-    if fit is None:
+        return able.options() if able else None
+    if able is None:
         raise input_error(
             "Catch options need a converged fit to yearly catches that has a track record. Add "
             "one to the results, or leave out catches."
         )
-    return catch_options(fit, catches)
+    options = able.options(require.numbers("catches", catches, at_least=0).ravel().tolist())
+    if isinstance(options, InputError):
+        raise options
+    return options

@@ -118,6 +118,9 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         if step.sex and "by_sex" in step.settings:
             own[again(steps.TERMS["sex"])] = step.sex
         rows |= {f"{step.heading()} · {name}": text for name, text in own.items()}
+    if sample := analysis.sample:
+        own = _in_words(sample.fit.settings, card_namer(sample.card), sample.card.not_ranges)
+        rows |= {f"{again(sample.card.name)} · {name}": text for name, text in own.items()}
     return pd.Series(rows | analysis.answers).to_frame()
 
 

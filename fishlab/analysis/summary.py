@@ -69,12 +69,13 @@ def _status(about: Subjects) -> str:
 def answer_html(analysis: Analysis) -> str:
     """What the index and the track record say stands out. The model's own answer follows."""
     fit, name, record = analysis.fit, f"{again(analysis.card.name)}:", analysis.track_record
+    moved = fit.notes() if getattr(fit, "known", ()) else []
     if not (record and (sentences := fit.headline())):
-        return paragraph(name, analysis.headline(), kind="verdict")
+        return paragraph(name, analysis.headline(), kind="verdict") + paragraph(*moved)
     own = sentences.index(record.sentence()) + 1
     return (
         paragraph(*sentences[:own], kind="verdict")
-        + paragraph(name, *sentences[own:], *fit.notes())
+        + paragraph(name, *sentences[own:], *moved)
         + paragraph(fit.most_useful())
     )
 

@@ -10,6 +10,7 @@ import fishlab as fl
 from fishlab.analysis import report
 from fishlab.analysis.figures import units
 from fishlab.analysis.subjects import as_analysis
+from fishlab.assess.diagnostics.verdicts import Checklist
 
 SERIES = fl.example("pulpo/iquique")
 UNITS = {"catch": "t", "index": "kg/h"}
@@ -17,13 +18,15 @@ UNITS = {"catch": "t", "index": "kg/h"}
 
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
-    monkeypatch.setattr(report.figures, "_draw_all", lambda *args: [])
     monkeypatch.setattr(report, "_pictures", lambda charts: [""] * len(charts))
 
 
 @pytest.fixture(scope="module")
 def analysis():
-    return as_analysis(fl.production(SERIES, "high", seed=1))
+    """Without its checks, which take longer than all the rest."""
+    fact = fl.Known("b_bmsy", 2016, (0.8, 2), "<b>Survey")
+    fit = fl.production(SERIES, "high", known=[fact], min_ess=100, seed=1)
+    return replace(as_analysis(fit), checked=Checklist(checks=(), details={}))
 
 
 @pytest.fixture(scope="module")
@@ -108,10 +111,8 @@ def test_a_bridge_has_a_row_for_each_change():
     assert float(table[-1][2]) == pytest.approx(new.stock_status().estimate, abs=0.005)
 
 
-def test_a_fact_is_shown_with_how_far_it_moved_the_fit():
-    fact = fl.Known("b_bmsy", 2016, (0.3, 0.9), "<b>Survey")
-    fit = fl.production(SERIES, "high", known=[fact], min_ess=100, seed=1)
-    analysis = as_analysis(fit)
+def test_a_fact_is_shown_with_how_far_it_moved_the_fit(analysis):
+    fit = analysis.fit
     page = lxml.html.fromstring(report.headline_html(analysis) + report.known_html(analysis))
     _, (name, *numbers, source) = rows(page, "What is known")
     assert (name, source) == ("B/Bmsy in 2016", "<b>Survey")

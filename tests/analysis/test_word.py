@@ -17,7 +17,9 @@ from fishlab.analysis.word.template import add_field
 from fishlab.io.writing import workbook_bytes
 
 LENGTHS = fl.example("sole/lengths").iloc[:, -2:]
-PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
+PIXEL = (
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABAQAAAAA3bvkkAAAACklEQVR4AWNgAAAAAgABc3UBGAAAAABJRU5ErkJggg=="
+)
 
 
 @pytest.fixture(autouse=True)

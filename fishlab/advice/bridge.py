@@ -16,6 +16,7 @@ from fishlab.errors import InputError, attempt
 from fishlab.language import again, input_error, joined, tr
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key, worded
+from fishlab.mse.loop.protocols import check_part
 from fishlab.results import Z95, Comparison
 from fishlab.tables.series import check_series
 
@@ -133,6 +134,7 @@ def bridge(
     """
     for fit in (old, new):
         check_assessment(fit)
+    check_part("progress", progress)
     first, last = old.stock_status(), new.stock_status()
     if old.method is not new.method and first.name != last.name:
         raise input_error(
@@ -184,7 +186,9 @@ def _revisions(old: Assessment, new: Assessment, check: bool) -> list[str]:
             continue
         if not isinstance(found := attempt(same_stock, *pair), InputError):
             said += found.sentences
-        elif check or time_column(pair[0]) != time_column(pair[1]):
+        elif time_column(pair[0]) != time_column(pair[1]):
+            raise found
+        elif check:
             raise input_error(
                 "{problem} In Python: if it is a true revision, pass check=False.",
                 problem=found.args[0],

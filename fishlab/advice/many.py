@@ -1,5 +1,6 @@
 """Assessing every stock of one file."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ from fishlab.io.parsing.words import plain
 from fishlab.io.readers.stocks import read_stocks
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.parallel import in_parallel
+from fishlab.mse.loop.protocols import check_part
 from fishlab.results import Comparison
 
 T = TypeVar("T")
@@ -144,6 +146,7 @@ def each_alone(
     jobs: Sequence[Callable[[], T]], executor: Any, progress: Callable[[float], None] | None
 ) -> Iterator[T | InputError]:
     """Each job's result, or why it has none."""
+    check_part("progress", progress)
     guarded = [partial(_guarded, job) for job in jobs]
     results = (job() for job in guarded) if executor is None else in_parallel(executor, guarded)
     for done, result in enumerate(results, 1):
@@ -196,7 +199,7 @@ def _fit(
     return fit, standing(fit) | {
         "year": int(fit.data["year"].iloc[-1]),
         "method": method.__name__,
-        "resilience": arguments.get("resilience"),
+        "resilience": arguments.get("resilience", math.nan),
         "warnings": len(fit.warnings) + len(record.warnings if record else ()),
     }
 

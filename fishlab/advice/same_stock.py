@@ -139,12 +139,16 @@ def _other_unit(factor: float) -> Exception:
 
 
 def _check_leaps(old: pd.Series, new: pd.Series) -> None:
-    if (leaps := new > LEAST_LEAP * old.max()).any():
+    low, high = old[old > 0].min(), old.max()
+    # A tiny value in a new year may be a closure or a collapse.
+    shrunk = (new > 0) & (new < low / LEAST_LEAP) & (old.reindex(new.index) > 0)
+    if (leaps := shrunk | (new > LEAST_LEAP * high)).any():
         raise input_error(
-            "Column {column!r} is {factor:.0f} times its earlier maximum in {years}, so it seems "
-            "to be in another unit there. Use one unit for all years.",
+            "Column {column!r} is far from its earlier range of {low:.4g} to {high:.4g} in "
+            "{years}, so it seems to be in another unit there. Use one unit for all years.",
             column=Heading(str(new.name)),
-            factor=new.max() / old.max(),
+            low=low,
+            high=high,
             years=listing(new.index[leaps]),
         )
 

@@ -79,6 +79,7 @@ def test_a_stocks_cells_override_the_shared_settings_and_by_stock_overrides_both
     [
         ({"resilience": "hgih"}, "choose one of: high"),
         ({"sead": 1}, "no setting 'sead'"),
+        ({"progress": True}, "progress cannot be bool"),
         ({"method": "spict"}, "choose one of: production"),
         ({"by_stock": {"East": {}}}, "choose one of: North"),
     ],

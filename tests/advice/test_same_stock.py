@@ -22,6 +22,12 @@ def test_an_honest_revision_of_the_catches_is_named_and_accepted(factor):
     assert sentence.startswith(f"Column 'catch' was revised in {NEW['year'][0]}")
 
 
+def test_a_near_closure_and_a_corrected_slip_are_no_change_of_unit():
+    slipped = OLD.assign(catch=OLD["catch"].mask(OLD["year"] == 2015, 5e4))
+    closed = NEW.assign(catch=NEW["catch"].mask(NEW["year"] == 2023, 0.01))
+    assert same_stock(slipped, closed).sentences == ["Column 'catch' was revised in 2015."]
+
+
 def test_an_index_standardised_again_gives_its_factor():
     exact = same_stock(OLD, NEW.assign(index=NEW["index"] * 1000))
     assert exact.factors == {"index": pytest.approx(1000)}
@@ -41,6 +47,7 @@ def test_an_index_standardised_again_gives_its_factor():
         (OLD, NEW.assign(catch=NEW["catch"] / 2.2046), "0.4536 times .* another unit"),
         (OLD, NEW.assign(catch=NEW["catch"].mask(NEW["year"] == 2023, 5e4)), "in 2023, .* unit"),
         (OLD, NEW.assign(catch=NEW["catch"] * 1.5, index=NOISE**8), "neither the catches nor"),
+        (OLD, NEW.assign(catch=NEW["catch"] / np.where(EARLY, 1, 1e3)), "in 2019, .* unit"),
         (OLD, NEW.tail(2), "Give the whole series"),
         (OLD, LENGTHS, "same kind"),
         (OLD, "series.csv", "must be a DataFrame"),

@@ -29,6 +29,8 @@ MEAN_LENGTH, SIZE_LIMIT = key(tr("Mean length")), key(tr("Size limit"))
 # Fish that are caught together are alike, so a year's sample is worth at most this many.
 EFFECTIVE_FISH = 300
 RELEASE_MORTALITY = 0.2
+# Fewer than for a biomass model, since each costs ten times as much.
+REPLICATES = 200
 # In every fifth year, recruitment is this share of the usual.
 FAILED_RECRUITMENT = 0.3
 STATUS = ("spr", "b_bmsy", "f_fmsy")
@@ -87,6 +89,7 @@ def _from_lengths(fit: LengthFit, seed: int, *, record: bool, index: str | None)
         "table": table.assign(life=pd.Series(values, dtype=object)).rename_axis("model"),
         "p_overfished": float(np.mean([own["b_bmsy"] < 1 for own in last.values()])),
         "years": reference.horizon(2 * mortality),
+        "replicates": REPLICATES,
         "seed": seed,
         "warnings": tuple(warnings),
     }

@@ -37,7 +37,7 @@ def plan(
     last_advice: float | None = None,
     rules: Mapping[str, Any] | None = None,
     years: int | None = None,
-    replicates: int = 500,
+    replicates: int | None = None,
     seed: require.Seed = None,
     progress: Callable[[float], None] | None = None,
     executor: Executor | None = None,
@@ -71,8 +71,8 @@ def plan(
         estimator, or a pair to be tuned: a function from a number to a rule, and its (low, high).
     years : int, optional
         Of the projection. By default 20, and up to 40 for a slow stock.
-    replicates : int
-        For tuning. The confirmation has four times as many.
+    replicates : int, optional
+        For tuning: by default 500, or 200 with ages. The confirmation has four times as many.
     seed, progress, executor
         As for `fishlab.mse.simulate`.
 
@@ -90,7 +90,14 @@ def plan(
     (True, 2024)
     """
     risk = require.number("risk", risk, above=0, at_most=0.5)
-    replicates = require.whole("replicates", replicates, at_least=50, at_most=MOST_REPLICATES)
+    if replicates is not None:
+        replicates = require.whole("replicates", replicates, at_least=50, at_most=MOST_REPLICATES)
+    if years is not None:
+        years = require.whole("years", years, at_least=10, at_most=100)
+    if limit is not None:
+        limit = require.number("limit", limit, above=0, below=2)
+    if kind is not None:
+        require.choice("kind", kind, ReferenceSet.KINDS)
     calendar = {"lag": require.whole("lag", lag, at_least=0, at_most=3), "max_change": max_change}
     calendar |= {"interval": require.whole("interval", interval, at_least=1, at_most=10)}
     template = mse.Procedure(mse.ConstantRule(0), last_advice=last_advice, **calendar)
@@ -105,9 +112,9 @@ def plan(
     trial = Trial(
         models,
         risk=risk,
-        limit=models.LIMIT if limit is None else _checked_limit(limit, models),
-        years=require.whole("years", years or models.years, at_least=10, at_most=100),
-        replicates=replicates,
+        limit=require.number("limit", limit or models.LIMIT, below=4 * models.LIMIT),
+        years=years or models.years,
+        replicates=replicates or models.replicates,
         seed=seed,
         executor=executor,
     )
@@ -132,15 +139,11 @@ def plan(
             tests[case] = trial.run(others, procedures, TESTING, seed + 2)
     settings = {"risk": risk, "limit": trial.limit, "quantity": models.QUANTITY, "kind": kind}
     settings |= calendar | {"last_advice": template.last_advice, "today": today}
-    settings |= {"years": trial.years, "replicates": replicates, "index": models.column}
+    settings |= {"years": trial.years, "replicates": trial.replicates, "index": models.column}
     warnings = (*models.warnings, *_about(own, cautions))
     found = _assembled(trial, procedures, run, tests, settings, warnings)
     advance(1)
     return found
-
-
-def _checked_limit(limit: float, models: ReferenceSet) -> float:
-    return require.number("limit", limit, above=0, below=4 * models.LIMIT)
 
 
 def _own_candidates(rules: Mapping[str, Any]) -> dict[str, Candidate]:

@@ -53,8 +53,8 @@ class ReferenceSet(ModelSet):
         The share of the set that is below Bmsy in the last year of data.
     source : DataFrame
         The fit's data. The rules see ``data``, whose index is the source's ``column``.
-    years : int
-        A projection long enough for this stock.
+    years, replicates : int
+        What a plan simulates by default.
     """
 
     QUANTITY: ClassVar[str] = "b_bmsy"
@@ -67,6 +67,7 @@ class ReferenceSet(ModelSet):
     p_overfished: float
     source: pd.DataFrame
     years: int
+    replicates: int = 500
     column: str | None = None
     seed: int | None = None
     warnings: tuple[str, ...] = field(default=())

@@ -77,6 +77,9 @@ class Plan(Result):
         """
         return keyed(self.table.copy())
 
+    def shown(self) -> pd.DataFrame:
+        return self.table.rename(columns={"next": "next_advice"})
+
     def robustness(self) -> pd.DataFrame:
         """Each candidate's risk in the reference set, in each of its models, and in each test."""
         return keyed(self.risks.copy())

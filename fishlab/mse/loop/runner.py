@@ -141,8 +141,8 @@ def simulate(
     bases, counts = _by_model(model, observation, implementation, years, replicates)
     groups, largest = _grouped(rules, estimator, schedule), bases[0]
     measured = len(rules) * replicates * (years + 15) * model.steps_per_year > FEW_CELLS
-    if measured and len(bases) > 1:
-        largest = max(bases, key=lambda base: Footprint.of(base).running)
+    if measured and len(kinds := {type(base.model): base for base in bases}) > 1:
+        largest = max(kinds.values(), key=lambda base: Footprint.of(base).running)
     loops = [replace(largest, keep_lengths=keep_lengths, **group) for group in groups]
     if measured:
         loops, chunk = _within_memory(loops, replicates, chunk, condensed=condense is not None)

@@ -153,10 +153,11 @@ def _with_index(models: dict[str, mse.AgeModel], data: pd.DataFrame, shared: Any
 
 
 def _lengths_alone(models: dict[str, mse.AgeModel], fit: LengthFit, shared: Any) -> LengthSet:
-    models = {name: _relative(model) for name, model in models.items()}
+    edges = max((model.edges for model in models.values()), key=len)
+    models = {name: _relative(_classed(model, edges)) for name, model in models.items()}
     real, first = RealData.of(fit.data), next(iter(models.values()))
-    midpoints = (first.edges[1:] + first.edges[:-1]) / 2
-    classes = np.searchsorted(first.edges[1:-1], real.midpoints)
+    midpoints = (edges[1:] + edges[:-1]) / 2
+    classes = np.searchsorted(edges[1:-1], real.midpoints)
     counts = pd.DataFrame(real.observed["lengths"].T, columns=real.years).groupby(classes).sum()
     data = counts.reindex(range(len(midpoints)), fill_value=0).set_axis(midpoints)
     fish = min(data.iloc[:, -1].sum(), EFFECTIVE_FISH) / first.steps_per_year
@@ -170,6 +171,13 @@ def _lengths_alone(models: dict[str, mse.AgeModel], fit: LengthFit, shared: Any)
         source=fit.data,
         life={"linf": fit._assumed("linf"), "mk": mk, "l50": fit._assumed("l50")},
     )
+
+
+def _classed(model: mse.AgeModel, edges: Array) -> mse.AgeModel:
+    """A larger Linf has more classes, so the others get empty ones."""
+    key = np.asarray(model.length_key)
+    extra = [(0, 0)] * (key.ndim - 1) + [(0, len(edges) - len(model.edges))]
+    return replace(model, edges=edges, length_key=np.pad(key, extra))
 
 
 def _relative(model: mse.AgeModel) -> mse.AgeModel:

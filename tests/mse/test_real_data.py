@@ -127,10 +127,10 @@ def test_a_set_weighs_its_models_and_names_the_worst():
     }
     table = mse.sweep(both, mse.ConstantRule, {"value": [5, 15, 25]}, {"low": low}, **options)
     assert table[["low", "low_worst"]].to_numpy().tolist() == [[0, 0], [0.2, 1], [1, 1]]
-    # At equilibrium B/Bmsy = 2·(1 − F/r), and the weighted mean is 1 at this F.
+    # At equilibrium B/Bmsy = 2·(1 − F/r), so its weighted mean is linear in F.
     status, constant = mse.mean("b_bmsy").over(100), lambda F: mse.ConstantRule(F, "f")
-    tuned = mse.tune(both, constant, (0, 0.29), status, 1.2, years=100, replicates=10)
-    assert tuned.value == pytest.approx(0.4 / (0.2 / 0.3 + 0.8 / 0.8), rel=0.02)
+    tuned = mse.tune(both, constant, (0, 0.29), status, 1.4, years=100, replicates=10)
+    assert tuned.value == pytest.approx(0.3 / (0.2 / 0.3 + 0.8 / 0.8), rel=0.02)
 
 
 def test_a_set_may_mix_kinds_of_model_and_lengths_of_history():

@@ -5,6 +5,7 @@ from typing import Any
 
 from fishlab import compatibility, kernels, mse
 from fishlab.advice.bridge import bridge
+from fishlab.advice.many import assess_all
 from fishlab.advice.options import catch_options
 from fishlab.advice.planning import plan
 from fishlab.advice.reference import reference_set
@@ -60,6 +61,7 @@ __all__ = [
     "Known",
     "Plan",
     "__version__",
+    "assess_all",
     "bridge",
     "bsm",
     "catch_options",

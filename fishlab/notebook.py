@@ -11,6 +11,7 @@ _HOMES = {
     "apps.display": ["attach", "quoted", "say", "table"],
     "apps.progress": ["progress_bar"],
     "course.answers": ["check"],
+    "course.stock_pages": ["save_stocks"],
     "require": ["choice", "whole"],
     "io.any_table": ["read_any"],
     "analysis.methods": ["allowed_methods", "analyse"],

@@ -1,6 +1,7 @@
 """A plan as JSON, format 1: numbers, texts, tables, and the settings of fishlab's own rules."""
 
 import json
+import re
 from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
@@ -16,6 +17,7 @@ from fishlab.version import __version__
 
 T = TypeVar("T")
 FORMAT, MOST_BYTES = 1, 20_000_000
+JOINED = re.compile(r"(\{part\d+\}[ ,;]*)+")
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ def _restored(value: Any) -> Any:
         table.attrs = _restored(value["attrs"])
         return table.set_axis(pd.Index(value["rows"], name=value["name"]))
     # Only fishlab's own sentences are templates. Any other text stays text.
-    ours = value["template"] in catalogue("es")
+    ours = value["template"] in catalogue("es") or JOINED.fullmatch(value["template"])
     return tr(value["template"], **_restored(value["values"])) if ours else str(value["text"])
 
 

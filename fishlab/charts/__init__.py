@@ -34,6 +34,7 @@ from fishlab.charts.life import (
     natural_mortality,
 )
 from fishlab.charts.logbook import influence, logbook_residuals, standardised
+from fishlab.charts.many import kobe_by_stock
 from fishlab.charts.rendering import use_offline_renderer
 from fishlab.charts.scores import quilt, radar, ranking, trade_off
 from fishlab.charts.simulation import (
@@ -80,6 +81,7 @@ __all__ = [
     "intervals",
     "kobe",
     "kobe_by_rule",
+    "kobe_by_stock",
     "kobe_matrix",
     "lbspr_estimates",
     "length_compositions",

@@ -3,6 +3,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -143,7 +144,7 @@ def test_a_file_holds_data_and_no_code(plan, tmp_path):
 
 
 def test_a_plan_of_format_1_still_advises():
-    opened = fl.read_plan(fl.__path__[0] + "/../tests/advice/plan_1.json")
+    opened = fl.read_plan(Path(__file__).with_name("plan_1.json"))
     assert opened.advise(opened.data).value == opened.summary()["next"].iloc[0]
 
 
@@ -237,7 +238,7 @@ def test_the_promise_holds_for_an_overfished_stock_with_ages():
 
 def test_catches_alone_get_a_constant_catch():
     landings = fl.example("reineta/landings")
-    plan = fl.plan(fl.ocom(landings, "medium"), max_change=None, replicates=100, seed=1)
+    plan = fl.plan(fl.ocom(landings, (0.2, 0.8)), max_change=None, replicates=100, seed=1)
     assert list(plan.summary().index) == ["Constant catch", "Today's fishing", "Closure"]
     assert 0 < plan.advise(landings).value < landings["catch"].max()
 

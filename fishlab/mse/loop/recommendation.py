@@ -11,7 +11,7 @@ import pandas as pd
 from fishlab.language import again, joined, tr
 from fishlab.mse.loop.manager import Manager
 from fishlab.mse.loop.protocols import Explained, Rule
-from fishlab.results import Result, readable
+from fishlab.results import Result, readable, warnings_html
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -105,7 +105,15 @@ class Recommendation(Result):
         return self.steps.assign(step=[str(again(s)) for s in self.steps["step"]], value=values)
 
     def notes(self) -> list[str]:
-        return [*map(again, self.exceptional), *self.watch()]
+        return self.watch()
+
+    def __repr__(self) -> str:
+        alarms = [f"{tr('Warning')}: {again(text)}" for text in self.exceptional]
+        return "\n".join([*alarms, super().__repr__()])
+
+    def _repr_html_(self) -> str:
+        """What is exceptional comes before the number that it puts in doubt."""
+        return warnings_html(self.exceptional) + super()._repr_html_()
 
 
 def amount(value: float, quantity: str, units: Mapping[str, str] | None) -> str:

@@ -21,6 +21,7 @@ jobs:
       - run: bash .ci/run
         env:
           FISHLAB_BROWSER: google-chrome
+          FISHLAB_PYTHON: python3
 
   laptops:
     strategy:

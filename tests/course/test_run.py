@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 
 import nbformat
@@ -124,10 +125,13 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
         page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
-        expect(page.locator(".fishlab-chart svg")).to_contain_text("Your rule", timeout=180_000)
+        # `expect` describes the whole page at each miss, which costs as much as the lesson.
+        page.locator(".fishlab-chart svg", has_text=re.compile("Your rule")).wait_for(
+            state="attached", timeout=180_000
+        )
         # The last of the 21 charts comes after the app.
         drawn = page.locator(".vega-embed canvas, .vega-embed svg.marks")
-        expect(drawn.nth(20)).to_be_attached(timeout=60_000)
+        drawn.nth(20).wait_for(state="attached", timeout=60_000)
         assert (
             page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
             == []

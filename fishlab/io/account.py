@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable
 from html import escape
+from itertools import chain
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from fishlab.language import again, tr
 from fishlab.language.headings import heading
 from fishlab.require import listing
 from fishlab.results import warnings_html
+from fishlab.tables.season import is_weighed
 from fishlab.tables.series import without_later_advice
 
 
@@ -30,11 +32,12 @@ def with_account(
     data: pd.DataFrame, tables: Iterable[Table], headings: dict[str, str], **more: str
 ) -> pd.DataFrame:
     read = list(tables)
+    notes, warnings = zip(*(table.account() for table in read), strict=True)
     data.attrs = more | {
         "source": " + ".join(names) if len(names := _once(t.name for t in read)) > 1 else names[0],
         "headings": headings,
-        "notes": _once(note for table in read for note in table.remarks()),
-        "doubts": _once(text for table in read for text in table.warnings),
+        "notes": _once(chain(*notes)),
+        "doubts": _once(chain(*warnings)),
     }
     return data
 
@@ -68,7 +71,7 @@ def _totals(data: pd.DataFrame) -> str:
         "From {first} to {last}, the catch adds up to {total}.",
         first=time.min() if kind == "trips" else time.iloc[0],
         last=time.max() if kind == "trips" else time.iloc[-1],
-        total=amount(data["catch"].sum()) + " kg" * (kind == "season"),
+        total=amount(data["catch"].sum()) + " kg" * (kind == "season" and is_weighed(data)),
     )
 
 

@@ -13,7 +13,7 @@ from fishlab.io.layouts.length_tables import find_sideways, find_upright
 from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.series_tables import refuse_endless
 from fishlab.io.parsing.admb import is_dat
-from fishlab.io.parsing.grid import Grid, read_grids, several
+from fishlab.io.parsing.grid import Grid, in_sight, read_grids, several
 from fishlab.io.parsing.words import role_of
 from fishlab.io.questions import NoTableError
 from fishlab.io.readers import lengths, records, season, series
@@ -48,9 +48,9 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
     suited = [name for name in readers if request.columns.keys() <= set(KEYS[name])]
     if kind != "auto" or len(suited) < 2:
         return readers[next(iter(suited), "series") if kind == "auto" else kind]()
-    if "lengths" in suited and not any(map(_names_lengths, files[0])):
+    if "lengths" in suited and not any(map(_names_lengths, in_sight(files[0]))):
         suited.remove("lengths")
-    elif "lengths" in suited and not any(_names(grid, "catch") for grid in files[0]):
+    elif "lengths" in suited and not any(_names(grid, "catch") for grid in in_sight(files[0])):
         return readers["lengths"]()
     complaints = []
     for name in suited:
@@ -66,7 +66,9 @@ def read_records(source: Any, kind: str, **options: Any) -> pd.DataFrame | None:
     if is_dat(source) or len(files := several(source)) > 1:
         return None
     grids = read_grids(files[0], options.get("sheet"), options.get("encoding"), refuse_endless)
-    if kind == "auto" and not any(attempt(records.is_logbook, grid) is True for grid in grids):
+    if kind == "auto" and not any(
+        attempt(records.is_logbook, grid) is True for grid in in_sight(grids)
+    ):
         return None
     wanted = records.FISH if kind == "fish" else records.TRIPS
     columns = {key: v for key, v in options.get("columns", {}).items() if key in wanted.keys}

@@ -49,6 +49,11 @@ class NoTableError(ReadingQuestion):
 
     columns_found = 0
 
+    def extended(self, question: str, more: Mapping[str, Answer]) -> "NoTableError":
+        error = NoTableError(question, self.answers | dict(more))
+        error.columns_found = self.columns_found
+        return error
+
 
 def ask_date_order(place: str) -> ReadingQuestion:
     orders = {tr("Day first"): {"day_first": True}, tr("Month first"): {"day_first": False}}

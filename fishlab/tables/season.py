@@ -20,7 +20,10 @@ MAX_STEPS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Season:
-    """Effort, catch in thousands of animals and mean weight in g, each (fleet, step)."""
+    """Effort, catch in thousands of animals and mean weight in g, each (fleet, step).
+
+    If the table has no weights, its catch is in individuals, and every weight is NaN.
+    """
 
     table: pd.DataFrame
     steps: Array
@@ -35,7 +38,8 @@ class Season:
     @cached_property
     def mean_weight(self) -> Array:
         """The stock's mean weight in each step: the fleets' average, interpolated over gaps."""
-        known = np.isfinite(self.weight).any(axis=0)
+        if not (known := np.isfinite(self.weight).any(axis=0)).any():
+            return self.weight[0]
         return np.interp(self.steps, self.steps[known], np.nanmean(self.weight[:, known], axis=0))
 
     @cached_property
@@ -54,6 +58,11 @@ def suffixes(fleets: int) -> list[str]:
     return ["", "2"][:fleets]
 
 
+def is_weighed(season: pd.DataFrame) -> bool:
+    """Whether its catch is in kg. With no mean weight at all, it is in individuals."""
+    return bool(season.filter(["mean_weight", "mean_weight2"]).notna().any(axis=None))
+
+
 def check_season(season: Any) -> Season:
     """Accepts one table, with a second fleet in ``effort2`` and so on, or a pair of tables."""
     if isinstance(season, list | tuple) and len(season) == 2:
@@ -66,7 +75,7 @@ def check_season(season: Any) -> Season:
     columns = ["step", *(name + suffix for suffix in fleets for name in FLEET_COLUMNS)]
     columns += ["mean_weight_sd"] * ("mean_weight_sd" in present)
     table = numeric_columns(season, tuple(columns), "season")[columns]
-    table = _by_step(table)
+    table, weighed = _by_step(table), is_weighed(table)
 
     for suffix in fleets:
         effort, catch, weight = (table[name + suffix] for name in FLEET_COLUMNS)
@@ -78,7 +87,7 @@ def check_season(season: Any) -> Season:
                 tr("there is catch without effort. Correct or impute the effort."),
             ),
             (
-                (catch > 0) & ~(weight > 0),
+                (catch > 0) & ~(weight > 0) & weighed,
                 tr("the mean weight is missing or not positive, so the catch cannot be counted."),
             ),
         ]
@@ -95,7 +104,9 @@ def check_season(season: Any) -> Season:
             raise input_error("Fleet {fleet} caught nothing in this season.", fleet=suffix or 1)
     E, C, w = (table[[name + s for s in fleets]].to_numpy().T for name in FLEET_COLUMNS)
     w = np.where(w > 0, w, np.nan)
-    return Season(table, table["step"].to_numpy(), E, np.nan_to_num(C / w), w)
+    return Season(
+        table, table["step"].to_numpy(), E, np.nan_to_num(C / w) if weighed else C / 1000, w
+    )
 
 
 def _by_step(table: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
@@ -10,24 +11,27 @@ import pandas as pd
 from fishlab.errors import InputError
 from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.request import Request
-from fishlab.io.layouts.summaries import is_summary
+from fishlab.io.layouts.summaries import is_summary, summary_kind
 from fishlab.io.layouts.table import Table
-from fishlab.io.parsing.grid import Cell, Grid
-from fishlab.io.parsing.numbers import is_fault, is_missing, readings
+from fishlab.io.parsing.grid import VETTED_ROWS, Cell, Grid
+from fishlab.io.parsing.numbers import is_blank, is_fault, is_missing, readings
 from fishlab.io.parsing.times import dates_of, month_of, year_of
-from fishlab.io.parsing.words import plain, role_of
+from fishlab.io.parsing.words import PER_ROW, plain, role_of
 from fishlab.io.questions import NoTableError, ReadingQuestion
-from fishlab.language import input_error, tr
+from fishlab.language import input_error, joined, tr
 from fishlab.require import listing
 
 SEARCH_ROWS = 50
 MOST_TABLES = 200
 # A mistyped number is still data, and must reach the number reader, which will name it. A numbered
-# footnote, "1/ Provisional", is not.
-_VALUE = re.compile(r"""(?!\(?\d[/).]? [^\W\d]{4})[-+−*'"<>≤≥=\[(., ]{0,3}\d""")
-_FOOTER = re.compile(r"(fuente|source|notas?|notes?|elabora\w+)\b", re.IGNORECASE)
+# footnote, "1/ Provisional", is not, and nor is a label such as "2022 Hake".
+_VALUE = re.compile(
+    r"""(?!\(?\d[/).]? [^\W\d]{4}|(19|20)\d\d[-_ ]*[^\W\d_]{3})[-+−*'"<>≤≥=\[(., ]{0,3}\d"""
+)
+_FOOTER = re.compile(r"(fuente|fonte|source|notas?|notes?|elabora\w+)\b", re.IGNORECASE)
 
 T = TypeVar("T")
+E = TypeVar("E", bound=InputError)
 
 
 def is_value(cell: Cell) -> bool:
@@ -91,7 +95,7 @@ def find_tables(grid: Grid, request: Request, roles: Sequence[str]) -> list[Tabl
     for (i, key), end in zip(starts.items(), ends, strict=False):
         if end < len(grid.rows):  # The next table's title and upper headings are its own.
             while end - 1 > i and not is_value(grid.rows[end - 1][key]):
-                if is_summary(grid.rows[end - 1][key]) or not is_labels(grid.rows[end - 1]):
+                if summary_kind(grid.rows[end - 1][key]) or not is_labels(grid.rows[end - 1]):
                     break
                 end -= 1
         tables.append(table_under(grid, request, i, key, range(top, end)))
@@ -147,13 +151,19 @@ def table_under(
         if headings or column.sample:
             table.columns.append(column)
     table.tell_apart()
+    # Where each row is one day or trip, "Catch (kg/day)" is no rate.
+    if table.having("date", "day", "identifier") and not table.having("catch"):
+        rates = (c for c in table.having("index") if PER_ROW.search(c.heading))
+        return table.recast(dict.fromkeys(rates, "catch"))
     return table
 
 
 def _is_upper_level(grid: Grid, i: int) -> bool:
     """Whether the row over row ``i`` holds headings that span several columns, and no title."""
     upper, lower = grid.rows[i - 1], grid.rows[i]
-    labels = is_labels(upper) or all(year_of(cell) for cell in upper if is_value(cell))
+    values = [str(cell) for cell in upper if is_value(cell)]
+    numbered = values == [str(n + 1) for n in range(len(values))] and not is_value(upper[0])
+    labels = is_labels(upper) or numbered or all(map(year_of, values))
     if grid.lines[i - 1] + 1 < grid.lines[i] or not labels:
         return False
     first = next(j for j, cell in enumerate(lower) if cell != "")
@@ -177,11 +187,15 @@ def _levels(heads: list[list[Cell]], width: int) -> list[list[Cell]]:
     for depth, row in enumerate(heads):
         spanning = ""
         for j, cell in enumerate(row):
-            under = any(not is_missing(lower[j]) for lower in heads[depth + 1 :])
+            under = any(not is_blank(lower[j]) for lower in heads[depth + 1 :])
             own = cell if cell != "" or not under else spanning
             # The key's heading spans nothing, and nor does one with nothing under it.
             spanning = own if under and j else ""
-            if own != "" and own not in levels[j] and (depth == 0 or not is_missing(own)):
+            if (
+                own != ""
+                and own not in levels[j]
+                and (depth == 0 or (not is_blank(own) and own != "NA"))
+            ):
                 levels[j].append(own)
     return levels
 
@@ -213,11 +227,25 @@ def _data_rows(
     """The data, and the lines set aside: totals, words, and all that follows the table's end."""
     grid, rows, aside, between = table.grid, list[int](), [], []
     footed = key and not any(_FOOTER.match(str(head[0])) for head in heads)
+    synthesis = any(role_of(cell) in ("part", "fleet") for head in heads for cell in head)
+
+    @cache
+    def keyless() -> bool:
+        """Whether rows of data may lack their key, so that such a row's "Media" may be a tide."""
+        without = (grid.rows[i] for i in span if not is_value(grid.rows[i][key or 0]))
+        return any(any(map(is_value, r)) and not any(map(summary_kind, r)) for r in without)
+
     for i in span:
         row = grid.rows[i]
-        if key is not None and is_value(row[key]) and not (footed and is_footer(row)):
+        if rows and _closes_synthesis(row):
+            _warn_of_rest(table, range(i + 1, span.stop), key or 0)
+            aside += range(i, span.stop)
+            break
+        if synthesis and str(row[0]) == "-999" and role_of(heads[-1][0]) == "year":
+            aside.append(i)  # Stock Synthesis's catch at equilibrium.
+        elif key is not None and is_value(row[key]) and not (footed and is_footer(row)):
             rows.append(i)
-        elif row in heads or _is_remark(row, key or 0):
+        elif row in heads or _is_remark(row, key or 0, keyless):
             aside.append(i)
         elif rows and _ends_table(grid, i, key or 0, rows[-1]):
             _warn_of_rest(table, range(i, span.stop), key or 0)
@@ -243,10 +271,18 @@ def _ends_table(grid: Grid, i: int, key: int, last: int) -> bool:
     """Whether a row of words opens another table, or a labelled row follows the total."""
     row = grid.rows[i]
     if any(map(is_value, row)):
-        labelled = not is_missing(row[key]) and not re.search(r"\d", str(row[key]))
-        return labelled and i - 1 > last and is_summary(grid.rows[last + 1][key])
+        labelled = not is_missing(row[key]) and re.search(r"^\D*$|[^\W\d]{3}", str(row[key]))
+        closed = i - 1 > last and any(map(summary_kind, grid.rows[last + 1][: key + 1]))
+        return bool(labelled and closed)
     more = any(is_value(later[key]) for later in grid.rows[i : i + SEARCH_ROWS])
     return len(filled(row)) > 1 and (grid.lines[i] > grid.lines[last] + 1 or not more)
+
+
+def _closes_synthesis(row: list[Cell]) -> bool:
+    """Stock Synthesis ends each table with −9999 and zeros."""
+    if str(row[0]) != "-9999" or len(row) < 3:
+        return False
+    return all(value <= 1 for cell in row[1:] for value in readings(cell).values())
 
 
 def _warn_of_rest(table: Table, rest: range, key: int) -> None:
@@ -270,24 +306,30 @@ def is_footer(row: list[Cell]) -> bool:
     return _is_comment(row[0]) or bool(_FOOTER.match(str(row[0])) and ":" in str(row[0]))
 
 
-def _is_remark(row: list[Cell], key: int) -> bool:
+def _is_remark(row: list[Cell], key: int, keyless: Callable[[], bool]) -> bool:
     first = next(cell for cell in row if cell != "")
     if _is_comment(first) or _FOOTER.match(str(first)):
         return True
-    return not is_value(row[key]) and any(map(is_summary, row[: max(3, key + 1)]))
+    labels = [] if is_value(row[key]) else list(filter(summary_kind, row[: max(3, key + 1)]))
+    return bool(labels) and (any(map(is_summary, labels)) or not keyless())
 
 
 def only_sheet(grids: list[Grid], read: Callable[[Grid], T]) -> T:
     """Read the one sheet that holds the table."""
     found: dict[str, T | InputError] = {}
     absent = []
-    for grid in grids:
+    for grid in sorted(grids, key=lambda grid: grid.hidden):
         try:
             found[str(grid.sheet)] = read(grid)
         except NoTableError as error:
-            absent.append(error)
+            absent.append(_with_faults(error, grid))
         except InputError as error:
-            found[str(grid.sheet)] = error
+            found[str(grid.sheet)] = _with_faults(error, grid)
+    hidden = [str(grid.sheet) for grid in grids if grid.hidden and str(grid.sheet) in found]
+    if len(hidden) < len(found):
+        found = {name: outcome for name, outcome in found.items() if name not in hidden}
+    elif hidden and any(not g.hidden and not all(map(is_labels, g.rows)) for g in grids):
+        raise _only_hidden(hidden, absent)
     if len(found) > 1:
         question = tr("More than one sheet holds such a table: {sheets}.", sheets=listing(found))
         raise ReadingQuestion(question, {name: {"sheet": name} for name in found})
@@ -296,10 +338,37 @@ def only_sheet(grids: list[Grid], read: Callable[[Grid], T]) -> T:
     if isinstance(outcome, InputError):
         raise outcome
     assert outcome is not None
-    if isinstance(outcome, pd.DataFrame) and absent:
+    if isinstance(outcome, pd.DataFrame) and found.keys() & hidden:
+        outcome.attrs["doubts"].append(
+            tr("The sheet that was read is hidden: {sheet}.", sheet=hidden[0])
+        )
+    if isinstance(outcome, pd.DataFrame) and len(grids) > 1:
         others = listing(grid.sheet for grid in grids if grid.sheet not in found)
         outcome.attrs["notes"].append(tr("Sheets not read: {sheets}.", sheets=others))
     return outcome
+
+
+def _with_faults(error: E, grid: Grid) -> E:
+    """An error cell, as in a heading, may be the cause of a refusal that speaks of other things."""
+    rows = zip(grid.lines, grid.rows[:VETTED_ROWS], strict=False)
+    faults = ((line, cell) for line, row in rows for cell in row if is_fault(cell))
+    line, cell = next(faults, (0, ""))
+    if cell[:60] not in str(error) and (line == grid.lines[0] or not getattr(error, "answers", 0)):
+        hint = tr("Line {line} holds a spreadsheet's error, {value!r}.", line=line, value=cell[:60])
+        error.args = (joined([error.args[0], hint], " "),)
+        if isinstance(error, ReadingQuestion):
+            error.question = joined([error.question, hint], " ")
+    return error
+
+
+def _only_hidden(hidden: list[str], absent: list[NoTableError]) -> NoTableError:
+    """A hidden sheet is often an old copy of the visible one, whose headings were not known."""
+    question = tr(
+        "{problem} These hidden sheets hold such a table: {sheets}.",
+        problem=absent[0].question,
+        sheets=listing(hidden),
+    )
+    return absent[0].extended(question, {name: {"sheet": name} for name in hidden})
 
 
 def only_table(tables: list[Table]) -> Table:

@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from fishlab.io.layouts.column import Column
-from fishlab.io.layouts.summaries import total_among
+from fishlab.io.layouts.headings import unknown_words
+from fishlab.io.layouts.summaries import total_among, without_statistics
 from fishlab.io.layouts.table import Table, headed
 from fishlab.io.parsing.times import month_of
 from fishlab.io.parsing.units import names_unit, without_unit
-from fishlab.io.parsing.words import PART_OF_CATCH, ROLES, role_of
+from fishlab.io.parsing.words import HARVEST, PART_OF_CATCH, ROLES, role_of
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.require import listing
@@ -27,7 +28,9 @@ def catch_columns(table: Table, *, said: bool, summed: bool) -> list[Column]:
         c for c in table.columns if c.role == "catch" and c.aspect in ("lower", "upper")
     ]
     catches = [column for column in catches if column.is_numeric] or catches
-    parts = possible_parts(table)
+    catches, parts = without_statistics(table, catches), possible_parts(table)
+    if not catches and len(harvests := [c for c in parts if _is_harvest(c)]) == 1 and not said:
+        return harvests
     if not catches and any(column.is_called("measure") for column in table.columns):
         return [column for column in parts if column.is_called("value")]  # FAO's long tables.
     if not catches and not (said and parts):
@@ -64,7 +67,11 @@ def possible_parts(table: Table) -> list[Column]:
     """Columns of numbers that may be fleets, or their total."""
     free = table.having("fleet", "total", "discards", "")
     free = [c for c in free if c.is_numeric and (c.heading or not c.runs_on)]
-    return sorted(free, key=lambda column: column.position)
+    return without_statistics(table, sorted(free, key=lambda column: column.position))
+
+
+def _is_harvest(column: Column) -> bool:
+    return re.fullmatch(HARVEST, " ".join(unknown_words(column))) is not None
 
 
 def sum_answer(columns: list[Column]) -> dict[str, dict[str, object]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from fishlab.io.parsing import times
 from fishlab.io.parsing.grid import Cell
-from fishlab.io.parsing.numbers import is_missing, readings, unmarked
+from fishlab.io.parsing.numbers import is_blank, is_fault, is_missing, readings, unmarked
 from fishlab.io.parsing.words import GROUPS, SPECIES, aspect_of, plain, qualified, role_of
 
 SAMPLED_CELLS = 1000
@@ -77,12 +77,26 @@ class Column:
     def sample(self) -> list[Cell]:
         return list(islice((cell for cell in self.cells if not is_missing(cell)), SAMPLED_CELLS))
 
+    @property
+    def has_text(self) -> bool:
+        """Whether any cell is filled, if only with a word such as "SD"."""
+        return not all(map(is_blank, self.cells))
+
     @cached_property
     def is_numeric(self) -> bool:
-        return 2 * sum(bool(readings(unmarked(cell))) for cell in self.sample) > len(self.sample)
+        return 2 * sum(bool(readings(unmarked(c))) or is_fault(c) for c in self.sample) > len(
+            self.sample
+        )
 
     def holds_years(self, since: int = times.YEARS.start) -> bool:
         return bool(self.sample) and all((times.year_of(c) or 0) >= since for c in self.sample)
+
+    @property
+    def counts_up(self) -> bool:
+        """Whether its whole numbers mostly move by one at a time, as years and weeks do."""
+        values = np.array([max(readings(c).values(), default=math.nan) for c in self.sample])
+        steps = np.abs(np.diff(values))
+        return bool((values % 1 == 0).all() and 2 * (steps <= 1).sum() >= len(steps))
 
     @property
     def numbers_rows(self) -> bool:

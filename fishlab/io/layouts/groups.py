@@ -9,8 +9,9 @@ from fishlab.io.layouts.request import ALL
 from fishlab.io.layouts.summaries import drop_totals_or_parts
 from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.grid import Cell
-from fishlab.io.parsing.numbers import is_missing
-from fishlab.io.parsing.words import GROUPS, plain, role_of
+from fishlab.io.parsing.numbers import is_blank, is_missing
+from fishlab.io.parsing.words import GROUPS, TIMES, plain, role_of
+from fishlab.io.parsing.workbooks import Merged
 from fishlab.io.questions import ReadingQuestion
 from fishlab.language import input_error, tr
 from fishlab.require import listing
@@ -35,21 +36,31 @@ def spelling(cell: Cell) -> str:
     return " ".join(str(cell).casefold().split()).rstrip(".")
 
 
-def fill_down(table: Table, column: Column) -> None:
-    """Undo merged cells: a group named only on its first row also holds the rows below."""
+def fill_down(table: Table, column: Column, *, guess: bool = True) -> None:
+    """Undo merged cells: a group named only on its first row also holds the rows below.
+
+    Without ``guess``, only cells that the workbook says are merged are filled.
+    """
     named = [cell for cell in column.cells if cell != ""]
     once = all(len(list(run)) == 1 for cell, run in groupby(column.cells) if cell != "")
-    if column.cells[0] != "" and 2 * len(named) <= len(column.cells) and once:
-        above = ""
-        column.cells = [above := (above if cell == "" else cell) for cell in column.cells]
+    sparse = guess and column.cells[0] != "" and 2 * len(named) <= len(column.cells) and once
+    above: Cell = ""
+    cells = [
+        above := (above if isinstance(cell, Merged) or (sparse and cell == "") else cell)
+        for cell in column.cells
+    ]
+    if cells != column.cells:
+        column.cells = cells
         note = tr("An empty cell of {column!r} was read as the one above it.", column=column.name)
         table.notes.append(note)
 
 
 def select_rows(table: Table, *, strict: bool = True) -> set[Any]:
     """Keep the rows that ``select`` asks for, and return the keys of it that were used."""
-    for column in table.having(*GROUPS):
-        fill_down(table, column)
+    for column in table.columns:
+        # A merged amount belongs to its rows together, and must not be counted in each.
+        if column.role in (*GROUPS, *TIMES, "identifier", "sample") or not column.is_numeric:
+            fill_down(table, column, guess=column in table.having(*GROUPS))
     used = set()
     for key, wanted in table.request.select.items():
         names = [spelling(v) for v in (wanted if isinstance(wanted, list | tuple) else [wanted])]
@@ -136,7 +147,7 @@ def one_stock(table: Table) -> None:
             question.stocks = table, column
             raise question
         table.take(column)
-        if not is_missing(values[0]):
+        if not is_blank(values[0]):
             table.notes.append(f"{column.name} = {values[0]}.")
 
 
@@ -161,7 +172,7 @@ def settings_of(table: Table) -> dict[str, Cell]:
 
 def wordy(table: Table) -> list[Column]:
     """Unexplained columns of words with more than one value: they may be groups."""
-    return [c for c in table.having("") if c.sample and not c.is_numeric and varies(c)]
+    return [c for c in table.having("") if c.has_text and not c.is_numeric and varies(c)]
 
 
 def is_measure(column: Column) -> bool:

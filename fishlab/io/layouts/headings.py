@@ -6,8 +6,8 @@ from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.table import Table, answers
 from fishlab.io.parsing.qualifiers import HARMLESS
 from fishlab.io.parsing.times import month_of
-from fishlab.io.parsing.units import GRAMS, INDIVIDUALS, MULTIPLES
-from fishlab.io.parsing.words import EFFORT_UNIT, LIMIT, ROLES, TRAITS, last_part, plain
+from fishlab.io.parsing.units import GRAMS, INDIVIDUALS, LOCAL, MULTIPLES, PER_YEAR
+from fishlab.io.parsing.words import EFFORT_UNIT, LIMIT, ROLES, last_part, plain
 from fishlab.io.questions import ReadingQuestion
 from fishlab.language import tr
 from fishlab.language.headings import Heading
@@ -17,15 +17,18 @@ _OWN = {
     "advice": f"{ROLES['catch']}|{LIMIT}|maxim[ao]|maximum|biologic\\w+|agreed|cupo|vigente",
     "index": f"{ROLES['catch']}|{ROLES['biomass']}|{ROLES['count']}|{EFFORT_UNIT}",
     "effort": EFFORT_UNIT,
-    "trait": TRAITS["age"],
+    "trait": "|".join([*PER_YEAR, ROLES["catch"]]),
+    "count": ROLES["catch"],
 }
 
 
 def unknown_words(column: Column) -> list[str]:
     """The words of a heading that are not its quantity, nor a unit, fleet, place or the like."""
     known = [ROLES.get(column.role), _OWN.get(column.role), *map(ROLES.get, _ANYWHERE)]
-    known += [*GRAMS, *MULTIPLES, INDIVIDUALS, HARMLESS]
+    known += [*GRAMS, *MULTIPLES, INDIVIDUALS, LOCAL, HARMLESS]
     words = plain(last_part(column.heading))
+    if column.role == "effort":  # Its unit may be anything.
+        words = plain(re.sub(r"[(\[].*", "", last_part(column.heading)))
     matches = (m for text in filter(None, known) for m in re.finditer(rf"\b({text})\b", words))
     explained = {word for match in matches for word in match[0].split()}
     # Letters and numbers only tell columns apart.

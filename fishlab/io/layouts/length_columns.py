@@ -6,15 +6,23 @@ import numpy as np
 
 from fishlab.io.layouts.classes import is_ladder, labels_of
 from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.headings import unknown_words, vet
 from fishlab.io.layouts.length_tables import SAMPLE_ROLES, holds_years, is_longitude
-from fishlab.io.layouts.summaries import is_share_or_running_sum, is_summary, total_among
+from fishlab.io.layouts.summaries import (
+    is_share_or_running_sum,
+    is_summary,
+    total_among,
+    without_statistics,
+)
 from fishlab.io.layouts.table import Table, answers, headed
 from fishlab.io.parsing.times import dates_of, month_of, year_of
 from fishlab.io.parsing.words import BARE_NUMBER, CATCH_IN_NUMBERS, GROUPS, MIDPOINT, PARTIAL_LENGTH
 from fishlab.io.questions import ReadingQuestion
-from fishlab.language import tr
+from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.require import listing
+
+MOST_TRAITS = 5
 
 
 def length_column(table: Table) -> tuple[Column | None, Column | None]:
@@ -43,11 +51,26 @@ def length_column(table: Table) -> tuple[Column | None, Column | None]:
     named = [column for column in named if not PARTIAL_LENGTH.match(column.words)] or named
     if len(exact or named) > 1:
         raise table.which("length", named, **{tr("Each is a sample"): {"layout": "raw"}})
-    return next(iter(exact or named), None), None
+    length = next(iter(exact or named), None)
+    return length and vet(table, "length", length, ask=not is_ladder(labels_of(length))), None
 
 
 def ask_for_length(table: Table) -> Exception:
     free = [c for c in table.columns if c.is_numeric and not holds_years(c)]
+    unnamed = [
+        c for c in free if re.fullmatch(r"([a-z]{1,3} ?\d+)?", c.words) and _could_count(table, c)
+    ]
+    if len(unnamed) > MOST_TRAITS and any(map(holds_years, table.columns)):
+        return input_error(
+            "{file} seems to have a sample in each row and a length class in each column, but no "
+            "labels for the classes. Add a row of headings, with Year over the years, Month over "
+            "any months, and its length over each class.",
+            file=table.name,
+        )
+    after_years = [c.position + 1 for c in table.columns if holds_years(c)]
+    months = [c for c in unnamed if c.position in after_years and labels_of(c).max() <= 12]
+    free = [c for c in free if c.role in ("", "length", "total", "fleet") and not c.numbers_rows]
+    free = [column for column in free if column not in months]
     question = tr(
         "{file} has no column that clearly holds lengths; its headings are: {found}.",
         file=table.name,
@@ -93,6 +116,7 @@ def sample_columns(table: Table, length: Column | None) -> list[Column]:
     derived = [column for column in free if _is_derived(table, column, free)]
     shares = [column for column in derived if "cum" not in column.words]
     free = [column for column in free if column not in derived] or shares
+    free = without_statistics(table, free)
     parts = [column for column in free if not is_summary(column.heading)] or free
     parts = [column for column in parts if column.role != "total"] or parts
     total = total_among(table, parts) if length and len(parts) < 50 else None
@@ -104,7 +128,7 @@ def _is_derived(table: Table, column: Column, columns: list[Column]) -> bool:
     if column.aspect in ("error", "share") or (column.aspect and is_ladder(labels_of(column))):
         return True
     before = columns[max(0, columns.index(column) - 3) : columns.index(column)]
-    unnamed = not column.heading or column.heading.isdecimal()
+    unnamed = column.heading.isdecimal() or not any(other.heading for other in columns)
     return not (names_a_sample(column) or unnamed) and is_share_or_running_sum(
         table, column, before
     )
@@ -117,7 +141,8 @@ def disguised_samples(table: Table, length: Column) -> list[Column]:
     described = [
         column
         for column in table.having(*SAMPLE_ROLES, *GROUPS, "trait")
-        if column.is_numeric and " " in column.words and not holds_years(column)
+        if column.is_numeric and not holds_years(column)
+        if " " in column.words or (column.role == "place" and len(set(column.cells)) > 2)
     ]
     roles = [column.role for column in described]
     return [
@@ -159,7 +184,7 @@ def _headed_as_counts(
             unsure += [column] if tabulated and len(lengths) > 5 else []
         elif column.role == "catch" and not CATCH_IN_NUMBERS.search(column.words):
             unsure.append(column)
-        elif (
+        elif unknown_words(column) or (
             bare and not tabulated and table.having("weight", "trait") and _is_large(table, column)
         ):
             raise _ask_for_count(table, [column])

@@ -90,7 +90,7 @@ def _classes_across(grid: Grid, request: Request, i: int, places: list[int]) -> 
         return None
     classes = [column for column in table.columns if column.position - 1 in places]
     # Stock Synthesis names its classes by their lower edges.
-    return Sideways(table, classes, any(c.is_called("Nsamps") for c in table.columns))
+    return Sideways(table, classes, any(c.words in ("nsamp", "nsamps") for c in table.columns))
 
 
 def _is_month(cell: Cell) -> bool:

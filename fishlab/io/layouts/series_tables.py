@@ -9,13 +9,13 @@ from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.table import Table, headed
 from fishlab.io.layouts.yearly import year_columns
-from fishlab.io.parsing.grid import Grid
+from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.numbers import is_missing
 from fishlab.io.parsing.times import dates_of
-from fishlab.io.parsing.words import roles_mentioned
+from fishlab.io.parsing.words import role_of, roles_mentioned
 from fishlab.language import input_error, tr
 from fishlab.require import listing
-from fishlab.tables.series import MAX_YEARS
+from fishlab.tables.series import MAX_INDICES, MAX_YEARS
 
 _ANCHORS = ("year", "season", "date", "step", "catch", "index")
 
@@ -63,7 +63,7 @@ def refuse_endless(grid: Grid) -> None:
 
 
 def series_tables(grid: Grid, request: Request) -> list[Table]:
-    found = [_by_spict_fleet(table) for table in find_tables(grid, request, _ANCHORS)]
+    found = [_by_quantity(_by_spict_fleet(t)) for t in find_tables(grid, request, _ANCHORS)]
     if dated := [table for table in found if table.called("year") or year_columns(table)]:
         report_unread(dated[0], [table for table in found if table not in dated])
         return dated
@@ -75,15 +75,30 @@ def _by_spict_fleet(table: Table) -> Table:
     given = {column.words: column for column in table.columns}
     if not {"time start", "fleet", "obs"} <= given.keys():
         return table
-    fleets, observed = given["fleet"].cells, given["obs"].cells
-    table.take(given["fleet"], given["obs"])
-    given["fleet"].pooled = True
-    table = table.recast({given["fleet"]: "", given["time start"]: "year"})
-    for fleet in dict.fromkeys(fleets):
-        name = {"1": "obsC", "999": "obsE"}.get(str(fleet), f"obsI{fleet}")
-        cells = [cell if own == fleet else "" for own, cell in zip(fleets, observed, strict=True)]
-        table.columns.append(Column([name], cells, len(table.columns) + 1))
+    names = [{"1": "obsC", "999": "obsE"}.get(str(n), f"obsI{n}") for n in given["fleet"].cells]
+    table = table.recast({given["time start"]: "year"})
+    return _spread(table, given["fleet"], given["obs"], names)
+
+
+def _by_quantity(table: Table) -> Table:
+    """A long table in which one column says whether each value is a catch or an index."""
+    values = [c for c in table.having("", "other") if c.is_numeric]
+    if has_catch(table) or table.request.columns.keys() - {"index", "effort"} or len(values) != 1:
+        return table
+    for kinds in (c for c in table.columns if not c.is_numeric and c.role in ("", "part", "index")):
+        if len(names := set(kinds.cells)) <= 2 * MAX_INDICES and "catch" in map(role_of, names):
+            return _spread(table, kinds, values[0], kinds.cells)
     return table
+
+
+def _spread(table: Table, kinds: Column, values: Column, names: list[Cell]) -> Table:
+    """With a column for each name, which holds the values of the rows so named."""
+    table.take(kinds, values)
+    kinds.pooled = True
+    for name in dict.fromkeys(names):
+        cells = [cell if own == name else "" for own, cell in zip(names, values.cells, strict=True)]
+        table.columns.append(Column([name], cells, len(table.columns) + 1))
+    return table.recast({kinds: "quantity"})
 
 
 def mentioned(table: Table) -> set[str]:

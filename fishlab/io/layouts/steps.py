@@ -130,4 +130,8 @@ def _chosen_season(table: Table, years: Array, counted: Array, length: str, key:
     question = tr(
         "{file} holds several seasons: {names}.", file=table.name, names=", ".join(options)
     )
-    raise ReadingQuestion(question, options | {tr("All together"): {"select": {"season": "all"}}})
+    # Seasons with a closure between them would have missing steps.
+    together = (
+        {tr("All together"): {"select": {"season": "all"}}} if (np.diff(times) == 1).all() else {}
+    )
+    raise ReadingQuestion(question, options | together)

@@ -31,6 +31,17 @@ from fishlab.language.headings import Heading
 from fishlab.numerics import Array
 from fishlab.require import listing
 
+# The roles, besides none, of the columns that are offered in place of one that is lacking.
+_COULD_SERVE = {
+    "catch": ("total", "fleet", "count", "weight", "other"),
+    "effort": ("total", "fleet", "count", "other", "identifier"),
+    "mean_weight": ("weight",),
+    "length": (),
+    "year": ("identifier", "count", "other"),
+    "step": ("identifier", "count", "other"),
+}
+MANY_FISH = 10
+
 
 @dataclass(eq=False)
 class Table:
@@ -44,6 +55,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     aside: list[int] = field(default_factory=list)
+    uncounted: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -51,7 +63,10 @@ class Table:
 
     @property
     def headings(self) -> str:
-        return listing((column.name for column in self.columns), 12)
+        """Long ones lose their middle, unless that alone tells them apart."""
+        names = [column.name for column in self.columns]
+        short = [name if len(name) <= 50 else f"{name[:15]}…{name[-34:]}" for name in names]
+        return listing(short if len(set(short)) == len(short) else names, 12)
 
     def tell_apart(self) -> None:
         """Columns that share a heading are named with their position too."""
@@ -116,12 +131,16 @@ class Table:
             "{file} has no column for {lacking}; its headings are: {found}.",
             file=self.name,
             lacking=joined(map(Heading, keys)),
-            found=listing((column.name[:40] for column in self.columns), 12),
+            found=self.headings,
         )
-        free = self.having("", "total", "fleet", "other", "count", "weight", "identifier")
+        free = self.having("", *_COULD_SERVE.get(keys[0], ("total", "fleet")))
         free = sorted((column for column in free if column.is_numeric), key=lambda c: c.position)
-        if keys[0] == "year":
-            free = [column for column in free if all(map(times.year_of, column.sample))] or free
+        if keys[0] in ("year", "step"):
+            free = [c for c in free if c.counts_up or (keys[0] == "year" and c.holds_years())]
+        else:
+            free = [c for c in free if not c.holds_years(1900) or not c.counts_up]
+        if keys[0] == "catch":  # FAO heads its catches "Value".
+            free = [c for c in free if c.role != "other" or c.words in ("value", "valor")]
         error = NoTableError(question, answers(keys[0], free) | more)
         error.columns_found = found
         return error
@@ -159,11 +178,45 @@ class Table:
         self.take(column)
         values, marked = self._parsed(column)
         self._note_marks(column, marked)
+        self.name_faults(column)
         return values
 
     def counts(self, column: Column) -> Array:
-        """Numbers of fish, among which a missing one is zero."""
+        """Numbers of fish. A missing one is zero, and is named unless it may well be so."""
+        values = self._parsed(column)[0]
+        around = np.pad(values, 1)
+        amid = np.minimum(around[:-2], around[2:]) >= MANY_FISH
+        for i in np.flatnonzero(np.isnan(values)):
+            if amid[i] or re.search(r"[\w?]", column.cells[i]):
+                self.uncounted.append(f"{column.name}: {self.lines[i]} ({column.cells[i] or '–'})")
+        column.cells = ["" if is_missing(cell) else cell for cell in column.cells]
         return np.nan_to_num(self.numbers(column))
+
+    def effort(self, column: Column) -> Array:
+        """Its numbers, among which 6:30 is six hours and a half."""
+        hours = {c: found for c in set(column.cells) if (found := times.hours_of(c)) is not None}
+        if hours:
+            size = 60 if re.search(r"\bmin(ut\w+)?\b", column.words) else 1
+            size /= 24 if re.search(r"\b(days?|dias?)\b", column.words) else 1
+            column.cells = [hours[c] * size if c in hours else c for c in column.cells]
+            self.notes.append(tr("{column!r} holds hours and minutes.", column=column.name))
+        return self.numbers(column)
+
+    def name_faults(self, column: Column) -> None:
+        """No spreadsheet error passes without a word, even in a heading or an unused column."""
+        faults = list(filter(numbers.is_fault, dict.fromkeys(column.cells)))
+        headed = any(map(numbers.is_fault, column.levels))
+        if faults or headed:
+            lines = (n for n, cell in zip(self.lines, column.cells, strict=False) if cell in faults)
+            text = tr(
+                "{file}, column {column!r} ({lines}): {value!r} is a spreadsheet's error, and gave "
+                "no value. Correct it, or empty the cell.",
+                file=self.name,
+                column=column.name,
+                value=(faults or [column.name])[0][:60],
+                lines=tr("lines {lines}", lines=listing(lines)) if faults else tr("the heading"),
+            )
+            (self.warnings if column.used or headed else self.notes).append(text)
 
     def peek(self, column: Column) -> Array | None:
         """A column's numbers as evidence, without taking it; None if it has other content."""
@@ -178,11 +231,14 @@ class Table:
         An ambiguous decimal mark is settled by the column, then by the table, or refused.
         """
         mark, values, marked = self.request.decimal, {}, []
-        for cell in dict.fromkeys(column.cells):
-            found = readings(cell) or readings(unmarked(cell))
-            if len(set(found.values())) > 1:
-                mark = mark or self._decimal_mark(column)
-            if mark in found or (len(set(found.values())) == 1 and not self.request.decimal):
+        written = {c: readings(c) or readings(unmarked(c)) for c in dict.fromkeys(column.cells)}
+        if any(len(set(found.values())) > 1 for found in written.values()):
+            mark = mark or self._decimal_mark(column)
+        else:  # The mark that settles another column must not spoil one that is clear.
+            mark = None
+        strict = mark and self.request.decimal
+        for cell, found in written.items():
+            if mark in found or (len(set(found.values())) == 1 and not strict):
                 values[cell] = found[mark] if mark in found else next(iter(found.values()))
                 marked += [] if readings(cell) else [cell]
             elif is_missing(cell):
@@ -192,9 +248,15 @@ class Table:
         return np.array([values[cell] for cell in column.cells], dtype=float), marked
 
     def _decimal_mark(self, column: Column) -> str | None:
-        marks = numbers.marks_shown(map(unmarked, set(column.written))) or self.marks
-        if marks:
-            return next(iter(marks)) if len(marks) == 1 else None
+        own = numbers.marks_shown(map(unmarked, set(column.written)))
+        if marks := own or self.marks:
+            mark = next(iter(marks)) if len(marks) == 1 else None
+            # One column may be typed with thousands points beside another with decimal points.
+            return (
+                None
+                if mark and not own and numbers.seeming_thousands(column.written, mark)
+                else mark
+            )
         return numbers.mark_by_separator(set(column.written), self.grid.delimiter)
 
     @cached_property
@@ -232,12 +294,25 @@ class Table:
                     value=str(cell)[:60],
                 )
             years[cell] = math.nan if year is None else year
+        self.refuse_years_as_dates(column)
         self._note_marks(column, [cell for cell in cells if unmarked(cell) != cell])
         if all(times.split_year(cell) or is_missing(cell) for cell in cells):
             self.notes.append(
                 tr("A season such as {season} is named by its first year.", season=column.cells[0])
             )
         return np.array([years[cell] for cell in column.cells], dtype=float)
+
+    def refuse_years_as_dates(self, column: Column) -> None:
+        """A spreadsheet that took 2019 for a date saves it as a day of 1905."""
+        written = (cell for cell in set(column.cells) if len(str(cell)) > 5)
+        dated = {date.year: c for c in written for date in filter(None, times.dates_of(c))}
+        if 1905 in dated and not {1904, 1906} & dated.keys():
+            raise input_error(
+                "{place}: {value!r} seems to be a year that a spreadsheet showed as a date. Format "
+                "the column as numbers, and save it again.",
+                place=self.place(column, dated[1905]),
+                value=str(dated[1905]),
+            )
 
     def dates(self, column: Column) -> list[list[datetime.date]]:
         """The readings that suit every cell: day first, month first, or both."""
@@ -280,13 +355,21 @@ class Table:
             options = {unit: {"units": {column.name: unit}} for unit in known}
             raise ReadingQuestion(question, options) from None
 
-    def remarks(self) -> list[str]:
-        """The notes, once the reader has taken its columns."""
+    def account(self) -> tuple[list[str], list[str]]:
+        """The notes and the warnings, once the reader has taken its columns."""
+        for column in self.columns:
+            self.name_faults(column)
         unused = [column.name for column in self.columns if not column.used]
         note = tr("Columns not used: {columns}.", columns=listing(unused, 12))
         lines = listing(sorted(set(self.aside)), 12)
         aside = tr("Lines read as titles, totals or notes: {lines}.", lines=lines)
-        return [*([aside] if self.aside else []), *self.notes, *([note] if unused else [])]
+        uncounted = tr(
+            "These counts are missing, and were taken as no fish (column: line): {cells}. Give "
+            "each its number, or 0.",
+            cells=listing(self.uncounted, 12),
+        )
+        notes = [*self.grid.notes, *[aside] * bool(self.aside), *self.notes, *[note] * bool(unused)]
+        return notes, [*self.grid.warnings, *self.warnings, *[uncounted] * bool(self.uncounted)]
 
 
 def headed(name: str, columns: list[Column]) -> list[Column]:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,16 @@ import pandas as pd
 
 from fishlab.errors import InputError
 from fishlab.io.layouts import groups
+from fishlab.io.layouts.blocks import is_value
 from fishlab.io.layouts.catches import in_unit_of, summed_catch
 from fishlab.io.layouts.column import Column
-from fishlab.io.layouts.headings import unknown_words
+from fishlab.io.layouts.headings import unknown_words, vet
 from fishlab.io.layouts.request import ALL
 from fishlab.io.layouts.summaries import drop_totals_or_parts
+from fishlab.io.layouts.summary_rows import drop_summary_rows
 from fishlab.io.layouts.table import Table
 from fishlab.io.parsing.times import dates_of, month_of, year_of
-from fishlab.io.parsing.words import FLEET, TRIP
+from fishlab.io.parsing.words import FLEET, GROUPS, TRIP
 from fishlab.io.questions import NoTableError
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
@@ -50,6 +51,7 @@ class Yearly:
     def __post_init__(self) -> None:
         table = self.table
         table.take(self.year)
+        drop_summary_rows(table, (*GROUPS, *WITHIN_YEAR, "season", ""))
         within = [c for c in table.having(*WITHIN_YEAR) if c.sample]
         within += [c for c in table.having("season") if c.sample and not year_of(c.sample[0])]
         if within or table.having("part"):
@@ -67,9 +69,17 @@ class Yearly:
         for column in within:
             drop_totals_or_parts(table, column, self.year)
             _check_labelled(table, column)
-        if not (dated or within) and self._split_indices():
+        same = not (dated or within) and self._same_catch()
+        if same and self._split_indices():
             return
-        repeated = self._pool_groups([self.year, *within] if dated else within)
+        copied = same and all(map(is_value, self.catches[0].cells))
+        repeated = self._pool_groups([self.year, *within] if dated else within, summable=not copied)
+        if copied:
+            warning = tr(
+                "The rows of each year have the same catch, and were summed. If they only repeat "
+                "the year's catch, select one group."
+            )
+            table.warnings.append(warning)
         self.years = table.years(self.year)
         trips = [c for c in table.having("identifier") if TRIP.search(c.words)]
         if repeated and not (within or trips or dated):
@@ -86,22 +96,31 @@ class Yearly:
         table.notes.append(tr("{rows} rows were summed to {years} years.", rows=rows, years=count))
         self._warn_of_short_years([c for c in within if c.role in ("month", "quarter")])
 
-    def _split_indices(self) -> bool:
-        """Whether the rows of a year are different indices, which share one catch."""
-        table = self.table
-        catch = table.peek(self.catches[0]) if self.catches else None
-        if catch is None or not (table.having("index") or table.called("index")):
+    def _same_catch(self) -> bool:
+        """Whether most years have one catch, however many rows they have."""
+        if not self.catches or (catch := self.table.peek(self.catches[0])) is None:
             return False
         by_year = pd.Series(catch).groupby(self.years)
-        same = (by_year.nunique() == 1)[(by_year.size() > 1) & (by_year.max() > 0)]
+        return bool(
+            (by_year.nunique() == 1)[(by_year.size() > 1) & (by_year.max() > 0)].mean() > 0.5
+        )
+
+    def _split_indices(self) -> bool:
+        """Whether the rows of a year are different indices, which then share that catch."""
+        table = self.table
         labels = [c for c in table.columns if c.pooled or not (c.used or c.is_numeric)]
         labels += table.having("part", "place", "identifier")
         labels += [c for c in table.having("") if c.is_numeric and not groups.is_measure(c)]
-        labels = [c for c in labels if c.role != "stock" and groups.repeats([c.cells])]
+        labels = [
+            c for c in labels if c.role not in ("stock", "quantity") and groups.repeats([c.cells])
+        ]
         self.fleet = next((c for c in labels if not groups.repeats([self.years, c.cells])), None)
-        if not (self.fleet and same.mean() > 0.5):
+        if not (self.fleet and (table.having("index") or table.called("index"))):
             return False
-        if len(odd := np.flatnonzero(abs(by_year.transform("first") - catch) > 0)):
+        catch = pd.Series(table.numbers(self.catches[0]))
+        if len(
+            odd := np.flatnonzero(abs(catch.groupby(self.years).transform("first") - catch) > 0)
+        ):
             raise input_error(
                 "{file}, line {line}: the catch differs from that in the other rows of {year}, "
                 "though other years repeat one catch beside each index. Correct it.",
@@ -118,7 +137,7 @@ class Yearly:
         self.catch_repeats = True
         return True
 
-    def _pool_groups(self, times: list[Column]) -> bool:
+    def _pool_groups(self, times: list[Column], summable: bool) -> bool:
         """Sum fleets and sexes, ask about other groups, and say whether rows still repeat."""
         table = self.table
         # Under headings that the user had to name, a "fleet" may be anything.
@@ -128,7 +147,9 @@ class Yearly:
             if groups.varies(column):
                 groups.pool(table, column, self.year)
         pooled = [column for column in table.columns if column.pooled]
-        self.fleet = next((c for c in pooled if c.role and FLEET.match(c.words)), None)
+        self.fleet = next(
+            (c for c in pooled if c.role != "quantity" and c.role and FLEET.match(c.words)), None
+        )
         keys: list[Any] = [table.years(self.year), *(column.cells for column in (*times, *pooled))]
         repeated = groups.repeats(keys)
         for column in filter(groups.varies, table.having("place", "part", "", "identifier")):
@@ -136,7 +157,7 @@ class Yearly:
             named = column.role in ("place", "part") or not (column.role or column.is_numeric)
             decisive = few and not groups.repeats([*keys, column.cells])
             if repeated and (decisive or (named and (few or not times))):
-                raise groups.choice(table, column, summable=True)
+                raise groups.choice(table, column, summable)
         return repeated
 
     def _warn_of_short_years(self, months: list[Column]) -> None:
@@ -169,6 +190,8 @@ class Yearly:
 
     def catch(self, columns: list[Column]) -> pd.Series:
         values = summed_catch(self.table, columns)
+        for column in [] if self.catch_repeats else columns:
+            self._warn_of_gaps(column, values)
         if len(set(self.years)) == len(self.years):
             return self.total(values)
         if self.catch_repeats:
@@ -176,10 +199,29 @@ class Yearly:
         if (values < 0).any():
             place = self.table.place(columns[0], columns[0].cells[int((values < 0).argmax())])
             raise input_error("{place}: the catch is negative. Correct it.", place=place)
-        if empty := sorted(set(compress(self.table.lines, np.isnan(values)))):
-            note = tr("Lines with an empty catch add nothing: {lines}.", lines=listing(empty))
-            self.table.notes.append(note)
         return self.total(values)
+
+    def _warn_of_gaps(self, column: Column, summed: Array) -> None:
+        """A fleet or a month with no value adds nothing to a year that has other catches."""
+        table, missing = self.table, np.isnan(self.table.numbers(column))
+        gaps = np.flatnonzero(missing & np.isin(self.years, self.years[~np.isnan(summed)]))
+        for kinds in (c for c in table.columns if c.role == "quantity"):  # Others' rows.
+            gaps = gaps[np.array([kinds.cells[i] == column.heading for i in gaps], bool)]
+        if not len(gaps):
+            return
+        fleets = self.fleet.cells if self.fleet else [""] * len(self.years)
+        text = tr(
+            "{column!r} has no catch for {years} (lines {lines}), so it adds nothing to those "
+            "years. Give the catch, or 0 if there was none.",
+            column=column.name,
+            years=listing(dict.fromkeys(f"{fleets[i]} {self.years[i]:.0f}".strip() for i in gaps)),
+            lines=listing(dict.fromkeys(table.lines[i] for i in gaps)),
+        )
+        # Empty cells before a fleet's first year, or after its last, are to be expected.
+        fished = self.years[~missing]
+        inside = (fished.min(initial=9999) <= self.years) & (self.years <= fished.max(initial=0))
+        suspect = any(inside[i] or re.search(r"[\w?]", column.cells[i]) for i in gaps)
+        (table.warnings if suspect else table.notes).append(text)
 
     def _by_fleet(self) -> dict[str, Array]:
         """Fleets' catch rates are in units of their own, so each makes an index."""
@@ -214,7 +256,7 @@ class Yearly:
     def catch_rates(self, catches: list[Column], effort: Column) -> list[Index]:
         """Catch over effort, from the rows that have both."""
         table, found = self.table, []
-        E, C = table.numbers(effort), summed_catch(table, catches)
+        E, C = table.effort(effort), summed_catch(table, catches)
         heading = f"{catches[0].name} ÷ {effort.name}"
         table.notes.append(tr("The index is the catch divided by {column!r}.", column=effort.name))
         for fleet, rows in self._by_fleet().items():
@@ -257,7 +299,7 @@ class Yearly:
         absent = "biomass" in table.request.columns and not named["biomass"]
         if absent or not (column := table.one("biomass", table.having("biomass"))):
             return {}
-        values = in_unit_of(table, column, home, catch)
+        values = in_unit_of(table, vet(table, "biomass", column), home, catch)
         found = {"biomass": (column.name, self.level(column, values))}
         if error := next(iter(named["biomass_se"]), None) or _error_of(table, column, [column]):
             errors, raw = table.numbers(error), table.numbers(column)

@@ -4,14 +4,14 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from fishlab.errors import InputError
 from fishlab.io.parsing.limits import MAX_COLUMNS, check_extent
 from fishlab.io.parsing.text import decode, split_text
-from fishlab.io.parsing.workbooks import is_workbook, sheet_rows
+from fishlab.io.parsing.workbooks import Merged, is_workbook, read_sheets
 from fishlab.language import input_error, tr
 
 MAX_BYTES = 20_000_000
@@ -28,7 +28,7 @@ class Grid:
     """The non-empty rows of a table, all of one width, with their line numbers in the source.
 
     ``widths`` counts the cells that each row was written with. ``marks`` are the decimal marks that
-    the rest of a file shows, if this is a part of one.
+    the rest of a file shows, if this is a part of one. A ``hidden`` sheet was not asked for.
     """
 
     name: str
@@ -38,6 +38,9 @@ class Grid:
     delimiter: str | None = None
     sheet: str | None = None
     marks: frozenset[str] = frozenset()
+    hidden: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def part(self, rows: list[int], marks: set[str]) -> "Grid":
         kept = {
@@ -58,10 +61,12 @@ def read_grids(
     """
     name, content = read_content(source)
     if isinstance(content, bytes) and is_workbook(content):
-        grids = [
-            _grid(f"{name} [{title}]", enumerate(rows, 1), None, title, None)
-            for title, rows in sheet_rows(name, content, sheet)
-        ]
+        grids = []
+        for page in read_sheets(name, content, sheet):
+            grid = _grid(f"{name} [{page.title}]", enumerate(page.rows, 1), None, page.title, None)
+            grids.append(
+                replace(grid, hidden=page.hidden, notes=page.notes, warnings=page.warnings)
+            )
     elif sheet not in (None, 0):
         raise input_error("{file} is text, and has no sheets. Leave out sheet.", file=name)
     else:
@@ -76,6 +81,11 @@ def read_grids(
     if not grids:
         raise input_error("{file} is empty.", file=name)
     return grids
+
+
+def in_sight(grids: list[Grid]) -> list[Grid]:
+    """The sheets that say what kind of table a workbook holds."""
+    return [grid for grid in grids if not grid.hidden] or grids
 
 
 def several(source: Any) -> list[Any]:
@@ -139,7 +149,7 @@ def _grid(
         row = list(map(str.strip if delimiter and "".join(raw).isascii() else _tidy, raw))
         if row.count("") == len(row):
             continue
-        while row[-1] == "":
+        while row[-1] == "" and not isinstance(row[-1], Merged):
             row.pop()
         grid.rows.append(row)
         grid.lines.append(line)
@@ -165,7 +175,7 @@ def _tidy(cell: Cell) -> Cell:
         return int(cell) if cell.is_integer() else cell
     if isinstance(cell, bool):
         return str(cell)
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or isinstance(cell, Merged):
         return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", cell))

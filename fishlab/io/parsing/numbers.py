@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from statistics import median
 
 from fishlab.errors import InputError
 from fishlab.io.parsing.grid import Cell
@@ -12,14 +13,19 @@ from fishlab.language import input_error, tr
 
 _MISSING = re.compile(
     r"|#?n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|nil|<na>|\\n|[-–—]+|\.+|…|\?"
-    r"|missing|no data|sin datos?|sin informaci[oó]n",
+    r"|missing|no data|sin datos?|sin informaci[oó]n|sem dados?",
     re.IGNORECASE,
 )
-_FAULT = re.compile(r"=|#\S*[!?#]$")
+_FAULT = re.compile(r"=(?!\")|#\S*[!?#]$|#N/?[ADV]$|#DIV/0|Err:\d+$", re.IGNORECASE)
+# In a column of words these are words: "SI" is yes, and "SD" or "NA" may be a zone.
+_WORD = re.compile(r"n[ad]|s[di]|none|nil", re.IGNORECASE)
+# As the statistical rectangles of ICES are named. Programs write exponents with a sign.
+_CODE = re.compile(r"\d\d[eE]\d")
 _FOOTNOTE = re.compile(
     r"^\*+ ?(?=\d)|(?<=\d)( ?([*†‡¹²³⁴ᵃᵇᵖ]+|\((?![tg]\))([a-zA-Z1-9*]|(prov|prel|est)\w*\.?)\))"
     r"| [a-z1-9]/| [EFP]|(?<=\d{4})p)$"
 )
+FAR = 4
 _GROUP_MARKS = " '’\u00a0\u202f\u2009"
 
 
@@ -37,9 +43,14 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
 
-def is_fault(cell: str) -> bool:
+def is_blank(cell: Cell) -> bool:
+    """Whether it is missing even where words are expected."""
+    return is_missing(cell) and not _WORD.fullmatch(cell)
+
+
+def is_fault(cell: Cell) -> bool:
     """Whether it is a spreadsheet's error, such as #DIV/0!, or a formula with no saved value."""
-    return _FAULT.match(cell) is not None
+    return isinstance(cell, str) and _FAULT.match(cell) is not None
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -52,7 +63,7 @@ def readings(cell: Cell) -> dict[str, float]:
     found = {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
         for mark, pattern in _PATTERNS.items()
-        if pattern.fullmatch(text)
+        if pattern.fullmatch(text) and not _CODE.fullmatch(text)
     }
     return {mark: value for mark, value in found.items() if math.isfinite(value)}
 
@@ -87,7 +98,17 @@ def mark_by_separator(cells: Iterable[Cell], delimiter: str | None) -> str | Non
     written = [str(cell) for cell in cells if readings(cell)]
     if any("," in cell for cell in written):
         return "." if any(re.fullmatch(r"\d{1,3}", cell) for cell in written) else None
-    return None if any(re.fullmatch(r"[1-9]\d\d", cell) for cell in written) else "."
+    bare = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in written)
+    return None if bare or seeming_thousands(written, ".") else "."
+
+
+def seeming_thousands(cells: Iterable[Cell], mark: str) -> list[Cell]:
+    """The cells such as 1.250 that, with this decimal mark, lie far below the whole numbers."""
+    values = {cell: found for cell in cells if mark in (found := readings(cell))}
+    unclear = {cell: found[mark] for cell, found in values.items() if len({*found.values()}) > 1}
+    whole = [found[mark] for cell, found in values.items() if cell not in unclear and found[mark]]
+    far = unclear and whole and min(whole) > FAR * median(unclear.values())
+    return list(unclear) if far else []
 
 
 def unreadable(place: str, cell: Cell, mark: str | None) -> InputError:
@@ -105,13 +126,14 @@ def unreadable(place: str, cell: Cell, mark: str | None) -> InputError:
     if str(cell).startswith("="):
         return input_error(
             "{place}: {value!r} is not a number but a formula with no saved value. Open the "
-            "workbook in a spreadsheet program, and save it.",
+            "workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), "
+            "and save it.",
             place=place,
             value=str(cell)[:60],
         )
     return input_error(
-        "{place}: {value!r} is not a number. Correct it, or leave the cell empty if the value "
-        "is missing.",
+        "{place}: {value!r} is not a number. Correct it, leave the cell empty if the value is "
+        "missing, or delete the row if it is not data.",
         place=place,
         value=str(cell)[:60],
     )

@@ -1,12 +1,13 @@
 """Words that leave the quantity of a heading what it is: "Reported landings of hake"."""
 
-_LINKS = r"del|las?|los|the|and|per|por|para|con|com|dos|das|for|all"
+_LINKS = r"del|las?|los|the|and|per|por|para|con|com|dos|das|for|all|nao|not"
 _MANNER = (
     r"annual|anual(es)?|anuais|yearly|weekly|semanal|monthly|mensual|mensal|daily|diari[ao]|global"
     r"|nominal\w*|report\w+|declar\w+|regist\w+|recorded|off?icial\w*|obs|observ\w+|estima\w+"
     r"|reconstru\w+|corr[ei]\w+d[ao]?|real|actual|retained|reti?enid[ao]|landed|desembarcad[ao]s?"
     r"|live|vivo|whole|entero|inteiro|round|fresco|fresh|weight|peso|volumen?|quantity|cantidad"
     r"|metric\w*|fishing|fishery|fished|pesca|pesquer\w+|efectiv\w+|effective|sea|mar|ices|fao"
+    r"|art|sampled|muestread[ao]s|ponderad[ao]|expandid[ao]|raised|weighted"
 )
 _ABUNDANCE = (
     r"surveys?|cruceros?|cruzeiros?|campan\w+|aco?ustic\w*|hidroacustic\w+|standardi[sz]ed|std"

@@ -16,7 +16,7 @@ import numpy as np
 
 from fishlab.io.parsing.grid import open_file
 from fishlab.io.parsing.numbers import ambiguous, is_missing, marks_shown, readings
-from fishlab.io.parsing.text import detect_encoding
+from fishlab.io.parsing.text import detect_delimiter, detect_encoding
 from fishlab.io.parsing.times import Dates, dates_of, month_of
 from fishlab.io.parsing.words import plain
 from fishlab.language import input_error, tr
@@ -87,10 +87,7 @@ def _dates(cell: str) -> Dates:
 
 def _split(line: str, delimiter: str) -> list[str]:
     # Line by line, so that a stray quotation mark spoils one row and not those below it.
-    line = line.rstrip("\r\n")
-    return (
-        next(csv.reader([line], delimiter=delimiter), []) if '"' in line else line.split(delimiter)
-    )
+    return next(csv.reader([line], delimiter=delimiter), [])
 
 
 def _header(
@@ -98,7 +95,7 @@ def _header(
 ) -> tuple[str, int, dict[str, int]]:
     lacking = needed
     for _, line in islice(lines, 50):
-        delimiter = max(",;\t|", key=line.count)
+        delimiter = detect_delimiter([line.strip()], ",;\t|")
         cells = [re.sub("[^a-z]", "", cell.lower()) for cell in _split(line, delimiter)]
         places = {
             key: j
@@ -132,8 +129,8 @@ def scan(
     all_dates, weights = set(), set()
     with open_file(path) as file:
         encoding = detect_encoding(file.peek(400)[:400])
-        # Latin-1 decodes any byte, and the matchers do not depend on accents.
-        text = io.TextIOWrapper(file, "latin-1" if encoding == "utf-8-sig" else encoding, "replace")
+        # The matchers do not depend on accents, so a wrong guess at those does no harm.
+        text = io.TextIOWrapper(file, encoding, "replace")
         lines = enumerate(iter(lambda: text.readline(MAX_LINE), ""), 1)
         delimiter, width, at = _header(name, lines, ["state", "date", "species", weight, effort])
         keys = [at["species"], at.get("name", at["species"])]

@@ -1,57 +1,54 @@
 """From bytes to rows of text: the encoding and the separator."""
 
-import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
 from fishlab.language import input_error
 
 MOST_STRAY_BYTES = 2
-_ACCENTED = re.compile("[áéíóúñüãõç](?<=[A-Za-z].)|[ÁÉÍÓÚÑ](?=[A-Z]|[a-z]{3})")
+SAMPLED_LINES, SAMPLED_CHARACTERS = 300, 10_000
+# A table has too few accents to tell Mac Roman or DOS from Windows-1252: offered those, chardet
+# garbles one Windows file in eight. `words.plain` knows a heading whose accents are garbled.
+ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 def detect_encoding(content: bytes) -> str:
-    """The encoding that a file's first bytes declare or betray; UTF-8 when they do neither."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    head = content[:400]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8-sig"
+    import chardet
+
+    unpadded = content.rstrip(b"\x00\x1a")
+    found = chardet.detect(unpadded, include_encodings=ENCODINGS, max_bytes=len(content) + 1)
+    return found["encoding"] or "utf-8"
 
 
 def decode(name: str, content: bytes, encoding: str | None) -> str:
+    refusal = input_error(
+        "{file} is neither readable text nor a workbook. Save it as .xlsx or CSV. In Python: "
+        "name its encoding with encoding=.",
+        file=name,
+    )
     try:
-        text = content.decode(encoding or detect_encoding(content))
+        text = content.decode(
+            encoding or detect_encoding(content), "strict" if encoding else "replace"
+        )
     except (UnicodeError, LookupError):
-        text = "" if encoding else _legacy_text(content)
+        raise refusal from None
     text = text.rstrip("\x00\x1a")
     controls = list(islice(re.finditer("[\x00-\x08]", text), MOST_STRAY_BYTES + 1))
-    if len(controls) > MOST_STRAY_BYTES or text.startswith("%PDF") or (encoding and not text):
-        raise input_error(
-            "{file} is neither readable text nor a workbook. Save it as .xlsx or CSV. In Python: "
-            "name its encoding with encoding=.",
-            file=name,
-        )
+    if len(controls) > MOST_STRAY_BYTES or text.startswith("%PDF"):
+        raise refusal
     return text
 
 
-def _legacy_text(content: bytes) -> str:
-    """The reading with the most accented letters, so that one stray byte decides nothing."""
-    mostly_utf8 = re.sub(
-        "[\udc80-\udcff]",
-        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),
-        content.decode("utf-8-sig", "surrogateescape"),
-    )
-    others = (content.decode(encoding, "replace") for encoding in ("mac-roman", "cp850"))
-    return max(mostly_utf8, *others, key=lambda text: len(_ACCENTED.findall(text[:100_000])))
+def detect_delimiter(lines: list[str], among: str) -> str:
+    """Lines of one cell each have the first of these separators."""
+    import clevercsv
+
+    sample = "\n".join(lines)
+    dialect = clevercsv.Sniffer().sniff(sample[:SAMPLED_CHARACTERS], list(among))
+    return (dialect and dialect.delimiter) or among[0]
 
 
 def split_text(name: str, text: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
@@ -60,9 +57,13 @@ def split_text(name: str, text: str) -> tuple[str, Iterator[tuple[int, list[str]
     def lines() -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
 
-    head = list(islice(lines(), 300))
+    head = [line[:5000].strip("\r\n ") for line in islice(lines(), SAMPLED_LINES) if line.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE) if head else None
-    delimiter = declared[1] if declared else detect_delimiter([line[:5000] for line in head])
+    # Titles and footnotes are prose, and say nothing of the table's separator.
+    valued = [line for line in head if re.search(r"\d", line) and not re.match(r"\d[/)] ", line)]
+    numeric = [line for line in valued if re.match(r"\W*\d", line)] or valued
+    among = _possible_delimiters(head, numeric)
+    delimiter = declared[1] if declared else detect_delimiter(numeric, among)
     source = (
         (line.strip().replace("\t", " ") + "\n" for line in lines())
         if delimiter == " "
@@ -71,45 +72,47 @@ def split_text(name: str, text: str) -> tuple[str, Iterator[tuple[int, list[str]
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
     def numbered() -> Iterator[tuple[int, list[str]]]:
-        line, quoted = 1, '"' in text
+        line, width = 1, 0
         try:
             for row in reader:
-                # A stray quotation mark would swallow the rows below it into one cell.
-                if quoted and any(c.count("\n") > 1 and re.search(r"\n\s*\d", c) for c in row):
+                if reader.line_num > line and _holds_rows(row, delimiter, max(width, len(row))):
                     raise csv.Error
                 if line > 1 or not declared:
                     yield line, row
-                line = reader.line_num + 1
+                line, width = reader.line_num + 1, len(row)
         except csv.Error:
             raise input_error(
                 "{file} has a quotation mark that is never closed, on or before line {line}.",
                 file=name,
-                line=reader.line_num,
+                line=line,
             ) from None
 
     return delimiter, numbered()
 
 
-def detect_delimiter(lines: list[str]) -> str:
-    """The separator that splits most lines. Commas come late, since they may be decimal marks."""
-    bare = [re.sub(r'"[^"]*"', "x", line).strip("\r\n ") for line in lines if line.strip()]
-    numeric = [line for line in bare if re.match(r"\W*\d", line)] or bare
-    # Columns lined up by hand mix tabs and spaces.
-    if len({len(line.split()) for line in bare}) == 1 and re.search(r"\d  +\d", "\n".join(numeric)):
+def _holds_rows(row: list[str], delimiter: str, width: int) -> bool:
+    """Whether a stray quotation mark has swallowed rows of data, unlike a note of several lines."""
+    later = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
+    return any(
+        len(cells) >= width and any(re.fullmatch(r"\s*\d[\d.,]*\s*", cell) for cell in cells)
+        for cells in later
+    )
+
+
+def _possible_delimiters(lines: list[str], numeric: list[str]) -> str:
+    """Commas and spaces also stand within numbers: "28,5" and "1 234" may be one cell each."""
+    numbers = "\n".join(numeric)
+    if len({len(line.split()) for line in lines}) == 1 and re.search(r"\d  +\d", numbers):
+        return " "  # Columns lined up by hand mix tabs and spaces.
+    between = re.search(r"(?<=\d) *[\t;|]|[\t;|] *(?=\d)", re.sub(r'"[^"]*"', "", numbers))
+    if between and not re.search(r",[^\t;|\n]*,", numbers):
+        return between[0].strip(" ") + "\t;|"
+    above = lines[: lines.index(numeric[0])] if numeric else []
+    heading = [line.replace(", ", " ") for line in above[-1:]]
+    parting = re.search(r"\D,|,\D|,\S*,", "\n".join([*heading, numbers]))
+    if re.search(r"\d +\d", numbers) and not parting:
         return " "
-    for delimiter in "\t;|":
-        if sum(delimiter in line for line in numeric) > len(numeric) / 2:
-            return delimiter
-    # Ragged columns leave most lines with a single value.
-    for delimiter in "\t;":
-        if any(re.search(rf"\d\s*{delimiter}\s*\d", line) for line in numeric):
-            return delimiter
-    if _is_one_column_with_decimal_commas(bare, numeric):
-        return ";"
-    spaced = Counter(len(re.findall(r"\d +[-\dN]", line)) > 0 for line in numeric)
-    commas = sum("," in line for line in numeric)
-    headed = any(re.search(r"[^\W\d],\s*\w", line) for line in bare[:1]) and commas == len(numeric)
-    return " " if spaced[True] > len(numeric) / 2 and not headed else ","
+    return ";" if _is_one_column_with_decimal_commas(lines, numeric) else ",;\t| "
 
 
 def _is_one_column_with_decimal_commas(lines: list[str], numeric: list[str]) -> bool:

@@ -9,18 +9,18 @@ from fishlab.io.parsing.numbers import unmarked
 
 YEARS = range(1800, 2101)
 _MONTHS = (
-    "ene(ro)?|jan(uary)?",
-    "feb(rero|ruary)?",
-    "mar(zo|ch)?",
+    "ene(ro)?|jan(uary|eiro)?",
+    "feb(rero|ruary)?|fev(ereiro)?",
+    "mar([zçc]o|ch)?",
     "abr(il)?|apr(il)?",
-    "mayo?",
-    "jun(io|e)?",
-    "jul(io|y)?",
+    "ma[yi]o?",
+    "jun([ih]o|e)?",
+    "jul([ih]o|y)?",
     "ago(sto)?|aug(ust)?",
-    "sept?(iembre|ember)?|set(iembre)?",
-    "oct(ubre|ober)?",
-    "nov(iembre|ember)?",
-    "dic(iembre)?|dec(ember)?",
+    "sept?(iembre|ember)?|set(iembre|embro)?",
+    "oct(ubre|ober)?|out(ubro)?",
+    "nov(iembre|ember|embro)?",
+    "dic(iembre)?|dec(ember)?|dez(embro)?",
 )
 _MONTH = re.compile("|".join(f"(?P<m{n}>{names})\\.?" for n, names in enumerate(_MONTHS, 1)), re.I)
 _GAP = r"(?:[-/. ]+(?:de )?)"
@@ -73,6 +73,19 @@ def dates_of(cell: Cell, months: bool = True) -> Dates:
     if a.isdigit() and b.isdigit():
         return _date(c, b, a), _date(c, a, b)
     return (_date(c, b, a) or _date(c, a, b),) * 2
+
+
+def hours_of(cell: Cell) -> float | None:
+    """A duration such as 6:30 or 6h30, or a spreadsheet's time cell."""
+    if isinstance(cell, datetime.datetime) and cell.year <= 1900:  # Over 24 hours.
+        cell = cell - datetime.datetime(1899, 12, 31)
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds() / 3600
+    found = re.fullmatch(
+        r"(?i)(?:PT)?(\d+) ?[:h] ?([0-5]\d)(?:[:m]([0-5]\d)(?:\.\d+)?)? ?(?:hrs?|min|[hms])?",
+        str(cell),
+    )
+    return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else None
 
 
 def _date(year: str, month: str, day: str) -> datetime.date | None:

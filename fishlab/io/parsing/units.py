@@ -6,22 +6,36 @@ from typing import NamedTuple
 from fishlab.io.parsing.words import plain
 
 GRAMS = {
-    r"g|grs?|gramos?|grams?": 1.0,
-    r"kgs?|kilos?|kilogram\w*": 1e3,
+    r"g|grs?|gram[oa]s?|grams?": 1.0,
+    r"kgs?|(k|qu)ilos?|(k|qu)ilogram\w*": 1e3,
     r"t|tm|tn|mt|tons?|tonn?es?|toneladas?|tlw": 1e6,
     r"kt": 1e9,
     r"lbs?|libras?|pounds?": 453.59237,
     r"oz|onzas?|ounces?": 28.349523125,
 }
-MULTIPLES = {r"x?1 ?000s?|000s?|10 ?3|miles|mil|thou\w*": 1e3, r"10 6|millon\w*|million\w*": 1e6}
-INDIVIDUALS = r"n|no|nro|num|numbers?|numero|ind|indiv\w*|ejemplares|piezas|unidades|fish|counts?"
+MULTIPLES = {
+    r"x?1 ?000s?|000s?|10 ?3|miles|mil|milhares|thou\w*": 1e3,
+    r"10 6|millon\w*|milhoes|million\w*": 1e6,
+}
+INDIVIDUALS = (
+    r"n|no|nro|num|numbers?|numero|ind|indiv\w*|e[jx]emplares|piezas|unidades|fish|counts?"
+)
 # They are units, but their size depends on the place.
-_LOCAL = r"cajas?|box(es)?|sacos?|sacks?|docenas?|dozens?|quintal\w*|qq|arrobas?|short|usd|manojos?"
+LOCAL = (
+    r"ca(j|ix)as?|box(es)?|sacos?|sacks?|docenas?|dozens?|quintal\w*|qq|arrobas?|short|usd|manojos?"
+)
 _REMARK = (
     r"\d+|de|of|en|in|x|total|vivo|live|weight|peso|entero|whole|metric\w*|per|por|fleet|flota"
     r"|art[ie]sanal|industrial|week|semana|month|mes|day|dia|year|ano|yr"
     r"|survey|crucero|aco?ustic\w*|estima\w+|adult\w*|desovante|spawning|explo\w+"
 )
+
+PER_YEAR = {
+    r"mo|mos|mths?|months?|mes|meses": 12,
+    r"days?|dias?|daily|diarios": 365.25,
+    r"wks?|weeks?|semanas?": 365.25 / 7,
+    r"quarters?|trimestres?": 4,
+}
 
 
 class Unit(NamedTuple):
@@ -42,13 +56,19 @@ def unit_of(heading: str) -> Unit | None:
     known = "|".join([*GRAMS, *MULTIPLES, INDIVIDUALS, _REMARK])
     bracketed = plain(" ".join(re.findall(r"[(\[](.*?)[)\]]", heading))).split()
     strange = [word for word in bracketed if not grams and not re.fullmatch(known, word)]
-    strange += [found[0] for found in re.finditer(rf"\b({_LOCAL})\b", words)]
+    strange += [found[0] for found in re.finditer(rf"\b({LOCAL})\b", words)]
     if strange or len(grams) > 1:
         raise ValueError(" ".join(dict.fromkeys(strange)) or heading)
     if grams:
         return Unit(grams[0] * multiple, True)
     counted = multiple > 1 or re.search(rf"\b({INDIVIDUALS})$", words)
     return Unit(multiple, False) if counted else None
+
+
+def per_year(heading: str) -> float:
+    """How many of the unit of time that a heading names make a year."""
+    words = plain(re.sub(r"[(_]m\b", " months", re.sub(r"[(_]d\b", " days", heading)))
+    return next((n for text, n in PER_YEAR.items() if re.search(rf"\b({text})\b", words)), 1)
 
 
 def names_unit(heading: str) -> bool:

@@ -26,7 +26,7 @@ SPECIES = (
 
 # The first pattern that matches the start of a heading gives its role.
 ROLES = {
-    "advice": r"(total |annual |agreed )?(tac|c[u]?otas?|quotas?|cba|ctp|cgac|acl|advice)",
+    "advice": r"(total |annual |agreed )?(tac|cu?otas?|quotas?|cba|ctp|cgac|acl|advice)",
     "other": r"(mean|average|avg|modal) (length|size) (at|above)|talla (media|promedio)|catch at"
     r"|(average|mean) catch|year class|price|precio|valor|value usd|revenue|preco"
     r"|temp|temperat\w*|sst|tsm|depth|prof(undidade?)?|hora|hour|nsamps?|input n|recruit\w*"
@@ -38,13 +38,13 @@ ROLES = {
     "month": "months?|mes",
     "week": "weeks?|semanas?",
     "effort": r"(fishing )?(effort|esfuerzo|esforco)\d?|nships|dias (efectivos|de pesca|de mar)"
-    rf"|obs ?e(ff)?\d*|(fishing|boat) days|days (fished|at sea)|({_NUMBER}) (de "
-    r"|of )?(viajes|trips|viagens)",
+    rf"|obs ?e(ff)?\d*|(fishing|boat) days|days (fished|at sea)"
+    rf"|({_NUMBER}) (de |of )?(viajes|trips|viagens)",
     "day": "days?|dia",
-    "quarter": "quarter|trimestre|semestre",
+    "quarter": "quarter|trimestre|semestre|seas",
     "step": "(time )?steps?|paso|periodo?|time$|time start",
     "index": r"(index|indice|ndice|cpue[a-z]?|\w+ cpue|lpue|rendimi?entos?|(relative )?abundance"
-    rf"|abundancia|catch rates?|ta[sx]a de captura"
+    r"|abundancia|catch rates?|ta[sx]a de captura"
     rf"|({_BIOMASS}) (index|relativa)|relative biomass|survey index|bt|obs ?i)\d*",
     "catch": rf"(total |annual )?({_CATCH}|peso vivo)\d?|ct|yield|obs ?c(at)?|catchno",
     "biomass": rf"(total |absolute )?({_BIOMASS})",
@@ -54,16 +54,16 @@ ROLES = {
     "length": r"(mean |total |fork |mid |standard |mantle |carapace )?(lengths?|len)|meanlength"
     r"|midlengths?|[tfs]length|tallas?|longitud|long (total|h)|largo|size|l[thfcem]?|[tfscm]l|ldm"
     r"|lngt\w*|mid ?points?|marcas? de clase|punto medio|clases?|class|bins?|intervalos?|rango"
-    r"|comprimentos?|compr?|c[tfpz] [cm]m|tamanho|ponto medio|classes",
+    r"|comprimentos?|compr?|c[tfpz] [cm]m|tamanho|ponto medio|classe",
     "trait": r"ages?|edad|idade|matur\w*|madur\w*|stage|estadio|gonad\w*|gsi|igs|ancho"
     r"|width|altura",
     "stock": rf"stocks?|{SPECIES}|recurso|estoque|asfis species|nombre (especie|principal)"
     r"|(cod\w*|clave) (de )?(especie|sp)",
     "part": r"sex|sexo|gender|fleets?$|(tipo (de )?)?f[lr]otas?$|gears?|artes?|sector"
-    r"|vessel|barcos?"
-    r"|buques?|embarcacion|boat|embarcacao|navio|petrecho",
+    r"|vessel|barcos?|buques?|embarcacion|boat|embarcacao|navio|petrecho",
     "place": r"areas?|zonas?|zones?|region|ports?|puertos?|caletas?|country|pais|site|sitio"
-    r"|localidad|location|estado|state|entidad|fao major|provincia|regiao|portos?|localidade",
+    r"|localidad|location|estado|state|entidad|fao major|provincia|regiao|portos?"
+    r"|localidade|sub ?(area|zona|division)|division|estrato",
     "sample": "(sample|muestra|amostra)$",
     "identifier": rf"(({_NUMBER}|id|cod\w*) (de |del |of )?)?({_EVENT})( ({_NUMBER}|id))?$|id"
     r"|\w+ id$|cod|codigo|code|correlativo|unnamed",
@@ -86,7 +86,8 @@ QUALIFIERS = [
     (("", "total"), rf"({LIMIT}|cupo)( \w+)? ({_CATCH})", "advice"),
     (("catch",), rf"(per|por) (\d+ )?({EFFORT_UNIT})", "index"),
     (("catch",), r"discard\w*|descart\w+|rejei\w+|released|devuelt[ao]s?", "discards"),
-    (("catch",), r"values?|valor|by ?catch|incidental|acompan\w+|share|cuota parte", "other"),
+    (("catch",), r"(values?|valor)(?!.* (t|kg|ton\w*)\b)", "other"),
+    (("catch",), r"by ?catch|incidental|acompan\w+|share|cuota parte", "other"),
     (("effort", "biomass"), rf"{LIMIT}|target|objetivo|virgin\w*|unfished", "other"),
     (
         ("catch", "index", "effort", "biomass"),
@@ -96,14 +97,15 @@ QUALIFIERS = [
     ),
     (
         ("index",),
-        r"nin[oa]|enso|enos|oni|soi|mei|pdo|nao|amo|icen|oscil\w+|upwelling|res?surgencia|surgencia"
+        r"nin[oa]|enso|enos|oni|soi|mei|pdo|nao$|amo|icen|oscil\w+|upwelling|(res)?surgencia"
         r"|afloramiento|temp|temperat\w+|sst|tsm|clima\w*|ambiental|environ\w+|ch?loro\w+|gonad\w+",
         "other",
     ),
+    (("year", "date"), r"nacimiento|nascimento|birth|cohorte?|construc\w+|built", "other"),
     (
         ("length", "weight"),
-        r"vessel|boat|barco|buque|embarcac\w+|nets?|red|rede|mesh|mal[lh]a|hooks?|anzuelos?"
-        r"|otolit\w+|legal|matur\w+|madurez",
+        r"vessel|boat|barco|buque|embarcac\w+|nets?|(de|la) red|rede|mesh|mal[lh]a|hooks?"
+        r"|anzuelos?|otolit\w+|legal|matur\w+|madurez",
         "other",
     ),
 ]
@@ -121,9 +123,24 @@ ASPECTS = {
 GROUPS = ("stock", "place", "part")
 """The roles of columns that divide a table's rows."""
 
-SUMMARY = re.compile(
-    r"(grand |gran |sub ?)?(total(es|s)?|suma?|promedio|media|mean|average)\b(?! length)"
+TIMES = ("year", "season", "date", "month", "week", "day", "quarter", "step")
+
+# The labels of rows and columns that may sum up others, by what they would hold.
+SUMMARIES = {
+    "share": r"^pct|^\D*pct$|p[eo]rcent\w*|proporcion|proportion",
+    "mean": r"promedios?|prom|medi[ao]s?|means?|averages?|avg",
+    "sum": r"(sub)?total(es|s)?|totais|^tot|suma?|soma|sumatoria|^acumulado",
+    "other": r"median[ao]?|mod[ae]|m(in|ax)(im[oa]|imum)?|desv\w*|std\w*|deviation|varian[cz]\w+"
+    r"|^(n|sd|de|ee|se|cv|count|recuento|cuenta)$",
+}
+# Those that can be nothing else. "Media" may be a tide, and "N" a zone.
+SURE_SUMMARY = re.compile(
+    r"(\d{4} |grand? |sub ?)?(total(es|s)?|totais|suma?|soma|promedio|avg|pct|p[eo]rcent\w*)\b"
+    r"(?! length)"
 )
+SCALE = r"(alt[ao]|ba(j|ix)[ao]|high|low|good|poor|buen[ao]|mal[ao]|grande|pequen[ao]|chic[ao])\b"
+# The catch only where no column is headed as such: elsewhere they may be farmed.
+HARVEST = r"cosecha|harvest|produccion|producao|production|extraccion"
 
 # What tells columns of one role apart.
 PART_OF_CATCH = re.compile(
@@ -137,6 +154,10 @@ MIDPOINT = re.compile("marca|mid|p[uo]nto medio")
 PARTIAL_LENGTH = re.compile(r"(l[hfcem]|[scm]l|ldm|long h|standard|mantle|carapace)\b")
 PARTIAL_WEIGHT = re.compile("gon|evis|higado|liver|gutted")
 MEAN_WEIGHT = re.compile(r"\b(mean|average|medio|promedio|individual|body|mbw|obsmbw)")
+CATCH_RATE = rf"\b([cl]pue|{_CATCH}|rendimi?ento)"
+PER_ROW = re.compile(
+    r"(?i)^(ca[tp]|land|desemb).*[(\[].*/ ?(day|d[ií]a|trip|via[jg]e|haul|lance|set)"
+)
 TRIP = re.compile("trip|viaje|viagem|marea|haul|lance|folio")
 FLEET = re.compile("fleet|f[lr]ota|gear|arte|sector")
 
@@ -154,13 +175,29 @@ VESSEL = (
     r"((\w+) (de |del )?)?(vessel|boat|barco|buque|embarcac\w+|bote|nave|navio|matricula|patron)"
 )
 
-_SIGNS = str.maketrans({"/": " per ", "%": " pct ", "$": " usd ", "€": " eur "})
+_ACCENTED = (
+    "año años índice región día días número código área país estación embarcación duración máximo "
+    "mínimo límite estándar científico común ribereña sí mês espécie espécies esforço região média "
+    "estádio maturação embarcação abundância frequência biológica período não"
+)
+# By the word without its accents: that word with any sign or two in the place of each.
+_GARBLED = {
+    unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode(): re.compile(
+        rf"(?<![a-z]){re.sub('[^a-z]', '[^ -~]{1,2}', word)}(?![a-z])", re.IGNORECASE
+    )
+    for word in _ACCENTED.split()
+}
+_SIGNS = str.maketrans(
+    {"/": " per ", "%": " pct ", "$": " usd ", "€": " eur ", "Σ": "sum ", "∑": "sum "}
+)
 
 
 @lru_cache(maxsize=4096)
 def plain(cell: Cell) -> str:
     """A heading in lower case without accents or punctuation: "Año (t)" gives "ano t"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub("[\x00-\x08]", "", str(cell)[:200]))
+    for word, garbled in () if text.isascii() else _GARBLED.items():
+        text = garbled.sub(word, text)
     text = unicodedata.normalize("NFKD", text.translate(_SIGNS))
     return " ".join(re.findall(r"[a-z0-9]+", text.casefold().encode("ascii", "ignore").decode()))
 
@@ -191,7 +228,7 @@ def qualified(role: str, words: str) -> str:
 
 
 def aspect_of(heading: Cell) -> str:
-    words = plain(heading)
+    words = re.sub(r"^(dura|effort|esf|tiempo|tempo|time|tow|soak).* min$", "", plain(heading))
     return next((name for name, text in ASPECTS.items() if re.search(rf"\b({text})\b", words)), "")
 
 

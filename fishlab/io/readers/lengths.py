@@ -39,10 +39,12 @@ from fishlab.io.layouts.length_tables import (
     sample_name,
 )
 from fishlab.io.layouts.request import Request
+from fishlab.io.layouts.summary_rows import drop_summary_rows
 from fishlab.io.layouts.table import Table, in_file
 from fishlab.io.parsing.grid import Cell, Grid, read_grids
-from fishlab.io.parsing.numbers import is_missing
-from fishlab.io.parsing.times import year_of
+from fishlab.io.parsing.numbers import is_blank, is_fault, is_missing
+from fishlab.io.parsing.times import dates_of, year_of
+from fishlab.io.parsing.words import GROUPS
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.require import listing
@@ -126,6 +128,7 @@ def lengths_from(
         table = (
             sideways.table if sideways else find_upright(grid, request, header, raw=layout == "raw")
         )
+        drop_summary_rows(table, GROUPS)
         for column in table.having(*SAMPLE_ROLES):
             groups.fill_down(table, column)
         groups.select_rows(table)
@@ -174,6 +177,7 @@ def _names(table: Table, columns: list[Column]) -> list[Cell]:
     """The row of headings that tells the samples apart or, if none does, all rows joined."""
     levels = zip(*(column.levels for column in columns), strict=False)
     distinct = [level for level in levels if len(set(level)) == len(columns) > 1]
+    distinct.sort(key=lambda level: not all(any(dates_of(cell)) for cell in level))
     headings = distinct[0] if distinct else [column.heading for column in columns]
     names = [sample_name(heading) for heading in headings]
     names = [position if name == "" else name for position, name in enumerate(names, 1)]
@@ -184,6 +188,7 @@ def _names(table: Table, columns: list[Column]) -> list[Cell]:
 
 
 def _raw(table: Table, columns: list[Column], classes: Classes, *, certain: bool) -> pd.DataFrame:
+    drop_summary_rows(table)
     values = [table.numbers(column) for column in columns]
     typical = [np.nanmedian(each) for each in values if np.isfinite(each).any()]
     if not typical or (not certain and max(typical) > 4 * min(typical) > 0):
@@ -198,6 +203,12 @@ def _raw(table: Table, columns: list[Column], classes: Classes, *, certain: bool
 def _wide(
     table: Table, length: Column, upper: Column | None, columns: list[Column], classes: Classes
 ) -> pd.DataFrame:
+    if not columns:
+        raise input_error(
+            "{file} has no columns of counts beside its lengths. If each row is one fish, leave "
+            "the layout to be detected.",
+            file=table.name,
+        )
     pooled = _pool_groups(table)
     lengths, classes = class_lengths(table, length, classes, upper)
     years = [next(filter(None, map(year_of, column.levels)), None) for column in columns]
@@ -242,18 +253,22 @@ def _pool_groups(table: Table) -> bool:
 def _samples(table: Table) -> tuple[list[Cell], dict[str, str]]:
     """Each row's sample: the column named for it, or else its year."""
     roles = (table.having(role) for role in SAMPLE_ROLES)
-    found = next((columns for role in roles if (columns := [c for c in role if c.sample])), [])
+    found = next((columns for role in roles if (columns := [c for c in role if c.has_text])), [])
     years = [column for column in table.having("length", "") if holds_years(column)]
     named = "sample" in table.request.columns
     column = table.one("sample", years[:1] or found if not table.having("year") else found)
     if column is None:
         return [1] * len(table.lines), {}
     table.take(column)
+    table.refuse_years_as_dates(column)
     if column.role == "date" and not named:
         table.notes.append(tr("The samples are the years of {column!r}.", column=column.name))
         names: list[Cell] = ["" if np.isnan(y) else int(y) for y in table.years(column).tolist()]
     else:
-        spelled = {c: "" if is_missing(c) else sample_name(c) for c in set(column.cells)}
+        lacking = is_missing if column.is_numeric else is_blank
+        spelled = {
+            c: "" if lacking(c) or is_fault(c) else sample_name(c) for c in set(column.cells)
+        }
         names = [spelled[cell] for cell in column.cells]
     return names, {"sample": column.name}
 
@@ -298,6 +313,8 @@ def _long(table: Table, length: Column, upper: Column | None, classes: Classes) 
     table.take(length)
     counted = count_columns(table, length, labels_of(length))
     table.take(*counted)
+    if not counted:
+        drop_summary_rows(table)
     _pool_groups(table)
     cells = zip(*(column.cells for column in (length, *counted)), strict=True)
     measured = [not all(map(is_missing, row)) for row in cells]

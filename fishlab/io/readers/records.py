@@ -13,16 +13,28 @@ from fishlab.io.account import shown, with_account
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import find_tables, first_table, only_sheet, only_table
 from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.headings import unknown_words, vet
 from fishlab.io.layouts.length_columns import length_column
 from fishlab.io.layouts.request import Request
-from fishlab.io.layouts.summaries import drop_summary_records
+from fishlab.io.layouts.summary_rows import drop_summary_rows
 from fishlab.io.layouts.table import Table
-from fishlab.io.parsing.grid import Grid, read_grids
-from fishlab.io.parsing.numbers import is_missing
+from fishlab.io.parsing.grid import Cell, Grid, read_grids
+from fishlab.io.parsing.numbers import is_blank, is_fault, is_missing
 from fishlab.io.parsing.times import month_of
-from fishlab.io.parsing.words import PARTIAL_WEIGHT, TRAITS, TRIP_EFFORT, VESSEL
+from fishlab.io.parsing.units import per_year
+from fishlab.io.parsing.words import (
+    GROUPS,
+    PARTIAL_WEIGHT,
+    TRAITS,
+    TRIP,
+    TRIP_EFFORT,
+    VESSEL,
+    last_part,
+    plain,
+)
 from fishlab.io.questions import ask_date_order
 from fishlab.language import tr
+from fishlab.numerics import Array
 
 Found = dict[str, tuple[Column, Any]]
 """By its name in the result: the column that gave it, and its values."""
@@ -63,7 +75,8 @@ def read_fish(
     Returns
     -------
     DataFrame
-        Those of the six that are there, by the line of the file. ``mature`` is as written.
+        Those of the six that are there, by the line of the file. ``mature`` is as written, and
+        ``age`` in years.
 
     Examples
     --------
@@ -120,7 +133,9 @@ def records_from(
 
     def read(grid: Grid) -> pd.DataFrame:
         table = only_table(find_tables(grid, request, kind.roles) or [first_table(grid, request)])
-        drop_summary_records(table)
+        drop_summary_rows(table)
+        for column in table.having("year", "season", "date", "month"):
+            groups.fill_down(table, column)
         groups.select_rows(table)
         groups.one_stock(table)
         found = kind.read(table, day_first)
@@ -146,8 +161,8 @@ def is_logbook(grid: Grid) -> bool:
 
 
 def _matching(table: Table, pattern: str) -> list[Column]:
-    free = (column for column in table.columns if not column.used and not column.aspect)
-    return [c for c in free if c.sample and re.match(rf"({pattern})\b", c.words)]
+    free = (c for c in table.columns if not (c.used or c.aspect or all(map(_is_unnoted, c.cells))))
+    return [c for c in free if re.match(rf"({pattern})\b", plain(last_part(c.heading)))]
 
 
 def _fish(table: Table, day_first: bool | None) -> Found:
@@ -164,8 +179,11 @@ def _fish(table: Table, day_first: bool | None) -> Found:
             )
     weights = [c for c in table.having("weight") if not PARTIAL_WEIGHT.search(c.words)]
     candidates = {name: _matching(table, pattern) for name, pattern in TRAITS.items()}
-    readers: dict[str, Callable[[Column], Any]] = dict.fromkeys(("age", "weight"), table.numbers)
-    readers |= dict.fromkeys(("mature", "sex"), _as_written)
+    readers: dict[str, Callable[[Column], Any]] = {
+        "age": lambda column: _ages(table, vet(table, "age", column)),
+        "weight": lambda column: table.numbers(vet(table, "weight", column)),
+    }
+    readers |= dict.fromkeys(("mature", "sex"), lambda column: _as_written(column, _is_unnoted))
     readers["date"] = lambda column: _dates(table, column, day_first)
     candidates |= {"weight": weights, "date": table.having("date")}
     for name, read in readers.items():
@@ -173,6 +191,21 @@ def _fish(table: Table, day_first: bool | None) -> Found:
             found[name] = column, read(column)
             table.take(column)
     return found
+
+
+def _is_unnoted(cell: Cell) -> bool:
+    """Of a sex or a maturity, "NA" says nothing, but "SI" is yes."""
+    return is_missing(cell) and cell.lower() != "si"
+
+
+def _ages(table: Table, column: Column) -> Array:
+    """In years, which every later step assumes."""
+    if (steps := per_year(column.heading)) != 1:
+        note = tr(
+            "Column {column!r} was converted to {unit}.", column=column.name, unit=tr("years")
+        )
+        table.notes.append(note)
+    return table.numbers(column) / steps
 
 
 def _trips(table: Table, day_first: bool | None) -> Found:
@@ -185,19 +218,25 @@ def _trips(table: Table, day_first: bool | None) -> Found:
     found["year"] = time, table.filled(time, table.years(time)).astype(int)
     if month:
         table.take(month)
-        found["month"] = month, [cell and (month_of(cell) or cell) for cell in _as_written(month)]
+        found["month"] = (
+            month,
+            [cell and (month_of(cell) or cell) for cell in _as_written(month, is_missing)],
+        )
     elif date:
         found["month"] = date, _dates(table, date, day_first).month
-    if not (catch := table.one("catch", table.having("catch") or table.having("weight"))):
+    per_trip = [c for c in table.having("index") if TRIP.search(c.words.partition(" per ")[2])]
+    catches = table.having("catch") or table.having("weight") or per_trip
+    if not (catch := table.one("catch", catches)):
         raise table.lacking(["catch"], 1)
-    found["catch"] = catch, table.numbers(catch)
+    found["catch"] = catch, table.numbers(vet(table, "catch", catch))
     if effort := table.one("effort", table.having("effort") or _matching(table, TRIP_EFFORT)):
-        found["effort"] = effort, table.numbers(effort)
+        found["effort"] = effort, table.effort(effort)
     elif "effort" not in table.request.columns:
         raise table.lacking(["effort"], 2, **{tr("Each row is one"): {"columns": {"effort": None}}})
     for column in [c for c in table.columns if not c.used and c.name not in TRIPS.keys]:
-        numbers = table.peek(column) if column.is_numeric else None
-        found[column.name] = column, _as_written(column) if numbers is None else numbers
+        numbers = table.peek(column) if column.is_numeric and not _holds_codes(column) else None
+        lacking = is_missing if column.is_numeric else is_blank
+        found[column.name] = column, _as_written(column, lacking) if numbers is None else numbers
         table.take(column)
     return found
 
@@ -212,10 +251,27 @@ TRIPS = Records(
 )
 
 
-def _as_written(column: Column) -> list[Any]:
+def _holds_codes(column: Column) -> bool:
+    """Whether numbers would lose what tells its cells apart: 007, or zone 8.10 beside 8.1."""
+    written = {cell for cell in column.cells if isinstance(cell, str)}
+    if any(re.fullmatch(r"0\d+|\d\d[eE]\d", cell) for cell in written):
+        return True
+    padded = {cell for cell in written if re.fullmatch(r"\d+[.,]\d*[1-9]0+", cell)}
+    shorter = written | {str(cell) for cell in set(column.cells)}
+    clash = len(shorter) <= groups.MOST_CODES and any(
+        cell.rstrip("0") in shorter for cell in padded
+    )
+    grouping = column.role in (*GROUPS, "identifier") and not unknown_words(column)
+    return bool(clash or (padded and grouping))
+
+
+def _as_written(column: Column, lacking: Callable[[Cell], bool]) -> list[Any]:
     """Values that differ in letter case or spacing take their first spelling."""
     first = {groups.spelling(value): value for value in groups.values_of(column)}
-    spelled = {c: None if is_missing(c) else first[groups.spelling(c)] for c in set(column.cells)}
+    spelled = {
+        c: None if lacking(c) or is_fault(c) else first[groups.spelling(c)]
+        for c in set(column.cells)
+    }
     return [spelled[cell] for cell in column.cells]
 
 

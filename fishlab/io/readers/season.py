@@ -20,13 +20,16 @@ from fishlab.io.layouts.blocks import (
 )
 from fishlab.io.layouts.catches import possible_parts
 from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.headings import vet
 from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.steps import STEP_ROLES, season_steps
 from fishlab.io.layouts.summaries import total_among
+from fishlab.io.layouts.summary_rows import drop_summary_rows
 from fishlab.io.layouts.table import Table, in_file
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.io.parsing.units import Unit, names_unit, unit_of
-from fishlab.io.parsing.words import CATCH_NOT_WEIGHED, MEAN_WEIGHT, roles_mentioned
+from fishlab.io.parsing.words import CATCH_NOT_WEIGHED, GROUPS, MEAN_WEIGHT, roles_mentioned
+from fishlab.io.questions import NoTableError
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
 from fishlab.tables.season import FLEET_COLUMNS, check_season
@@ -62,6 +65,7 @@ def read_season(
     -------
     DataFrame
         ``step``, ``effort``, ``catch`` (kg) and ``mean_weight`` (g); a second fleet's end in 2.
+        A catch counted in individuals needs no weights: it stays so, and ``mean_weight`` is empty.
         ``attrs["step"]`` is "day", "week" or "month", by the heading; pass it to `depletion`.
 
     Examples
@@ -86,12 +90,26 @@ def season_from(grids: list[Grid], request: Request, day_first: bool | None = No
         whole = [table for table in tables if not _lacking(table)]
         if not whole:
             lacking = _lacking(tables[0])
-            raise tables[0].lacking(lacking, 4 - len(lacking))
+            error = tables[0].lacking(lacking, 4 - len(lacking))
+            raise _why_weights(tables[0], error) if lacking == ["mean_weight"] else error
         table = only_table(whole)
         report_unread(table, [other for other in tables if other not in whole])
         return _season(table, day_first)
 
     return only_sheet(grids, read)
+
+
+def _why_weights(table: Table, error: NoTableError) -> NoTableError:
+    question = tr(
+        "{problem} A catch by weight needs one to become a number of animals; the same value in "
+        "each row will do.",
+        problem=error.question,
+    )
+    units = {column.name: "individuals" for column in _catches(table)}
+    counted = (
+        {} if any(map(names_unit, units)) else {tr("The catch is in individuals"): {"units": units}}
+    )
+    return error.extended(question, counted)
 
 
 def _candidates(table: Table, name: str) -> list[Column]:
@@ -107,11 +125,25 @@ def _candidates(table: Table, name: str) -> list[Column]:
 
 
 def _lacking(table: Table) -> list[str]:
-    return [
+    lacking = [
         name
         for name in ("step", *FLEET_COLUMNS)
         if not (table.called(name) if name in table.request.columns else _candidates(table, name))
     ]
+    return [] if lacking == ["mean_weight"] and _needs_no_weight(table) else lacking
+
+
+def _catches(table: Table) -> list[Column]:
+    return table.called("catch") + table.called("catch2") or _candidates(table, "catch")
+
+
+def _needs_no_weight(table: Table) -> bool:
+    """Whether every catch is a number of animals, by its unit or because the user says so."""
+    unweighed = table.request.columns.get("mean_weight", "") is None
+    units = [table.unit(column) for column in _catches(table)]
+    return not table.request.named("mean_weight") and all(
+        not unit.weight if unit else unweighed for unit in units
+    )
 
 
 def _fleet_columns(table: Table) -> dict[str, Column]:
@@ -131,12 +163,11 @@ def _fleet_columns(table: Table) -> dict[str, Column]:
         if two:
             columns = _in_fleet_order(columns, chosen.get("effort2"))
             last = columns[-1:] if len(columns) <= 2 else columns
-            if second := table.one(f"{name}2", last):
-                chosen[f"{name}2"] = second
+            if second := table.one(f"{name}2", last or table.called(name)):
+                chosen[f"{name}2"] = vet(table, f"{name}2", second, ask=False)
             columns = [column for column in columns if column is not second] or columns
-        first = table.one(name, columns)
-        assert first is not None
-        chosen[name] = first
+        if first := table.one(name, columns):
+            chosen[name] = vet(table, name, first, ask=not two)
     spreads = [c for c in table.columns if c.role == "weight" and c.aspect == "error"]
     spreads = [column for column in spreads if "cv" not in column.words.split()]
     if spread := table.one("mean_weight_sd", spreads[:1]):
@@ -162,22 +193,29 @@ def _in_fleet_order(columns: list[Column], effort2: Column | None) -> list[Colum
 
 
 def _season(table: Table, day_first: bool | None) -> pd.DataFrame:
+    drop_summary_rows(table, GROUPS)
     chosen = _fleet_columns(table)
     table.take(*chosen.values())
     selected = groups.select_rows(table, strict=False)
     groups.one_stock(table)
     step, steps, length = season_steps(table, selected, day_first)
     values = {"step": steps}
+    weighed = any(column.sample for name, column in chosen.items() if name.startswith("mean_w"))
     for name, column in sorted(chosen.items(), key=lambda item: item[0].startswith("catch")):
         if name.startswith("effort"):
-            values[name] = table.numbers(column)
+            values[name] = table.effort(column)
         elif name.startswith("catch"):
-            weights = values[name.replace("catch", "mean_weight")]
-            values[name] = _converted(table, column, KILOGRAM, weights, _unit_in_title(table))
+            weights = values.setdefault(name.replace("catch", "mean_weight"), np.nan * steps)
+            unit = _unit_in_title(table)
+            values[name] = (
+                _converted(table, column, KILOGRAM, weights, unit)
+                if weighed
+                else _in_individuals(table, column, unit)
+            )
         else:
             usual = table.unit(chosen["mean_weight"]) if name.endswith("_sd") else None
             values[name] = _converted(table, column, GRAM, None, usual)
-    if not table.unit(chosen["mean_weight"]) and not (values["mean_weight"] >= 3).any():
+    if weighed and not table.unit(chosen["mean_weight"]) and not (values["mean_weight"] >= 3).any():
         table.warnings.append(
             tr(
                 "{column!r} names no unit and was read as grams, which makes very small animals. "
@@ -189,6 +227,19 @@ def _season(table: Table, day_first: bool | None) -> pd.DataFrame:
         season = check_season(pd.DataFrame(values)).table
     headings = {name: column.name for name, column in ({"step": step} | chosen).items()}
     return with_account(season, [table], headings, step=length)
+
+
+def _in_individuals(table: Table, column: Column, usual: Unit | None) -> Array:
+    unit = table.unit(column) or usual or Unit(1, False)
+    if unit.weight:
+        raise input_error(
+            "{file}: {column!r} is a weight, and the mean weights that would turn it into animals "
+            "are empty. Fill them in; one value for all steps will do.",
+            file=table.name,
+            column=column.name,
+        )
+    table.notes.append(tr("With no mean weight, {column!r} counts animals.", column=column.name))
+    return table.numbers(column) * unit.size
 
 
 def _unit_in_title(table: Table) -> Unit | None:

@@ -1,5 +1,6 @@
 """Reading a yearly series of catch and abundance."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,6 +13,7 @@ from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import only_sheet, only_table
 from fishlab.io.layouts.catches import catch_columns, possible_parts, sum_answer
 from fishlab.io.layouts.column import Column
+from fishlab.io.layouts.headings import describe_unknown, unknown_words, vet
 from fishlab.io.layouts.request import Request
 from fishlab.io.layouts.series_tables import (
     Sources,
@@ -24,12 +26,14 @@ from fishlab.io.layouts.series_tables import (
     series_tables,
     years_of,
 )
+from fishlab.io.layouts.summaries import without_statistics
 from fishlab.io.layouts.table import Table, answers, in_file
 from fishlab.io.layouts.yearly import INDEX_KEYS, Index, Yearly
 from fishlab.io.parsing.admb import Numbers, is_dat
 from fishlab.io.parsing.grid import Cell, Grid, read_grids, several
-from fishlab.io.questions import NoTableError
-from fishlab.language import tr
+from fishlab.io.parsing.words import CATCH_RATE
+from fishlab.io.questions import Answer, NoTableError, ReadingQuestion
+from fishlab.language import joined, tr
 from fishlab.require import listing
 from fishlab.tables.series import MAX_INDICES, check_series
 
@@ -168,6 +172,8 @@ def _selected_catches(sources: Sources, dated: bool) -> tuple[list[Column], dict
     catches = catch_columns(home, said=separate or mentioned(home) == {"catch"}, summed=separate)
     if not catches:
         raise _lacking(home, dated)
+    for column in (column for column in catches if column.role == "catch"):
+        vet(home, "catch", column, ask=len(catches) == 1)
     home.take(*catches)
     return catches, settings
 
@@ -194,9 +200,37 @@ def _index_columns(table: Table, *, all_indices: bool) -> list[Column]:
     # pandas and R give this heading to their row numbers.
     columns = [c for c in table.having("index") if c.position > 1 or not c.numbers_rows]
     if columns or not all_indices:
-        return columns
+        columns = without_statistics(table, columns)
+        return columns if all_indices else _understood(table, columns)
     columns = [column for column in table.having("fleet", "total", "") if column.is_numeric]
-    return sorted(columns, key=lambda column: column.position)
+    return without_statistics(table, sorted(columns, key=lambda column: column.position))
+
+
+def _understood(table: Table, indices: list[Column]) -> list[Column]:
+    """An index may be of anything, so its heading must be known whole. A CPUE is always of fish."""
+    # "index_north" is how fishlab itself names a further index.
+    strange = [c for c in indices if unknown_words(c) and not re.fullmatch(r"index_\w+", c.heading)]
+    unclear = [c for c in strange if c.sample and not re.search(CATCH_RATE, c.words)]
+    for column in strange:
+        if max(map(len, unknown_words(column))) > 3 and not unclear:  # Shorter ones are codes.
+            vet(table, "index", column, ask=False)
+    if not unclear or len(indices) > MAX_INDICES:
+        return indices
+
+    def answer(kept: list[Column]) -> Answer:
+        named = {key: column.name for key, column in zip(INDEX_KEYS, kept, strict=False)}
+        effort = {"effort": efforts[0].name} if (efforts := table.having("effort")) else {}
+        return {"columns": named or {"index": None} | effort}
+
+    clear = [column for column in indices if column not in unclear]
+    options = {tr("It is an index"): answer(indices), tr("It is not an index"): answer(clear)}
+    for column in unclear if len(unclear) > 1 else ():
+        options[tr("Only {column}", column=column.name)] = answer([*clear, column])
+    question = tr(
+        "{problem} Is it an index of the stock's abundance?",
+        problem=joined((describe_unknown(table, column) for column in unclear), " "),
+    )
+    raise ReadingQuestion(question, options)
 
 
 def _named_indices(table: Table) -> list[Column]:
@@ -239,7 +273,7 @@ def _or_catch_rates(found: list[Index], main: Yearly, catches: list[Column]) -> 
     """The indices or, if none has a value, the catch per unit of effort."""
     request = main.table.request
     efforts = main.table.called("effort") or [c for c in main.table.having("effort") if c.sample]
-    wanted = "index" not in request.columns and request.columns.get("effort", "") is not None
+    wanted = request.named("effort") or not {"index", "effort"} & request.columns.keys()
     if wanted and len(efforts) == 1 and not any(index.values.notna().any() for index in found):
         return main.catch_rates(catches, efforts[0])
     return found

@@ -39,7 +39,7 @@ def read_stocks(
     its ``attrs["settings"]``. The rest is as for `read_series`; ``source`` may be a DataFrame.
     """
     if isinstance(source, pd.DataFrame):
-        source, decimal = source.to_csv(index=any(source.index.names)), "."
+        source, decimal = {"content": source.to_csv(index=any(source.index.names))}, "."
     grids = read_grids(source, sheet, encoding)
     found = dict(_stocks(grids, Request(columns, select, units, decimal, settings)))
     if (only := found.pop((), None)) is None:

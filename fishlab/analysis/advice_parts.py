@@ -120,7 +120,7 @@ def _triggers(ranges: pd.DataFrame, kind: str, units: Units) -> str:
 @for_visitors()
 def plan_html(plan: Plan, units: Units, pictures: str = "") -> str:
     """The objectives, the candidates, and the operating models that they were tested on."""
-    kind, table = plan.settings["kind"], plan.summary()
+    kind, table, units = plan.settings["kind"], plan.summary(), plan.units(units)
     names = {
         "risk": tr("Risk"),
         "worst_risk": tr("Risk in the worst case"),
@@ -129,6 +129,7 @@ def plan_html(plan: Plan, units: Units, pictures: str = "") -> str:
         "next": with_unit(tr("First advice"), kind, units),
         "chosen": tr("Chosen"),
         "weight": tr("Share of the set"),
+        "life": tr("Life history"),
         "eased": tr("Assumption eased"),
     }
     table = table.assign(chosen=table["chosen"].map({True: "✓", False: ""}))

@@ -249,6 +249,7 @@ def _fit_html(analysis: Analysis, show: Show) -> tuple[str, str]:
         caption_html(fit.title())
         + (card.numbers(fit) if card.numbers else table_html(labelled(analysis)))
         + "".join(table_html(table, title) for title, table in appendices.items())
+        + paragraph(*fit.notes())
         + f'<p class="fishlab-note">{tr("Where no unit is shown, it is that of your table.")}</p>'
     )
     waiting = f'<p class="fishlab-note">{tr("Checking…")}</p>'

@@ -66,7 +66,7 @@ class Subjects:
 
     @property
     def units(self) -> dict[str, str]:
-        return units(*self.tables) if self.lead is None else units(*self.lead.inputs)
+        return units(*self.tables) | (units(*self.lead.inputs) if self.lead else {})
 
 
 def subjects(

@@ -29,15 +29,15 @@ PAGE_LETTERS, LINE_LETTERS = 4900, 110
 def summary_html(results: Any, rule: TriedRule | None = None) -> str:
     """``results`` are `Subjects`, or what a report takes."""
     about = results if isinstance(results, Subjects) else subjects(results)
-    lead, plan = about.lead, about.plan
+    lead, plan, full = about.lead, about.plan, about.plan and about.options
     with for_visitors(card_namer(lead.card) if lead else str):
         parts = {
             tr("Status"): _status(about),
             tr("Advice"): number_html(about.advice, plan, about.units),
             tr("Catch options and their risks"): _options(about),
             tr("How far to trust it"): paragraph(*_trust(lead)) if lead else "",
-            # Beside a plan there is no room for it, and the results have it.
-            tr("Trend"): paragraph(*_trend(lead), _msy(lead)) if lead and not plan else "",
+            # Beside a plan and catch options it has no room, and the results have it.
+            tr("Trend"): paragraph(*_trend(lead), _msy(lead)) if lead and not full else "",
             tr("The rule tested"): paragraph(rule.sentence) if rule else "",
         }
         page = "".join(f"<h3>{escape(name)}</h3>{html}" for name, html in parts.items() if html)
@@ -69,7 +69,7 @@ def _status(about: Subjects) -> str:
 def answer_html(analysis: Analysis) -> str:
     """What the index and the track record say stands out. The model's own answer follows."""
     fit, name, record = analysis.fit, f"{again(analysis.card.name)}:", analysis.track_record
-    moved = fit.notes() if getattr(fit, "known", ()) else []
+    moved = fit.notes()[:1] if getattr(fit, "known", ()) else []
     if not (record and (sentences := fit.headline())):
         return paragraph(name, analysis.headline(), kind="verdict") + paragraph(*moved)
     own = sentences.index(record.sentence()) + 1

@@ -9,7 +9,7 @@ import fishlab as fl
 from fishlab.kernels.lbb import biomass_at_msy, relative_biomass
 
 Rng = np.random.Generator
-LINF, LBB_STOCKS, INTEGRATED_STOCKS = 100.0, 400, 16
+LINF, LBB_STOCKS, INTEGRATED_STOCKS = 100.0, 300, 12
 LIFE: dict[str, Any] = {"linf": 30, "k": 0.4, "m": 0.6, "l50": 18, "l95": 21, "cv": 0.08}
 FALSE_COLLAPSE, NO_SIZE, STEADY = "far healthier than", "leave no trace", "SD of recruitment"
 

@@ -10,6 +10,7 @@ from benchmarks import stocks
 from benchmarks.length_warnings import says
 from fishlab import mse
 from fishlab.assess.common_warnings import at_bounds
+from fishlab.assess.integrated import search
 from fishlab.language import for_visitors
 
 L = np.arange(1.0, 130, 2)
@@ -92,6 +93,25 @@ def test_a_stock_whose_catches_leave_no_trace_converges_and_a_biomass_sizes_it()
     assert simulated.holds(mended, truth["depletion"])
     _, lower, upper = mended.summary().loc["f"]
     assert lower < 0.4 * 0.05 < upper < 10 * lower
+
+
+def test_a_search_that_runs_out_of_steps_starts_again_from_a_huge_stock(monkeypatch):
+    lengths, series, _ = simulated.long_history(np.random.default_rng(2), peak=0.05, years=8)
+    laplace, starts = search.laplace, []
+
+    def stalling(objective, x, tolerance):
+        starts.append(x)
+        if len(starts) > 1:
+            return laplace(objective, x, tolerance)
+        return search.Optimum(x[None], np.full(1, 1e9), np.zeros(1, dtype=bool)), None
+
+    monkeypatch.setattr(search, "laplace", stalling)
+    fit = fl.integrated(lengths, series, **simulated.LIFE)
+    assert fit.diagnostics["converged"]
+    assert starts[1][:8].max() <= np.log(search.NEGLIGIBLE_F) + 1e-9
+    before, after = (fit.objective.predicted(x[None]) for x in starts)
+    for name in ("catch", "index"):
+        assert after[name] == pytest.approx(before[name], rel=0.1)
 
 
 @pytest.mark.parametrize(("fm", "lc", "healthy"), [(0.5, 80, True), (3, 35, False)])

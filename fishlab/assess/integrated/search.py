@@ -10,7 +10,7 @@ from fishlab.assess.integrated.objective import Objective
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import Optimum, descend, minimise, positive_definite
 
-LOWEST_LN_F, HIGHEST_F = -20.0, 10.0
+LOWEST_LN_F, NEGLIGIBLE_F, HIGHEST_F = -20.0, 1e-6, 10.0
 # The least curvature that a search assumes, and how long it goes on with one Hessian.
 FLATTEST, STEPS_ALONE, STEPS_TOGETHER, HESSIANS = 0.02, 14, 70, 30
 # How far along each deviation's SD the third derivatives are sought.
@@ -195,7 +195,9 @@ def laplace(objective: Objective, x: Array, tolerance: float) -> tuple[Optimum, 
     # The curvature leaves out most of the log determinant's, which outweighs it where the data say
     # little, as on the size of a lightly fished stock. The secant makes that good.
     box = lower[others], upper[others]
-    found = minimise(marginal, x[None, others], *box, tolerance=tolerance, secant=True)
+    found = minimise(
+        marginal, x[None, others], *box, tolerance=tolerance, iterations=60, secant=True
+    )
     return Optimum(marginal.x[None], found.value, found.converged), marginal.hessian
 
 
@@ -219,4 +221,18 @@ def fit(design: Design, seen: Observations) -> tuple[Objective, Optimum, Array]:
     x = found.x[0]
     if sd:
         x = np.insert(x, objective.place("recruitment_sd"), np.log(median))
-    return objective, *laplace(objective, x, MARGINAL)
+    best = laplace(objective, x, MARGINAL)
+    if not best[0].converged[0] and "r0" in objective.names:
+        # It may be creeping towards a stock too large for its catches to matter. Start there.
+        further = laplace(objective, _enlarged(objective, best[0].x[0]), MARGINAL)
+        best = min(best, further, key=lambda own: own[0].value[0])
+    return objective, *best
+
+
+def _enlarged(objective: Objective, x: Array) -> Array:
+    """The same catches and indices, from a stock so large that no F is above `NEGLIGIBLE_F`."""
+    along = np.zeros(len(x))
+    along[: objective.deviations.start] = -1
+    for name in {"r0", "q", "survey_q"}.intersection(objective.names):
+        along[objective.place(name)] = 1 if name == "r0" else -1
+    return x + along * max(0, x[: objective.deviations.start].max() - np.log(NEGLIGIBLE_F))

@@ -48,7 +48,7 @@ def aged_stock(rng: stocks.Rng) -> tuple[pd.DataFrame, Any, pd.Series]:
 
 
 def lengths(count: int = 60, fitted: int = 20) -> None:
-    rng, facts, fits = np.random.default_rng(0), [], []
+    rng, facts, fits = np.random.default_rng(0), list[Any](), list[Any]()
     while len(facts) < count:
         series, lbspr, truth = aged_stock(rng)
         if not lbspr.diagnostics["converged"]:

@@ -8,12 +8,14 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fishlab.assess.surplus.known import Known, departure, powers, stated
+from fishlab.assess.surplus.known_lengths import SOURCE
 from fishlab.assess.surplus.production.facts import Facts, as_setting
 from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.surplus_fit import thinned
-from fishlab.language import joined, tr
+from fishlab.language import tr
 from fishlab.numerics import Array, hmc
 from fishlab.numerics.importance import weighted_quantile
+from fishlab.require import listing
 
 if TYPE_CHECKING:
     from fishlab.assess.surplus.production.result import ProductionFit
@@ -60,14 +62,14 @@ def influence(fit: "ProductionFit") -> Influence:
             values = np.exp([each.median(each.logs[place]) for each in (rest, fitted)])
             rows[place] = [*known[place].range, *values, status, fit["b_bmsy"] / status, p]
         if p < CONFLICT:
-            warnings.append(_conflict_warning(facts, [rows[place][2] for place in out], p))
+            warnings.append(_conflict_warning(facts, np.exp(rest.median(rest.logs[list(out)])), p))
     if not all(each.converged for each in without.values()):
         warnings.append(tr("A fit without a fact did not converge, so its effect is only rough."))
     labels = [[fact.quantity for fact in known], [fact.period() for fact in known]]
     index = pd.MultiIndex.from_arrays(labels, names=["quantity", "year"])
     table = pd.DataFrame([rows[place] for place in everything], index, COLUMNS, dtype=float)
     if any(fact.source for fact in known):
-        table["source"] = [fact.source for fact in known]
+        table["source"] = [tr("Lengths") if f.source == SOURCE else f.source for f in known]
     alone = without.get(everything, fitted)
     return Influence(table, float(alone.median(alone.status)), warnings)
 
@@ -113,7 +115,7 @@ def conflict(facts: Sequence[Known], logs: Array, weights: Array) -> float:
     return 2 * min(below, 1 - below)
 
 
-def _conflict_warning(facts: Sequence[Known], without: Sequence[float], p: float) -> str:
+def _conflict_warning(facts: Sequence[Known], without: Array, p: float) -> str:
     def contrasts() -> Iterator[str]:
         for fact, value in zip(facts, without, strict=True):
             yield tr(
@@ -125,10 +127,10 @@ def _conflict_warning(facts: Sequence[Known], without: Sequence[float], p: float
             )
 
     return tr(
-        "What is known conflicts with the series, the priors and any other facts (p = {p:.3f}): "
+        "What is known conflicts with the series, the priors and any other facts (p = {p:.2g}): "
         "{contrasts} without it. The fit is a compromise that may suit neither. Check the fact's "
         "year and unit; if it is sound, suspect a hyperstable index, missing catch or a change of "
         "productivity. Report the status with and without it.",
         p=p,
-        contrasts=joined(contrasts(), "; "),
+        contrasts=listing(contrasts(), most=3),
     )

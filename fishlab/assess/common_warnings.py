@@ -37,7 +37,9 @@ def by_sample(data: Compositions, concerns: Iterable[tuple[Array, str]]) -> list
     ]
 
 
-def at_bounds(x: ArrayLike, lower: ArrayLike, upper: ArrayLike, within: ArrayLike = 1e-6) -> Array:
+def at_bounds(
+    x: ArrayLike, lower: ArrayLike, upper: ArrayLike, *, within: ArrayLike = 1e-6
+) -> Array:
     """Which values lie on a bound, or beyond it. One that equal bounds fix does not count."""
     return np.less(lower, upper) & (
         np.minimum(np.subtract(x, lower), np.subtract(upper, x)) < within
@@ -51,7 +53,7 @@ def near_ends(medians: Mapping[str, float], ranges: Mapping[str, Any]) -> list[s
     """
 
     def outer(x: float, ends: Array) -> bool:
-        return bool(at_bounds(x, ends[0], ends[1], np.ptp(ends) / 20))
+        return bool(at_bounds(x, ends[0], ends[1], within=np.ptp(ends) / 20))
 
     return [
         name

@@ -196,10 +196,12 @@ def elefan(
         seed=seed,
     )
     held = [
-        n for n in ("linf", "k") if common_warnings.at_bounds(fit[n], *settings[n], fit[n] / 50)
+        n
+        for n in ("linf", "k")
+        if common_warnings.at_bounds(fit[n], *settings[n], within=fit[n] / 50)
     ]
     warnings += common_warnings.on_bounds(held, tr("Search a wider range."))
-    if seasonal and common_warnings.at_bounds(fit["c"], 0, 1, 0.02):
+    if seasonal and common_warnings.at_bounds(fit["c"], 0, 1, within=0.02):
         held.append("c")
         remedy = tr(
             "At 0 growth has no season, and at 1 it stops once a year. Compare with a curve that "

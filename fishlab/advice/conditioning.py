@@ -149,7 +149,7 @@ def _by_index(base: Any, states: dict[str, State], seed: int) -> dict[str, dict[
         (case, name): (None, changes | {"known": [*base.known, fact]})
         for case, changes in cases.items()
         for name, state in states.items()
-        for fact in [Known("b_bmsy", last, state.range(highest))]
+        for fact in [Known("b_bmsy", (last - 1, last), state.range(highest))]
     }
     found = replace(base, seed=seed)._refits(requests)
     return {case: {name: found[case, name] for name in states} for case in cases}

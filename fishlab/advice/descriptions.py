@@ -71,10 +71,12 @@ def _rule(rule: Any, units: Units) -> str:
                 size=amount(size, "length", units),
                 dying=dying,
             )
-        case mse.ControlRule(target, 1, 0, 1, True):
+        case mse.ControlRule(target, 1, limit, 1, True):
             return tr(
                 "A model is updated with each year's data. Fishing is {target:g} times the level "
-                "that it finds would give MSY, and is cut in proportion below Bmsy.",
+                "that it finds would give MSY. It is cut below Bmsy, and stops at {limit:g} "
+                "of Bmsy.",
                 target=target,
+                limit=limit,
             )
     return tr("A rule of your own.")

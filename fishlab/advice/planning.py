@@ -19,7 +19,7 @@ from fishlab.mse.loop.protocols import check_part
 from fishlab.mse.loop.real import RealData
 
 # Tuning aims this many Monte Carlo errors below the risk, so that the confirmation seldom fails.
-MARGIN, FINER, MOST_CONFIRMATIONS = 1.0, 6, 3
+MARGIN, FINER, MOST_CONFIRMATIONS = 0.5, 6, 3
 # The replicates of the confirmation and of each robustness test, over those of tuning.
 CONFIRMING, TESTING = 4, 1
 MOST_REPLICATES, MOST_RULES = 5000, 20

@@ -26,7 +26,9 @@ CONSTANT = {"catch": key(tr("Constant catch")), "effort": key(tr("Constant effor
 MULTIPLIERS = tuple(2.0 ** np.array([-5, -3.5, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5]))
 # The trend rule's multiplier compounds from one decision to the next.
 DRIFTS = (0.7, 0.8, 0.86, 0.9, 0.94, 0.97, 1.0, 1.03, 1.06)
-FILTERS = 40
+# The model-based rule's stocks, and the B/Bmsy at which it closes the fishery. Its process error
+# is wider than the set's, so that it follows the index when none of its stocks is the real one.
+FILTERS, CLOSING, WIDER = 40, 0.4, 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +60,9 @@ class SeriesSet(ReferenceSet):
         if kind == "catch":
             found[TREND] = Candidate(IndexRatioRule, DRIFTS)
         if all(isinstance(model, BiomassModel) for model in self.models.values()):
-            found[MODEL] = Candidate(ControlRule, MULTIPLIERS, self._filter(kind))
+            # Fmsy is a limit, whatever the set says of fishing harder.
+            up_to_fmsy = tuple(share for share in MULTIPLIERS if share <= 1)
+            found[MODEL] = Candidate(partial(ControlRule, limit=CLOSING), up_to_fmsy, self._filter(kind))
         return found
 
     def _filter(self, kind: Any) -> FilterEstimator:
@@ -69,7 +73,7 @@ class SeriesSet(ReferenceSet):
             status = model.biomass / model.k / model.curve.peak
             own = {field: getattr(model, field) for field in ("r", "k", "biomass")} | {
                 "q": model.q * hyperstability(status, model.hyperstability),
-                "process_sd": model.biomass_sd,
+                "process_sd": WIDER * model.biomass_sd,
                 "index_sd": cast(Any, self.observation[name]).index_sd,
                 "shape": model.curve.shape,
             }

@@ -15,7 +15,16 @@ from tools.record import record
 
 FINDINGS = ("candidates", "reineta_loop", "shrimp")
 BENCHMARKS = ("speed", "scaling", "refusals", "first_start", "sliders", "room", "calibration")
-NAMES = (*BENCHMARKS, *FINDINGS, "validation", "peers", "jabba", "track_record")
+NAMES = (
+    *BENCHMARKS,
+    *FINDINGS,
+    "validation",
+    "peers",
+    "jabba",
+    "samoa",
+    "length_warnings",
+    "track_record",
+)
 
 
 def measure(name: str, data: str | None) -> bool:
@@ -41,10 +50,11 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
     parser.add_argument("--jabba", metavar="FOLDER", help="the series of JABBA's three cases")
     parser.add_argument("--stocks", metavar="TABLE", help="the real stocks of the track record")
+    parser.add_argument("--samoa", metavar="FOLDER", help="the tables of the Samoan stocks")
     asked = parser.parse_args()
     if unknown := set(asked.names) - set(NAMES):
         parser.error(f"no such table: {', '.join(unknown)}")
-    data, kept = {"jabba": asked.jabba, "track_record": asked.stocks}, []
+    data, kept = {"jabba": asked.jabba, "samoa": asked.samoa, "track_record": asked.stocks}, []
     for name in asked.names or NAMES:
         if (name in data and not data[name]) or not measure(name, data.get(name)):
             kept.append(name)

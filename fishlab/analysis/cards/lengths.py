@@ -4,8 +4,8 @@ import fishlab as fl
 from fishlab import charts, quantities
 from fishlab.analysis.card import Card, Field, Reference
 from fishlab.analysis.cards import series
-from fishlab.assess.integrated.tables import names_years
 from fishlab.language import tr
+from fishlab.tables.sample_times import names_years
 
 CANALES_2021 = Reference(
     "Canales et al.",

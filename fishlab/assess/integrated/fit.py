@@ -12,12 +12,13 @@ from fishlab.assess.assessment import assessment_method
 from fishlab.assess.integrated import describe, search
 from fishlab.assess.integrated.design import Design
 from fishlab.assess.integrated.result import IntegratedFit
-from fishlab.assess.integrated.tables import Aligned, align, sample_name
+from fishlab.assess.integrated.tables import Aligned, align
 from fishlab.assess.integrated.warnings import held_and_covariance, qualified
 from fishlab.assess.length.length_fit import labelled
 from fishlab.language import Code, input_error, tr
 from fishlab.tables.lengths import check_lengths, check_scale
 from fishlab.tables.life import takes_life
+from fishlab.tables.sample_times import sample_name
 
 # How well a survey of absolute biomass is taken to be calibrated.
 ABSOLUTE_Q = 1.0, 0.2

@@ -16,7 +16,6 @@ from fishlab.assess.diagnostics.residuals import runs_table
 from fishlab.assess.diagnostics.verdicts import Check, graded
 from fishlab.assess.integrated.objective import Objective
 from fishlab.assess.integrated.search import bounds
-from fishlab.assess.integrated.tables import sample_times
 from fishlab.assess.length.length_fit import LengthFit, Remaining, with_interval
 from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError
@@ -25,6 +24,7 @@ from fishlab.language.keyed import keyed
 from fishlab.language.keys import key
 from fishlab.numerics import Array
 from fishlab.tables.population import HIGHEST_F
+from fishlab.tables.sample_times import sample_times
 
 # The fewest years that a retrospective leaves.
 SHORTEST_PEEL = 4

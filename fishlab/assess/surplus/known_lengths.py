@@ -10,7 +10,6 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.integrated.tables import sample_times
 from fishlab.assess.length.length_fit import LengthFit, Remaining
 from fishlab.assess.surplus.known import Known
 from fishlab.errors import InputError, attempt
@@ -20,6 +19,7 @@ from fishlab.numerics import Array
 from fishlab.require import listing
 from fishlab.results import Z95
 from fishlab.tables.life import DERIVED, normals
+from fishlab.tables.sample_times import sample_times
 
 SOURCE = "lengths"
 # The log SD of each part of a life history that came without an error.

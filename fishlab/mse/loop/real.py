@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.assess.integrated.tables import sample_times
 from fishlab.language import input_error
 from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
 from fishlab.tables.lengths import check_lengths
+from fishlab.tables.sample_times import sample_times
 from fishlab.tables.series import check_series, numeric_columns
 
 

@@ -459,6 +459,7 @@ def _page(
     accounts = _accounts(about, rule)
     management = {
         tr("Advice"): about.advice and advice_html(about.advice, about.plan, units),
+        tr("Catch options and their risks"): warnings_html(getattr(about.options, "warnings", ())),
         tr("Management plan"): about.plan and drawings.plan(about.plan, units),
         tr("Since the last assessment"): about.bridge and drawings.bridge(about.bridge, units),
     }

@@ -23,7 +23,7 @@ from fishlab.results import readable
 
 RECENT = 5
 # The letters that fit on an A4 page beside its headings, and those that a row or a break costs.
-PAGE_LETTERS, LINE_LETTERS = 4900, 110
+PAGE_LETTERS, LINE_LETTERS = 4600, 110
 
 
 def summary_html(results: Any, rule: TriedRule | None = None) -> str:

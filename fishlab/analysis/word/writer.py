@@ -156,7 +156,7 @@ def _places(rows: list[Any]) -> dict[Any, tuple[int, int, int, int]]:
 
 
 def _are_numbers(texts: list[str]) -> bool:
-    return not any(re.match(r"\W*[^\W\d_]{2}", text) for text in texts)
+    return not any(re.match(r"\W*[^\W\d]", text) for text in texts)
 
 
 def _layout(columns: list[list[str]], heads: int, room: int) -> tuple[str, list[int]]:

@@ -9,8 +9,9 @@ from scipy.special import ndtr
 
 import fishlab as fl
 from benchmarks import stocks
+from fishlab.assess.length.life_errors import USUAL_ERRORS
 from fishlab.assess.surplus.known import Known, departure, powers, stated
-from fishlab.assess.surplus.known_lengths import USUAL_ERRORS, from_lengths
+from fishlab.assess.surplus.known_lengths import from_lengths
 from fishlab.assess.surplus.production.influence import CONFLICT, conflict, draws_of
 from fishlab.results import Z95
 

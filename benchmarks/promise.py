@@ -81,7 +81,7 @@ def markdown(tables: dict[tuple[str, str], pd.DataFrame]) -> str:
 
 
 def main(table: str | None = None) -> None:
-    tested = list(worlds.with_ages())
+    tested = list(worlds.with_ages(seed=100))
     tested += list(worlds.rebuilt(pd.read_csv(table)))[1::3] if table else []
     print(markdown({(world.group, world.name): planned(world) for world in tested}))
 

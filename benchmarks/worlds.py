@@ -11,7 +11,7 @@ from fishlab.assess.surplus.ranges import RESILIENCE
 from fishlab.kernels.production import Surplus
 
 YEARS, LAST_YEAR, INDEX_SD = 30, 2024, 0.2
-# Linf, K, M, L50, steepness, the SD of recruitment, and the resilience that an analyst would choose.
+# Linf, K, M, L50, steepness, the SD of recruitment, and the resilience that one would choose.
 LIVES = {
     "sardine": (22, 0.6, 0.7, 14, 0.75, 0.6, "high"),
     "hake": (80, 0.18, 0.3, 38, 0.8, 0.5, "medium"),
@@ -29,7 +29,7 @@ HISTORIES = {
 
 @dataclass(frozen=True)
 class World:
-    """``truth`` shows the rules its data as the past, and its ``msy`` is that of a constant F."""
+    """``truth`` shows the rules its data as the past."""
 
     name: str
     group: str

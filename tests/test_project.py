@@ -82,7 +82,7 @@ def test_every_public_name_has_an_example_and_documents_its_arguments():
         if value is not fl.InputError:
             listed = re.findall(r"(?m)^([*\w, ]+?)(?: : .*)?$", text.partition("---")[2])
             missing = set(signature(value).parameters) - set(re.findall(r"\w+", " ".join(listed)))
-            assert missing <= (inherited if value is fl.mse.Simulation else set()), name
+            assert missing <= (inherited if value in (fl.mse.Simulation, fl.Plan) else set()), name
 
 
 def test_the_manual_lists_every_public_name():

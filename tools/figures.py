@@ -24,6 +24,7 @@ NAMES = (
     "samoa",
     "length_warnings",
     "track_record",
+    "promise",
 )
 
 
@@ -51,10 +52,12 @@ def main() -> None:
     parser.add_argument("--jabba", metavar="FOLDER", help="the series of JABBA's three cases")
     parser.add_argument("--stocks", metavar="TABLE", help="the real stocks of the track record")
     parser.add_argument("--samoa", metavar="FOLDER", help="the tables of the Samoan stocks")
+    parser.add_argument("--indices", metavar="TABLE", help="the stocks with their real indices")
     asked = parser.parse_args()
     if unknown := set(asked.names) - set(NAMES):
         parser.error(f"no such table: {', '.join(unknown)}")
     data, kept = {"jabba": asked.jabba, "samoa": asked.samoa, "track_record": asked.stocks}, []
+    data["promise"] = asked.indices
     for name in asked.names or NAMES:
         if (name in data and not data[name]) or not measure(name, data.get(name)):
             kept.append(name)

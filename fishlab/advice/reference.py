@@ -127,8 +127,8 @@ def horizon(r: float) -> int:
 def conditioned(fit: Any, seed: int, **options: Any) -> ReferenceSet:
     """Each family of results registers its own way."""
     raise input_error(
-        "A plan needs a fit that gives a status, such as production, cmsy, lbspr or integrated; "
-        "not {kind}.",
+        "This needs the result of production, bsm, cmsy, ocom, lbspr, lbpa or integrated, not "
+        "{kind}.",
         kind=type(fit).__name__,
     )
 

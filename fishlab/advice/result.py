@@ -42,7 +42,10 @@ class Plan(Result):
     p_overfished : float
         The share of the reference set that is below Bmsy in the last year of data.
     data : DataFrame
-        What it was made from, up to ``last_year``.
+    last_year : int
+        What it was made from, and the last year of that.
+    table, risks, ranges
+        What `summary`, `robustness` and `triggers` give.
     models : DataFrame
         The summary of the reference set.
     futures : DataFrame

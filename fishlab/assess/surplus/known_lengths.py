@@ -11,19 +11,16 @@ import numpy as np
 import pandas as pd
 
 from fishlab.assess.length.length_fit import LengthFit, Remaining
+from fishlab.assess.length.life_errors import assumed_errors, life_draws, shifted
 from fishlab.assess.surplus.known import Known
 from fishlab.errors import InputError, attempt
 from fishlab.kernels.curves import beverton_holt
-from fishlab.language import input_error, joined, tr
-from fishlab.numerics import Array
+from fishlab.language import input_error, tr
 from fishlab.require import listing
 from fishlab.results import Z95
-from fishlab.tables.life import DERIVED, normals
 from fishlab.tables.sample_times import sample_times
 
 SOURCE = "lengths"
-# The log SD of each part of a life history that came without an error.
-USUAL_ERRORS = {"linf": 0.05, "mk": 0.25, "m": 0.25, "l50": 0.1, "k": 0.0}
 # Log SDs for what no length method sees: a wrong selectivity or steepness in all years alike, and
 # the year classes of each.
 SHARED_SD, YEARLY_SD = 0.25, 0.35
@@ -58,7 +55,7 @@ def from_lengths(fit: LengthFit, calendar: pd.Series) -> tuple[list[Known], list
             first=first,
             last=last,
         )
-    traits, assumed = _life_draws(fit)
+    traits, assumed = life_draws(fit)
     shared = _life_variance(fit, traits, table["centre"]).mean() + SHARED_SD**2
     own = table["sd"] ** 2
     # One history has one level, so its years' errors go together.
@@ -100,23 +97,6 @@ def _by_period(fit: LengthFit, remaining: Remaining) -> pd.DataFrame:
     return pd.DataFrame({"centre": sums["sum"], "sd": sums["squares"] ** 0.5}).div(sums["size"], 0)
 
 
-def _life_draws(fit: LengthFit) -> tuple[pd.DataFrame, list[str]]:
-    """Plausible logarithms of each argument over its value, and those whose errors are usual."""
-    names = [name for name in USUAL_ERRORS if name in fit.settings]
-    draws = {name: USUAL_ERRORS[name] * normals(name, 1)[:, 0] for name in names}
-    given: dict[str, Array] = {}
-    if fit.life:
-        for name in (name for name in names if name in fit.life.names):
-            needs, value = DERIVED.get(name, ((name,), pd.Series))
-            own = value(*(fit.life.draws[trait] for trait in needs))
-            if own.nunique() > 1:
-                given[name] = np.log(own.where(own > 0) / own[0])
-        # An error of K alone says nothing of M's.
-        if "mk" in given and fit.life.draws["m"].nunique() == 1:
-            draws["mk"] += given.pop("mk")
-    return pd.DataFrame(draws | given), [n for n in names if USUAL_ERRORS[n] and n not in given]
-
-
 def _life_variance(fit: LengthFit, traits: pd.DataFrame, centre: pd.Series) -> pd.Series:
     """That of ln B/k, from refits one SD either way along each principal axis of the traits."""
     variances, axes = np.linalg.eigh(traits.cov())
@@ -124,10 +104,9 @@ def _life_variance(fit: LengthFit, traits: pd.DataFrame, centre: pd.Series) -> p
     for step in (axes * np.sqrt(variances.clip(0))).T[variances > 1e-10]:
         moves = []
         for side in (-1, 1):
-            factors = dict(zip(traits, np.exp(side * step), strict=True))
-            factors |= {"l95": factors["l50"]} if "l50" in factors else {}
-            changes = {name: fit._assumed(name) * factor for name, factor in factors.items()}
-            refit = attempt(fit.refit, **brief | changes)
+            refit = attempt(
+                fit.refit, **brief | shifted(fit, pd.Series(side * step, traits.columns))
+            )
             if not isinstance(refit, InputError):
                 found = _by_period(refit, cast(Remaining, refit._remaining()))["centre"]
                 moves.append((found.reindex(centre.index) - centre) ** 2)
@@ -145,14 +124,7 @@ def _warnings(
 ) -> Iterator[str]:
     for warning in fit.warnings:
         yield tr("{file}: {problem}", file=tr("Lengths"), problem=warning)
-    if assumed:
-        labels = {"linf": "Linf", "mk": "M/K", "m": "M", "l50": "L50"}
-        yield tr(
-            "The life history of the length-based fit came without errors, so these usual CVs "
-            "were assumed: {errors}. Values borrowed from another stock are less sure than that. "
-            "In Python: give your own errors in life.",
-            errors=joined(f"{labels[name]} {USUAL_ERRORS[name]:.0%}" for name in assumed),
-        )
+    yield from assumed_errors(assumed)
     if left_out:
         yield tr(
             "The lengths of {years} lie outside the series, and were not used. Extend the series "

@@ -1,6 +1,7 @@
 """A reference set from a series: the stock fitted again in each class of its possible status."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.advice import reference
+from fishlab.advice.families.series_rules import SeriesSet, index_share
 from fishlab.advice.reference import ReferenceSet, conditioned, set_fields
-from fishlab.advice.series_rules import SeriesSet, index_share
 from fishlab.assess.surplus.cmsy.fit import cmsy
 from fishlab.assess.surplus.index_fit import IndexFit
 from fishlab.assess.surplus.known import Known
@@ -19,6 +20,7 @@ from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.errors import InputError, attempt
 from fishlab.kernels.production import Surplus
 from fishlab.language import input_error, joined, tr
+from fishlab.language.keys import key
 from fishlab.mse import BiomassModel, ModelSet, Observation
 from fishlab.numerics import Array
 from fishlab.quantities import SURPLUS
@@ -39,6 +41,15 @@ EASED = 0.5
 # Catches alone say nothing of the process error. This is the centre of production's prior.
 USUAL_TAU = 0.11
 PER_DRAW = ("r", "k", "biomass", "q", "catch", "biomass_sd", "creep", "hyperstability")
+
+
+def _name(low: float, high: float) -> str:
+    words = [f"{low:g} ≤"] * (low > 0) + [tr("B/Bmsy")] + [f"< {high:g}"] * (high < np.inf)
+    return key(joined(words, " "))
+
+
+# All of them, so that a plan that is read from a file can be shown in either language.
+NAMES = {ends: _name(*ends) for ends in combinations((0, *EDGES, np.inf), 2)}
 
 
 class State(NamedTuple):
@@ -133,7 +144,7 @@ def _states(statuses: Array) -> dict[str, State]:
     states = {}
     for low, high, share in zip(edges, edges[1:], shares, strict=False):
         inside = statuses[(statuses >= low) & (statuses < high)]
-        name = f"{low:g} ≤ B/Bmsy < {high:g}".removeprefix("0 ≤ ").removesuffix(" < inf")
+        name = NAMES[low, high]
         states[name] = State(float(share), np.quantile(inside, (np.arange(DRAWS) + 0.5) / DRAWS))
     return states
 

@@ -10,7 +10,8 @@ from scipy.special import ndtri
 
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.length.length_fit import LengthFit
-from fishlab.assess.surplus.known_lengths import SHARED_SD, USUAL_ERRORS, _life_draws
+from fishlab.assess.length.life_errors import LABELS, assumed_errors, life_draws, shifted
+from fishlab.assess.surplus.known_lengths import SHARED_SD
 from fishlab.errors import InputError, attempt
 from fishlab.kernels.curves import length_key
 from fishlab.language import input_error, joined, tr
@@ -27,7 +28,6 @@ LIVES, DRAWS = 8, 50
 # The median and the log SD, where the fit needed no K or no steepness.
 USUAL_K, USUAL_STEEPNESS = (0.25, 0.5), (0.75, 0.1)
 LOWEST_SPR, HIGHEST_SPR = 0.03, 0.9
-LABELS = {"linf": "Linf", "mk": "M/K", "m": "M", "k": "K", "l50": "L50"}
 NAMES = [key(tr("Life history {number}", number=n + 1)) for n in range(LIVES)]
 
 
@@ -41,13 +41,11 @@ def age_models(
             "integrated model.",
             method=fit.method.__name__,
         )
-    real, (traits, assumed) = RealData.of(fit.data), _life_draws(fit)
+    real, (traits, assumed) = RealData.of(fit.data), life_draws(fit)
     lives, models, values = _spread(traits, with_errors), {}, {}
     for name, (*logs, pace, resilience) in zip(NAMES, lives, strict=False):
-        factors = dict(zip(traits, np.exp(logs), strict=True))
-        changes = {trait: fit._assumed(trait) * factor for trait, factor in factors.items()}
-        mature = {"l95": fit._assumed("l95") * factors["l50"]}
-        refit = attempt(fit.refit, **fit._in_brief()[1] | changes | mature)
+        changes = shifted(fit, pd.Series(logs, traits.columns))
+        refit = attempt(fit.refit, **fit._in_brief()[1] | changes)
         if isinstance(refit, InputError) or not refit.diagnostics["converged"]:
             continue
         if isinstance(refit, IntegratedFit):
@@ -56,7 +54,7 @@ def age_models(
             model = attempt(_steady, fit, refit, real, pace, resilience)
         if not isinstance(model, InputError):
             models[name] = model
-            values[name] = joined(f"{LABELS[n]} {readable(v)}" for n, v in changes.items())
+            values[name] = joined(f"{LABELS[n]} {readable(changes[n])}" for n in traits)
     if 2 * len(models) < len(lives):
         raise input_error(
             "Over half of the plausible life histories cannot fit these lengths. Growth or "
@@ -116,13 +114,7 @@ def _steady(
 
 
 def _warnings(fit: LengthFit, assumed: list[str], lost: int) -> Iterator[str]:
-    if assumed:
-        yield tr(
-            "The life history of the length-based fit came without errors, so these usual CVs "
-            "were assumed: {errors}. Values borrowed from another stock are less sure than that. "
-            "In Python: give your own errors in life.",
-            errors=joined(f"{LABELS[name]} {USUAL_ERRORS[name]:.0%}" for name in assumed),
-        )
+    yield from assumed_errors(assumed)
     if _known_k(fit) is None:
         yield tr(
             "This fit knows M/K but not K, so the plan allows for any K from 0.1 to 0.6 a year. In "

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fishlab import mse
 from fishlab.advice import reference
-from fishlab.advice.life_histories import DRAWS, age_models
+from fishlab.advice.families.life_histories import DRAWS, age_models
+from fishlab.advice.families.series_rules import CONSTANT, SeriesSet, constant, index_share
 from fishlab.advice.reference import Candidate, ReferenceSet, conditioned, set_fields
-from fishlab.advice.series_rules import CONSTANT, SeriesSet, constant, index_share
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.length.length_fit import LengthFit
 from fishlab.kernels.lbi import first_capture

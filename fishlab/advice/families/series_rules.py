@@ -62,7 +62,9 @@ class SeriesSet(ReferenceSet):
         if all(isinstance(model, BiomassModel) for model in self.models.values()):
             # Fmsy is a limit, whatever the set says of fishing harder.
             up_to_fmsy = tuple(share for share in MULTIPLIERS if share <= 1)
-            found[MODEL] = Candidate(partial(ControlRule, limit=CLOSING), up_to_fmsy, self._filter(kind))
+            found[MODEL] = Candidate(
+                partial(ControlRule, limit=CLOSING), up_to_fmsy, self._filter(kind)
+            )
         return found
 
     def _filter(self, kind: Any) -> FilterEstimator:

@@ -1,0 +1,1 @@
+"""How each family of results becomes a reference set, and the candidates that its data feed."""

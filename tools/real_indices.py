@@ -29,6 +29,11 @@ WARNINGS = {
     "r repeats its prior": "of r repeats",
     "k repeats its prior": "of k repeats",
     "r or k disagrees with its prior": "data and prior disagree",
+    "The ranges of B/k contradict the index": "contradict the index",
+    "Default priors decide the status": "Default priors decide",
+    "The catch penalty binds": "catch penalty binds",
+    "The final B/k presses on its range": "presses on its prior",
+    "A closure set the default ranges": "Catches of zero or next",
 }
 
 
@@ -52,11 +57,12 @@ def own(method: str, name: str, stock: pd.DataFrame, **more: Any) -> dict[str, A
 
 
 def warning_rows(data: str, fits: pd.DataFrame) -> list[list[Any]]:
+    """Of the warnings that were ever given."""
     rows, wrong = [], fits["wrong"]
-    for warning in WARNINGS:
+    for warning in (name for name in WARNINGS if fits[name].any()):
         counts = [[(fits[warning] == w)[side].sum() for w in (1, 0)] for side in (wrong, ~wrong)]
         cells = [f"{yes / (yes + no):.0%} of {yes + no}" for yes, no in counts]
-        rows.append([warning, data, *cells, f"{fisher_exact(counts).pvalue:.2g}"])
+        rows.append([data, warning, *cells, f"{fisher_exact(counts).pvalue:.2g}"])
     return rows
 
 
@@ -125,9 +131,10 @@ def main(real: str, about: str, *tables: str) -> None:
         own("production", str(name), forms(stock, generator(str(name)))["late"], **BRIEFEST)
         for name, stock in table.groupby("stock")
     )
-    rows = warning_rows("Simulated, late", late) + warning_rows("Real", fits["production"])
-    rows.sort(key=lambda row: list(WARNINGS).index(row[0]))
-    record("warnings", markdown(["Warning", "Index", "On wrong fits", "On right ones", "p"], rows))
+    rows = warning_rows("Production, simulated index", late)
+    for method in ("production", "bsm"):
+        rows += warning_rows(f"{METHODS[method]}, real index", fits[method])
+    record("warnings", markdown(["Fits", "Warning", "On wrong fits", "On right ones", "p"], rows))
 
 
 if __name__ == "__main__":

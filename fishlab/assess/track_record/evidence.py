@@ -15,8 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from fishlab.assess.surplus.known import Known
-from fishlab.assess.surplus.production.facts import stated
+from fishlab.assess.surplus.known import Known, stated
 from fishlab.assess.track_record.regression import FEW, LEAST
 from fishlab.numerics import Array
 

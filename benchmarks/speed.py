@@ -14,6 +14,7 @@ STUDIES = (
     "integrated",
     "inputs",
     "design",
+    "advice",
 )
 
 

@@ -115,7 +115,8 @@ class Procedure:
         warnings = [*cautions, *manager.panel.cautions.values()]
         if decided and np.isnan(manager.proposed.value).any() and manager.panel.failures:
             warnings.append(tr("The assessment failed, so the advice in force stands."))
-        found = recommendation(manager, self.rule, year, decided)
+        with gathering():  # The rule has given its cautions already.
+            found = recommendation(manager, self.rule, year, decided)
         history = dict(enumerate(advised, real.years[0]))
         return replace(found, warnings=tuple(warnings), earlier=pd.Series(history).dropna())
 
@@ -123,7 +124,7 @@ class Procedure:
 def _status_quo(manager: Manager, real: RealData, kind: str) -> Array:
     """What the data show of the last year's fishing, if the decision needs it."""
     schedule, proposed = manager.schedule, manager.proposed.value
-    if not (schedule.max_change or schedule.wait or np.isnan(proposed).any()) and kind != "catch":
+    if not (schedule.max_change or schedule.wait or np.isnan(proposed).any()):
         return np.full(proposed.shape, np.nan)
     batch: dict[str, Any] = {name: values[None, None] for name, values in real.observed.items()}
     found = replace(manager.data, series=batch).current(kind) if _shown(kind, batch) else np.nan

@@ -101,6 +101,7 @@ def season(table: pd.DataFrame, step: str = "week") -> Chart:
         bottom = [
             line.encode(y=axis) + level(0) if name == "spike" else line.encode(y=axis)
             for name, axis in y.items()
+            if rows[name].count()
         ]
         heading = tr("Fleet {fleet}", fleet=fleet) if data.fleets > 1 else ""
         panels.append(
@@ -238,12 +239,14 @@ def exploitation(fit: DepletionFit) -> Chart:
         x=step_axis(fit.settings["step"])
     )
     line = line.mark_line(color=BLUE, point={"color": BLUE})
+    size = alt.Y("biomass:Q", title=tr("Biomass (t)"))
+    size = size if "biomass" in fit.series else alt.Y("n:Q", title=tr("Animals (thousands)"))
     rate = alt.Y(
         "exploitation:Q", title=tr("F/(F + M); dashed, the limit"), scale=alt.Scale(domain=[0, 1])
     )
     return finish(
         alt.hconcat(
-            line.encode(y=alt.Y("biomass:Q", title=tr("Biomass (t)"))),
+            line.encode(y=size),
             line.encode(y=alt.Y("f:Q", title=tr("F per step"))),
             line.encode(y=rate) + level(EXPLOITATION_LIMIT),
         )

@@ -1,5 +1,6 @@
 """The logistic maturity curve, from fish scored as mature or by stage."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -27,6 +28,12 @@ FALSE_ALARM = 1e-3
 ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 WORDS = dict.fromkeys(["0", "false", "falso", "no", "immature", "inmaduro", "inmadura"], 0.0)
 WORDS |= dict.fromkeys(["1", "true", "verdadero", "yes", "si", "mature", "maduro", "madura"], 1.0)
+WORDS |= {"nao": 0.0, "imaturo": 0.0, "imatura": 0.0, "sim": 1.0, "maturo": 1.0, "matura": 1.0}
+# These say that the stage was not seen, and so are neither.
+UNKNOWN = re.compile(
+    r"|unk\w*|unstaged|undet\w*|indet\w*|descon\w+|missing|n ?(per )?[ad]|s per [di]|sd|999?"
+    r"|(not|no|nao|sin|sem) (det|dat|dado|info|regis|record|obs|stag|exam|ident|eval|aval)\w*"
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -54,7 +61,7 @@ def maturity(
         ``length``, and ``mature`` (0/1, or yes/no in either language) or ``stage``.
     mature_from : int, str or list, optional
         Needed with stages: the first that counts as mature, such as 3 or "III"; or a list of all
-        that do. Scales differ, so it is never guessed.
+        that do. Scales differ, so it is never guessed. Fish marked as unknown are left out.
     by_sex : bool
         One fit for each value of the column ``sex``.
 
@@ -73,7 +80,9 @@ def maturity(
     order = ("mature", "stage") if mature_from is None else ("stage", "mature")
     if not (name := next((name for name in order if name in columns), None)):
         raise input_error("The table needs a column named mature (0 or 1), or one named stage.")
-    scored = fish.assign(mature=_mature(fish[name], mature_from))
+    scores, doubts = _mature(fish[name], mature_from)
+    scored = fish.assign(mature=scores)
+    scored.attrs["doubts"] = [*fish.attrs.get("doubts", ()), *doubts]
     return split(partial(_fit, mature_from=mature_from), scored, by_sex)
 
 
@@ -83,14 +92,18 @@ def _label(value: Any) -> str:
     return str(ROMAN.index(words)) if words in ROMAN else words
 
 
-def _mature(scores: pd.Series, mature_from: Any) -> pd.Series:
-    labels = {value: _label(value) for value in scores.dropna().unique() if str(value).strip()}
+def _mature(scores: pd.Series, mature_from: Any) -> tuple[pd.Series, list[str]]:
+    """0, 1, or NaN where the stage is unknown; and a warning of stages that were only presumed."""
+    labels = {value: _label(value) for value in scores.dropna().unique()}
+    labels = {value: label for value, label in labels.items() if not UNKNOWN.fullmatch(label)}
     stages = sorted(set(labels.values()))
     if mature_from is None:
         known = WORDS if scores.name == "mature" or "1" not in stages or "0" in stages else {}
     elif isinstance(mature_from, list | tuple | set):
         chosen = set(map(_label, mature_from))
         known = {s: float(s in chosen) for s in stages if chosen & set(stages)}
+    elif WORDS.get(_label(mature_from)) == 1 and not _label(mature_from).isdecimal():
+        known = WORDS
     else:
         first = _label(mature_from)
         known = {s: float(int(s) >= int(first)) for s in stages if (s + first).isdecimal()}
@@ -101,7 +114,14 @@ def _mature(scores: pd.Series, mature_from: Any) -> pd.Series:
             "all.",
             stages=listing(sorted(map(str, labels)), 12),
         )
-    return scores.astype(object).map({value: known[label] for value, label in labels.items()})
+    presumed = [v for v, s in labels.items() if not (known[s] or s.isdecimal() or s in WORDS)]
+    warning = tr(
+        "These stages were taken as immature: {stages}. If one means that the stage is not known, "
+        "empty those cells.",
+        stages=listing(presumed, 12),
+    )
+    scored = scores.astype(object).map({value: known[label] for value, label in labels.items()})
+    return scored, [warning] * bool(presumed)
 
 
 def _fit(given: pd.DataFrame, mature_from: Any) -> MaturityFit:

@@ -1,5 +1,6 @@
 """Reading a table whose kind is not known beforehand."""
 
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -52,6 +53,11 @@ def read_any(source: Any, kind: str = "auto", **options: Any) -> pd.DataFrame:
         suited.remove("lengths")
     elif "lengths" in suited and not any(_names(grid, "catch") for grid in in_sight(files[0])):
         return readers["lengths"]()
+    if "series" in suited and not any(_names(grid, "weight") for grid in files[0]):
+        # With no weights, only its length tells a season from a series in months or weeks.
+        with suppress(NoTableError):
+            if len(found := readers["series"]()) > 2:
+                return found
     complaints = []
     for name in suited:
         try:

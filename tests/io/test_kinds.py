@@ -8,6 +8,7 @@ from spreadsheets import WORKBOOKS, Sheet, saved
 from support import case
 
 import fishlab as fl
+from fishlab.io.any_table import read_any
 from fishlab.io.readers.stocks import read_stocks
 
 NAN = np.nan
@@ -113,6 +114,7 @@ TEXT = [
     ("trips", "Año,Captura,Horas,Prof|2020,1,2,12.50|2020,1,2,13.25", {"Prof": [12.5, 13.25]}),
     ("trips", "effort_as_time.csv", {"effort": [6.5, 3.25, 4, 5.75]}),
     ("trips", "Año,Captura,Duración (min)|2020,1,1h30|2020,1,45", {"effort": [90, 45]}),
+    ("trips", "Año,Notas,Captura,Horas|2020,a\0b,1,2", {"catch": [1]}),
     ("trips", "note_of_three_lines.csv", {"catch": [10, 11, 12]}),
     ("series", "Year,Catch,CPUE,|,,Mean,SD|2001,5,2,0.2", {"index": [2], "index_se": [0.2]}),
 ]
@@ -219,6 +221,37 @@ def test_methods_ignore_the_advice_and_its_later_years():
     fit, plain = (fl.ocom(series=table, r=(0.2, 0.8), seed=1) for table in (series, bare))
     assert fit.summary().equals(plain.summary())
     assert fit.warnings == plain.warnings
+
+
+def test_months_of_a_catch_in_individuals_are_a_season_unless_they_span_years():
+    rows = [f"{year},{month},5,{9 - month}" for year in (2001, 2002, 2003) for month in (1, 2, 3)]
+    short, long = ("\n".join(["Año,Mes,Esfuerzo,Captura (n)", *rows[:n]]) for n in (3, 9))
+    assert (read_any(short).columns[0], read_any(long).columns[0]) == ("step", "year")
+
+
+def test_a_season_in_individuals_needs_no_weight():
+    season = read("season", "season_without_weight.csv")
+    counted, options = season.assign(mean_weight=1000.0), {"fixed": {"alpha": 1, "beta": 1}}
+    fit, weighed = (fl.depletion(table, profile=False, **options) for table in (season, counted))
+    assert fit["n0"] == pytest.approx(weighed["n0"])
+    assert not {"biomass", "escapement"} & {*fit.summary().index, *fit.series}
+    assert any("taken as individuals" in warning for warning in fit.warnings)
+    given = fl.depletion(season, profile=False, weight=(500, 0), **options)
+    assert given["escapement"] == pytest.approx(weighed["escapement"] / 2)
+
+
+@pytest.mark.parametrize("mature_from", [None, "Mature", ["Mature"]])
+@pytest.mark.parametrize("unknown", ["Unknown", "No determinado"])
+def test_fish_of_unknown_maturity_are_left_out_and_counted(unknown, mature_from):
+    fish = read("fish", "unknown_maturity.csv").replace("Unknown", unknown)
+    fit = fl.maturity(fish, mature_from=mature_from)
+    assert (fit["l50"], fit["l95"]) == pytest.approx((29.3, 32.2), abs=0.05)
+    assert fit.warnings[0].startswith("37 of 150 fish lack")
+
+
+def test_stages_that_are_presumed_immature_are_named():
+    fish = read("fish", "unknown_maturity.csv").replace("Unknown", "Roto")
+    assert "taken as immature: Roto" in fl.maturity(fish, mature_from=["Mature"]).warnings[0]
 
 
 def test_each_stock_is_read_whatever_is_wrong_with_another():

@@ -21,7 +21,10 @@ from fishlab.tables.season import suffixes
 
 
 def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> DepletionFit:
-    model, timing, weight = run.model, run.timing, problem.settings["weight"]
+    model, timing = run.model, run.timing
+    weight = problem.settings["weight"] or (np.nan, np.nan)
+    # A season counted in individuals has no weights but the one that the user may give.
+    grams = np.where(np.isnan(model.season.mean_weight), weight[0], model.season.mean_weight)
     row = run.best()
     if not np.isfinite(run.value[row]):
         raise input_error("No fit is possible within the fixed values and bounds. Relax them.")
@@ -36,7 +39,7 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
     has_errors = bool(np.isfinite(variance).all())
 
     names = [*model.names, "n_total", "escapement"]
-    last_weight = model.season.mean_weight[-1] / 1000
+    last_weight = grams[-1] / 1000
 
     def quantities(points: Array) -> Array:
         logs = model.theta(points)
@@ -70,7 +73,11 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
             rows[name] = values[name], 0, np.inf
     fitting_well = np.clip([low, high], *np.exp(ln_N0[[0, -1]]))
     objective = model.misfit(x, timing)
-    series = _series(model, timing, theta, identified)
+    series = _series(model, timing, theta, grams, identified)
+    if np.isnan(mean):
+        del series["biomass"]
+        for name in ("biomass", "escapement"):
+            del rows[name], errors[name]
     with np.errstate(divide="ignore", invalid="ignore"):
         harvest = np.nanmax(model.total_catch / series["n"].to_numpy())
     gradient = model.objective(x, timing)[1][0] * (model.free & ~at_bound)
@@ -96,11 +103,19 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
         diagnostics=diagnostics,
         warnings=(
             *_warnings(model, diagnostics, None if identified else fitting_well, has_errors),
+            *[_unweighed()] * (problem.settings["weight"] is None),
             *weak_entries(problem.search),
         ),
         pulses=problem.pulses,
         settings=problem.settings,
         search=problem.search,
+    )
+
+
+def _unweighed() -> str:
+    return tr(
+        "The season has no mean weights, so its catch was taken as individuals, and no biomass is "
+        "given. For one, add the mean weights. In Python: or give weight=(grams, SD)."
     )
 
 
@@ -112,7 +127,9 @@ def _correlations(model: Model, x: Array, variance: Array) -> pd.DataFrame:
     return pd.DataFrame(of_theta / np.outer(sd, sd), names, names)
 
 
-def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.DataFrame:
+def _series(
+    model: Model, timing: Array, theta: Array, grams: Array, identified: bool
+) -> pd.DataFrame:
     season, (M, N0, *sizes) = model.season, np.exp(theta[0, : model.pulses.stop])
     N = np.maximum(abundance(M, N0, np.array(sizes), timing[0], model.total_catch), 0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -125,7 +142,7 @@ def _series(model: Model, timing: Array, theta: Array, identified: bool) -> pd.D
             columns[f"observed{suffix}"], columns[f"predicted{suffix}"] = C, fitted
             defined = np.isfinite(residual) & (fitted > 0)
             columns[f"residual{suffix}"] = np.where(defined, residual, np.nan)
-        columns |= {"n": N, "biomass": N * season.mean_weight / 1000}
+        columns |= {"n": N, "biomass": N * grams / 1000}
         if identified:
             F, fitted = fishing_mortality(np.array([model.total_catch, mu.sum(axis=0)]) / N, M)
             columns |= {"f": F, "f_predicted": fitted, "exploitation": F / (F + M)}

@@ -44,7 +44,8 @@ def depletion(
     ----------
     season : DataFrame, or a pair for two fleets
         ``step``, ``effort``, ``catch`` (kg) and ``mean_weight`` (g); a second fleet may also be
-        in ``effort2``, ``catch2`` and ``mean_weight2``.
+        in ``effort2``, ``catch2`` and ``mean_weight2``. If no mean weight is given at all, the
+        catch is in individuals.
     pulses : sequence of steps, or "search"
         When animals enter. "search" tries all steps.
     likelihood : str, or one for each fleet

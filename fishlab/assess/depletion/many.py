@@ -17,7 +17,7 @@ from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.numerics.impute import predictive_mean_match
 from fishlab.results import Comparison
-from fishlab.tables.season import check_season, hoenig
+from fishlab.tables.season import check_season, hoenig, is_weighed
 from fishlab.typechecks import takes_sequences
 
 USUAL_LIKELIHOODS = ("apnormal", "aplnormal", "normal", "lognormal")
@@ -98,7 +98,8 @@ def _criteria(fit: DepletionFit, expected_m: float | None, tonnes: float) -> dic
     values, errors = fit.estimates["estimate"].to_dict(), fit.standard_errors.to_dict()
     cv = np.array([errors[name] / values[name] for name in names])
     pairs = fit.correlations.to_numpy()[np.triu_indices(len(names), 1)]
-    escapement = values["escapement"] / tonnes
+    counted = fit.series.filter(regex="^observed").to_numpy().sum()
+    escapement = values["escapement"] / tonnes if tonnes else fit.series["n"].iloc[-1] / counted
     plausible_m = expected_m is None or 1 / 3 < fit["m"] / expected_m < 3
     return {
         "aic": fit.aic,
@@ -190,6 +191,8 @@ def depletion_seasons(
         try:
             if isinstance(pulses, Mapping) and year not in pulses:
                 raise input_error("pulses has no entry for this year.")
+            if not is_weighed(check_season(seasons[year]).table):
+                raise input_error("a series of biomass needs the mean weights. Add them.")
             timing = pulses[year] if isinstance(pulses, Mapping) else pulses
             fits[year] = depletion(seasons[year], timing, **options)
         except InputError as error:

@@ -14,7 +14,7 @@ from fishlab.assess.depletion.search import search
 from fishlab.kernels.depletion import timings
 from fishlab.language import Code, input_error
 from fishlab.numerics import Array
-from fishlab.tables.season import STEPS_PER_YEAR, Season
+from fishlab.tables.season import STEPS_PER_YEAR, Season, is_weighed
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def set_up(
     early = require.flag("early_pulses", early_pulses) and len(entries) > 1
     gone = None if leaving is None else indices(leaving)
     timing = timings(indices(entries), gone, transit=transit, early=early)
-    weight = data.first_weight if weight is None else weight
+    weight = data.first_weight if weight is None and is_weighed(data.table) else weight
     settings = {
         "likelihood": model.likelihoods,
         "exits": leaving,
@@ -85,7 +85,7 @@ def set_up(
         "fixed": dict(fixed or {}),
         "bounds": dict(bounds or {}),
         "m_prior": m_prior,
-        "weight": require.pair("weight", weight, at_least=0),
+        "weight": None if weight is None else require.pair("weight", weight, at_least=0),
         "early_pulses": early,
     }
     return Problem(model, timing, entries, settings, hint, table)

@@ -24,7 +24,8 @@ class DepletionFit(Assessment, Fit):
     ``psi`` (a second fleet's end in 2); then ``n_total`` and ``biomass``, the stock at the start
     with the entries dated back; and ``escapement``, the biomass in the last step. The interval
     of ``n0`` is from the profile likelihood, the others from the Hessian. Where the profile is
-    open, that interval ends at the first step's catch below, or at infinity above.
+    open, that interval ends at the first step's catch below, or at infinity above. A season
+    with no weights gives no ``biomass`` or ``escapement``.
 
     Attributes
     ----------
@@ -101,6 +102,6 @@ class DepletionFit(Assessment, Fit):
                 "exploitation": mean,
                 "steps_over_limit": int((fished["exploitation"] > EXPLOITATION_LIMIT).sum()),
                 "over_limit": bool(mean > EXPLOITATION_LIMIT),
-                "escapement": self["escapement"],
+                "escapement": self.estimates["estimate"].get("escapement", np.nan),
             }
         )

@@ -173,7 +173,11 @@ def scan(
                 elif ours and wanted_state(row[at["state"]]):
                     month, folio = (row[at[key]] if key in at else "" for key in ("month", "folio"))
                     # A folio such as "S/N" or "0" names no trip.
-                    trip = f"{row[at['state']]} {folio}" if re.search("[1-9]", folio) else ""
+                    trip = (
+                        f"{plain(row[at['state']])} {_clean(folio)}"
+                        if re.search("[1-9]", folio)
+                        else ""
+                    )
                     kept.append((number, date, month, trip, row[at[weight]], row[at[effort]]))
                 elif ours:
                     found.elsewhere[row[at["state"]].strip()[:30]] += 1

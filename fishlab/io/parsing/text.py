@@ -46,7 +46,7 @@ def detect_delimiter(lines: list[str], among: str) -> str:
     """Lines of one cell each have the first of these separators."""
     import clevercsv
 
-    sample = "\n".join(lines)
+    sample = "\n".join(lines).replace("\0", "")
     dialect = clevercsv.Sniffer().sniff(sample[:SAMPLED_CHARACTERS], list(among))
     return (dialect and dialect.delimiter) or among[0]
 

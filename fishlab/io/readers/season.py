@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.errors import attempt
 from fishlab.io.account import shown, with_account
 from fishlab.io.layouts import groups
 from fishlab.io.layouts.blocks import (
@@ -140,9 +141,9 @@ def _catches(table: Table) -> list[Column]:
 def _needs_no_weight(table: Table) -> bool:
     """Whether every catch is a number of animals, by its unit or because the user says so."""
     unweighed = table.request.columns.get("mean_weight", "") is None
-    units = [table.unit(column) for column in _catches(table)]
+    units = [attempt(table.unit, column) for column in _catches(table)]
     return not table.request.named("mean_weight") and all(
-        not unit.weight if unit else unweighed for unit in units
+        not unit.weight if isinstance(unit, Unit) else unweighed for unit in units
     )
 
 

@@ -76,6 +76,10 @@ SUMMARIES = [
     ("lengths", "Talla,2020|10,1|12,4|14,2|Talla media,12.3|% juveniles,14|N,7", {2020: 7}),
     ("lengths", "Talla,A,B,Prom.,Máx|10,1,7,4,7|12,4,2,3,4|14,2,8,5,8", {"A": 7, "B": 17}),
     ("lengths", "Talla,Alta,Media,Baja|10,1,7,3|12,4,2,9", {"Alta": 5, "Media": 9, "Baja": 12}),
+    ("lengths", "Talla,2020|10,1|12,4|14,2|Total,7|<12,1|Lances,3", {2020: 7}),
+    ("lengths", "Talla,2020|10,1|12,4|14,2|Nº de ejemplares,7|Peso (kg),3", {2020: 7}),
+    ("lengths", "Talla,2020,2021,2020-2021|10,1,7,8|12,4,2,6|14,2,8,10", {2020: 7, 2021: 17}),
+    ("lengths", "Zona,10,12,14|Alta,1,4,2|Media,7,2,8|Baja,3,3,3", {1: 33}),
     ("lengths", "Año,Talla,N|2020,10,1|2020,12,3|Total,10,1|Total,12,3", {2020: 4}),
     ("lengths", "Año,Sexo,Talla|2020,M,20|2020,H,24|2020,Media,22|2020,Total,44", {2020: 2}),
     ("lengths", "Tipo,Talla|Total,20|Furcal,24|Total,31|Furcal,22|Total,28", {"Talla": 5}),
@@ -149,6 +153,12 @@ def test_what_is_doubtful_is_named(kind, source, doubt):
     [
         ("lengths", "error_cell_count.xls", "line 5, column '2021': '#DIV/0!'"),
         ("lengths", "error_cell_count.ods", "line 5, column '2021': '#DIV/0!'"),
+        ("lengths", "Nombre,Talla|Merluza,20|Jurel,21", "'Nombre' holds 2 groups"),
+        (
+            "series",
+            "Año,Captura artesanal,Captura industrial|2001,6,4|2002,6,conf.",
+            "'conf.' is not",
+        ),
         ("lengths", "year_month_no_class_labels.txt", "no labels for the classes"),
         (
             "series",

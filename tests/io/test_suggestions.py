@@ -37,6 +37,8 @@ OUTCOMES = {
     ("lengths", "Año,Talla,N de cajas rotas|2020,20,10|2020,27,10|2020,23,15"): [[35], [3]],
     ("fish", "Talla,Edad del lector,Lectura|20,40,2|25,40,3"): [[45, 80], [45, 5]],
     ("season", "Semana,Esfuerzo,Captura,N|1,5,25,3|2,5,20,4"): [[10, 45, 0]],
+    ("trips", "Año,Captura,Faena|2020,5,2:30|2020,6,4:00"): [[11, 6.5], [11, 2]],
+    ("trips", "Año,Kilos,Horas|2020,5,2|2020,6,4"): [[11, 6]],
     ("trips", "Año,Captura,Tiempo|2020,5,2|2020,6,4"): [
         [
             11,
@@ -73,7 +75,10 @@ def follow(read, source, options):
 @pytest.mark.parametrize(("kind", "text"), OUTCOMES)
 def test_each_suggestion_gives_what_it_says(kind, text):
     ends = follow(reader(kind), source_of(text), {})
-    sums = [end.drop(columns=["year", "step"], errors="ignore").sum().round(6) for end in ends]
+    sums = [
+        end.drop(columns=["year", "step"], errors="ignore").sum(numeric_only=True).round(6)
+        for end in ends
+    ]
     assert [each.tolist() for each in sums] == OUTCOMES[kind, text]
 
 

@@ -237,7 +237,9 @@ def _data_rows(
 
     for i in span:
         row = grid.rows[i]
-        if rows and _closes_synthesis(row):
+        if rows and (
+            _closes_synthesis(row) or _is_subtotal_of_classes(grid, i, key or 0, rows[-1])
+        ):
             _warn_of_rest(table, range(i + 1, span.stop), key or 0)
             aside += range(i, span.stop)
             break
@@ -283,6 +285,12 @@ def _closes_synthesis(row: list[Cell]) -> bool:
     if str(row[0]) != "-9999" or len(row) < 3:
         return False
     return all(value <= 1 for cell in row[1:] for value in readings(cell).values())
+
+
+def _is_subtotal_of_classes(grid: Grid, i: int, key: int, last: int) -> bool:
+    """Under the total, "<24" is the fish of several classes and not one more class."""
+    closed = i - 1 > last and is_summary(grid.rows[last + 1][key])
+    return closed and re.search(r"^[<>≤≥]|\+$", str(grid.rows[i][key])) is not None
 
 
 def _warn_of_rest(table: Table, rest: range, key: int) -> None:

@@ -8,6 +8,7 @@ from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.headings import unknown_words
 from fishlab.io.layouts.summaries import total_among, without_statistics
 from fishlab.io.layouts.table import Table, headed
+from fishlab.io.parsing.numbers import readings
 from fishlab.io.parsing.times import month_of
 from fishlab.io.parsing.units import names_unit, without_unit
 from fishlab.io.parsing.words import HARVEST, PART_OF_CATCH, ROLES, role_of
@@ -27,7 +28,7 @@ def catch_columns(table: Table, *, said: bool, summed: bool) -> list[Column]:
     catches = table.having("catch") or [
         c for c in table.columns if c.role == "catch" and c.aspect in ("lower", "upper")
     ]
-    catches = [column for column in catches if column.is_numeric] or catches
+    catches = [c for c in catches if c.is_numeric or any(map(readings, c.sample))] or catches
     catches, parts = without_statistics(table, catches), possible_parts(table)
     if not catches and len(harvests := [c for c in parts if _is_harvest(c)]) == 1 and not said:
         return harvests

@@ -13,7 +13,17 @@ import numpy as np
 from fishlab.io.parsing import times
 from fishlab.io.parsing.grid import Cell
 from fishlab.io.parsing.numbers import is_blank, is_fault, is_missing, readings, unmarked
-from fishlab.io.parsing.words import GROUPS, SPECIES, aspect_of, plain, qualified, role_of
+from fishlab.io.parsing.qualifiers import COMMON_NAMES
+from fishlab.io.parsing.words import (
+    GROUPS,
+    NOT_THE_STOCK,
+    SPECIES,
+    TRIP_EFFORT,
+    aspect_of,
+    plain,
+    qualified,
+    role_of,
+)
 
 SAMPLED_CELLS = 1000
 # Under "Catch", these words name a part of the catch and not another quantity.
@@ -41,14 +51,17 @@ class Column:
         self._used = False
 
     def _by_cells(self, role: str) -> str:
-        """Names under any mention of species are species. "Data" is a date only over dates."""
+        """Species are known by their heading or names. "Data" is a date only over dates."""
         if role == "date" and self.words.startswith("data"):
             return role if any(any(times.dates_of(cell)) for cell in self.sample) else ""
-        species = re.search(rf"\b({SPECIES})\b", self.words) and role not in (*GROUPS, "trait")
-        if species and not re.search("target|objetivo|alvo|bait|carnada|cebo|isca", self.words):
+        if role in (*GROUPS, "trait") or re.search(NOT_THE_STOCK, self.words):
+            return role
+        if re.search(rf"\b({SPECIES})\b", self.words):
             coded = re.search(r"\b(id|cod\w*|clave)\b", self.words)
             return "stock" if coded or (self.sample and not self.is_numeric) else role
-        return role
+        names = set() if role or self.is_numeric else set(self.sample)
+        fish = [name for name in names if re.match(rf"({COMMON_NAMES})\b", plain(name))]
+        return "stock" if len(fish) > max(1, len(names) / 2) else role
 
     @property
     def role(self) -> str:
@@ -66,6 +79,11 @@ class Column:
     def is_called(self, heading: Any) -> bool:
         names = [self.heading, *self.levels[-1:]]
         return str(heading) == self.name or plain(heading) in filter(None, map(plain, names))
+
+    @property
+    def counts_gear(self) -> bool:
+        """Whether it is headed as hours, hooks or the like, which can serve only as effort."""
+        return re.match(rf"({TRIP_EFFORT})\b", self.words) is not None
 
     @property
     def is_total(self) -> bool:

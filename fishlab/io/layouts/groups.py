@@ -41,7 +41,8 @@ def fill_down(table: Table, column: Column, *, guess: bool = True) -> None:
 
     Without ``guess``, only cells that the workbook says are merged are filled.
     """
-    named = [cell for cell in column.cells if cell != ""]
+    if len(named := [cell for cell in column.cells if cell != ""]) == len(column.cells):
+        return
     once = all(len(list(run)) == 1 for cell, run in groupby(column.cells) if cell != "")
     sparse = guess and column.cells[0] != "" and 2 * len(named) <= len(column.cells) and once
     above: Cell = ""

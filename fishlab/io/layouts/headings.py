@@ -53,6 +53,7 @@ def vet(table: Table, key: str, column: Column, *, ask: bool = True) -> Column:
     if key in table.request.columns or not unknown_words(column):
         return column
     rivals = [c for c in table.having("") if c is not column and c.heading and c.is_numeric]
+    rivals = [c for c in rivals if key == "effort" or not c.counts_gear]
     values = {"problem": describe_unknown(table, column), "name": Heading(key)}
     if ask and rivals:
         question = tr("{problem} Which column is {name}?", **values)

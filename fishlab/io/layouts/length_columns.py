@@ -120,7 +120,8 @@ def sample_columns(table: Table, length: Column | None) -> list[Column]:
     parts = [column for column in free if not is_summary(column.heading)] or free
     parts = [column for column in parts if column.role != "total"] or parts
     total = total_among(table, parts) if length and len(parts) < 50 else None
-    return [c for c in parts if c is not total or names_a_sample(c)]
+    spans = [c for c in parts if re.search(r"\d{4}\D+\d\d", c.heading)]
+    return [c for c in parts if c is not total or (names_a_sample(c) and spans != [c])]
 
 
 def _is_derived(table: Table, column: Column, columns: list[Column]) -> bool:

@@ -78,7 +78,11 @@ def _classes_across(grid: Grid, request: Request, i: int, places: list[int]) -> 
     roles = [role_of(cell) for cell in grid.rows[i][: places[0]]]
     below = [row[0] for row in grid.rows[i + 1 : i + SEARCH_ROWS] if is_value(row[0])]
     dated = bool(below) and all(year_of(c) or class_label(c) is None or _is_month(c) for c in below)
-    if any(map(is_value, grid.rows[i][: places[0]])) or not (dated or {*roles} & {*SAMPLE_ROLES}):
+    grouped = (
+        {*roles} & {"place", "part"} and len(places) > 2 and grid.rows[i][places[0]] not in (1, "1")
+    )
+    named = dated or grouped or {*roles} & {*SAMPLE_ROLES}
+    if any(map(is_value, grid.rows[i][: places[0]])) or not named:
         return None
     table = table_under(grid, request, i, None)
     for column in table.columns:

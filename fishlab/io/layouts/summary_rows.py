@@ -7,7 +7,7 @@ import numpy as np
 from fishlab.io.layouts.column import Column
 from fishlab.io.layouts.summaries import agreeing, is_summary, summary_kind
 from fishlab.io.layouts.table import Table
-from fishlab.io.parsing.numbers import is_missing, readings
+from fishlab.io.parsing.numbers import is_missing, marks_shown, readings
 from fishlab.io.parsing.words import GROUPS, SCALE, TIMES, plain
 from fishlab.language import tr
 from fishlab.numerics import Array
@@ -79,10 +79,12 @@ def _drop_labelled(
 
 def _values(table: Table, measures: list[Column]) -> Array:
     """By row and column, with NaN for whatever is no number."""
-    mark = table.request.decimal or min(table.marks, default=".")
     rows = np.full((len(table.lines), len(measures)), np.nan)
     for j, column in enumerate(measures):
         found = {cell: readings(cell) for cell in set(column.cells)}
+        mark = table.request.decimal or min(
+            marks_shown(found) or ("," if table.grid.delimiter == ";" else ".")
+        )
         value = {c: each.get(mark, max(each.values(), default=np.nan)) for c, each in found.items()}
         rows[:, j] = [value[cell] for cell in column.cells]
     return rows
@@ -94,8 +96,9 @@ def _scopes(i: int, parts: Array, labels: list[Column], *, below: bool) -> list[
     for column in (column for column in labels if column.cells[i] != ""):
         alike &= np.array(column.cells, dtype=object) == column.cells[i]
     rows = np.flatnonzero(parts)
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
-    nearest = [run for run in runs if run[0] < i][-1:] + [run for run in runs if run[0] > i][:1]
+    runs = np.cumsum(~parts)[rows]
+    beside = [*runs[rows < i][-1:], *runs[rows > i][:1]]
+    nearest = [rows[runs == run] for run in beside]
     scopes = (rows, np.flatnonzero(alike), *nearest)
     return [scope for scope in scopes if len(scope) and (below or scope[-1] < i)]
 

@@ -134,13 +134,15 @@ class Table:
             found=self.headings,
         )
         free = self.having("", *_COULD_SERVE.get(keys[0], ("total", "fleet")))
-        free = sorted((column for column in free if column.is_numeric), key=lambda c: c.position)
+        timed = [c for c in free if keys[0] == "effort" and any(map(times.hours_of, c.sample))]
+        free = sorted((c for c in free if c.is_numeric or c in timed), key=lambda c: c.position)
         if keys[0] in ("year", "step"):
             free = [c for c in free if c.counts_up or (keys[0] == "year" and c.holds_years())]
         else:
             free = [c for c in free if not c.holds_years(1900) or not c.counts_up]
         if keys[0] == "catch":  # FAO heads its catches "Value".
             free = [c for c in free if c.role != "other" or c.words in ("value", "valor")]
+            free = [column for column in free if not column.counts_gear]
         error = NoTableError(question, answers(keys[0], free) | more)
         error.columns_found = found
         return error

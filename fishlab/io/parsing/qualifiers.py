@@ -23,13 +23,13 @@ _FISH = (
     r"fish|pez|peces|peixes?|pescado|individual|mean|average|medio|promedio|body|fork|furcal"
     r"|horquilla|standard|estandar|padrao|mantle|manto|dorsal|carapace|caparazon|cefalotora\w+"
     r"|shell|concha|valvar?|disco?|class|clase|mid\w*|measured|medid[ao]|[cm]ms|[cm]\w+imet\w+"
-    r"|years|otolit\w+|rings|anillos|aneis"
+    r"|years|yrs|otolit\w+|rings|anillos|aneis"
 )
-_SPECIES = (
+COMMON_NAMES = (
     r"anchov\w+|anchoa|sardin\w+|jurel|carapau|caballa|cavala|mackerel|merluza|pescada|hake|cod"
     r"|bacal\w+|herring|atun|atum|tuna|albacor[ae]|bonito|swordfish|espada|dorado|perico|reineta"
     r"|corvina|congrio|lenguado|sole|mero|grouper|pargo|snapper|huachinango|lisa|tainha|sierra"
     r"|tiburon|sharks?|pulpo|polvo|octopus|jibia|pota|calamar|squid|lula|camaron|camarao|shrimps?"
     r"|langost\w+|lagosta|lobsters?|jaiba|cangrejo|crabs?|centolla|erizo|loco|almeja|abulon"
 )
-HARMLESS = "|".join([_LINKS, _MANNER, _ABUNDANCE, _PLACES, _FISH, _SPECIES])
+HARMLESS = "|".join([_LINKS, _MANNER, _ABUNDANCE, _PLACES, _FISH, COMMON_NAMES])

@@ -21,8 +21,10 @@ EFFORT_UNIT = (
 )
 SPECIES = (
     r"species|especies?|spp?|taxon|taxa|(sci|scientific|common|latin|vernacular) ?name"
-    r"|nom(br)?e (cientifico|comu[nm]|vulgar|popular|vernaculo)"
+    r"|nom(br)?e (cientifico|comu[nm]|vulgar|popular|vernaculo)|cod\w* fao|(fao|3a|asfis) code"
 )
+# Columns that name species, but not the one that was caught or measured.
+NOT_THE_STOCK = r"target|objetivo|alvo|bait|carnada|cebo|isca|pesqueria|fishery|metier|prey|presa"
 
 # The first pattern that matches the start of a heading gives its role.
 ROLES = {
@@ -131,7 +133,7 @@ SUMMARIES = {
     "mean": r"promedios?|prom|medi[ao]s?|means?|averages?|avg",
     "sum": r"(sub)?total(es|s)?|totais|^tot|suma?|soma|sumatoria|^acumulado",
     "other": r"median[ao]?|mod[ae]|m(in|ax)(im[oa]|imum)?|desv\w*|std\w*|deviation|varian[cz]\w+"
-    r"|^(n|sd|de|ee|se|cv|count|recuento|cuenta)$",
+    r"|^(n|sd|de|ee|se|cv|count|recuento|cuenta)$|^n(o|ro|umero|umber)? (de|of) \w+$",
 }
 # Those that can be nothing else. "Media" may be a tide, and "N" a zone.
 SURE_SUMMARY = re.compile(
@@ -169,7 +171,8 @@ TRAITS = {
 }
 TRIP_EFFORT = (
     r"((n|no|num|numero|number) (de |of )?)?(hours|horas|hrs|hooks|anzuelos|days|dias|traps|trampas"
-    r"|nasas|hauls|lances|sets|duracion|duration|minutes|minutos|anzois|duracao)"
+    r"|nasas|hauls|lances|sets|duracion|duration|minutes|minutos|anzois|duracao"
+    r"|ti?empo (de )?(pesca|arrastre|calado|reposo)|(fishing|soak|tow) time)"
 )
 VESSEL = (
     r"((\w+) (de |del )?)?(vessel|boat|barco|buque|embarcac\w+|bote|nave|navio|matricula|patron)"

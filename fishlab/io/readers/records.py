@@ -253,14 +253,12 @@ TRIPS = Records(
 
 def _holds_codes(column: Column) -> bool:
     """Whether numbers would lose what tells its cells apart: 007, or zone 8.10 beside 8.1."""
-    written = {cell for cell in column.cells if isinstance(cell, str)}
-    if any(re.fullmatch(r"0\d+|\d\d[eE]\d", cell) for cell in written):
+    written = set(map(str, column.cells))
+    if any(re.fullmatch(r"0\d+|\d+E\d", cell) for cell in written):
         return True
     padded = {cell for cell in written if re.fullmatch(r"\d+[.,]\d*[1-9]0+", cell)}
-    shorter = written | {str(cell) for cell in set(column.cells)}
-    clash = len(shorter) <= groups.MOST_CODES and any(
-        cell.rstrip("0") in shorter for cell in padded
-    )
+    decimals = {len(re.split("[.,]", cell)[-1]) for cell in written if re.search("[.,]", cell)}
+    clash = padded and len(decimals) > 1 and len(written) <= groups.MOST_CODES
     grouping = column.role in (*GROUPS, "identifier") and not unknown_words(column)
     return bool(clash or (padded and grouping))
 

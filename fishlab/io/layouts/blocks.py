@@ -225,7 +225,7 @@ def _data_rows(
     table: Table, span: range, key: int | None, heads: list[list[Cell]]
 ) -> tuple[list[int], list[int]]:
     """The data, and the lines set aside: totals, words, and all that follows the table's end."""
-    grid, rows, aside, between = table.grid, list[int](), [], []
+    grid, rows, aside, between = table.grid, list[int](), list[int](), []
     footed = key and not any(_FOOTER.match(str(head[0])) for head in heads)
     synthesis = any(role_of(cell) in ("part", "fleet") for head in heads for cell in head)
 
@@ -247,7 +247,7 @@ def _data_rows(
             aside.append(i)  # Stock Synthesis's catch at equilibrium.
         elif key is not None and is_value(row[key]) and not (footed and is_footer(row)):
             rows.append(i)
-        elif row in heads or _is_remark(row, key or 0, keyless):
+        elif row in heads or _is_remark(row, key, keyless):
             aside.append(i)
         elif rows and _ends_table(grid, i, key or 0, rows[-1]):
             _warn_of_rest(table, range(i, span.stop), key or 0)
@@ -314,11 +314,15 @@ def is_footer(row: list[Cell]) -> bool:
     return _is_comment(row[0]) or bool(_FOOTER.match(str(row[0])) and ":" in str(row[0]))
 
 
-def _is_remark(row: list[Cell], key: int, keyless: Callable[[], bool]) -> bool:
+def _is_remark(row: list[Cell], key: int | None, keyless: Callable[[], bool]) -> bool:
     first = next(cell for cell in row if cell != "")
     if _is_comment(first) or _FOOTER.match(str(first)):
         return True
-    labels = [] if is_value(row[key]) else list(filter(summary_kind, row[: max(3, key + 1)]))
+    if is_value(row[key or 0]):
+        return False
+    if key is not None and summary_kind(row[key]):
+        return True
+    labels = list(filter(summary_kind, row[: max(3, (key or 0) + 1)]))
     return bool(labels) and (any(map(is_summary, labels)) or not keyless())
 
 

@@ -154,7 +154,7 @@ def one_stock(table: Table) -> None:
 
 def settings_of(table: Table) -> dict[str, Cell]:
     """The one value that a stock has in each of the request's columns of settings."""
-    found = {}
+    found: dict[str, Cell] = {}
     for name in table.request.settings or ():
         for column in (c for c in table.columns if c.is_called(name)):
             table.take(column)

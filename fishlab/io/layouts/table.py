@@ -198,7 +198,7 @@ class Table:
         """Its numbers, among which 6:30 is six hours and a half."""
         hours = {c: found for c in set(column.cells) if (found := times.hours_of(c)) is not None}
         if hours:
-            size = 60 if re.search(r"\bmin(ut\w+)?\b", column.words) else 1
+            size = 60.0 if re.search(r"\bmin(ut\w+)?\b", column.words) else 1
             size /= 24 if re.search(r"\b(days?|dias?)\b", column.words) else 1
             column.cells = [hours[c] * size if c in hours else c for c in column.cells]
             self.notes.append(tr("{column!r} holds hours and minutes.", column=column.name))

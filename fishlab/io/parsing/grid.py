@@ -43,10 +43,13 @@ class Grid:
     warnings: list[str] = field(default_factory=list)
 
     def part(self, rows: list[int], marks: set[str]) -> "Grid":
-        kept = {
-            name: [getattr(self, name)[i] for i in rows] for name in ("rows", "lines", "widths")
-        }
-        return replace(self, marks=frozenset(marks), **kept)
+        return replace(
+            self,
+            rows=[self.rows[i] for i in rows],
+            lines=[self.lines[i] for i in rows],
+            widths=[self.widths[i] for i in rows],
+            marks=frozenset(marks),
+        )
 
 
 def read_grids(

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from fishlab.io.parsing.words import role_of
 from fishlab.io.questions import NoTableError, ReadingQuestion
 from fishlab.io.readers.series import series_from
 
-Outcome = pd.DataFrame | InputError
+Outcome: TypeAlias = pd.DataFrame | InputError
 
 
 def read_stocks(

@@ -66,22 +66,25 @@ class FilterEstimator:
     def __call__(self, data: Data, noise: Noise) -> Estimate:
         r, k, biomass, q = (np.ravel(v) for v in (self.r, self.k, self.biomass, self.q))
         # In single precision and without units. The draws are on the last axis.
-        catch = data.yearly("catch")[..., None] * data.steps_per_year
-        ln_index, seen_until = np.log(data.yearly("index"))[..., None], data.year - data.lag - 1
-        start = np.log(biomass / k).astype(np.float32)
-        year, x, variance, score = data.memory.get(self, (self.last_year, start, 0, 0 * start))
-        for back in range(int(year - seen_until), 0):
-            x, jacobian = self._grown(x, catch[..., back - 1, :] / k)
+        start, seen_until = np.log(biomass / k).astype(np.float32), int(data.year - data.lag - 1)
+        first = min(self.last_year, seen_until)
+        year, x, variance, score = data.memory.get(self, (first, start, 0, 0 * start))
+        catch = data.yearly("catch", seen_until + 1 - year)[..., None] * data.steps_per_year
+        ln_index = np.log(data.yearly("index", seen_until + 1 - year))[..., None]
+        for back in range(year - seen_until - 1, 0):
+            if seen_until + 1 + back > self.last_year:
+                error = (ln_index[..., back, :] - np.log(q * k)).astype(np.float32) - x
+                total, seen = variance + self.index_sd**2, ~np.isnan(ln_index[..., back, :])
+                gain, error = seen * variance / total, np.where(seen, error, 0)
+                x, variance = x + gain * error, (1 - gain) * variance
+                score = score - seen * (error * error / total + np.log(total)) / 2
+            x, jacobian = self._grown(x, catch[..., back, :] / k)
             variance = jacobian * jacobian * variance + self.process_sd**2
-            error = (ln_index[..., back, :] - np.log(q * k)).astype(np.float32) - x
-            total, seen = variance + self.index_sd**2, ~np.isnan(ln_index[..., back, :])
-            gain, error = seen * variance / total, np.where(seen, error, 0)
-            x, variance = x + gain * error, (1 - gain) * variance
-            score = score - seen * (error * error / total + np.log(total)) / 2
-        data.memory[self] = max(year, seen_until), x, variance, score
+        if seen_until >= self.last_year:
+            data.memory[self] = seen_until + 1, x, variance, score
 
-        weights, following = softmax(score, axis=-1), self._grown(x, catch[..., -1, :] / k)[0]
-        ln_P = (weights * following).sum(axis=-1, dtype=float)
+        weights = softmax(score, axis=-1)
+        ln_P = (weights * x).sum(axis=-1, dtype=float)
         # Weights that add up to exactly 1 keep the answer free of the unit.
         weights = weights / weights.sum(axis=-1, keepdims=True, dtype=float)
         fmsy, size, catchability = (np.exp(weights @ np.log(v)) for v in (r / 2, k, q))

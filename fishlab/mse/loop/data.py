@@ -87,6 +87,8 @@ class Data:
     def yearly(self, name: str, years: int | None = None) -> Array:
         """A series as means over each of its last years; a shorter one gives what it has."""
         values, axis, per = getattr(self, name), np.ndim(self.previous), self.steps_per_year
+        if per == 1:
+            return values[(slice(None),) * axis + (slice(-(years or 0), None),)].astype(float)
         values = np.moveaxis(values, axis, 0)
         per = min(per, len(values))
         count = min(len(values) // per, years or len(values))

@@ -2,7 +2,9 @@
 
 import copy
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
@@ -130,10 +132,11 @@ class Panel:
         """``first`` numbers the first replicate. NaN is left where the assessment failed."""
         shape = data.previous.shape
         if self.stacked:
-            advice = self.stacked(data)
-            values = np.broadcast_to(np.asarray(advice.value), shape)
-            if np.isfinite(values).all():
-                return Fishing(values, np.full((shape[0], 1), advice.kind))
+            with suppress(InputError, AttributeError):  # Asked alone, each rule explains itself.
+                advice = self.stacked(data)
+                values = np.broadcast_to(np.asarray(advice.value), shape)
+                if np.isfinite(values).all():
+                    return Fishing(values, np.full((shape[0], 1), advice.kind))
         values, others = np.empty(shape), []
         for i, (name, rule) in enumerate(self.rules.items()):
             values[i], own = self._ask(name, rule, data.take(i), first)
@@ -244,5 +247,7 @@ def _stacked(rules: list[Any]) -> Rule | None:
     for field in fields(joint):
         values = [getattr(rule, field.name) for rule in rules]
         if len(set(values)) > 1:
+            if not all(isinstance(value, Real) for value in values):
+                return None
             object.__setattr__(joint, field.name, np.array(values)[:, None])
     return joint

@@ -1,7 +1,7 @@
 """Rules that set a level of fishing outright, with no estimator and whatever is in force."""
 
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, ClassVar, get_args
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class ConstantRule:
 
     value: float
     kind: Kind = "catch"
+    stackable: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require.number("value", self.value, at_least=0)
@@ -80,6 +81,7 @@ class HarvestRateRule:
     rate: float | None = None
     trigger: float | None = None
     kind: Kind = "catch"
+    stackable: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require.number("multiplier", self.multiplier, at_least=0)
@@ -95,7 +97,7 @@ class HarvestRateRule:
         if rate is None or trigger is None:
             catch, past = (before_management(data, name) for name in ("catch", "index"))
             rate = catch_per_index(catch, past) if rate is None else rate
-            trigger = trigger or average(past, -1)
+            trigger = average(past, -1) if trigger is None else trigger
         effort = self.multiplier * rate * ramp(index, 0, trigger)
         return index, trigger, rate, effort * index if self.kind == "catch" else effort
 

@@ -6,9 +6,10 @@ import re
 from pathlib import Path
 from typing import Any
 
+import lxml.etree
 import lxml.html
 import numpy as np
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
 from docx.shared import Mm, Pt
 
 from fishlab.analysis.word.template import LOCALES, add_field, element, opened
@@ -119,7 +120,7 @@ class Writer:
             )
             _fill(paragraph := cell.paragraphs[0], source, bold=i < heads)
             if numeric[j] or last > j:
-                paragraph.alignment = WD_ALIGN_PARAGRAPH["CENTER" if last > j else "RIGHT"]
+                paragraph.alignment = Align.CENTER if last > j else Align.RIGHT
             if i <= heads or (len(rows) <= SHORT_TABLE and i < len(rows) - 1):
                 paragraph.paragraph_format.keep_with_next = i < len(rows) - 1
             if shade := re.search(r"background:#(\w{6})", source.get("style", "")):
@@ -130,7 +131,7 @@ class Writer:
 def _fill(paragraph: Any, node: Any, bold: bool = False) -> None:
     """The text within an element, with its emphasis, its language and its line breaks."""
     for part in node.xpath(".//text() | .//br"):
-        if not isinstance(part, str):
+        if lxml.etree.iselement(part):
             paragraph.add_run().add_break()
             continue
         run = paragraph.add_run(re.sub(r" *\n *", " ", part))
@@ -169,7 +170,8 @@ def _layout(columns: list[list[str]], heads: int, room: int) -> tuple[str, list[
     titles = [max(map(len, column[:heads]), default=0) / 2 for column in columns]
     fitting = (s for s in LETTERS if sum(words) * LETTERS[s] + len(words) * PADDING <= room)
     style = next(fitting, "ReportSmallCell")
-    least, wanted = np.array([words, np.max([words, lines, titles], 0)]) * LETTERS[style] + PADDING
+    letters = np.array([words, lines, titles])
+    least, wanted = np.array([words, letters.max(axis=0)]) * LETTERS[style] + PADDING
     share = np.clip((room - least.sum()) / max((wanted - least).sum(), 1), 0, 1)
     widths = least + share * (wanted - least)
     total = min(room, 1.3 * widths.sum())

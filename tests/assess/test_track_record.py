@@ -65,7 +65,7 @@ def test_what_is_learned_holds_on_other_stocks():
         learning.scores(pd.DataFrame(learning.outcome(tell(each), learned) for each in others))
         for tell in (learning.FACTS["Nothing"], learning.FACTS["B/Bmsy in the middle year"])
     )
-    assert 0.92 < min(alone["coverage"], told["coverage"])
+    assert min(alone["coverage"], told["coverage"]) > 0.92
     assert told["brier"] < alone["brier"] < 0.2
     assert told["span"] < alone["span"]
 

@@ -22,7 +22,7 @@ NEW_INDEX, PAST = 10, 5
 
 
 def index_shows(observed: pd.Series, column: str) -> str:
-    """Means of a few observations, with no model. ``column`` names it, unless it is the only index."""
+    """Means of a few observations, with no model. A lone index needs no ``column``."""
     count = max(1, min(FEW, len(observed) // 2))
     means, years = observed.rolling(count).mean().to_numpy(), observed.index
 

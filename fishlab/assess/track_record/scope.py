@@ -40,7 +40,7 @@ def unlike_data(x: Mapping[str, float], seen: Mapping[str, Range]) -> list[str]:
     if x["span"] < SHORTEST:
         warnings.append(
             tr(
-                "The data span {found} years, and the track record has none under {least}. Expect "
+                "The data span {found} years, and the track record has few under {least}. Expect "
                 "larger errors than it says.",
                 found=x["span"],
                 least=SHORTEST,

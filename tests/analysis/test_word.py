@@ -60,6 +60,7 @@ def test_word_says_all_that_the_page_says_with_its_own_structure(written, langua
     assert styled(document, "Heading 1") == page.xpath("//h2/text()")
     assert "Report of the Fifth Workshop" in styled(document, "List Bullet")[-2]
     assert document.styles.element.xpath("w:docDefaults//w:lang/@w:val")[0].startswith(language)
+    assert set(document.element.xpath("//w:r//w:lang/@w:val")) == {"en-GB"}
 
     numbers = [text.split(".")[0] for text in styled(document, "Caption") if text.startswith(table)]
     assert numbers == [f"{table} {n + 1}" for n in range(len(page.xpath("//table")))]

@@ -138,7 +138,7 @@ def _fill(paragraph: Any, node: Any, bold: bool = False) -> None:
         holder = part.getparent().getparent() if part.is_tail else part.getparent()
         tags = {each.tag for each in (holder, *holder.iterancestors())}
         run.bold, run.italic = bold or "b" in tags or None, "i" in tags or None
-        if language := holder.get("lang"):
+        for language in holder.xpath("ancestor-or-self::span/@lang"):
             run._r.get_or_add_rPr().append(element("lang", val=LOCALES.get(language, language)))
 
 

@@ -1,6 +1,7 @@
 """Checks for the lesson on one's own data."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -88,4 +89,20 @@ def exercise_5() -> Answer:
         tr("Fit backwards with medium resilience, and take ['b_bmsy']."),
         {tr("That is F/Fmsy."): turned["f_fmsy"]},
         0.04,
+    )
+
+
+def exercise_6() -> Answer:
+    quick: dict[str, Any] = {"min_ess": 200, "max_rhat": 1.05, "seed": 1}
+    alone = fl.production(fl.example("hake/synthetic_series"), "medium", **quick)
+    tagged = alone.refit(known=[fl.Known("f_fmsy", 2020, (1.2, 3.5))])
+    return Answer(
+        tagged["b_bmsy"],
+        either("same", "opposite", (tagged["b_bmsy"] < 1) == (alone["b_bmsy"] < 1)),
+        tr("Pass known=[fl.Known('f_fmsy', 2020, (1.2, 3.5))], and take ['b_bmsy']."),
+        {
+            tr("That is the fit without the fact."): alone["b_bmsy"],
+            tr("That is F/Fmsy."): tagged["f_fmsy"],
+        },
+        0.08,
     )

@@ -86,6 +86,8 @@ class Card:
         Whether its result can be the stock on which rules are tested.
     projects : bool
         Whether its projection can be quoted as a risk, as that of an assumed status cannot.
+    plans : bool
+        Whether `fishlab.plan` takes its result.
     takes_known : bool
         Whether it takes the answers to `knowledge.QUESTIONS`, and a fit to lengths, as arguments.
     gives_known : bool
@@ -101,8 +103,6 @@ class Card:
     references : tuple of Reference
     trend : callable, optional
         From the result to a quantity through time, named by its code.
-    catch_at_risk : callable, optional
-        From a result that has no projection to next year's catch, by its risk of overfishing.
     """
 
     function: Callable[..., Any]
@@ -129,7 +129,7 @@ class Card:
     account: str = ""
     references: tuple[Reference, ...] = ()
     trend: Callable[[Any], pd.Series] | None = None
-    catch_at_risk: Callable[[Any], pd.Series] | None = None
     projects: bool = False
+    plans: bool = False
     takes_known: bool = False
     gives_known: bool = False

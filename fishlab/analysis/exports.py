@@ -1,6 +1,6 @@
 """Analyses as a workbook, and as a notebook that repeats them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -9,6 +9,8 @@ import pandas as pd
 
 import fishlab as fl
 from fishlab.analysis import saved
+from fishlab.analysis.figures import units
+from fishlab.analysis.management import Management
 from fishlab.analysis.methods import Analysis, comparison, source_of
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.second_opinion import side_by_side
@@ -45,18 +47,26 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     return found | {"settings": analysis.record()}
 
 
-def workbook(analyses: Sequence[Analysis], rule: TriedRule | None = None) -> bytes:
+def workbook(
+    analyses: Sequence[Analysis],
+    rule: TriedRule | None = None,
+    management: Management | None = None,
+) -> bytes:
     """Every table of these analyses, and their data, as an Excel file that the app can restore."""
     about = pd.DataFrame({"item": ["format", "fishlab"], "value": [saved.FORMAT, __version__]})
-    sheets = {"summary": comparison(analyses)}
+    management, inputs = management or Management(None), _inputs(analyses, management)
+    sheets = {"summary": comparison(analyses)} | management.tables(units(*inputs.values()))
     for analysis in analyses:
         sheets |= {f"{analysis.method} {name}": t for name, t in tables(analysis).items()}
-    sheets |= {f"data {name}": table for name, table in _inputs(analyses).items()}
-    sheets[saved.SHEET] = saved.restore_sheet(analyses, rule.sliders if rule else {})
+    sheets |= {f"data {name}": table for name, table in inputs.items()}
+    sliders = rule.sliders if rule else {}
+    sheets[saved.SHEET] = saved.restore_sheet(analyses, sliders, management.boxes)
+    if management.plan:
+        sheets[saved.PLAN_SHEET] = saved.plan_sheet(management.plan.to_json())
     return workbook_bytes(sheets | {"about": about})
 
 
-def notebook(analyses: Sequence[Analysis]) -> bytes:
+def notebook(analyses: Sequence[Analysis], management: Management | None = None) -> bytes:
     """A notebook that repeats these analyses. Users' text appears only as string literals."""
     text, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
     opening = f"# {tr('Stock assessment')}\n\n" + tr(
@@ -68,7 +78,9 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     cells = [text(opening), code(f"{imports}fl.set_language({get_language()!r})")]
     derived = [id(step.series) for analysis in analyses for step in analysis.steps]
     cells += [
-        code(_defined(kind, t)) for kind, t in _inputs(analyses).items() if id(t) not in derived
+        code(_defined(kind, t))
+        for kind, t in _inputs(analyses, management).items()
+        if id(t) not in derived
     ]
     run: dict[str, Any] = {}
     for analysis in analyses:
@@ -90,6 +102,8 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
                 code(f"fl.charts.kobe({name})"),
                 code(f"fl.charts.kobe_matrix(fl.project({name}))"),
             ]
+    for title, sources in _management_code(management) if management else ():
+        cells += [text(f"## {title}"), *map(code, sources)]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     metadata = {
         "kernelspec": kernel,
@@ -98,24 +112,47 @@ def notebook(analyses: Sequence[Analysis]) -> bytes:
     return str(nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata))).encode()
 
 
+def _management_code(management: Management) -> Iterator[tuple[str, list[str]]]:
+    """The heading and the cells of each part."""
+    fit = f"{management.analysis.method}_fit" if management.analysis else ""
+    if management.options:
+        yield tr("Catch options"), [f"fl.catch_options({fit}, {list(management.catches)})"]
+    if plan := management.plan:
+        given = management.objectives
+        made = (
+            f"plan({fit}{_keywords(given, {})})" if given else f"Plan.from_json({plan.to_json()!r})"
+        )
+        cells = [f"plan = fl.{made}\nplan", "fl.charts.plan(plan)"]
+        if advice := management.advice:
+            cells.append(f"plan.advise({kind_of(plan.data)}, {str(advice.candidate)!r})")
+        yield tr("Plan and advice"), cells
+    if earlier := management.earlier:
+        cells = [_defined(f"earlier_{kind}", t) for kind, t in _inputs([earlier]).items()]
+        cells += _fit_code(earlier, "fit", "earlier_")
+        cells += [f"bridge = fl.bridge(earlier_fit, {fit})\nbridge", "fl.charts.bridge(bridge)"]
+        yield tr("Since the earlier assessment"), cells
+
+
 def _defined(name: str, table: pd.DataFrame) -> str:
     warnings = [str(again(each)) for each in table.attrs.get("doubts", ())]
     warned = f"\n{name}.attrs['doubts'] = {warnings!r}" if warnings else ""
     return f"source = {str(again(source_of(table)))!r}\n{name} = {_literal(table)}{warned}"
 
 
-def _fit_code(analysis: Analysis, name: str) -> list[str]:
-    """The cell that makes this fit under a name, after that of its lengths."""
+def _fit_code(analysis: Analysis, name: str, prefix: str = "") -> list[str]:
+    """The cell that makes this fit, after that of its lengths. Each variable takes the prefix."""
     fit, given, sample = analysis.fit, analysis.settings, analysis.sample
-    spelled = {"life": analysis.life()} if "life" in given else {}
+    spelled = {key: prefix + key for key, v in given.items() if isinstance(v, pd.DataFrame)}
+    spelled |= {"life": analysis.life()} if "life" in given else {}
     if "known" in given:
         facts = map(astuple, given["known"][:-1]) if sample else fit.settings["known"] or ()
-        parts = [f"fl.Known{fact if fact[3] else fact[:3]!r}" for fact in facts]
-        parts += ["lengths_fit"] * bool(sample)
+        parts = [f"fl.Known{fact if any(fact[3:]) else fact[:3]!r}" for fact in facts]
+        parts += [f"{prefix}lengths_fit"] * bool(sample)
         spelled["known"] = "[" + "".join(f"\n    {part}," for part in parts) + "\n]"
-    call = f"{_call(analysis, name)}({kind_of(analysis.data)}{_keywords(given, spelled)})"
+    data, name = prefix + kind_of(analysis.data), prefix + name
+    call = f"{_call(analysis, name)}({data}{_keywords(given, spelled)})"
     call += ".with_record(1)" * (fit.record_version == 1)
-    return [*(_fit_code(sample, "lengths_fit") if sample else ()), f"{call}\n{name}"]
+    return [*(_fit_code(sample, "lengths_fit", prefix) if sample else ()), f"{call}\n{name}"]
 
 
 def _keywords(settings: dict[str, Any], spelled: dict[str, str]) -> str:
@@ -137,9 +174,12 @@ def _step_code(step: Step, run: dict[str, Any]) -> list[str]:
     return [*(_defined(*item) for item in new.items()), f"{call}\n{series}{step.name}", *charts]
 
 
-def _inputs(analyses: Sequence[Analysis]) -> dict[str, pd.DataFrame]:
+def _inputs(
+    analyses: Sequence[Analysis], management: Management | None = None
+) -> dict[str, pd.DataFrame]:
     """Each table by its kind, or by the argument that it was given as."""
-    found = {}
+    advised = management.data if management else None
+    found = {} if advised is None else {kind_of(advised): advised}
     for analysis in analyses:
         found[kind_of(analysis.data)] = analysis.data
         found |= {name: v for name, v in analysis.settings.items() if isinstance(v, pd.DataFrame)}

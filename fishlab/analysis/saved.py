@@ -12,13 +12,14 @@ from fishlab.analysis import knowledge
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
 from fishlab.analysis.methods import Analysis
+from fishlab.io.account import kind_of
 from fishlab.io.any_table import KEYS, read_any
 from fishlab.io.parsing.workbooks import sheet_names, sheet_rows
 from fishlab.language import input_error
 from fishlab.tables.life import OLDER, arguments, gather
 
 FORMAT = 3
-SHEET = "restore"
+SHEET, PLAN_SHEET, CELL = "restore", "restore plan", 30_000
 SAMPLE = "sample "
 LONGEST_VALUE, MOST_ROWS = 400, 500
 # Format 1 lists what was given among what a method worked out for itself.
@@ -34,6 +35,7 @@ class Saved:
     """Tables by kind, and arguments by method. The values have not been checked.
 
     ``sample`` has those of the fit to lengths that was taken as known, and ``told`` the answers.
+    ``plan`` is JSON, and ``last_year`` the end of the series when it was saved.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -44,9 +46,14 @@ class Saved:
     told: dict[str, str] = field(default_factory=dict)
     sample: dict[str, dict[str, Any]] = field(default_factory=dict)
     record_version: int | None = None
+    objectives: dict[str, str] = field(default_factory=dict)
+    plan: str = ""
+    last_year: int | None = None
 
 
-def restore_sheet(analyses: Sequence[Analysis], rule: Mapping[str, float]) -> pd.DataFrame:
+def restore_sheet(
+    analyses: Sequence[Analysis], rule: Mapping[str, float], objectives: Mapping[str, str]
+) -> pd.DataFrame:
     """What was given, as ``part``, ``item`` and ``value``."""
     tables = [table for analysis in analyses for table in analysis.inputs]
     named = units(*tables)
@@ -59,8 +66,16 @@ def restore_sheet(analyses: Sequence[Analysis], rule: Mapping[str, float]) -> pd
             rows += _arguments(SAMPLE + sample.method, sample)
     versions = [each.fit.record_version for each in analyses if each.track_record]
     rows += [("track record", "version", str(min(versions)))] if versions else []
+    ends = [table["year"].max() for table in tables if kind_of(table) == "series"]
+    rows += [("data", "last year", f"{max(ends):.0f}")] if ends else []
+    rows += [("objectives", name, text) for name, text in objectives.items()]
     rows += [("rule", name, f"{value:.12g}") for name, value in rule.items()]
     return pd.DataFrame(rows, columns=["part", "item", "value"])
+
+
+def plan_sheet(text: str) -> pd.DataFrame:
+    """A plan's JSON, in pieces that fit a cell."""
+    return pd.DataFrame({"json": [text[i : i + CELL] for i in range(0, len(text), CELL)]})
 
 
 def _arguments(part: str, analysis: Analysis) -> list[tuple[str, str, str]]:
@@ -140,7 +155,9 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
             if not given.get("seed", "").isdigit():
                 given.pop("seed", None)
             parts[sheet.removesuffix(" settings")] = given
-    stock, rule, told = (parts.pop(part, {}) for part in ("stock", "rule", "answers"))
+    names = "stock", "rule", "answers", "objectives", "data"
+    stock, rule, told, objectives, data = (parts.pop(part, {}) for part in names)
+    year = re.fullmatch("[0-9]{1,4}", data.get("last year", ""))
     # Before format 3 there was only the first track record.
     version = parts.pop("track record", {}).get("version", "") if int(about["format"]) > 2 else "1"
     settings, sample, unknown = dict[str, Any](), dict[str, Any](), []
@@ -152,7 +169,19 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
         elif part:
             unknown.append(part)
     tables = {kind: read_any(file, kind, sheet=f"data {kind}") for kind in kinds}
-    return Saved(tables, settings, stock, rule, unknown, told, sample, {"1": 1}.get(version))
+    return Saved(
+        tables,
+        settings,
+        stock,
+        rule,
+        unknown,
+        told,
+        sample,
+        record_version={"1": 1}.get(version),
+        objectives=objectives,
+        plan="".join(piece for (piece,) in rows(PLAN_SHEET, 1)) if PLAN_SHEET in sheets else "",
+        last_year=int(year[0]) if year else None,
+    )
 
 
 def _text(cell: Any) -> str:

@@ -60,6 +60,16 @@ class Status(widgets.HTML):
     def busy(self, message: str) -> None:
         self.value = f'<p class="fishlab-note" role="status">{escape(message)}</p>'
 
+    def bar(self, message: str) -> Callable[[float], None]:
+        """A callable to pass as ``progress``."""
+
+        def advance(done: float) -> None:
+            bar = f'<progress value="{done:.2f}"></progress> {done:.0%}'
+            self.value = f'<p role="status">{escape(message)} {bar}</p>'
+
+        advance(0)
+        return advance
+
     @contextmanager
     def guard(self) -> Iterator[None]:
         """Jupyter hides a callback's errors, so they go on the page."""

@@ -7,7 +7,7 @@ import re
 import openpyxl
 import pandas as pd
 import pytest
-from apps.test_wording import leaks, plain, visible
+from apps.test_wording import leaks, visible
 from support import ROOT
 
 import fishlab as fl
@@ -47,22 +47,17 @@ def edited(sheet, **cells):
     return buffer.getvalue()
 
 
-def test_the_name_units_and_rule_reach_the_report_and_come_back_with_the_workbook():
+def test_the_name_and_units_reach_the_report_and_come_back_with_the_workbook():
     fl.set_language("es")
     app = MyStockApp()
     app.link.restore(
         {"example": "pulpo/iquique", "seed": "3", "stock_name": "<i>Pulpo", "stock_catch": "t"}
     )
     app.controls.widgets["fit"].click()
-    app.steps.selected_index = 1
-    app.strategy.controls.widgets["target"].value = 0.65
-    app.steps.selected_index = 0
-    page, book, _ = map(base64.b64decode, re.findall('base64,(.*?)"', app.links.value))
+    page, _, book, _ = map(base64.b64decode, re.findall('base64,(.*?)"', app.links.value))
     first, rest = page.decode().split("</section>")
     assert "&lt;i&gt;Pulpo</h1>" in first
     assert "<th>Captura (t)</th>" in first
-    assert app.strategy.tried().sentence in plain(first)
-    assert "<td>0.65</td>" in rest
     assert re.findall(r"Figura (\d+)\.", rest) == [str(n + 1) for n in range(rest.count("<figure"))]
     assert leaks(visible(app.steps)) == set()
 
@@ -70,7 +65,6 @@ def test_the_name_units_and_rule_reach_the_report_and_come_back_with_the_workboo
     assert (later.status.value, later.stock.controls["stock_name"]) == ("", "<i>Pulpo")
     later.controls.widgets["fit"].click()
     assert later.analyses["bsm"].fit.summary().equals(app.analyses["bsm"].fit.summary())
-    assert later.strategy.tried().sliders == app.strategy.tried().sliders
     # The menu of sheets is left out: it shows the file's own names.
     assert leaks(visible(later.tabs) + visible(later.links)) == set()
 
@@ -109,7 +103,13 @@ def test_a_later_format_is_refused():
 
 def test_every_control_has_help_and_reset_empties_the_address():
     app = MyStockApp()
-    for panel in (app.controls, app.stock.controls, app.inputs.controls, app.source.main):
+    for panel in (
+        app.controls,
+        app.stock.controls,
+        app.inputs.controls,
+        app.source.main,
+        app.planning.controls,
+    ):
         assert panel.helps.keys() == panel.widgets.keys()
     link = {"example": "sole/lengths", "method": "lbi", "linf": "50"}
     assert set(app.link.restore(link | {"pad": "maybe"})) == set(link)

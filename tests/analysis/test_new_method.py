@@ -70,7 +70,7 @@ def test_a_new_folder_goes_from_upload_to_report(toy, code):
     inputs["fit"].click()
 
     ratio = series["index"][-3:].mean() / series["index"][:3].mean()
-    page, book, notebook = map(base64.b64decode, re.findall('base64,(.*?)"', app.links.value))
+    page, _, book, notebook = map(base64.b64decode, re.findall('base64,(.*?)"', app.links.value))
     assert page.count(b'<img class="chart"') == 3  # Its own, the sensitivity and the data.
     words = html.unescape(re.sub('base64,.*?"', "", page.decode()))
     assert re.search(rf"{said['Toy']}: {said['Now/then']} \(2023\) \w+ {ratio:.2f}", words)

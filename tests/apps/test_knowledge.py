@@ -7,12 +7,11 @@ import nbformat
 import openpyxl
 import pandas as pd
 import pytest
-from apps.test_one_stock import downloads, enter, press
+from apps.test_one_stock import downloads, enter, no_pictures, press  # noqa: F401
 from apps.test_wording import leaks, plain, visible
 from support import ROOT
 
 import fishlab as fl
-from fishlab.analysis import report
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.knowledge import QUESTIONS, around, year_of_the_fall
 from fishlab.assess.surplus.index_fit import IndexFit
@@ -20,17 +19,19 @@ from fishlab.assess.surplus.known import Known
 from fishlab.notebook import MyStockApp
 
 SERIES, LENGTHS = fl.example("pulpo/iquique"), fl.example("hake/synthetic_lengths")
+HEADINGS = ["Año", "Captura (t)", "CPUE (kg/h)"]
+JOINED = ROOT / "tests/released/4408750/joined.xlsx"
 LIFE = {"linf": "70", "mk": "1.5", "l50": "38", "l95": "46"}
 
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    """Short chains, and neither refits for the checks nor pictures."""
+    """Short chains, and no refits for the checks."""
     card, short = CARDS["production"], {"min_ess": 100, "max_rhat": 1.2}
     quicker = replace(card, settings=lambda given: card.settings(given) | short, beside="")
-    monkeypatch.setitem(CARDS, "production", quicker)
+    terms = card.terms | {"min_ess": "n", "max_rhat": "R"}
+    monkeypatch.setitem(CARDS, "production", replace(quicker, terms=terms))
     monkeypatch.setattr(IndexFit, "_checks", lambda fit, details: [])
-    monkeypatch.setattr(report, "_pictures", lambda charts: [""] * len(charts))
 
 
 def upload(app, files, answer=None):
@@ -48,12 +49,13 @@ def download(app, ending):
 def rerun(app):
     names = {}
     for cell in nbformat.reads(download(app, "ipynb").decode(), 4).cells:
-        exec(cell.source if cell.cell_type == "code" and "charts" not in cell.source else "", names)
+        if cell.cell_type == "code" and not cell.source.startswith("fl."):  # Those only display.
+            exec(cell.source, names)
     return names
 
 
 def asked(**answers):
-    app = upload(MyStockApp(), {"a.csv": SERIES.to_csv(index=False)})
+    app = upload(MyStockApp(), {"a.csv": SERIES.to_csv(index=False, header=HEADINGS)})
     enter(app, resilience="high", knows=True, **answers)
     return app
 
@@ -117,8 +119,7 @@ def test_answers_and_lengths_reach_the_fit_and_each_download_and_no_other_stock(
 
     later = upload(MyStockApp(), {"libro.xlsx": download(app, "xlsx")})
     assert (later.status.value, later.controls["worst"]) == ("", "poor")
-    press(later, "fit")
-    assert later.analyses["production"].fit.summary().equals(fit.summary())
+    assert later.method.request("production").run().fit.summary().equals(fit.summary())
 
     for change in ({"worst": "fair"}, {"linf": "75"}, {"sample": ""}, {"knows": False}):
         before = app._boxes()
@@ -132,12 +133,16 @@ def test_answers_and_lengths_reach_the_fit_and_each_download_and_no_other_stock(
     assert app._boxes() == MyStockApp()._boxes()
 
 
-def test_a_second_file_outdates_a_fit_that_would_now_use_it():
-    press(app := asked(), "fit")
-    book = openpyxl.load_workbook(io.BytesIO(download(app, "xlsx")))
+def test_a_second_file_changes_what_is_to_be_fitted():
+    before = (app := asked()).method.request("production")
     upload(app, {"lengths.csv": LENGTHS.to_csv()}, "same")
-    assert (app.controls["method"], app.analyses) == ("production", {})
+    enter(app, **LIFE)
+    assert app.controls["method"] == "production"
+    assert app.method.request("production") != before
 
+
+def test_answers_that_fit_no_box_are_named():
+    book = openpyxl.load_workbook(JOINED)
     for row in (("answers", "worst", "=1+1"), ("sample lbi", "linf", "70")):
         book["restore"].append(row)
     book.save(edited := io.BytesIO())
@@ -146,11 +151,10 @@ def test_a_second_file_outdates_a_fit_that_would_now_use_it():
 
 
 def test_an_older_workbook_keeps_its_track_record_until_it_is_given_up():
-    path = ROOT / "tests/released/4408750/joined.xlsx"
-    app = upload(MyStockApp(), {path.name: path.read_bytes()})
+    app = upload(MyStockApp(), {JOINED.name: JOINED.read_bytes()})
     enter(app, method="production")
     press(app, "fit")
-    then = pd.read_excel(path, "production track_record", index_col=0, engine="openpyxl")
+    then = pd.read_excel(JOINED, "production track_record", index_col=0, engine="openpyxl")
     record = app.analyses["production"].track_record
     assert record["b_bmsy"] == pytest.approx(then.at["b_bmsy", "estimate"], rel=0.05)
     assert b".with_record(1)" in download(app, "ipynb")

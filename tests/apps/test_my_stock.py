@@ -24,7 +24,7 @@ def download(page, label, folder):
     return path
 
 
-def test_a_spanish_csv_goes_from_upload_to_report_and_mse(visit, apps, tmp_path):
+def test_a_spanish_csv_goes_from_upload_to_report_and_catch_options(visit, apps, tmp_path):
     page = visit(f"{apps}voila/render/my_stock.ipynb?language=es")
     expect(page.locator(".control-upload")).to_contain_text("Subir")
     upload(page, "roto.xlsx", b"PK\x03\x04 broken")
@@ -57,12 +57,12 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_mse(visit, apps, tmp_path)
     fl.set_language("es")
     assert rerun.outputs[0].data["text/plain"] == repr(fl.bsm(series, "medium", seed=1))
 
-    page.get_by_role("tab", name="Probar una regla").click()
-    numbers = page.locator(".fishlab-numbers")
-    expect(numbers).to_contain_text("Su regla")
-    before = numbers.inner_text()
-    page.locator(".control-target .noUi-handle").press("End")
-    expect(numbers).not_to_have_text(before, use_inner_text=True)
+    page.get_by_role("tab", name="Plan y recomendación").click()
+    catches = page.locator(".control-catches input")
+    catches.fill("17,25")
+    catches.press("Enter")
+    expect(page.locator(".part-advice")).to_contain_text("17.25")
+    assert download(page, "Word", tmp_path).read_bytes().startswith(b"PK")
 
 
 def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_path):

@@ -11,7 +11,7 @@ import pytest
 from support import ROOT
 
 import fishlab as fl
-from fishlab.analysis import report
+from fishlab.analysis import exports, report
 from fishlab.analysis.methods import analyse
 from fishlab.notebook import MyStockApp, StrategyApp
 
@@ -35,6 +35,7 @@ SOLES_LIFE = {"linf": "48.9", "mk": "1.41", "l50": "26", "l95": "27.5"}
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
     monkeypatch.setattr(report, "_figures", lambda figures: "")
+    monkeypatch.setattr(report, "report_docx", lambda *about: b"")
     for name in ("data_figures", "step_figures", "result_figures", "check_figures"):
         monkeypatch.setattr(report.figures, name, lambda subject: [])
 
@@ -171,27 +172,26 @@ def test_a_changed_setting_or_a_failed_fit_marks_the_result_and_withdraws_its_do
     assert (app.parts["result"].value, app.links.value) == before
 
 
-def test_the_rule_follows_its_sliders_its_fit_and_its_stock():
-    app = fitted("index.csv", resilience="high")
-    app.steps.selected_index = 1
-    sliders = app.strategy.controls.widgets
-    sliders["target"].value = 0.65
-    app.steps.selected_index = 0
-    page = downloads(app)["assessment-A.html"].decode()
+def test_a_workbooks_rule_follows_its_sliders_its_fit_and_its_stock():
+    analysis = analyse(SERIES, "bsm", resilience="high")
+    (saved := StrategyApp(analysis)).controls.widgets["target"].value = 0.65
+    book, app = exports.workbook([analysis], saved.tried()), MyStockApp()
+    app.source.main.widgets["upload"]._handle_custom_msg({"names": ["a.xlsx"]}, [book])
+    press(app, "fit")
+    page = downloads(app)["assessment.html"].decode()
     assert all(words in page for words in ("<td>0.65<", "s effort</th>", "Effort at MSY</th>"))
 
-    app.steps.selected_index = 1
-    sliders["limit"].value = 1
+    app.steps.selected_index = 2
+    app.strategy.controls.widgets["limit"].value = 1
     assert "Closure CPUE" in app.strategy.status.value
     app.steps.selected_index = 0
-    assert b"The rule tested" not in downloads(app)["assessment-A.html"]
+    assert b"The rule tested" not in downloads(app)["assessment.html"]
     assert "The rule is left out" in app.links.value
 
     enter(app, resilience="low")
-    notice, panel = app.stage.children
-    assert ("out of date" in notice.value, panel.layout.display) == (True, "none")
+    assert "out of date" in app.steps.children[2].children[0].value
     upload(app, "index.csv", "another")
-    assert (app.strategy, app.stage.children) == (None, (notice,))
+    assert (app.strategy, len(app.steps.children)) == (None, 2)
 
 
 def test_todays_effort_continues_the_last_year():

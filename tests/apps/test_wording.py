@@ -61,7 +61,8 @@ def app(monkeypatch):
         return [html.escape(" ".join(strings(c.to_dict(validate=False)))) for c in charts]
 
     monkeypatch.setattr(report, "_pictures", words)
-    monkeypatch.setattr(exports, "workbook", lambda analyses: b"")
+    monkeypatch.setattr(exports, "workbook", lambda *about: b"")
+    monkeypatch.setattr(report, "report_docx", lambda *about: b"")
     fl.set_language("es")
     return MyStockApp()
 

@@ -144,6 +144,7 @@ LBSPR = Card(
         "history, and a gear that catches the largest fish."
     ),
     references=(HORDYK_2016,),
+    plans=True,
     gives_known=True,
     not_ranges=NOT_RANGES,
     examples={
@@ -194,6 +195,7 @@ LBPA = Card(
         "were steady over those samples."
     ),
     references=(CANALES_2021,),
+    plans=True,
     gives_known=True,
     not_ranges=NOT_RANGES,
     examples={
@@ -248,6 +250,7 @@ INTEGRATED = Card(
         "history and a constant selectivity, but no steady state."
     ),
     references=(series.CARVALHO_2021,),
+    plans=True,
     gives_known=True,
     not_ranges=NOT_RANGES,
     examples={

@@ -9,7 +9,6 @@ from fishlab import charts, quantities
 from fishlab.analysis.card import Card, Field, Reference, Settings
 from fishlab.assess.surplus.ranges import RESILIENCE
 from fishlab.language import tr
-from fishlab.mse import ControlRule
 from fishlab.tables.series import MIN_OBSERVATIONS, index_columns
 
 CARVALHO_2021 = Reference(
@@ -207,6 +206,7 @@ BSM = Card(
     ),
     references=(FROESE_2017, CARVALHO_2021),
     trend=_status_by_year,
+    plans=True,
 )
 PRODUCTION = Card(
     fl.production,
@@ -248,6 +248,7 @@ PRODUCTION = Card(
     ),
     references=(WINKER_2018, CARVALHO_2021),
     trend=_status_by_year,
+    plans=True,
 )
 CMSY = Card(
     fl.cmsy,
@@ -267,6 +268,7 @@ CMSY = Card(
     references=(FROESE_2017,),
     examples={"reineta/landings": {"resilience": "medium", "r": "0.45 - 0.92"}},
     trend=_status_by_year,
+    plans=True,
 )
 OCOM = Card(
     fl.ocom,
@@ -305,7 +307,7 @@ OCOM = Card(
     ),
     references=(CUBILLOS_2020,),
     trend=_status_by_year,
-    catch_at_risk=lambda fit: fit.advice({"": ControlRule(exponent=0)}).iloc[0],
+    plans=True,
 )
 PELLA_TOMLINSON = Card(
     fl.pella_tomlinson,

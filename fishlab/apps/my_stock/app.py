@@ -8,18 +8,18 @@ import ipywidgets as widgets
 import pandas as pd
 
 from fishlab.analysis.card import Card
-from fishlab.analysis.cards import CARDS, any_of, example_boxes
+from fishlab.analysis.cards import CARDS, example_boxes
 from fishlab.analysis.methods import Analysis, source_of
-from fishlab.analysis.saved import Saved
 from fishlab.analysis.wording import card_namer
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, note
-from fishlab.apps.my_stock import helps
+from fishlab.apps.my_stock import helps, saved_rule
 from fishlab.apps.my_stock.inputs import Inputs
 from fishlab.apps.my_stock.link import Link
 from fishlab.apps.my_stock.method import Method
+from fishlab.apps.my_stock.planning import Planning
 from fishlab.apps.my_stock.record import Record
-from fishlab.apps.my_stock.restoring import boxes_by_method, complain_of
+from fishlab.apps.my_stock.restoring import complain_of, is_later, restore
 from fishlab.apps.my_stock.results import Results
 from fishlab.apps.my_stock.source import Source
 from fishlab.apps.my_stock.stock import Stock, WhichStock
@@ -53,23 +53,19 @@ class MyStockApp:
         self.results = results = Results()
         self.parts, self.tabs, self.links = results.parts, results.tabs, results.links
         self.meanings, self._drawings = results.meanings, results.drawings
-        side = widgets.VBox(
-            [
-                *self.source.widgets(),
-                *self.stock.controls.order,
-                self.inputs.panel,
-                *self.controls.order,
-                self.links,
-            ]
+        self.planning = Planning(self._changed, lambda: self.record, self.status)
+        side = [*self.source.widgets(), *self.stock.controls.order, self.inputs.panel]
+        # The links stand at the foot of whichever tab is open.
+        self._feet = [widgets.Box(), widgets.Box()]
+        assessment = _columns(
+            [*side, *self.controls.order, self._feet[0]],
+            [self.status, self.source.questions, self.meanings, self.tabs],
         )
-        body = styled(
-            widgets.VBox([self.status, self.source.questions, self.meanings, self.tabs]),
-            "fishlab-body",
+        advice = _columns(
+            [*self.planning.controls.order, self._feet[1]], [self.status, self.planning.text]
         )
-        self._no_rule = styled(widgets.HTML(), "fishlab-body")
-        self.stage = widgets.VBox([self._no_rule])
-        assessment = styled(widgets.HBox([styled(side, "fishlab-controls"), body]), "fishlab-main")
-        self.steps = widgets.Tab([widgets.VBox([self.which.panel, assessment]), self.stage])
+        self._tabs = [widgets.VBox([self.which.panel, assessment]), advice, widgets.VBox()]
+        self.steps = widgets.Tab(self._tabs[:2])
         self.steps.observe(lambda _: self._changed("tab"), "selected_index")
         self.link = Link(self.source, [self.controls, self.stock.controls], self._changed)
         self._blank = self._boxes()
@@ -117,6 +113,8 @@ class MyStockApp:
             "link": self._follow_link,
             "estimate": self._estimate,
             "fit": self._fit,
+            "plan": lambda: self.planning.make(self.analyses),
+            "objectives": lambda: None,
             "stock": self.stock.check,
         }
         self.method.react(name)
@@ -128,6 +126,7 @@ class MyStockApp:
                     self._write()
         else:
             self._write()
+            self.status.relabel()
         for watcher in self.link.watchers:
             watcher()
 
@@ -179,6 +178,7 @@ class MyStockApp:
         self._set_aside, self._asking, self._adding = None, False, False
         self._fill(self._blank)
         self.inputs.clear()
+        self.planning.restore({}, None)
         self.results.open("data")
         self.results.forget_drawings()
         self.method.offer(afresh=True)
@@ -188,8 +188,9 @@ class MyStockApp:
         self.status.busy(tr("Working…"))  # The last file's error must not stand beside this one.
         self.links.value = ""
         saved = self.source.saved()
-        tables = list(saved.tables.values()) if saved else self.source.tables()
-        example, first = self.source.main["example"], not self.record.tables
+        new, held = self.source.tables(), self.record.tables.values()
+        tables = list(saved.tables.values()) if saved else new
+        example, first = self.source.main["example"], not held
         if first and (saved or example):
             self._fill(self._blank)
         elif first:  # A reloaded page keeps its boxes, but these may be of another stock.
@@ -203,31 +204,23 @@ class MyStockApp:
         self.method.offer(afresh=first)
         suited = example_boxes(example)
         self.controls.set(**{n: v for n, v in suited.items() if first or self.controls[n] == ""})
+        if "lengths" in self.record.latest:
+            self.controls.set(sample_year="")
         if "season" in self.record.latest:
             self.controls.set(step=self.record.latest["season"].attrs.get("step", "week"))
         if not first:
             self.stock.yield_to_headings(tables)
         if saved:
-            self._restore(saved)
-
-    def _restore(self, saved: Saved) -> None:
-        """Nothing is fitted until the user asks."""
-        record, typed = self.record, {n: text for n, text in self.stock.texts().items() if text}
-        record.saved, record.saved_rule = saved, saved.rule
-        stock = typed | saved.stock | ({"name": typed["name"]} if "name" in typed else {})
-        boxes, lost = boxes_by_method(saved, self.method.questions.blank)
-        lost += [name[:30] for name in self.stock.fill(stock)]
-        record.saved_boxes |= boxes
-        for method in boxes:
-            self.controls.set(method=method)
-        self.method.fill_saved()
-        next(iter(saved.tables.values())).attrs["notes"].append(
-            tr(
-                "The workbook's data and settings are restored. Choose a method to see its "
-                "settings, and press “Fit and check”."
-            )
-        )
-        complain_of(lost)
+            lost = restore(saved, self.record, self.stock, self.method, self.planning)
+            # This year's data may have come with last year's workbook, or before it.
+            if later := new or [table for table in held if is_later(table, saved)]:
+                self.record.take(later, read_again=False)
+                self.stock.yield_to_headings(later)
+                self.inputs.offer()
+                self.method.offer()
+            next(iter(self.record.tables.values())).attrs["notes"].append(helps.RESTORED)
+            self.results.forget_drawings()
+            complain_of(lost)
 
     def _estimate(self) -> None:
         if self._set_aside:  # A click that was on its way when the table arrived.
@@ -262,26 +255,13 @@ class MyStockApp:
         self.record.add_fit(request, analysis)  # Only a fit that could be drawn.
         if boxes := self.record.saved_boxes.get(method):
             boxes |= {name: self.controls[name] for name in boxes}
-        if (strategy := self._strategy()) and (sliders := self.record.saved_rule):
-            self.record.saved_rule, self.record.rule_seen = {}, True
-            taken, labels = strategy.restore(sliders), strategy.controls.labels
-            complain_of([labels.get(n, n[:30]) for n in sliders if n not in taken])
-
-    def _strategy(self) -> StrategyApp | None:
-        """The rule's tab, brought to the last fit that can supply its stock."""
-        record = self.record
-        if not (fits := [each for each in self.analyses.values() if each.card.tests_rules]):
-            return None
-        if not record.strategy:
-            record.strategy = StrategyApp(fits[-1])
-            self.stage.children = [self._no_rule, record.strategy.panel()]
-        elif record.strategy.analysis is not fits[-1]:
-            record.strategy.use(fits[-1])
-        return record.strategy
+        self.planning.choose(analysis)
+        complain_of(saved_rule.start(self.record, analysis))
 
     def _change_language(self) -> None:
         self.source.relabel()
-        for controls in (*self._panels(), self.inputs.controls, self.which.controls):
+        others = self.inputs.controls, self.which.controls, self.planning.controls
+        for controls in (*self._panels(), *others):
             controls.relabel()
         self.status.relabel()
         self.method.offer()
@@ -291,7 +271,7 @@ class MyStockApp:
 
     def _write(self) -> None:
         record = self.shown
-        self.steps.titles = [str(tr("Assessment")), str(tr("Test a rule (MSE)"))]
+        self._write_tabs()
         self._write_question()
         self._write_form()
         fitted = [table for _, each in record.fits.values() for table in each.inputs]
@@ -299,29 +279,39 @@ class MyStockApp:
             self.results.forget_drawings()
             if self.strategy:
                 self.strategy.refresh()
-        current, strategy = list(self.analyses.values()), self._strategy()
-        self._write_stage(strategy)
-        # A rule counts as tested once its tab has been opened.
-        record.rule_seen |= bool(strategy) and self.steps.selected_index == 1
-        tested = strategy if record.rule_seen else None
-        rule = tested.tried() if tested else None
-        if self.steps.selected_index == 1:
+        current = list((by_method := self.analyses).values())
+        rule = saved_rule.write(self._tabs[2], record, current)
+        management = self.planning.write(record, by_method, self._drawings)
+        if self.steps.selected_index == 2:
             # The report takes too long to follow a slider, so it waits until its tab is opened.
             self.links.value = self.links.value and note(tr("Working…"))
         elif problem := self.stock.problem():
             self.links.value = note(problem) if record.fits else ""
         else:
             # Before the result, which must never show beside links that lack it.
-            refused = helps.RULE_LEFT_OUT if tested and not rule else ""
-            self.results.show_downloads(record, current, rule, refused)
+            left_out = [helps.RULE_LEFT_OUT] * bool(record.strategy and current and not rule)
+            left_out += [helps.PLAN_LEFT_OUT] * bool(
+                record.made and current and not management.plan
+            )
+            if self.steps.selected_index == 0:
+                left_out += management.problems
+            self.results.show_downloads(record, current, management, rule, left_out)
         empty = helps.UNANSWERED if self._asking else helps.WELCOME
         self.results.show_tables(record, self.inputs.outdated(), again(empty))
         self.results.show_fits(record, current, self.controls["method"])
         own = self.record
         fits = [analysis for _, analysis in own.fits.values()]
+        plans = [own.saved_plan, *(own.made or ()), *management.results()]
         self._drawings.keep_only(
-            [rule, *own.held.values(), *own.tables.values(), *own.steps, *fits]
+            [rule, *own.held.values(), *own.tables.values(), *own.steps, *fits, *plans]
         )
+
+    def _write_tabs(self) -> None:
+        titles = [tr("Assessment"), tr("Plan and advice"), tr("The workbook's rule")]
+        self.steps.children = self._tabs[: 3 if self.strategy else 2]
+        self.steps.titles = [str(title) for title in titles[: len(self.steps.children)]]
+        for place, foot in enumerate(self._feet):
+            foot.children = [self.links] if place == self.steps.selected_index else []
 
     def _write_question(self) -> None:
         if self._set_aside is None:
@@ -335,14 +325,10 @@ class MyStockApp:
         self.stock.ask_for(self.held.values())
         self.inputs.controls.widgets["estimate"].disabled = not self.held
 
-    def _write_stage(self, strategy: StrategyApp | None) -> None:
-        methods = any_of(lambda card: card.tests_rules)
-        text = tr("Fit {methods} first: it supplies the stock.", methods=methods)
-        if any(analysis.card.tests_rules for _, analysis in self.shown.fits.values()):
-            text = tr("The fit that supplies the stock is out of date. Fit it again.")
-        self._no_rule.value = "" if strategy else note(text)
-        self._no_rule.layout.display = "none" if strategy else None
-        if not self.strategy:
-            self.stage.children = [self._no_rule]
-        for panel in self.stage.children[1:]:
-            panel.layout.display = None if strategy else "none"
+
+def _columns(side: list[Any], body: list[Any]) -> widgets.HBox:
+    parts = (
+        styled(widgets.VBox(side), "fishlab-controls"),
+        styled(widgets.VBox(body), "fishlab-body"),
+    )
+    return styled(widgets.HBox(parts), "fishlab-main", "fishlab-columns")

@@ -8,7 +8,7 @@ OPENING = Opening(
     tr("Your own table. The report cites the source of each method."),
     tr(
         "Choose the octopus example with catch and CPUE, press “Fit and check”, and "
-        "download the report."
+        "go on to “Plan and advice”."
     ),
 )
 WELCOME = tr(
@@ -18,6 +18,20 @@ WELCOME = tr(
 )
 UNANSWERED = tr("The table appears here once you have said which stock it belongs to.")
 RULE_LEFT_OUT = tr("The rule is left out, since its settings could not be simulated.")
+PLAN_LEFT_OUT = tr("The plan is out of date, and left out until it is made again.")
+RESTORED = tr(
+    "The workbook's data and settings are restored. Upload any new years as more data, and press "
+    "“Fit and check”. If it holds a plan, the advice is under “Plan and advice”."
+)
+NO_PLAN = tr(
+    "A plan is a rule that turns each year's data into next year's limit. Choose your objectives "
+    "and press “Make the plan”: several rules are tested on your stock, which takes about half a "
+    "minute, and the one that catches most within your risk gives the number."
+)
+SAVED_PLAN = tr(
+    "This is the workbook's plan, applied to the data that you have given. For the downloads, and "
+    "to compare the assessment with the workbook's, press “Fit and check” under “Assessment”."
+)
 SOURCE = {
     "upload": tr(
         "A CSV file or a workbook, or several yearly series at once. A workbook "
@@ -119,4 +133,29 @@ FIT = {
         "Fits the method, then looks for faults in the fit. The downloads appear below "
         "when it ends."
     ),
+}
+LIMIT = tr("The limit reference point: the level below which the stock should seldom fall.")
+PLAN = {
+    "basis": tr("The assessment from which the simulated stocks are drawn."),
+    "follow": tr(
+        "A plan is meant to be followed for years. Make a new one when it is due for review, or "
+        "under exceptional circumstances."
+    ),
+    "limit": LIMIT,
+    "limit_spr": LIMIT,
+    "risk": tr("The chance of being below that limit that you accept, once the plan has had time."),
+    "max_change": tr(
+        "How far the advice may move at one decision. A small cap is easier on the fleet, but "
+        "slower to stop a decline."
+    ),
+    "interval": tr("Between decisions the advice stands, whatever the data say."),
+    "kind": tr("Whether the advice is a catch limit (TAC) or an amount of fishing."),
+    "lag": tr("Choose two years if a year's data arrive too late to decide the next."),
+    "last_advice": tr(
+        "The catch or effort limit from which the first change is counted. If empty, it is the "
+        "one in your table or else the last year's fishing."
+    ),
+    "plan": tr("Tunes each rule that your data can feed, and tests it where the model is wrong."),
+    "candidate": tr("Any rule that was tested can be applied. One that misses your risk says so."),
+    "catches": tr("Catches that someone has proposed, such as 900; 1200. Each gets its risk."),
 }

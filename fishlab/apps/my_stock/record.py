@@ -6,14 +6,19 @@ from typing import Any
 
 import pandas as pd
 
+from fishlab.advice.result import Plan
 from fishlab.analysis.card import Card
 from fishlab.analysis.cards import CARDS
-from fishlab.analysis.methods import Analysis, analyse
+from fishlab.analysis.figures import units
+from fishlab.analysis.methods import Analysis, analyse, source_of
 from fishlab.analysis.saved import Saved
 from fishlab.analysis.steps import Step
 from fishlab.apps.my_stock.strategy import StrategyApp
 from fishlab.assess.surplus.known import Known
+from fishlab.errors import InputError, attempt
 from fishlab.io.account import kind_of
+from fishlab.language import joined, tr
+from fishlab.tables.series import without_later_advice
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +61,7 @@ class Request:
         behind = self.sample.sources() if self.sample else []
         return [self.data, *tables, *self.settings["steps"], *behind]
 
-    def run(self, starting: Callable[[Card], None]) -> Analysis:
+    def run(self, starting: Callable[[Card], None] = lambda card: None) -> Analysis:
         sample = self.sample.run(starting) if self.sample else None
         starting(CARDS[self.method])
         data = self.data if self.year is None else self.data.set_axis([self.year], axis=1)
@@ -74,6 +79,24 @@ def _key(value: Any) -> Any:
     return value if isinstance(value, str | int | float | None) else ("object", id(value))
 
 
+def _continued(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """A table of only the years that come next is added to the series, unless its units differ."""
+    then, now = units(old), units(new)
+    unlike = any(then[name].casefold() != now[name].casefold() for name in then.keys() & now.keys())
+    last = without_later_advice(old)["year"].max()
+    if unlike or new["year"].min() != last + 1:
+        return new
+    whole = new.set_index("year").combine_first(old.set_index("year")).reset_index()
+    added = tr("The years after {year} were added to the earlier series.", year=int(last))
+    whole.attrs = old.attrs | {
+        "source": joined([source_of(old), source_of(new)], " + "),
+        "headings": new.attrs["headings"] | old.attrs["headings"],
+        "notes": [*new.attrs["notes"], added],
+        "doubts": [*old.attrs["doubts"], *new.attrs["doubts"]],
+    }
+    return whole
+
+
 @dataclass(eq=False)
 class Record:
     """Tables are by kind: ``latest`` those of the last file, and ``earlier`` the rest."""
@@ -83,12 +106,16 @@ class Record:
     estimations: list[Estimation] = field(default_factory=list)
     # By method, in the order of fitting.
     fits: dict[str, tuple[Request, Analysis]] = field(default_factory=dict)
-    strategy: StrategyApp | None = None
-    rule_seen: bool = False
-    # A restored workbook, each of its methods' boxes, and its rule's sliders.
+    # The last plan, after the fit and the objectives that it was made from.
+    made: tuple[Analysis, dict[str, Any], Plan] | None = None
+    # A restored workbook, with each method's boxes and request, and its plan or rule.
     saved: Saved = field(default_factory=lambda: Saved({}, {}))
     saved_boxes: dict[str, dict[str, Any]] = field(default_factory=dict)
-    saved_rule: dict[str, str] = field(default_factory=dict)
+    last_year: dict[str, Request] = field(default_factory=dict)
+    saved_plan: Plan | None = None
+    strategy: StrategyApp | None = None
+    rule_panel: Any = None
+    _kept: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -109,11 +136,21 @@ class Record:
     def steps(self) -> list[Step]:
         return [step for estimation in self.estimations for step in estimation.steps]
 
+    def once(self, name: str, work: Callable[..., Any], *given: Any) -> Any:
+        """What ``work`` gives or refuses, kept under a name until it is given something else."""
+        if name not in self._kept or _key(self._kept[name][0]) != _key(given):
+            self._kept[name] = given, attempt(work, *given)
+        if isinstance(found := self._kept[name][1], InputError):
+            raise found
+        return found
+
     def take(self, tables: Iterable[pd.DataFrame], read_again: bool) -> None:
         """A file's tables replace the last of their kinds, or else its own first reading."""
         if not read_again:
             self.earlier = self.tables
         self.latest = {kind_of(table): table for table in tables}
+        if "series" in self.latest and "series" in self.earlier:
+            self.latest["series"] = _continued(self.earlier["series"], self.latest["series"])
         self.estimations = [
             each
             for each in self.estimations

@@ -1,20 +1,75 @@
 """From what a workbook held to the boxes of the page."""
 
+from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from fishlab.advice.result import Plan
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import allowed_methods
 from fishlab.analysis.saved import Saved
 from fishlab.analysis.wording import card_namer
 from fishlab.apps.my_stock import questions
 from fishlab.apps.my_stock.form import boxes_for
-from fishlab.language import input_error, joined
+from fishlab.apps.my_stock.method import Method
+from fishlab.apps.my_stock.planning import Planning
+from fishlab.apps.my_stock.record import Record, Request
+from fishlab.apps.my_stock.stock import Stock
+from fishlab.errors import InputError, attempt
+from fishlab.io.account import kind_of
+from fishlab.language import input_error, joined, tr
 
 MOST_NAMED = 12
 Boxes = dict[str, Any]
 
 
-def boxes_by_method(saved: Saved, unanswered: Boxes) -> tuple[dict[str, Boxes], list[str]]:
+def restore(
+    saved: Saved, record: Record, stock: Stock, method: Method, planning: Planning
+) -> list[str]:
+    """For a record that holds the workbook's tables. Returns the names of all that is left out.
+
+    Nothing is fitted until the user asks.
+    """
+    record.saved, record.strategy, record.made = saved, None, None
+    boxes, lost = _boxes_by_method(saved, method.questions.blank)
+    typed = {name: text for name, text in stock.texts().items() if text}
+    texts = typed | saved.stock | ({"name": typed["name"]} if "name" in typed else {})
+    lost += [name[:30] for name in stock.fill(texts)]
+    record.saved_boxes |= boxes
+    for name in boxes:
+        method.controls.set(method=name)
+    method.fill_saved()
+    requests = {name: attempt(method.request, name) for name in boxes}
+    record.last_year = {
+        n: _as_saved(r, saved) for n, r in requests.items() if isinstance(r, Request)
+    }
+    plan = attempt(Plan.from_json, saved.plan) if saved.plan else None
+    record.saved_plan = plan if isinstance(plan, Plan) else None
+    lost += [joined([tr("The plan"), plan.args[0]], ": ")] if isinstance(plan, InputError) else []
+    lost += planning.restore(saved.objectives, record.saved_plan)
+    return lost
+
+
+def _as_saved(request: Request, saved: Saved) -> Request:
+    """Without the rows that were typed into the workbook since."""
+    if "year" not in request.data or not saved.last_year:
+        return request
+    return replace(request, data=request.data[request.data["year"] <= saved.last_year])
+
+
+def is_later(table: pd.DataFrame, saved: Saved) -> bool:
+    """Whether it has years or samples that the workbook's table of its kind lacks."""
+    if (own := saved.tables.get(kind := kind_of(table))) is None:
+        return False
+    if kind == "series":
+        return bool(
+            table["year"][table["catch"].notna()].max() > own["year"][own["catch"].notna()].max()
+        )
+    return kind == "lengths" and not set(table.columns) <= set(own.columns)
+
+
+def _boxes_by_method(saved: Saved, unanswered: Boxes) -> tuple[dict[str, Boxes], list[str]]:
     """The boxes that repeat each fit, and the names of all that they leave out."""
     found, lost = {}, [name[:30] for name in saved.unknown]
 

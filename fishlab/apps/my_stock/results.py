@@ -9,6 +9,7 @@ import ipywidgets as widgets
 
 from fishlab.analysis import exports, report
 from fishlab.analysis.figures import stock_name
+from fishlab.analysis.management import Management
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.wording import meanings
@@ -21,13 +22,13 @@ from fishlab.language import again, get_language, joined, tr
 PARTS = ("data", "result", "checks", "comparison", "inputs")
 
 
-def _notice(text: str) -> str:
+def notice(text: str) -> str:
     return f'<p class="fishlab-outdated" role="status">{escape(again(text))}</p>'
 
 
-def _outdated(html: str, button: str) -> str:
+def outdated(html: str, button: str) -> str:
     text = tr("Out of date: the settings have changed since. Press “{button}”.", button=button)
-    return f'{_notice(text)}<div class="fishlab-faded">{html}</div>'
+    return f'{notice(text)}<div class="fishlab-faded">{html}</div>'
 
 
 class Results:
@@ -51,21 +52,21 @@ class Results:
     def show_fit(self, result: str, checks: str) -> None:
         self.parts["result"].value, self.parts["checks"].value = result, checks
 
-    def show_tables(self, record: Record, outdated: Sequence[Estimation], empty: str) -> None:
+    def show_tables(self, record: Record, changed: Sequence[Estimation], empty: str) -> None:
         def marked(html: str, stale: bool) -> str:
-            return _outdated(html, tr("Estimate the inputs")) if stale else html
+            return outdated(html, tr("Estimate the inputs")) if stale else html
 
         titles = tr("Data"), tr("Result"), tr("Checklist"), tr("Compare"), tr("Inputs")
         self.tabs.children = list(self.parts.values())[: None if record.estimations else -1]
         self.tabs.titles = [str(title) for title in titles[: len(self.tabs.children)]]
         tables = {id(table): table for table in (*record.held.values(), *record.tables.values())}
         drawn = (
-            marked(self.drawings.data(table), any(table is each.series for each in outdated))
+            marked(self.drawings.data(table), any(table is each.series for each in changed))
             for table in tables.values()
         )
         self.parts["data"].value = "".join(drawn) or f"<p>{escape(empty)}</p>"
         self.parts["inputs"].value = "".join(
-            marked("".join(map(self.drawings.step, each.steps)), each in outdated)
+            marked("".join(map(self.drawings.step, each.steps)), each in changed)
             for each in record.estimations
         )
 
@@ -75,39 +76,49 @@ class Results:
         _, chosen = record.fits.get(method or "", (None, None))
         result, checks = self.drawings.fit(chosen) if chosen else (waiting, waiting)
         if chosen and chosen not in current:
-            result, checks = (_outdated(html, tr("Fit and check")) for html in (result, checks))
+            result, checks = (outdated(html, tr("Fit and check")) for html in (result, checks))
         self.show_fit(result, checks)
         self.meanings.value = glossary(meanings(chosen)) if chosen else ""
         compared = report.comparison_html(current) if current else ""
         self.parts["comparison"].value = _left_out(record, current) + compared or waiting
 
     def show_downloads(
-        self, record: Record, current: Sequence[Analysis], rule: TriedRule | None, problem: str
+        self,
+        record: Record,
+        current: Sequence[Analysis],
+        management: Management,
+        rule: TriedRule | None,
+        problems: Sequence[str],
     ) -> None:
-        """Nothing that is out of date can be downloaded. ``problem`` is said beside the links."""
+        """Nothing that is out of date can be downloaded. ``problems`` stand beside the links."""
         if not record.fits:
             self.links.value = ""
             return
         # They take seconds to write, and every key that is typed comes here.
-        key = list(current), rule, get_language(), stock_name(*record.tables.values())
+        key = list(current), management, rule, get_language(), stock_name(*record.tables.values())
         if current and key != self._files[0]:
             self.links.value = note(tr("Working…"))
-            self._files = key, self._links(current, rule)
+            self._files = key, self._links(current, management, rule)
         self.links.value = (
             f'<p class="fishlab-heading">3. {tr("Download")}</p>'
             + (self._files[1] if current else "")
             + _left_out(record, current)
-            + (problem and _notice(problem))
+            + "".join(map(notice, problems))
         )
 
-    def _links(self, analyses: Sequence[Analysis], rule: TriedRule | None) -> str:
+    def _links(
+        self, analyses: Sequence[Analysis], management: Management, rule: TriedRule | None
+    ) -> str:
         words = re.findall(r"[^\W_]+", stock_name(*analyses[-1].inputs))
         stem = "-".join([tr("assessment"), *words])
-        book = exports.workbook(analyses, rule) if rule else exports.workbook(analyses)
+        if management.plan:  # The report leads with the last fit, and a workbook opens at it.
+            analyses = sorted(analyses, key=lambda each: each is management.analysis)
+        about = [*analyses, *management.results()], self.drawings, rule
         files = [
-            ("html", report.report_html(analyses, self.drawings, rule).encode(), tr("Report")),
-            ("xlsx", book, tr("Workbook")),
-            ("ipynb", exports.notebook(analyses), tr("Notebook")),
+            ("html", report.report_html(*about).encode(), tr("Report")),
+            ("docx", report.report_docx(*about), "Word"),
+            ("xlsx", exports.workbook(analyses, rule, management), tr("Workbook")),
+            ("ipynb", exports.notebook(analyses, management), tr("Notebook")),
         ]
         return " ".join(
             download_link(f"{stem}.{ending}", content, "application/octet-stream", label)
@@ -118,4 +129,4 @@ class Results:
 def _left_out(record: Record, current: Sequence[Analysis]) -> str:
     names = [each.card.name for _, each in record.fits.values() if each not in current]
     text = tr("Out of date, and left out until fitted again: {names}.", names=joined(names))
-    return _notice(text) if names else ""
+    return notice(text) if names else ""

@@ -135,6 +135,7 @@ class Source:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.on_change = on_change
         self.given: Any = None
+        self.unread: Any = None
         # The last table as a sampling sheet, if each of its rows is one fish.
         self.fish: pd.DataFrame | None = None
         self.answers: list[tuple[Any, str]] = []
@@ -216,7 +217,7 @@ class Source:
 
     def tables(self) -> list[pd.DataFrame]:
         """The table; the same as a sampling sheet, if it is one; and an example's other table."""
-        found = [self.read(), self.fish]
+        found = [self.read(), self.fish] if self.unread else []
         if name := COMPANIONS.get(self.main["example"]):
             found.append(self._marked(read_any(bundled("data") / f"{name}.csv")))
         return [table for table in found if table is not None]
@@ -234,14 +235,18 @@ class Source:
         self._use(bundled("data") / f"{example}.csv" if example else None, [], "link")
 
     def saved(self) -> Saved | None:
-        """What an uploaded workbook of fishlab's holds, unless one of its sheets was chosen."""
-        files = self.given if isinstance(self.given, list) else []
-        if len(files) != 1 or not files[0]["content"] or self.options["sheet"]:
-            return None
-        if found := read_saved(files[0]):
-            for table in found.tables.values():
-                _rename(table, files[0]["name"])
-        return found
+        """What an uploaded workbook of fishlab's holds, unless one of its sheets was chosen.
+
+        It leaves all else that was given as ``unread``, for `tables`.
+        """
+        self.unread = self.given
+        for file in self.given if isinstance(self.given, list) else ():
+            if file["content"] and not self.options["sheet"] and (found := read_saved(file)):
+                for table in found.tables.values():
+                    _rename(table, file["name"])
+                self.unread = [other for other in self.given if other is not file]
+                return found
+        return None
 
     def read(self) -> pd.DataFrame:
         """A question of the reader's becomes a menu, and the table waits for its answer."""
@@ -267,14 +272,14 @@ class Source:
             self._show_questions()
 
     def _read(self, kind: str, arguments: Answer) -> pd.DataFrame:
-        trips = read_records(self.given, kind, **arguments) if kind in ("auto", "trips") else None
+        trips = read_records(self.unread, kind, **arguments) if kind in ("auto", "trips") else None
         if trips is not None:
             return trips
         columns = {key: v for key, v in arguments["columns"].items() if key not in FISH_ONLY}
-        data = read_any(self.given, kind, **arguments | {"columns": columns})
+        data = read_any(self.unread, kind, **arguments | {"columns": columns})
         if data.attrs.get("layout") == "long" and "count" not in data.attrs["headings"]:
             try:
-                fish = read_records(self.given, "fish", **arguments)
+                fish = read_records(self.unread, "fish", **arguments)
                 self.fish = None if fish is None else self._marked(fish)
             except InputError as error:  # Its lengths can be used all the same.
                 self.answers += [(error, "")] if getattr(error, "answers", None) else []

@@ -48,6 +48,7 @@ from fishlab.language.headings import heading
 from fishlab.language.keys import worded
 from fishlab.quantities import INPUTS, Units, labels
 from fishlab.results import readable, warnings_html
+from fishlab.tables.season import is_weighed
 from fishlab.version import __version__
 
 FEW_ROWS = 20
@@ -115,7 +116,7 @@ def _relabelled(table: pd.DataFrame, *names: Mapping[str, str]) -> pd.DataFrame:
 def _column_name(data: pd.DataFrame, code: str) -> str:
     if kind_of(data) == "trips" and code not in CORE:
         return again(factor_name(data, code))
-    units = SEASON_UNITS if kind_of(data) == "season" else {}
+    units = SEASON_UNITS if kind_of(data) == "season" and is_weighed(data) else {}
     return heading(code) + units.get(code.removesuffix("2"), "")
 
 

@@ -315,7 +315,7 @@ def test_the_app_shows_the_fit_first_and_the_checks_as_they_arrive():
     assert "does not mean that the status is right" in app.parts["checks"].value
     tables = exports.tables(app.analyses["production"])
     assert list(tables["side_by_side"]) == ["Production model", "BSM"]
-    assert "Your rule" in app.strategy.numbers.value
+    assert "Catch options" in app.planning.text.value
 
 
 def test_the_quantiles_agree_with_the_interval_and_the_chance(series):

@@ -260,6 +260,8 @@ def serve(
     idle = max(1, round(60 * idle_minutes))
     os.environ[IDLE_VARIABLE] = str(idle)
     settings = {
+        # A busy server needs more than the usual 4 s to read a page's widgets, or it drops them.
+        "VoilaExecutor": {"iopub_timeout": 120},
         "Voila": {
             "ip": host,
             "port": port,

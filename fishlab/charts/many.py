@@ -30,9 +30,8 @@ def kobe_by_stock(result: ManyStocks) -> Chart:
     Examples
     --------
     >>> import fishlab as fl
-    >>> from fishlab.advice.many import assess_all
     >>> from fishlab.charts.marks import drawn
-    >>> result = assess_all(fl.example("reineta/landings"), method=fl.ocom, r=(0.45, 0.92))
+    >>> result = fl.assess_all(fl.example("reineta/landings"), method=fl.ocom, r=(0.45, 0.92))
     >>> np.allclose(drawn(kobe_by_stock(result), "circle")[-1].x, result.table["record_b_bmsy"])
     True
     """

@@ -7,7 +7,8 @@ import pytest
 from typer.testing import CliRunner
 
 import fishlab as fl
-from fishlab.advice.many import ManyStocks, assess_all
+from fishlab import assess_all
+from fishlab.advice.many import ManyStocks
 from fishlab.analysis import report
 from fishlab.charts.many import LETTER, SIZE, kobe_by_stock
 from fishlab.charts.marks import drawn

@@ -122,7 +122,7 @@ def assess_all(
     jobs = [partial(_fit, series, shared, own.get(name, {})) for name, series in stocks.items()]
     found = dict(zip(stocks, each_alone(jobs, executor, progress), strict=True))
     fitted = {name: each for name, each in found.items() if not isinstance(each, InputError)}
-    failures = {name: each.args[0] for name, each in found.items() if name not in fitted}
+    failures = {name: each.args[0] for name, each in found.items() if isinstance(each, InputError)}
     table = pd.DataFrame([row for _, row in fitted.values()], pd.Index(list(fitted), name="stock"))
     return ManyStocks(
         fits={name: fit for name, (fit, _) in fitted.items()},

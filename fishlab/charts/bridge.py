@@ -52,7 +52,7 @@ def bridge(result: Bridge, units: Units = None) -> Chart:
     )
     names = ["\n".join(wrap(f"{again(row)}{period}", 30)) for row, period in dated.items()]
     columns = [column for column in titles if column in table.dropna(axis=1, how="all")]
-    panels = []
+    panels: list[Chart] = []
     for column in columns:
         values = table[column].to_numpy()
         rows = pd.DataFrame({"change": names, "x": values, "text": map(readable, values)})

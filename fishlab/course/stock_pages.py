@@ -47,7 +47,7 @@ def assess_file(
     """What the command does. It returns how many stocks failed."""
     _checked_folder(folder, read(file, settings), [file])
     with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as pool:
-        working = {"executor": pool, "progress": progress_bar(tr("Fitting"))}
+        working: dict[str, Any] = {"executor": pool, "progress": progress_bar(tr("Fitting"))}
         result = assess_all(file, **settings | working)
         failures = save_stocks(result, folder, executor=pool, progress=progress_bar(tr("Reports")))
     for stock, problem in failures.items():

@@ -11,6 +11,7 @@ from fishlab.advice.same_stock import time_column
 from fishlab.assess.assessment import Assessment
 from fishlab.assess.surplus.known import Known
 from fishlab.language import Code, tr
+from fishlab.language.keys import worded
 
 Change = tuple[str, dict[str, Any]]
 """Its name, and the arguments of `Assessment.refit` that make it."""
@@ -97,11 +98,11 @@ def _fact_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[Change]:
     for source in [source for source in old | new if old.get(source) != new.get(source)]:
         now[source] = new.get(source, [])
         if source in old and source in new:
-            label = tr("Fact changed: {fact}", fact=source)
+            label = tr("Fact changed: {fact}", fact=worded(source))
         elif source in new:
-            label = tr("Fact added: {fact}", fact=source)
+            label = tr("Fact added: {fact}", fact=worded(source))
         else:
-            label = tr("Fact removed: {fact}", fact=source)
+            label = tr("Fact removed: {fact}", fact=worded(source))
         yield label, {"known": [fact for facts in now.values() for fact in facts] or None}
 
 

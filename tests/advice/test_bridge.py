@@ -19,23 +19,31 @@ FACT = Known("b_bmsy", 2015, (0.3, 0.9))
 
 @pytest.fixture(scope="module")
 def ends():
-    old = fl.production(SERIES[:-2], "high", seed=1, min_ess=100)
+    old = fl.production(SERIES[:-2], "high", seed=1, min_ess=100, known=[FACT])
     # A flat prior on q makes the index's scale irrelevant, so this revision is only noise.
-    return old, old.refit(SERIES[:-2].assign(index=SERIES["index"] * 10), known=[FACT])
+    return old, old.refit(SERIES[:-2].assign(index=SERIES["index"] * 10))
 
 
 def test_the_ends_are_the_two_fits_and_a_rescaled_index_is_noise(ends):
     result = bridge(*ends)
     table = result.summary()
-    assert list(table.index) == ["Earlier fit", "Revised data", "Fact added: B/Bmsy in 2015"]
-    for fit, (_, row) in zip(ends, table.iloc[[0, -1]].iterrows(), strict=True):
+    assert list(table.index) == ["Earlier fit", "Revised data"]
+    for fit, (_, row) in zip(ends, table.iterrows(), strict=True):
         assert [row["b_bmsy"], row["msy"]] == [fit["b_bmsy"], fit["msy"]]
         assert row["record_b_bmsy"] == fl.track_record(fit)["b_bmsy"]
-    assert list(table["within_noise"]) == [False, True, False]
+    assert list(table["within_noise"]) == [False, True]
     assert result.notes()[-1] == "Column 'index' is 10 times what it was."
     record, _, msy = drawn(bridge_chart(result), "point")
     assert np.allclose([record.x, msy.x], table[["record_b_bmsy", "msy"]].T)
-    assert list(msy.color) == [INK, GREY, BLUE]
+    assert list(msy.color) == [INK, GREY]
+
+
+def test_a_real_step_is_told_from_the_noise_of_a_sampler():
+    old = fl.lbb(LENGTHS.iloc[:, 1:-1], seed=1)
+    result = bridge(old, old.refit(LENGTHS.iloc[:, 1:]))
+    assert list(result.summary()["within_noise"]) == [False, False]
+    last, common = drawn(bridge_chart(result), "point")
+    assert (last.color[1], common.color[1]) == (BLUE, GREY)
 
 
 def test_each_fact_and_a_new_index_is_its_own_change(ends):

@@ -116,6 +116,7 @@ def test_names_stay_text_and_make_distinct_files_and_only_our_own_are_replaced(
         return f"page of {title}" if title != "Pageless" else 1 / 0
 
     monkeypatch.setattr(stock_pages, "report_html", page)
+    monkeypatch.setattr(stock_pages, "png", lambda spec: "")
     names = ["CON", "index", "a/b", "A:B", "../up", "<b>x</b>", "=1+1", "Pageless"]
     result = assess_all(stocks(dict.fromkeys(names, LANDINGS)), **QUICK)
     assert list(stock_pages.save_stocks(result, tmp_path)) == ["Pageless"]

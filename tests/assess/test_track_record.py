@@ -305,8 +305,9 @@ def test_the_app_shows_the_fit_first_and_the_checks_as_they_arrive():
     app.controls.widgets["fit"].click()
 
     (_, first), *_, (_, last) = (each for each in seen if each[0] == "result")
-    assert "Production model: B/Bmsy (2023)" in first
-    assert "track record on real stocks" in first
+    parts = ("The index in 2021–2023", "track record on real stocks", "own B/Bmsy in 2023")
+    places = [first.index(part) for part in parts]
+    assert places == sorted(places)
     assert "<img" not in first
     assert "The two methods disagree" in last
     rows = [html.count("<tr>") for name, html in seen if name == "checks"]

@@ -23,14 +23,13 @@ NAMES = (
     "jabba",
     "samoa",
     "length_warnings",
-    "track_record",
     "promise",
 )
 
 
 def measure(name: str, data: str | None) -> bool:
-    if name in ("validation", "track_record"):  # These write their own tables.
-        return subprocess.call([sys.executable, "-m", f"tools.{name}", *filter(None, [data])]) == 0
+    if name == "validation":  # It writes its own tables.
+        return subprocess.call([sys.executable, "-m", "tools.validation"]) == 0
     module = ["benchmarks.findings", name] if name in FINDINGS else [f"benchmarks.{name}"]
     command = [sys.executable, "-X", "utf8", "-m", *module, *filter(None, [data])]
     with (
@@ -50,14 +49,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
     parser.add_argument("--jabba", metavar="FOLDER", help="the series of JABBA's three cases")
-    parser.add_argument("--stocks", metavar="TABLE", help="the real stocks of the track record")
     parser.add_argument("--samoa", metavar="FOLDER", help="the tables of the Samoan stocks")
     parser.add_argument("--indices", metavar="TABLE", help="the stocks with their real indices")
     asked = parser.parse_args()
     if unknown := set(asked.names) - set(NAMES):
         parser.error(f"no such table: {', '.join(unknown)}")
-    data, kept = {"jabba": asked.jabba, "samoa": asked.samoa, "track_record": asked.stocks}, []
-    data["promise"] = asked.indices
+    data, kept = {"jabba": asked.jabba, "samoa": asked.samoa, "promise": asked.indices}, []
     for name in asked.names or NAMES:
         if (name in data and not data[name]) or not measure(name, data.get(name)):
             kept.append(name)

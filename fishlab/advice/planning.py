@@ -65,7 +65,8 @@ def plan(
     kind : {"catch", "effort"}, optional
         What is advised: by default a catch, and with lengths alone an effort.
     last_advice : float, optional
-        The catch limit (TAC) or effort in force. By default, the last year's catch or effort.
+        The catch limit (TAC) or effort in force. By default, that of the series' ``advice`` column,
+        or else the last year's catch or effort.
     rules : dict, optional
         Your own candidates, by name. Each is a rule, a `fishlab.mse.Procedure` if it needs an
         estimator, or a pair to be tuned: a function from a number to a rule, and its (low, high).
@@ -108,7 +109,8 @@ def plan(
     models = fit if isinstance(fit, ReferenceSet) else reference_set(fit, seed=seed)
     kind = require.choice("kind", kind or models.KINDS[0], models.KINDS)
     today = models.today(kind)
-    template = replace(template, last_advice=today if last_advice is None else last_advice)
+    if last_advice is None:
+        template = replace(template, last_advice=models.in_force(kind, lag))
     trial = Trial(
         models,
         risk=risk,

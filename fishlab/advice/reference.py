@@ -70,6 +70,7 @@ class ReferenceSet(ModelSet):
     replicates: int = 500
     column: str | None = None
     seed: int | None = None
+    past_advice: Mapping[int, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = field(default=())
 
     def summary(self) -> pd.DataFrame:
@@ -82,6 +83,12 @@ class ReferenceSet(ModelSet):
     def today(self, kind: str) -> float:
         """The catch or effort of the last year."""
         raise NotImplementedError
+
+    def in_force(self, kind: str, lag: int) -> float:
+        """The latest catch limit before the first decision, or else today's fishing."""
+        years = range(self.last_year + lag, self.last_year - 1, -1) if kind == "catch" else ()
+        limits = [self.past_advice[year] for year in years if year in self.past_advice]
+        return limits[0] if limits else self.today(kind)
 
     def candidates(self, kind: str) -> dict[str, Candidate]:
         """The rules of that kind that the data can feed."""
@@ -170,4 +177,5 @@ def reference_set(
     True
     """
     record = require.flag("record", record)
-    return conditioned(fit, require.resolve_seed(seed), record=record, index=index)
+    found = conditioned(fit, require.resolve_seed(seed), record=record, index=index)
+    return replace(found, past_advice=fit._past_advice)

@@ -17,10 +17,11 @@ from fishlab.language.headings import Heading
 from fishlab.language.keyed import keyed
 from fishlab.language.keys import key, worded
 from fishlab.mse import Procedure
-from fishlab.mse.loop.real import RealData, is_series
+from fishlab.mse.loop.real import RealData
 from fishlab.mse.loop.recommendation import Recommendation, amount
 from fishlab.quantities import Units, label
 from fishlab.results import Result
+from fishlab.tables.advice import is_series
 
 TODAY, CLOSURE, REFERENCE = map(key, (tr("Today's fishing"), tr("Closure"), tr("Reference set")))
 # An index that is standardised again changes its scale by less than this.
@@ -237,7 +238,33 @@ class Plan(Result):
         seen = {name: v for name, v in real.observed.items() if name in READ}
         seen |= {"index": real.observed[column] / factor} if column else {}
         rescaled = tr("The index was put back on the plan's scale.")
-        return replace(real, observed=seen), revision.sentences + [rescaled] * (factor != 1)
+        advice, said = self._in_force(real)
+        said += revision.sentences + [rescaled] * (factor != 1)
+        return replace(real, observed=seen, advice=advice), said
+
+    def _in_force(self, real: RealData) -> tuple[dict[int, float], list[str]]:
+        """The data's column of advice, unless it holds catch limits and the plan sets effort."""
+        given, tested = pd.Series(real.advice, dtype=float), self.settings["last_advice"]
+        if self.settings["kind"] == "effort" and given.any():
+            catch = pd.Series(real.observed["catch"], real.years).reindex(given.index).median()
+            if abs(given.median() - catch) < abs(given.median() - tested) > tested / 2:
+                return {}, [
+                    tr(
+                        "The column of advice looks like catch limits, and this plan sets effort, "
+                        "so it was not used."
+                    )
+                ]
+        first = given.reindex(range(self.last_year, self.last_year + self.settings["lag"] + 1))
+        if first.count() and not np.isclose(first.dropna().iloc[-1], tested):
+            return real.advice, [
+                tr(
+                    "The plan was tested from an advice of {tested:.6g} in force, and these data "
+                    "say {found:.6g}. Its risk may not hold: make it again from these data.",
+                    tested=tested,
+                    found=first.dropna().iloc[-1],
+                )
+            ]
+        return real.advice, []
 
     def _exceptional(self, real: RealData, advice: Recommendation, name: str) -> Iterator[str]:
         ranges, advised = self.ranges[name], advice.earlier.reindex(real.years).to_numpy()

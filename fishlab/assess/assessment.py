@@ -14,6 +14,7 @@ from fishlab.assess.diagnostics.verdicts import Check
 from fishlab.errors import InputError, attempt
 from fishlab.language import input_error
 from fishlab.results import Result
+from fishlab.tables.advice import past_advice
 from fishlab.typechecks import check_types
 
 P = ParamSpec("P")
@@ -45,6 +46,7 @@ class Assessment(Result):
     record_version: int = 2
     _given: dict[str, Any] = field(default_factory=dict)
     _data_warnings: tuple[str, ...] = ()
+    _past_advice: dict[int, float] = field(default_factory=dict)
 
     @property
     def data(self) -> pd.DataFrame:
@@ -143,6 +145,7 @@ def assessment_method(method: Callable[P, T]) -> Callable[P, T]:
         changes: dict[str, Any] = {"warnings": (*first, *fit.warnings)}
         if isinstance(fit, Assessment):
             changes |= {"_given": given, "_data_warnings": tuple(reader_warnings(data))}
+            changes["_past_advice"] = past_advice(data) or past_advice(given.get("series"))
         return replace(fit, **changes)
 
     @wraps(method)

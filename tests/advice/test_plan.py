@@ -111,6 +111,9 @@ def test_an_effort_plan_follows_its_calendar_with_any_executor(models):
     assert (today.year, today.kind, today.value) == (2025, "effort", last["catch"] / last["index"])
     first, second = (alone.advise(s, "Harvest rate") for s in (SERIES, with_years(SERIES, (9, 9))))
     assert (second.year, second.value) == (2026, first.value)
+    with_quotas = alone.advise(SERIES.assign(advice=30.0), "Harvest rate")
+    assert with_quotas.value == first.value
+    assert "looks like catch limits" in with_quotas.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["Harvest rate", "Model-based", "Index trend"])
@@ -201,6 +204,13 @@ def test_exceptional_circumstances_say_what_happened_and_what_to_do(plan):
 def test_other_data_are_refused(plan, data, message):
     with pytest.raises(fl.InputError, match=message):
         plan.advise(data)
+
+
+def test_a_plan_starts_from_the_quota_in_its_series(plan):
+    quotas = SERIES.assign(advice=30.0)
+    models = fl.reference_set(fl.production(quotas, "high", seed=1), seed=1)
+    assert (models.in_force("catch", lag=0), models.in_force("effort", lag=0)) == (30, 21.8 / 17.8)
+    assert "these data say 30" in plan.advise(quotas).warnings[0]
 
 
 def test_an_index_standardised_again_is_put_back_on_its_scale(plan):

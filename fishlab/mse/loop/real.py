@@ -6,16 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlab.language import input_error
 from fishlab.mse.loop.records import Record
 from fishlab.numerics import Array
+from fishlab.tables.advice import is_series, past_advice
 from fishlab.tables.lengths import check_lengths
 from fishlab.tables.sample_times import sample_times
-from fishlab.tables.series import check_series, numeric_columns
-
-
-def is_series(table: Any) -> bool:
-    return isinstance(table, pd.DataFrame) and "year" in (*table.columns, table.index.name)
+from fishlab.tables.series import check_series
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,7 @@ class RealData:
             return cls._of_lengths(table)
         series = check_series(table)
         observed = {name: series[name].to_numpy() for name in series.columns.drop("year")}
-        found = cls(int(series["year"].iloc[-1]), observed, _advice(table))
+        found = cls(int(series["year"].iloc[-1]), observed, past_advice(table))
         if lengths is None:
             return found
         sampled = cls._of_lengths(lengths).until(found.last_year)
@@ -78,14 +74,3 @@ def mean_length(counts: Array, midpoints: Array) -> Array:
     """NaN without fish."""
     fish = counts.sum(axis=-1)
     return counts @ midpoints / np.where(fish > 0, fish, np.nan)
-
-
-def _advice(table: Any) -> dict[int, float]:
-    if not isinstance(table, pd.DataFrame) or "advice" not in table:
-        return {}
-    given = numeric_columns(table, ("year", "advice"), "data").dropna(subset=["year", "advice"])
-    if (negative := given["advice"] < 0).any():
-        raise input_error(
-            "The advice is negative in {year:g}. Correct it.", year=given["year"][negative].iloc[0]
-        )
-    return dict(zip(given["year"].astype(int), given["advice"], strict=True))

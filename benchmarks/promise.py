@@ -63,6 +63,8 @@ def planned(world: worlds.World) -> pd.DataFrame:
 
 def markdown(tables: dict[tuple[str, str], pd.DataFrame]) -> str:
     whole = pd.concat(tables, names=["group", "world"])
+    # More than MSY is the stock being mined, and earns no credit.
+    whole["catch"] = whole["catch"].clip(upper=1)
     labels = {"Plan": "`fl.plan`", "Plain": "Tuned on the plain fit", "Naive": "The naive rule"}
     lines = [
         "| Worlds | Procedure | Promised risk | Real risk | Worlds above 30% | Catch, of MSY "

@@ -231,8 +231,12 @@ class Trial:
         meeting = table[table["risk"] + MARGIN * table["risk_se"] <= self.risk]
         if meeting.empty:
             return [table["risk"].idxmin()]
-        risks = meeting.sort_values("catch", ascending=False)["risk"]
-        return list(risks.index[risks < risks.cummin().shift(fill_value=1)])
+        values, below = list[float](), np.inf
+        for value, row in meeting.sort_values("catch", ascending=False).iterrows():
+            # A step back that is smaller than the noise would waste a confirmation.
+            if row["risk"] < below:
+                values, below = [*values, value], row["risk"] - row["risk_se"]
+        return values
 
     def confirmed(
         self, ranked: dict[str, list[mse.Procedure]], beside: dict[str, mse.Procedure]

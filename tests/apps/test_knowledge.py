@@ -14,8 +14,8 @@ from support import ROOT
 import fishlab as fl
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.knowledge import QUESTIONS, around, year_of_the_fall
-from fishlab.assess.surplus.index_fit import IndexFit
 from fishlab.assess.surplus.known import Known
+from fishlab.assess.surplus.production.result import ProductionFit
 from fishlab.notebook import MyStockApp
 
 SERIES, LENGTHS = fl.example("pulpo/iquique"), fl.example("hake/synthetic_lengths")
@@ -31,7 +31,7 @@ def quick(monkeypatch):
     quicker = replace(card, settings=lambda given: card.settings(given) | short, beside="")
     terms = card.terms | {"min_ess": "n", "max_rhat": "R"}
     monkeypatch.setitem(CARDS, "production", replace(quicker, terms=terms))
-    monkeypatch.setattr(IndexFit, "_checks", lambda fit, details: [])
+    monkeypatch.setattr(ProductionFit, "_checks", lambda fit, details: [])
 
 
 def upload(app, files, answer=None):
@@ -147,7 +147,7 @@ def test_answers_that_fit_no_box_are_named():
         book["restore"].append(row)
     book.save(edited := io.BytesIO())
     said = upload(MyStockApp(), {"a.xlsx": edited.getvalue()}).status.value
-    assert "sample lbi; In which year" in said
+    assert all(name in said for name in ("sample lbi", QUESTIONS["worst"].text))
 
 
 def test_an_older_workbook_keeps_its_track_record_until_it_is_given_up():

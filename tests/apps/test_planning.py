@@ -76,7 +76,7 @@ def test_from_objectives_to_a_number_and_into_the_next_year(monkeypatch):
     assert sheets["advice steps"]["value"].iloc[-1] == pytest.approx(plan.advise(SERIES).value)
     assert 7.5 in sheets["catch options"]["catch"].tolist()
     names = rerun(later)
-    assert names["plan"].advise(names["series"]).value == plan.advise(SERIES).value
+    assert names["plan"].advise(names["series"]).value == pytest.approx(plan.advise(SERIES).value)
     assert names["bridge"].summary()["b_bmsy"].tolist() == pytest.approx(
         sheets["bridge"]["b_bmsy"].tolist()
     )

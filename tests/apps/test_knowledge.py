@@ -14,8 +14,10 @@ from support import ROOT
 import fishlab as fl
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.knowledge import QUESTIONS, around, year_of_the_fall
+from fishlab.analysis.methods import Analysis
 from fishlab.assess.surplus.known import Known
 from fishlab.assess.surplus.production.result import ProductionFit
+from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.notebook import MyStockApp
 
 SERIES, LENGTHS = fl.example("pulpo/iquique"), fl.example("hake/synthetic_lengths")
@@ -31,7 +33,13 @@ def quick(monkeypatch):
     quicker = replace(card, settings=lambda given: card.settings(given) | short, beside="")
     terms = card.terms | {"min_ess": "n", "max_rhat": "R"}
     monkeypatch.setitem(CARDS, "production", replace(quicker, terms=terms))
-    monkeypatch.setattr(ProductionFit, "_checks", lambda fit, details: [])
+    for kind in (ProductionFit, StockFit):
+        monkeypatch.setattr(kind, "_checks", lambda fit, details: [])
+
+
+@pytest.fixture(autouse=True)
+def no_catch_options(monkeypatch):
+    monkeypatch.setattr(Analysis, "options", lambda *given: fl.InputError("–"))
 
 
 def upload(app, files, answer=None):

@@ -40,7 +40,7 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_catch_options(visit, apps,
     expect(page.locator(".part-data")).to_contain_text("<b>pulpo.csv se leyó como: Serie anual")
     assert page.get_by_role("alert").count() == 0
     page.get_by_role("button", name="Ajustar y comprobar").click()
-    expect(page.locator(".part-result")).to_contain_text("BSM: B/Brms (2023) es")
+    expect(page.locator(".part-result")).to_contain_text("Según el historial")
 
     assert "rho de Mohn" in download(page, "Informe", tmp_path).read_text(encoding="utf-8")
     sheets = pd.read_excel(

@@ -33,7 +33,7 @@ def best_catch(world: worlds.World, years: int, window: tuple[int, int]) -> floa
 
 def alarms(plan: Any, name: str, truth: mse.ModelSet) -> float:
     future = run(truth, {name: plan.procedures[name]}, plan.settings["years"])
-    found = exceptional.simulated(future, name, "catch", {"catch": 0, "index": 0})
+    found = exceptional.simulated(future, name, "catch", ("catch", "index"))
     return exceptional.alarms(found, plan.triggers(name))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,11 +42,12 @@ class World:
         return pd.DataFrame(self.truth.data)
 
     def changed(self, **changes: object) -> mse.ModelSet:
-        return replace(self.truth, models={"truth": replace(self.truth.models["truth"], **changes)})
+        model: Any = self.truth.models["truth"]
+        return replace(self.truth, models={"truth": replace(model, **changes)})
 
 
-def _world(name: str, group: str, resilience: str, model: object, sd: float, data: object) -> World:
-    errors = {"observation": {"truth": mse.Observation(sd)}}
+def _world(name: str, group: str, resilience: str, model: Any, sd: float, data: Any) -> World:
+    errors: Any = {"observation": {"truth": mse.Observation(sd)}}
     errors["implementation"] = {"truth": mse.Implementation(0.1)}
     return World(name, group, resilience, mse.ModelSet({"truth": model}, data=data, **errors))
 
@@ -54,7 +56,7 @@ def with_ages(seed: int = 0) -> Iterator[World]:
     """Recruitment is autocorrelated, and the index is the vulnerable biomass, from year 11."""
     for life, (linf, k, m, l50, steepness, sd, resilience) in LIVES.items():
         for history, pressures in HISTORIES.items():
-            own = {"steepness": steepness, "recruitment_sd": sd, "autocorrelation": 0.4}
+            own: Any = {"steepness": steepness, "recruitment_sd": sd, "autocorrelation": 0.4}
             model = mse.life_history_model(linf, k, m, l50, last_year=LAST_YEAR, **own)
             F = model.population.f_msy * np.interp(range(YEARS), [0, 11, 19, YEARS - 1], pressures)
             model = replace(model, past_f=F, start_f=float(F[0]), edges=None, length_key=None)

@@ -31,8 +31,7 @@ def _rule(rule: Any, units: Units) -> str:
         case mse.ConstantRule(0):
             return tr("Nothing is caught.")
         case mse.ConstantRule(value, kind):
-            level = amount(value, kind, units)
-            return tr("The advice is {level} in every year.", level=level)
+            return tr("The advice is {level} in every year.", level=amount(value, kind, units))
         case mse.HarvestRateRule(multiplier, float(rate), float(trigger), kind):
             level = multiplier * rate * (trigger if kind == "catch" else 1)
             said = {"level": amount(level, kind, units), "trigger": amount(trigger, "index", units)}

@@ -4,7 +4,7 @@ As in Carruthers's ECP package, each indicator is compared year by year with its
 range, and the ranges are set together for a chosen rate of false alarms.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ TAILS, OTHER_TAILS = np.geomspace(0.02, 0.0005, 12), 0.25
 
 def indicators(observed: Record, advice: Array, kind: str) -> Record:
     """By year: the index, the mean length, and the ``uptake``: fishing over its advice."""
-    found = {name: observed[name] for name in ("index", "mean_length") if name in observed}
+    found: Record = {name: observed[name] for name in ("index", "mean_length") if name in observed}
     if "catch" in observed and (kind == "catch" or "index" in observed):
         fished = observed["catch"] / (1 if kind == "catch" else observed["index"])
         with np.errstate(all="ignore"):
@@ -34,7 +34,7 @@ def indicators(observed: Record, advice: Array, kind: str) -> Record:
     return found
 
 
-def simulated(run: Simulation, rule: str, kind: str, real: Record) -> Record:
+def simulated(run: Simulation, rule: str, kind: str, real: Container[str]) -> Record:
     """The indicators (replicate, managed year) of the series that the ``real`` data have."""
     row, years = run.rules.index(rule), run.settings["years"]
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlab import mse, require
 from fishlab.advice.reference import ReferenceSet, reference_set
+from fishlab.assess.assessment import Assessment
 from fishlab.assess.diagnostics.projection import project
 from fishlab.assess.surplus.stock_fit import StockFit
 from fishlab.language import input_error, tr
@@ -44,7 +45,7 @@ class CatchOptions(Result):
 
 
 def catch_options(
-    fit: StockFit,
+    fit: Assessment,
     catches: Sequence[float] = (),
     years: int = 10,
     *,
@@ -79,7 +80,7 @@ def catch_options(
     past = fit.series["catch"]
     current, usual = past.iloc[-1], past.iloc[-1] or past.mean()
     options = np.unique([current, *named, *(float(f"{share * usual:.3g}") for share in SHARES)])
-    own = project(fit, options, years)
+    own = project(fit, options.tolist(), years)
     seed = fit.seed or 0
     models = models or reference_set(fit, seed=seed)
     rules = {str(catch): mse.ConstantRule(catch) for catch in options}

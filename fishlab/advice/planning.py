@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from fishlab.advice import exceptional, stored
 from fishlab.advice.reference import HALVED, Candidate, ReferenceSet, reference_set
 from fishlab.advice.result import CLOSURE, REFERENCE, TODAY, Plan
 from fishlab.language import input_error
+from fishlab.mse.loop.advice import Kind
 from fishlab.mse.loop.cautions import gathering
 from fishlab.mse.loop.protocols import check_part
 from fishlab.mse.loop.real import RealData
@@ -99,7 +100,10 @@ def plan(
         limit = require.number("limit", limit, above=0, below=2)
     if kind is not None:
         require.choice("kind", kind, ReferenceSet.KINDS)
-    calendar = {"lag": require.whole("lag", lag, at_least=0, at_most=3), "max_change": max_change}
+    calendar: Any = {
+        "lag": require.whole("lag", lag, at_least=0, at_most=3),
+        "max_change": max_change,
+    }
     calendar |= {"interval": require.whole("interval", interval, at_least=1, at_most=10)}
     template = mse.Procedure(mse.ConstantRule(0), last_advice=last_advice, **calendar)
     own, seed = _own_candidates(rules or {}), require.resolve_seed(seed)
@@ -107,7 +111,7 @@ def plan(
     advance = progress or (lambda share: None)
     advance(0)
     models = fit if isinstance(fit, ReferenceSet) else reference_set(fit, seed=seed)
-    kind = require.choice("kind", kind or models.KINDS[0], models.KINDS)
+    kind = cast(Kind, require.choice("kind", kind or models.KINDS[0], models.KINDS))
     today = models.today(kind)
     if last_advice is None:
         template = replace(template, last_advice=models.in_force(kind, lag))
@@ -268,7 +272,7 @@ def _assembled(
     warnings: tuple[str, ...],
 ) -> Plan:
     models, measures, kind = trial.models, trial.measures, settings["kind"]
-    real: RealData = models.real  # type: ignore[assignment]
+    real = cast(RealData, models.real)
     cases = {REFERENCE: run} | run.by_model() | {c: tests[c] for c in models.robustness}
     risks = pd.DataFrame({case: measures["risk"](own) for case, own in cases.items()}, run.rules).T
     table = pd.DataFrame(mse.performance(run, measures)).rename_axis("candidate")

@@ -29,7 +29,7 @@ def autocorrelated(previous: Array, innovation: Array, rho: float) -> Array:
     return rho * previous + np.sqrt(1 - rho**2) * innovation
 
 
-def hyperstability(relative: Array, power: float) -> Array:
+def hyperstability(relative: Array, power: Value) -> Array:
     """(B/B_ref)^(power − 1): the factor that makes an index follow B^power, and right at B_ref."""
     return np.maximum(relative, 1e-30) ** (power - 1)
 

@@ -118,7 +118,7 @@ def _troubles(models: dict[str, mse.AgeModel]) -> dict[str, dict[str, mse.AgeMod
         pulses = replace(model.recruitment, productivity=years.repeat(model.steps_per_year))
         return replace(model, recruitment=pulses, past_recruitment=model.recruitment)
 
-    changes = {
+    changes: dict[str, Any] = {
         reference.CREEPING: partial(replace, creep=reference.CREEP),
         reference.EL_NINO: failing,
         reference.HALVED: lambda m: replace(m, shift=(m.last_year + 1, reference.SHIFT)),

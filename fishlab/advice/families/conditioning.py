@@ -17,6 +17,7 @@ from fishlab.assess.surplus.known import Known
 from fishlab.assess.surplus.production.fit import production
 from fishlab.assess.surplus.ranges import growth_range
 from fishlab.assess.surplus.stock_fit import StockFit
+from fishlab.assess.track_record.result import track_record
 from fishlab.errors import InputError, attempt
 from fishlab.kernels.production import Surplus
 from fishlab.language import input_error, joined, tr
@@ -83,7 +84,7 @@ def _from_series(fit: StockFit, seed: int, *, record: bool, index: str | None) -
     columns = list(getattr(base, "by_index", ()))
     column = require.choice("index", index, columns) if index else _latest(base.series, columns)
     if record:
-        states = _states(fit.track_record().quantile((np.arange(QUANTILES) + 0.5) / QUANTILES))
+        states = _states(track_record(fit).quantile((np.arange(QUANTILES) + 0.5) / QUANTILES))
         refits = (_by_index if column else _by_catches)(base, states, seed)
     else:
         states = _states(base.final_status()["b_bmsy"].to_numpy())
@@ -167,8 +168,8 @@ def _by_index(base: Any, states: dict[str, State], seed: int) -> dict[str, dict[
 
 
 def _by_catches(base: Any, states: dict[str, State], seed: int) -> dict[str, dict[str, Any]]:
-    peak = Surplus().peak
-    ends = {name: tuple(peak * np.array(state.range(1 / peak))) for name, state in states.items()}
+    peak = float(Surplus().peak)
+    ends = {name: tuple(np.multiply(state.range(1 / peak), peak)) for name, state in states.items()}
     refits = {n: attempt(base.refit, end=e, intermediate="off", seed=seed) for n, e in ends.items()}
     return {"": refits}
 

@@ -101,7 +101,7 @@ def _steady(
     )
     population = model.population
     F = population.f_at_spr(spr).clip(max=model.max_f)
-    edges = padded(real.observed["lengths"], real.edges, 1.4 * fit._assumed("linf"))[1]
+    edges = padded(real.observed["lengths"], np.asarray(real.edges), 1.4 * fit._assumed("linf"))[1]
     return replace(
         model,
         past_f=np.outer(F, np.ones(len(model.past_f))),

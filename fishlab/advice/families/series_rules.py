@@ -83,7 +83,7 @@ class SeriesSet(ReferenceSet):
                 pd.DataFrame(own).iloc[(np.arange(count) * 2 + 1) * len(status) // (2 * count)]
             )
         table = pd.concat(stocks)
-        draws = {name: tuple(table.pop(name)) for name in ("r", "k", "biomass", "q")}
+        draws: Any = {name: tuple(table.pop(name)) for name in ("r", "k", "biomass", "q")}
         return FilterEstimator(**draws, **table.median(), last_year=self.last_year, kind=kind)
 
 

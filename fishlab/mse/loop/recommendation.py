@@ -143,7 +143,7 @@ def recommendation(manager: Manager, rule: Rule, year: int, decided: bool) -> Re
 
 def _arithmetic(manager: Manager, rule: Rule) -> dict[str, Any]:
     data, before = manager.data.take(0), manager.in_force.item()
-    steps = dict(rule.steps(data)) if isinstance(rule, Explained) else {}
+    steps: dict[str, Any] = dict(rule.steps(data)) if isinstance(rule, Explained) else {}
     if not steps and data.estimate:
         steps = data.estimate.steps()
     if not steps or not np.allclose([*steps.values()][-1], manager.proposed.value):

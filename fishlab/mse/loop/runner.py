@@ -267,7 +267,7 @@ def _grouped(rules: Rules, estimator: Any, schedule: Schedule) -> list[dict[str,
     for name, rule in rules.items():
         by, when = estimators.get(name), schedule
         if isinstance(rule, Procedure):
-            rule, by, when = rule.rule, rule.estimator, rule.schedule
+            by, when, rule = rule.estimator, rule.schedule, rule.rule
         group = groups.setdefault((id(by), when), {"rules": {}, "estimator": by, "schedule": when})
         group["rules"][name] = rule
     return list(groups.values())

@@ -91,7 +91,9 @@ class HarvestRateRule:
 
     def _terms(self, data: Data) -> tuple[Array, Any, Any, Array]:
         """The index, the trigger, the rate, and the advice."""
-        index, rate, trigger = latest(data.yearly("index")), self.rate, self.trigger
+        index = latest(data.yearly("index"))
+        rate: Any = self.rate
+        trigger: Any = self.trigger
         if np.isnan(index).any():
             raise input_error("It needs an index, and the data have none yet.")
         if rate is None or trigger is None:

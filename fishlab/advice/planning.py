@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.advice import exceptional, stored
-from fishlab.advice.reference import HALVED, Candidate, ReferenceSet, reference_set
-from fishlab.advice.result import CLOSURE, REFERENCE, TODAY, Plan
+from fishlab.advice import exceptional
+from fishlab.advice.candidates import Candidate, own_candidates
+from fishlab.advice.reference import HALVED, ReferenceSet, reference_set
+from fishlab.advice.result import CLOSURE, REFERENCE, TODAY, Plan, proposal
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Kind
 from fishlab.mse.loop.cautions import gathering
@@ -23,7 +24,9 @@ from fishlab.mse.loop.real import RealData
 MARGIN, FINER, MOST_CONFIRMATIONS = 0.5, 6, 3
 # The replicates of the confirmation and of each robustness test, over those of tuning.
 CONFIRMING, TESTING = 4, 1
-MOST_REPLICATES, MOST_RULES = 5000, 20
+MOST_REPLICATES = 5000
+
+Setting = tuple[float, mse.Procedure]
 
 
 def plan(
@@ -69,7 +72,7 @@ def plan(
         The catch limit (TAC) or effort in force. By default, that of the series' ``advice`` column,
         or else the last year's catch or effort.
     rules : dict, optional
-        Your own candidates, by name. Each is a rule, a `fishlab.mse.Procedure` if it needs an
+        Your own candidates, by name. Each is a rule, a `fishlab.mse.Procedure` of a rule and its
         estimator, or a pair to be tuned: a function from a number to a rule, and its (low, high).
     years : int, optional
         Of the projection. By default 20, and up to 40 for a slow stock.
@@ -106,7 +109,7 @@ def plan(
     }
     calendar |= {"interval": require.whole("interval", interval, at_least=1, at_most=10)}
     template = mse.Procedure(mse.ConstantRule(0), last_advice=last_advice, **calendar)
-    own, seed = _own_candidates(rules or {}), require.resolve_seed(seed)
+    own, seed = own_candidates(rules or {}), require.resolve_seed(seed)
     check_part("progress", progress)
     advance = progress or (lambda share: None)
     advance(0)
@@ -129,6 +132,8 @@ def plan(
         CLOSURE: replace(template, rule=mse.ConstantRule(0, kind), max_change=None),
     }
     candidates, ranked = models.candidates(kind), {}
+    if not template.last_advice:
+        candidates = {name: each for name, each in candidates.items() if not each.relative}
     if taken := own.keys() & {*candidates, *beside}:
         raise input_error(
             "The plan has its own {names}. Rename yours.", names=require.listing(taken)
@@ -138,7 +143,7 @@ def plan(
             advance(0.25 + 0.4 * done / len(candidates | own))
             ranked[name] = trial.tuned(candidate, template)
         advance(0.65)
-        procedures, run = trial.confirmed(ranked, beside)
+        values, procedures, run = trial.confirmed(ranked, beside)
         tests = {}
         for done, (case, others) in enumerate({REFERENCE: models, **models.robustness}.items()):
             advance(0.75 + 0.25 * done / (1 + len(models.robustness)))
@@ -147,36 +152,9 @@ def plan(
     settings |= calendar | {"last_advice": template.last_advice, "today": today}
     settings |= {"years": trial.years, "replicates": trial.replicates, "index": models.column}
     warnings = (*models.warnings, *_about(own, cautions))
-    found = _assembled(trial, procedures, run, tests, settings, warnings)
+    found = _assembled(trial, values, procedures, run, tests, settings, warnings)
     advance(1)
     return found
-
-
-def _own_candidates(rules: Mapping[str, Any]) -> dict[str, Candidate]:
-    require.whole("len(rules)", len(require.mapping("rules", rules)), at_most=MOST_RULES)
-    found = {}
-    for name, given in rules.items():
-        if isinstance(given, mse.Procedure):
-            candidate = Candidate(partial(_same, given.rule), estimator=given.estimator)
-        elif isinstance(given, tuple) and len(given) == 2 and callable(given[0]):
-            values = np.linspace(*require.interval(f"rules[{name!r}][1]", given[1]), 9)
-            candidate = Candidate(partial(_tuned, given[0]), tuple(values.tolist()))
-        else:
-            check_part("rules", given, optional=False)
-            candidate = Candidate(partial(_same, given))
-        found[str(name)] = candidate
-    return found
-
-
-def _tuned(make: Callable[[float], Any], value: float) -> Any:
-    made = make(value)
-    if isinstance(made, mse.Procedure):
-        return replace(made, rule=stored.remembering(made.rule, value))
-    return stored.remembering(made, value)
-
-
-def _same(rule: Any, value: float) -> Any:
-    return rule
 
 
 def _about(own: Mapping[str, Candidate], cautions: Mapping[str, None]) -> list[str]:
@@ -207,14 +185,10 @@ class Trial:
         options: Any = {"years": self.years, "seed": seed, "executor": self.executor}
         return mse.simulate(models, rules, replicates=times * self.replicates, **options)
 
-    def tuned(self, candidate: Candidate, template: mse.Procedure) -> list[mse.Procedure]:
+    def tuned(self, candidate: Candidate, template: mse.Procedure) -> list[Setting]:
         """Its best setting that meets the risk, then ever safer ones; or else its safest."""
 
-        def procedure(value: float) -> mse.Procedure:
-            made = candidate.rule(value)
-            if isinstance(made, mse.Procedure):
-                return replace(template, rule=made.rule, estimator=made.estimator)
-            return replace(template, rule=made, estimator=candidate.estimator)
+        procedure = partial(candidate.procedure, template)
 
         def swept(values: Any) -> pd.DataFrame:
             # Three digits, so that a committee can write the rule down.
@@ -224,12 +198,12 @@ class Trial:
             return mse.sweep(self.models, procedure, grid, self.measures, **options)
 
         if len(candidate.values) == 1:
-            return [procedure(*candidate.values)]
+            return [(value, procedure(value)) for value in candidate.values]
         table = swept(candidate.values)
         at = table.index.get_loc(self._best_first(table)[0])
         low, high = table.index[[max(at - 1, 0), min(at + 1, len(table) - 1)]]
         table = swept(np.linspace(low, high, FINER + 2)[1:-1]).combine_first(table)
-        return [procedure(value) for value in self._best_first(table)]
+        return [(value, procedure(value)) for value in self._best_first(table)]
 
     def _best_first(self, table: pd.DataFrame) -> list[float]:
         meeting = table[table["risk"] + MARGIN * table["risk_se"] <= self.risk]
@@ -243,18 +217,19 @@ class Trial:
         return values
 
     def confirmed(
-        self, ranked: dict[str, list[mse.Procedure]], beside: dict[str, mse.Procedure]
-    ) -> tuple[dict[str, mse.Procedure], mse.Simulation]:
+        self, ranked: dict[str, list[Setting]], beside: dict[str, mse.Procedure]
+    ) -> tuple[dict[str, float], dict[str, mse.Procedure], mse.Simulation]:
         """On new random numbers. One that then misses the risk falls back on a safer setting."""
         for _ in range(MOST_CONFIRMATIONS):
-            procedures = {name: own[0] for name, own in ranked.items()} | beside
+            values = {name: own[0][0] for name, own in ranked.items()}
+            procedures = {name: own[0][1] for name, own in ranked.items()} | beside
             run = self.run(self.models, procedures, CONFIRMING, self.seed + 1)
             risks = dict(zip(procedures, self.measures["risk"](run), strict=True))
             safer = {n: own[1:] for n, own in ranked.items() if own[1:] and risks[n] > self.risk}
             if not safer:
                 break
             ranked = ranked | safer
-        return procedures, run
+        return values, procedures, run
 
 
 def _futures(run: mse.Simulation, models: ReferenceSet) -> pd.DataFrame:
@@ -265,6 +240,7 @@ def _futures(run: mse.Simulation, models: ReferenceSet) -> pd.DataFrame:
 
 def _assembled(
     trial: Trial,
+    values: dict[str, float],
     procedures: dict[str, mse.Procedure],
     run: mse.Simulation,
     tests: dict[str, mse.Simulation],
@@ -308,6 +284,8 @@ def _assembled(
     return Plan(
         table=table.loc[order].assign(chosen=[name == chosen for name in order]),
         procedures={name: procedures[name] for name in order},
+        tuned=values,
+        proposals={name: proposal(own, real) for name, own in procedures.items()},
         chosen=chosen,
         p_overfished=models.p_overfished,
         data=models.source,

@@ -1,7 +1,7 @@
 """The operating models that a plan is tested on, whatever the fit that they come from."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import singledispatch
 from typing import Any, ClassVar
@@ -9,10 +9,11 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from fishlab import require
+from fishlab.advice.candidates import Candidate
 from fishlab.language import input_error, tr
 from fishlab.language.keyed import keyed
 from fishlab.mse.loop.errors import Implementation, Observation
-from fishlab.mse.loop.protocols import Estimator, OperatingModel, Rule
+from fishlab.mse.loop.protocols import OperatingModel
 from fishlab.mse.models.sets import ModelSet
 from fishlab.results import Comparison
 
@@ -30,15 +31,6 @@ CASES = keyed(
     }
 )
 HYPERSTABLE, CREEPING, UNREPORTED, EL_NINO, HALVED = CASES
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A rule for each of some ``values`` of one parameter, in rising order, and its estimator."""
-
-    rule: Callable[[float], Rule]
-    values: tuple[float, ...] = (1.0,)
-    estimator: Estimator | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

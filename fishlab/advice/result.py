@@ -10,8 +10,9 @@ import pandas as pd
 
 from fishlab import require
 from fishlab.advice import exceptional, stored
+from fishlab.advice.candidates import own_candidates
 from fishlab.advice.descriptions import described
-from fishlab.advice.same_stock import same_stock
+from fishlab.advice.same_stock import LEAST_LEAP, same_stock
 from fishlab.language import input_error, joined, tr
 from fishlab.language.headings import Heading
 from fishlab.language.keyed import keyed
@@ -40,6 +41,8 @@ class Plan(Result):
         The candidate that catches most among those that meet the risk.
     procedures : dict of Procedure
         Each candidate as tuned, for `fishlab.mse.simulate`.
+    tuned, proposals : dict
+        The number that each was tuned to, and its first advice without the cap on change.
     p_overfished : float
         The share of the reference set that is below Bmsy in the last year of data.
     data : DataFrame
@@ -63,6 +66,8 @@ class Plan(Result):
 
     table: pd.DataFrame
     procedures: dict[str, Procedure]
+    tuned: dict[str, float]
+    proposals: dict[str, float]
     chosen: str | None
     p_overfished: float
     data: pd.DataFrame
@@ -181,8 +186,8 @@ class Plan(Result):
             Any row of the summary. By default, the chosen one.
         """
         name = self._named(candidate)
-        if isinstance(rule := self.procedures[name].rule, stored.Unsaved):
-            rule.refuse(name)
+        if stored.lacks_code(self.procedures[name]):
+            raise stored.unsaved(name)
         real, revisions = self._continued(data)
         advice = self.procedures[name].applied(real, self.last_year, name)
         warnings = [*revisions, *advice.warnings]
@@ -210,7 +215,7 @@ class Plan(Result):
                 names=require.listing(map(repr, map(str, self.procedures)), 12),
             )
         shown = {str(worded(own)): own for own in self.procedures}
-        return require.choice("candidate", shown.get(name, name), self.procedures)
+        return require.choice("candidate", shown.get(str(name), name), self.procedures)
 
     def _continued(self, data: pd.DataFrame) -> tuple[RealData, list[str]]:
         """The data as the rules saw them, and what has been revised."""
@@ -228,16 +233,12 @@ class Plan(Result):
                 found=joined(revision.sentences, " "),
             )
         real = RealData.of(data)
-        if real.last_year < self.last_year or real.years[0] > self.last_year:
-            raise input_error(
-                "These data end in {found}, and the plan starts from those up to {year}. Give the "
-                "whole series, with any new years.",
-                found=real.last_year,
-                year=self.last_year,
-            )
+        _check_covers(real, RealData.of(self.data))
         seen = {name: v for name, v in real.observed.items() if name in READ}
         seen |= {"index": real.observed[column] / factor} if column else {}
-        rescaled = tr("The index was put back on the plan's scale.")
+        rescaled = tr(
+            "The index was put back on the plan's scale. So are the levels and any effort here."
+        )
         advice, said = self._in_force(real)
         said += revision.sentences + [rescaled] * (factor != 1)
         return replace(real, observed=seen, advice=advice), said
@@ -254,6 +255,12 @@ class Plan(Result):
                         "so it was not used."
                     )
                 ]
+        if (huge := given > LEAST_LEAP * max([tested, *real.observed.get("catch", ())])).any():
+            raise input_error(
+                "The advice of {years} is far above any catch, so it seems to be in another unit. "
+                "Give it in the unit of the catch.",
+                years=require.listing(given.index[huge]),
+            )
         first = given.reindex(range(self.last_year, self.last_year + self.settings["lag"] + 1))
         if first.count() and not np.isclose(first.dropna().iloc[-1], tested):
             return real.advice, [
@@ -296,17 +303,16 @@ class Plan(Result):
     def from_json(cls, text: str | bytes, rules: Mapping[str, Any] | None = None) -> "Plan":
         """See `fishlab.read_plan`."""
         found = stored.loads(text, cls)
-        procedures = dict(found.procedures)
-        for name, own in require.mapping("rules", rules or {}).items():
-            name = require.choice("rules", name, procedures)
-            procedures[name] = stored.completed(procedures[name], own)
-        found = replace(found, procedures=procedures)
-        for name in rules or ():
-            found._check_unchanged(found._named(name))
+        for given, candidate in own_candidates(rules or {}).items():
+            name = require.choice("rules", given, found.tuned)
+            procedure = candidate.procedure(found.procedures[name], found.tuned[name])
+            found._check_unchanged(name, procedure)
+            if stored.lacks_code(found.procedures[name]):
+                found = replace(found, procedures=found.procedures | {name: procedure})
         return found
 
-    def _check_unchanged(self, name: str) -> None:
-        now, then = self.advise(self.data, name).value, self.table.at[name, "next"]
+    def _check_unchanged(self, name: str, procedure: Procedure) -> None:
+        now, then = proposal(procedure, self._continued(self.data)[0]), self.proposals[name]
         if not np.isclose(now, then, rtol=1e-6, atol=0):
             raise input_error(
                 "The rule {name!r} is not the one that was tested: from the plan's own data it "
@@ -320,6 +326,33 @@ class Plan(Result):
     def save(self, path: str | Path) -> None:
         """As one JSON file, which `fishlab.read_plan` opens. It holds data, and never code."""
         stored.write(self.to_json(), path)
+
+
+def _check_covers(real: RealData, tested: RealData) -> None:
+    # A rule of lengths reads the last sample alone, so older ones may go.
+    first = tested.years[0] if tested.edges is None else tested.last_year
+    if real.years[0] > first or real.last_year < tested.last_year:
+        raise input_error(
+            "These data cover {found}, and the plan starts from those of {tested}. Give the whole "
+            "series, with any new years.",
+            found=f"{real.years[0]}–{real.last_year}",
+            tested=f"{tested.years[0]}–{tested.last_year}",
+        )
+    if real.edges is not None and tested.edges is not None:
+        width = tested.edges[1] - tested.edges[0]
+        places = (real.edges[:2] - tested.edges[0]) / width
+        if not np.allclose(places - places[0].round(), [0, 1], atol=1e-3):
+            raise input_error(
+                "The plan was tested on classes {width:g} wide, with an edge at {edge:g}. Give the "
+                "lengths in those classes, or make a new plan.",
+                width=width,
+                edge=tested.edges[1],
+            )
+
+
+def proposal(procedure: Procedure, real: RealData) -> float:
+    """The first advice without the cap, which would hide a difference between two rules."""
+    return replace(procedure, max_change=None).applied(real, None).value
 
 
 def read_plan(path: str | Path, rules: Mapping[str, Any] | None = None) -> Plan:

@@ -2,7 +2,8 @@
 
 import json
 import re
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -12,7 +13,6 @@ import pandas as pd
 from fishlab import mse
 from fishlab.errors import InputError
 from fishlab.language import Text, catalogue, input_error, tr
-from fishlab.mse.loop.protocols import Explained
 from fishlab.version import __version__
 
 T = TypeVar("T")
@@ -22,33 +22,23 @@ JOINED = re.compile(r"(\{part\d+\}[ ,;]*)+")
 
 @dataclass(frozen=True)
 class Unsaved:
-    """Stands for the user's own code. ``value`` is the number that it was tuned to."""
-
-    value: float | None = None
+    """Stands for the user's own code."""
 
     def __call__(self, *data: Any) -> NoReturn:
-        self.refuse("…")
-
-    def refuse(self, name: str) -> NoReturn:
-        raise input_error(
-            "“{name}” is a rule of your own, and a saved plan holds no code. In Python: give it "
-            "again, as in read_plan(path, rules={{{name!r}: my_rule}}).",
-            name=name,
-        )
+        raise unsaved("…")
 
 
-@dataclass(frozen=True)
-class Tuned:
-    """The user's rule at the ``value`` that was found for it."""
+def unsaved(name: str) -> InputError:
+    return input_error(
+        "“{name}” is a rule of your own, and a saved plan holds no code. In Python: give it "
+        "again, as in read_plan(path, rules={{{name!r}: my_rule}}).",
+        name=name,
+    )
 
-    rule: Any
-    value: float
 
-    def __call__(self, data: mse.Data) -> mse.Advice:
-        return self.rule(data)
-
-    def steps(self, data: mse.Data) -> dict[str, Any]:
-        return self.rule.steps(data) if isinstance(self.rule, Explained) else {}
+def lacks_code(part: Any) -> bool:
+    parts = vars(part).values() if is_dataclass(part) else ()
+    return isinstance(part, Unsaved) or any(map(lacks_code, parts))
 
 
 # The only classes that a file can name.
@@ -60,25 +50,15 @@ PARTS = {
 } | {"Unsaved": Unsaved}
 
 
-def remembering(rule: Any, value: float) -> Any:
-    """A rule that cannot be saved keeps the value that it was made from, which can be."""
-    return rule if type(rule) in PARTS.values() or not callable(rule) else Tuned(rule, value)
-
-
-def completed(procedure: mse.Procedure, own: Any) -> mse.Procedure:
-    """With the user's rule, given as it was to `fishlab.plan`."""
-    if isinstance(own, tuple) and isinstance(procedure.rule, Unsaved):
-        own = own[0](procedure.rule.value)
-    elif isinstance(own, tuple):
-        return procedure
-    if isinstance(own, mse.Procedure):
-        return replace(procedure, rule=own.rule, estimator=own.estimator)
-    return replace(procedure, rule=own)
-
-
 def dumps(plan: dict[str, Any]) -> str:
-    whole = {"fishlab": __version__, "format": FORMAT, "plan": _plain(plan)["entries"]}
-    return json.dumps(whole, ensure_ascii=False, allow_nan=False)
+    entries = _plain(plan)["entries"]
+    about = {"fishlab": __version__, "format": FORMAT, "sha256": _digest(entries)}
+    return json.dumps(about | {"plan": entries}, ensure_ascii=False, allow_nan=False)
+
+
+def _digest(entries: Any) -> str:
+    """An edited rule would keep the risk of the one that was tested."""
+    return sha256(json.dumps(entries).encode()).hexdigest()
 
 
 def _plain(value: Any) -> Any:
@@ -99,7 +79,7 @@ def _plain(value: Any) -> Any:
         own = {f.name: getattr(value, f.name) for f in fields(value) if f.name[0] != "_"}
         return {"part": type(value).__name__, "settings": _plain(own)}
     if callable(value):
-        return _plain(Unsaved(value.value if isinstance(value, Tuned) else None))
+        return _plain(Unsaved())
     if isinstance(value, float) and not np.isfinite(value):
         return {"number": str(value)}
     return value if isinstance(value, int | float | None) else str(value)
@@ -139,6 +119,11 @@ def loads(text: str | bytes, kind: type[T]) -> T:
                 "Update fishlab.",
                 found=whole["format"],
                 known=FORMAT,
+            )
+        if whole["sha256"] != _digest(whole["plan"]):
+            raise input_error(
+                "This plan has been edited since it was tested, so its risks no longer hold. Use "
+                "the file as it was saved, or make the plan again."
             )
         return kind(**_restored({"entries": whole["plan"]}))
     except InputError:

@@ -12,6 +12,7 @@ import pytest
 import fishlab as fl
 from benchmarks import promise, worlds
 from fishlab import mse
+from fishlab.advice.candidates import own_candidates
 
 SERIES = fl.example("pulpo/iquique")
 LIFE = {"linf": (48.9, 2), "k": 0.22, "m": (0.31, 0.06), "l50": 26, "l95": 27.5}
@@ -139,11 +140,28 @@ def test_a_file_holds_data_and_no_code(plan, tmp_path):
     given = fl.read_plan(path, rules={"=mine": (share, (0, 2))})
     assert given.advise(longer, "=mine").value == plan.advise(longer, "=mine").value
     with pytest.raises(fl.InputError, match="not the one that was tested"):
-        fl.read_plan(path, rules={"=mine": share(50)})
+        fl.read_plan(path, rules={"=mine": share(0.01)})
     fl.set_language("es")
     assert "Tasa de explotación" in repr(opened)
     assert "Nothing" not in str(fl.language.again(opened.models["eased"].iloc[-1]))
     assert opened.advise(SERIES, "Cierre").sentence().startswith("La recomendación para 2024")
+
+
+def test_an_own_estimator_is_given_again_with_its_tuned_value(models):
+    def estimator(data, noise):
+        return mse.Estimate(data.index[..., -1] / 18, np.array(20.0), "catch")
+
+    rules = {"own": (lambda m: mse.Procedure(mse.ControlRule(m), estimator), (0.2, 1.5))}
+    made = fl.plan(models, rules=rules, last_advice=0, replicates=50, years=10, seed=1)
+    assert "Index trend" not in made.procedures
+    with pytest.raises(fl.InputError, match="'own': my_rule"):
+        fl.Plan.from_json(made.to_json()).advise(SERIES, "own")
+    advice = fl.Plan.from_json(made.to_json(), rules).advise(SERIES, "own")
+    assert advice.value == pytest.approx(made.tuned["own"] * 20 * 17.8 / 18)
+    with pytest.raises(fl.InputError, match="share the plan's"):
+        own_candidates({"x": mse.Procedure(share(1), interval=3)})["x"].procedure(
+            made.procedures["own"], 1
+        )
 
 
 def test_a_plan_of_format_1_still_advises():
@@ -157,8 +175,8 @@ def test_a_plan_of_format_1_still_advises():
         (lambda text: text[:500], "not a plan"),
         (lambda text: "[1, 2]", "not a plan"),
         (lambda text: text.replace('"format": 1', '"format": 2'), "format 2"),
-        (lambda text: text.replace('"part": "ConstantRule"', '"part": "simulate"'), "not a plan"),
-        (lambda text: text.replace('"interval": 1', '"interval": -1'), "interval"),
+        (lambda text: text.replace('"part": "ConstantRule"', '"part": "simulate"'), "edited"),
+        (lambda text: text.replace('"interval": 1', '"interval": 2'), "edited"),
     ],
 )
 def test_a_spoiled_file_is_refused(plan, spoil, message):
@@ -195,7 +213,9 @@ def test_exceptional_circumstances_say_what_happened_and_what_to_do(plan):
         (SERIES.assign(catch=1000 * SERIES["catch"]), "another unit"),
         (SERIES.assign(index=SERIES["index"] / 24), "in the same unit"),
         (fl.example("pulpo/taltal"), "another stock"),
-        (SERIES[:-2], "These data end in 2021"),
+        (SERIES[:-2], "These data cover 2010–2021"),
+        (SERIES[-2:], "These data cover 2022–2023"),
+        (SERIES.assign(advice=22_000), "another unit"),
         (SERIES[["year", "catch"]], "which these data lack"),
         (fl.example("sole/lengths"), "same kind"),
         ("series.csv", "DataFrame"),
@@ -274,6 +294,8 @@ def test_lengths_alone_get_an_effort_or_a_size_rule():
     assert smaller.value < advice.value
     with pytest.raises(fl.InputError, match="another unit"):
         plan.advise(lengths.set_axis(10 * lengths.index), "Mean length")
+    with pytest.raises(fl.InputError, match="classes 1 wide"):
+        plan.advise(fl.rebin(lengths, 2), "Mean length")
     with pytest.raises(fl.InputError, match="gives no SPR"):
         fl.plan(fl.lbi(lengths, 48.9, 26))
 

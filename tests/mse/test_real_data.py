@@ -109,6 +109,27 @@ def test_what_real_data_cannot_feed_is_refused():
         mse.Procedure(mse.ConstantRule(3)).advise(SERIES.assign(advice=[1, 1, 1, 1, -1]))
 
 
+def test_gaps_in_real_data_are_named():
+    lengths = pd.DataFrame({2017: [5, 20, 9]}, [25.0, 30, 35])
+    advice = mse.Procedure(mse.MeanLengthRule(50)).advise(SERIES, lengths=lengths)
+    assert "no lengths for 2020" in advice.warnings[0]
+    assert advice.shown()["value"]["c"] == "–"
+    old = SERIES.assign(index=[12, 10, np.nan, np.nan, np.nan])
+    assert "last 3 years" in mse.Procedure(mse.HarvestRateRule()).advise(old).warnings[0]
+    closed = mse.Procedure(mse.IndexRatioRule()).advise(SERIES.assign(advice=0))
+    assert "does not reopen" in closed.warnings[0]
+    with pytest.raises(fl.InputError, match="last_advice"):
+        mse.Procedure(mse.SprRule(), RULES["spr"][2]).advise(lengths)
+
+
+def test_a_rule_may_read_any_column_and_a_set_shows_years_before_its_history():
+    warm = mse.Procedure(lambda data: mse.Advice("catch", data.sst[:, -1]))
+    assert warm.advise(SERIES.assign(sst=[1, 2, 3, 4, 5])[::-1]).value == 5
+    brief = mse.ModelSet({"it": mse.BiomassModel(0.8, 200, 100, last_year=2020)}, data=SERIES)
+    run = mse.simulate(brief, {"trend": mse.IndexRatioRule(0.9)}, years=1, replicates=1)
+    assert (run.times.tolist(), run["advice"][0, 0, -1]) == ([2020, 2021], pytest.approx(36))
+
+
 def test_a_procedure_keeps_its_own_calendar_beside_plain_rules():
     rule = mse.ConstantRule(0)
     rules = {"plain": rule, "slow": mse.Procedure(rule, max_change=0.5, interval=2)}

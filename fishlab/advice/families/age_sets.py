@@ -9,9 +9,10 @@ import pandas as pd
 
 from fishlab import mse
 from fishlab.advice import reference
+from fishlab.advice.candidates import Candidate
 from fishlab.advice.families.life_histories import DRAWS, age_models
 from fishlab.advice.families.series_rules import CONSTANT, SeriesSet, constant, index_share
-from fishlab.advice.reference import Candidate, ReferenceSet, conditioned, set_fields
+from fishlab.advice.reference import ReferenceSet, conditioned, set_fields
 from fishlab.assess.integrated.result import IntegratedFit
 from fishlab.assess.length.length_fit import LengthFit
 from fishlab.kernels.lbi import first_capture
@@ -55,7 +56,9 @@ class LengthSet(ReferenceSet):
         by_length = partial(mse.MeanLengthRule, linf, mk, lc=lc, kind="effort")
         sizes = np.linspace(0.8 * min(lc, l50), min(max(1.5 * l50, lc), 0.9 * linf), 7)
         return {
-            MEAN_LENGTH: Candidate(by_length, (0.8, 0.86, 0.9, 0.94, 0.97, 1, 1.04, 1.1)),
+            MEAN_LENGTH: Candidate(
+                by_length, (0.8, 0.86, 0.9, 0.94, 0.97, 1, 1.04, 1.1), relative=True
+            ),
             CONSTANT["effort"]: constant(1, "effort"),
             SIZE_LIMIT: Candidate(_size_limit, tuple(sizes)),
         }

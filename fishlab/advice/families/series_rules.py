@@ -7,7 +7,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from fishlab.advice.reference import Candidate, ReferenceSet
+from fishlab.advice.candidates import Candidate
+from fishlab.advice.reference import ReferenceSet
 from fishlab.kernels.errors import hyperstability
 from fishlab.language import input_error, tr
 from fishlab.language.keys import key
@@ -58,7 +59,7 @@ class SeriesSet(ReferenceSet):
             CONSTANT[kind]: constant(level if kind == "catch" else rate, kind),
         }
         if kind == "catch":
-            found[TREND] = Candidate(IndexRatioRule, DRIFTS)
+            found[TREND] = Candidate(IndexRatioRule, DRIFTS, relative=True)
         if all(isinstance(model, BiomassModel) for model in self.models.values()):
             # Fmsy is a limit, whatever the set says of fishing harder.
             up_to_fmsy = tuple(share for share in MULTIPLIERS if share <= 1)

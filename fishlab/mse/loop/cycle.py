@@ -54,7 +54,10 @@ class Loop:
     def run(self, noise: Noise, year_done: Callable[[int], None] | None = None) -> Simulation:
         stock, per_year = self.model.start(noise), self.model.steps_per_year
         unfinished = -len(stock.history) % per_year
-        past = len(stock.history) + unfinished
+        own = len(stock.history) + unfinished
+        # Real years before the model's history are seen by the rules, and left out of the result.
+        past = max(own, per_year * len(self.real.years) if self.real else 0)
+        history = [stock.history[0]] * (past - own) + stock.history
         steps = past + self.years * per_year
         truth, observed, decided = (Log(noise.shape, steps) for _ in range(3))
 
@@ -68,7 +71,7 @@ class Loop:
             observed.append(seen | emulator.observe(record, noise) if emulator else seen)
             decided.append({"advice": np.array(np.nan)} | decision)
 
-        for record, real in zip(stock.history, self._real_steps(past), strict=False):
+        for record, real in zip(history, self._real_steps(past), strict=False):
             witness(record, {}, real)
         # If the history stops in mid-year, fishing goes on as it was until the first decision.
         last_f = stock.history[-1]["f"] * np.ones(noise.shape)
@@ -96,7 +99,7 @@ class Loop:
             if year_done:
                 year_done(noise.shape[1])
 
-        shown = slice(past - (self.shown_history or past), None)
+        shown = slice(past - (self.shown_history or own), None)
         series, panel = truth.arrays() | decided.arrays(), manager.panel
         seen = {n: v for n, v in observed.arrays().items() if v.ndim == 3 or self.keep_lengths}
         return Simulation(

@@ -124,7 +124,8 @@ class Data:
         """``linf``, if given, must be in the unit of the classes."""
         if self.edges is None or "lengths" not in self.series:
             raise input_error(
-                "This needs lengths. Use an AgeModel that has edges and a length_key."
+                "This needs lengths. Use an AgeModel that has edges and a length_key, or on real "
+                "data give lengths=."
             )
         if linf is not None and not 0.2 < linf / self.edges[-1] < 3:
             raise input_error(
@@ -148,7 +149,7 @@ class Data:
     def estimated(self) -> Estimate:
         if self.estimate is None:
             raise input_error(
-                "This rule needs an estimate of stock status. Pass an estimator, such as "
-                "estimator=mse.PerfectKnowledge()."
+                "This rule needs an estimate of stock status. Pass an estimator. One for "
+                "simulations alone is estimator=mse.PerfectKnowledge()."
             )
         return self.estimate

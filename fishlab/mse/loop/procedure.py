@@ -1,5 +1,6 @@
 """A management procedure: all that turns data into advice, in a simulation or on real data."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import require
+from fishlab.errors import InputError
 from fishlab.language import input_error, tr
 from fishlab.mse.loop.cautions import gathering
 from fishlab.mse.loop.decisions import Schedule
@@ -17,6 +19,8 @@ from fishlab.mse.loop.protocols import Emulating, Estimator, Rule, check_part
 from fishlab.mse.loop.real import RealData
 from fishlab.mse.loop.recommendation import Recommendation, recommendation
 from fishlab.numerics import Array
+
+STALE = 3
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ class Procedure:
                 "estimator that it stands for.",
                 kind=type(self.estimator).__name__,
             )
+        if "catch" not in real.observed and self.last_advice is None:
+            raise _unknown_fishing(real)
         since = real.last_year if since is None else since
         since = require.whole("since", since, at_least=real.years[0], at_most=real.last_year)
         year, noise = real.last_year + 1 + self.lag, Noise(seed=0, rules=1, replicates=1)
@@ -111,10 +117,15 @@ class Procedure:
                 if decided := manager.decides(elapsed):
                     past = real.until(since + elapsed).observed
                     batch = {name: values[None, None] for name, values in past.items()}
-                    manager.decide(elapsed, batch, np.array([[advised]]), status_quo)
-        warnings = [*cautions, *manager.panel.cautions.values()]
+                    try:
+                        manager.decide(elapsed, batch, np.array([[advised]]), status_quo)
+                    except AttributeError as error:  # An estimator asked for a series.
+                        raise InputError(error.args[0]) from error
+        warnings = [*cautions, *manager.panel.cautions.values(), *_gaps(real, since)]
         if decided and np.isnan(manager.proposed.value).any() and manager.panel.failures:
             warnings.append(tr("The assessment failed, so the advice in force stands."))
+        if 0 in (self.last_advice, real.advice.get(year - 1)) and not manager.previous.any():
+            warnings.append(tr("The fishery was closed, and this rule does not reopen it."))
         with gathering():  # The rule has given its cautions already.
             found = recommendation(manager, self.rule, year, decided)
         history = dict(enumerate(advised, real.years[0]))
@@ -127,15 +138,29 @@ def _status_quo(manager: Manager, real: RealData, kind: str) -> Array:
     if not (schedule.max_change or schedule.wait or np.isnan(proposed).any()):
         return np.full(proposed.shape, np.nan)
     batch: dict[str, Any] = {name: values[None, None] for name, values in real.observed.items()}
-    found = replace(manager.data, series=batch).current(kind) if _shown(kind, batch) else np.nan
-    if np.isnan(found).any():
-        raise input_error(
-            "The data of {year} do not show how much was fished. Say what is in force, with "
-            "last_advice.",
-            year=real.last_year,
-        )
-    return np.asarray(found)
+    data = replace(manager.data, series=batch)
+    needs = {"catch": ["catch"], "effort": ["catch", "index"], "f": ["estimated_f"]}[kind]
+    has = {*batch, *(data.estimate.details if data.estimate else ())}
+    if not has.issuperset(needs) or np.isnan(found := data.current(kind)).any():
+        raise _unknown_fishing(real)
+    return found
 
 
-def _shown(kind: str, observed: dict[str, Any]) -> bool:
-    return {"catch": {"catch"}, "effort": {"catch", "index"}}.get(kind, set()) <= {*observed}
+def _unknown_fishing(real: RealData) -> InputError:
+    return input_error(
+        "The data of {year} do not show how much was fished. Say what is in force, with "
+        "last_advice: 1 gives the advice as a multiple of it.",
+        year=real.last_year,
+    )
+
+
+def _gaps(real: RealData, since: int) -> Iterator[str]:
+    if "lengths" in real.observed:
+        fish = pd.Series(real.observed["lengths"].sum(axis=1), real.years).loc[since:]
+        if not fish.all():
+            yield tr(
+                "There are no lengths for {years}. A rule that reads them then finds no signal.",
+                years=require.listing(fish.index[fish == 0]),
+            )
+    if "index" in real.observed and np.isnan(real.observed["index"][-STALE:]).all():
+        yield tr("The index has no value in the last {count} years.", count=STALE)

@@ -11,7 +11,7 @@ from fishlab.numerics import Array
 from fishlab.tables.advice import is_series, past_advice
 from fishlab.tables.lengths import check_lengths
 from fishlab.tables.sample_times import sample_times
-from fishlab.tables.series import check_series
+from fishlab.tables.series import check_series, numeric_columns
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,12 @@ class RealData:
         if isinstance(table, pd.DataFrame) and not is_series(table):
             return cls._of_lengths(table)
         series = check_series(table)
-        observed = {name: series[name].to_numpy() for name in series.columns.drop("year")}
+        # A rule of the user's own may read any other column of numbers.
+        dated = (
+            numeric_columns(table, ("year",), "series").set_index("year").select_dtypes("number")
+        )
+        others = dated.drop(columns=[*series, "advice"], errors="ignore").reindex(series["year"])
+        observed = {str(n): v.to_numpy(float) for n, v in [*series.items(), *others.items()][1:]}
         found = cls(int(series["year"].iloc[-1]), observed, past_advice(table))
         if lengths is None:
             return found

@@ -101,7 +101,10 @@ class Recommendation(Result):
 
     def shown(self) -> pd.DataFrame:
         """With enough digits to repeat the arithmetic."""
-        values = [np.format_float_positional(v, 5, False, False, "-") for v in self.steps["value"]]
+        values = [
+            np.format_float_positional(v, 5, False, False, "-").replace("nan", "–")
+            for v in self.steps["value"]
+        ]
         return self.steps.assign(step=[str(again(s)) for s in self.steps["step"]], value=values)
 
     def notes(self) -> list[str]:

@@ -246,11 +246,12 @@ class MeanLengthRule:
         midpoints, counts = data.last_lengths(self.linf)
         lc, before = self.lc or _usual_lc(data), data.current(self.kind)
         ratio = length_ratio(counts, midpoints, lc, self.linf, self.mk)
+        measured = (counts * (midpoints >= np.asarray(lc)[..., None])).any(axis=-1)
         expected = length_at_f_equal_m(np.asarray(lc), self.linf, self.mk)
         return {
             tr("The advice in force, or else the last year's fishing"): before,
             tr("Lc, the length at first capture"): lc,
-            tr("The mean length from Lc up"): ratio * expected,
+            tr("The mean length from Lc up"): np.where(measured, ratio * expected, np.nan),
             tr("The mean length expected at F = M"): expected,
             tr("The rule's multiplier"): self.multiplier,
             f"a × (c ÷ d){_power(self.gain)} × e": before * self.multiplier * ratio**self.gain,

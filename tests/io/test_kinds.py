@@ -54,6 +54,10 @@ HEADINGS = [
     ("fish", "Ficha > Peixe > Comprimento;Largo del barco|10;9|20;9", {"length": [10, 20]}),
     ("lengths", "Talla,Porto,Lisboa|10,1,7|12,4,2|14,2,8", {"Porto": 7, "Lisboa": 17}),
     ("season", "Semana,Esfuerzo,Captura (miles)|1,5,2.5|2,5,2", {"catch": [2500, 2000]}),
+    ("season", "Día,Esfuerzo,Ejemplares capturados|1,5,90|2,5,70", {"catch": [90, 70]}),
+    ("season", "Day,Effort,Number caught|1,5,90|2,5,70", {"catch": [90, 70]}),
+    ("series", "Año,Captura,Esfuerzo de muestreo|2001,5,2", {"catch": [5]}),
+    ("trips", "Año,Captura,Días en puerto,Lances|2001,5,9,2", {"effort": [2]}),
 ]
 LONG = {"catch": [5, 6], "index": [2, 1], "index2": [4, 3]}
 LONG_TABLES = [
@@ -106,6 +110,10 @@ SUMMARIES = [
     ),
 ]
 TEXT = [
+    ("series", "Año Captura|2001 9,5|2002 3,1|2002: parcial, revisar", {"catch": [9.5, 3.1]}),
+    ("series", "Zona 3, 2001|Stock;yr;ct|a;2001;9,5|Fuente: IFOP, 2002", {"catch": [9.5]}),
+    ("series", "Stock Año Captura|a 2001 9,5|a 2002 3,1", {"catch": [9.5, 3.1]}),
+    ("lengths", "Talla (cm)|31.7|34.1|23.5|31.7", {"Talla (cm)": 4}),
     ("fish", "si_is_yes.csv", {"mature": ["NO", "SI", "SI", "NO", "Sí", "SI"]}),
     ("lengths", "Muestra,Talla|SD,20|SD,24|NA,31", {"SD": 2, "NA": 1}),
     ("trips", "Año,Zona,Captura,Horas|2020,SD,1,2|2020,NA,1,2", {"Zona": ["SD", "NA"]}),
@@ -137,6 +145,8 @@ def test_the_right_table(kind, source, expected):
         ("series", "fleet_catch_missing.csv", "'Captura industrial (t)' has no catch for 2011"),
         ("series", "Año,Flota,Captura|2001,A,4|2001,B,NA", "no catch for B 2001"),
         ("series", "Año,Flota,Captura|2001,A,4|2001,B,4", "have the same catch"),
+        ("series", "Año,Captura,Esfuerzo soñado|2001,4,2", "does not know: sonado"),
+        ("trips", "Año,Captura,Horas de sueño|2001,4,2", "does not know: sueno"),
         ("series", "Año,Captura soñada|2001,4", "does not know: sonada"),
         ("series", "Año,Captura,TAC|2001,4,5|2002,4,5|2003,4,none yet", "advice was not read"),
         ("fish", "Talla,Sexo|20,#REF!|21,M", "'Sexo' (lines 2): '#REF!'"),
@@ -153,6 +163,9 @@ def test_what_is_doubtful_is_named(kind, source, doubt):
     [
         ("lengths", "error_cell_count.xls", "line 5, column '2021': '#DIV/0!'"),
         ("lengths", "error_cell_count.ods", "line 5, column '2021': '#DIV/0!'"),
+        ("fish", "COD_ESP,Talla|HKE,20|MAC,21", "'COD_ESP' holds 2 groups"),
+        ("series", "Año,Ene,Feb|2001,1,2", r"with columns=\{'catch': \['Ene', 'Feb'\]\}\.$"),
+        ("season", "Día,Nasas,Captura (n)|1,5,9|2,5,7", "no column for effort;"),
         ("lengths", "Nombre,Talla|Merluza,20|Jurel,21", "'Nombre' holds 2 groups"),
         (
             "series",
@@ -191,6 +204,17 @@ def test_headings_are_known_in_any_encoding(encoding):
     check(fl.read_series(text.encode(encoding)), {"catch": [5, 6], "index": [2, 1]})
     named = fl.read_series(text.encode(encoding), select={"Región": "Biobío"}, encoding=encoding)
     assert len(named) == 2
+    for ports in (["Cádiz", "Mazatlán", "Peñíscola"], ["Olhão", "Setúbal"]):
+        text = "Fecha;Puerto;Horas;Captura" + "".join(f"\n13/01/2020;{p};5;9" for p in ports)
+        assert fl.read_trips(text.encode(encoding))["Puerto"].tolist() == ports
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16-le"])
+def test_signs_are_not_taken_for_accents(encoding):
+    text = "Year,Catch (\u2019000 t)\n2001,1\xa0200\n2002,900\n".encode(encoding)
+    series = fl.read_series(text)
+    assert series.catch.tolist() == [1200, 900]
+    assert series.attrs["headings"]["catch"] == "Catch (\u2019000 t)"
 
 
 @pytest.mark.parametrize("kind", WORKBOOKS)

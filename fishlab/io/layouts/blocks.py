@@ -191,11 +191,8 @@ def _levels(heads: list[list[Cell]], width: int) -> list[list[Cell]]:
             own = cell if cell != "" or not under else spanning
             # The key's heading spans nothing, and nor does one with nothing under it.
             spanning = own if under and j else ""
-            if (
-                own != ""
-                and own not in levels[j]
-                and (depth == 0 or (not is_blank(own) and own != "NA"))
-            ):
+            absent = own == "" or (depth > 0 and (is_blank(own) or own == "NA"))
+            if not absent and own not in levels[j]:
                 levels[j].append(own)
     return levels
 
@@ -237,9 +234,7 @@ def _data_rows(
 
     for i in span:
         row = grid.rows[i]
-        if rows and (
-            _closes_synthesis(row) or _is_subtotal_of_classes(grid, i, key or 0, rows[-1])
-        ):
+        if rows and (_closes_synthesis(row) or _is_subtotal(grid, i, key or 0, rows[-1])):
             _warn_of_rest(table, range(i + 1, span.stop), key or 0)
             aside += range(i, span.stop)
             break
@@ -287,7 +282,7 @@ def _closes_synthesis(row: list[Cell]) -> bool:
     return all(value <= 1 for cell in row[1:] for value in readings(cell).values())
 
 
-def _is_subtotal_of_classes(grid: Grid, i: int, key: int, last: int) -> bool:
+def _is_subtotal(grid: Grid, i: int, key: int, last: int) -> bool:
     """Under the total, "<24" is the fish of several classes and not one more class."""
     closed = i - 1 > last and is_summary(grid.rows[last + 1][key])
     return closed and re.search(r"^[<>≤≥]|\+$", str(grid.rows[i][key])) is not None

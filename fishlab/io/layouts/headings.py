@@ -7,7 +7,7 @@ from fishlab.io.layouts.table import Table, answers
 from fishlab.io.parsing.qualifiers import HARMLESS
 from fishlab.io.parsing.times import month_of
 from fishlab.io.parsing.units import GRAMS, INDIVIDUALS, LOCAL, MULTIPLES, PER_YEAR
-from fishlab.io.parsing.words import EFFORT_UNIT, LIMIT, ROLES, last_part, plain
+from fishlab.io.parsing.words import EFFORT_UNIT, LIMIT, ROLES, TRIP_EFFORT, last_part, plain
 from fishlab.io.questions import ReadingQuestion
 from fishlab.language import tr
 from fishlab.language.headings import Heading
@@ -16,7 +16,7 @@ _ANYWHERE = ("fleet", "part", "place", "stock", "total", "year", "season", "mont
 _OWN = {
     "advice": f"{ROLES['catch']}|{LIMIT}|maxim[ao]|maximum|biologic\\w+|agreed|cupo|vigente",
     "index": f"{ROLES['catch']}|{ROLES['biomass']}|{ROLES['count']}|{EFFORT_UNIT}",
-    "effort": EFFORT_UNIT,
+    "effort": f"{TRIP_EFFORT}|{EFFORT_UNIT}|{ROLES['count']}",
     "trait": "|".join([*PER_YEAR, ROLES["catch"]]),
     "count": ROLES["catch"],
 }

@@ -142,7 +142,7 @@ class Table:
             free = [c for c in free if not c.holds_years(1900) or not c.counts_up]
         if keys[0] == "catch":  # FAO heads its catches "Value".
             free = [c for c in free if c.role != "other" or c.words in ("value", "valor")]
-            free = [column for column in free if not column.counts_gear]
+            free = [c for c in free if not c.counts_gear and not times.month_of(c.heading)]
         error = NoTableError(question, answers(keys[0], free) | more)
         error.columns_found = found
         return error
@@ -251,15 +251,12 @@ class Table:
 
     def _decimal_mark(self, column: Column) -> str | None:
         own = numbers.marks_shown(map(unmarked, set(column.written)))
-        if marks := own or self.marks:
-            mark = next(iter(marks)) if len(marks) == 1 else None
-            # One column may be typed with thousands points beside another with decimal points.
-            return (
-                None
-                if mark and not own and numbers.seeming_thousands(column.written, mark)
-                else mark
-            )
-        return numbers.mark_by_separator(set(column.written), self.grid.delimiter)
+        if not (marks := own or self.marks):
+            return numbers.mark_by_separator(set(column.written), self.grid.delimiter)
+        mark, *others = marks
+        # One column may be typed with thousands points beside another with decimal points.
+        unclear = others or (not own and numbers.seeming_thousands(column.written, mark))
+        return None if unclear else mark
 
     @cached_property
     def marks(self) -> set[str]:

@@ -118,9 +118,8 @@ class Yearly:
         if not (self.fleet and (table.having("index") or table.called("index"))):
             return False
         catch = pd.Series(table.numbers(self.catches[0]))
-        if len(
-            odd := np.flatnonzero(abs(catch.groupby(self.years).transform("first") - catch) > 0)
-        ):
+        first = catch.groupby(self.years).transform("first")
+        if len(odd := np.flatnonzero(abs(first - catch) > 0)):
             raise input_error(
                 "{file}, line {line}: the catch differs from that in the other rows of {year}, "
                 "though other years repeat one catch beside each index. Correct it.",

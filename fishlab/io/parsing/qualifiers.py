@@ -7,7 +7,8 @@ _MANNER = (
     r"|reconstru\w+|corr[ei]\w+d[ao]?|real|actual|retained|reti?enid[ao]|landed|desembarcad[ao]s?"
     r"|live|vivo|whole|entero|inteiro|round|fresco|fresh|weight|peso|volumen?|quantity|cantidad"
     r"|metric\w*|fishing|fishery|fished|pesca|pesquer\w+|efectiv\w+|effective|sea|mar|ices|fao"
-    r"|art|soak|sampled|muestread[ao]s|ponderad[ao]|expandid[ao]|raised|weighted"
+    r"|art|soak|sampled|muestread[ao]s|ponderad[ao]|expandid[ao]|raised|weighted|caught"
+    r"|capturad[ao]s?|buceo|diving|mergulho|faena"
 )
 _ABUNDANCE = (
     r"surveys?|cruceros?|cruzeiros?|campan\w+|aco?ustic\w*|hidroacustic\w+|standardi[sz]ed|std"

@@ -95,7 +95,7 @@ def _header(
 ) -> tuple[str, int, dict[str, int]]:
     lacking = needed
     for _, line in islice(lines, 50):
-        delimiter = detect_delimiter([line.strip()], ",;\t|")
+        delimiter = detect_delimiter(line.replace(" ", ""))
         cells = [re.sub("[^a-z]", "", cell.lower()) for cell in _split(line, delimiter)]
         places = {
             key: j

@@ -10,16 +10,22 @@ from fishlab.language import input_error
 
 MOST_STRAY_BYTES = 2
 SAMPLED_LINES, SAMPLED_CHARACTERS = 300, 10_000
-# A table has too few accents to tell Mac Roman or DOS from Windows-1252: offered those, chardet
-# garbles one Windows file in eight. `words.plain` knows a heading whose accents are garbled.
 ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+# The accents of Mac Roman and DOS are signs in Windows-1252, where they seldom stand in a word.
+_OLD_ACCENT = re.compile(rb"[\x81-\x9f\xa1-\xa5\xb5\xc6](?<=[A-Za-z].)([a-z]|[A-Z](?![a-z]))")
+_REMARK = re.compile(r"\d[/)] |\W*\w+: ")
+_WORDS_ONLY = bytes(byte if byte > 127 or chr(byte).isalpha() else 32 for byte in range(256))
 
 
 def detect_encoding(content: bytes) -> str:
     import chardet
 
-    unpadded = content.rstrip(b"\x00\x1a")
-    found = chardet.detect(unpadded, include_encodings=ENCODINGS, max_bytes=len(content) + 1)
+    sample, among = content.rstrip(b"\x00\x1a"), list(ENCODINGS)
+    if _OLD_ACCENT.search(sample):
+        # chardet judges by language, so it sees each word once, no numbers, and a little Spanish.
+        words = dict.fromkeys(sample.translate(_WORDS_ONLY).split())
+        sample, among = b" ".join([*words, b"datos de la pesca"]), [*among, "mac-roman", "cp850"]
+    found = chardet.detect(sample, include_encodings=among, max_bytes=len(sample) + 1)
     return found["encoding"] or "utf-8"
 
 
@@ -30,9 +36,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
         file=name,
     )
     try:
-        text = content.decode(
-            encoding or detect_encoding(content), "strict" if encoding else "replace"
-        )
+        errors = "strict" if encoding else "replace"
+        text = content.decode(encoding or detect_encoding(content), errors)
     except (UnicodeError, LookupError):
         raise refusal from None
     text = text.rstrip("\x00\x1a")
@@ -42,13 +47,12 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
     return text
 
 
-def detect_delimiter(lines: list[str], among: str) -> str:
-    """Lines of one cell each have the first of these separators."""
+def detect_delimiter(sample: str) -> str:
     import clevercsv
 
-    sample = "\n".join(lines).replace("\0", "")
-    dialect = clevercsv.Sniffer().sniff(sample[:SAMPLED_CHARACTERS], list(among))
-    return (dialect and dialect.delimiter) or among[0]
+    sample = sample.replace("\0", "").strip("\r\n")
+    dialect = clevercsv.Sniffer().sniff(sample[:SAMPLED_CHARACTERS], list(",;\t| "))
+    return (dialect and dialect.delimiter) or ","
 
 
 def split_text(name: str, text: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
@@ -59,11 +63,7 @@ def split_text(name: str, text: str) -> tuple[str, Iterator[tuple[int, list[str]
 
     head = [line[:5000].strip("\r\n ") for line in islice(lines(), SAMPLED_LINES) if line.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE) if head else None
-    # Titles and footnotes are prose, and say nothing of the table's separator.
-    valued = [line for line in head if re.search(r"\d", line) and not re.match(r"\d[/)] ", line)]
-    numeric = [line for line in valued if re.match(r"\W*\d", line)] or valued
-    among = _possible_delimiters(head, numeric)
-    delimiter = declared[1] if declared else detect_delimiter(numeric, among)
+    delimiter = declared[1] if declared else detect_delimiter(_table_sample(head))
     source = (
         (line.strip().replace("\t", " ") + "\n" for line in lines())
         if delimiter == " "
@@ -99,20 +99,19 @@ def _holds_rows(row: list[str], delimiter: str, width: int) -> bool:
     )
 
 
-def _possible_delimiters(lines: list[str], numeric: list[str]) -> str:
-    """Commas and spaces also stand within numbers: "28,5" and "1 234" may be one cell each."""
-    numbers = "\n".join(numeric)
-    if len({len(line.split()) for line in lines}) == 1 and re.search(r"\d  +\d", numbers):
-        return " "  # Columns lined up by hand mix tabs and spaces.
-    between = re.search(r"(?<=\d) *[\t;|]|[\t;|] *(?=\d)", re.sub(r'"[^"]*"', "", numbers))
-    if between and not re.search(r",[^\t;|\n]*,", numbers):
-        return between[0].strip(" ") + "\t;|"
-    above = lines[: lines.index(numeric[0])] if numeric else []
-    heading = [line.replace(", ", " ") for line in above[-1:]]
-    parting = re.search(r"\D,|,\D|,\S*,", "\n".join([*heading, numbers]))
-    if re.search(r"\d +\d", numbers) and not parting:
-        return " "
-    return ";" if _is_one_column_with_decimal_commas(lines, numeric) else ",;\t| "
+def _table_sample(lines: list[str]) -> str:
+    """The rows of values and their heading, without the commas and spaces that part no cells."""
+    valued = [line for line in lines if re.search(r"\d", line) and not _REMARK.match(line)]
+    rows = [line for line in valued if re.match(r"\W*\d", line)] or valued
+    if _is_one_column_with_decimal_commas(lines, rows):
+        return ";\n".join([*rows, ""])
+    above = lines[: lines.index(rows[0])] if rows else []
+    heading, body = "".join(above[-1:]).replace(", ", " "), "\n".join(rows)
+    if len({len(line.split()) for line in lines}) == 1 and re.search(r"\d  +\d", body):
+        heading, body = "", body.expandtabs()  # Columns lined up by hand mix tabs and spaces.
+    if "," not in heading and re.search(r"[\t;| ]\d", body):
+        body = re.sub(r"(?<![\d.,])([\d.]+),(\d+)(?![\d.,])", r"\1.\2", body)
+    return heading.replace(" ", "") + "\n" + re.sub(r" *([,;\t| ]) *", r"\1", body)
 
 
 def _is_one_column_with_decimal_commas(lines: list[str], numeric: list[str]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from fishlab.io.parsing.words import plain
+from fishlab.io.parsing.words import CAUGHT, plain
 
 GRAMS = {
     r"g|grs?|gram[oa]s?|grams?": 1.0,
@@ -61,7 +61,7 @@ def unit_of(heading: str) -> Unit | None:
         raise ValueError(" ".join(dict.fromkeys(strange)) or heading)
     if grams:
         return Unit(grams[0] * multiple, True)
-    counted = multiple > 1 or re.search(rf"\b({INDIVIDUALS})$", words)
+    counted = multiple > 1 or re.search(rf"\b({INDIVIDUALS})$", CAUGHT.sub("", words))
     return Unit(multiple, False) if counted else None
 
 

@@ -74,10 +74,8 @@ def _xlsx(name: str, archive: zipfile.ZipFile, title: str) -> Unseen:
     # XlsxWriter and its like store 0 for each formula, and ask the spreadsheet to calculate.
     calculated = any(value not in (b"", b"0") for *_, value in formulas)
     for column, row, text, value in formulas:
-        place, stand_in = (
-            (int(row) - 1, _position(column)),
-            value == b"0" and "fullCalcOnLoad" in flags,
-        )
+        place = int(row) - 1, _position(column)
+        stand_in = value == b"0" and "fullCalcOnLoad" in flags
         if not value or (stand_in and not calculated):
             found.faults[place] = "=" + html.unescape(text.decode())
         elif stand_in:

@@ -21,7 +21,8 @@ EFFORT_UNIT = (
 )
 SPECIES = (
     r"species|especies?|spp?|taxon|taxa|(sci|scientific|common|latin|vernacular) ?name"
-    r"|nom(br)?e (cientifico|comu[nm]|vulgar|popular|vernaculo)|cod\w* fao|(fao|3a|asfis) code"
+    r"|nom(br)?e (cientifico|comu[nm]|vulgar|popular|vernaculo)|cod\w* (fao|esp)"
+    r"|(fao|3a|asfis) code"
 )
 # Columns that name species, but not the one that was caught or measured.
 NOT_THE_STOCK = r"target|objetivo|alvo|bait|carnada|cebo|isca|pesqueria|fishery|metier|prey|presa"
@@ -91,6 +92,7 @@ QUALIFIERS = [
     (("catch",), r"(values?|valor)(?!.* (t|kg|ton\w*)\b)", "other"),
     (("catch",), r"by ?catch|incidental|acompan\w+|share|cuota parte", "other"),
     (("effort", "biomass"), rf"{LIMIT}|target|objetivo|virgin\w*|unfished", "other"),
+    (("effort",), r"(en|in|no) (puerto|porto?)|veda|defeso|muestreo|sampling|amostragem", "other"),
     (
         ("catch", "index", "effort", "biomass"),
         r"prices?|precios?|precos?|usd|eur|euros|pesos|reais|[bf]?msy|rms|residual\w*|anomal\w+"
@@ -150,6 +152,7 @@ PART_OF_CATCH = re.compile(
 )
 CATCH_IN_NUMBERS = re.compile(r"(no?|num\w*|ind\w*)$")
 CATCH_NOT_WEIGHED = re.compile(r"thou|miles$| n$|numer|number")
+CAUGHT = re.compile(r" (caught|capturad[ao]s)$")
 BARE_NUMBER = re.compile("(n|no|nro|num|number|numero)$")
 MIDPOINT = re.compile("marca|mid|p[uo]nto medio")
 # Fork, standard, carapace and mantle lengths give way to the total length.
@@ -183,6 +186,7 @@ _ACCENTED = (
     "mínimo límite estándar científico común ribereña sí mês espécie espécies esforço região média "
     "estádio maturação embarcação abundância frequência biológica período não"
 )
+# An encoding may be guessed wrongly, and a heading must be known all the same.
 # By the word without its accents: that word with any sign or two in the place of each.
 _GARBLED = {
     unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode(): re.compile(

@@ -57,11 +57,11 @@ def sheet_rows(
 def read_sheets(name: str, content: bytes, sheet: str | int | None) -> Iterator[Sheet]:
     with _opened(name, content) as book:
         titles, look = _titles(book), unseen_in(name, content)
-        if isinstance(sheet, str):
+        if sheet in titles:
+            titles = [str(sheet)]
+        elif isinstance(sheet, str):
             trimmed = {title.strip(): title for title in titles}
-            titles = [
-                sheet if sheet in titles else trimmed[require.choice("sheet", sheet, trimmed)]
-            ]
+            titles = [trimmed[require.choice("sheet", sheet, trimmed)]]
         elif sheet is not None:
             titles = [titles[require.whole("sheet", sheet, at_least=0, below=len(titles))]]
         visible = [p.name for p in book.sheets_metadata if p.visible == SheetVisibleEnum.Visible]

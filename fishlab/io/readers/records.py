@@ -31,6 +31,7 @@ from fishlab.io.parsing.words import (
     VESSEL,
     last_part,
     plain,
+    qualified,
 )
 from fishlab.io.questions import ask_date_order
 from fishlab.language import tr
@@ -218,10 +219,8 @@ def _trips(table: Table, day_first: bool | None) -> Found:
     found["year"] = time, table.filled(time, table.years(time)).astype(int)
     if month:
         table.take(month)
-        found["month"] = (
-            month,
-            [cell and (month_of(cell) or cell) for cell in _as_written(month, is_missing)],
-        )
+        written = _as_written(month, is_missing)
+        found["month"] = month, [cell and (month_of(cell) or cell) for cell in written]
     elif date:
         found["month"] = date, _dates(table, date, day_first).month
     per_trip = [c for c in table.having("index") if TRIP.search(c.words.partition(" per ")[2])]
@@ -229,7 +228,9 @@ def _trips(table: Table, day_first: bool | None) -> Found:
     if not (catch := table.one("catch", catches)):
         raise table.lacking(["catch"], 1)
     found["catch"] = catch, table.numbers(vet(table, "catch", catch))
-    if effort := table.one("effort", table.having("effort") or _matching(table, TRIP_EFFORT)):
+    gear = [c for c in _matching(table, TRIP_EFFORT) if qualified("effort", c.words) == "effort"]
+    if effort := table.one("effort", table.having("effort") or gear):
+        vet(table, "effort", effort.recast("effort"), ask=False)
         found["effort"] = effort, table.effort(effort)
     elif "effort" not in table.request.columns:
         raise table.lacking(["effort"], 2, **{tr("Each row is one"): {"columns": {"effort": None}}})

@@ -29,7 +29,7 @@ from fishlab.io.layouts.summary_rows import drop_summary_rows
 from fishlab.io.layouts.table import Table, in_file
 from fishlab.io.parsing.grid import Grid, read_grids
 from fishlab.io.parsing.units import Unit, names_unit, unit_of
-from fishlab.io.parsing.words import CATCH_NOT_WEIGHED, GROUPS, MEAN_WEIGHT, roles_mentioned
+from fishlab.io.parsing.words import CATCH_NOT_WEIGHED, CAUGHT, GROUPS, MEAN_WEIGHT, roles_mentioned
 from fishlab.io.questions import NoTableError
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
@@ -122,7 +122,8 @@ def _candidates(table: Table, name: str) -> list[Column]:
         return [column for column in found if MEAN_WEIGHT.search(column.words)] or found
     # The same catch is often given twice: by weight, and in thousands of animals.
     weighed = [c for c in found if not CATCH_NOT_WEIGHED.search(c.words)]
-    return weighed or found
+    counted = [c for c in table.having("count") if name == "catch" and CAUGHT.search(c.words)]
+    return weighed or found or counted
 
 
 def _lacking(table: Table) -> list[str]:
@@ -131,7 +132,7 @@ def _lacking(table: Table) -> list[str]:
         for name in ("step", *FLEET_COLUMNS)
         if not (table.called(name) if name in table.request.columns else _candidates(table, name))
     ]
-    return [] if lacking == ["mean_weight"] and _needs_no_weight(table) else lacking
+    return [name for name in lacking if name != "mean_weight" or not _needs_no_weight(table)]
 
 
 def _catches(table: Table) -> list[Column]:
@@ -142,9 +143,8 @@ def _needs_no_weight(table: Table) -> bool:
     """Whether every catch is a number of animals, by its unit or because the user says so."""
     unweighed = table.request.columns.get("mean_weight", "") is None
     units = [attempt(table.unit, column) for column in _catches(table)]
-    return not table.request.named("mean_weight") and all(
-        not unit.weight if isinstance(unit, Unit) else unweighed for unit in units
-    )
+    counted = [not unit.weight if isinstance(unit, Unit) else unweighed for unit in units]
+    return bool(counted) and all(counted) and not table.request.named("mean_weight")
 
 
 def _fleet_columns(table: Table) -> dict[str, Column]:

@@ -202,8 +202,7 @@ def _index_columns(table: Table, *, all_indices: bool) -> list[Column]:
     if columns or not all_indices:
         columns = without_statistics(table, columns)
         return columns if all_indices else _understood(table, columns)
-    columns = [column for column in table.having("fleet", "total", "") if column.is_numeric]
-    return without_statistics(table, sorted(columns, key=lambda column: column.position))
+    return [column for column in possible_parts(table) if column.role != "discards"]
 
 
 def _understood(table: Table, indices: list[Column]) -> list[Column]:
@@ -275,7 +274,7 @@ def _or_catch_rates(found: list[Index], main: Yearly, catches: list[Column]) -> 
     efforts = main.table.called("effort") or [c for c in main.table.having("effort") if c.sample]
     wanted = request.named("effort") or not {"index", "effort"} & request.columns.keys()
     if wanted and len(efforts) == 1 and not any(index.values.notna().any() for index in found):
-        return main.catch_rates(catches, efforts[0])
+        return main.catch_rates(catches, vet(main.table, "effort", efforts[0], ask=False))
     return found
 
 

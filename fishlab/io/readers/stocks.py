@@ -59,10 +59,8 @@ def _stocks(
         table, column = outcome.stocks
         for name, grid in _cut(table, column).items():
             # Rows that the request has left out are still there, so the stock is named too.
-            parts[name or "–"] = (
-                [grid],
-                replace(request, select=request.select | {column.name: name}),
-            )
+            chosen = replace(request, select=request.select | {column.name: name})
+            parts[name or "–"] = [grid], chosen
     elif isinstance(outcome, ReadingQuestion) and not isinstance(outcome, NoTableError):
         for label, answer in outcome.answers.items():
             if "sheet" in answer:

@@ -165,6 +165,7 @@ def test_what_is_doubtful_is_named(kind, source, doubt):
         ("lengths", "error_cell_count.ods", "line 5, column '2021': '#DIV/0!'"),
         ("fish", "COD_ESP,Talla|HKE,20|MAC,21", "'COD_ESP' holds 2 groups"),
         ("series", "Año,Ene,Feb|2001,1,2", r"with columns=\{'catch': \['Ene', 'Feb'\]\}\.$"),
+        ("trips", "Año,Captura,Días en puerto|2001,5,9", r"with columns=\{'effort': None\}\.$"),
         ("season", "Día,Nasas,Captura (n)|1,5,9|2,5,7", "no column for effort;"),
         ("lengths", "Nombre,Talla|Merluza,20|Jurel,21", "'Nombre' holds 2 groups"),
         (
@@ -211,8 +212,8 @@ def test_headings_are_known_in_any_encoding(encoding):
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16-le"])
 def test_signs_are_not_taken_for_accents(encoding):
-    text = "Year,Catch (\u2019000 t)\n2001,1\xa0200\n2002,900\n".encode(encoding)
-    series = fl.read_series(text)
+    text = "Fisher\u2019s log, O\u2019Higgins\nYear,Catch (\u2019000 t)\n2001,1\xa0200\n2002,900"
+    series = fl.read_series(text.encode(encoding))
     assert series.catch.tolist() == [1200, 900]
     assert series.attrs["headings"]["catch"] == "Catch (\u2019000 t)"
 

@@ -24,9 +24,10 @@ from fishlab.require import listing
 SEARCH_ROWS = 50
 MOST_TABLES = 200
 # A mistyped number is still data, and must reach the number reader, which will name it. A numbered
-# footnote, "1/ Provisional", is not, and nor is a label such as "2022 Hake".
+# footnote, "1/ Provisional", is not, and nor is "2022 Hake" or "2022: provisional".
 _VALUE = re.compile(
-    r"""(?!\(?\d[/).]? [^\W\d]{4}|(19|20)\d\d[-_ ]*[^\W\d_]{3})[-+−*'"<>≤≥=\[(., ]{0,3}\d"""
+    r"(?!\(?\d[/).]? [^\W\d]{4}|(19|20)\d\d([-_: ]*[^\W\d_]{3}|:$))"
+    r"""[-+−*'"<>≤≥=\[(., ]{0,3}\d"""
 )
 _FOOTER = re.compile(r"(fuente|fonte|source|notas?|notes?|elabora\w+)\b", re.IGNORECASE)
 

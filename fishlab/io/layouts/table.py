@@ -24,7 +24,7 @@ from fishlab.io.parsing import numbers, times
 from fishlab.io.parsing.grid import Cell, Grid
 from fishlab.io.parsing.numbers import is_missing, readings, unmarked
 from fishlab.io.parsing.units import Unit, unit_of
-from fishlab.io.parsing.words import plain
+from fishlab.io.parsing.words import plain, qualified
 from fishlab.io.questions import Answer, NoTableError, ReadingQuestion
 from fishlab.language import input_error, joined, tr
 from fishlab.language.headings import Heading
@@ -140,6 +140,8 @@ class Table:
             free = [c for c in free if c.counts_up or (keys[0] == "year" and c.holds_years())]
         else:
             free = [c for c in free if not c.holds_years(1900) or not c.counts_up]
+        if keys[0] == "effort":
+            free = [column for column in free if qualified("effort", column.words) == "effort"]
         if keys[0] == "catch":  # FAO heads its catches "Value".
             free = [c for c in free if c.role != "other" or c.words in ("value", "valor")]
             free = [c for c in free if not c.counts_gear and not times.month_of(c.heading)]

@@ -11,8 +11,11 @@ from fishlab.language import input_error
 MOST_STRAY_BYTES = 2
 SAMPLED_LINES, SAMPLED_CHARACTERS = 300, 10_000
 ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-# The accents of Mac Roman and DOS are signs in Windows-1252, where they seldom stand in a word.
-_OLD_ACCENT = re.compile(rb"[\x81-\x9f\xa1-\xa5\xb5\xc6](?<=[A-Za-z].)([a-z]|[A-Z](?![a-z]))")
+# The accents of Mac Roman and DOS are signs in Windows-1252, where they seldom stand in a word
+# but for the apostrophe of O'Higgins or fisher's.
+_OLD_ACCENT = re.compile(
+    rb"[\x81-\x9f\xa1-\xa5\xb5\xc6](?<=[A-Za-z].)(?!(?<=\x92)s\b)[\x81-\xa5]?([a-z]|[A-Z](?![a-z]))"
+)
 _REMARK = re.compile(r"\d[/)] |\W*\w+: ")
 _WORDS_ONLY = bytes(byte if byte > 127 or chr(byte).isalpha() else 32 for byte in range(256))
 

@@ -86,10 +86,9 @@ class Analysis:
 
     def options(self, catches: Sequence[float] = ()) -> CatchOptions | InputError:
         """The risks of the usual catches and of these, or why there are none."""
+        fit: Any = self.fit
         if (named := tuple(catches)) not in self._options:
-            self._options[named] = attempt(
-                lambda: catch_options(self.fit, named, models=self.models)
-            )
+            self._options[named] = attempt(lambda: catch_options(fit, named, models=self.models))
         return self._options[named]
 
     @cached_property

@@ -14,7 +14,7 @@ from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
 from fishlab.analysis.methods import Analysis
 from fishlab.io.account import kind_of
 from fishlab.io.any_table import KEYS, read_any
-from fishlab.io.parsing.workbooks import sheet_names, sheet_rows
+from fishlab.io.parsing.workbooks import read_sheets, sheet_names
 from fishlab.language import input_error
 from fishlab.tables.life import OLDER, arguments, gather
 
@@ -119,7 +119,7 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
     kinds = [kind for kind in KEYS if f"data {kind}" in sheets]
 
     def rows(sheet: str, width: int) -> list[list[str]]:
-        ((_, cells),) = sheet_rows(name, content, sheet)
+        (cells,) = (page.rows for page in read_sheets(name, content, sheet))
         if len(cells) > MOST_ROWS:
             raise input_error(
                 "The sheet “{sheet}” of {file} has over {limit} rows, so fishlab did not write "

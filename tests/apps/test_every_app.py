@@ -28,7 +28,7 @@ SHARED = set(
     decimal del drms ecuador english error español final fishlab fox ices industrial iquique
     kobe lbi lbpa lbspr linf lmat lmax lmean lopt manual maya min natural ocom octopus pella
     pmega pomada real reineta rfb roa río schaefer sea spr stock stocks taltal tomlinson ureta
-    gamma lognormal use xlsx yucatán""",
+    cmsy gamma gps lbb lognormal plan use xlsx yucatán""",
     )
 )
 TOO_WIDE = """[...document.querySelectorAll("html, body, body :not(svg *)")].filter(e =>

@@ -47,13 +47,6 @@ def sheet_names(content: bytes) -> list[str]:
     return []
 
 
-def sheet_rows(
-    name: str, content: bytes, sheet: str | int | None
-) -> Iterator[tuple[str, list[list[Any]]]]:
-    """The title and the rows, from the first, of one sheet or of each."""
-    return ((each.title, each.rows) for each in read_sheets(name, content, sheet))
-
-
 def read_sheets(name: str, content: bytes, sheet: str | int | None) -> Iterator[Sheet]:
     with _opened(name, content) as book:
         titles, look = _titles(book), unseen_in(name, content)

@@ -60,7 +60,9 @@ class FilterEstimator:
             require.whole(f"len({name})", values.size, at_least=draws, at_most=min(draws, 1000))
         require.whole("last_year", self.last_year)
         for name in ("process_sd", "index_sd", "shape"):
-            require.number(name, getattr(self, name), above=0, at_most=5)
+            # A numpy scalar would lift the filter to double precision, and change its last digits.
+            value = require.number(name, getattr(self, name), above=0, at_most=5)
+            object.__setattr__(self, name, float(value))
         object.__setattr__(self, "kind", require.choice("kind", self.kind, ("catch", "effort")))
 
     def __call__(self, data: Data, noise: Noise) -> Estimate:

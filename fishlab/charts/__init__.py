@@ -2,7 +2,7 @@
 
 from fishlab.charts.advice import plan, plan_futures
 from fishlab.charts.basic import intervals, lines
-from fishlab.charts.bridge import bridge
+from fishlab.charts.changes import bridge
 from fishlab.charts.depletion import (
     abundance_profile,
     correlations,

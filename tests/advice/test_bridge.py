@@ -6,7 +6,7 @@ import pytest
 import fishlab as fl
 from fishlab import Known, bridge
 from fishlab.advice.changes import changes
-from fishlab.charts.bridge import bridge as bridge_chart
+from fishlab.charts.changes import bridge as bridge_chart
 from fishlab.charts.marks import drawn
 from fishlab.charts.style import BLUE, GREY, INK
 

@@ -252,7 +252,7 @@ def test_missing_errors_are_imputed_and_unidentified_seasons_kept_out():
             {},
             "step 35: there is catch without effort",
         ),
-        (MAYA.assign(mean_weight=np.nan), {}, "mean weight is missing"),
+        (MAYA.assign(mean_weight=MAYA.mean_weight[:1]), {}, "mean weight is missing"),
         (MAYA.assign(catch=-1), {}, "catch is negative"),
         (MAYA.drop(4), {}, "missing step before 36"),
         (MAYA, {"pulses": [60]}, "step 60, outside the season"),

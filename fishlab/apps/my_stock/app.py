@@ -50,6 +50,7 @@ class MyStockApp:
         self.inputs = Inputs(self._changed, lambda: self.record)
         self.method = Method(self._changed, lambda: self.record, self.inputs)
         self.controls, self.form = self.method.controls, self.method.form
+        self.partner = self.method.partner
         self.results = results = Results()
         self.parts, self.tabs, self.links = results.parts, results.tabs, results.links
         self.meanings, self._drawings = results.meanings, results.drawings
@@ -64,7 +65,8 @@ class MyStockApp:
         advice = _columns(
             [*self.planning.controls.order, self._feet[1]], [self.status, self.planning.text]
         )
-        self._tabs = [widgets.VBox([self.which.panel, assessment]), advice, widgets.VBox()]
+        self.stage = widgets.VBox()  # For a rule that an older workbook holds.
+        self._tabs = [widgets.VBox([self.which.panel, assessment]), advice, self.stage]
         self.steps = widgets.Tab(self._tabs[:2])
         self.steps.observe(lambda _: self._changed("tab"), "selected_index")
         self.link = Link(self.source, [self.controls, self.stock.controls], self._changed)
@@ -280,7 +282,7 @@ class MyStockApp:
             if self.strategy:
                 self.strategy.refresh()
         current = list((by_method := self.analyses).values())
-        rule = saved_rule.write(self._tabs[2], record, current)
+        rule = saved_rule.write(self.stage, record, current)
         management = self.planning.write(record, by_method, self._drawings)
         if self.steps.selected_index == 2:
             # The report takes too long to follow a slider, so it waits until its tab is opened.

@@ -119,9 +119,6 @@ class Planning:
         found = {name.removesuffix("_spr"): boxes[name] for name in _asked_of(analysis)}
         found["max_change"] = found["max_change"] or None
         limit = typed(boxes.labels["last_advice"], found.pop("last_advice", ""), "number")
-        if limit is None and "advice" in analysis.data and found.get("kind") != "effort":
-            year = analysis.fit.data["year"].iloc[-1]
-            limit = analysis.data.set_index("year")["advice"].dropna().to_dict().get(year)
         found |= {} if limit is None else {"last_advice": limit}
         return found | {"seed": analysis.fit.seed or 0}
 

@@ -314,7 +314,7 @@ def _winners(total: pd.Series) -> str:
 
 
 def _source() -> str:
-    return tr("Canales and Curiel (2025), pomada shrimp in Ecuador.")
+    return tr("Canales and Curiel (2025a), pomada shrimp in Ecuador.")
 
 
 def _objective_meanings() -> list[str]:

@@ -1,4 +1,4 @@
-"""Canales & Curiel (2025): effort rules for Ecuador's pomada shrimp, on reconstructed stocks."""
+"""Canales & Curiel (2025a): effort rules for Ecuador's pomada shrimp, on reconstructed stocks."""
 
 from fishlab.studies.camaron.conditioning import Conditioning
 from fishlab.studies.camaron.days import fishing_days

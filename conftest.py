@@ -18,6 +18,7 @@ collect_ignore = [
     "notebooks/08_samples_to_inputs.ipynb",
     "notebooks/apps",
     "notebooks/es",
+    "notebooks/parts",
     "tests/released",
     "tests/startup",
 ]

@@ -8,9 +8,9 @@ from typing import Any
 
 # Each is imported when first asked for, so that a notebook loads only what it uses.
 _HOMES = {
-    "apps.display": ["attach", "quoted", "say", "table"],
+    "apps.display": ["attach", "numbers", "quoted", "say", "table"],
     "apps.progress": ["progress_bar"],
-    "course.answers": ["check"],
+    "course.answers": ["check", "check_function"],
     "course.stock_pages": ["save_stocks"],
     "require": ["choice", "whole"],
     "io.any_table": ["read_any"],

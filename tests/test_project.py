@@ -40,7 +40,8 @@ def test_notebooks_are_clean(path):
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     assert not any(cell.get("outputs") for cell in cells)
     tagged = sum("parameters" in cell["metadata"].get("tags", []) for cell in cells)
-    assert tagged == path.name[0].isdigit()
+    # A part has only the parameters that it uses, if any.
+    assert tagged == path.name[0].isdigit() or (path.parent.name == "parts" and not tagged)
 
 
 def test_every_text_has_its_spanish_and_nothing_else_does():

@@ -1,15 +1,16 @@
-"""Write the Spanish course from the English one: python -m tools.spanish [--compare] [LESSON…]
+"""The Spanish course, made from the English one by `tools.course`.
 
 translations/es/ has a catalogue for each lesson and its solutions. Only prose cells, comments and
 texts in the code are replaced, so the code has one source. A text that is new or has changed is
 added to its catalogue with an empty translation, to be filled in before the notebook is written.
---compare runs the lessons in both languages, and compares every number in their tables.
+
+python -m tools.spanish [LESSON…] runs the lessons in both languages, and compares every number in
+their tables.
 """
 
 import json
 import posixpath
 import re
-import subprocess
 import sys
 import tomllib
 from collections.abc import Callable
@@ -27,7 +28,7 @@ from fishlab.course.kernel import speaking
 from fishlab.course.places import places
 from fishlab.course.run import execute, outputs
 from tools.cell_texts import replace_texts
-from tools.exercises import without_solutions
+from tools.parts import without_contents
 
 ROOT = Path(__file__).parent.parent
 ENGLISH, SPANISH = places("en"), places("es")
@@ -39,7 +40,8 @@ def stems() -> list[str]:
 
 def originals(stem: str) -> dict[str, Any]:
     paths = {kind: ROOT / ENGLISH[kind] / f"{stem}.ipynb" for kind in ("lesson", "solutions")}
-    return {kind: nbformat.read(path, 4) for kind, path in paths.items() if path.exists()}
+    found = {kind: path for kind, path in paths.items() if path.exists()}
+    return {kind: without_contents(nbformat.read(path, 4)) for kind, path in found.items()}
 
 
 def translations(stem: str) -> dict[str, str]:
@@ -71,7 +73,7 @@ def translated(notebook: Any, kind: str, spanish: Callable[[str], str]) -> Any:
         )
         if kind == "solutions":
             last_import = r"(?ms)\A(.*^(?:from|import) [^\n]*)(?<!\()$"
-            code = re.sub("(?m)^# Solution$", "# Solución", code)
+            code = re.sub("(?m)# Solution$", "# Solución", code)
             code = re.sub(last_import, r'\1\n\nfl.set_language("es")', code)
             if "fl.set_language" in code and "import fishlab as fl" not in code:
                 code = code.replace("from fishlab", "import fishlab as fl\nfrom fishlab", 1)
@@ -88,6 +90,7 @@ def _is_prose(text: str) -> bool:
 def _relinked(markdown: str, kind: str) -> str:
     """Catalogues keep the English links."""
     moved = {folder: SPANISH[name] for name, folder in ENGLISH.items()}
+    moved[f"{ENGLISH['lesson']}/diagrams"] = f"{SPANISH['lesson']}/diagrams"
 
     def link(found: re.Match[str]) -> str:
         folder, name = posixpath.split(posixpath.normpath(f"{ENGLISH[kind]}/{found[1]}"))
@@ -96,13 +99,15 @@ def _relinked(markdown: str, kind: str) -> str:
     return re.sub(r"\]\(([\w./-]+)\)", link, markdown)
 
 
-def course(stem: str) -> dict[Path, Any]:
-    """The Spanish notebooks of one lesson, by path."""
+def lacking(stem: str) -> list[str]:
     known = translations(stem)
-    made = {kind: translated(own, kind, known.__getitem__) for kind, own in originals(stem).items()}
-    if "solutions" in made:
-        made["exercises"] = without_solutions(made["solutions"], "es")
-    return {ROOT / SPANISH[kind] / f"{stem}.ipynb": notebook for kind, notebook in made.items()}
+    return [text for text in texts(stem) if not known.get(text)]
+
+
+def edition(stem: str) -> dict[str, Any]:
+    """The lesson and its solutions in Spanish."""
+    known = translations(stem)
+    return {kind: translated(own, kind, known.__getitem__) for kind, own in originals(stem).items()}
 
 
 def save(stem: str, known: dict[str, str]) -> list[str]:
@@ -118,16 +123,6 @@ def save(stem: str, known: dict[str, str]) -> list[str]:
     rows = (f"[[text]]\nen = {literal(en)}\nes = {literal(es)}\n" for en, es in entries.items())
     path.write_text("\n".join(rows), encoding="utf-8")
     return [en for en, es in entries.items() if not es]
-
-
-def write(stem: str) -> None:
-    if lacking := save(stem, translations(stem)):
-        print(f"translations/es/{stem}.toml lacks the Spanish of {len(lacking)} texts.")
-        return
-    for path, notebook in course(stem).items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(notebook, path)
-        subprocess.run([sys.executable, "-m", "ruff", "format", "-q", path], check=True)
 
 
 def numbers(path: Path, language: str) -> dict[str, list[float]]:
@@ -152,8 +147,5 @@ def differences(stem: str) -> list[str]:
 
 
 if __name__ == "__main__":
-    chosen = [word for word in sys.argv[1:] if word != "--compare"]
-    for stem in (s for s in stems() if not chosen or any(word in s for word in chosen)):
-        write(stem)
-        if "--compare" in sys.argv:
-            print(stem, "differs in", differences(stem) or "nothing")
+    for stem in (s for s in stems() if not sys.argv[1:] or any(w in s for w in sys.argv[1:])):
+        print(stem, "differs in", differences(stem) or "nothing")

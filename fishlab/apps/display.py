@@ -7,12 +7,12 @@ from html import escape
 from typing import Any
 
 import pandas as pd
-from IPython.display import Markdown, display
+from IPython.display import HTML, Markdown, display
 
 from fishlab.apps.dashboard import download_link
 from fishlab.io.writing import csv_download, csv_text
 from fishlab.language import again
-from fishlab.language.headings import headed
+from fishlab.language.headings import headed, lesson_labels
 from fishlab.results import readable
 
 TABLE_TYPE = "text/csv"
@@ -52,7 +52,7 @@ def table(
     name: str,
     *,
     title: str = "",
-    headings: Mapping[Any, str] | None = None,
+    headings: Mapping[Any, str] | str | None = None,
     view: pd.DataFrame | str | None = None,
     rows: int = 40,
     decimals: int | None = None,
@@ -60,8 +60,11 @@ def table(
     """Show a table that ``fishlab run`` will also save as ``name``.csv.
 
     On the page, ``title`` stands above it and ``headings`` rename its rows, columns and axes.
-    ``view`` is another layout of it for the page, as a DataFrame or trusted HTML.
+    A lesson's name as ``headings`` takes that lesson's own. ``view`` is another layout of it for
+    the page, as a DataFrame or trusted HTML.
     """
+    if isinstance(headings, str):
+        headings = lesson_labels(headings)
     shown = frame if view is None else view
     if headings and not isinstance(shown, str):
         renamed = {"index": dict(headings), "columns": dict(headings)}
@@ -71,6 +74,16 @@ def table(
     csv = csv_text(frame)
     link = download_link(f"{name}.csv", csv_download(frame), TABLE_TYPE)
     display(NamedTable(csv, name, f'{html}<p style="font-size:85%;margin:2px 0">{link}</p>'))
+
+
+def numbers(values: Mapping[str, Any], decimals: int | None = None) -> None:
+    """Show a few numbers, each beside its label."""
+    number = readable if decimals is None else f"{{:.{decimals}f}}".format
+    shown = {
+        again(label): number(value) if isinstance(value, float) else again(value)
+        for label, value in values.items()
+    }
+    display(HTML(pd.Series(shown, dtype=object).to_frame().to_html(header=False, border=0)))
 
 
 def attach(name: str, content: bytes) -> None:

@@ -7,10 +7,11 @@ from fishlab.language import get_language
 
 
 def places(language: str) -> dict[str, str]:
-    """The folders of the lessons, the exercises and the solutions, from the course's root."""
+    """The folders of the lessons, their parts, exercises and solutions, from the course's root."""
     own = "" if language == "en" else f"/{language}"
     return {
         "lesson": f"notebooks{own}",
+        "parts": f"notebooks{own}/parts",
         "exercises": f"exercises{own}",
         "solutions": f"exercises{own}/solutions",
     }

@@ -58,7 +58,9 @@ def _code(source: str) -> str:
     return highlight(source, PythonLexer(), HtmlFormatter())
 
 
-_markdown = mistune.create_markdown(renderer=_Renderer(escape=False), plugins=["table", "math"])
+# An SVG that is shown as an image can run no script.
+_RENDERER = _Renderer(escape=False, allow_harmful_protocols=["data:image/svg+xml;"])
+_markdown = mistune.create_markdown(renderer=_RENDERER, plugins=["table", "math"])
 
 
 def markdown_html(source: str) -> str:

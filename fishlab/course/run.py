@@ -12,6 +12,7 @@ from nbclient.exceptions import DeadKernelError
 
 from fishlab.course import parameters
 from fishlab.course.kernel import KERNEL, own_kernel
+from fishlab.course.links import embed_pictures, relink
 from fishlab.course.output_folder import OutputFolder
 from fishlab.course.places import lessons
 from fishlab.course.result_files import RECORD, foreseen, outputs, result_files
@@ -22,10 +23,13 @@ from fishlab.language import input_error
 START_SECONDS = 180
 
 
+def lesson_path(lesson: str) -> Path:
+    return lessons().get(lesson.lower(), Path(lesson))
+
+
 def load_lesson(lesson: str) -> tuple[str, Any]:
     """A lesson's short name and notebook, from that name or a path."""
-    path = lessons().get(lesson.lower(), Path(lesson))
-    if not path.is_file():
+    if not (path := lesson_path(lesson)).is_file():
         raise input_error(
             "There is no lesson or notebook {name!r}. The lessons are: {options}.",
             name=lesson,
@@ -35,6 +39,7 @@ def load_lesson(lesson: str) -> tuple[str, Any]:
         notebook = nbformat.read(path, as_version=4)
     except Exception:
         raise input_error("{file} is not a Jupyter notebook.", file=lesson) from None
+    embed_pictures(notebook, path.parent)
     return lesson.lower() if lesson.lower() in lessons() else path.stem, notebook
 
 
@@ -103,7 +108,7 @@ def _exited(cell: int, status: str) -> InputError:
 def checked_folder(lesson: str, folder: Path, inputs: Sequence[Path]) -> OutputFolder:
     """Refuse at once if a run of this lesson is known to endanger a file there."""
     name, notebook = load_lesson(lesson)
-    output = OutputFolder(folder, RECORD, [lessons().get(lesson.lower(), Path(lesson)), *inputs])
+    output = OutputFolder(folder, RECORD, [lesson_path(lesson), *inputs])
     output.check([*foreseen(notebook, name), *_last_run(output, name)])
     return output
 
@@ -116,6 +121,7 @@ def run_lesson(
     ``inputs`` are files to spare, besides those that the parameters name.
     """
     name, notebook = load_lesson(lesson)
+    relink(notebook)  # The other notebooks will not be beside its results.
     known = parameters.defaults(notebook)
     values = parameters.resolve(known, given)
     output = checked_folder(lesson, folder, [*inputs, *parameters.files_named(known | values)])

@@ -4,6 +4,8 @@ In English the codes are shown as they are. ``es/headings/*.toml`` holds the Spa
 quantities that `fishlab.quantities` names.
 """
 
+import tomllib
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -26,6 +28,12 @@ def heading(code: Any) -> Any:
         return f"{heading(stem)}, {_known(end)}"
     stem = code.rstrip("0123456789")
     return f"{name} {code.removeprefix(stem)}" if (name := _known(stem)) else code
+
+
+def lesson_labels(lesson: str) -> dict[str, str]:
+    """What a lesson calls the rows and columns of its tables, in the present language."""
+    path = Path(__file__).parent / get_language() / "labels" / f"{lesson}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
 
 
 def _known(code: str) -> str | None:

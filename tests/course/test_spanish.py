@@ -4,7 +4,6 @@ import csv
 import io
 import re
 
-import nbformat
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -14,22 +13,16 @@ import fishlab as fl
 from fishlab.io.writing import csv_download, csv_text
 from fishlab.language import catalogue, computer
 from tools import spanish
-from tools.cell_texts import meaning, replace_texts
+from tools.cell_texts import replace_texts
 
 STEMS = spanish.stems()
 
 
-def said(notebook):
-    return [meaning(c.source) if c.cell_type == "code" else c.source for c in notebook.cells]
-
-
 @pytest.mark.parametrize("stem", STEMS)
-def test_every_english_text_has_its_spanish_and_the_notebooks_are_current(stem):
+def test_every_english_text_has_its_spanish(stem):
     known = spanish.translations(stem)
     assert [text for text in spanish.texts(stem) if not known.get(text)] == []
     assert set(known) == set(spanish.texts(stem))
-    for path, notebook in spanish.course(stem).items():
-        assert said(nbformat.read(path, 4)) == said(notebook), "Run: python -m tools.spanish"
 
 
 @pytest.mark.parametrize("stem", STEMS)

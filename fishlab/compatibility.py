@@ -10,7 +10,7 @@ from typing import Any
 MOVED = {
     "checks": "require",
     "kinds": "typechecks",
-    "analysis.labels": "analysis.report",
+    "analysis.labels": "analysis.fit_parts analysis.report",
     "assess.bsm": "assess.surplus.bsm.fit assess.surplus.bsm.result",
     "assess.checking": "assess.diagnostics",
     "assess.checking.checklist": "assess.diagnostics.checklist",

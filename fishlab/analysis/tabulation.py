@@ -4,7 +4,7 @@ from html import escape
 
 import pandas as pd
 
-from fishlab.language import again
+from fishlab.language import again, tr
 from fishlab.results import readable
 
 MOST_ROWS = 300
@@ -29,3 +29,8 @@ def table_html(
         index=index, float_format=readable, na_rep="–", border=0, max_rows=MOST_ROWS
     )
     return caption_html(caption) + (html if prose else f'<div class="output">{html}</div>')
+
+
+def settings_html(table: pd.DataFrame, caption: str) -> str:
+    names = [tr("Setting"), tr("Value"), tr("Note")][: table.shape[1] + 1]
+    return table_html(table.reset_index().set_axis(names, axis=1), caption, index=False, prose=True)

@@ -14,6 +14,7 @@ from fishlab.analysis.methods import Analysis, source_of
 from fishlab.inputs.standardise.trips import factor_name
 from fishlab.language import again, tr
 from fishlab.language.headings import heading
+from fishlab.language.keys import worded
 from fishlab.quantities import INPUTS, labels
 from fishlab.results import readable
 from fishlab.version import __version__
@@ -60,6 +61,20 @@ def method_names(analyses: Sequence[Analysis]) -> list[str]:
 
 def step_namer() -> Namer:
     return namer(steps.TERMS, labels(INPUTS))
+
+
+def relabelled(table: pd.DataFrame, *names: Mapping[str, str]) -> pd.DataFrame:
+    columns = {
+        "estimate": tr("Estimate"),
+        "low": tr("Stated low"),
+        "high": tr("Stated high"),
+        "source": tr("Source"),
+        "note": tr("Note"),
+    }
+    table = worded(table).rename(columns=namer(columns, *names))
+    by_quantity = table.index.names[-1] == "quantity"
+    rows = namer(*names)
+    return table.rename(index=rows, level=table.index.nlevels - 1) if by_quantity else table
 
 
 def meanings(analysis: Analysis) -> dict[str, str]:

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import fishlab as fl
 from fishlab import assess_all
 from fishlab.advice.many import ManyStocks
-from fishlab.analysis import report
+from fishlab.analysis import pictures
 from fishlab.charts.many import LETTER, SIZE, kobe_by_stock
 from fishlab.charts.marks import drawn
 from fishlab.cli import app
@@ -141,7 +141,7 @@ def test_names_stay_text_and_make_distinct_files_and_only_our_own_are_replaced(
 
 
 def test_the_command_writes_a_report_for_each_stock_and_never_its_input(tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_pictures", lambda charts: [""] * len(charts))
+    monkeypatch.setattr(pictures, "_pictures", lambda charts: [""] * len(charts))
     file = tmp_path / "summary.csv"
     MIXED.query("stock in ('North', 'Short')").to_csv(file, index=False)
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fishlab as fl
-from fishlab.analysis import report
+from fishlab.analysis import fit_parts, pictures, report
 from fishlab.analysis.figures import units
 from fishlab.analysis.subjects import as_analysis
 from fishlab.assess.diagnostics.verdicts import Checklist
@@ -18,7 +18,7 @@ UNITS = {"catch": "t", "index": "kg/h"}
 
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
-    monkeypatch.setattr(report, "_pictures", lambda charts: [""] * len(charts))
+    monkeypatch.setattr(pictures, "_pictures", lambda charts: [""] * len(charts))
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +113,7 @@ def test_a_bridge_has_a_row_for_each_change():
 
 def test_a_fact_is_shown_with_how_far_it_moved_the_fit(analysis):
     fit = analysis.fit
-    page = lxml.html.fromstring(report.headline_html(analysis) + report.known_html(analysis))
+    page = lxml.html.fromstring(fit_parts.headline_html(analysis) + fit_parts.known_html(analysis))
     _, (name, *numbers, source) = rows(page, "What is known")
     assert (name, source) == ("B/Bmsy in 2016", "<b>Survey")
     wanted = fit.known_table().iloc[0, :-1].tolist()

@@ -10,8 +10,8 @@ import pytest
 
 import fishlab as fl
 from fishlab.analysis import exports, report
+from fishlab.analysis.fit_parts import labelled
 from fishlab.analysis.methods import Analysis, allowed_methods, analyse
-from fishlab.analysis.report import labelled
 from fishlab.analysis.wording import settings_table
 from fishlab.apps.my_stock.source import TEMPLATES, template
 from fishlab.io.account import kind_of
@@ -114,7 +114,7 @@ def test_pictures_are_still_drawn_where_no_process_can_start(monkeypatch):
 
 def test_a_table_is_drawn_once_in_each_language(monkeypatch):
     drawn, drawings, table = [], report.Drawings(), fl.example("pulpo/iquique")
-    monkeypatch.setattr(report, "data_html", drawn.append)
+    monkeypatch.setattr("fishlab.analysis.drawings.data_html", drawn.append)
     for language in ("en", "es", "en"):
         fl.set_language(language)
         drawings.data(table)

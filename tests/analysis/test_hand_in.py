@@ -11,7 +11,7 @@ from apps.test_wording import leaks, visible
 from support import ROOT
 
 import fishlab as fl
-from fishlab.analysis import report
+from fishlab.analysis import pictures
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import analyse
 from fishlab.notebook import MyStockApp
@@ -30,7 +30,7 @@ SAMPLED = {"bsm": ["msy", "b_bmsy"], "production": ["b_bmsy", "b_relative"], "lb
 
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
-    monkeypatch.setattr(report, "_pictures", lambda charts: [""] * len(charts))
+    monkeypatch.setattr(pictures, "_pictures", lambda charts: [""] * len(charts))
 
 
 def uploaded(content):

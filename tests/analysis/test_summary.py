@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import fishlab as fl
+from fishlab.analysis.fit_parts import headline_html
 from fishlab.analysis.methods import analyse
-from fishlab.analysis.report import headline_html
 from fishlab.analysis.second_opinion import agreement
 from fishlab.analysis.summary import summary_html
 

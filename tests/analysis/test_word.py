@@ -10,7 +10,7 @@ from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.shared import Mm, Pt
 
 import fishlab as fl
-from fishlab.analysis import report
+from fishlab.analysis import pictures, report
 from fishlab.analysis.report_file import report as save_report
 from fishlab.analysis.subjects import as_analysis
 from fishlab.analysis.word.template import add_field
@@ -24,7 +24,7 @@ PIXEL = (
 
 @pytest.fixture(autouse=True)
 def one_pixel_for_each_chart(monkeypatch):
-    monkeypatch.setattr(report, "pngs_apart", lambda specs: [PIXEL] * len(specs))
+    monkeypatch.setattr(pictures, "pngs_apart", lambda specs: [PIXEL] * len(specs))
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ import pytest
 from support import ROOT
 
 import fishlab as fl
-from fishlab.analysis import exports, report
+from fishlab.analysis import exports, figures, pictures, report
 from fishlab.analysis.methods import analyse
 from fishlab.notebook import MyStockApp, StrategyApp
 
@@ -34,10 +34,10 @@ SOLES_LIFE = {"linf": "48.9", "mk": "1.41", "l50": "26", "l95": "27.5"}
 
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
-    monkeypatch.setattr(report, "_figures", lambda figures: "")
+    monkeypatch.setattr(pictures, "_pictures", lambda charts: [""] * len(charts))
     monkeypatch.setattr(report, "report_docx", lambda *about: b"")
     for name in ("data_figures", "step_figures", "result_figures", "check_figures"):
-        monkeypatch.setattr(report.figures, name, lambda subject: [])
+        monkeypatch.setattr(figures, name, lambda subject: [])
 
 
 def press(app, name):

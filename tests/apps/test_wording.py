@@ -9,7 +9,7 @@ import ipywidgets as widgets
 import pytest
 
 import fishlab as fl
-from fishlab.analysis import exports, report
+from fishlab.analysis import exports, pictures, report
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import analyse
 from fishlab.analysis.wording import card_namer, settings_table
@@ -60,7 +60,7 @@ def app(monkeypatch):
     def words(charts):
         return [html.escape(" ".join(strings(c.to_dict(validate=False)))) for c in charts]
 
-    monkeypatch.setattr(report, "_pictures", words)
+    monkeypatch.setattr(pictures, "_pictures", words)
     monkeypatch.setattr(exports, "workbook", lambda *about: b"")
     monkeypatch.setattr(report, "report_docx", lambda *about: b"")
     fl.set_language("es")

@@ -11,10 +11,10 @@ from fishlab import require
 from fishlab.advice.result import Plan
 from fishlab.analysis import advice_parts
 from fishlab.analysis.cards import any_of
+from fishlab.analysis.drawings import Drawings
 from fishlab.analysis.figures import units
 from fishlab.analysis.management import Management
 from fishlab.analysis.methods import Analysis
-from fishlab.analysis.report import Drawings
 from fishlab.analysis.tabulation import paragraph
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import Status, note

@@ -8,7 +8,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from fishlab.analysis import exports, report
+from fishlab.analysis.drawings import Drawings
 from fishlab.analysis.figures import stock_name
+from fishlab.analysis.fit_parts import comparison_html
 from fishlab.analysis.management import Management
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
@@ -35,7 +37,7 @@ class Results:
     """``current`` are always the record's fits that the settings on the page would repeat."""
 
     def __init__(self) -> None:
-        self.drawings = report.Drawings()
+        self.drawings = Drawings()
         self.meanings = styled(widgets.HTML(), "fishlab-meanings")
         self.links = styled(widgets.HTML(), "fishlab-downloads", "fishlab-results")
         self.parts = {name: styled(widgets.HTML(), f"part-{name}") for name in PARTS}
@@ -79,7 +81,7 @@ class Results:
             result, checks = (outdated(html, tr("Fit and check")) for html in (result, checks))
         self.show_fit(result, checks)
         self.meanings.value = glossary(meanings(chosen)) if chosen else ""
-        compared = report.comparison_html(current) if current else ""
+        compared = comparison_html(current) if current else ""
         self.parts["comparison"].value = _left_out(record, current) + compared or waiting
 
     def show_downloads(

@@ -81,7 +81,8 @@ async def _cancel_other_tasks() -> None:
     while tasks := asyncio.all_tasks() - {asyncio.current_task()}:
         for task in tasks:
             task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        # A connection to a kernel that is starting swallows the first request, so ask again.
+        await asyncio.wait(tasks, timeout=0.1)
 
 
 def open_lab(folder: Path, browser: bool, port: int, extra: list[str]) -> None:

@@ -151,3 +151,19 @@ def test_a_server_stopped_while_a_kernel_starts_leaves_nothing(tmp_path, command
         assert process.wait(60) == 0
     assert [kernel for kernel in kernels if kernel.is_running()] == []
     assert "Traceback" not in (tmp_path / "server.log").read_text(errors="replace")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send a signal to one process")
+def test_lab_stops_while_a_page_connects_to_a_kernel_that_is_starting(tmp_path):
+    async def connect_and_stop(process, address):
+        kernel = json.load(ask_lab(address, "POST", "kernels", {}).getresponse())["id"]
+        host = urlsplit(address).netloc
+        connecting = websocket_connect(f"ws://{host}/api/kernels/{kernel}/channels?token=test")
+        await asyncio.sleep(0.1)
+        process.send_signal(signal.SIGTERM)
+        status = await asyncio.to_thread(process.wait, 60)
+        await asyncio.gather(connecting, return_exceptions=True)
+        return status
+
+    with server_process("lab", TOKEN, cwd=tmp_path, env=private(tmp_path)) as (process, address):
+        assert asyncio.run(connect_and_stop(process, address)) == 0

@@ -68,6 +68,7 @@ Parameters = Annotated[
     list[str] | None,
     typer.Option("-p", "--parameter", metavar="NAME VALUE", help=tr("Set a parameter.")),
 ]
+Lesson = Annotated[str, typer.Argument(help=tr("A lesson's name, or a notebook's path."))]
 Output = Annotated[Path, typer.Option("-o", "--output", help=tr("Where to write."))]
 
 
@@ -166,7 +167,7 @@ def apps(
     help=tr("Run a lesson, and write the executed notebook, an HTML report and CSV tables."),
 )
 def run(
-    lesson: Annotated[str, typer.Argument(help=tr("A lesson's name, or a notebook's path."))],
+    lesson: Lesson,
     parameter: Parameters = None,
     output: Output = Path("out"),
     table: Annotated[
@@ -223,6 +224,30 @@ def site(
 
     _use(language)
     typer.echo(build_site(folder, only, typer.echo))
+
+
+@app.command(cls=Command, help=tr("Run a lesson, and write slides that need no network."))
+def slides(lesson: Lesson, output: Output = Path("slides"), language: Language = None) -> None:
+    from fishlab.course.slides import write_slides
+
+    _use(language)
+    for path in write_slides(lesson, output):
+        typer.echo(path)
+
+
+new = typer.Typer(cls=Group, help=tr("Start something of your own."), no_args_is_help=True)
+app.add_typer(new, name="new")
+
+
+@new.command(cls=Command, help=tr("Start a lesson of your own, from a template that runs."))
+def lesson(
+    name: Annotated[str, typer.Argument(help=tr("The new notebook's name."))] = "my_lesson",
+    language: Language = None,
+) -> None:
+    from fishlab.course.kit import new_lesson
+
+    _use(language or preferred_language([]))
+    typer.echo(new_lesson(name))
 
 
 @app.command(cls=Command, help=tr("Check the kernel, the charts and a port, and say what to do."))

@@ -66,7 +66,7 @@ def _presents(node: ast.AST) -> bool:
     match node:
         case ast.Call(ast.Name(name)):
             return name in SHOWING
-        case ast.Call(ast.Attribute(ast.Name("charts"))) | ast.JoinedStr():
+        case ast.Call(ast.Attribute(ast.Name("charts" | "notebook"))) | ast.JoinedStr():
             return True
         case ast.Call(ast.Attribute(_, name)):
             return name in ARRANGING

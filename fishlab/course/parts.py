@@ -4,15 +4,19 @@ A part starts at a Markdown cell whose metadata is ``{"part": {"name": …, "min
 no minutes, such as an appendix, is not taught.
 """
 
+import re
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
+
+from fishlab.course.report import notebook_title
 
 
 @dataclass(frozen=True)
 class Part:
     """``stem`` names its own notebook, and ``cells`` are its places in the whole lesson."""
 
+    name: str
     stem: str
     title: str
     minutes: int
@@ -23,14 +27,15 @@ def parts_of(lesson: Any, stem: str) -> list[Part]:
     """A lesson with a single part, or none marked, is its own part."""
     starts = [place for place, cell in enumerate(lesson.cells) if "part" in cell.metadata]
     if len(starts) < 2:
-        minutes = sum(lesson.cells[start].metadata.part.minutes for start in starts)
-        return [Part(stem, heading(lesson.cells[0]), minutes, range(len(lesson.cells)))]
+        mark = lesson.cells[starts[0]].metadata.part if starts else {"name": "", "minutes": 0}
+        title = notebook_title(lesson, stem)
+        return [Part(mark["name"], stem, title, mark["minutes"], range(len(lesson.cells)))]
     found = []
     ends = [*starts[1:], len(lesson.cells)]
     for letter, start, end in zip(ascii_lowercase, starts, ends, strict=False):
-        first = lesson.cells[start]
-        own = f"{stem[:2]}{letter}{stem[2:]}_{first.metadata.part.name}"
-        found.append(Part(own, heading(first), first.metadata.part.minutes, range(start, end)))
+        mark, title = lesson.cells[start].metadata.part, heading(lesson.cells[start])
+        own = re.sub(r"^\d*", rf"\g<0>{letter}", stem) if stem[0].isdecimal() else stem
+        found.append(Part(mark.name, f"{own}_{mark.name}", title, mark.minutes, range(start, end)))
     return found
 
 

@@ -75,14 +75,18 @@ def notebook_title(notebook: Any, name: str) -> str:
 
 
 def notebook_html(notebook: Any, name: str, navigation: Sequence[Link] = ()) -> str:
+    title = notebook_title(notebook, name)
+    return notebook_page("notebook.html", title=title, navigation=navigation, cells=notebook.cells)
+
+
+def notebook_page(template: str, **values: Any) -> str:
+    """From a template that shows prose, code and results."""
     ziamath.config.precision = 2
     return render(
-        "notebook.html",
-        title=notebook_title(notebook, name),
-        navigation=navigation,
-        cells=notebook.cells,
+        template,
         markdown=markdown_html,
         code=_code,
         code_css=HtmlFormatter().get_style_defs(".highlight"),
         chart=tr("Chart"),
+        **values,
     )

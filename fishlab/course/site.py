@@ -1,9 +1,9 @@
 """The whole course as linked pages that need no network."""
 
 import posixpath
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,21 @@ from fishlab.course.explorers.cases import explorers
 from fishlab.course.explorers.grid import Outcome, outcomes
 from fishlab.course.explorers.page import explorer_html
 from fishlab.course.kernel import speaking
+from fishlab.course.kit import kit_pages
+from fishlab.course.links import embed_pictures, relink
 from fishlab.course.output_folder import OutputFolder
+from fishlab.course.parts import parts_of
 from fishlab.course.places import lessons, notebooks_in, places
 from fishlab.course.report import Link, notebook_html, notebook_title
 from fishlab.course.result_files import detach
 from fishlab.course.run import execute
+from fishlab.course.slides import deck_names, decks
 from fishlab.io.document import render
 from fishlab.language import LANGUAGES, get_language, tr
 
 RECORD = "site.json"
 PREFIXES = {"lesson": "", "exercises": "exercises_", "solutions": "solutions_"}
+KIT = "teaching_"
 
 Say = Callable[[str], None]
 
@@ -60,31 +65,46 @@ class _Edition:
     language: str
 
     def addresses(self) -> list[str]:
-        names = [*self._notebooks(), *map(_explorer_page, explorers()), "index"]
+        decks = [name for stem in self._lessons for name in self._decks(stem).values()]
+        names = [*self._sources(), *decks, *map(_explorer_page, explorers()), "index"]
         return [self._address(name) for name in names]
 
-    def _notebooks(self) -> dict[str, tuple[str, str, Path]]:
+    def _sources(self) -> dict[str, tuple[str, str, Path]]:
+        """The kind, the folder in the course and the file of each page."""
         # As in `lessons`, an English notebook stands in for one that has no translation.
-        return {
+        notebooks = {
             PREFIXES[kind] + path.stem: (kind, place, path)
-            for kind, own in places(self.language).items()
-            for place in (places("en")[kind], own)
+            for kind in PREFIXES
+            for place in (places("en")[kind], places(self.language)[kind])
             for path in notebooks_in(place)
         }
+        return notebooks | {
+            KIT + path.stem: ("kit", place, path) for place, path in kit_pages(self.language)
+        }
+
+    @cached_property
+    def _lessons(self) -> dict[str, Any]:
+        return {path.stem: _read(path) for path in lessons(self.language).values()}
+
+    def _decks(self, stem: str) -> dict[str, str]:
+        return deck_names(self._lessons[stem], stem)
 
     def pages(
         self, running: set[str], grids: dict[str, dict[str, Outcome]], say: Say
     ) -> dict[str, bytes]:
         pages, titles = {}, {}
-        for name, (kind, place, path) in self._notebooks().items():
-            notebook = nbformat.read(path, as_version=4)
-            if path.stem in running and kind != "exercises":
+        for name, (kind, place, path) in self._sources().items():
+            notebook = _read(path)
+            if path.stem in running and kind in ("lesson", "solutions"):
                 say(f"{place}/{path.name}")
                 notebook = execute(notebook, {})
                 detach(notebook)
-            self._relink(notebook, place)
+            embed_pictures(notebook, path.parent)
+            relink(notebook, partial(self._moved, place))
             titles[name] = notebook_title(notebook, path.stem)
             pages[name] = notebook_html(notebook, path.stem, self._navigation(path.stem, name))
+            if name in self._lessons:
+                pages |= decks(notebook, name)
         for name, explorer in explorers().items():
             pages[_explorer_page(name)] = (
                 explorer_html(explorer, grids[name])
@@ -97,16 +117,21 @@ class _Edition:
     def _address(self, name: str, language: str = "") -> str:
         return f"{self.codes[language or self.language]}{name}.html"
 
-    def _relink(self, notebook: Any, place: str) -> None:
-        prefixes = {at: PREFIXES[kind] for code in LANGUAGES for kind, at in places(code).items()}
+    def _moved(self, place: str, link: str) -> str | None:
+        return self._targets.get(posixpath.normpath(f"{place}/{link}"))
 
-        def page(link: re.Match[str]) -> str:
-            folder, name = posixpath.split(posixpath.normpath(f"{place}/{link[1]}"))
-            return f"]({self._address(prefixes[folder] + name)})"
-
-        for cell in notebook.cells:
-            if cell.cell_type == "markdown":
-                cell.source = re.sub(r"\]\(([\w./]+)\.ipynb\)", page, cell.source)
+    @cached_property
+    def _targets(self) -> dict[str, str]:
+        """Where each file of the course is in the site. A part is within its lesson's page."""
+        targets = {
+            f"{place}/{path.name}": self._address(name)
+            for name, (_, place, path) in self._sources().items()
+        }
+        for stem, lesson in self._lessons.items():
+            for part in parts_of(lesson, stem):
+                file = f"{places(self.language)['parts']}/{part.stem}.ipynb"
+                targets[file] = f"{self._address(stem)}#{part.name}"
+        return targets
 
     def _links(self, pages: dict[str, str]) -> list[Link]:
         return [Link(self._address(name), text) for name, text in pages.items()]
@@ -123,7 +148,8 @@ class _Edition:
             for language, text in LANGUAGES.items()
             if language != self.language
         ]
-        return self._links(pages | {"glossary": tr("Glossary")}) + translations
+        pages |= {"glossary": tr("Glossary"), f"{KIT}README": tr("For the teacher")}
+        return self._links(pages) + translations
 
     def _left_out(self, name: str, title: str) -> str:
         hint = tr(
@@ -134,8 +160,19 @@ class _Edition:
         navigation = self._navigation(lessons()[name].stem, _explorer_page(name))
         return render("site_left_out.html", title=title, navigation=navigation, hint=hint)
 
+    def _classes(self, stem: str) -> list[list[Link]]:
+        """For each part that is taught: itself, its slides and its teacher's page."""
+        slides = self._decks(stem)
+        return [
+            [
+                Link(f"{self._address(stem)}#{part.name}", f"{part.title} ({part.minutes} min)"),
+                *self._links({slides[part.stem]: tr("Slides"), KIT + part.stem: tr("Class plan")}),
+            ]
+            for part in parts_of(self._lessons[stem], stem)
+            if part.minutes
+        ]
+
     def _index(self, titles: dict[str, str]) -> str:
-        stems = [path.stem for path in lessons().values()]
         hint = tr(
             "These pages are for reading. To move the sliders and do the exercises, run: fishlab "
             "lab"
@@ -150,11 +187,21 @@ class _Edition:
             navigation=self._navigation("", "index"),
             heading=tr("Fisheries assessment and management, hands on"),
             hint=hint,
-            lessons=[self._links({stem: titles[stem]} | _companions(stem)) for stem in stems],
+            lessons=[
+                (self._links({stem: titles[stem]} | _companions(stem)), self._classes(stem))
+                for stem in self._lessons
+            ],
             explorers_heading=tr("Rule explorers"),
             offer=offer,
             explorers=self._links({_explorer_page(n): e.title for n, e in explorers().items()}),
         )
+
+
+def _read(path: Path) -> Any:
+    """A page of Markdown becomes a notebook of one cell."""
+    if path.suffix == ".ipynb":
+        return nbformat.read(path, as_version=4)
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(path.read_text("utf-8"))])
 
 
 def _companions(stem: str) -> dict[str, str]:

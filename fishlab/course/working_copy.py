@@ -13,7 +13,7 @@ from fishlab.course.saving import publish
 from fishlab.io.bundled import bundled
 from fishlab.language import tr
 
-FOLDERS = ("notebooks", "exercises", "data")
+FOLDERS = ("notebooks", "exercises", "data", "teaching")
 RECORD, RECORD_FORMAT = ".fishlab-course.json", 1
 # What the files were in the versions of fishlab that left no record in a copy.
 UNRECORDED = Path(__file__).with_name("unrecorded.json")

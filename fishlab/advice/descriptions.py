@@ -11,8 +11,9 @@ from fishlab.mse.loop.recommendation import amount
 from fishlab.quantities import Units
 
 
-def described(procedure: mse.Procedure, units: Units) -> str:
-    parts = [_rule(procedure.rule, units)]
+def described(procedure: mse.Procedure, units: Units, own: str = "") -> str:
+    """``own`` describes a rule that is not one of a plan's usual candidates."""
+    parts = [_rule(procedure.rule, units) or own or tr("A rule of your own.")]
     if procedure.max_change:
         down, up = procedure.schedule.max_change
         cap = tr(
@@ -78,4 +79,4 @@ def _rule(rule: Any, units: Units) -> str:
                 target=target,
                 limit=limit,
             )
-    return tr("A rule of your own.")
+    return ""

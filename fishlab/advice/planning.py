@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse, require
-from fishlab.advice import exceptional
+from fishlab.advice import exceptional, stored
 from fishlab.advice.candidates import Candidate, own_candidates
 from fishlab.advice.reference import HALVED, ReferenceSet, reference_set
 from fishlab.advice.result import CLOSURE, REFERENCE, TODAY, Plan, proposal
@@ -162,6 +162,14 @@ def _about(own: Mapping[str, Candidate], cautions: Mapping[str, None]) -> list[s
     return [text for text in cautions if vars(text).get("values", {}).get("name") in own]
 
 
+def plan_measures(
+    quantity: str, limit: float, last_year: int, years: int
+) -> dict[str, mse.Measure]:
+    last = last_year + years
+    risk = mse.probability(quantity, below=limit, better="low").over((last - years // 2 + 1, last))
+    return {"risk": risk, "catch": mse.mean("catch"), "aav": mse.annual_variation()}
+
+
 @dataclass(frozen=True)
 class Trial:
     """The objective, and how it is simulated."""
@@ -176,10 +184,7 @@ class Trial:
 
     @property
     def measures(self) -> dict[str, mse.Measure]:
-        last = self.models.last_year + self.years
-        below = mse.probability(self.models.QUANTITY, below=self.limit, better="low")
-        risk = below.over((last - self.years // 2 + 1, last))
-        return {"risk": risk, "catch": mse.mean("catch"), "aav": mse.annual_variation()}
+        return plan_measures(self.models.QUANTITY, self.limit, self.models.last_year, self.years)
 
     def run(self, models: mse.ModelSet, rules: Any, times: int, seed: int) -> mse.Simulation:
         options: Any = {"years": self.years, "seed": seed, "executor": self.executor}
@@ -232,9 +237,9 @@ class Trial:
         return values, procedures, run
 
 
-def _futures(run: mse.Simulation, models: ReferenceSet) -> pd.DataFrame:
+def futures(run: mse.Simulation, quantity: str, steps_per_year: int) -> pd.DataFrame:
     """Catch as a yearly rate, in any step."""
-    series = {models.QUANTITY: run[models.QUANTITY], "catch": run["catch"] * models.steps_per_year}
+    series = {quantity: run[quantity], "catch": run["catch"] * steps_per_year}
     return replace(run, series=series).quantiles(*series)
 
 
@@ -293,7 +298,8 @@ def _assembled(
         models=models.table,
         risks=risks[order].rename_axis("case"),
         ranges=ranges,
-        futures=_futures(run, models),
+        futures=futures(run, models.QUANTITY, models.steps_per_year),
+        stocks=stored.stocks(models),
         settings=settings,
         seed=trial.seed,
         diagnostics=alarms,

@@ -1,7 +1,7 @@
 """A tested management plan, and the advice that it gives."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +54,9 @@ class Plan(Result):
         The summary of the reference set.
     futures : DataFrame
         Quantiles of status and catch, by candidate and year.
+    stocks : dict
+        The arguments of a `fishlab.mse.ModelSet` that repeats the reference set's futures. It is
+        empty in a file of format 1.
 
     Examples
     --------
@@ -76,6 +79,7 @@ class Plan(Result):
     risks: pd.DataFrame
     ranges: dict[str, pd.DataFrame]
     futures: pd.DataFrame
+    stocks: dict[str, Any] = field(default_factory=dict)
 
     def summary(self) -> pd.DataFrame:
         """A row for each candidate, the best first, then today's fishing and a closure.
@@ -297,7 +301,7 @@ class Plan(Result):
 
     def to_json(self) -> str:
         """As `save` writes it."""
-        return stored.dumps({field.name: getattr(self, field.name) for field in fields(self)})
+        return stored.dumps({each.name: getattr(self, each.name) for each in fields(self)})
 
     @classmethod
     def from_json(cls, text: str | bytes, rules: Mapping[str, Any] | None = None) -> "Plan":

@@ -1,8 +1,13 @@
-"""A plan as JSON, format 1: numbers, texts, tables, and the settings of fishlab's own rules."""
+"""A plan as JSON: numbers, texts, tables, and the settings of fishlab's own rules and models.
 
+Format 1 has no models.
+"""
+
+import base64
+import io
 import json
 import re
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
@@ -11,12 +16,15 @@ import numpy as np
 import pandas as pd
 
 from fishlab import mse
+from fishlab.advice.families.age_sets import Measuring
 from fishlab.errors import InputError
+from fishlab.kernels.production import Surplus
 from fishlab.language import Text, catalogue, input_error, tr
+from fishlab.tables.population import Population
 from fishlab.version import __version__
 
 T = TypeVar("T")
-FORMAT, MOST_BYTES = 1, 20_000_000
+FORMAT, MOST_BYTES = 2, 20_000_000
 JOINED = re.compile(r"(\{part\d+\}[ ,;]*)+")
 
 
@@ -47,11 +55,28 @@ PARTS = {
     for name in mse.__all__
     if name.endswith(("Rule", "Estimator", "Procedure", "Regulated"))
     for part in [getattr(mse, name)]
-} | {"Unsaved": Unsaved}
+}
+OF_MODELS = (mse.BiomassModel, Surplus, mse.AgeModel, Population, mse.Recruitment)
+OF_ERRORS = (mse.Observation, Measuring, mse.Implementation)
+PARTS |= {part.__name__: part for part in (Unsaved, *OF_MODELS, *OF_ERRORS)}
+
+
+def stocks(models: mse.ModelSet) -> dict[str, Any]:
+    """The arguments of a `ModelSet` with the same futures, or none if it holds a user's code."""
+    found = {field.name: getattr(models, field.name) for field in fields(mse.ModelSet)}
+    parts = (*models.models.values(), *models.observation.values(), *models.implementation.values())
+    if not {*map(type, parts)} <= {*OF_MODELS, *OF_ERRORS}:
+        return {}
+    # Four fifths of a biomass model is its past, and the rules see the real one.
+    found["models"] = {
+        name: replace(m, past_biomass=None, past_catch=None) if type(m) is mse.BiomassModel else m
+        for name, m in models.models.items()
+    }
+    return found
 
 
 def dumps(plan: dict[str, Any]) -> str:
-    entries = _plain(plan)["entries"]
+    entries = plain(plan)["entries"]
     about = {"fishlab": __version__, "format": FORMAT, "sha256": _digest(entries)}
     return json.dumps(about | {"plan": entries}, ensure_ascii=False, allow_nan=False)
 
@@ -61,49 +86,54 @@ def _digest(entries: Any) -> str:
     return sha256(json.dumps(entries).encode()).hexdigest()
 
 
-def _plain(value: Any) -> Any:
-    """Each object is one of: entries, a table, a text that can be translated, or a part."""
+def plain(value: Any) -> Any:
+    """Each object is one of: entries, a table, an array, a text to translate, or a part."""
     if type(value) is Text:
-        return {"text": str(value), "template": value.template, "values": _plain(value.values)}
+        return {"text": str(value), "template": value.template, "values": plain(value.values)}
     if isinstance(value, dict):
-        return {"entries": {str(name): _plain(item) for name, item in value.items()}}
+        return {"entries": {str(name): plain(item) for name, item in value.items()}}
     if isinstance(value, pd.DataFrame):
         parts = {"rows": value.index, "columns": value.columns, "name": value.index.name}
-        cells = [_plain(column) for _, column in value.items()]
-        return {"table": cells, "attrs": _plain(value.attrs)} | _plain(parts)["entries"]
+        cells = [plain(column) for _, column in value.items()]
+        return {"table": cells, "attrs": plain(value.attrs)} | plain(parts)["entries"]
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        np.save(file := io.BytesIO(), np.asarray(value, order="C"))
+        return {"array": base64.b64encode(file.getvalue()).decode()}
     if isinstance(value, np.ndarray | np.generic | pd.Index | pd.Series):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if is_dataclass(value) and PARTS.get(type(value).__name__) is type(value):
         own = {f.name: getattr(value, f.name) for f in fields(value) if f.name[0] != "_"}
-        return {"part": type(value).__name__, "settings": _plain(own)}
+        return {"part": type(value).__name__, "settings": plain(own)}
     if callable(value):
-        return _plain(Unsaved())
+        return plain(Unsaved())
     if isinstance(value, float) and not np.isfinite(value):
         return {"number": str(value)}
     return value if isinstance(value, int | float | None) else str(value)
 
 
-def _restored(value: Any) -> Any:
+def restored(value: Any) -> Any:
     if isinstance(value, list):
-        return tuple(map(_restored, value))
+        return tuple(map(restored, value))
     if not isinstance(value, dict):
         return value
     if "entries" in value:
-        return {name: _restored(item) for name, item in value["entries"].items()}
+        return {name: restored(item) for name, item in value["entries"].items()}
     if "number" in value:
         return float(value["number"])
+    if "array" in value:
+        return np.load(io.BytesIO(base64.b64decode(value["array"])), allow_pickle=False)
     if "part" in value:
-        return PARTS[value["part"]](**_restored(value["settings"]))
+        return PARTS[value["part"]](**restored(value["settings"]))
     if "table" in value:
-        columns = zip(value["columns"], map(_restored, value["table"]), strict=True)
+        columns = zip(value["columns"], map(restored, value["table"]), strict=True)
         table = pd.DataFrame({name: _column(cells) for name, cells in columns})
-        table.attrs = _restored(value["attrs"])
+        table.attrs = restored(value["attrs"])
         return table.set_axis(pd.Index(value["rows"], name=value["name"]))
     # Only fishlab's own sentences are templates. Any other text stays text.
     ours = value["template"] in catalogue("es") or JOINED.fullmatch(value["template"])
-    return tr(value["template"], **_restored(value["values"])) if ours else str(value["text"])
+    return tr(value["template"], **restored(value["values"])) if ours else str(value["text"])
 
 
 def _column(cells: tuple[Any, ...]) -> pd.Series:
@@ -113,7 +143,7 @@ def _column(cells: tuple[Any, ...]) -> pd.Series:
 def loads(text: str | bytes, kind: type[T]) -> T:
     try:
         whole = json.loads(text)
-        if whole["format"] != FORMAT and "plan" in whole:
+        if whole["format"] not in (1, FORMAT) and "plan" in whole:
             raise input_error(
                 "This plan has format {found}, and this version of fishlab reads format {known}. "
                 "Update fishlab.",
@@ -125,10 +155,10 @@ def loads(text: str | bytes, kind: type[T]) -> T:
                 "This plan has been edited since it was tested, so its risks no longer hold. Use "
                 "the file as it was saved, or make the plan again."
             )
-        return kind(**_restored({"entries": whole["plan"]}))
+        return kind(**restored({"entries": whole["plan"]}))
     except InputError:
         raise
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError, EOFError):
         raise input_error(
             "This is not a plan that fishlab saved, or it has been damaged. Use the file as it was "
             "saved, or make the plan again."

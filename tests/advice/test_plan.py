@@ -130,7 +130,7 @@ def test_a_saved_plan_repeats_a_simulated_future_year_by_year(plan, models, name
 
 def test_a_file_holds_data_and_no_code(plan, tmp_path):
     plan.save(path := tmp_path / "plan.json")
-    assert json.loads(path.read_text(encoding="utf-8"))["format"] == 1
+    assert json.loads(path.read_text(encoding="utf-8"))["format"] == 2
     opened = fl.read_plan(path)
     assert repr(opened) == repr(plan)
     assert opened.to_json() == plan.to_json()
@@ -174,7 +174,7 @@ def test_a_plan_of_format_1_still_advises():
     [
         (lambda text: text[:500], "not a plan"),
         (lambda text: "[1, 2]", "not a plan"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "format 2"),
+        (lambda text: text.replace('"format": 2', '"format": 3'), "format 3"),
         (lambda text: text.replace('"part": "ConstantRule"', '"part": "simulate"'), "edited"),
         (lambda text: text.replace('"interval": 1', '"interval": 2'), "edited"),
     ],

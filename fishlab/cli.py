@@ -153,13 +153,39 @@ def apps(
             "--app", help=tr("The app to prepare; repeat it for several. With --visitors: pulpo.")
         ),
     ] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(help=tr("Serve this folder of “fishlab publish” instead."))
+    ] = None,
 ) -> None:
     from fishlab.course.server import serve
 
     _use(language)
-    serve(
-        host, port, browser, preheat, idle_minutes, proxy_path, visitors, prepared or (), typer.echo
-    )
+    if folder:
+        from fishlab.course.publishing.folder import opened
+
+        own = opened(folder, typer.echo).settings.language
+        _use(language or own)
+    options = host, port, browser, preheat, idle_minutes, proxy_path, visitors, prepared or ()
+    serve(*options, typer.echo, folder)
+
+
+@app.command(
+    cls=Command, help=tr("Turn a plan into an app for stakeholders, and pages that need no server.")
+)
+def publish(
+    plan: Annotated[
+        Path, typer.Argument(help=tr("A saved plan, a workbook, or a folder to publish again."))
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help=tr("Where to write."), show_default="published"),
+    ] = None,
+    language: Language = None,
+) -> None:
+    from fishlab.course.publishing.folder import publish_plan
+
+    _use(language)
+    typer.echo(publish_plan(plan, output, typer.echo))
 
 
 @app.command(

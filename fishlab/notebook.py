@@ -11,6 +11,7 @@ _HOMES = {
     "apps.display": ["attach", "numbers", "quoted", "say", "table"],
     "apps.progress": ["progress_bar"],
     "course.answers": ["check", "check_function"],
+    "course.publishing.app": ["PublishedApp"],
     "course.stock_pages": ["save_stocks"],
     "require": ["choice", "whole"],
     "io.any_table": ["read_any"],

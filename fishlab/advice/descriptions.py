@@ -11,9 +11,9 @@ from fishlab.mse.loop.recommendation import amount
 from fishlab.quantities import Units
 
 
-def described(procedure: mse.Procedure, units: Units, own: str = "") -> str:
+def described(procedure: mse.Procedure, units: Units, own: str | None = None) -> str:
     """``own`` describes a rule that is not one of a plan's usual candidates."""
-    parts = [_rule(procedure.rule, units) or own or tr("A rule of your own.")]
+    parts = [_rule(procedure.rule, units) or (tr("A rule of your own.") if own is None else own)]
     if procedure.max_change:
         down, up = procedure.schedule.max_change
         cap = tr(
@@ -24,7 +24,7 @@ def described(procedure: mse.Procedure, units: Units, own: str = "") -> str:
         parts.append(cap)
     if procedure.interval > 1:
         parts.append(tr("It is decided every {years} years.", years=procedure.interval))
-    return joined(parts, " ")
+    return joined(filter(None, parts), " ")
 
 
 def _rule(rule: Any, units: Units) -> str:

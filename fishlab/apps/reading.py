@@ -62,7 +62,7 @@ def table_sentence(
             tr(
                 "Against {rival}, it {catch} and {safety}.",
                 rival=rival,
-                catch=_catch_change(mine[1], others[name][1]),
+                catch=catch_change(mine[1], others[name][1]),
                 safety=_risk_change(mine[0], others[name][0]),
             )
         )
@@ -73,7 +73,7 @@ def _in_100(chance: float) -> int:
     return round(100 * round(chance, 2))  # As the tables round it.
 
 
-def _catch_change(mine: float, theirs: float) -> str:
+def catch_change(mine: float, theirs: float) -> str:
     if mine > 10 * theirs:
         return tr("catches over ten times as much")
     percent = round(100 * (mine / theirs - 1)) if theirs else 0

@@ -8,13 +8,15 @@ from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from functools import cached_property
 from itertools import cycle, islice
+from pathlib import Path
 from threading import Thread
 from typing import Any
+from urllib.parse import urlencode
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.log import access_log, gen_log
-from tornado.web import RedirectHandler, RequestHandler
+from tornado.web import ErrorHandler, RedirectHandler, RequestHandler
 from traitlets.config import Config
 from voila import __version__ as voila_version
 from voila.app import Voila
@@ -45,6 +47,8 @@ WAKE_MILLISECONDS = 500
 SCRIPTS = f"voila/static-{voila_version}"
 CHART_SCRIPT = "live-chart.js"
 DEFAULT_APP = "pulpo"
+# The notebook of a folder that `fishlab publish` made.
+OWN_APP = "app"
 # No visitor can use the debugger, and it would take 9 MB of each kernel. A kernel is interrupted
 # before it is stopped, and a busy one would print an error.
 LEAN_KERNEL = quiet_launch(
@@ -66,6 +70,18 @@ class KernelSocket(VoilaKernelWebsocketHandler):
 
         self.ws_connection.stream.read_from_fd = listening
         await super().open(kernel_id)
+
+
+class Mistyped(ErrorHandler):
+    """Leads a person to the list of apps. A script or a picture is just not found."""
+
+    def prepare(self) -> None:
+        if self.request.method != "GET" or "text/html" not in self.request.headers.get(
+            "Accept", ""
+        ):
+            super().prepare()
+        query = urlencode({"language": self.get_arguments("language")}, doseq=True)
+        self.redirect(f"{self.settings['base_url']}?{query}")
 
 
 class RoomKernels(AsyncMappingKernelManager):
@@ -103,6 +119,7 @@ class AppServer(Voila):
     spares: Sequence[str] = ()
     places: int | None = None
     for_a_class = False
+    own_app = False
     say: Callable[[str], None] = print
 
     @cached_property
@@ -123,10 +140,13 @@ class AppServer(Voila):
         names = {name: stamped(name, content) for name, content in files.items()}
         addresses = {name: f"{base}fishlab/{names[name]}" for name in files}
         os.environ[SCRIPT_VARIABLE] = addresses[CHART_SCRIPT]
+        first, apps = (OWN_APP, [OWN_APP]) if self.own_app else ("index", list(cards()))
+        home = RedirectHandler, {"url": f"{pages}{first}.ipynb", "permanent": False}
+        listing = home if self.own_app else (LandingPage, {"addresses": addresses})
         handlers: list[Any] = [
-            (base, RedirectHandler, {"url": f"{pages}index.ipynb", "permanent": False}),
-            (rf"{pages}index\.ipynb", LandingPage, {"addresses": addresses}),
-            (rf"{pages}({'|'.join(cards())})\.ipynb", AppPage, {"room": self.room}),
+            (base, *home),
+            (rf"{pages}index\.ipynb", *listing),
+            (rf"{pages}({'|'.join(apps)})\.ipynb", AppPage, {"room": self.room}),
             (f"{base}fishlab/(.*)", OwnFile, {"files": {names[n]: files[n] for n in files}}),
         ]
         for pattern, handler, *options in super().init_handlers():
@@ -142,8 +162,9 @@ class AppServer(Voila):
         return handlers
 
     def init_settings(self) -> dict[str, Any]:
+        unknown = {"default_handler_class": Mistyped, "default_handler_args": {"status_code": 404}}
         # Tornado reads this one when the application is made, before `tornado_settings` apply.
-        return {**super().init_settings(), "compress_response": True}
+        return {**super().init_settings(), **unknown, "compress_response": True}
 
     def listen(self) -> None:
         # Said of every kernel's notebook, though ours have no stored output to distrust.
@@ -218,23 +239,26 @@ def _log_failure(handler: RequestHandler) -> None:
         access_log.warning("%d %s %s", status, handler.request.method, handler.request.path)
 
 
-def spare_kernels(apps: Sequence[str], visitors: int | None, preheat: bool) -> list[str]:
+def spare_kernels(
+    apps: Sequence[str], visitors: int | None, preheat: bool, own_app: bool = False
+) -> list[str]:
     """The app of each kernel to keep ready."""
+    offered, default = ([OWN_APP], OWN_APP) if own_app else (list(cards()), DEFAULT_APP)
     for app in apps:
-        if app not in cards():
+        if app not in offered:
             raise input_error(
                 "{name} is {value!r}; choose one of: {options}.",
                 name="--app",
                 value=app,
-                options=", ".join(cards()),
+                options=", ".join(offered),
             )
     if not preheat:
         if apps:
             raise input_error("--app prepares an app, and --no-preheat prepares none. Drop one.")
         return []
     if visitors:
-        return list(islice(cycle(apps or [DEFAULT_APP]), visitors))
-    return list(apps or cards())
+        return list(islice(cycle(apps or [default]), visitors))
+    return list(apps or offered)
 
 
 def serve(
@@ -247,8 +271,10 @@ def serve(
     visitors: int | None = None,
     apps: Sequence[str] = (),
     say: Callable[[str], None] = print,
+    folder: Path | None = None,
 ) -> None:
-    spares, most = spare_kernels(apps, visitors, preheat), prepare_to_serve()
+    """Serve the course's apps, or else the one in ``folder``."""
+    spares, most = spare_kernels(apps, visitors, preheat, bool(folder)), prepare_to_serve()
     places = min(visitors or most, most)
     if most < (visitors or USUAL_CLASS):
         limited = tr(
@@ -292,6 +318,6 @@ def serve(
     with own_kernel():
         server = AppServer.instance(config=Config(settings))
         server.spares, server.places, server.say = spares, places, say
-        server.for_a_class = bool(visitors)
-        server.initialize([str(bundled("notebooks") / "apps")])
+        server.for_a_class, server.own_app = bool(visitors), bool(folder)
+        server.initialize([str(folder.resolve() if folder else bundled("notebooks") / "apps")])
         server.start()

@@ -62,7 +62,7 @@ class Explorer:
         """Every rule that closes below its trigger, by its `key`."""
         return {
             key(places): mse.ControlRule(**values)
-            for places, values in _settings(self.shape)
+            for places, values in settings(self.shape)
             if values["limit"] < values["trigger"]
         }
 
@@ -92,11 +92,11 @@ def outcomes(explorer: Explorer) -> dict[str, Outcome]:
     batches = [dict(rules[i : i + RULES_AT_ONCE]) for i in range(0, len(rules), RULES_AT_ONCE)]
     return {
         key(places): _outcome(explorer, scenario, batches)
-        for places, scenario in _settings(explorer.scenarios)
+        for places, scenario in settings(explorer.scenarios)
     }
 
 
-def _settings(axes: Mapping[str, Sequence[Any]]) -> list[tuple[tuple[int, ...], dict[str, Any]]]:
+def settings(axes: Mapping[str, Sequence[Any]]) -> list[tuple[tuple[int, ...], dict[str, Any]]]:
     every = product(*(range(len(values)) for values in axes.values()))
     return [(at, {name: axes[name][i] for name, i in zip(axes, at, strict=True)}) for at in every]
 

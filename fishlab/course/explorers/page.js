@@ -49,9 +49,10 @@ const stroke = (rule) => ({
 // The axes hold every rule of the scenario, so they stay still while a slider moves.
 function lineChart(panel, lines, bands, width, height) {
   const { x, axes } = panel;
-  const [left, right, top, bottom] = [46, width - 16, 6, height - (axes ? 36 : 20)];
-  const [first, last] = [x[0], x[x.length - 1]];
   const highest = 1.03 * Math.max(panel.top, panel.reference || 0);
+  const left = Math.max(46, 8 + 7 * highest.toFixed(0).length);
+  const [right, top, bottom] = [width - 16, 6, height - (axes ? 36 : 20)];
+  const [first, last] = [x[0], x[x.length - 1]];
   const across = (value) => left + ((value - first) / (last - first)) * (right - left);
   const up = (value) => bottom - (value / highest) * (bottom - top);
   const points = (values) => values.flatMap((v, i) => (Number.isNaN(v) ? [] : [`${across(x[i])},${up(v)}`]));
@@ -120,9 +121,13 @@ function tableRows(corner, captions, columns) {
 }
 
 function draw() {
-  const places = (group) => grid.controls[group].map((name) => Number(byId(name).value));
-  const [scenario, row] = [grid.scenarios[places("scenario").join()], grid.rows[places("rule").join()]];
-  const weights = places("weights");
+  const places = (names) => names.map((name) => Number(byId(name).value));
+  const scenario = grid.scenarios[places(grid.controls.scenario).join()];
+  // A scenario may have only some of the sliders, and then has its own rows.
+  const sliders = scenario.sliders || grid.controls.rule;
+  for (const name of grid.controls.rule) byId(name).parentNode.hidden = !sliders.includes(name);
+  const row = (scenario.rows || grid.rows)[places(sliders).join()];
+  const weights = places(grid.controls.weights);
   const weight = weights.reduce((a, b) => a + b, 0);
   const problem = row === undefined ? grid.words.noRule : weights.length && !weight ? grid.words.noWeight : "";
   byId("problem").textContent = problem;
@@ -133,10 +138,11 @@ function draw() {
   const sentence = scenario.sentences[row - own].map((phrase) => grid.phrases[phrase]);
   const columns = rows.map((each) => scenario.table[each].split("|"));
   const room = byId("charts").clientWidth;
-  const width = room / Math.min(3, Math.max(1, Math.floor(room / 280)));
+  const width = room / Math.min(grid.shapes ? 3 : 2, Math.max(1, Math.floor(room / 280)));
   const height = Math.min(Math.max(170, 0.56 * width), 300);
   byId("charts").style.gridTemplateColumns = `repeat(${Math.round(room / width)}, 1fr)`;
-  const charts = [shapeChart(rows, width, height), ...scenario.panels.map((p) => fanChart(p, rows, width, height))];
+  const charts = scenario.panels.map((panel) => fanChart(panel, rows, width, height));
+  if (grid.shapes) charts.unshift(shapeChart(rows, width, height));
   let [captions, pinned] = [scenario.captions, [fanChart(scenario.panels[0], rows, room, 150), legend()]];
   if (weights.length) {
     const scores = scenario.scores[row - own];
@@ -150,6 +156,7 @@ function draw() {
     pinned = [ranking(totals, order)];
   }
   byId("pinned").replaceChildren(...pinned);
+  byId("headline").textContent = scenario.headlines ? scenario.headlines[row - own] : "";
   byId("charts").replaceChildren(legend(), ...charts);
   byId("reading").textContent = sentence.join(" ");
   byId("numbers").replaceChildren(...tableRows(scenario.years, captions, columns));

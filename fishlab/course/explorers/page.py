@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+import ipywidgets as widgets
 import numpy as np
 
 from fishlab.apps.camaron import TIE
@@ -24,55 +25,73 @@ from fishlab.results import readable
 GRID_FORMAT = 1
 MISSING = 0xFFFF
 
+Groups = Mapping[str, Mapping[str, Sequence[Any]]]
+
 
 def explorer_html(explorer: Explorer, outcomes: Mapping[str, Outcome]) -> str:
     """The page in the present language. It links to nothing, so that it can be sent alone."""
     app = explorer.app()
     controls = app.controls
     weights = dict.fromkeys(explorer.weights, range(11))
-    groups: dict[str, Mapping[str, Sequence[Any]]] = {
+    groups: Groups = {
         tr("Your rule"): explorer.shape,
         tr("What matters to you"): weights,
         tr("Scenario"): explorer.scenarios,
     }
-    helps = controls.helps | dict(explorer.helps)
-    form = {
-        heading: [_control(controls, name, values, helps[name]) for name, values in axes.items()]
-        for heading, axes in groups.items()
-    }
+    controls.helps |= explorer.helps
     meanings = dict(app.view(None).meanings)
     if "biomass" not in explorer.quantities:
         meanings.pop(label("biomass"), None)
     meanings.pop(tr("Today's F"), None)
     grid = _grid(explorer, outcomes, controls.labels)
-    grid["values"] = {name: list(v) for axes in groups.values() for name, v in axes.items()}
-    script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     offline = tr(
         "This file holds {count} simulations made in advance with fishlab, at the study's usual "
         "errors. It needs no internet, and can be sent by e-mail. For other settings, run: fishlab "
         "apps",
         count=len(outcomes) * len(explorer.rules()),
     )
+    opening = app.opening.html() if app.opening else ""
+    return grid_html(explorer.title, opening, controls, groups, grid, meanings, offline)
+
+
+def grid_html(
+    title: str,
+    opening: str,
+    controls: Controls,
+    groups: Groups,
+    grid: Mapping[str, Any],
+    meanings: Mapping[str, str],
+    offline: str,
+) -> str:
+    """The page of any grid. ``groups`` has the values of its controls, and ``opening`` is HTML."""
+    form = {
+        heading: [_control(controls, name, values) for name, values in axes.items()]
+        for heading, axes in groups.items()
+    }
+    values = {name: list(v) for axes in groups.values() for name, v in axes.items()}
+    count = len(grid["names"]) - 1
+    looks = {"colours": [*PALETTE[:count], BLUE], "dashes": [*DASHES[:count], []]}
+    script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     return render(
         "explorer.html",
-        title=again(explorer.title),
-        opening=app.opening.html() if app.opening else "",
+        title=again(title),
+        opening=opening,
         no_script=tr("The sliders need JavaScript. Save this file, and open it in a web browser."),
         groups=form,
         reset=tr("Reset"),
         glossary=glossary(meanings),
         offline=offline,
-        grid=grid,
+        grid={"format": GRID_FORMAT, **grid, **looks, "values": values},
         script=script,
         digest=base64.b64encode(sha256(script.encode()).digest()).decode(),
     )
 
 
-def _control(controls: Controls, name: str, values: Sequence[Any], text: str) -> dict[str, Any]:
+def _control(controls: Controls, name: str, values: Sequence[Any]) -> dict[str, Any]:
     """A menu if it has options, and otherwise a slider."""
     widget, caption = controls.widgets[name], again(controls.labels[name])
     options = []
-    if isinstance(widget.value, str):
+    if isinstance(widget, widgets.Dropdown):
         names = {value: option for option, value in widget.options}
         options = [names[value] for value in values]
     return {
@@ -81,7 +100,7 @@ def _control(controls: Controls, name: str, values: Sequence[Any], text: str) ->
         "options": options,
         "start": list(values).index(widget.value),
         "last": len(values) - 1,
-        "help": question_mark(caption, text),
+        "help": question_mark(caption, controls.helps[name]),
     }
 
 
@@ -94,7 +113,6 @@ def _grid(
     phrases: dict[str, int] = {}
     scenarios = {key: _scenario(explorer, found, phrases) for key, found in outcomes.items()}
     return {
-        "format": GRID_FORMAT,
         "controls": {
             "scenario": list(explorer.scenarios),
             "rule": list(explorer.shape),
@@ -102,13 +120,11 @@ def _grid(
         },
         "rows": {key: count + place for place, key in enumerate(rules)},
         "names": names,
-        "colours": [*PALETTE[:count], BLUE],
-        "dashes": [*DASHES[:count], []],
         "shapes": {
             "title": tr("The rules"),
             "axes": list(map(again, explorer.rule_axes)),
             "x": shapes["status"].unique().round(3).tolist(),
-            **_packed(shapes["multiplier"].to_numpy()),
+            **packed(shapes["multiplier"].to_numpy()),
         },
         "scenarios": scenarios,
         "phrases": list(phrases),
@@ -131,7 +147,6 @@ def _grid(
 
 
 def _scenario(explorer: Explorer, outcome: Outcome, phrases: dict[str, int]) -> dict[str, Any]:
-    """Sentences repeat from rule to rule, so each is stored once, in ``phrases``."""
     about = outcome.about
     units = {name: again(unit) for name, unit in about.units.items()}
     study, *notes = about.notes
@@ -147,20 +162,22 @@ def _scenario(explorer: Explorer, outcome: Outcome, phrases: dict[str, int]) -> 
                 "title": with_unit(label(quantity), quantity, units),
                 "x": about.run.times.tolist(),
                 "reference": about.references.get(quantity),
-                **_packed(outcome.fans[:, place]),
+                **packed(outcome.fans[:, place]),
             }
             for place, quantity in enumerate(explorer.quantities)
         ],
         "years": "–".join(map(str, dict.fromkeys(about.years))),
         "captions": [again(measure.caption) for measure in about.measures.values()],
         "table": ["|".join(map(_number, row)) for row in outcome.table.tolist()],
-        "sentences": [
-            [phrases.setdefault(part, len(phrases)) for part in re.split(r"(?<=\.) ", again(text))]
-            for text in outcome.sentences
-        ],
+        "sentences": [phrased(text, phrases) for text in outcome.sentences],
         "scores": [scores.round(7).tolist() for scores in outcome.scores],
         "notes": [legend, *map(again, notes)],
     }
+
+
+def phrased(text: str, phrases: dict[str, int]) -> list[int]:
+    """Sentences repeat from rule to rule, so each is stored once, in ``phrases``."""
+    return [phrases.setdefault(part, len(phrases)) for part in re.split(r"(?<=\.) ", again(text))]
 
 
 def _number(value: float) -> str:
@@ -169,7 +186,7 @@ def _number(value: float) -> str:
     return f"{value:.2g}" if 0 < abs(value) < 0.005 else f"{value:.2f}"
 
 
-def _packed(values: Array) -> dict[str, Any]:
+def packed(values: Array) -> dict[str, Any]:
     """Two bytes a number, as shares of the largest: finer than any screen, and half of JSON."""
     known = np.isfinite(values)
     top = float(values.max(where=known, initial=0)) or 1.0

@@ -12,7 +12,8 @@ from fishlab.studies.camaron.conditioning import Conditioning
 from fishlab.typechecks import typechecked
 
 BASE_CATCH = 788
-HIGH_CATCH = 1814  # The report's "4,000 lb", which matches its column if read in kg as tonnes.
+# The report's 4,000 lb is 1,814 kg. Its column is best matched by that number of tonnes a quarter.
+HIGH_CATCH = 1814
 CPUE_SCALE = 1.073
 RISKS = ["p_overexploited", "p_overfishing", "p_collapse"]
 
@@ -27,6 +28,11 @@ def _stability(run: mse.Simulation, steps: slice) -> Array:
     quarters = run["catch"][..., steps]
     yearly = quarters.reshape(*quarters.shape[:2], -1, 4).sum(axis=-1)
     return 2 - yearly[..., :-1] / np.maximum(yearly[..., 1:], 1e-9)
+
+
+def _length_landed(run: mse.Simulation, steps: slice) -> Array:
+    """A closed quarter has no length, rather than one of zero."""
+    return np.where(run["catch"][..., steps] > 0, run["mean_length"][..., steps], np.nan)
 
 
 def measures(stock: Conditioning) -> dict[str, mse.Measure]:
@@ -47,7 +53,7 @@ def measures(stock: Conditioning) -> dict[str, mse.Measure]:
         "cpue": replace(mse.mean("cpue"), caption=tr("CPUE (lb/day)")),
         "stability": mse.Measure(tr("Stability"), _stability, "mean", "high"),
         "catch_change": _scaled(tr("Change in catch"), "catch", BASE_CATCH, -1),
-        "mean_length": replace(mse.mean("mean_length"), caption=tr("Length (cm)")),
+        "mean_length": mse.Measure(tr("Length (cm)"), _length_landed, "mean", "high"),
         "p_high": replace(
             mse.probability("catch", above=HIGH_CATCH, better="high"), caption=tr("P(high catch)")
         ),

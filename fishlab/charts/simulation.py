@@ -64,12 +64,15 @@ def rule_lines(source: Source, names: Sequence[str], x: str, y: str, **style: An
 
 @typechecked
 @in_words
-def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = None) -> Chart:
+def rule_shapes(
+    rules: Mapping[str, Any] | pd.DataFrame, x: str | None = None, y: str | None = None
+) -> Chart:
     """How hard each rule fishes at each estimated status; ``x`` and ``y`` are axis titles.
 
     Parameters
     ----------
     rules : dict of `fishlab.mse.ControlRule` or `fishlab.mse.PiecewiseRule`
+        Or a DataFrame of your own shapes: a column for each rule, indexed by status.
     x, y : str, optional
 
     Examples
@@ -81,17 +84,25 @@ def rule_shapes(rules: Mapping[str, Any], x: str | None = None, y: str | None = 
     ...     print(np.interp([0.25, 0.75, 1.5], shape.x, shape.y).round(2))
     [0.  0.5 1. ]
     [0.2 0.6 0.8]
+    >>> own = pd.DataFrame({"floor": [0.2, 0.2, 1.0]}, [0, 0.5, 1])
+    >>> drawn(rule_shapes(own), "line")[0].y.tolist()
+    [0.2, 0.2, 1.0]
     """
     x, y = x or label("estimated_status"), y or tr("Fishing / reference")
-    top = max(1.2, rule_rows(rules)["multiplier"].max())
+    if isinstance(rules, pd.DataFrame):
+        wide = rules.rename_axis("status").reset_index()
+        rows = wide.melt("status", var_name="rule", value_name="multiplier")
+    else:
+        rows = rule_rows(rules)
+    top = max(1.2, rows["multiplier"].max())
     panels = [
-        alt.Chart(rule_rows({name: rule}), title=name, width=160, height=130)
+        alt.Chart(rows[rows["rule"] == name], title=name, width=160, height=130)
         .mark_line(color=PALETTE[i % len(PALETTE)], strokeWidth=3)
         .encode(
             x=alt.X("status:Q", title=x, axis=alt.Axis(tickCount=4)),
             y=alt.Y("multiplier:Q", title=None if i % 5 else y, scale=alt.Scale(domain=[0, top])),
         )
-        for i, (name, rule) in enumerate(rules.items())
+        for i, name in enumerate(rules)
     ]
     return finish(alt.concat(*panels, columns=5))
 

@@ -146,7 +146,7 @@ class PulpoApp(Dashboard):
     def _explain(self) -> None:
         self.opening = Opening(
             tr("How much should divers fish when catch rates fall?"),
-            tr("Canales and Curiel (2025), octopus of northern Chile."),
+            tr("Canales and Curiel (2025b), octopus of northern Chile."),
             tr("Raise “Target effort” to 1.5. Does more fishing bring more catch?"),
         )
         if self._given is None:

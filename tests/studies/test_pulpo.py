@@ -1,6 +1,7 @@
+import nbformat
 import numpy as np
 import pytest
-from support import reference
+from support import ROOT, reference
 
 import fishlab as fl
 from fishlab import mse
@@ -43,7 +44,7 @@ def test_tables_7_and_8(port):
     study = pulpo.evaluate(pulpo.fishery(port), "report", replicates=20_000)
     cells = pulpo.compare_indicators(study).reset_index()
     assert len(cells) == 160
-    gaps = pulpo.largest_gaps(study)
+    gaps = pulpo.largest_differences(study)
     assert gaps["catch"] == cells.query("indicator == 'catch'").difference.abs().max()
     assert gaps["cv_catch"] < TOLERANCE["cv_catch"]
     cells = cells[~(cells.indicator.str.startswith("cv") & (cells.printed > 2))]
@@ -148,3 +149,24 @@ def test_the_synthetic_dives_return_table_1():
     assert dives.kg.sum().to_numpy() / 1000 == pytest.approx(table1["catch"].to_numpy())
     assert dives.rate.mean().to_numpy() == pytest.approx(table1["index"].to_numpy())
     assert trips.query("year == 2023").rate.mean() < 0.85 * table1["index"].iloc[-1]
+
+
+def edited(part, old, new, until):
+    """The names that a part of the lesson has made, up to a cell, after a learner's edit."""
+    cells = nbformat.read(ROOT / "notebooks" / "parts" / f"{part}.ipynb", 4).cells
+    names = {}
+    for code in (cell.source for cell in cells if cell.cell_type == "code"):
+        exec(code.replace(old, new), names)
+        if until in names:
+            return names
+
+
+def test_the_lessons_results_follow_the_edits_that_it_invites(monkeypatch):
+    monkeypatch.setattr(fl, "bsm", lambda *_, **__: {"msy": 0.0})  # its curve is its own
+    model = edited("01a_pulpo_model", "(1 - P)", "(1 - P**2)", until="our_msy")
+    assert [model["msy"], model["true_msy"]] == pytest.approx([200 / 27**0.5] * 2, rel=1e-4)
+    assert model["our_msy"] == pytest.approx(model["true_msy"], rel=0.1)
+
+    rules = edited("01c_pulpo_rules", "limit, 0, m)", "limit, 0, 0.8 * m)", until="theirs")
+    assert rules["shapes"]["4 closure"].max() == 0.8
+    assert rules["closure"].mean() > rules["theirs"] + 5

@@ -219,7 +219,7 @@ def evaluate(
     changes : sequence of str
         The steps of "report" to take as "corrected" does. "start" and "closure" mend apparent
         slips. "catchability" and "yardstick" alter the authors' test of robustness. "draws",
-        "bounds" and "luck" are ways of simulating. See `compare_setups`.
+        "bounds" and "luck" (common random numbers) are ways of simulating. See `compare_setups`.
     resiliences : sequence of {"high", "medium"}
         The operating models to run.
     errors : Errors, optional

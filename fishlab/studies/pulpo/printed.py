@@ -60,6 +60,28 @@ def compare_assessment(study: Fishery) -> pd.DataFrame:
 
 
 @typechecked
+def compare_years(study: Fishery) -> pd.DataFrame:
+    """Table 3 or 5, the biomass and status of each year, beside our BSM fits.
+
+    Parameters
+    ----------
+    study : result of `fishery`
+
+    Examples
+    --------
+    >>> table = compare_years(fishery("iquique"))
+    >>> table.loc[("high", 2016), "b_bmsy"].round(1).to_dict()
+    {'printed': 1.2, 'recomputed': 1.2}
+    """
+    names, tables = ["b", "b_bmsy", "f_fmsy"], {}
+    for resilience in RESILIENCES:
+        printed = printed_series(_port(study), resilience).set_axis(names, axis=1)
+        both = {"printed": printed, "recomputed": study.fit(resilience).trajectory[names]}
+        tables[resilience] = pd.concat(both, axis=1).swaplevel(axis=1)[names]
+    return pd.concat(tables, names=["resilience"])
+
+
+@typechecked
 def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     """Each cell of Table 7 or 8 beside the evaluation's.
 
@@ -87,7 +109,7 @@ def compare_indicators(evaluation: Evaluation) -> pd.DataFrame:
     return both.assign(difference=both["recomputed"] - both["printed"])
 
 
-def largest_gaps(evaluation: Evaluation) -> pd.Series:
+def largest_differences(evaluation: Evaluation) -> pd.Series:
     """For each indicator, the largest difference between Table 7 or 8 and the evaluation.
 
     A printed CV above 2 is left out: its mean is near zero, and no two runs agree on it.
@@ -99,7 +121,8 @@ def largest_gaps(evaluation: Evaluation) -> pd.Series:
     Examples
     --------
     >>> from fishlab.studies import pulpo
-    >>> bool(largest_gaps(pulpo.evaluate(fishery("iquique"), "report"))["bbmsy"] < 0.1)
+    >>> study = pulpo.evaluate(fishery("iquique"), "report")
+    >>> bool(largest_differences(study)["bbmsy"] < 0.1)
     True
     """
     cells = compare_indicators(evaluation)

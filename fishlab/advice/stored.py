@@ -18,6 +18,7 @@ import pandas as pd
 from fishlab import mse
 from fishlab.advice.families.age_sets import Measuring
 from fishlab.errors import InputError
+from fishlab.io.parsing.grid import open_file
 from fishlab.kernels.production import Surplus
 from fishlab.language import Text, catalogue, input_error, tr
 from fishlab.tables.population import Population
@@ -167,7 +168,7 @@ def loads(text: str | bytes, kind: type[T]) -> T:
 
 def read(path: str | Path) -> bytes:
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with open_file(path) as file:
             return file.read(MOST_BYTES)
     except (OSError, TypeError) as error:
         raise input_error("The plan cannot be opened: {problem}", problem=str(error)) from None

@@ -132,6 +132,15 @@ def file_too_large(name: str) -> InputError:
 def open_file(path: str | Path) -> io.BufferedReader:
     try:
         return Path(path).expanduser().open("rb")
+    except FileNotFoundError:
+        sought = Path(path).expanduser().absolute()
+        raise input_error(
+            "Cannot open the file {file}: the folder {folder} holds no file called {name}. Put "
+            "the file there, or give its full path. Check its ending too, which Windows may hide.",
+            file=str(path),
+            folder=str(sought.parent),
+            name=sought.name,
+        ) from None
     except (OSError, ValueError) as error:
         raise input_error(
             "Cannot open the file {file}: {reason}. Check its name and folder.",

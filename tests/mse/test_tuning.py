@@ -75,6 +75,16 @@ def test_tuning_meets_the_target_from_the_safe_side(name, target):
         mse.tune(STOCK, mse.ControlRule, (0.1, 0.2), measure, target, seed=1, **LOOP)
 
 
+def test_a_looser_tuning_takes_fewer_trials_and_stays_safe():
+    goal = (STOCK, mse.ControlRule, (0.2, 2.5), MEASURES["collapse"], 0.1)
+    close, loose = (mse.tune(*goal, within=w, replicates=100, seed=1, **LOOP) for w in (0.001, 0.5))
+    assert len(loose.trials) < len(close.trials)
+    assert 0.05 <= loose.trials.loc[loose.value, "achieved"] <= 0.1
+    assert loose.summary().loc["new luck", "achieved"] == loose.confirmation[0]
+    assert "On new random numbers" in repr(loose)
+    assert "luck" not in repr(loose) + loose._repr_html_()
+
+
 def sole_run(executor, rule=None):
     scenario = replace(sole.Scenario(), lag=1)
     rules = {"rfb": scenario.rfb(), "other": rule or mse.SprRule()}

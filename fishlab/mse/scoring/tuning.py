@@ -175,6 +175,12 @@ class Tuning(Result):
         rows = {"tuning": self.trials.loc[self.value].tolist(), "new luck": self.confirmation}
         return pd.DataFrame.from_dict(rows, orient="index", columns=self.trials.columns)
 
+    def shown(self) -> pd.DataFrame:
+        rows = [tr("On the random numbers of the tuning"), tr("On new random numbers")]
+        return (
+            self.summary().set_axis(rows).set_axis([tr("Achieved"), tr("Standard error")], axis=1)
+        )
+
 
 @typechecked
 def tune(
@@ -184,14 +190,15 @@ def tune(
     measure: Measure,
     target: float,
     *,
+    within: float = 0.01,
     seed: require.Seed = None,
     **options: Any,
 ) -> Tuning:
     """Find the value of one parameter at which a measure just meets its target.
 
     Every trial has the same random numbers, so the measure is a smooth function of the parameter.
-    Four values bracket the target and false position closes in on it, until it is met within 1%.
-    The answer is then run on new random numbers.
+    Four values bracket the target and false position closes in on it, until it is met closely
+    enough. The answer is then run on new random numbers.
 
     Parameters
     ----------
@@ -202,6 +209,9 @@ def tune(
     measure : Measure
     target : float
         The most, for a measure that is better low; otherwise the least.
+    within : float
+        How close is enough, as a share of the target. With a slow estimator, time is saved by
+        asking for no more than the Monte Carlo error allows.
     seed, **options
         As for `simulate`.
 
@@ -216,7 +226,7 @@ def tune(
     low, high = require.interval("bounds", bounds)
     chance = {"at_least": 0, "at_most": 1} if measure.statistic == "probability" else {}
     target, seed = require.number("target", target, **chance), require.resolve_seed(seed)
-    sign = measure.sign
+    sign, within = measure.sign, require.number("within", within, above=0, at_most=1)
     tried: dict[float, Any] = {}
 
     def margins(values: list[float], seed: int = seed) -> Any:
@@ -250,7 +260,7 @@ def tune(
         lambda x: margins([x])[0],
         start[pair],
         margin[pair],
-        0.01 * min(abs(target), 1 - target if chance else np.inf),
+        within * min(abs(target), 1 - target if chance else np.inf),
     )
     trials = pd.DataFrame(tried, ["achieved", "error"]).T.sort_index().rename_axis("value")
     margins([value], seed + 1)
@@ -263,7 +273,7 @@ def tune(
                 "all."
             )
         )
-    if abs(achieved - target) > 3 * error + 0.01 * abs(target):
+    if abs(achieved - target) > 3 * error + within * abs(target):
         warnings.append(
             tr(
                 "On new random numbers the rule gives {achieved:.3g}. Use more replicates.",

@@ -82,9 +82,9 @@ def logbook(
     rate = np.asarray(abundance)[year] * np.exp(power[vessel] + 0.3 * np.cos(month * np.pi / 6))
     chance = 1 / (1 + 0.15 * np.mean(abundance) / rate) if zeros else 1
     effort = rng.integers(3, 13, trips)
-    luck = rng.lognormal(-(0.6**2) / 2, 0.6, trips) * (rng.random(trips) < chance) / chance
+    error = rng.lognormal(-(0.6**2) / 2, 0.6, trips) * (rng.random(trips) < chance) / chance
     columns = {"year": 2004 + year, "month": month, "vessel": [f"B{v + 1:02}" for v in vessel]}
-    return pd.DataFrame(columns | {"effort": effort, "catch": effort * rate * luck})
+    return pd.DataFrame(columns | {"effort": effort, "catch": effort * rate * error})
 
 
 def standardise(rng: Rng) -> Stock:

@@ -108,8 +108,8 @@ def integrated(
             caught.append(N * f * S / steps / Z * (1 - np.exp(-Z)))
             seen.append((N * S * weight * np.exp(-Z / 2)).sum())
             N = np.pad(N * np.exp(-Z), ((0, 0), (1, 0)))[:, :-1]
-        luck = rng.lognormal(-(0.5**2) / 2, 0.5)
-        N[:, :1] = 1000 * share * 4 * h * d / (1 - h + (5 * h - 1) * d) * luck
+        deviate = rng.lognormal(-(0.5**2) / 2, 0.5)
+        N[:, :1] = 1000 * share * 4 * h * d / (1 - h + (5 * h - 1) * d) * deviate
         for step, part in enumerate(
             np.array_split(np.arange(steps), steps_per_year) * (year >= 2000), 1
         ):

@@ -80,9 +80,9 @@ def maturity(
     order = ("mature", "stage") if mature_from is None else ("stage", "mature")
     if not (name := next((name for name in order if name in columns), None)):
         raise input_error("The table needs a column named mature (0 or 1), or one named stage.")
-    scores, doubts = _mature(fish[name], mature_from)
+    scores, warnings = _mature(fish[name], mature_from)
     scored = fish.assign(mature=scores)
-    scored.attrs["doubts"] = [*fish.attrs.get("doubts", ()), *doubts]
+    scored.attrs["doubts"] = [*fish.attrs.get("doubts", ()), *warnings]
     return split(partial(_fit, mature_from=mature_from), scored, by_sex)
 
 

@@ -36,7 +36,7 @@ class Times:
         return (self.years - first_year) * per_year + self.steps - 1
 
     def spread(self, values: Array, years: range, per_year: int, fill: float) -> Array:
-        """The rows of ``values`` as one problem (1, period, …), with ``fill`` in the gaps."""
+        """The rows of ``values`` as one problem (1, period, …), with ``fill`` in the rest."""
         periods = len(years) * (1 if self.steps is None else per_year)
         places, whole = self.places(years[0], per_year), np.full((periods, *values.shape[1:]), fill)
         if repeated := list(self.years[pd.Index(places).duplicated()]):

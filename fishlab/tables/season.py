@@ -37,7 +37,7 @@ class Season:
 
     @cached_property
     def mean_weight(self) -> Array:
-        """The stock's mean weight in each step: the fleets' average, interpolated over gaps."""
+        """The stock's mean weight in each step: the fleets' average, interpolated if missing."""
         if not (known := np.isfinite(self.weight).any(axis=0)).any():
             return self.weight[0]
         return np.interp(self.steps, self.steps[known], np.nanmean(self.weight[:, known], axis=0))

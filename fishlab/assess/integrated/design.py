@@ -20,7 +20,7 @@ from fishlab.tables.life import LifeHistory
 MOST_AGES, MOST_PAST_YEARS = 60, 15
 # Wider classes are split, so that their width does not matter.
 CLASSES_TO_LINF = 25
-# The yearly SD of the walk of ln F: with catches it only bridges their gaps.
+# The yearly SD of the walk of ln F: with catches it only bridges the missing ones.
 WALK_WITH_CATCH, WALK_WITHOUT, LIME_WALK = 1.0, 0.25, 0.2
 # Catches come through the whole step, so their mean age lies up to half a step on. This is the
 # mean and SD of that delay.

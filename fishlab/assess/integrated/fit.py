@@ -71,7 +71,7 @@ def integrated(
         (2020, 3), "2020-3" or 2020.5. Years may be missing.
     series : DataFrame, optional
         ``year``, perhaps ``step``, and any of ``catch`` (weight), ``index`` (CPUE) and one survey:
-        ``survey``, ``index2``, or an absolute ``biomass``. Each may have gaps, and a column of
+        ``survey``, ``index2``, or an absolute ``biomass``. Each may lack years, and a column of
         errors such as ``index_se``.
     linf, k, t0, m : float
         Growth and natural mortality, per year whatever the step.

@@ -122,7 +122,7 @@ class Column:
 
     @cached_property
     def runs_on(self) -> bool:
-        """Whether it goes 1, 2, 3…, maybe with gaps or fresh starts, as row numbers do."""
+        """Whether it goes 1, 2, 3…, maybe with jumps or fresh starts, as row numbers do."""
         values = np.array([max(readings(c).values(), default=math.nan) for c in self.sample])
         if len(values) < 2 or not (values % 1 == 0).all():
             return False

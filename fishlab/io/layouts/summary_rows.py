@@ -111,12 +111,12 @@ def _is_key(column: Column) -> bool:
 
 
 def _stand_out(table: Table, column: Column, rows: Array, ordinary: Array, values: Array) -> bool:
-    """Whether they cannot be data: by a label such as "Total", or as closing rows with gaps."""
+    """Whether they cannot be data: by a label such as "Total", or as last rows with blanks."""
     closing, label = rows[0] > np.flatnonzero(ordinary)[-1], column.cells[rows[0]]
     if is_summary(label) and any(
         c.is_numeric for c in table.columns if c.position > column.position
     ):
         larger = (values[rows] > np.fmax.reduce(values[ordinary])).any(axis=1).all()
         return bool(summary_kind(label) != "sum" or larger or (closing and len(rows) == 1))
-    gaps = (c for c in table.columns if c.role in TIMES and all(c.cells[i] == "" for i in rows))
-    return bool(closing) and any(c.cells.count("") == len(rows) for c in gaps)
+    blank = (c for c in table.columns if c.role in TIMES and all(c.cells[i] == "" for i in rows))
+    return bool(closing) and any(c.cells.count("") == len(rows) for c in blank)

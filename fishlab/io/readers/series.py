@@ -81,7 +81,7 @@ def read_series(
         ``advice``, the TAC in force, which may run on for years that have no catch yet.
         Further indices are ``index2``, ``index3`` and so on, and ``index_se``, ``index2_se``…
         their errors on the log scale. ``attrs`` holds the ``headings`` that were used, ``notes``
-        on what was converted or set aside, and ``doubts``, which a fit repeats as warnings.
+        on what was converted or set aside, and its warnings (``doubts``), which a fit repeats.
 
     Examples
     --------

@@ -115,7 +115,7 @@ class Recommendation(Result):
         return "\n".join([*alarms, super().__repr__()])
 
     def _repr_html_(self) -> str:
-        """What is exceptional comes before the number that it puts in doubt."""
+        """What is exceptional comes before the number that it calls into question."""
         return warnings_html(self.exceptional) + super()._repr_html_()
 
 

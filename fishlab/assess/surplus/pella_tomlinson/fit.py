@@ -45,7 +45,7 @@ def pella_tomlinson(
     Parameters
     ----------
     series : DataFrame
-        ``year``, ``catch``, ``biomass`` and ``biomass_se``, in one unit. Biomass may have gaps.
+        ``year``, ``catch``, ``biomass`` and ``biomass_se``, in one unit. Biomass may lack years.
     change_year : int, optional
         The first year that a second regime leads into.
     changes : sequence of "r", "k" and "p"

@@ -302,7 +302,8 @@ def test_the_lesson_shows_nothing_of_the_first_stock_once_a_second_fails(
     for name in ("sole.csv", second["data"]):
         (tmp_path / name).write_text(FILES[name], encoding="utf-8")
     cells = nbformat.read(ROOT / "notebooks/06_your_data.ipynb", 4).cells
-    parameters, imports, read, *later = (c.source for c in cells if c.cell_type == "code")
+    parameters, imports, *rest = (c.source for c in cells if c.cell_type == "code")
+    read, *later = (code for code in rest if "analysis" in code or "with_the_hake" in code)
     names, said = {}, []
     exec(f"{parameters}\n{imports}", names)
     names |= {name: float(text) for name, text in SOLES_LIFE.items()}

@@ -1,8 +1,10 @@
 """Checks for the lesson on plans and advice."""
 
+import numpy as np
+
 import fishlab as fl
 from fishlab import mse
-from fishlab.course.answers import Answer, either
+from fishlab.course.answers import Answer, Task, either
 from fishlab.language import tr
 
 CORVINA = "corvina/synthetic_series"
@@ -62,4 +64,28 @@ def exercise_4() -> Answer:
         {"same": status == 1, "lower": status < 1, "higher": status > 1},
         tr("In the summary of the bridge, divide the last msy by the first."),
         {tr("That is the new MSY itself."): new["msy"]},
+    )
+
+
+def exercise_5() -> Task:
+    def tac(index: float, old: float, m: float, u: float, trigger: float, cap: float) -> float:
+        return np.clip(m * u * index * min(1, index / trigger), (1 - cap) * old, (1 + cap) * old)
+
+    return Task(
+        tac,
+        [
+            (120, 1100, 0.8, 12, 100, 0.2),
+            (90, 800, 0.8, 12, 100, 0.2),
+            (40, 800, 0.8, 12, 100, 0.1),
+            (2.5, 30, 1.1, 20, 1.5, 0.35),
+            (0, 500, 1, 10, 50, 0.15),
+        ],
+        tr("Find what the rule wants, and keep it between (1 − cap) and (1 + cap) times the TAC."),
+        {
+            tr("Now apply the cap."): lambda *given: tac(*given[:5], np.inf),
+            tr("Use the argument cap, which is not always 0.2."): lambda *x: tac(*x[:5], 0.2),
+            tr("Below the trigger, multiply by index / trigger too."): (
+                lambda index, old, m, u, _, cap: tac(index, old, m, u, 1e-9, cap)
+            ),
+        },
     )

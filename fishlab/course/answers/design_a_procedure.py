@@ -1,10 +1,13 @@
 """Checks for the lesson on designing a procedure."""
 
+import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 from fishlab import mse
-from fishlab.course.answers import Answer, either
+from fishlab.course.answers import Answer, Task, either
+from fishlab.kernels.harvest_rules import rfb
 from fishlab.language import tr
 from fishlab.mse.loop.protocols import Rule
 
@@ -37,16 +40,32 @@ def exercise_1() -> Answer:
 
 
 def exercise_2() -> Answer:
-    def smooth(data: mse.Data) -> mse.Advice:
-        return mse.Advice("catch", 0.25 * data.index[:, -3:].mean(axis=1))
+    def on(signal: Callable[[Any], Any]) -> Rule:
+        return lambda data: mse.Advice("catch", 0.25 * signal(data.index))
 
-    run = mse.simulate(STOCK, {"smooth": smooth, "last": _proportional(0.25)}, **LOOP)
-    steady, jumpy = mse.annual_variation()(run)
+    # The series starts with one survey, so the right ways to average three differ at first.
+    rules = {
+        "mean": on(lambda index: index[:, -3:].mean(axis=1)),
+        "sum": on(lambda index: index[:, -3:].sum(axis=1) / 3),
+        "wait": on(lambda index: index[:, -3 if index.shape[1] > 2 else -1 :].mean(axis=1)),
+        "last": _proportional(0.25),
+        "two": on(lambda index: index[:, -2:].mean(axis=1)),
+        "mixed": on(lambda index: index[:, -3:].mean()),
+    }
+    steady, summed, waited, jumpy, two, mixed = mse.annual_variation()(
+        mse.simulate(STOCK, rules, **LOOP)
+    )
     return Answer(
         steady,
         either("lower", "higher", steady < jumpy),
         tr("The mean of the last three years is data.index[:, -3:].mean(axis=1)."),
-        {tr("That rule uses only the last year."): jumpy},
+        {
+            tr("That rule uses only the last year."): jumpy,
+            tr("That rule uses two years."): two,
+            tr("Without axis=1, the mean mixes all the replicates."): mixed,
+        },
+        0.005,
+        also=(summed, waited, steady / 100),  # the last is "14%", which is read as a share
     )
 
 
@@ -73,4 +92,25 @@ def exercise_4() -> Answer:
         tr("Add lag=3 to mse.simulate, and pass the run to risk."),
         {tr("That is without the lag."): prompt},
         0.03,
+    )
+
+
+def exercise_5() -> Task:
+    return Task(
+        lambda last, r, f, b, m: last * rfb(r, f, b, m),
+        [
+            (500, 1.1, 0.95, 1, 0.9),
+            (80, 0.6, 0.9, 1, 0.95),
+            (1200, 1.5, 1.1, 1, 0.9),
+            (300, 0.7, 0.9, 0.6, 0.9),
+            (45.5, 1.8, 1.05, 0.9, 0.95),
+        ],
+        tr("Multiply the four factors. If b is 1, keep the product between 0.7 and 1.2."),
+        {
+            tr("While b is 1, the change is limited."): lambda *factors: math.prod(factors),
+            tr("When b is below 1, neither limit applies."): (
+                lambda last, r, f, b, m: last * rfb(r * b, f, 1, m)
+            ),
+            tr("That is the change. Multiply it by the last advice."): lambda _, *x: rfb(*x),
+        },
     )

@@ -1,8 +1,10 @@
 """Checks for the lesson on life history and logbooks."""
 
+import numpy as np
+
 import fishlab as fl
-from fishlab.course.answers import Answer, either
-from fishlab.kernels.curves import age_at_length
+from fishlab.course.answers import Answer, Task, either
+from fishlab.kernels.curves import age_at_length, logistic
 from fishlab.language import tr
 
 FISH, TRIPS = "reineta/synthetic_fish", "reineta/synthetic_logbook"
@@ -51,5 +53,28 @@ def exercise_4() -> Answer:
         {
             tr("That is the nominal rate."): change["nominal"],
             tr("That is the logbook without the gain."): change["index"] / 1.05**15,
+        },
+    )
+
+
+def exercise_5() -> Task:
+    return Task(
+        lambda L, counts, l50, l95: np.average(logistic(L, l50, l95), weights=counts),
+        [
+            (np.array([30.0, 35, 40, 45, 50]), np.array([5, 40, 30, 10, 2]), 37, 44),
+            (np.array([55.0, 65, 75]), np.array([300, 120, 0]), 66, 76),
+            (np.array([20.0, 24]), np.array([0.25, 0.75]), 20, 24),
+        ],
+        tr("Multiply the share mature at each length by its count, add up, and divide by all."),
+        {
+            tr("Weight each length by its count."): (
+                lambda L, counts, l50, l95: logistic(L, l50, l95).mean()
+            ),
+            tr("That is the number of mature fish. Divide it by all the fish."): (
+                lambda L, counts, l50, l95: logistic(L, l50, l95) @ counts
+            ),
+            tr("That is the immature share. Look at the sign of the exponent."): (
+                lambda L, counts, l50, l95: 1 - np.average(logistic(L, l50, l95), weights=counts)
+            ),
         },
     )

@@ -1,7 +1,9 @@
 """Checks for the first lesson."""
 
+import numpy as np
+
 from fishlab import mse
-from fishlab.course.answers import Answer, either
+from fishlab.course.answers import Answer, Task, either
 from fishlab.language import tr
 
 R, K = 0.6, 1000
@@ -67,5 +69,37 @@ def exercise_4() -> Answer:
         {
             tr("That is over all years; take the last alone."): collapse(run)[0],
             tr("That is the chance of not collapsing."): 1 - risk,
+        },
+    )
+
+
+def exercise_5() -> Answer:
+    catches, hours = np.array([[540, 120, 90], [12, 10, 30]])
+    pooled, by_boat = catches.sum() / hours.sum(), (catches / hours).mean()
+    return Answer(
+        pooled,
+        either("higher", "lower", pooled > by_boat),
+        tr("Divide the sum of the catches by the sum of the hours."),
+        {
+            tr("That is the mean of the boats' rates. Add up first, and then divide."): by_boat,
+            tr("That is hours for each kg. Divide the other way."): 1 / pooled,
+        },
+        0.005,
+    )
+
+
+def exercise_6() -> Task:
+    return Task(
+        lambda B, rate, limit: rate * B * (limit <= B),
+        [(800, 0.25, 200), (150, 0.25, 200), (200, 0.3, 200), (0, 0.1, 50), (42.5, 0.08, 30)],
+        tr("If biomass < limit, return 0. Otherwise return rate times biomass."),
+        {
+            tr("Below the limit the quota is 0."): lambda B, rate, limit: rate * B,
+            tr("Exactly at the limit, the fishery is open."): (
+                lambda B, rate, limit: rate * B * (limit < B)
+            ),
+            tr("Take the share of the whole biomass, not of its excess over the limit."): (
+                lambda B, rate, limit: rate * max(B - limit, 0)
+            ),
         },
     )

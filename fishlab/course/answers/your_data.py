@@ -1,5 +1,6 @@
 """Checks for the lesson on one's own data."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 import fishlab as fl
 from fishlab.assess.surplus.bsm.result import BSMFit
-from fishlab.course.answers import Answer, either
+from fishlab.course.answers import Answer, Task, either
 from fishlab.io.any_table import read_any
 from fishlab.language import tr
 
@@ -38,14 +39,15 @@ def exercise_2() -> Answer:
     rho = float((then / now - 1).mean())
     return Answer(
         rho,
-        either("hopeful", "gloomy", rho > 0),
+        either("optimistic", "pessimistic", rho > 0),
         tr("Take the mean of (then − now) / now."),
         {
             tr("Divide by today's estimate, not by the old one."): float((1 - now / then).mean()),
             tr("The sign is reversed."): -rho,
             tr("Divide each difference by today's estimate."): float((then - now).mean()),
         },
-        0.01,
+        0.005,
+        synonyms={"hopeful": "optimistic", "gloomy": "pessimistic"},
     )
 
 
@@ -104,5 +106,29 @@ def exercise_6() -> Answer:
             tr("That is the fit without the fact."): alone["b_bmsy"],
             tr("That is F/Fmsy."): tagged["f_fmsy"],
         },
-        0.08,
+        0.12,  # three Monte Carlo errors of the difference between two such short chains
+    )
+
+
+def exercise_7() -> Task:
+    def score(error: Callable[..., Any]) -> Callable[..., float]:
+        return lambda seen, model, naive: error(seen, model).mean() / error(seen, naive).mean()
+
+    right = score(lambda a, b: abs(np.log(a / b)))
+    years = [
+        [[12, 9, 15, 11], [11, 10.5, 12, 12], [14, 12, 9, 15]],
+        [[0.8, 0.7, 0.75], [1.1, 0.5, 0.9], [0.9, 0.8, 0.7]],
+        [[2400, 3100], [2400, 3000], [1500, 2400]],
+    ]
+    return Task(
+        right,
+        [tuple(np.array(case, dtype=float)) for case in years],
+        tr("Find the mean absolute error of the logarithms for each forecast, and then divide."),
+        {
+            tr("Take logarithms first."): score(lambda a, b: abs(a - b)),
+            tr("Drop the signs before the mean, or the errors cancel."): score(
+                lambda a, b: np.log(a / b)
+            ),
+            tr("The model's error goes on top."): lambda *series: 1 / right(*series),
+        },
     )

@@ -9,7 +9,7 @@ from fishlab.studies.sole.equilibrium import (
 from fishlab.studies.sole.management import Scenario, robustness_scenarios
 from fishlab.studies.sole.printed import compare_results, printed_lights
 from fishlab.studies.sole.stock import Conditions, population
-from fishlab.studies.sole.study import run
+from fishlab.studies.sole.study import length_history, run
 
 __all__ = [
     "Conditions",
@@ -19,6 +19,7 @@ __all__ = [
     "compare_results",
     "equilibrium_table",
     "estimation_errors",
+    "length_history",
     "population",
     "printed_lights",
     "robustness_scenarios",

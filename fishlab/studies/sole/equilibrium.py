@@ -11,7 +11,7 @@ from fishlab.kernels.curves import length_key
 from fishlab.language import tr
 from fishlab.language.keyed import keyed
 from fishlab.studies.sole.stock import LENGTH_SD, Conditions, fishing_levels
-from fishlab.studies.sole.study import SETTLED, labels, run
+from fishlab.studies.sole.study import LITERATURE, MAX_REPLICATES, SETTLED, caught, labels
 from fishlab.typechecks import typechecked
 
 
@@ -105,6 +105,7 @@ def assumption_tests(
     >>> bool(spr["Linf 10% too high"] < spr["Nothing broken"] < spr["Linf 10% too low"])
     True
     """
+    require.whole("replicates", replicates, at_least=1, at_most=MAX_REPLICATES)
     base, seed = Conditions(setup), require.resolve_seed(seed)
     tests = {
         tr("Nothing broken"): base,
@@ -118,10 +119,11 @@ def assumption_tests(
     }
     rows = {}
     for test, conditions in keyed(tests).items():
-        study = run(conditions, replicates=replicates, scenarios=[1], seed=seed)
-        for name, truth in study.summary().loc[1, "truth"].items():
-            values = study.estimates[name][..., SETTLED[0] - 1 :]
-            rows[test, name] = *np.quantile(values, [0.05, 0.5, 0.95]), truth
+        lengths = caught(conditions, 1, replicates=replicates, seed=seed)
+        estimates = conditions.assess(lengths[:, SETTLED[0] - 1 :])
+        truth = conditions.truth(fishing_levels()["Fmsy"])
+        for name in LITERATURE:
+            rows[test, name] = *np.quantile(estimates[name], [0.05, 0.5, 0.95]), float(truth[name])
     index = pd.MultiIndex.from_tuples(rows, names=["test", "indicator"])
     return keyed(pd.DataFrame(rows.values(), index, ["lower", "median", "upper", "truth"]))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,6 @@ from fishlab.assess.length.lbi.lights import LABELS
 from fishlab.kernels.lbi import REFERENCES
 from fishlab.language import input_error, tr
 from fishlab.language.keys import key
-from fishlab.mse.loop.noise import Noise
 from fishlab.mse.loop.protocols import Rule
 from fishlab.mse.loop.records import Record
 from fishlab.mse.loop.result import FAN, fan
@@ -147,6 +147,70 @@ class Study(Result):
         return table.assign(indicator=table["indicator"].map(labels()))
 
 
+def _simulate(
+    conditions: Conditions,
+    scenarios: Sequence[int],
+    recruits: Callable[[Array], Array | float] | None,
+    read: Callable[[Array], Record],
+    **options: Any,
+) -> mse.Simulation:
+    """Fish each scenario, and keep what ``read`` makes of each year's lengths."""
+    F = schedules()
+    sampling = mse.Observation(length_key=conditions.classes[0], sample_size=conditions.sample_size)
+
+    def follow(schedule: Array) -> Rule:
+        return lambda data: mse.Advice("f", schedule[int(data.year) - 1])
+
+    return mse.simulate(
+        operating_model(conditions, recruits),
+        {key(tr("Scenario {number}", number=number)): follow(F[number]) for number in scenarios},
+        observation=lambda truth, noise: read(sampling(truth, noise)["lengths"]),
+        years=YEARS - 1,
+        **options,
+    )
+
+
+def caught(
+    conditions: Conditions,
+    scenario: int,
+    recruits: Callable[[Array], Array | float] | None = None,
+    **options: Any,
+) -> Array:
+    """The lengths of one scenario: (replicate, year, class)."""
+    simulation = _simulate(
+        conditions, [scenario], recruits, lambda x: {"lengths": x}, keep_lengths=True, **options
+    )
+    return simulation.observed["lengths"][0]
+
+
+@typechecked
+def length_history(
+    conditions: Conditions | None = None,
+    *,
+    scenario: int,
+    recruits: Callable[[Array], Array | float] | None = None,
+    seed: require.Seed = 1,
+) -> pd.DataFrame:
+    """The lengths caught in one replicate, with a column for each year (the thesis's appendix B).
+
+    Parameters
+    ----------
+    conditions, recruits, seed
+        As for `run`.
+    scenario : int
+
+    Examples
+    --------
+    >>> length_history(Conditions("report"), scenario=4).shape
+    (41, 100)
+    """
+    conditions = conditions or Conditions()
+    require.whole("scenario", scenario, at_least=1, at_most=4)
+    (lengths,) = caught(conditions, int(scenario), recruits, replicates=1, seed=seed)
+    classes = pd.Index(conditions.midpoints, name="length")
+    return pd.DataFrame(lengths.T, classes, range(1, YEARS + 1))
+
+
 @typechecked
 def run(
     conditions: Conditions | None = None,
@@ -185,24 +249,16 @@ def run(
     scenarios = tuple(
         dict.fromkeys(require.whole("scenario", s, at_least=1, at_most=4) for s in scenarios)
     )
-    F = schedules()
-    sampling = mse.Observation(length_key=conditions.classes[0], sample_size=conditions.sample_size)
-
-    def read_lengths(truth: Record, noise: Noise) -> Record:
-        return conditions.assess(sampling(truth, noise)["lengths"])
-
-    def follow(schedule: Array) -> Rule:
-        return lambda data: mse.Advice("f", schedule[int(data.year) - 1])
-
-    simulation = mse.simulate(
-        operating_model(conditions, recruits),
-        {key(tr("Scenario {number}", number=number)): follow(F[number]) for number in scenarios},
-        observation=read_lengths,
-        years=YEARS - 1,
+    simulation = _simulate(
+        conditions,
+        scenarios,
+        recruits,
+        conditions.assess,
         replicates=replicates,
         seed=seed,
         progress=progress,
     )
+    F = schedules()
     ideal = Conditions(conditions.setup, pad=conditions.pad)
     at_fmsy = ideal.assess(ideal.equilibrium_lengths(fishing_levels()["Fmsy"]))
     tables = []

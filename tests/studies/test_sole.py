@@ -5,6 +5,7 @@ import pytest
 from support import reference
 
 from fishlab import InputError, mse
+from fishlab.course.answers import check
 from fishlab.studies import sole
 from fishlab.studies.sole import study
 
@@ -140,3 +141,23 @@ def test_the_views_of_a_study():
     assert dict(short.by_scenario().loc["pmega"]) == pytest.approx(
         {"literature": 0.3, 1: 0.15}, abs=0.01
     )
+
+
+def test_the_history_of_lengths_is_what_the_study_assessed():
+    lengths = sole.length_history(THESIS, scenario=4, seed=3)
+    assessed = sole.run(THESIS, scenarios=[4], replicates=1, seed=3).estimates["pmega"]
+    large = lengths[lengths.index >= 1.1 * 3 * 48.9 / (3 + 1.41)].sum() / lengths.sum()
+    assert large.to_numpy() == pytest.approx(assessed.ravel())
+
+
+@pytest.mark.parametrize(
+    ("word", "catch", "correct"),
+    [
+        ("less", 404, True),
+        ("menor", "404,2", True),
+        ("fewer", 392, True),
+        ("fewer", 410, False),
+    ],
+)
+def test_baranovs_catch_is_taken_in_other_words_and_by_the_usual_shortcut(word, catch, correct):
+    assert check("sole", 5, word, catch).correct is correct

@@ -33,7 +33,7 @@ def _rule(rule: Any, units: Units) -> str:
             return tr("Nothing is caught.")
         case mse.ConstantRule(value, kind):
             return tr("The advice is {level} in every year.", level=amount(value, kind, units))
-        case mse.HarvestRateRule(multiplier, float(rate), float(trigger), kind):
+        case mse.HarvestRateRule(multiplier, float(rate), float(trigger) | int(trigger), kind):
             level = multiplier * rate * (trigger if kind == "catch" else 1)
             said = {"level": amount(level, kind, units), "trigger": amount(trigger, "index", units)}
             if kind == "effort":
@@ -71,12 +71,13 @@ def _rule(rule: Any, units: Units) -> str:
                 size=amount(size, "length", units),
                 dying=dying,
             )
-        case mse.ControlRule(target, 1, limit, 1, True):
+        case mse.ControlRule(target, trigger, limit, 1, True):
             return tr(
                 "A model is updated with each year's data. Fishing is {target:g} times the level "
-                "that it finds would give MSY. It is cut below Bmsy, and stops at {limit:g} "
+                "that it finds would give MSY. It is cut below {trigger}, and stops at {limit:g} "
                 "of Bmsy.",
                 target=target,
+                trigger=tr("Bmsy") if trigger == 1 else tr("{share:g} times Bmsy", share=trigger),
                 limit=limit,
             )
     return ""

@@ -243,6 +243,16 @@ def futures(run: mse.Simulation, quantity: str, steps_per_year: int) -> pd.DataF
     return replace(run, series=series).quantiles(*series)
 
 
+def check_kind(name: str, found: str, kind: str) -> None:
+    if found != kind:
+        raise input_error(
+            "The rule {name!r} advises {found!r}, but the plan's kind is {kind!r}. Change one.",
+            name=name,
+            found=found,
+            kind=kind,
+        )
+
+
 def _assembled(
     trial: Trial,
     values: dict[str, float],
@@ -260,13 +270,8 @@ def _assembled(
     table["catch"] *= models.steps_per_year
     table.insert(1, "worst_risk", risks.max())
     first = {name: own.applied(real, None, name) for name, own in procedures.items()}
-    if other := [name for name, advice in first.items() if advice.kind != kind]:
-        raise input_error(
-            "The rule {name!r} advises {found!r}, but the plan's kind is {kind!r}. Change one.",
-            name=other[0],
-            found=first[other[0]].kind,
-            kind=kind,
-        )
+    for name, advice in first.items():
+        check_kind(name, advice.kind, kind)
     table["next"] = [advice.value for advice in first.values()]
     rivals = table.drop(index=[TODAY, CLOSURE]).sort_values("catch", ascending=False)
     meets = rivals["risk"] <= trial.risk

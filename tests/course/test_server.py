@@ -55,6 +55,12 @@ def test_nothing_but_the_apps_is_served(apps, path):
     assert get(apps, path)[0] == 404
 
 
+@pytest.mark.parametrize("path", ["pulpo", "voila/render/pulpoo.ipynb", "voila/tree"])
+def test_a_mistyped_address_leads_to_the_list_of_apps(apps, path):
+    response = ask_for(apps, f"{path}?language=es", Accept="text/html,*/*")
+    assert (response.status, response.getheader("Location")) == (302, "/?language=es")
+
+
 def test_a_route_that_a_later_voila_adds_is_not_served(monkeypatch):
     routes = ["/voila/api/shutdown/(.*)", "/voila/secrets/(.*)", "/api/kernels/(.*)/restart"]
     monkeypatch.setattr("voila.app.Voila.init_handlers", lambda _: [(r, None) for r in routes])

@@ -171,6 +171,7 @@ function update() {
     slider.nextSibling.textContent = chosen(slider);
     slider.setAttribute("aria-valuetext", chosen(slider));
   }
+  for (const link of document.querySelectorAll("a[lang]")) link.hash = address();
   draw();
 }
 
@@ -184,10 +185,12 @@ function readAddress() {
   update();
 }
 
-function writeAddress() {
+function address() {
   const changed = fields.filter((field, i) => chosen(field) !== start[i]);
-  history.replaceState(null, "", `#${new URLSearchParams(changed.map((field) => [field.id, chosen(field)]))}`);
+  return `#${new URLSearchParams(changed.map((field) => [field.id, chosen(field)]))}`;
 }
+
+const writeAddress = () => history.replaceState(null, "", address());
 
 form.oninput = update;
 form.onchange = writeAddress;

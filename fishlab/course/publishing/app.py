@@ -16,7 +16,7 @@ from fishlab.apps.page import styled
 from fishlab.apps.rule_panels import fan_data, fan_panels
 from fishlab.charts.style import Chart, finish
 from fishlab.course.explorers.grid import key
-from fishlab.course.publishing.folder import opened
+from fishlab.course.publishing.folder import for_a_visitor, opened
 from fishlab.course.publishing.publication import no_rule
 from fishlab.errors import InputError
 from fishlab.language import LANGUAGE_VARIABLE, again, set_language, tr
@@ -30,7 +30,8 @@ class PublishedApp(Dashboard):
 
     def __init__(self, folder: str | Path = ".") -> None:
         super().__init__()
-        self.publication = opened(Path(folder), print)
+        served = any(name.startswith("VOILA_") for name in os.environ)
+        self.publication = for_a_visitor(Path(folder)) if served else opened(Path(folder), print)
         if LANGUAGE_VARIABLE not in os.environ:
             set_language(self.publication.settings.language)
         self.title = self.publication.title
@@ -42,11 +43,14 @@ class PublishedApp(Dashboard):
         self.start()
 
     def _keep_labels_as_text(self) -> None:
-        """MathJax would typeset what lies between two dollar signs, but not across tags."""
+        """MathJax would typeset what lies between two dollar signs, but not across tags.
+
+        The signs are entities, since the widget's sanitiser also looks for pairs of them.
+        """
         for name, widget in self.controls.widgets.items():
             text = escape(again(self.controls.labels[name]))
             widget.description_allow_html = True
-            widget.description = re.sub(r"[$\\]", r"<span>\g<0></span>", text)
+            widget.description = re.sub(r"[$\\]", lambda m: f"<span>&#{ord(m[0])};</span>", text)
 
     def panel(self) -> widgets.VBox:
         opening, top = self.publication.settings.opening, styled(widgets.HTML(), "fishlab-opening")
@@ -82,7 +86,7 @@ class PublishedApp(Dashboard):
             data=fan_data(futures, {shown.quantities[0]: results.settings["limit"]}),
             html=f'<div class="output">{numbers_table(table)}</div>{notes}',
             downloads={} if results.data is None else {tr("Data"): results.data},
-            sentence=shown.sentence(offer, place),
+            sentence=shown.sentence(rule, place),
             meanings=shown.meanings(),
         )
 

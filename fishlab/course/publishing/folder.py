@@ -50,6 +50,15 @@ def publish_plan(source: Path, folder: Path | None, say: Say) -> Path:
     else:
         publication = opened(folder := source, say)
         _save(publication, folder, _output(folder).earlier())
+        origin, changed = _origin(folder)
+        if origin.is_file() and changed:
+            say(
+                tr(
+                    "{file} has changed, and these results are still the earlier plan's. To use "
+                    "it: fishlab publish PLAN -o FOLDER",
+                    file=str(origin),
+                )
+            )
     say(
         tr(
             "Edit {settings}, and your own rules in {notebook}. To serve it: fishlab apps {folder}",
@@ -63,6 +72,29 @@ def publish_plan(source: Path, folder: Path | None, say: Say) -> Path:
 
 def opened(folder: Path, say: Say) -> Publication:
     """It is simulated again if its sliders or rules have changed, which needs its plan."""
+    settings, results = _stored(folder)
+    if results and results.made_from == _digest(settings, _cells(folder)):
+        return Publication(settings, results)
+    origin, changed = _origin(folder)
+    if changed:
+        raise input_error(
+            "The sliders, rules or raw_data of {folder} need new results, and its plan ({file}) "
+            "has moved or changed. Name it again: fishlab publish PLAN -o FOLDER",
+            folder=str(folder),
+            file=str(origin),
+        )
+    return _publish(origin, folder, say)
+
+
+def for_a_visitor(folder: Path) -> Publication:
+    """The last results, even in the middle of an edit: a visitor's kernel never opens the plan."""
+    settings, results = _stored(folder)
+    if not results or (results.data is not None and not settings.raw_data):
+        raise input_error("This folder has changed. Run: fishlab publish FOLDER")
+    return Publication(settings, results)
+
+
+def _stored(folder: Path) -> tuple[Settings, Results | None]:
     if lacking := [name for name in (SETTINGS, NOTEBOOK) if not (folder / name).is_file()]:
         raise input_error(
             "{folder} has no {file}. Make it with: fishlab publish PLAN -o FOLDER",
@@ -70,19 +102,14 @@ def opened(folder: Path, say: Say) -> Publication:
             file=lacking[0],
         )
     settings = read_settings(_read(folder / SETTINGS), folder)
-    results = Results.from_json(_read(folder / RESULTS))
-    if results and results.made_from == _digest(settings, _cells(folder)):
-        return Publication(settings, results)
+    return settings, Results.from_json(_read(folder / RESULTS))
+
+
+def _origin(folder: Path) -> tuple[Path, bool]:
+    """The file that the folder was made from, and whether it has since moved or changed."""
     record = _output(folder).earlier()
-    source = folder.resolve() / str(record.get("plan", ""))
-    if not source.is_file() or _checksum(source) != record.get("plan_sha256"):
-        raise input_error(
-            "The sliders, rules or raw_data of {folder} need new results, and its plan ({file}) "
-            "has moved or changed. Name it again: fishlab publish PLAN -o FOLDER",
-            folder=str(folder),
-            file=record.get("plan", "?"),
-        )
-    return _publish(source, folder, say)
+    path = (folder / str(record.get("plan", "?"))).resolve()
+    return path, not path.is_file() or _checksum(path) != record.get("plan_sha256")
 
 
 def _output(folder: Path, *inputs: Path) -> OutputFolder:
@@ -102,10 +129,19 @@ def _publish(path: Path, folder: Path, say: Say) -> Publication:
     source = read_source(path, settings.plan)
     plan = source.plan
     if not edited:
-        own = source.name(), source.units(), usual_sliders(plan), source.planned
+        own = source.name(), source.units(), usual_sliders(plan), source.objectives
         new[SETTINGS] = first_settings(*own)
         settings = read_settings(new[SETTINGS], folder)
-    if settings.plan and not source.planned:
+    elif _output(folder).earlier().get("plan_sha256") not in (None, _checksum(path)):
+        kept = tr(
+            "{folder} held another plan. Check that the title, units and prices in its settings "
+            "suit this one.",
+            folder=str(folder),
+        )
+        say(kept)
+    if source.objectives:
+        say(f"{plan.objective()} {plan.sentence(source.units())}")
+    elif settings.plan:
         say(tr("This plan has its own objectives, so [plan] in the settings is not used."))
     offered = families(plan, settings.sliders, rules)
     if plan.chosen and plan.chosen not in offered:

@@ -11,7 +11,7 @@ from fishlab.course.explorers.page import grid_html, packed, phrased
 from fishlab.course.kernel import speaking
 from fishlab.course.publishing.publication import Publication, no_rule
 from fishlab.io.writing import csv_download, for_xml
-from fishlab.language import LANGUAGES, get_language, tr
+from fishlab.language import LANGUAGES, for_visitors, get_language, tr
 from fishlab.quantities import label
 
 
@@ -20,7 +20,7 @@ def pages(publication: Publication, index: str) -> dict[str, bytes]:
     found, first = {}, publication.settings.language
     names = {code: index if code == first else f"{code}_{index}" for code in LANGUAGES}
     for language, name in names.items():
-        with speaking(language):
+        with speaking(language), for_visitors(str):
             found[name] = for_xml(_page(publication, names)).encode()
     return found
 
@@ -77,6 +77,6 @@ def _scenario(publication: Publication, rule: str, phrases: dict[str, int]) -> d
         "captions": [caption for caption, _ in publication.measures().values()],
         "table": ["|".join(publication.cells(row)) for row in (*rivals, *rows)],
         "headlines": list(map(publication.headline, rows)),
-        "sentences": [phrased(publication.sentence(offer, i), phrases) for i in range(len(rows))],
+        "sentences": [phrased(publication.sentence(rule, i), phrases) for i in range(len(rows))],
         "notes": publication.notes(),
     }

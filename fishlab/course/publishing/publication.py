@@ -11,7 +11,7 @@ import pandas as pd
 from fishlab.advice.descriptions import described
 from fishlab.apps.controls import Controls
 from fishlab.apps.reading import catch_change, panel_meanings
-from fishlab.course.publishing.results import Offer, Results
+from fishlab.course.publishing.results import Results
 from fishlab.course.publishing.settings import Settings
 from fishlab.course.publishing.sliders import OWN, WORDS
 from fishlab.language import again, joined, tr
@@ -145,11 +145,14 @@ class Publication:
         advice = Recommendation(
             year=year, kind=kind, value=row["next"], steps=pd.DataFrame(), **rest
         )
-        return tr("With your rule: {advice}", advice=advice.sentence(self.units()))
+        said = advice.sentence(self.units())
+        return tr("With your rule, {advice}", advice=said[0].lower() + said[1:])
 
-    def sentence(self, offer: Offer, place: int) -> str:
+    def sentence(self, rule: str, place: int) -> str:
+        offer = self.results.offers[rule]
         row, today, plan = offer.table.iloc[place], self.rivals()[0], self.results.settings
-        parts = [described(offer.procedures[place], self.units(), offer.description)]
+        own = offer.description or tr("The rule is “{name}”.", name=worded(rule))
+        parts = [described(offer.procedures[place], self.units(), own)]
         if "risk" in self.settings.measures:
             said = {"risk": self._percent(row["risk"]), "most": plan["risk"]}
             parts.append(
@@ -167,11 +170,13 @@ class Publication:
         legend = tr(
             "{replicates} futures, over the states of the stock that the data allow. Lines are "
             "medians; bands hold 50% and 90% of your rule's outcomes. The risk is that of being "
-            "under the dashed black line in {years}. Today's fishing goes on at {level}.",
+            "under the dashed black line in {years}.",
             replicates=plan["replicates"],
             years=self.years()[1],
-            level=amount(self.rivals()[0]["next"], plan["kind"], self.units()),
         )
+        if plan["kind"] not in self.results.relative:
+            level = amount(self.rivals()[0]["next"], plan["kind"], self.units())
+            legend = joined([legend, tr("Today's fishing goes on at {level}.", level=level)], " ")
         choice = tr("None of the rules that the plan tested meets its risk.")
         if chosen:
             choice = tr(

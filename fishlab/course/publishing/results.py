@@ -11,10 +11,10 @@ import pandas as pd
 
 from fishlab import mse
 from fishlab.advice import stored
-from fishlab.advice.planning import CONFIRMING, futures, plan_measures
+from fishlab.advice.planning import CONFIRMING, check_kind, futures, plan_measures
 from fishlab.advice.result import TODAY, Plan
 from fishlab.course.publishing.sliders import Family, as_tested, shown
-from fishlab.language import input_error, tr
+from fishlab.language import tr
 from fishlab.mse.loop.real import RealData
 from fishlab.mse.loop.result import FAN
 from fishlab.numerics import Array
@@ -212,13 +212,7 @@ class _Trial:
                 else {}
             )
         advice = procedure.applied(self.real, plan.last_year, name)
-        if advice.kind != plan.settings["kind"]:
-            raise input_error(
-                "The rule {name!r} advises {found!r}, but the plan's kind is {kind!r}. Change one.",
-                name=name,
-                found=advice.kind,
-                kind=plan.settings["kind"],
-            )
+        check_kind(name, advice.kind, plan.settings["kind"])
         return {"next": advice.value, "min_size": advice.min_size, "open": advice.open}
 
     def _simulated(self, rules: dict[str, mse.Procedure]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -5,6 +5,7 @@ import json
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from html import escape
 from pathlib import Path
@@ -15,6 +16,7 @@ from fishlab import require
 from fishlab.course.parameters import check_names
 from fishlab.errors import InputError
 from fishlab.language import LANGUAGES, Text, get_language, input_error, tr
+from fishlab.language.keys import worded
 
 SETTINGS, FORMAT = "settings.toml", 1
 MEASURES = ("next", "risk", "catch", "stability", "income", "status", "effort")
@@ -94,19 +96,21 @@ def _checked(given: dict[str, Any], folder: Path) -> Settings:
         require.mapping(f'sliders."{rule}"', own)
     if not isinstance(raw.raw_data, bool):
         raise input_error("raw_data is {value!r}; write true or false.", value=raw.raw_data)
-    if (raw.price is None) != (raw.cost is None):
-        raise input_error("Income needs both price and cost. For gross income, write cost = 0.")
     for name in {"price", "cost"} & given.keys():
         require.number(name, given[name], at_least=0)
     listed = raw.measures if isinstance(raw.measures, list | tuple) else [raw.measures]
     measures = dict.fromkeys(require.choice("measures", name, MEASURES) for name in listed or [""])
+    if raw.price is None:
+        measures.pop("income", None)
+    if not measures or (raw.price is None) != (raw.cost is None):
+        raise input_error("Income needs both price and cost. For gross income, write cost = 0.")
     return replace(
         raw,
         title=_text("title", raw.title),
         introduction=_text("introduction", raw.introduction),
         logo=_logo(folder, _text("logo", raw.logo)),
         language=require.choice("language", raw.language, LANGUAGES),
-        measures=tuple(name for name in measures if name != "income" or raw.price is not None),
+        measures=tuple(measures),
         units={
             name: _text(f"units.{name}", unit) for name, unit in raw.units.items() if unit != ""
         },
@@ -129,10 +133,11 @@ def _text(name: str, given: Any) -> Own:
 def _logo(folder: Path, name: str) -> str:
     if not name:
         return ""
-    path = folder / name
-    content = path.read_bytes() if path.is_file() and path.stat().st_size <= LARGEST_LOGO else b""
+    content = b""
+    with suppress(OSError, ValueError), (folder / name).open("rb") as file:
+        content = file.read(LARGEST_LOGO + 1)
     for kind, start in PICTURES.items():
-        if re.match(start, content):
+        if re.match(start, content) and len(content) <= LARGEST_LOGO:
             return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
     raise input_error(
         "logo is {name!r}; it must name a PNG, JPEG or SVG file of at most 1 MB, in this folder.",
@@ -145,15 +150,27 @@ def commented(text: str) -> str:
 
 
 def _quoted(value: Any) -> str:
-    """JSON's texts and lists are TOML's, but for this one character."""
+    """JSON's texts, numbers and lists are TOML's, but for one character. None is no bound."""
+    if value is None:
+        return "inf"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
 
 
+def _automatic(rule: str, sliders: Iterable[str]) -> str:
+    """The keys are English, so a translated name follows as a comment."""
+    own = ", ".join(f'{name} = "auto"' for name in sliders)
+    return f"{_quoted(rule)} = {{ {own} }}" + f"  # {worded(rule)}" * (
+        str(worded(rule)) != str(rule)
+    )
+
+
 def first_settings(
-    title: str, units: Mapping[str, str], sliders: Mapping[str, Iterable[str]], planned: bool
+    title: str,
+    units: Mapping[str, str],
+    sliders: Mapping[str, Iterable[str]],
+    objectives: Mapping[str, Any],
 ) -> bytes:
-    """The file that the author starts from. ``planned`` says that the plan was made for it."""
-    automatic = {rule: ", ".join(f'{n} = "auto"' for n in own) for rule, own in sliders.items()}
+    """The file that the author starts from. ``objectives`` are those of a plan made for it."""
     parts = {
         tr("Edit this file, then run: fishlab publish FOLDER. fishlab never replaces it."): [
             f"format = {FORMAT}"
@@ -183,10 +200,10 @@ def first_settings(
             'The rules on show, and their sliders. "auto" is a range around the plan\'s own value; '
             "or list the values, as in max_change = [0.1, 0.25, inf]. Any rule can also have the "
             "slider interval. Delete what you do not want shown."
-        ): ["[sliders]", *(f"{_quoted(rule)} = {{ {own} }}" for rule, own in automatic.items())],
+        ): ["[sliders]", *(_automatic(rule, own) for rule, own in sliders.items())],
     }
-    if planned:
+    if objectives:
         heading = tr("The workbook holds no plan, so one is made with these arguments of fl.plan.")
-        parts[heading] = ["[plan]", "risk = 0.1", "max_change = 0.2", "# limit = 0.5", "# lag = 0"]
+        parts[heading] = ["[plan]", *(f"{name} = {_quoted(v)}" for name, v in objectives.items())]
     blocks = ("\n".join([commented(heading), *lines, ""]) for heading, lines in parts.items())
     return "\n".join(blocks).encode(errors="replace")

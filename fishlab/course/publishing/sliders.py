@@ -120,13 +120,14 @@ def families(plan: Plan, sliders: Any, rules: Mapping[str, Any]) -> dict[str, Fa
     for name in [*asked, *(name for name in own if name not in asked)]:
         base = own.get(name) or as_tested(plan, name)
         simulated = plan.stocks and (name in own or not stored.lacks_code(plan.procedures[name]))
-        found[name] = _with_sliders(name, base, asked.get(name, {})) if simulated else base
+        wanted, today = asked.get(name, {}), plan.settings["today"]
+        found[name] = _with_sliders(name, base, wanted, today) if simulated else base
     if not found:
         raise input_error("sliders names no rule. Choose among: {names}.", names=", ".join(names))
     return found
 
 
-def _with_sliders(rule: str, base: Family, wanted: Mapping[str, Any]) -> Family:
+def _with_sliders(rule: str, base: Family, wanted: Mapping[str, Any], today: float) -> Family:
     if isinstance(first := attempt(base.make, base.start), InputError):
         raise InputError(f"{rule}: {first}")
     values, start = dict(base.values), dict(base.start)
@@ -135,7 +136,7 @@ def _with_sliders(rule: str, base: Family, wanted: Mapping[str, Any]) -> Family:
         added.append(name := require.choice(f'sliders."{rule}"', asked, [*own, *CALENDAR]))
         start[name] = getattr(first if name in CALENDAR else first.rule, name)
         place = f'sliders."{rule}".{name}'
-        listed = _around(first.rule, name, start[name]) if given == "auto" else given
+        listed = _around(first.rule, name, start[name], today) if given == "auto" else given
         if not isinstance(listed, list):
             raise input_error(
                 '{name} is {value!r}; write "auto", or numbers in square brackets.',
@@ -158,12 +159,17 @@ def _with_sliders(rule: str, base: Family, wanted: Mapping[str, Any]) -> Family:
     return replace(base, make=make, values=values, start=start)
 
 
-def _around(rule: Any, name: str, value: float) -> list[float]:
+def _around(rule: Any, name: str, value: float, today: float) -> list[float]:
     if name in CALENDAR:
         return list(CALENDAR[name])
     drifts = name == "multiplier" and not isinstance(rule, mse.HarvestRateRule)
     factors = DRIFTS if drifts else SIZES if name == "min_size" else FACTORS
-    return [float(f"{value * factor:.3g}") for factor in factors]
+    values = [value * factor for factor in factors]
+    # However cautious the plan, a visitor will want to try fishing as usual.
+    usual = {"multiplier": 1, "target": 1, "value": today}.get(name, 0)
+    if usual > values[-1]:
+        values += np.linspace(values[-1], usual, 4)[1:].tolist()
+    return [float(f"{each:.3g}") for each in values]
 
 
 def _rising(name: str, values: list[Any]) -> list[float]:

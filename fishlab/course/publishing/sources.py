@@ -1,16 +1,17 @@
 """The plan in a file or a workbook, and the data from which it now advises."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fishlab import require
 from fishlab.advice import stored
 from fishlab.advice.planning import plan
-from fishlab.advice.result import Plan
+from fishlab.advice.result import TODAY, Plan
 from fishlab.analysis import figures
 from fishlab.analysis.cards import CARDS, any_of
 from fishlab.analysis.methods import Analysis
@@ -25,12 +26,15 @@ from fishlab.language import input_error, tr
 
 @dataclass(frozen=True)
 class Source:
-    """A workbook's ``data`` may go on after its plan's. ``planned`` if the plan was made here."""
+    """A workbook's ``data`` may go on after its plan's.
+
+    If the plan was made here, ``objectives`` are its arguments.
+    """
 
     plan: Plan
     data: pd.DataFrame
     stock: Mapping[str, str]
-    planned: bool = False
+    objectives: Mapping[str, Any] = field(default_factory=dict)
 
     def name(self) -> str:
         return self.stock.get("name") or figures.stock_name(self.data)
@@ -54,16 +58,24 @@ def read_source(path: Path, objectives: Mapping[str, Any]) -> Source:
         )
     if saved.plan:
         found = Plan.from_json(saved.plan)
+        # The workbook's author may have set the plan's choice aside.
+        if (applied := saved.objectives.get("candidate")) in found.procedures.keys() - {TODAY}:
+            found = replace(found, chosen=applied)
         return Source(found, saved.tables.get(kind_of(found.data), found.data), saved.stock)
     options = dict(objectives)
-    analysis = _refitted(saved, options.pop("method", None))
-    options.setdefault("seed", analysis.fit.seed or 0)
+    analysis, typed = _refitted(saved, options.pop("method", None))
+    options = typed | options
+    if options["max_change"] == np.inf:
+        options["max_change"] = None
     found = plan(analysis.models, progress=progress_bar(tr("Testing the rules…")), **options)
-    return Source(found, found.data, saved.stock, planned=True)
+    return Source(found, found.data, saved.stock, options)
 
 
-def _refitted(saved: Saved, method: str | None) -> Analysis:
-    """As *Assess my stock* would fit it again, and with any argument that has no box there."""
+def _refitted(saved: Saved, method: str | None) -> tuple[Analysis, dict[str, Any]]:
+    """As *Assess my stock* would fit it again, and with any argument that has no box there.
+
+    With it come the objectives that the app would show.
+    """
     if not (able := [name for name in saved.settings if CARDS[name].plans]):
         raise input_error(
             "This workbook has no plan, and no fit to make one from. Fit {methods} first.",
@@ -75,4 +87,5 @@ def _refitted(saved: Saved, method: str | None) -> Analysis:
     restore(saved, app.record, app.stock, app.method, app.planning)
     request, given = app.method.request(method), saved.settings[method]
     unboxed = {name: given.get(name) for name in boxes_for(CARDS[method], given)[1]}
-    return replace(request, settings=request.settings | unboxed).run()
+    analysis = replace(request, settings=request.settings | unboxed).run()
+    return analysis, app.planning._objectives(analysis)

@@ -1,18 +1,31 @@
 """Take the landing page's pictures, and the README's: python -m tools.pictures
 
-Start ``fishlab apps`` first.
+Start ``fishlab apps`` first. With the argument ``published`` it takes those of docs/publishing.md
+instead, which need no server.
 """
 
+import subprocess
+import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from playwright.sync_api import FloatRect, Page
 
 from benchmarks.browser import ADDRESS, SCREEN, chromium
 from fishlab.apps.index import PICTURES, cards
+from fishlab.io.bundled import bundled
 from fishlab.language import LANGUAGES
 from tools.waiting import settle
 
 README_PICTURE = Path(__file__).parent.parent / "docs" / "images" / "pulpo.png"
+CORVINA = """format = 1
+title = { en = "An invented corvina", es = "Una corvina inventada" }
+introduction.en = "Which rule should set the quota? Try them before the next meeting."
+introduction.es = "¿Qué regla debe fijar la cuota? Pruébelas antes de la próxima reunión."
+price = 1500
+cost = 20000
+units = { catch = "t", index = "kg/h", money = "US$" }
+"""
 
 
 def charts(page: Page) -> FloatRect:
@@ -36,6 +49,23 @@ def pose(page: Page, app: str) -> None:
     settle(page)
 
 
+def published() -> None:
+    with TemporaryDirectory() as work, chromium() as browser:
+        (folder := Path(work, "corvina")).mkdir()
+        (folder / "settings.toml").write_text(CORVINA, encoding="utf-8")
+        data = str(bundled("data") / "corvina" / "synthetic_series.csv")
+        for arguments in (
+            ["run", "your_data", "-p", "data", data, "-p", "resilience", "medium", "-o", "out"],
+            ["publish", "out/assessment.xlsx", "-o", "corvina"],
+        ):
+            subprocess.run([sys.executable, "-m", "fishlab", *arguments], cwd=work, check=True)
+        for language, name in {"en": "index.html", "es": "es_index.html"}.items():
+            page = browser.new_page(viewport={"width": 1200, "height": 760})
+            page.goto((folder / name).as_uri())
+            page.locator("select").select_option(index=1)
+            page.screenshot(path=README_PICTURE.with_name(f"published-{language}.png"))
+
+
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     with chromium() as browser:
@@ -56,4 +86,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    published() if sys.argv[1:] == ["published"] else main()

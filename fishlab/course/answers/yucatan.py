@@ -1,11 +1,14 @@
 """Checks for the Yucatán lesson."""
 
+from functools import partial
+
 import numpy as np
 
 import fishlab as fl
 from fishlab.assess.depletion.result import DepletionFit
-from fishlab.course.answers import Answer, either
+from fishlab.course.answers import Answer, Task, either
 from fishlab.language import tr
+from fishlab.numerics import Array
 from fishlab.studies import yucatan
 
 
@@ -20,6 +23,9 @@ def exercise_1() -> Answer:
         {
             tr("kg over g gives thousands; the question asks for millions."): 1000 * millions,
             tr("That is in octopuses; divide by a million."): 1e6 * millions,
+            tr("The animals grow, so use each week's own mean weight."): (
+                kg.sum() / grams.mean() / 1000
+            ),
         },
         0.005,
     )
@@ -119,6 +125,67 @@ def exercise_7() -> Answer:
             tr("That ratio is the wrong way up."): 1 / ratio,
             tr("That is the first regime; the names of the second end in 2."): (
                 fit["latent1"] / fit["msy1"]
+            ),
+        },
+    )
+
+
+def _survivors(n: float, catches: Array, m: float, rest: float = 0.5, least: float = 0) -> float:
+    """``rest`` is the share of the week that remains after the catch."""
+    for catch in catches:
+        n = n * np.exp(-m) - catch * np.exp(-m * rest)
+    return max(n, least)
+
+
+def exercise_8() -> Task:
+    return Task(
+        _survivors,
+        [
+            (20_000.0, np.array([900.0, 1500, 400, 1100]), 0.04),
+            (750.0, np.array([30.0, 0, 85, 12, 0, 60, 5]), 0.2),
+            (5000.0, np.array([1200.0]), 0.1),
+            (300.0, np.array([40.0, 25]), 0.0),
+            (1000.0, np.array([600.0, 550, 20]), 0.05),
+        ],
+        tr("Loop over the catches. Each week, n becomes n × exp(−m) − catch × exp(−m/2)."),
+        {
+            tr("That takes the catch at the end of the week, not in its middle."): partial(
+                _survivors, rest=0
+            ),
+            tr("That takes the catch at the start of the week, not in its middle."): partial(
+                _survivors, rest=1
+            ),
+            tr("A stock cannot be negative: return max(n, 0)."): partial(_survivors, least=-np.inf),
+            tr("That is one week only. Is 'return' inside the loop?"): (
+                lambda n, catches, m: _survivors(n, catches[:1], m)
+            ),
+        },
+    )
+
+
+def _initial_biomass(n0: float, entries: Array, weeks: Array, m: float, grams: float) -> float:
+    return float((n0 + np.sum(entries * np.exp(m * weeks))) * grams / 1000)
+
+
+def exercise_9() -> Task:
+    return Task(
+        _initial_biomass,
+        [
+            (96_000.0, np.array([47_000.0, 10_000]), np.array([2, 13]), 0.04, 615.0),
+            (8000.0, np.array([2500.0]), np.array([9]), 0.07, 450.0),
+            (1200.0, np.array([300.0, 900, 50]), np.array([3, 8, 15]), 0.02, 1100.0),
+            (15_000.0, np.array([]), np.array([]), 0.05, 700.0),
+        ],
+        tr("Add to n0 the sum of entries × exp(m × weeks), and turn those thousands into tonnes."),
+        {
+            tr("Thousands times grams gives kilograms; divide by 1000."): (
+                lambda *given: 1000 * _initial_biomass(*given)
+            ),
+            tr("Going back in time, an entry grows: the exponent is positive."): (
+                lambda n0, entries, weeks, m, grams: _initial_biomass(n0, entries, weeks, -m, grams)
+            ),
+            tr("Date each entry back to the start, with np.exp(m * weeks)."): (
+                lambda n0, entries, weeks, m, grams: _initial_biomass(n0, entries, weeks, 0, grams)
             ),
         },
     )

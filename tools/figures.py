@@ -24,6 +24,7 @@ NAMES = (
     "samoa",
     "length_warnings",
     "promise",
+    "real_speed",
 )
 
 
@@ -54,7 +55,8 @@ def main() -> None:
     asked = parser.parse_args()
     if unknown := set(asked.names) - set(NAMES):
         parser.error(f"no such table: {', '.join(unknown)}")
-    data, kept = {"jabba": asked.jabba, "samoa": asked.samoa, "promise": asked.indices}, []
+    data, kept = {"jabba": asked.jabba, "samoa": asked.samoa}, []
+    data |= dict.fromkeys(("promise", "real_speed"), asked.indices)
     for name in asked.names or NAMES:
         if (name in data and not data[name]) or not measure(name, data.get(name)):
             kept.append(name)

@@ -88,6 +88,14 @@ class Standardised:
     def original(self, x: Array) -> Array:
         return self._unfold(x)[0]
 
+    def position(self, z: Array) -> Array:
+        """The inverse of `original`."""
+        x = (z - self.centre) / LN_SD_SCALE
+        x[self.sds :] = 0
+        at_zero, _, _, width, _ = self._unfold(x)
+        x[self.sds :] = np.linalg.solve(self.basis[0], (z - at_zero)[self.sds :]) / width
+        return x
+
     def __call__(self, x: Array, with_energy: bool) -> tuple[Array, Array]:
         z, precision, variance, width, moved = self._unfold(x)
         energy, gradient = self.potential(z, with_energy)

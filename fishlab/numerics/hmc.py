@@ -17,6 +17,8 @@ from scipy.linalg import eigh
 from fishlab.numerics import Array
 from fishlab.numerics.diagnostics import convergence
 
+Windows = tuple[int, ...]
+"""Iterations of warm-up. The metric is learned after each but the last."""
 WARM_UP_WINDOWS = (12, 20, 30, 20)
 BRIEF_WARM_UP, BRIEF_DRAWS = (10, 16, 8), 40
 TARGET_ACCEPTANCE = 0.85
@@ -207,7 +209,7 @@ class _Walkers:
                 self.step = np.maximum(SHORTEST_STEP, self.step * np.exp(gain * excess))
         return visited, acceptance
 
-    def warm_up(self, windows: tuple[int, ...]) -> None:
+    def warm_up(self, windows: Windows) -> None:
         for iterations in windows[:-1]:
             visited, acceptance = self.run(iterations, adapt=True)
             lately = acceptance[iterations // 2 :].mean(axis=0)
@@ -244,12 +246,23 @@ class _Walkers:
         return own[healthy]
 
 
+def explore(
+    potential: Potential, start: Array, rng: np.random.Generator, windows: Windows, draws: int
+) -> Array:
+    """Points (parameter, point) to learn coordinates from. The last are where the chains stand."""
+    with np.errstate(all="ignore"):
+        walkers = _Walkers(potential, start, rng)
+        walkers.warm_up(windows)
+        return side_by_side(walkers.run(draws)[0])
+
+
 def sample(
     potential: Potential,
     start: Array,
     rng: np.random.Generator,
     goal: Goal,
     monitor: Callable[[Array], Array] = lambda x: x,
+    windows: Windows = WARM_UP_WINDOWS,
 ) -> Chains:
     """Draw until every monitored quantity meets the ``goal``.
 
@@ -264,7 +277,7 @@ def sample(
     # A diverging trajectory overflows; its NaN energy is then rejected.
     with np.errstate(all="ignore"):
         walkers = _Walkers(potential, start, rng)
-        walkers.warm_up(WARM_UP_WINDOWS)
+        walkers.warm_up(windows)
         walkers.leaps, retries = 0, RETRIES
         while not isinstance(found := _draw(walkers, goal, monitor, retries > 0), Chains):
             walkers.learn_jump(found)

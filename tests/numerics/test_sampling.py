@@ -4,6 +4,7 @@ from scipy import signal, special
 from support import numerical_gradient
 
 from fishlab.numerics import hmc
+from fishlab.numerics.bend import Straightened
 from fishlab.numerics.diagnostics import convergence
 from fishlab.numerics.soft_bounds import SoftBound
 
@@ -101,3 +102,38 @@ def test_hopeless_chains_stop_within_their_budget():
     rng = np.random.default_rng(6)
     assert not hmc.sample(rough, rng.normal(size=(1, 8)), rng, hmc.Goal(max_draws=1000)).converged
     assert len(calls) < 10_000
+
+
+def banana(x, _with_energy=True):
+    """x0 is standard normal; x1 and x2 are normal around x0² and 0, with SDs 0.3 and e^(x0/2)."""
+    off, precision = (x[1] - x[0] ** 2) / 0.09, np.exp(-x[0])
+    energy = (x[0] ** 2 + 0.09 * off**2 + precision * x[2] ** 2 + x[0]) / 2
+    by_first = x[0] - 2 * x[0] * off + (1 - precision * x[2] ** 2) / 2
+    return energy, np.array([by_first, off, precision * x[2]])
+
+
+def straightened(rng):
+    z = rng.standard_normal((3, 2000))
+    points = np.array([z[0], z[0] ** 2 + 0.3 * z[1], np.exp(z[0] / 2) * z[2]])
+    return points, Straightened(banana, points, np.eye(1, 3))
+
+
+def test_straightened_coordinates_lead_back_and_have_the_gradient_of_their_energy():
+    points, straight = straightened(np.random.default_rng(0))
+    assert straight.widening.any()
+    np.testing.assert_allclose(straight.original(straight.points), points, atol=1e-9)
+    for y in straight.points.T[:5]:
+        wanted = numerical_gradient(lambda y: straight(y[:, None], True)[0][0], y)
+        np.testing.assert_allclose(
+            straight(y[:, None], True)[1][:, 0], wanted, rtol=1e-5, atol=1e-6
+        )
+
+
+def test_straightened_coordinates_leave_the_posterior_as_it_is():
+    straight = straightened(rng := np.random.default_rng(1))[1]
+    chains = hmc.sample(straight, straight.points[:, :32], rng, hmc.Goal(8000), straight.original)
+    x = chains.draws.reshape(-1, 3).T
+    standard = np.array([x[0], (x[1] - x[0] ** 2) / 0.3, x[2] * np.exp(-x[0] / 2)])
+    assert chains.converged
+    np.testing.assert_allclose(standard.mean(axis=1), 0, atol=0.04)
+    np.testing.assert_allclose(standard.std(axis=1), 1, atol=0.04)

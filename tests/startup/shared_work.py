@@ -19,7 +19,7 @@ from uuid import uuid4
 
 FOLDER_VARIABLE = "FISHLAB_SHARED_WORK"
 SHARED = {
-    "fishlab.numerics.hmc": ["sample", "sample_together"],
+    "fishlab.numerics.hmc": ["explore", "sample", "sample_together"],
     "vl_convert": ["vegalite_to_png"],
 }
 

@@ -15,6 +15,7 @@ from fishlab.assess.surplus.production.facts import as_setting, gathered
 from fishlab.assess.surplus.production.influence import influence
 from fishlab.assess.surplus.production.posterior import Posterior
 from fishlab.assess.surplus.production.result import ProductionFit
+from fishlab.assess.surplus.production.sampling import sample
 from fishlab.assess.surplus.ranges import MIN_YEARS, Range, Switchable, assumed_resilience
 from fishlab.assess.surplus.state_space import convergence_warnings, sampling
 from fishlab.results import estimates_table
@@ -147,7 +148,7 @@ def production(
     }
     posterior, seed = Posterior(series, settings), require.resolve_seed(seed)
     chains, goal = sampling(chains, min_ess, max_rhat, max_draws)
-    run = posterior.sample(chains, goal, seed)
+    run = sample(posterior, chains, goal, seed)
     fit = ProductionFit._from_chains(
         posterior, run, method=production, settings=settings, seed=seed
     )

@@ -1,7 +1,7 @@
 """Write all that is generated from the lessons: python -m tools.course [LESSON…]
 
-That is the exercises, the Spanish, the parts and the diagrams. It prints the measures of each
-part, and its faults.
+That is the exercises, the Spanish, the parts, the diagrams and the timetables. It prints the
+measures of each part, and its faults.
 """
 
 import subprocess
@@ -12,10 +12,11 @@ from typing import Any
 
 import nbformat
 
+from fishlab.course.kit import kit_folder
 from fishlab.course.parts import parts_of
 from fishlab.course.places import places
 from fishlab.language import LANGUAGES
-from tools import drawing, lesson_faults, parts, spanish
+from tools import drawing, lesson_faults, parts, spanish, timetables
 from tools.exercises import without_solutions
 
 ROOT = Path(__file__).parent.parent
@@ -76,6 +77,8 @@ def main(chosen: list[str]) -> int:
             print(f"{part.stem}: {part.minutes} minutes, {size}")
         write(stem)
         found += faults(stem)
+    for language in LANGUAGES:
+        (kit_folder(language) / "timetables.md").write_text(timetables.page(language), "utf-8")
     print(*found, sep="\n")
     return bool(found)
 

@@ -128,7 +128,7 @@ class Jump:
 
 
 def _best_cut(values: Array) -> float:
-    """The gap that leaves the least variance within the two groups."""
+    """The cut that leaves the least variance within the two groups."""
     ordered, count = np.sort(values), np.arange(1, len(values))
     between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (count * count[::-1])
     return float(ordered[between.argmax() :][:2].mean())

@@ -3,9 +3,6 @@ import re
 import pytest
 from support import fishlab
 
-from fishlab.course.places import notebooks_in, places
-from fishlab.language import LANGUAGES
-
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
@@ -17,12 +14,11 @@ def site(tmp_path_factory):
 
 def test_every_link_leads_to_a_page_and_every_page_is_linked(site):
     pages = {path.name: path.read_text(encoding="utf-8") for path in site.glob("*.html")}
-    notebooks = sum(len(notebooks_in(place)) for place in places("en").values())
-    # Each language adds an index and two explorers to its notebooks.
-    assert len(pages) == len(LANGUAGES) * (notebooks + 3)
-    assert {link for page in pages.values() for link in re.findall('href="(.*?)"', page)} == set(
-        pages
-    )
+    links = {link for page in pages.values() for link in re.findall('href="([^#].*?)"', page)}
+    assert {link.partition("#")[0] for link in links} == set(pages)
+    for page, _, place in (link.partition("#") for link in links if "#" in link):
+        assert f'id="{place}"' in pages[page], (page, place)
+    assert {"es_slides_01a_pulpo_model.html", "teaching_01a_pulpo_model.html"} < set(pages)
 
 
 @pytest.mark.parametrize("code", ["", "es_"])

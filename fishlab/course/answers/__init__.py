@@ -105,11 +105,11 @@ class Feedback:
         return f'<p style="{style}">{escape(repr(self))}</p>'
 
 
-def expected(lesson: str, number: int) -> Any:
+def expected(lesson: str, number: int | str) -> Any:
     return getattr(import_module(f"{__name__}.{lesson}"), f"exercise_{number}")()
 
 
-def check(lesson: str, number: int, prediction: Any, answer: Any) -> Feedback:
+def check(lesson: str, number: int | str, prediction: Any, answer: Any) -> Feedback:
     """Say whether an answer is right. A wrong prediction is no fault, but one is required."""
     if prediction is ...:
         return Feedback(

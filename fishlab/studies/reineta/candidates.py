@@ -41,21 +41,27 @@ def _by_age(fit: Any) -> Answer:
     return (fit["depletion"], fit["msy"]) if fit.diagnostics["converged"] else (np.nan, np.nan)
 
 
-METHODS: dict[str, Callable[[pd.DataFrame, pd.DataFrame], Answer]] = {
-    "OCOM": lambda _, s: _surplus(fl.ocom(s, R_RANGE, paths="ifop", seed=1)),
-    "CMSY": lambda _, s: _surplus(fl.cmsy(s, r=R_RANGE, seed=1)),
-    "DCAC": lambda _, s: (np.nan, fl.dcac(s, INTEGRATED["m"], seed=1)["dcac"]),
-    "LBSPR": lambda L, _: (
-        fl.lbspr(L.iloc[:, -1:], mk=MK, pad=True, **LIFE)["spr"].iloc[0],
-        np.nan,
-    ),
-    "LBB": lambda L, _: (fl.lbb(L.iloc[:, -1:], LIFE["linf"], MK, seed=1)["b_b0"].iloc[0], np.nan),
-    "LIME": lambda L, s: _by_age(fl.integrated(L, s.drop(columns="index"), **LIME)),
-    key(tr("Integrated, no CPUE")): lambda L, s: _by_age(
-        fl.integrated(L, s.drop(columns="index"), **INTEGRATED)
-    ),
-    key(tr("Integrated")): lambda L, s: _by_age(fl.integrated(L, s, **INTEGRATED)),
-}
+def _methods(quick: bool) -> dict[str, Callable[[pd.DataFrame, pd.DataFrame], Answer]]:
+    """Each takes the lengths and the series."""
+    own = INTEGRATED | {"deviations": "penalised" if require.flag("quick", quick) else "laplace"}
+    return {
+        "OCOM": lambda _, s: _surplus(fl.ocom(s, R_RANGE, paths="ifop", seed=1)),
+        "CMSY": lambda _, s: _surplus(fl.cmsy(s, r=R_RANGE, seed=1)),
+        "DCAC": lambda _, s: (np.nan, fl.dcac(s, INTEGRATED["m"], seed=1)["dcac"]),
+        "LBSPR": lambda L, _: (
+            fl.lbspr(L.iloc[:, -1:], mk=MK, pad=True, **LIFE)["spr"].iloc[0],
+            np.nan,
+        ),
+        "LBB": lambda L, _: (
+            fl.lbb(L.iloc[:, -1:], LIFE["linf"], MK, seed=1)["b_b0"].iloc[0],
+            np.nan,
+        ),
+        "LIME": lambda L, s: _by_age(fl.integrated(L, s.drop(columns="index"), **LIME)),
+        key(tr("Integrated, no CPUE")): lambda L, s: _by_age(
+            fl.integrated(L, s.drop(columns="index"), **own)
+        ),
+        key(tr("Integrated")): lambda L, s: _by_age(fl.integrated(L, s, **own)),
+    }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -93,7 +99,11 @@ class Candidates(Result):
 
 
 def compare_methods(
-    populations: int = 5, *, seed: require.Seed = 1, progress: Progress | None = None
+    populations: int = 5,
+    *,
+    quick: bool = False,
+    seed: require.Seed = 1,
+    progress: Progress | None = None,
 ) -> Candidates:
     """Assess simulated reineta stocks in 2017 by OCOM, CMSY, LBSPR and LIME, and by three more.
 
@@ -105,15 +115,18 @@ def compare_methods(
     ----------
     populations : int
         Of each history, the depleted and the moderate.
+    quick : bool
+        Penalise the integrated model's recruitment deviations, as the closed loop does, instead of
+        integrating them out.
     seed, progress
         As for `fishlab.mse.simulate`.
 
     Examples
     --------
-    >>> compare_methods(1).summary().shape
+    >>> compare_methods(1, quick=True).summary().shape
     (8, 6)
     """
-    seed, rows = require.resolve_seed(seed), {}
+    seed, methods, rows = require.resolve_seed(seed), _methods(quick), {}
     for history in TRENDS:
         model = operating_model(history, populations=populations, seed=seed)
         run = mse.simulate(
@@ -134,12 +147,12 @@ def compare_methods(
             lengths = pd.DataFrame(seen["lengths"][i].T, EDGES[:-1] + 0.5, years)
             series = pd.DataFrame({"year": years} | {n: seen[n][i] for n in ("catch", "index")})
             truth = TARGET_DEPLETION * run["b_bmsy"][0, i, run.history - 1], bearable.catch[i]
-            for name, method in METHODS.items():
+            for name, method in methods.items():
                 answer = attempt(method, lengths, series)
                 answer = (np.nan, np.nan) if isinstance(answer, InputError) else answer
                 rows[again(name), f"{history} {i + 1}"] = [*answer, *truth]
             if progress:
-                progress(len(rows) / (len(METHODS) * len(TRENDS) * populations))
+                progress(len(rows) / (len(methods) * len(TRENDS) * populations))
     columns = ["depletion", "catch", "true_depletion", "true_catch"]
     trials = keyed(pd.DataFrame(rows, columns).T.rename_axis(["method", "stock"]))
     return Candidates(trials=trials, settings={"populations": populations}, seed=seed)

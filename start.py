@@ -26,7 +26,8 @@ def main(arguments: "list[str]") -> int:
         python = environment.install("test")
         child = subprocess.Popen([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
     else:
-        child = subprocess.Popen([environment.install(), "-m", "fishlab", *(arguments or ["lab"])])
+        python = environment.install("manual" if arguments[:1] == ["site"] else "")
+        child = subprocess.Popen([python, "-m", "fishlab", *(arguments or ["lab"])])
     while True:
         try:
             return child.wait()

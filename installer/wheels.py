@@ -71,6 +71,7 @@ def commands(system: str, version: str, scratch: Path) -> list[Command]:
     target = ["--python-version", version, "--only-binary", ":all:"]
     resolve: Command = [
         *(python, "-m", "uv", "pip", "compile", "pyproject.toml", str(tools), "--quiet", *PINNED),
+        "--extra=manual",
         *("--python", python, "--python-platform", SYSTEMS[system].triple, *target),
     ]
     download: Command = [

@@ -14,9 +14,10 @@ from support import ROOT, translated_texts
 
 import fishlab as fl
 from benchmarks import peers
+from fishlab.course import interface
 from fishlab.language import again, catalogue, tr
 from fishlab.results import Result
-from tools import interface, validation
+from tools import validation
 
 NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").rglob("*.ipynb") if ".ipynb_" not in str(p))
 
@@ -62,12 +63,6 @@ def test_a_text_can_be_said_again_but_a_users_text_stays():
     assert again("Catch") == "Catch"
 
 
-def test_the_manual_links_to_files_that_exist():
-    for page in [*ROOT.glob("README*.md"), *(ROOT / "docs").rglob("*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
-
-
 PUBLIC = {
     f"{module.__name__}.{name}": value
     for module in interface.modules()
@@ -84,10 +79,6 @@ def test_every_public_name_has_an_example_and_documents_its_arguments():
             listed = re.findall(r"(?m)^([*\w, ]+?)(?: : .*)?$", text.partition("---")[2])
             missing = set(signature(value).parameters) - set(re.findall(r"\w+", " ".join(listed)))
             assert missing <= (inherited if value in (fl.mse.Simulation, fl.Plan) else set()), name
-
-
-def test_the_manual_lists_every_public_name():
-    assert interface.tables() in (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
 
 
 def test_the_validation_page_shows_the_worst_case_and_marks_a_disagreement():

@@ -25,11 +25,11 @@ from fishlab.analysis import exports
 from fishlab.analysis.methods import analyse
 from fishlab.course import parameters
 from fishlab.course.explorers.cases import explorers
+from fishlab.course.interface import listed, public
 from fishlab.course.run import lessons, run_lesson
 from fishlab.course.site import build_site
 from fishlab.course.working_copy import RECORD, copy_course
 from fishlab.io.bundled import bundled
-from tools.interface import listed, public
 from tools.release_numbers import CALLS, grid_corner, numbers, run
 
 ROOT = Path(__file__).parent.parent
@@ -117,7 +117,7 @@ def _quoted(text: str) -> set[str]:
 
 def _mentioned(notebooks: list[Path]) -> set[str]:
     """What the users' manual quotes, and the attributes that it, an example or a notebook uses."""
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
     manual = "\n".join(p.read_text("utf-8") for p in pages if p.name != "architecture.md")
     texts = [inspect.getdoc(v) or "" for module in listed() for v in public(module).values()]
     texts += [cell.source for path in notebooks for cell in nbformat.read(path, 4).cells]

@@ -12,7 +12,7 @@ import fishlab as fl
 from fishlab.course.explorers.cases import explorers
 from fishlab.course.explorers.grid import outcomes
 from fishlab.course.explorers.page import explorer_html
-from tools.interface import STUDIES
+from fishlab.course.interface import STUDIES
 
 IQUIQUE = 'fl.example("pulpo/iquique")'
 SOLE, FISH = 'fl.example("sole/lengths")', 'fl.example("reineta/synthetic_fish")'

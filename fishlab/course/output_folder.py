@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
@@ -64,7 +64,7 @@ class OutputFolder:
                 )
             if self.unchanged(path, earlier):
                 continue
-            if folded(path.name) in map(folded, _listed(earlier)):
+            if folded(self._name(path)) in map(folded, _listed(earlier)):
                 raise input_error(
                     "{file} has changed since fishlab wrote it, and the results would replace it. "
                     "Move or rename it, or name another folder for the results.",
@@ -83,20 +83,32 @@ class OutputFolder:
         self.check(files)
         earlier, gone = self.earlier(), {folded(name) for name in [*files, *outdated]}
         own = [path for path in self._present(_listed(earlier)) if self.unchanged(path, earlier)]
-        stale = [path for path in own if folded(path.name) in gone and not self._is_input(path)]
+        stale = [
+            path for path in own if folded(self._name(path)) in gone and not self._is_input(path)
+        ]
         # What another lesson or language left here stays ours to replace.
-        kept = {path.name: path.read_bytes() for path in own if path not in stale}
+        kept = {self._name(path): path.read_bytes() for path in own if path not in stale}
         record = {"format": RECORD_FORMAT, "fishlab": __version__, **about, "files": list(files)}
         record["sha256"] = {name: _checksum(data) for name, data in {**kept, **files}.items()}
         text = json.dumps(record, indent=2, ensure_ascii=False)
         files = {**files, self.record: text.encode(errors="backslashreplace")}
-        publish(files, self.path, [path.name for path in stale if path.name not in files])
+        publish(files, self.path, [name for name in map(self._name, stale) if name not in files])
 
     def _present(self, names: Iterable[str]) -> list[Path]:
         wanted = set(map(folded, names))
         with writing_to(self.path), suppress(FileNotFoundError):
-            return sorted(path for path in self.path.iterdir() if folded(path.name) in wanted)
+            return sorted(self._below(self.path, wanted))
         return []
+
+    def _below(self, folder: Path, wanted: set[str]) -> Iterator[Path]:
+        for path in folder.iterdir():
+            if (name := folded(self._name(path))) in wanted:
+                yield path
+            elif path.is_dir() and any(other.startswith(f"{name}/") for other in wanted):
+                yield from self._below(path, wanted)
+
+    def _name(self, path: Path) -> str:
+        return path.relative_to(self.path).as_posix()
 
     def _is_input(self, path: Path) -> bool:
         return path.exists() and any(f.is_file() and path.samefile(f) for f in self.inputs)
@@ -105,11 +117,11 @@ class OutputFolder:
         """Whether the ``earlier`` record says that fishlab wrote this file as it now is."""
         if path.is_symlink() or not path.is_file() or not earlier:
             return False
-        if folded(path.name) == self.record:
+        if folded(self._name(path)) == self.record:
             return path.samefile(self.path / self.record)
         if sums := {folded(name): checksum for name, checksum in earlier["sha256"].items()}:
             refuse_if_held(path, "rb")
-            return bool(sums.get(folded(path.name)) == _checksum(path.read_bytes()))
+            return bool(sums.get(folded(self._name(path))) == _checksum(path.read_bytes()))
         written = (self.path / self.record).stat().st_mtime + CLOCK_SLACK_SECONDS
         return path.name in earlier["files"] and path.stat().st_mtime <= written
 

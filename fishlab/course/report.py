@@ -28,16 +28,16 @@ class Link(NamedTuple):
 
 class _Renderer(mistune.HTMLRenderer):
     def inline_math(self, text: str) -> str:
-        return _equation(text, inline=True)
+        return equation_html(text, inline=True)
 
     def block_math(self, text: str) -> str:
-        return f'<p class="equation">{_equation(text, inline=False)}</p>'
+        return f'<p class="equation">{equation_html(text, inline=False)}</p>'
 
     def block_code(self, code: str, info: str | None = None) -> str:
         return _code(code) if info == "python" else super().block_code(code, info)
 
 
-def _equation(latex: str, inline: bool) -> str:
+def equation_html(latex: str, inline: bool) -> str:
     try:
         drawing = ziamath.Latex(latex.replace("\n", " "), size=17, inline=inline)
         if drawing.getsize()[1] > TALLEST:  # Brackets that stretch around a sum can run away.

@@ -1,9 +1,10 @@
-"""The whole course as linked pages that need no network."""
+"""The whole course, and the manual, as linked pages that need no network."""
 
 import posixpath
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ from fishlab.language import LANGUAGES, get_language, tr
 
 RECORD = "site.json"
 PREFIXES = {"lesson": "", "exercises": "exercises_", "solutions": "solutions_"}
-KIT = "teaching_"
+KIT, MANUAL = "teaching_", "manual/"
 
 Say = Callable[[str], None]
 
@@ -41,10 +42,13 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
     running = {
         lessons()[require.choice("only", name, lessons())].stem for name in only or lessons()
     }
-    main, files = get_language(), dict[str, bytes]()
+    main = get_language()
     codes = {language: "" if language == main else f"{language}_" for language in LANGUAGES}
     output = OutputFolder(folder, RECORD)
     output.check(name for language in LANGUAGES for name in _Edition(codes, language).addresses())
+    files = _manual(codes, say)
+    output.check(files)
+    has_manual = bool(files)
     grids = {}
     for name, explorer in explorers().items():
         if lessons()[name].stem in running:
@@ -52,9 +56,28 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
             grids[name] = outcomes(explorer)
     for language in LANGUAGES:
         with speaking(language):
-            files |= _Edition(codes, language).pages(running, grids, say)
-    output.save(files)
+            files |= _Edition(codes, language, has_manual).pages(running, grids, say)
+    # A page that the manual no longer has would be left with no link to it.
+    output.save(files, output.earlier().get("files", ()) if has_manual else ())
     return folder / "index.html"
+
+
+def _manual(codes: dict[str, str], say: Say) -> dict[str, bytes]:
+    if not all(map(find_spec, ("sphinx", "myst_parser", "furo"))):
+        say(tr("The manual is left out. To add it: pip install furo myst-parser sphinx"))
+        return {}
+    from fishlab.course.manual import build_manual
+
+    say(MANUAL)
+    targets = {
+        file: f"../{page}"
+        for language in reversed(LANGUAGES)
+        for file, page in _Edition(codes, language).targets.items()
+    }
+    files, warnings = build_manual(targets.get)
+    if warnings:
+        say(warnings)
+    return {MANUAL + name: content for name, content in files.items()}
 
 
 @dataclass(frozen=True)
@@ -63,6 +86,7 @@ class _Edition:
 
     codes: dict[str, str]
     language: str
+    has_manual: bool = False
 
     def addresses(self) -> list[str]:
         decks = [name for stem in self._lessons for name in self._decks(stem).values()]
@@ -118,10 +142,10 @@ class _Edition:
         return f"{self.codes[language or self.language]}{name}.html"
 
     def _moved(self, place: str, link: str) -> str | None:
-        return self._targets.get(posixpath.normpath(f"{place}/{link}"))
+        return self.targets.get(posixpath.normpath(f"{place}/{link}"))
 
     @cached_property
-    def _targets(self) -> dict[str, str]:
+    def targets(self) -> dict[str, str]:
         """Where each file of the course is in the site. A part is within its lesson's page."""
         targets = {
             f"{place}/{path.name}": self._address(name)
@@ -149,7 +173,9 @@ class _Edition:
             if language != self.language
         ]
         pages |= {"glossary": tr("Glossary"), f"{KIT}README": tr("For the teacher")}
-        return self._links(pages) + translations
+        own = "" if self.language == "en" else f"{self.language}/"
+        manual = [Link(f"{MANUAL}{own}index.html", tr("Manual"))] * self.has_manual
+        return self._links(pages) + manual + translations
 
     def _left_out(self, name: str, title: str) -> str:
         hint = tr(

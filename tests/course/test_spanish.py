@@ -7,7 +7,7 @@ import re
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-from support import ROOT, fishlab, server
+from support import fishlab, server
 
 import fishlab as fl
 from fishlab.io.writing import csv_download, csv_text
@@ -108,18 +108,3 @@ def test_lab_opens_in_the_computers_language(tmp_path, visit):
 def test_an_app_opens_in_the_browsers_language(apps, visit):
     page = visit(f"{apps}voila/render/index.ipynb", locale="es-MX")
     expect(page.locator("body")).to_contain_text("Evaluar mi stock")
-
-
-def test_the_spanish_pages_have_the_sections_and_commands_of_the_english():
-    pairs = [(ROOT / "README.md", ROOT / "README.es.md")]
-    pairs += [(ROOT / "docs" / path.name, path) for path in (ROOT / "docs" / "es").glob("*.md")]
-    assert len(pairs) >= 4
-    for pair in pairs:
-        english, translation = (
-            [
-                len(re.findall(mark, path.read_text(encoding="utf-8")))
-                for mark in ("\n#", "\n[|]", "```")
-            ]
-            for path in pair
-        )
-        assert english == translation, pair[1].name

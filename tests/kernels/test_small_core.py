@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fishlab import kernels
-from tools import interface
+from fishlab.course import interface
 
 FILES = sorted(Path(kernels.__file__).parent.glob("[!.]*.py"))
 MOST_LINES = 1500

@@ -1,6 +1,6 @@
 """Take the landing page's pictures, and the README's: python -m tools.pictures
 
-Start ``fishlab apps`` first. With the argument ``published`` it takes those of docs/publishing.md
+Start ``fishlab apps`` first. With the argument ``published`` it takes those of docs/reference/publishing.md
 instead, which need no server.
 """
 

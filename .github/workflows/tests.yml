@@ -1,4 +1,4 @@
-# This workflow has never been run. See docs/running.md.
+# This workflow has never been run. See docs/reference/commands.md.
 name: tests
 
 on:

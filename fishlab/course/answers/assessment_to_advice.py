@@ -68,7 +68,8 @@ def exercise_4() -> Answer:
 
 
 def exercise_5() -> Task:
-    def tac(index: float, old: float, m: float, u: float, trigger: float, cap: float) -> float:
+    def tac(*given: float) -> float:
+        index, old, m, u, trigger, cap = given
         return np.clip(m * u * index * min(1, index / trigger), (1 - cap) * old, (1 + cap) * old)
 
     return Task(
@@ -84,8 +85,8 @@ def exercise_5() -> Task:
         {
             tr("Now apply the cap."): lambda *given: tac(*given[:5], np.inf),
             tr("Use the argument cap, which is not always 0.2."): lambda *x: tac(*x[:5], 0.2),
-            tr("Below the trigger, multiply by index / trigger too."): (
-                lambda index, old, m, u, _, cap: tac(index, old, m, u, 1e-9, cap)
+            tr("Below the trigger, multiply by index / trigger too."): lambda *x: tac(
+                *x[:4], 1e-9, x[5]
             ),
         },
     )

@@ -109,7 +109,7 @@ def exercise_5() -> Task:
         {
             tr("While b is 1, the change is limited."): lambda *factors: math.prod(factors),
             tr("When b is below 1, neither limit applies."): (
-                lambda last, r, f, b, m: last * rfb(r * b, f, 1, m)
+                lambda last, *factors: last * min(max(math.prod(factors), 0.7), 1.2)
             ),
             tr("That is the change. Multiply it by the last advice."): lambda _, *x: rfb(*x),
         },

@@ -163,8 +163,10 @@ def exercise_8() -> Task:
     )
 
 
-def _initial_biomass(n0: float, entries: Array, weeks: Array, m: float, grams: float) -> float:
-    return float((n0 + np.sum(entries * np.exp(m * weeks))) * grams / 1000)
+def _initial_biomass(
+    n0: float, entries: Array, weeks: Array, m: float, grams: float, sign: int = 1
+) -> float:
+    return float((n0 + np.sum(entries * np.exp(sign * m * weeks))) * grams / 1000)
 
 
 def exercise_9() -> Task:
@@ -182,10 +184,10 @@ def exercise_9() -> Task:
                 lambda *given: 1000 * _initial_biomass(*given)
             ),
             tr("Going back in time, an entry grows: the exponent is positive."): (
-                lambda n0, entries, weeks, m, grams: _initial_biomass(n0, entries, weeks, -m, grams)
+                partial(_initial_biomass, sign=-1)
             ),
             tr("Date each entry back to the start, with np.exp(m * weeks)."): (
-                lambda n0, entries, weeks, m, grams: _initial_biomass(n0, entries, weeks, 0, grams)
+                partial(_initial_biomass, sign=0)
             ),
         },
     )

@@ -31,9 +31,9 @@ def public(module: ModuleType) -> dict[str, Any]:
 def results() -> list[type]:
     """The classes that public functions return, and that have no public name of their own."""
     named = [value for module in modules()[:2] for value in public(module).values()]
-    returned = {signature(f).return_annotation for f in named if not isclass(f)}
-    returned = (returned | {part for kind in returned for part in get_args(kind)}) - set(named)
-    own = (kind for kind in returned if isclass(kind) and kind.__module__.startswith("fishlab"))
+    returned = [signature(f).return_annotation for f in named if not isclass(f)]
+    returned += [part for kind in returned for part in get_args(kind)]
+    own = {k for k in returned if isclass(k) and k.__module__.startswith("fishlab")} - set(named)
     return sorted(own, key=lambda kind: kind.__name__)
 
 

@@ -114,7 +114,8 @@ def families(plan: Plan, sliders: Any, rules: Mapping[str, Any]) -> dict[str, Fa
     if sliders is None:
         sliders = {name: dict.fromkeys(own, "auto") for name, own in usual_sliders(plan).items()}
     own = {name: _of_the_author(plan, name, given) for name, given in rules.items()}
-    names = dict.fromkeys([*plan.procedures, *own])
+    # Plain English names, so that the settings read alike in either language.
+    names = dict.fromkeys(map(str, [*plan.procedures, *own]))
     asked = {require.choice("sliders", name, names): wanted for name, wanted in sliders.items()}
     found = {}
     for name in [*asked, *(name for name in own if name not in asked)]:

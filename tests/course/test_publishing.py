@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 from dataclasses import replace
+from functools import partial
 
 import nbformat
 import numpy as np
@@ -15,7 +16,7 @@ from support import ROOT, fishlab, server
 
 import fishlab as fl
 from fishlab import mse
-from fishlab.analysis.saved import read_saved
+from fishlab.analysis.management import Management
 from fishlab.course import saving
 from fishlab.course.publishing import sources
 from fishlab.course.publishing.folder import for_a_visitor, opened, publish_plan
@@ -269,36 +270,32 @@ def test_a_plan_of_format_1_is_shown_as_it_was_tested(tmp_path):
     assert [own.table["risk"].item() for own in offers.values()] == table["risk"][:-2].tolist()
 
 
-def test_a_workbook_gives_its_name_units_fit_and_objectives(plan, tmp_path, monkeypatch):
+def test_a_workbook_gives_its_name_units_fit_and_objectives(tmp_path, monkeypatch):
     catches = SERIES[["year", "catch"]].copy()
     catches.attrs = {"stock_name": f'"{HOSTILE}\\', "stated_units": {"catch": "t"}}
     analysis = analyse(catches, "cmsy", 1, resilience="medium")
-    (path := tmp_path / "stock.xlsx").write_bytes(workbook([analysis]))
-    saved = read_saved({"name": path.name, "content": path.read_bytes()})
-    typed = replace(saved, objectives={"risk": "0.3", "max_change": "0"})
-    monkeypatch.setattr(sources, "read_saved", lambda _: typed)
-    monkeypatch.setattr(sources, "plan", lambda *a, **given: fl.plan(*a, **given, replicates=50))
+    typed = Management(analysis, boxes={"risk": "0.3", "max_change": "0"})
+    (path := tmp_path / "stock.xlsx").write_bytes(workbook([analysis], management=typed))
+    quick = partial(fl.plan, years=10, replicates=50)
+    monkeypatch.setattr(sources, "plan", quick)
     fl.set_language("es")
     assert "30%" in publish(path, tmp_path / "site")
     shown = opened(tmp_path / "site", print)
     assert (shown.title, shown.settings.units["catch"]) == (catches.attrs["stock_name"], "t")
-    assert shown.settings.language == "es"
-    expected = fl.plan(analysis.fit, risk=0.3, max_change=None, replicates=50, seed=1)
+    assert (shown.settings.language, shown.settings.plan["max_change"]) == ("es", np.inf)
+    expected = quick(analysis.models, risk=0.3, max_change=None, seed=1)
     assert shown.rivals()[1]["catch"] == pytest.approx(expected.table["catch"].iloc[0])
-    assert sources.read_source(path, shown.settings.plan).plan.table.equals(expected.table)
 
-    # One that holds a plan, a rule that its author preferred, and a later year.
+
+def test_a_workbooks_plan_advises_from_its_later_years_by_the_preferred_rule(plan, tmp_path):
     later = pd.concat([SERIES, SERIES[-1:].assign(year=2025)], ignore_index=True)
-    typed = replace(
-        saved,
-        plan=plan.to_json(),
-        tables={"series": later},
-        objectives={"candidate": "Index trend"},
-    )
-    publish(path, tmp_path / "later")
-    shown = opened(tmp_path / "later", print)
-    assert shown.results.year == 2026
-    assert shown.rivals()[1]["next"] == plan.advise(later, "Index trend").value
+    advice = plan.advise(later, "Index trend")
+    kept = Management(None, {"candidate": "Index trend"}, plan=plan, advice=advice, data=later)
+    (path := tmp_path / "stock.xlsx").write_bytes(workbook([], management=kept))
+    publish(path, tmp_path / "site")
+    shown = opened(tmp_path / "site", print)
+    assert (shown.results.year, shown.rivals()[1]["next"]) == (2026, pytest.approx(advice.value))
+    assert list(shown.results.rivals)[1] == "Index trend" != plan.chosen
 
 
 def test_the_command_refuses_a_spreadsheet_that_has_not_been_assessed(tmp_path):

@@ -33,7 +33,7 @@ def _rule(rule: Any, units: Units) -> str:
             return tr("Nothing is caught.")
         case mse.ConstantRule(value, kind):
             return tr("The advice is {level} in every year.", level=amount(value, kind, units))
-        case mse.HarvestRateRule(multiplier, float(rate), float(trigger) | int(trigger), kind):
+        case mse.HarvestRateRule(multiplier, float(rate), float() | int() as trigger, kind):
             level = multiplier * rate * (trigger if kind == "catch" else 1)
             said = {"level": amount(level, kind, units), "trigger": amount(trigger, "index", units)}
             if kind == "effort":

@@ -92,7 +92,7 @@ def simulate(
     """On the random numbers of the plan's confirmation, so that its own settings repeat it."""
     rivals = {name: as_tested(plan, name) for name in filter(None, (TODAY, plan.chosen))}
     # The notebook may hold the code of the chosen rule, which the file lacks.
-    if plan.chosen in families and stored.lacks_code(plan.procedures[plan.chosen]):
+    if plan.chosen and plan.chosen in families and stored.lacks_code(plan.procedures[plan.chosen]):
         own = families[plan.chosen]
         rivals[plan.chosen] = Family(lambda _: own.make(own.start))
     wanted = [
@@ -146,7 +146,9 @@ class _Trial:
         self.quantity, years = plan.settings["quantity"], plan.settings["years"]
         self.replicates = CONFIRMING * plan.settings["replicates"]
         self.measures = plan_measures(self.quantity, plan.settings["limit"], plan.last_year, years)
-        self.measures["status"] = mse.mean(self.quantity).over(self.measures["risk"].window)
+        self.measures["status"] = replace(
+            mse.mean(self.quantity), window=self.measures["risk"].window
+        )
         self.relative: tuple[str, ...] = tuple(plan.units())
         if is_series(plan.data) and plan.settings["index"] in (None, "biomass"):
             self.relative = ("effort",)
@@ -194,7 +196,7 @@ class _Trial:
             self.cautions[_lacking(plan, name)] = None
         fans = fans[fans["time"] > plan.last_year]
         fans = pd.concat([fans, *(past.assign(rule=rule) for rule in rules)])
-        axes = [list(rules), [self.quantity, "catch"], self.times]
+        axes: list[Any] = [list(rules), [self.quantity, "catch"], self.times]
         fans = fans.set_index(["rule", "quantity", "time"]).reindex(
             pd.MultiIndex.from_product(axes)
         )

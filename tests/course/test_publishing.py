@@ -289,6 +289,7 @@ def test_a_workbook_gives_its_name_units_fit_and_objectives(tmp_path, monkeypatc
 
 def test_a_workbooks_plan_advises_from_its_later_years_by_the_preferred_rule(plan, tmp_path):
     later = pd.concat([SERIES, SERIES[-1:].assign(year=2025)], ignore_index=True)
+    later.attrs = {"stock_name": "Corvina"}
     advice = plan.advise(later, "Index trend")
     kept = Management(None, {"candidate": "Index trend"}, plan=plan, advice=advice, data=later)
     (path := tmp_path / "stock.xlsx").write_bytes(workbook([], management=kept))

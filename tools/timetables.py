@@ -28,13 +28,13 @@ ACTIVITIES = {
     ),
     "talks": (64, {"en": "Talks, for eight pairs", "es": "Exposiciones, para ocho parejas"}),
 }
-FIRST_DAY = "install game 00a 00b 01a 01b"
+FIRST_DAY = "install 00a 00b 01a 01b"
 COURSES = {
-    "one": ["install game 00a 00b 01b 06a"],
-    "two": [FIRST_DAY, "01c 03b 06a 09"],
+    "one": ["install 00a 00b game 01b 06a"],
+    "two": [FIRST_DAY, "game 01c 03b 06a 09"],
     "five": [
         FIRST_DAY,
-        "01c 01d 02a 02b",
+        "game 01c 01d 02a 02b",
         "03a 03b 04a 04b",
         "05a 05b 05d 06a",
         "07a 09 project talks",

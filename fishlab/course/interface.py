@@ -3,7 +3,9 @@
 from importlib import import_module
 from inspect import isclass, signature
 from types import ModuleType
-from typing import Any, get_args
+from typing import Any
+
+from fishlab.results import Result
 
 STUDIES = ("pulpo", "yucatan", "sole", "reineta", "camaron")
 
@@ -29,12 +31,15 @@ def public(module: ModuleType) -> dict[str, Any]:
 
 
 def results() -> list[type]:
-    """The classes that public functions return, and that have no public name of their own."""
+    """The classes of the results that have no public name of their own."""
     named = [value for module in modules()[:2] for value in public(module).values()]
-    returned = [signature(f).return_annotation for f in named if not isclass(f)]
-    returned += [part for kind in returned for part in get_args(kind)]
-    own = {k for k in returned if isclass(k) and k.__module__.startswith("fishlab")} - set(named)
+    found = {signature(f).return_annotation for f in named if not isclass(f)} | _final(Result)
+    own = {k for k in found if isclass(k) and k.__module__.startswith("fishlab.")} - set(named)
     return sorted(own, key=lambda kind: kind.__name__)
+
+
+def _final(kind: type) -> set[type]:
+    return {last for child in kind.__subclasses__() for last in _final(child)} or {kind}
 
 
 def pages() -> dict[str, str]:

@@ -41,7 +41,7 @@ def test_the_timetables_are_current_and_their_days_can_be_taught(language):
     )
     assert len(days) == 1 + 2 + 5
     for *classes, total in days:
-        assert sum(classes) == total <= 6.75 * 60
+        assert sum(classes) == total <= 6.5 * 60
 
 
 def test_the_timetables_follow_the_numbering():

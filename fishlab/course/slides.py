@@ -7,6 +7,7 @@ the teacher's notes. A cell whose slide type is "skip" is left out.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,13 @@ from fishlab.language import tr
 
 RECORD = "slides.json"
 _BLOCK = re.compile(r"(?s)```.*?```|<details.*?</details>|\S.*?(?=\n\s*\n|\Z)")
-_PROJECTED = re.compile(r"!\[|\$\$|>|[-*] |\d+\. |\||```|<details|\*\*[^*]+\*\*$|.*:\n- ")
+_PROJECTED = re.compile(r"!\[|\$\$|>|[-*] |\d+\. |\||```|<details|.*:\n- ")
 # A shorter cell only asks for its result.
 _FEWEST_LINES = 3
+_MOST_LINES_UNDER_A_NOTE = 12
+_WIDGET = {"text/plain": ""}
+# A question needs the paragraph that sets it.
+_PREDICTIONS = ("> **Predict", "> **Prediga")
 
 
 @dataclass
@@ -101,8 +106,8 @@ def _add_prose(made: list[Slide], source: str, opening: bool) -> None:
         elif _PROJECTED.match(block):
             _show(made, [("markdown", text) for text in [*lead, block]])
             lead = []
-        elif following.startswith(("$$", "<details")) or (
-            block.endswith(":") and _PROJECTED.match(following)
+        elif following.startswith(("$$", "<details", *_PREDICTIONS)) or (
+            block.endswith((":", "**")) and _PROJECTED.match(following)
         ):
             lead = [block]
         else:
@@ -110,13 +115,24 @@ def _add_prose(made: list[Slide], source: str, opening: bool) -> None:
 
 
 def _add_code(made: list[Slide], cell: Any) -> None:
-    if len(cell.source.splitlines()) >= _FEWEST_LINES:
-        _show(made, [("code", cell.source)])
-    for output in cell.outputs:
-        if output.get("data") == {"text/plain": ""}:
-            _show(made, [("markdown", tr("Now go to the notebook, where the sliders work."))])
-        else:
-            _show(made, [("output", output)])
+    code = re.sub(r"\n{3,}", "\n\n", cell.source)
+    lines, before = len(code.splitlines()), made[-1].shown
+    if before and str(before[-1][1]).startswith("> **Python") and lines <= _MOST_LINES_UNDER_A_NOTE:
+        before.append(("code", code))
+    elif lines >= _FEWEST_LINES:
+        _show(made, [("code", code)])
+    if any(output.get("data") == _WIDGET for output in cell.outputs):
+        # An app is projected as its picture alone.
+        pictures = [("output", o) for o in cell.outputs if "image/png" in o.get("data", {})]
+        _show(
+            made,
+            [("markdown", tr("Now go to the notebook, where the sliders work.")), *pictures[:1]],
+        )
+        return
+    for prose, outputs in groupby(cell.outputs, lambda o: "text/markdown" in o.get("data", {})):
+        shown = [("output", output) for output in outputs]
+        for together in [shown] if prose else [[each] for each in shown]:
+            _show(made, together)
 
 
 def _show(made: list[Slide], shown: list[tuple[str, Any]]) -> None:

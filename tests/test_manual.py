@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from support import ROOT, fishlab
@@ -13,6 +14,7 @@ from fishlab.course.manual import build_manual
 from fishlab.course.saving import publish
 
 PAGES = sorted([*ROOT.glob("README*.md"), *(ROOT / "docs").rglob("*.md")])
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 EXAMPLE = re.compile(r"(?ms)^( *)```(python|bash)\n(.*?)^\1```")
 
 
@@ -66,9 +68,8 @@ def english(page):
     return ROOT / named(page).replace("docs/es/", "docs/").replace(".es.md", ".md")
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p) and english(p) == p], ids=named)
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    """A page's examples run in order, in a copy of the course's data."""
+def followed(page, tmp_path, monkeypatch):
+    """A page's examples run in order, in a copy of the course's data. Gives the names they make."""
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -80,6 +81,48 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             program, *arguments = shlex.split(line)
             done = fishlab(*arguments, cwd=tmp_path)
             assert (program, done.returncode) == ("fishlab", 0), done.stderr
+    return names
+
+
+WITH_EXAMPLES = [page for page in PAGES if examples(page) and english(page) == page]
+
+
+@pytest.mark.parametrize("page", [page for page in WITH_EXAMPLES if page != TUTORIAL], ids=named)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    followed(page, tmp_path, monkeypatch)
+
+
+def test_the_tutorial_says_what_its_code_gives(tmp_path, monkeypatch):
+    made = followed(TUTORIAL, tmp_path, monkeypatch)
+    series, fit, record, plan, advice = map(made.get, ["series", "fit", "record", "plan", "advice"])
+    candidates, status = plan.summary(), record.summary().loc["b_bmsy"]
+    truth = pd.read_csv("data/corvina/synthetic_series.csv")["true_biomass"].iloc[-1]
+    # The words, their number as computed, and how far from it a reader would still accept them.
+    claims = {
+        "29 208 t": (series["catch"].sum(), 0),
+        "2005": (series.set_index("year")["catch"].idxmax(), 0),
+        "29%": (100 * series["index"].tail(3).mean() / series["index"].head(3).mean(), 0.5),
+        "0.8.": (fit["b_bmsy"], 0.1),
+        " 0.1 ": (status["lower"], 0.05),
+        " 2, ": (status["upper"], 0.5),
+        "75%": (100 * record.p_overfished, 5),
+        "20%, ": (100 * candidates.at["Today's fishing", "risk"], 5),
+        "514 t": (advice.value, 0.5),
+        "643 t": (advice.steps.at["f", "value"], 0),
+        "50%": (100 * candidates.at[plan.chosen, "worst_risk"], 10),
+        "2924 t": (truth, 0),
+        "0.58": (truth / 5000, 0.005),
+    }
+    texts = [page.read_text("utf-8") for page in PAGES if english(page) == TUTORIAL]
+    for words, (computed, margin) in claims.items():
+        assert all(words in text for text in texts), words
+        assert abs(computed - float(re.sub(r"[ t%,]|\.$", "", words))) <= margin, words
+    assert plan.chosen == "Model-based" and candidates.at[plan.chosen, "risk"] < 0.1
+    assert advice.year == 2025 and advice.steps.at["e", "value"] < 300
+    checks = made["checks"].summary()
+    first, second = checks.index[checks["verdict"] != "passed"]
+    assert "track record" in first and "predict" in second
+    assert "514" in (tmp_path / "corvina.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if english(page) != page], ids=named)
@@ -94,5 +137,5 @@ def test_a_spanish_page_has_the_sections_and_the_examples_of_the_english(page):
 
 
 def test_the_tutorial_and_every_how_to_page_are_in_spanish():
-    wanted = [ROOT / "docs" / "tutorial.md", *(ROOT / "docs" / "how-to").glob("*.md")]
+    wanted = [TUTORIAL, *(ROOT / "docs" / "how-to").glob("*.md")]
     assert set(wanted) <= {english(page) for page in PAGES if english(page) != page}

@@ -1,7 +1,7 @@
 """Take the landing page's pictures, and the README's: python -m tools.pictures
 
-Start ``fishlab apps`` first. With the argument ``published`` it takes those of docs/reference/publishing.md
-instead, which need no server.
+Start ``fishlab apps`` first. With the argument ``published`` it takes those of
+docs/how-to/publish.md instead, which need no server.
 """
 
 import subprocess

@@ -294,6 +294,11 @@ SEASON = {
         tr("Escapement (t)"), tr("The weight left when the season ended."), better="high"
     ),
     "biomass": Quantity(tr("Initial biomass (t)"), tr("The weight present when the season began.")),
+    "exploitation": Quantity(
+        tr("Exploitation rate"),
+        tr("F/(F + M), the share of all deaths that fishing caused. Above 0.4 is overfishing."),
+        better="low",
+    ),
 }
 # A life history from samples, and an index from trips.
 INPUTS = ESTIMATORS | {

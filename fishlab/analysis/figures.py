@@ -11,13 +11,18 @@ from fishlab.analysis.card import Captioned
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.steps import Step
 from fishlab.charts.style import Chart
+from fishlab.errors import attempt
 from fishlab.io.account import kind_of
 from fishlab.language import tr
 from fishlab.quantities import Units
 
 MOST_SAMPLES = 12
 TONNES = ("t", "tonnes", "toneladas")
-UNIT_NAMES = ("catch", "index", "length")
+UNIT_NAMES = {
+    "catch": tr("Unit of catch"),
+    "index": tr("Unit of the index"),
+    "length": tr("Unit of length"),
+}
 # The charts that belong to no one method.
 CAPTIONS: Captioned = {
     charts.series: tr("The yearly data, as they were read."),
@@ -98,7 +103,9 @@ def _draw(chart: Any, result: Any, *data: pd.DataFrame, captions: Captioned = CA
 
 
 def _draw_all(own: Captioned, result: Any, *data: pd.DataFrame) -> list[Figure]:
-    return [_draw(chart, result, *data, captions=own) for chart in own]
+    """A chart may refuse a result that has nothing for it to show."""
+    drawn = (attempt(_draw, chart, result, *data, captions=own) for chart in own)
+    return [figure for figure in drawn if isinstance(figure, Figure)]
 
 
 def data_figures(data: pd.DataFrame) -> list[Figure]:

@@ -170,7 +170,7 @@ class Analysis:
     def headline(self) -> str:
         """The answer in plain words: the model's own comes last, if it has a track record."""
         record = None if pd.isna(self.fit.stock_status().estimate) else self.track_record
-        if record and (sentences := self.fit.headline()):
+        if (record or not self.fit.track_record()) and (sentences := self.fit.headline()):
             return " ".join(sentences)
         return f"{self.finding()} {record.sentence()}" if record else self.finding()
 

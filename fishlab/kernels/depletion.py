@@ -61,7 +61,7 @@ def expected_catch(
     return np.exp(ln_k + beta * ln_N - M / 2) * effort**alpha
 
 
-def fishing_mortality(harvest: Array, M: float) -> Array:
+def fishing_mortality(harvest: Array, M: Array | float) -> Array:
     """The F at which F/(F + M)·(1 − e^(−F−M)) is the share caught."""
     return bisect(lambda F: F * mean_survival(F + M) - harvest, 0, 50) * (harvest > 0)
 

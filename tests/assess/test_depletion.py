@@ -1,5 +1,7 @@
 """Depletion models against CatDyn, an independent prototype and known truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -153,6 +155,17 @@ def test_an_open_interval_withholds_the_status():
     known = fl.depletion(MAYA, [32, 43], early_pulses=True, fixed={"m": fl.hoenig(2)[0], "beta": 1})
     assert 10_000 < known.summary().lower["n0"] < 20_000
     assert "conditional" in known.warnings[-1]
+
+
+def test_the_exploitation_rate_has_an_interval_that_covers_the_truth():
+    fit = fl.depletion(fl.example("yucatan/synthetic_season"), [42])
+    truth = pd.read_csv(ROOT / "data/yucatan/synthetic_season_truth.csv")["exploitation"].mean()
+    rate, lower, upper = fit.shown().loc["exploitation"]
+    assert 0.4 < lower < truth < upper < 0.8
+    assert fit.headline()[0] == "There was overfishing."
+    assert f"{rate:.2f} (95% interval {lower:.2f} to {upper:.2f})" in fit.headline()[1]
+    for ends, words in {(0.3, 0.7): "is likely", (np.nan, np.nan): "cannot settle"}.items():
+        assert words in " ".join(replace(fit, exploitation_interval=ends).headline())
 
 
 def test_the_search_on_the_real_season():

@@ -36,6 +36,9 @@ DEPLETION = Card(
     ),
     settings=lambda given: {"pulses": "search"} | given,
     charts={
+        charts.exploitation: tr(
+            "The stock, the fishing mortality and the exploitation rate at each step."
+        ),
         charts.depletion_fit: tr(
             "The observed and fitted catches, and three views of the residuals."
         ),
@@ -65,6 +68,9 @@ DEPLETION = Card(
     ),
     references=(ROA_URETA_2023,),
     not_ranges=("weight", "pulses", "exits", "m_prior"),
-    examples={"yucatan/maya_2000": {"pulses": "32 43"}},
+    examples={
+        "yucatan/maya_2000": {"pulses": "32 43"},
+        "yucatan/synthetic_season": {"pulses": "42"},
+    },
 )
 CARDS = [DEPLETION]

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit, stdtrit
 
 from fishlab.assess import common_warnings
 from fishlab.assess.depletion.fitting import interval
 from fishlab.assess.depletion.multistart import Multistart
 from fishlab.assess.depletion.objective import AT_M, AT_N0, ORIGIN, SIGN, Model
 from fishlab.assess.depletion.problem import Problem
-from fishlab.assess.depletion.result import DepletionFit
+from fishlab.assess.depletion.result import DepletionFit, remedy
 from fishlab.assess.depletion.search import weak_entries
 from fishlab.kernels.depletion import abundance, fishing_mortality
 from fishlab.language import Code, input_error, joined, tr
@@ -32,10 +33,11 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
     theta = model.theta(x)
     at_bound = model.free & common_warnings.at_bounds(x[0], *model.bounds)
     guarded = bool(model.overdraft(theta, model.log_abundance(theta, timing)[0]).max() > 0)
-    variance = np.full((1, x.size, x.size), np.nan)
-    if run.converged[row] and not (at_bound.any() or guarded):
-        variance = covariance(hessian(lambda p: model.objective(p, timing)[1], x), model.free)
-
+    variance = within_bounds = np.full((1, x.size, x.size), np.nan)
+    if run.converged[row] and not (at_bound[[AT_M, AT_N0]].any() or guarded):
+        curvature = hessian(lambda p: model.objective(p, timing)[1], x)
+        within_bounds = covariance(curvature, model.free & ~at_bound)
+        variance = variance if at_bound.any() else within_bounds
     has_errors = bool(np.isfinite(variance).all())
 
     names = [*model.names, "n_total", "escapement"]
@@ -98,11 +100,15 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
         aic=2 * objective + 2 * int(model.free.sum()),
         identified=bool(identified),
         profile=pd.Series(deviance, pd.Index(np.exp(ln_N0), name="n0"), name="deviance"),
+        exploitation_interval=_rate_interval(model, timing, x, within_bounds)
+        if identified and model.free.any()
+        else (np.nan, np.nan),
         standard_errors=pd.Series(errors),
         correlations=_correlations(model, x, variance),
         diagnostics=diagnostics,
         warnings=(
-            *_warnings(model, diagnostics, None if identified else fitting_well, has_errors),
+            *([] if identified else [_unidentified(fitting_well, problem.settings)]),
+            *_warnings(model, diagnostics, has_errors),
             *[_unweighed()] * (problem.settings["weight"] is None),
             *weak_entries(problem.search),
         ),
@@ -110,6 +116,25 @@ def describe(method: Any, problem: Problem, run: Multistart, profiled: bool) -> 
         settings=problem.settings,
         search=problem.search,
     )
+
+
+def _rate_interval(model: Model, timing: Array, x: Array, variance: Array) -> tuple[float, float]:
+    """Of the mean F/(F + M), by the delta method on its logit.
+
+    A season has few steps for its parameters, so the quantile is Student's.
+    """
+    fished = model.total_catch > 0
+
+    def log_odds(points: Array) -> Array:
+        logs = model.theta(points)
+        M, N = np.exp(logs[:, AT_M, None]), model.abundance(logs, timing)[0]
+        F = fishing_mortality(model.total_catch[fished] / N[:, fished], M)
+        return logit((F / (F + M)).mean(axis=1, keepdims=True))
+
+    spare = sum((fleet.catch > 0).sum() for fleet in model.fleets) - model.free.sum()
+    reach = stdtrit(spare, 0.975) * delta_method(log_odds, x, variance).item()
+    lower, upper = expit(log_odds(x).item() + np.array([-reach, reach]))
+    return float(lower), float(upper)
 
 
 def _unweighed() -> str:
@@ -149,19 +174,19 @@ def _series(
     return pd.DataFrame(columns, pd.Index(season.steps, name="step"))
 
 
-def _warnings(model: Model, found: dict[str, Any], n0: Array | None, has_errors: bool) -> list[str]:
-    """``n0`` is the range that was tried and fits, where abundance is not identified."""
+def _unidentified(n0: Array, settings: dict[str, Any]) -> str:
+    """``n0`` is the range that was tried and fits."""
+    return tr(
+        "In this season abundance is not identified: any N0 from {low} to {high} thousand fits "
+        "about as well. {remedy}",
+        low=readable(n0[0]),
+        high=readable(n0[1]),
+        remedy=remedy(settings),
+    )
+
+
+def _warnings(model: Model, found: dict[str, Any], has_errors: bool) -> list[str]:
     warnings: list[str] = []
-    if n0 is not None:
-        warnings.append(
-            tr(
-                "In this season abundance is not identified: any N0 from {low} to {high} thousand "
-                "fits about as well, so no stock status is given. Fixing β, or a prior on M, may "
-                "close the interval. In Python: give fixed={{'m': …, 'beta': …}} or m_prior.",
-                low=readable(n0[0]),
-                high=readable(n0[1]),
-            )
-        )
     if not found["converged"]:
         warnings.append(tr("The fit did not converge. Use fewer entries, or fix a parameter."))
     warnings += common_warnings.on_bounds(found["at_bounds"])

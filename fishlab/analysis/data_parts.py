@@ -36,7 +36,7 @@ def _blocks(table: pd.DataFrame) -> list[pd.DataFrame]:
     return [table.iloc[:, [0, *range(*ends)]] for ends in pairwise([*starts, table.shape[1]])]
 
 
-def _column_name(data: pd.DataFrame, code: str) -> str:
+def column_name(data: pd.DataFrame, code: str) -> str:
     if kind_of(data) == "trips" and code not in CORE:
         return again(factor_name(data, code))
     units = SEASON_UNITS if kind_of(data) == "season" and is_weighed(data) else {}
@@ -46,7 +46,7 @@ def _column_name(data: pd.DataFrame, code: str) -> str:
 @for_visitors()
 def data_html(data: pd.DataFrame) -> str:
     """The table as it was understood, with every digit, and all that was left out."""
-    shown, name_of = flat(data), partial(_column_name, data)
+    shown, name_of = flat(data), partial(column_name, data)
     named = roles(data, name_of)
     # The names of samples are the user's.
     codes = shown.columns[: 1 if kind_of(data) == "lengths" else None]

@@ -1,6 +1,7 @@
 """The parts that have charts, drawn once for the app and its downloads."""
 
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from functools import partial
 from typing import Any, TypeVar
 
@@ -16,7 +17,7 @@ from fishlab.analysis.data_parts import data_html, step_html
 from fishlab.analysis.figures import Figure
 from fishlab.analysis.fit_parts import Show, fit_html
 from fishlab.analysis.methods import Analysis
-from fishlab.analysis.pictures import figures_html
+from fishlab.analysis.pictures import FOR_A_PHONE, figures_html
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.steps import Step
 from fishlab.analysis.tabulation import caption_html, settings_html
@@ -53,10 +54,14 @@ def _bridge_html(bridge: Bridge, units: Units) -> str:
 
 
 class Drawings:
-    """Keeps the HTML of tables and fits, since their charts take seconds to draw."""
+    """Keeps the HTML of tables and fits, since their charts take seconds to draw.
+
+    If ``narrow``, each chart is also laid out for a phone.
+    """
 
     def __init__(self) -> None:
         self._kept: list[tuple[Any, Any, Any]] = []
+        self.narrow = False
 
     def data(self, table: pd.DataFrame) -> str:
         return self._once(table, data_html)
@@ -80,9 +85,11 @@ class Drawings:
         self._kept = [kept for kept in self._kept if any(kept[0] is s for s in subjects)]
 
     def _once(self, subject: Any, draw: Callable[[Any], T], units: Units = None) -> T:
-        wording = get_language(), units
+        wording = get_language(), units, self.narrow
         for known, worded_as, html in self._kept:
             if known is subject and worded_as == wording:
                 return html
-        self._kept.append((subject, wording, html := draw(subject)))
+        context = copy_context()
+        context.run(FOR_A_PHONE.set, self.narrow)
+        self._kept.append((subject, wording, html := context.run(draw, subject)))
         return html

@@ -1,4 +1,4 @@
-"""Analyses as a workbook, and as a notebook that repeats them."""
+"""Analyses as a notebook that repeats them, and the workbook under its released name."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
@@ -8,62 +8,18 @@ import nbformat
 import pandas as pd
 
 import fishlab as fl
-from fishlab.analysis import saved
-from fishlab.analysis.figures import units
 from fishlab.analysis.management import Management
-from fishlab.analysis.methods import Analysis, comparison, source_of
-from fishlab.analysis.rule import TriedRule
-from fishlab.analysis.second_opinion import side_by_side
+from fishlab.analysis.methods import Analysis, source_of
 from fishlab.analysis.steps import Step
-from fishlab.analysis.wording import card_namer
+from fishlab.analysis.workbook import input_tables, tables, workbook
 from fishlab.assess.diagnostics.propagation import Propagated
 from fishlab.io.account import kind_of
-from fishlab.io.writing import workbook_bytes
-from fishlab.language import again, for_visitors, get_language, tr
+from fishlab.language import again, get_language, tr
 from fishlab.version import __version__
 
+__all__ = ["notebook", "tables", "workbook"]
+
 NOTEBOOK_FORMAT = 1
-
-
-def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
-    """Every table of an analysis, by a name that does not change with the language."""
-    with for_visitors(card_namer(analysis.card)):
-        found = {"estimates": analysis.fit.summary(), "checklist": analysis.checklist.summary()}
-    found |= analysis.fit._tables()
-    if sample := analysis.sample:
-        found |= {"lengths_estimates": sample.fit.summary(), "lengths_settings": sample.record()}
-    if record := analysis.track_record:
-        found["track_record"] = record.summary()
-        found["track_record"].loc["p_overfished", "estimate"] = record.p_overfished
-    if analysis.opinions:
-        found["side_by_side"] = side_by_side(analysis.opinions)
-    found |= {step.name: step.result.summary() for step in analysis.steps}
-    if isinstance(analysis.propagated, Propagated):
-        found["propagated"] = analysis.propagated.summary()
-    if analysis.projection:
-        found["projection"] = analysis.projection.outcomes
-    for name, detail in analysis.checklist.details.items():
-        found[name] = detail if isinstance(detail, pd.DataFrame) else detail.summary()
-    return found | {"settings": analysis.record()}
-
-
-def workbook(
-    analyses: Sequence[Analysis],
-    rule: TriedRule | None = None,
-    management: Management | None = None,
-) -> bytes:
-    """Every table of these analyses, and their data, as an Excel file that the app can restore."""
-    about = pd.DataFrame({"item": ["format", "fishlab"], "value": [saved.FORMAT, __version__]})
-    management, inputs = management or Management(None), _inputs(analyses, management)
-    sheets = {"summary": comparison(analyses)} | management.tables(units(*inputs.values()))
-    for analysis in analyses:
-        sheets |= {f"{analysis.method} {name}": t for name, t in tables(analysis).items()}
-    sheets |= {f"data {name}": table for name, table in inputs.items()}
-    sliders = rule.sliders if rule else {}
-    sheets[saved.SHEET] = saved.restore_sheet(analyses, sliders, management.boxes)
-    if management.plan:
-        sheets[saved.PLAN_SHEET] = saved.plan_sheet(management.plan.to_json())
-    return workbook_bytes(sheets | {"about": about})
 
 
 def notebook(analyses: Sequence[Analysis], management: Management | None = None) -> bytes:
@@ -79,7 +35,7 @@ def notebook(analyses: Sequence[Analysis], management: Management | None = None)
     derived = [id(step.series) for analysis in analyses for step in analysis.steps]
     cells += [
         code(_defined(kind, t))
-        for kind, t in _inputs(analyses, management).items()
+        for kind, t in input_tables(analyses, management).items()
         if id(t) not in derived
     ]
     run: dict[str, Any] = {}
@@ -127,7 +83,7 @@ def _management_code(management: Management) -> Iterator[tuple[str, list[str]]]:
             cells.append(f"plan.advise({kind_of(plan.data)}, {str(advice.candidate)!r})")
         yield tr("Plan and advice"), cells
     if earlier := management.earlier:
-        cells = [_defined(f"earlier_{kind}", t) for kind, t in _inputs([earlier]).items()]
+        cells = [_defined(f"earlier_{kind}", t) for kind, t in input_tables([earlier]).items()]
         cells += _fit_code(earlier, "fit", "earlier_")
         cells += [f"bridge = fl.bridge(earlier_fit, {fit})\nbridge", "fl.charts.bridge(bridge)"]
         yield tr("Since the earlier assessment"), cells
@@ -172,20 +128,6 @@ def _step_code(step: Step, run: dict[str, Any]) -> list[str]:
     call = f"{step.name} = fl.{step.name}({first}{_keywords(step.settings, {})})"
     charts = [f"fl.charts.{chart.__name__}({step.name})" for chart in step.charts]
     return [*(_defined(*item) for item in new.items()), f"{call}\n{series}{step.name}", *charts]
-
-
-def _inputs(
-    analyses: Sequence[Analysis], management: Management | None = None
-) -> dict[str, pd.DataFrame]:
-    """Each table by its kind, or by the argument that it was given as."""
-    advised = management.data if management else None
-    found = {} if advised is None else {kind_of(advised): advised}
-    for analysis in analyses:
-        found[kind_of(analysis.data)] = analysis.data
-        found |= {name: v for name, v in analysis.settings.items() if isinstance(v, pd.DataFrame)}
-    for sample in (analysis.sample for analysis in analyses if analysis.sample):
-        found["lengths"] = sample.data  # It has the sample's year, if the user had to give one.
-    return found
 
 
 def _call(analysis: Analysis, name: str) -> str:

@@ -12,6 +12,7 @@ from fishlab.analysis import knowledge
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.figures import UNIT_NAMES, stock_name, units
 from fishlab.analysis.methods import Analysis
+from fishlab.analysis.provenance import DAMAGE, Provenance, read_provenance
 from fishlab.io.account import kind_of
 from fishlab.io.any_table import KEYS, read_any
 from fishlab.io.parsing.workbooks import read_sheets, sheet_names
@@ -19,7 +20,8 @@ from fishlab.language import input_error
 from fishlab.tables.life import OLDER, arguments, gather
 
 FORMAT = 3
-SHEET, PLAN_SHEET, CELL = "restore", "restore plan", 30_000
+SHEET, PLAN_SHEET, PROVENANCE_SHEET = "restore", "restore plan", "restore inputs"
+CELL = 30_000
 SAMPLE = "sample "
 LONGEST_VALUE, MOST_ROWS = 400, 500
 # Format 1 lists what was given among what a method worked out for itself.
@@ -49,6 +51,7 @@ class Saved:
     objectives: dict[str, str] = field(default_factory=dict)
     plan: str = ""
     last_year: int | None = None
+    provenance: Provenance = field(default_factory=Provenance)
 
 
 def restore_sheet(
@@ -73,8 +76,8 @@ def restore_sheet(
     return pd.DataFrame(rows, columns=["part", "item", "value"])
 
 
-def plan_sheet(text: str) -> pd.DataFrame:
-    """A plan's JSON, in pieces that fit a cell."""
+def json_sheet(text: str) -> pd.DataFrame:
+    """In pieces that fit a cell."""
     return pd.DataFrame({"json": [text[i : i + CELL] for i in range(0, len(text), CELL)]})
 
 
@@ -82,7 +85,8 @@ def _arguments(part: str, analysis: Analysis) -> list[tuple[str, str, str]]:
     given = analysis.settings
     if "life" in given:
         names = [box.argument or box.name for box in analysis.card.fields]
-        given = arguments(gather(given["life"])[0].iloc[0], names) | given | {"life": True}
+        given = arguments(gather(given["life"])[0].iloc[0], names) | given
+        del given["life"]  # The provenance has it.
     if analysis.told or analysis.sample:  # The answers stand for these.
         given = {name: value for name, value in given.items() if name not in knowledge.ARGUMENTS}
     elif "known" in given:
@@ -130,6 +134,10 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
             )
         return [[*map(_text, row), *[""] * width][:width] for row in cells[1:]]
 
+    def json_in(sheet: str) -> str:
+        pages = read_sheets(name, content, sheet) if sheet in sheets else ()
+        return "".join(_text(cell) for page in pages for row in page.rows[1:] for cell in row[:1])
+
     about = dict(rows("about", 2)) if "about" in sheets and kinds else {}
     if "fishlab" not in about:
         return None
@@ -169,6 +177,12 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
         elif part:
             unknown.append(part)
     tables = {kind: read_any(file, kind, sheet=f"data {kind}") for kind in kinds}
+    provenance = Provenance()
+    try:
+        if PROVENANCE_SHEET in sheets:
+            provenance = read_provenance(json_in(PROVENANCE_SHEET), tables)
+    except DAMAGE:
+        unknown.append(PROVENANCE_SHEET)
     return Saved(
         tables,
         settings,
@@ -179,8 +193,9 @@ def read_saved(file: Mapping[str, Any]) -> Saved | None:
         sample,
         record_version={"1": 1}.get(version),
         objectives=objectives,
-        plan="".join(piece for (piece,) in rows(PLAN_SHEET, 1)) if PLAN_SHEET in sheets else "",
+        plan=json_in(PLAN_SHEET),
         last_year=int(year[0]) if year else None,
+        provenance=provenance,
     )
 
 

@@ -42,12 +42,13 @@ def namer(*names: Mapping[str, str]) -> Namer:
     return name_of
 
 
-def card_namer(card: Card) -> Namer:
+def card_namer(card: Card, *first: Mapping[str, str]) -> Namer:
     """For a method's arguments and parameters, and those of the steps before it."""
     own = (field for field in card.fields if field.kind != "tick" or not field.options)
     boxes = {field.argument or field.name: field.label for field in own}
     menus = [field.options for field in card.fields if field.kind == "menu"]
-    return namer(boxes, *menus, card.terms, labels(card.quantities), steps.TERMS, labels(INPUTS))
+    last = card.terms, labels(card.quantities), steps.TERMS, labels(INPUTS)
+    return namer(*first, boxes, *menus, *last)
 
 
 def method_names(analyses: Sequence[Analysis]) -> list[str]:

@@ -85,19 +85,23 @@ def roles(data: pd.DataFrame, name_of: Callable[[str], str]) -> dict[str, str]:
     return found
 
 
-def account_html(data: pd.DataFrame, name_of: Callable[[str], str] = str) -> str:
-    """Which column is what, the totals, what was set aside, and the warnings."""
-    read_as = tr(
+def read_as(data: pd.DataFrame) -> str:
+    return tr(
         "{file} was read as: {kind}, with {rows} rows.",
         file=data.attrs.get("source", tr("The table")),
         kind=kind_name(kind_of(data)),
         rows=len(data),
     )
+
+
+def account_html(data: pd.DataFrame, name_of: Callable[[str], str] = str) -> str:
+    """Which column is what, the totals, what was set aside, and the warnings."""
     renamed = "; ".join(text for text in roles(data, name_of).values() if " → " in text)
     lines = [renamed, _totals(data), *data.attrs.get("notes", [])]
     items = "".join(f"<li>{escape(again(line))}</li>" for line in lines if line)
     warnings = warnings_html(tuple(data.attrs.get("doubts", ())))
-    return f'<div class="tex2jax_ignore"><p>{escape(read_as)}</p><ul>{items}</ul>{warnings}</div>'
+    title = escape(read_as(data))
+    return f'<div class="tex2jax_ignore"><p>{title}</p><ul>{items}</ul>{warnings}</div>'
 
 
 def shown(data: pd.DataFrame) -> pd.DataFrame:

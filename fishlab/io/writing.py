@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -70,8 +70,11 @@ def csv_bytes(text: str) -> bytes:
     return text.encode("utf-8-sig")
 
 
-def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """An .xlsx file with one sheet for each table, in which text is never a formula."""
+def workbook_bytes(tables: Mapping[str, pd.DataFrame], labelled: Container[str] = ()) -> bytes:
+    """An .xlsx file with one sheet for each table, in which text is never a formula.
+
+    In those that are ``labelled``, the first row of the table names its columns for a reader.
+    """
     import openpyxl
     from openpyxl.styles import Font
 
@@ -84,11 +87,13 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
                 cell = sheet.cell(i, j, _cell_value(value))
                 if isinstance(cell.value, str):
                     cell.data_type, cell.quotePrefix = "s", as_text(cell.value) != cell.value
+        head = 2 if title in labelled else 1
         for column in sheet.columns:
-            column[0].font = Font(bold=True)
+            column[0].font = Font(color="808080", size=9)
+            column[head - 1].font = Font(bold=True)
             longest = max(len(c.value) if isinstance(c.value, str) else 10 for c in column)
             sheet.column_dimensions[column[0].column_letter].width = min(90, longest + 3)
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes = f"A{head + 1}"
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 

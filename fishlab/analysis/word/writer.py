@@ -89,7 +89,7 @@ class Writer:
         shape = run.add_picture(image, width=min(width, self.width))
         if (share := (self.height - CAPTION_ROOM) / shape.height) < 1:
             shape.width, shape.height = int(shape.width * share), int(shape.height * share)
-        shape._inline.docPr.set("descr", node.getparent().text_content())
+        shape._inline.docPr.set("descr", next(node.iterancestors("figure")).text_content())
 
     def _table(self, node: Any) -> None:
         rows = list(node.iter("tr"))

@@ -70,6 +70,7 @@ class MyStockApp:
         self.steps = widgets.Tab(self._tabs[:2])
         self.steps.observe(lambda _: self._changed("tab"), "selected_index")
         self.link = Link(self.source, [self.controls, self.stock.controls], self._changed)
+        self.source.upload.observe(self._draw_for_a_phone, "narrow")
         self._blank = self._boxes()
         self._write()
 
@@ -220,7 +221,8 @@ class MyStockApp:
                 self.stock.yield_to_headings(later)
                 self.inputs.offer()
                 self.method.offer()
-            next(iter(self.record.tables.values())).attrs["notes"].append(helps.RESTORED)
+            notes = next(iter(self.record.tables.values())).attrs["notes"]
+            notes += [helps.RESTORED] * (again(helps.RESTORED) not in map(again, notes))
             self.results.forget_drawings()
             complain_of(lost)
 
@@ -260,22 +262,32 @@ class MyStockApp:
         self.planning.choose(analysis)
         complain_of(saved_rule.start(self.record, analysis))
 
+    def _draw_for_a_phone(self, _: Any) -> None:
+        self._drawings.narrow = True
+        self._changed("screen")
+
     def _change_language(self) -> None:
+        # Charts and downloads take seconds to make again. Those of the old language go at once.
+        self.status.busy(tr("Changing the language…"))
+        self.links.value = self.links.value and note(tr("Working…"))
         self.source.relabel()
         others = self.inputs.controls, self.which.controls, self.planning.controls
         for controls in (*self._panels(), *others):
             controls.relabel()
-        self.status.relabel()
         self.method.offer()
-        if self.strategy:
-            self.strategy.change_language()
-        self._write()
+        try:
+            if self.strategy:
+                self.strategy.change_language()
+            self._write()
+        finally:
+            self.status.relabel()
 
     def _write(self) -> None:
         record = self.shown
         self._write_tabs()
         self._write_question()
         self._write_form()
+        self._write_receipt()
         fitted = [table for _, each in record.fits.values() for table in each.inputs]
         if self.stock.label([*record.held.values(), *record.tables.values(), *fitted]):
             self.results.forget_drawings()
@@ -321,6 +333,11 @@ class MyStockApp:
         files = joined(dict.fromkeys(map(source_of, self.record.tables.values())), " + ")
         show = self.which.ask if self._asking else self.which.offer_way_back
         show(self.source.name(), self._set_aside["stock_name"].strip() or files)
+
+    def _write_receipt(self) -> None:
+        own = self.record
+        at_stake = own.fits or own.earlier or (own.tables and not self.source.example)
+        self.source.acknowledge(self.shown.latest.values(), bool(at_stake))
 
     def _write_form(self) -> None:
         self.method.write(self.held)

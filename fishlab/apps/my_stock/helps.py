@@ -17,6 +17,10 @@ WELCOME = tr(
     "your file before you fit."
 )
 UNANSWERED = tr("The table appears here once you have said which stock it belongs to.")
+UNSAVED = tr(
+    "Reloading or closing this page loses your table and its fits. To keep them, fit and download "
+    "the workbook."
+)
 RULE_LEFT_OUT = tr("The rule is left out, since its settings could not be simulated.")
 PLAN_LEFT_OUT = tr("The plan is out of date, and left out until it is made again.")
 RESTORED = tr(
@@ -114,7 +118,7 @@ ANSWER = {
     "value": tr("The number that the study gave for that year, such as 0.6."),
     "range": tr(
         "What the model is told: you are 95% sure that the truth lies in this range. It is "
-        "suggested by your answer; change it if you know better, and widen it if in doubt."
+        "suggested by your answer; change it if you know better, and widen it if you are unsure."
     ),
 }
 FIT = {

@@ -1,7 +1,7 @@
 """The steps that a sampling sheet or a logbook allows, and what they hand to the form."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container, Mapping
 from inspect import signature
 from typing import Any
 
@@ -11,10 +11,11 @@ import pandas as pd
 from fishlab.analysis.card import Card
 from fishlab.analysis.figures import units
 from fishlab.analysis.steps import TERMS, Step, life_of, offered, run_steps
+from fishlab.apps.address import parsed, written
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import note
 from fishlab.apps.my_stock import helps
-from fishlab.apps.my_stock.form import typed
+from fishlab.apps.my_stock.form import as_typed, typed
 from fishlab.apps.my_stock.record import Estimation, Record
 from fishlab.apps.page import styled
 from fishlab.inputs.mortality import CENTIMETRES
@@ -27,6 +28,7 @@ from fishlab.tables.life import DERIVED, TRAITS, arguments, gather
 # The roles of the columns that are taken for factors unless the user says otherwise.
 USUAL_FACTORS = ("month", "quarter", "part", "place")
 BOXES = ("longevity", "temperature", "linf_range", "k_range")
+TICKS = ("seasonal", "landings")
 MOST_OPTIONS = 30
 
 
@@ -83,12 +85,16 @@ class Inputs:
             for name, tick in self.factors.items():
                 tick.description = str(again(factor_name(self.table, name)))
 
-    def offer(self) -> None:
-        """Show the options of the newest table that allows any step, or nothing."""
+    def newest(self) -> pd.DataFrame | None:
+        """Of the tables that allow any step."""
         tables = self.record().tables
         # A sampling sheet says more than the lengths that were counted from it.
         sheet = [tables["fish"]] if "fish" in self.record().latest else []
-        table = next((each for each in (*sheet, *tables.values()) if offered(each)), None)
+        return next((each for each in (*sheet, *tables.values()) if offered(each)), None)
+
+    def offer(self, table: pd.DataFrame | None = None) -> None:
+        """Show the options of this table or else the newest, or nothing."""
+        tables, table = self.record().tables, self.newest() if table is None else table
         self.panel.layout.display = "none" if table is None else None
         self.controls.reveal(landings=table is tables.get("trips") and "series" in tables)
         if table is not self.table:
@@ -106,15 +112,7 @@ class Inputs:
                 self.controls.widgets[name].options = [("–", ""), *options]
             self.controls.set(**{name: ""})
         logbook, by_modes = "standardise" in names, "elefan" in names
-        self.factors = {
-            name: widgets.Checkbox(role_of(name) in USUAL_FACTORS, indent=False)
-            for name in (table.columns.drop(list(CORE))[:MOST_OPTIONS] if logbook else ())
-        }
-        for tick in self.factors.values():
-            tick.observe(lambda _: self.on_change("factors"), "value")
-        self._name_factors()
-        self.ticks.children = list(self.factors.values())
-        self.title.layout.display = None if self.factors else "none"
+        self._show_factors(table, [name for name in table if role_of(str(name)) in USUAL_FACTORS])
         self.controls.reveal(
             sex=len(sexes) > 1 and not logbook,
             mature_from=bool(stages),
@@ -122,6 +120,18 @@ class Inputs:
             **dict.fromkeys(("longevity", "temperature"), not logbook),
             **dict.fromkeys(("linf_range", "k_range", "seasonal"), by_modes),
         )
+
+    def _show_factors(self, table: pd.DataFrame, ticked: Container[Any]) -> None:
+        logbook = "standardise" in offered(table)
+        self.factors = {
+            name: widgets.Checkbox(name in ticked, indent=False)
+            for name in (table.columns.drop(list(CORE))[:MOST_OPTIONS] if logbook else ())
+        }
+        for tick in self.factors.values():
+            tick.observe(lambda _: self.on_change("factors"), "value")
+        self._name_factors()
+        self.ticks.children = list(self.factors.values())
+        self.title.layout.display = None if self.factors else "none"
 
     def estimate(self) -> Estimation:
         """Run the steps of the table on offer."""
@@ -149,9 +159,29 @@ class Inputs:
         steps = list(run_steps(self.table, settings, chosen["sex"] or ""))
         return Estimation(self.table, self._choices(), steps)
 
+    def repeat(self, table: pd.DataFrame, given: Mapping[str, Any]) -> None:
+        """Set the options to the settings of a workbook's steps; a ValueError if none could."""
+        self.offer(table)
+        texts = {
+            name: as_typed(given[key], "pair")
+            if (key := name.removesuffix("_range")) in given
+            else ""
+            for name in BOXES
+        }
+        texts |= {name: str(given.get(name, "")) for name in ("sex", "mature_from")}
+        texts |= {name: written(bool(given.get(name))) for name in TICKS}
+        texts["model"] = str(given.get("model", "auto"))
+        self.controls.set(**{n: parsed(self.controls.widgets[n], t) for n, t in texts.items()})
+        self._show_factors(table, given.get("factors", ()))
+
+    def life(self) -> list[Any]:
+        """The steps' life history, or else the one that a workbook came with."""
+        saved = self.record().saved.provenance.life
+        return life_of(self.steps) or [saved] * bool(saved)
+
     def texts(self) -> dict[str, str]:
         """What the steps put in the form's boxes."""
-        traits = gather(life_of(self.steps))[0].iloc[0]
+        traits = gather(self.life())[0].iloc[0]
         found = arguments(traits, [*TRAITS, *DERIVED])
         # With exactly three decimals, the form would ask whether they were thousands.
         texts = {name: f"{value:.4g}" for name, value in found.items() if isinstance(value, float)}
@@ -167,9 +197,7 @@ class Inputs:
         same = [name for name, text in texts.items() if settings.get(name) == float(text)]
         if same and "life" in signature(card.function).parameters:
             steps += [step for step in self.steps if life_of([step])]
-            settings = {n: v for n, v in settings.items() if n not in same} | {
-                "life": life_of(steps)
-            }
+            settings = {n: v for n, v in settings.items() if n not in same} | {"life": self.life()}
         if any(step in each.steps for each in self.outdated() for step in steps):
             raise input_error(
                 "The options under “From samples to inputs” have changed. Press “Estimate the "

@@ -8,10 +8,12 @@ import pandas as pd
 from fishlab.advice.result import Plan
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import allowed_methods
+from fishlab.analysis.provenance import DAMAGE
 from fishlab.analysis.saved import Saved
 from fishlab.analysis.wording import card_namer
 from fishlab.apps.my_stock import questions
 from fishlab.apps.my_stock.form import boxes_for
+from fishlab.apps.my_stock.inputs import Inputs
 from fishlab.apps.my_stock.method import Method
 from fishlab.apps.my_stock.planning import Planning
 from fishlab.apps.my_stock.record import Record, Request
@@ -29,13 +31,18 @@ def restore(
 ) -> list[str]:
     """For a record that holds the workbook's tables. Returns the names of all that is left out.
 
-    Nothing is fitted until the user asks.
+    The steps from samples to inputs are run again. Nothing is fitted until the user asks.
     """
     record.saved, record.strategy, record.made = saved, None, None
-    boxes, lost = _boxes_by_method(saved, method.questions.blank)
     typed = {name: text for name, text in stock.texts().items() if text}
     texts = typed | saved.stock | ({"name": typed["name"]} if "name" in typed else {})
-    lost += [name[:30] for name in stock.fill(texts)]
+    lost = [name[:30] for name in stock.fill(texts)]
+    record.latest |= saved.provenance.records
+    stock.label(record.tables.values())
+    lost += _repeat_steps(saved, record, method.inputs)
+    method.offer()
+    boxes, others = _boxes_by_method(saved, method.questions.blank, method.inputs.texts())
+    lost += others
     record.saved_boxes |= boxes
     for name in boxes:
         method.controls.set(method=name)
@@ -48,6 +55,22 @@ def restore(
     record.saved_plan = plan if isinstance(plan, Plan) else None
     lost += [joined([tr("The plan"), plan.args[0]], ": ")] if isinstance(plan, InputError) else []
     lost += planning.restore(saved.objectives, record.saved_plan)
+    return lost
+
+
+def _repeat_steps(saved: Saved, record: Record, inputs: Inputs) -> list[str]:
+    """Returns what could not be repeated."""
+    lost, choices, tables = [], saved.provenance.choices, record.tables
+    # The options that stay on the page come last.
+    for kind in sorted(choices, key=lambda kind: tables.get(kind) is inputs.newest()):
+        try:
+            inputs.repeat(tables[kind], choices[kind])
+            # Rows that were typed into the series must not give way to the logbook's index.
+            if not (kind == "trips" and "series" in saved.provenance.edited):
+                record.add_estimation(inputs.estimate())
+        except DAMAGE:
+            lost.append(tr("From samples to inputs"))
+    inputs.offer()
     return lost
 
 
@@ -69,8 +92,13 @@ def is_later(table: pd.DataFrame, saved: Saved) -> bool:
     return kind == "lengths" and not set(table.columns) <= set(own.columns)
 
 
-def _boxes_by_method(saved: Saved, unanswered: Boxes) -> tuple[dict[str, Boxes], list[str]]:
-    """The boxes that repeat each fit, and the names of all that they leave out."""
+def _boxes_by_method(
+    saved: Saved, unanswered: Boxes, estimates: dict[str, str]
+) -> tuple[dict[str, Boxes], list[str]]:
+    """The boxes that repeat each fit, and the names of all that they leave out.
+
+    A box that held one of the ``estimates`` gets it again, and with it that estimate's error.
+    """
     found, lost = {}, [name[:30] for name in saved.unknown]
 
     def boxes_of(method: str, given: dict[str, Any]) -> Boxes | None:
@@ -80,7 +108,9 @@ def _boxes_by_method(saved: Saved, unanswered: Boxes) -> tuple[dict[str, Boxes],
             return None
         boxes, others = boxes_for(card, given)
         lost.extend(joined([card.name, card_namer(card)(name[:30])], " · ") for name in others)
-        return boxes
+        supplied = estimates.keys() & saved.provenance.supplied.get(method, ())
+        own = {field.name: field.argument or field.name for field in card.fields}
+        return boxes | {box: estimates[name] for box, name in own.items() if name in supplied}
 
     for method, given in saved.settings.items():
         if (boxes := boxes_of(method, given)) is None:

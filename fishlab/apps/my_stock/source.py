@@ -1,6 +1,6 @@
 """Choosing a table, and the options that settle how it is read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,13 @@ import pandas as pd
 import traitlets
 
 from fishlab.analysis.saved import Saved, read_saved
+from fishlab.analysis.tabulation import paragraph
 from fishlab.apps.controls import Controls
 from fishlab.apps.dashboard import download_link
 from fishlab.apps.my_stock import helps
 from fishlab.apps.page import styled
 from fishlab.errors import InputError
-from fishlab.io.account import kind_name
+from fishlab.io.account import kind_name, read_as
 from fishlab.io.any_table import KEYS, read_any, read_records
 from fishlab.io.bundled import bundled, example
 from fishlab.io.parsing.grid import MAX_BYTES, file_too_large
@@ -31,6 +32,7 @@ EXAMPLES = (
     "reineta/landings",
     "sole/lengths",
     "yucatan/maya_2000",
+    "yucatan/synthetic_season",
     "reineta/synthetic_lengths",
     "reineta/synthetic_fish",
     "reineta/synthetic_logbook",
@@ -87,7 +89,7 @@ def _with_headings(note: Text) -> str:
         field: joined(map(Heading, note.values[field].split(", ")))
         for field in note.values.keys() & {"column", "columns"}
     }
-    return tr(note.template, **note.values | codes)
+    return tr(note.template, **note.values | codes) if codes else note
 
 
 def _rename(table: pd.DataFrame, source: str) -> None:
@@ -105,12 +107,17 @@ def _selects(answer: Answer) -> bool:
 
 
 class Upload(anywidget.AnyWidget):
-    """Calls ``receive`` with each file's name and content, which is None if they are too large."""
+    """Calls ``receive`` with each file's name and content, which is None if they are too large.
+
+    The browser also sets ``narrow`` if it is as narrow as a phone, and asks before it drops a page
+    that says it would lose work.
+    """
 
     _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
     description = traitlets.Unicode().tag(sync=True)
     feed = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int(MAX_BYTES).tag(sync=True)
+    narrow = traitlets.Bool().tag(sync=True)
 
     def __init__(self, receive: Callable[[list[dict[str, Any]]], None]) -> None:
         # An ordinary widget takes the label to the browser, for the reason given in `LiveChart`.
@@ -145,13 +152,17 @@ class Source:
         self.options = options = Controls(self._option_changed)
 
         main.heading(tr("1. Your data"))
-        main.add("upload", tr("Upload CSV files or a workbook"), Upload(self._uploaded))
+        self.upload = Upload(self._uploaded)
+        self.receipt = styled(widgets.HTML(), "fishlab-receipt")
+        main.add("upload", tr("Upload CSV files or a workbook"), self.upload)
+        main.order.append(self.receipt)
         self.examples = {
             "": "–",
             "pulpo/iquique": tr("Octopus: catch and CPUE"),
             "reineta/landings": tr("Reineta: catch alone"),
             "sole/lengths": tr("Sole: synthetic lengths"),
             "yucatan/maya_2000": tr("Octopus: one season"),
+            "yucatan/synthetic_season": tr("Octopus: synthetic season that gives abundance"),
             "reineta/synthetic_lengths": tr("Reineta: synthetic lengths and series"),
             "reineta/synthetic_fish": tr("Reineta: synthetic sampling sheet"),
             "reineta/synthetic_logbook": tr("Reineta: synthetic logbook"),
@@ -209,6 +220,16 @@ class Source:
 
     def widgets(self) -> list[Any]:
         return [*self.main.order[:-1], self.templates, self.main.order[-1], self.folded]
+
+    def acknowledge(self, tables: Iterable[pd.DataFrame], at_stake: bool) -> None:
+        """Under the button: what was read, and whether a reload would lose any work."""
+        lines = []
+        for table in tables:
+            count = len(table.attrs.get("doubts", ()))
+            warned = tr("Warnings: {count}; see “Data”.", count=count) if count else ""
+            lines.append(paragraph("✓", read_as(table), warned))
+        lines += [paragraph(helps.UNSAVED, kind="fishlab-unsaved")] * at_stake
+        self.receipt.value = "".join(lines)
 
     def relabel(self) -> None:
         self.main.relabel()

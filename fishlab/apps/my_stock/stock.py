@@ -23,12 +23,7 @@ UNITS_OF = {"series": ("catch", "index"), "lengths": ("length",), "fish": ("leng
 class Stock:
     def __init__(self, on_change: Callable[[str], None]) -> None:
         self.controls = add = Controls(lambda name: on_change("stock"))
-        labels = {
-            "name": tr("Stock's name"),
-            "catch": tr("Unit of catch"),
-            "index": tr("Unit of the index"),
-            "length": tr("Unit of length"),
-        }
+        labels = {"name": tr("Stock's name")} | UNIT_NAMES
         hints = {"catch": "t, kg…", "index": "kg/h…", "length": "cm, mm…"}
         for name, label in labels.items():
             box = widgets.Text(placeholder=hints.get(name, ""), continuous_update=False)

@@ -38,7 +38,7 @@ class StrategyApp(Dashboard):
     fit: Any
     opening = Opening(
         tr("Which rule would keep your stock safe, and at what cost in catch?"),
-        tr("Your last fit to an index, under rules like those of Canales and Curiel (2025)."),
+        tr("Your last fit to an index, under rules like those of Canales and Curiel (2025b)."),
         tr("Lower the target effort to 0.7. The rule that you leave here goes into the report."),
     )
 

@@ -19,5 +19,31 @@ export default {
     feed.on("change:value", label);
     label();
     el.append(input, button);
+
+    const phone = matchMedia("(max-width: 600px)");
+    phone.onchange = () => {
+      model.set("narrow", true); // Never unset: the page then holds both layouts.
+      model.save_changes();
+    };
+    if (phone.matches) phone.onchange();
+    // In JupyterLab the kernel outlives the page.
+    const inLab = document.querySelector(".jp-LabShell .jp-NotebookPanel");
+    if (!inLab) askBeforeLeaving(feed.widget_manager.kernel);
   },
 };
+
+function askBeforeLeaving(kernel) {
+  const workbook = () => document.querySelector('.fishlab-results [download$=".xlsx"]');
+  let kept;
+  document.addEventListener("click", ({ target }) => {
+    if (target === workbook()) kept = target.href;
+  });
+  addEventListener("beforeunload", (event) => {
+    const saved = kept && kept === workbook()?.href;
+    if (document.querySelector(".fishlab-unsaved") && !saved) event.preventDefault();
+  });
+  // Voila stops the kernel before the visitor has answered, so that waits until they have left.
+  const send = Navigator.prototype.sendBeacon.bind(navigator);
+  navigator.sendBeacon = (...message) => addEventListener("pagehide", () => send(...message));
+  kernel.dispose = () => {};
+}

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from support import fishlab
 
 import fishlab as fl
+from fishlab.charts.rendering import SCALE
 
 pytestmark = pytest.mark.browser
 
@@ -24,8 +25,15 @@ def download(page, label, folder):
     return path
 
 
-def test_a_spanish_csv_goes_from_upload_to_report_and_catch_options(visit, apps, tmp_path):
+def test_one_visitor_assesses_three_stocks(visit, apps, tmp_path):
     page = visit(f"{apps}voila/render/my_stock.ipynb?language=es")
+    take_a_spanish_csv_to_its_report_and_catch_options(page, tmp_path)
+    page.get_by_role("tab", name="Evaluación").click()
+    fit_lengths_twice_and_compare(page, visit, tmp_path)
+    answer_the_reader_and_join_files_on_a_phone(page)
+
+
+def take_a_spanish_csv_to_its_report_and_catch_options(page, tmp_path):
     expect(page.locator(".control-upload")).to_contain_text("Subir")
     upload(page, "roto.xlsx", b"PK\x03\x04 broken")
     expect(page.get_by_role("alert")).to_contain_text("roto.xlsx está dañado")
@@ -43,11 +51,15 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_catch_options(visit, apps,
     expect(page.locator(".part-result")).to_contain_text("Según el historial")
 
     assert "rho de Mohn" in download(page, "Informe", tmp_path).read_text(encoding="utf-8")
-    sheets = pd.read_excel(
-        download(page, "Libro de Excel", tmp_path), None, index_col=0, engine="openpyxl"
-    )
+    # The rest of the test shows that the kernel outlives a reload that was called off.
+    with page.expect_event("dialog") as asked:
+        page.evaluate("setTimeout(() => location.reload())")
+    asked.value.dismiss()
+    book, names = download(page, "Libro de Excel", tmp_path), ["bsm estimates", "bsm settings"]
+    sheets = pd.read_excel(book, names, index_col=0, skiprows=[1], engine="calamine")
     expected = fl.bsm(series, "medium", seed=1)
-    assert sheets["bsm estimates"].to_numpy() == pytest.approx(expected.summary().to_numpy())
+    estimates = sheets["bsm estimates"][["estimate", "lower", "upper"]]
+    assert estimates.to_numpy() == pytest.approx(expected.summary().to_numpy())
     assert sheets["bsm settings"].value["seed"] == "1"
 
     notebook = download(page, "Cuaderno", tmp_path)
@@ -65,15 +77,16 @@ def test_a_spanish_csv_goes_from_upload_to_report_and_catch_options(visit, apps,
     assert download(page, "Word", tmp_path).read_bytes().startswith(b"PK")
 
 
-def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_path):
+def fit_lengths_twice_and_compare(page, visit, tmp_path):
     book, lengths = openpyxl.Workbook(), fl.example("sole/lengths").iloc[:, -2:]
     book.active.append(["Read me"])
     sheet = book.create_sheet("Muestreo")
     for row in [["Talla (cm)", *lengths.columns], *lengths.itertuples()]:
         sheet.append(list(row))
     book.save(tmp_path / "tallas.xlsx")
-    page = visit(f"{apps}voila/render/my_stock.ipynb")
     upload(page, "tallas.xlsx", (tmp_path / "tallas.xlsx").read_bytes())
+    page.get_by_role("button", name="English").click()
+    page.get_by_role("button", name="Another stock").click()
     expect(page.locator(".part-data")).to_contain_text("[Muestreo] was read as: Lengths")
     fit = page.get_by_role("button", name="Fit and check")
     fit.click()
@@ -99,13 +112,19 @@ def test_a_workbook_of_lengths_is_fitted_twice_and_compared(visit, apps, tmp_pat
     ]
 
 
-def test_a_readers_question_is_a_menu_and_several_files_join(visit, apps):
-    page = visit(f"{apps}voila/render/my_stock.ipynb")
+def answer_the_reader_and_join_files_on_a_phone(page):
     upload(page, "stocks.csv", b"Stock,yr,ct\n<b>uno,2001,10\n<b>uno,2002,12\ndos,2001,900\n")
+    page.get_by_role("button", name="Another stock").click()
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.locator(".control-upload").scroll_into_view_if_needed()
+    expect(page.get_by_role("alert")).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("alert")).to_contain_text("holds 2 groups: <b>uno, dos.")
     assert "select=" not in page.get_by_role("alert").inner_text()
     page.locator(".fishlab-questions select").select_option("<b>uno")
     expect(page.locator(".part-data")).to_contain_text("the catch adds up to 22.")
+    expect(page.locator(".fishlab-receipt").get_by_text("was read as")).to_be_in_viewport()
+    shrunk = "chart => chart.decode().then(() => chart.width / chart.naturalWidth)"
+    assert SCALE * page.locator(".part-data picture img").evaluate(shrunk) > 0.9
     page.locator(".control-stock_name input").fill("Uno")
     page.locator(".control-stock_name input").press("Enter")
     page.wait_for_url("**stock_name=Uno")

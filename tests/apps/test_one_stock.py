@@ -4,7 +4,9 @@ import base64
 import io
 import random
 import re
+from functools import partial
 
+import altair as alt
 import nbformat
 import pandas as pd
 import pytest
@@ -12,7 +14,8 @@ from support import ROOT
 
 import fishlab as fl
 from fishlab.analysis import exports, figures, pictures, report
-from fishlab.analysis.methods import analyse
+from fishlab.analysis.methods import Analysis, analyse
+from fishlab.apps.my_stock import source
 from fishlab.notebook import MyStockApp, StrategyApp
 
 SERIES, SOLE = fl.example("pulpo/iquique"), fl.example("sole/lengths").iloc[:, -2:]
@@ -38,6 +41,25 @@ def no_pictures(monkeypatch):
     monkeypatch.setattr(report, "report_docx", lambda *about: b"")
     for name in ("data_figures", "step_figures", "result_figures", "check_figures"):
         monkeypatch.setattr(figures, name, lambda subject: [])
+    monkeypatch.setattr(source, "template", lambda kind: b"")
+
+
+CATCH_OPTIONS = {}
+
+
+@pytest.fixture(autouse=True)
+def cheap(monkeypatch):
+    """Equal fits share their catch options, and a life history's errors take few draws."""
+
+    def options(analysis, catches=(), simulated=Analysis.options):
+        key = analysis.fit.summary().to_csv(), tuple(catches), fl.language.get_language()
+        if key not in CATCH_OPTIONS:
+            CATCH_OPTIONS[key] = simulated(analysis, catches)
+        return CATCH_OPTIONS[key]
+
+    monkeypatch.setattr(Analysis, "options", options)
+    monkeypatch.setattr(fl, "propagate", partial(fl.propagate, draws=20))
+    monkeypatch.setattr(StrategyApp, "chart", lambda app: alt.Chart().mark_point())
 
 
 def press(app, name):
@@ -145,18 +167,32 @@ def test_more_data_in_another_unit_are_not_relabelled():
     assert "MSY (kg)" in app.parts["result"].value
 
 
-@pytest.mark.parametrize("name", ["small.csv", "broken.csv"])
-@pytest.mark.parametrize("answer", [None, "same", "another"])
-def test_a_result_never_takes_the_next_stocks_name(name, answer):
+@pytest.mark.parametrize(
+    "last", [("small.csv", "same"), ("small.csv", "another"), ("broken.csv", "another")]
+)
+def test_a_result_never_takes_the_next_stocks_name(last):
     app = fitted("sole.csv", **SOLES_LIFE)
     before = downloads(app)["assessment-A.html"]
-    upload(app, name, answer)
-    enter(app, stock_name="B")
-    assert downloads(app) == {}
-    assert "LBSPR" not in app.parts["result"].value + app.parts["comparison"].value
-    if not answer or (name, answer) == ("broken.csv", "same"):
-        press(app, "cancel")
-        assert downloads(app)["assessment-A.html"] == before
+    cancelled = [("small.csv", None), ("broken.csv", None), ("broken.csv", "same")]
+    for arrival in [*cancelled * (last[1] == "same"), last]:
+        upload(app, *arrival)
+        enter(app, stock_name="B")
+        assert downloads(app) == {}
+        assert "LBSPR" not in app.parts["result"].value + app.parts["comparison"].value
+        if arrival in cancelled:
+            press(app, "cancel")
+            assert downloads(app)["assessment-A.html"] == before
+
+
+def test_a_change_of_language_says_so_and_withdraws_the_old_downloads_at_once():
+    app, said = fitted("sole.csv", **SOLES_LIFE), []
+    app.status.observe(lambda change: said.append(change.new), "value")
+    app.controls.on_language(lambda: said.append(list(downloads(app))))
+    said.clear()
+    fl.set_language("es")
+    app._change_language()
+    assert ("Cambiando el idioma" in said[0], said[1:]) == (True, [[], ""])
+    assert "evaluacion-A.xlsx" in downloads(app)
 
 
 def test_a_changed_setting_or_a_failed_fit_marks_the_result_and_withdraws_its_downloads():

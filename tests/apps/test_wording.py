@@ -3,13 +3,14 @@
 import base64
 import html
 import re
+from functools import cache, partial
 from inspect import signature
 
 import ipywidgets as widgets
 import pytest
 
 import fishlab as fl
-from fishlab.analysis import exports, pictures, report
+from fishlab.analysis import pictures, report, workbook
 from fishlab.analysis.cards import CARDS
 from fishlab.analysis.methods import analyse
 from fishlab.analysis.wording import card_namer, settings_table
@@ -35,8 +36,7 @@ FITS = [
     ("sole/lengths", "lbspr", {}),
     ("sole/lengths", "lbi", {}),
     ("sole/lengths", "lbpa", {}),
-    ("yucatan/maya_2000", "depletion", {"proportional": True}),
-    ("yucatan/maya_2000", "depletion", {}),
+    ("yucatan/synthetic_season", "depletion", {}),
     ("reineta/synthetic_lengths", "integrated", {}),
     ("reineta/synthetic_fish", "lbspr", {}),
     ("reineta/synthetic_fish", "lbb", {}),
@@ -53,18 +53,37 @@ def strings(part, key=""):
     return [part] * (isinstance(part, str) and key in ("title", "text", "domain", "sort"))
 
 
+spanish_app = cache(MyStockApp)
+
+
 @pytest.fixture
-def app(monkeypatch):
-    """In Spanish, with each chart's words in place of its picture."""
+def labels(monkeypatch):
+    """Those of the last workbook, which is not written."""
+    found = []
+
+    def collect(tables, labelled):
+        found[:] = tables["contents"].iloc[:, 1][lambda titles: ~titles.str.startswith("Datos ·")]
+        for table in (tables[name] for name in labelled):
+            found.extend([*table.iloc[0], *table.filter(like="_label").to_numpy().flat])
+        return b""
+
+    monkeypatch.setattr(workbook, "workbook_bytes", collect)
+    return found
+
+
+@pytest.fixture
+def app(monkeypatch, labels):
+    """In Spanish and emptied, with each chart's words in place of its picture."""
 
     def words(charts):
         return [html.escape(" ".join(strings(c.to_dict(validate=False)))) for c in charts]
 
     monkeypatch.setattr(pictures, "_pictures", words)
-    monkeypatch.setattr(exports, "workbook", lambda *about: b"")
+    monkeypatch.setattr(fl, "propagate", partial(fl.propagate, draws=20))
     monkeypatch.setattr(report, "report_docx", lambda *about: b"")
     fl.set_language("es")
-    return MyStockApp()
+    spanish_app().source.choose("")
+    return spanish_app()
 
 
 def plain(markup):
@@ -106,22 +125,36 @@ def fit(app, method, **boxes):
 
 
 @pytest.mark.parametrize(("example", "method", "boxes"), FITS)
-def test_a_spanish_page_and_report_are_wholly_spanish(app, example, method, boxes):
+def test_a_spanish_page_report_and_workbook_are_wholly_spanish(app, labels, example, method, boxes):
     choose(app, example)
     if example.endswith(("fish", "logbook")):
         app.inputs.controls.set(**{"mature_from": "3", "sex": "F"} if "fish" in example else {})
         app.inputs.controls.widgets["estimate"].click()
     fit(app, method, **boxes)
     assert "Configuración" in (text := visible(app.steps)), app.status.value
-    assert leaks(text) == set()
+    assert leaks(" ".join([text, *labels])) == set()
 
 
-def test_so_is_a_fit_to_estimates_of_biomass(app):
+def test_so_is_a_fit_to_estimates_of_biomass(app, labels):
     table = fl.example("yucatan/synthetic_biomass")[["year", "catch", "biomass", "biomass_se"]]
     upload(app, table.to_csv(index=False, header=["Año", "Captura", "Biomasa", "Biomasa EE"]))
     fit(app, "pella_tomlinson", change_year="2012", schaefer=True)
     assert "Configuración" in (text := visible(app.steps)), app.status.value
-    assert leaks(text) == set()
+    assert leaks(" ".join([text, *labels])) == set()
+
+
+def test_a_season_is_told_only_what_it_has_not_tried_and_shown_no_abundance(app):
+    choose(app, "yucatan/maya_2000")
+    for boxes, advice in [
+        ({}, ["fije β", "dé a M"]),
+        ({"proportional": True}, ["dé a M"]),
+        ({"m_prior": "0.04; 0.01"}, []),
+    ]:
+        fit(app, "depletion", **boxes)
+        text = visible(app.steps)
+        assert [words for words in ("fije β", "dé a M", "Escape (t)") if words in text] == advice
+        assert "Estos datos no permiten estimar la abundancia" in text
+        assert leaks(text) == set()
 
 
 @pytest.mark.parametrize(
@@ -187,7 +220,9 @@ def test_a_visitors_own_headings_stay_as_written(app):
     assert "<th>catch</th>" in app.parts["data"].value
 
 
-def test_an_example_follows_the_language(app):
+@pytest.mark.usefixtures("app")
+def test_an_example_follows_the_language():
+    app = MyStockApp()
     choose(app, "reineta/synthetic_logbook")
     assert "<th>embarcación</th>" in app.parts["data"].value
     fl.set_language("en")

@@ -73,6 +73,9 @@ def build_manual(address: Address) -> tuple[dict[str, bytes], str]:
 
 def _prepare(source: Path, address: Address) -> None:
     shutil.copytree(bundled("docs"), source, ignore=shutil.ignore_patterns(".*"))
+    # The pages show the lessons' diagrams by their paths in the repository.
+    for diagrams in ("diagrams", "es/diagrams"):
+        shutil.copytree(bundled("notebooks") / diagrams, source.parent / "notebooks" / diagrams)
     for page in source.rglob("*.md"):
         text, folder = page.read_text("utf-8"), page.parent.relative_to(source).as_posix()
         contents = _contents(text) if page.name == "index.md" else ""

@@ -21,6 +21,11 @@ def _words(name: str) -> dict[str, str]:
     return verdicts | by_table["any"] | by_table.get(name, {})
 
 
+def has_row_of_labels() -> bool:
+    """In English the keys serve as headings, so a program still finds only numbers under them."""
+    return get_language() != "en"
+
+
 def title_of(name: str) -> str:
     return _words(name).get("title", name)
 
@@ -44,8 +49,9 @@ def labelled(table: pd.DataFrame, name: str, title: str, name_of: Namer) -> pd.D
         if code in KEYED and any(column := [beside(cell) for cell in table.iloc[:, place]]):
             table.insert(place + 1, f"{code}_label", column)
             labels.insert(place + 1, words["label"])
-    whole = pd.DataFrame([labels, *table.to_numpy(dtype=object)], columns=table.columns)
-    whole.insert(whole.shape[1], "title", [title, *[None] * len(table)], allow_duplicates=True)
+    rows = [labels] * has_row_of_labels() + list(table.to_numpy(dtype=object))
+    whole = pd.DataFrame(rows, columns=table.columns)
+    whole.insert(whole.shape[1], "title", pd.Series([title]), allow_duplicates=True)
     return whole
 
 

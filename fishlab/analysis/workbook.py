@@ -82,7 +82,9 @@ def workbook(
     titles |= dict.fromkeys(kept, tr("For fishlab to restore the assessment. Do not edit it."))
     sources = dict.fromkeys(again(source_of(table)) for table in inputs.values())
     contents = _contents(stock or " + ".join(sources), named, titles)
-    return workbook_bytes({"contents": contents} | results | data | kept, labelled=results)
+    # Programs that read the first sheet get the summary.
+    book = {"summary": results["summary"], "contents": contents} | results | data | kept
+    return workbook_bytes(book, labelled=results if sheets.has_row_of_labels() else ())
 
 
 def _namer(analysis: Analysis, table: str, amounts: Words, named: Words) -> Namer:
@@ -106,7 +108,7 @@ def _contents(stock: str, named: Words, titles: Words) -> pd.DataFrame:
     """The stock and its units, and then each sheet."""
     layout = tr("In each table of results, row 1 has keys for programs and row 2 their labels.")
     rows = [(again(label), named[name]) for name, label in UNIT_NAMES.items() if name in named]
-    rows += [("", ""), (tr("Sheet"), layout), *titles.items()]
+    rows += [("", ""), (tr("Sheet"), layout * sheets.has_row_of_labels()), *titles.items()]
     return pd.DataFrame(rows, columns=[tr("Stock assessment"), stock])
 
 

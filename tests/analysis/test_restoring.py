@@ -114,3 +114,11 @@ def test_a_workbook_has_labels_and_units_beside_its_keys():
     assert estimates.loc["msy", "estimate"] == pytest.approx(app.analyses["ocom"].fit["msy"])
     labels = estimates.iloc[0]
     assert (labels["estimate"], labels["title"]) == ("Estimación", "=Pulpo · OCOM · Estimaciones")
+
+
+def test_a_program_reads_an_english_workbook_as_it_did_the_released_ones():
+    analysis = analyse(fl.example("pulpo/iquique"), "ocom", r=(0.3, 0.9))
+    sheets = pd.read_excel(io.BytesIO(exports.workbook([analysis])), None, engine="calamine")
+    assert next(iter(sheets)) == "summary"
+    estimates = list(analysis.fit.summary()["estimate"])
+    assert list(sheets["ocom estimates"]["estimate"]) == pytest.approx(estimates)

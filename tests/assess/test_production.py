@@ -1,7 +1,9 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from support import reference
+from support import ROOT, reference
 
 import fishlab as fl
 from benchmarks import jabba, stocks
@@ -211,3 +213,12 @@ def test_refits_in_the_loop_follow_the_truth_and_risk_lowers_the_catch(fit):
     assert np.corrcoef(estimated.ravel(), true.ravel())[0, 1] > 0.7
     first = bold.history
     assert (careful["catch"][0, :, first] < bold["catch"][0, :, first]).all()
+
+
+def test_the_manual_converts_priors_as_jabba_did():
+    page, names = (ROOT / "docs/reference/from_r.md").read_text("utf-8"), {"np": np}
+    exec("".join(re.findall(r"(?m)^def .*\n(?:    .*\n)+", page)), names)
+    converted = names["jabba_priors"](1.188, (0.42, 0.37), (2e5, 1), psi_prior=(1, 0.25))
+    recorded = jabba.arguments("swordfish_pella")
+    for name in ("shape", "r", "k", "start"):
+        assert converted[name] == pytest.approx(recorded[name], rel=1e-4), name

@@ -45,11 +45,13 @@ def test_every_link_leads_to_a_file_that_a_learner_has(stem):
 
 
 def test_every_diagram_is_current_and_shown():
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md"))
     for language in LANGUAGES:
         lessons = "".join(p.read_text("utf-8") for p in notebooks_in(places(language)["lesson"]))
         for source in drawing.sources():
             assert drawing.is_current(source, language), "Run: python -m tools.course"
-            assert f"](diagrams/{source.stem}.svg)" in lessons
+            path = drawing.drawn(source, language).relative_to(ROOT).as_posix()
+            assert f"](diagrams/{source.stem}.svg)" in lessons or f"/{path})" in manual
 
 
 def test_the_labels_of_tables_are_in_both_languages():

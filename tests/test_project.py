@@ -29,6 +29,11 @@ def test_environment_file_matches_the_project():
     assert {*conda, *pip["pip"]} == wanted
 
 
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert (citation["title"], citation["version"]) == ("fishlab", fl.__version__)
+
+
 def test_importing_fishlab_loads_nothing_heavy():
     code = "import sys, fishlab; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())

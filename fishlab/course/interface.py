@@ -1,5 +1,6 @@
 """The public names, and the pages of the manual's reference that their docstrings fill."""
 
+import re
 from importlib import import_module
 from inspect import isclass, signature
 from types import ModuleType
@@ -8,6 +9,7 @@ from typing import Any
 from fishlab.results import Result
 
 STUDIES = ("pulpo", "yucatan", "sole", "reineta", "camaron")
+_OUTSIDE_THE_STUDIES = re.compile(r"fishlab\.(?!studies)")
 
 
 def modules() -> list[ModuleType]:
@@ -34,8 +36,8 @@ def results() -> list[type]:
     """The classes of the results that have no public name of their own."""
     named = [value for module in modules()[:2] for value in public(module).values()]
     found = {signature(f).return_annotation for f in named if not isclass(f)} | _final(Result)
-    own = {k for k in found if isclass(k) and k.__module__.startswith("fishlab.")} - set(named)
-    return sorted(own, key=lambda kind: kind.__name__)
+    own = {k for k in found if isclass(k) and _OUTSIDE_THE_STUDIES.match(k.__module__)} - set(named)
+    return sorted((k for k in own if k.__name__[0] != "_"), key=lambda kind: kind.__name__)
 
 
 def _final(kind: type) -> set[type]:

@@ -1,4 +1,4 @@
-"""Warnings that a series cannot tell the status. docs/methods/checks.md has how often each is right."""
+"""Warnings that a series cannot tell the status. The manual says how often each is right."""
 
 import numpy as np
 

@@ -9,7 +9,7 @@ import numpy as np
 from fishlab import require
 from fishlab.assess.length.lbpa.priors import LN_F, LN_LR, Priors, prior_arrays
 from fishlab.assess.length.lbpa.search import Model, depletion
-from fishlab.assess.length.lbspr.search import fitter
+from fishlab.assess.length.lbspr.search import Fitter, fitter
 from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.kernels.lbi import REFERENCES, indicators
 from fishlab.kernels.lbpa import sample_weights
@@ -208,8 +208,18 @@ class LbsprEstimator:
         spr, fm = np.full((2, *sampled.shape), np.nan)
         if sampled.any():
             model = fitter(biology, tuple(edges), at_midpoints=self.at_midpoints)
-            found = model.estimate(counts[sampled])
+            found = self._fitted(model, counts[sampled])
             spr[sampled], fm[sampled] = found["spr"], found["fm"]
         return _against(
             data, spr / self.target, self.fmsy, {"estimated_spr": spr, "estimated_fm": fm}
         )
+
+    def _fitted(self, model: Fitter, counts: Array) -> dict[str, Array]:
+        return model.estimate(counts)
+
+
+class QuickLbsprEstimator(LbsprEstimator):
+    """Approximates each refit, for sliders. `benchmarks.quick_lbspr` measures the difference."""
+
+    def _fitted(self, model: Fitter, counts: Array) -> dict[str, Array]:
+        return model.quick_estimate(counts)

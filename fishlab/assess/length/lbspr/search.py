@@ -21,6 +21,9 @@ UPPER = np.log([0.999, 2, 201])
 BATCH = 4096
 # The objective's rounding error in single precision, with a margin.
 ROUNDING = 1e-5
+MAX_STEP = 0.7
+# Holds back a lone step along what the data hardly tell, such as the width of a knife edge.
+STEP_DAMPING = 0.01
 
 
 class Fitter:
@@ -63,7 +66,7 @@ class Fitter:
         for first in range(0, len(filled), BATCH):
             rows = filled[first : first + BATCH]
             shares = self._shares(counts[rows])
-            start = self._nearest(shares)
+            start = self._grid[0][self._nearest(shares)]
             # Side by side, the samples that start from one point share its prediction.
             order = np.lexsort(start.T)
             rows, best = rows[order], self._descend(start[order], shares[order].astype(precision))
@@ -78,6 +81,37 @@ class Fitter:
         names = ("sl50", "sl95", "fm", "spr")
         return {name: v.reshape(counts.shape[:-1]) for name, v in zip(names, values, strict=True)}
 
+    def quick_estimate(self, counts: Array) -> dict[str, Array]:
+        """fm and spr after one step of Fisher scoring, which is tabulated on the starting grid."""
+        shares = self._shares(counts)
+        nearest = self._nearest(shares)
+        weights = np.column_stack([shares, _entropy(shares)])
+        step = np.einsum("npj,nj->np", self._steps[nearest], weights)
+        step /= np.maximum(1, abs(step).max(axis=1, keepdims=True) / MAX_STEP)
+        start, (spr, gradient) = self._grid[0][nearest], self._grid_spr
+        x = np.clip(start + step, LOWER, UPPER)
+        # The step is first-order, and SPR to the same order is less biased than its exact value.
+        spr = spr[nearest] + np.vecdot(gradient[nearest], x - start)
+        return {"fm": np.expm1(x[:, 2]), "spr": spr.clip(0, 1)}
+
+    @cached_property
+    def _grid_spr(self) -> tuple[Array, Array]:
+        """SPR at each point of the grid, and its gradient."""
+        shifts = 1e-5 * np.eye(4, 3, -1)
+        spr, *moved = (self.stock.spr(self.natural_scale(self._grid[0] + dx)) for dx in shifts)
+        return spr, (np.array(moved) - spr).T / 1e-5
+
+    @cached_property
+    def _steps(self) -> Array:
+        """(point, parameter, class): the step is linear in the shares and, last, their entropy."""
+        points, scores = self._grid
+        P, dP = self._predict(points, np.float32)
+        relative, (factor, factor_by_ln_sl50) = dP / (P + TINY), self._penalty(points)
+        descent = np.pad(relative.transpose(2, 0, 1), ((0, 0), (0, 0), (0, 1)))
+        descent[:, 0] -= (scores * factor_by_ln_sl50 / factor**2).T
+        information = np.einsum("pjn,qjn->npq", relative, dP) + STEP_DAMPING * np.eye(3)
+        return np.linalg.solve(information, descent).astype(np.float32)
+
     def variance(self, x: Array, counts: Array) -> Array:
         """The covariance of the parameters, taking the counts as independently measured fish."""
         shares = self._shares(counts).repeat(4, axis=0)
@@ -91,14 +125,14 @@ class Fitter:
         return np.pad(counts / counts.sum(axis=1, keepdims=True), ((0, 0), (self.below, 0)))
 
     def _nearest(self, shares: Array) -> Array:
-        points, scores = self._grid
+        scores = self._grid[1]
         # Each score is the penalised objective at a grid point, as one product.
         weights = np.column_stack([shares, _entropy(shares)]).astype(np.float32)
         best = [
             (block @ scores).argmin(axis=1)
             for block in np.array_split(weights, 1 + len(weights) // 128)
         ]
-        return points[np.concatenate(best)]
+        return np.concatenate(best)
 
     def _descend(self, start: Array, shares: Array) -> Optimum:
         entropy, dtype = _entropy(shares), shares.dtype
@@ -109,7 +143,7 @@ class Fitter:
             start,
             LOWER,
             UPPER,
-            max_step=0.7,
+            max_step=MAX_STEP,
             tolerance=3e-9,
             iterations=150,
             damping=1e-5,

@@ -7,8 +7,11 @@ import statistics
 import sys
 
 from benchmarks.browser import ADDRESS, SCREEN, chromium
+from fishlab.apps.page import AT_REST
 
 TO_AND_FRO = ["ArrowRight"] * 3 + ["ArrowLeft", "ArrowRight"] * 9
+# The design app remembers its runs, so it never goes back.
+NEW_VALUES = ["ArrowRight"] * 21
 # The reineta app remembers OCOM's fits, so its slowest move is to quotas that it has never set.
 SLIDERS = {
     "game": ("catch", TO_AND_FRO),
@@ -18,7 +21,15 @@ SLIDERS = {
     "reineta": ("limit", TO_AND_FRO),
     "reineta, new quotas": ("target", ["ArrowLeft"] * 15),
     "camaron": ("productivity", TO_AND_FRO),
-    "design": ("multiplier", TO_AND_FRO),
+    "design": ("multiplier", NEW_VALUES),
+    "design, SPR on effort": ("target", NEW_VALUES),
+    "design, SPR on catch": ("target", NEW_VALUES),
+    "design, SPR on a monthly stock": ("target", NEW_VALUES),
+}
+LINKS = {
+    "design, SPR on effort": "?family=spr_effort",
+    "design, SPR on catch": "?family=spr_catch",
+    "design, SPR on a monthly stock": "?family=spr_effort&stock=own&linf=30&k=2&m=4&l50=18",
 }
 
 PRESS_AND_WAIT = """([slider, key]) => new Promise(done => {
@@ -41,8 +52,9 @@ def main(apps: list[str]) -> None:
             if apps and app not in apps:
                 continue
             page = browser.new_page(viewport=SCREEN)
-            page.goto(f"{ADDRESS}/{app}.ipynb", timeout=90_000)
+            page.goto(f"{ADDRESS}/{app}.ipynb{LINKS.get(row, '')}", timeout=90_000)
             page.wait_for_selector(".fishlab-chart[data-drawn]", timeout=90_000)
+            page.wait_for_selector(AT_REST, state="attached", timeout=90_000)
             times = []
             for key in keys:
                 page.wait_for_timeout(300)

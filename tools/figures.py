@@ -25,6 +25,7 @@ NAMES = (
     "length_warnings",
     "promise",
     "real_speed",
+    "quick_lbspr",
 )
 
 

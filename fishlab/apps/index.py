@@ -60,7 +60,7 @@ def cards() -> dict[str, tuple[str, str]]:
         ),
         "design": (
             tr("Design a management procedure"),
-            tr("Build rules for sole, save the best as candidates, and see which are robust."),
+            tr("Build rules for any species, tune them to a risk, and see which are robust."),
         ),
     }
 

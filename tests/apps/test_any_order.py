@@ -10,6 +10,7 @@ import pytest
 
 import fishlab as fl
 from fishlab import notebook
+from fishlab.apps import design_rules
 from fishlab.apps.address import follow
 
 # Settings that each dashboard refuses.
@@ -66,7 +67,7 @@ def use(widget, rng):
 def wander(name, seed):
     """An app after some of every kind of action, in a random order."""
     rng, app, links = random.Random(f"{name}{seed}"), getattr(notebook, name)(), [""]
-    inputs = list(app.controls.widgets.values())
+    inputs = [widget for control, widget in app.controls.widgets.items() if control != "upload"]
     buttons = [widget for widget in inputs if isinstance(widget, widgets.Button)]
 
     def switch_language():
@@ -93,7 +94,9 @@ def wander(name, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", REFUSED)
-def test_any_actions_end_as_a_fresh_app_with_the_last_settings(name, seed):
+def test_any_actions_end_as_a_fresh_app_with_the_last_settings(name, seed, monkeypatch):
+    monkeypatch.setattr(design_rules, "TUNING_REPLICATES", 10)
+    monkeypatch.setattr(design_rules, "CONFIRMING_REPLICATES", 10)
     app, link = wander(name, seed)
     fresh = getattr(notebook, name)()
     assert follow(link, [fresh]) == ""

@@ -45,12 +45,13 @@ def csv_text(table: pd.DataFrame, separator: str = ",") -> str:
     """With semicolons, decimals are written with a comma."""
     other, decimal = (";", ".") if separator == "," else (",", ",")
 
+    # An Excel that expects the other separator starts a new cell at each, and at each line.
+    risky = re.compile(rf'(?<=[{other}\r\n])(?="*[=+@-])')
+
     def cell(value: Any) -> Any:
         if isinstance(value, float) and separator != ",":
             return "" if pd.isna(value) else f"{value:.10g}".replace(".", decimal)
-        # An Excel that expects the other separator starts a new cell at each, and at each line.
-        risky = rf'(?<=[{other}\r\n])(?="*[=+@-])'
-        return re.sub(risky, "'", as_text(value)) if isinstance(value, str) else value
+        return risky.sub("'", as_text(value)) if isinstance(value, str) else value
 
     safe = flat(table).rename(columns=cell)
     for position in (j for j, dtype in enumerate(safe.dtypes) if dtype.kind == "O"):

@@ -43,7 +43,7 @@ def newton(
             stepped = x - value / slope
             inside = (stepped >= low) & (stepped <= high)
             # Positions select several times faster than a mask.
-            done, left = np.flatnonzero(close), np.flatnonzero(~close)
+            done, left = close.nonzero()[0], (~close).nonzero()[0]
             roots[rows[done]] = np.where(inside[done], stepped[done], x[done])
             found[rows[done]] = True
             x = np.where(inside, stepped, (low + high) / 2)

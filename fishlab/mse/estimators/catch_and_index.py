@@ -94,8 +94,10 @@ class OcomEstimator:
             block = catch[:, first : first + size]
             flat, rows = block.reshape(-1, years), slice(first, first + size)
             # Rules that have advised alike so far leave the same catches.
-            distinct, which = np.unique(flat, axis=0, return_inverse=True)
-            table = cells(distinct, bounds).take(which.ravel(), axis=1)
+            # As bytes, since numpy sorts rows of numbers slowly.
+            keys = np.array([series.tobytes() for series in flat])
+            _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
+            table = cells(flat[distinct], bounds).take(which, axis=1)
             if self.method == "accepted":
                 yield rows, paired_paths(flat, *table[:2])
                 continue

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -265,6 +266,11 @@ def size_limit(fishing: Fishing, edges: Array, key: Array) -> SizeLimit | None:
     return SizeLimit(kept, number, landed(1), weight, killed)
 
 
+def _over_fleets(values: Array) -> Array:
+    """The sum of (…, fleet, age). On so short an axis, ``sum`` is several times slower."""
+    return reduce(np.add, (values[..., fleet, :] for fleet in range(values.shape[-2])))
+
+
 class AgeStock:
     def __init__(self, model: AgeModel, noise: Noise) -> None:
         self.model, self.noise = model, noise
@@ -362,12 +368,12 @@ class AgeStock:
         population, N, q = self.population, self.numbers, self.q
         F = np.broadcast_to(F, np.broadcast_shapes((*N.shape[:-1], 1), F.shape))
         by_fleet = F[..., None] * population.selectivity
-        fished = by_fleet.sum(axis=-2) if F.shape[-1] > 1 else by_fleet[..., 0, :]
+        fished = _over_fleets(by_fleet)
         self.Z = Z = population.M + (fished * self.limit.killed if self.limit else fished)
         self.spawners = population.spawners(N, Z)
         self.step += 1
         caught = by_fleet * (N * mean_survival(Z))[..., None, :]
-        at_age = caught.sum(axis=-2) if F.shape[-1] > 1 else caught[..., 0, :]
+        at_age = _over_fleets(caught)
         total = F.sum(axis=-1) / population.shares.sum(axis=-1)
         alive = N * np.exp(-Z / 2)
         self.midway = alive * population.weight

@@ -1,6 +1,7 @@
 """The biomass paths of the pairs of r and k that OCOM accepted, from which advice follows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Paths:
     def biomass(self) -> Array:
         return self.relative * self.unit[..., None]
 
-    @property
+    @cached_property
     def last_biomass(self) -> Array:
         """The median (series, 1) at the start of the last year."""
         return quantiles(self.relative[..., -1], [0.5]) * self.unit

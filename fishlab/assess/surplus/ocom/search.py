@@ -5,6 +5,7 @@ that each year's row is contiguous.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -32,7 +33,12 @@ class Bounds:
         return np.arange(self.depletion[0], self.depletion[1] + 1e-9, 0.05)
 
     def k_grid(self, catch: Array) -> Array:
-        return catch.max(axis=-1, keepdims=True) * np.geomspace(*K_MULTIPLES, self.k_points)
+        return catch.max(axis=-1, keepdims=True) * _k_multiples(self.k_points)
+
+
+@cache
+def _k_multiples(count: int) -> Array:
+    return np.geomspace(*K_MULTIPLES, count)
 
 
 def final_level(
@@ -42,30 +48,28 @@ def final_level(
 
     Also its derivative, if one is asked for: ``by_r``, or ``by_k``, the logarithm of 1/k.
     """
-    shape = np.broadcast_shapes(c.shape[1:], np.shape(r))
+    shape = np.broadcast(c[0], r).shape
     r = np.full(shape, r, c.dtype)
     x, least_left = np.ones((2, *shape), c.dtype)
     # The factor is d(next x)/dx. The surplus is x·(1 − x), until it is multiplied by r.
     derivative, surplus, factor = np.zeros((3, *shape), c.dtype)
     # Only a stock with r > 1 can overshoot k.
     capped, one_plus_r, minus_two_r = r.max(initial=0) > 1, 1 + r, -2 * r
+    # On one series, calling costs more than the arithmetic. These forms of a call are the cheapest.
+    add, subtract, multiply, minimum = np.add, np.subtract, np.multiply, np.minimum
     # A stock that has fallen short runs off to −inf, and its result is discarded.
     with np.errstate(over="ignore", invalid="ignore"):
         for removed in c[:-1]:
-            np.square(x, out=surplus)
-            np.subtract(x, surplus, out=surplus)
+            subtract(x, multiply(x, x, surplus), surplus)
             if by_r or by_k:
-                np.multiply(x, minus_two_r, out=factor)
-                factor += one_plus_r
-                derivative *= factor
-                derivative += surplus if by_r else -removed
-            x -= removed
-            np.minimum(least_left, x, out=least_left)
-            surplus *= r
-            x += surplus
+                add(multiply(x, minus_two_r, factor), one_plus_r, factor)
+                multiply(derivative, factor, derivative)
+                add(derivative, surplus if by_r else -removed, derivative)
+            minimum(least_left, subtract(x, removed, x), out=least_left)
+            add(x, multiply(surplus, r, surplus), x)
             if capped:
                 derivative *= x < 1
-                np.minimum(x, 1, out=x)
+                minimum(x, 1, out=x)
     return np.where(least_left > 0, x, -np.inf), derivative
 
 

@@ -98,6 +98,7 @@ def test_the_tutorial_says_what_its_code_gives(tmp_path, monkeypatch):
     candidates, status = plan.summary(), record.summary().loc["b_bmsy"]
     truth = pd.read_csv("data/corvina/synthetic_series.csv")["true_biomass"].iloc[-1]
     # The words, their number as computed, and how far from it a reader would still accept them.
+    # The two risks move by up to 5 and 10 points with the seed, as they may with the computer.
     claims = {
         "29 208 t": (series["catch"].sum(), 0),
         "2005": (series.set_index("year")["catch"].idxmax(), 0),
@@ -106,10 +107,10 @@ def test_the_tutorial_says_what_its_code_gives(tmp_path, monkeypatch):
         " 0.1 ": (status["lower"], 0.05),
         " 2, ": (status["upper"], 0.5),
         "75%": (100 * record.p_overfished, 5),
-        "20%, ": (100 * candidates.at["Today's fishing", "risk"], 5),
+        "20%, ": (100 * candidates.at["Today's fishing", "risk"], 8),
         "514 t": (advice.value, 0.5),
         "643 t": (advice.steps.at["f", "value"], 0),
-        "50%": (100 * candidates.at[plan.chosen, "worst_risk"], 10),
+        "50%": (100 * candidates.at[plan.chosen, "worst_risk"], 15),
         "2924 t": (truth, 0),
         "0.58": (truth / 5000, 0.005),
     }

@@ -112,7 +112,7 @@ def test_a_learners_file_is_never_overwritten(tmp_path):
 
 
 @pytest.mark.browser
-def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
+def test_a_part_runs_alone_and_draws_in_jupyterlab(tmp_path, visit, decoy):
     private = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR")}
     settings = tmp_path / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
@@ -120,7 +120,7 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     with server("lab", cwd=tmp_path, env=decoy | private) as address:
         root, token = address.split("/lab")[0], address.partition("?")[2]
-        page = visit(f"{root}/lab/tree/notebooks/01_pulpo.ipynb?{token}")
+        page = visit(f"{root}/lab/tree/notebooks/parts/01d_pulpo_advice.ipynb?{token}")
         page.get_by_role("button", name="Python 3 (fishlab)").first.wait_for()
         page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
         page.get_by_role("menuitem", name="Run", exact=True).click()
@@ -129,9 +129,8 @@ def test_the_lesson_draws_in_jupyterlab(tmp_path, visit, decoy):
         page.locator(".fishlab-chart svg", has_text=re.compile("Your rule")).wait_for(
             state="attached", timeout=180_000
         )
-        # The last of the 21 charts comes after the app.
-        drawn = page.locator(".vega-embed canvas, .vega-embed svg.marks")
-        drawn.nth(20).wait_for(state="attached", timeout=60_000)
+        page.locator(".vega-embed canvas, .vega-embed svg.marks").first.wait_for(state="attached")
+        assert page.locator('img[src*="diagrams/"]').first.evaluate("image => image.naturalWidth")
         assert (
             page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
             == []

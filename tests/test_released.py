@@ -15,6 +15,7 @@ from support import ROOT
 import fishlab as fl
 from fishlab.course import run, site, working_copy
 from fishlab.io.bundled import bundled
+from fishlab.studies import pulpo
 from tools import release, release_numbers
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "released").iterdir() if path.is_dir())
@@ -179,6 +180,8 @@ def test_a_released_site_is_rebuilt_under_the_same_addresses(folder, tmp_path, m
     then = restored(folder / "site.json", tmp_path)
     monkeypatch.setattr(site, "execute", lambda notebook, values: notebook)
     monkeypatch.setattr(site, "outcomes", lambda explorer: {})
+    monkeypatch.setattr(site, "_manual", lambda *_: {})
+    monkeypatch.setattr(site, "decks", lambda *_: {})
     for writer in ("notebook_html", "explorer_html"):
         monkeypatch.setattr(site, writer, lambda *page: "later")
     site.build_site(tmp_path, None, lambda line: None)
@@ -217,12 +220,21 @@ def own_rule(grid):
 
 
 @pytest.mark.parametrize("path", kept("explorer_*.json"))
-def test_an_explorer_keeps_its_format_and_its_numbers(path):
-    then, now = loaded(path), release_numbers.grid_corner(path.stem.removeprefix("explorer_"))
+def test_an_explorer_keeps_its_format_and_its_numbers(path, monkeypatch):
+    """The octopus's grid was stored from one processor's chains, so it has their error too."""
+    then, explorer, runs = loaded(path), path.stem.removeprefix("explorer_"), []
+    fishery = pulpo.fishery
+    for seed in range(1, 7 if explorer == "pulpo" else 2):
+        monkeypatch.setattr(
+            pulpo, "fishery", lambda *a, s=seed, **k: fishery(*a, **k | {"seed": s})
+        )
+        runs.append(own_rule(now := release_numbers.grid_corner(explorer)))
     assert (now["format"], now["controls"]) == (then["format"], then["controls"])
     assert then.keys() <= now.keys()
     for name, values in own_rule(then).items():
-        assert own_rule(now)[name] == pytest.approx(values, rel=0.05, abs=0.05), name
+        found = np.array([run[name] for run in runs])
+        allowed = 0.05 * np.maximum(1, np.abs(values)) + 2 * found.std(axis=0)
+        assert (np.abs(found.mean(axis=0) - values) <= allowed).all(), name
 
 
 def test_old_module_paths_still_give_the_public_names():

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Sequence
+from functools import cache
 from html import escape
 from typing import Any, NamedTuple
 
@@ -37,7 +38,9 @@ class _Renderer(mistune.HTMLRenderer):
         return _code(code) if info == "python" else super().block_code(code, info)
 
 
+@cache
 def equation_html(latex: str, inline: bool) -> str:
+    ziamath.config.precision = 2
     try:
         drawing = ziamath.Latex(latex.replace("\n", " "), size=17, inline=inline)
         if drawing.getsize()[1] > TALLEST:  # Brackets that stretch around a sum can run away.
@@ -81,7 +84,6 @@ def notebook_html(notebook: Any, name: str, navigation: Sequence[Link] = ()) -> 
 
 def notebook_page(template: str, **values: Any) -> str:
     """From a template that shows prose, code and results."""
-    ziamath.config.precision = 2
     return render(
         template,
         markdown=markdown_html,

@@ -58,7 +58,8 @@ def build_site(folder: Path, only: Sequence[str] | None, say: Say) -> Path:
         with speaking(language):
             files |= _Edition(codes, language, has_manual).pages(running, grids, say)
     # A page that the manual no longer has would be left with no link to it.
-    output.save(files, output.earlier().get("files", ()) if has_manual else ())
+    earlier = [name for name in output.earlier().get("files", ()) if name.startswith(MANUAL)]
+    output.save(files, earlier if has_manual else ())
     return folder / "index.html"
 
 

@@ -58,7 +58,7 @@ def deck_names(notebook: Any, stem: str) -> dict[str, str]:
 
 
 def decks(notebook: Any, stem: str) -> dict[str, str]:
-    names, made = deck_names(notebook, stem), {}
+    names, made = deck_names(notebook, stem), dict[str, str]()
     for part in (part for part in parts_of(notebook, stem) if part.stem in names):
         # What comes before the first part poses the question.
         cells = notebook.cells[part.cells.start if made else 0 : part.cells.stop]

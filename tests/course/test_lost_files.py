@@ -151,7 +151,11 @@ def test_a_released_batchs_summary_is_known_by_its_form():
     assert batch() == 0
 
 
-def test_a_site_spares_other_pages_and_edited_ones(runs):
+def test_a_site_spares_other_pages_and_edited_ones(runs, monkeypatch):
+    manual = {"manual/how-to/old.html": b"", "manual/index.html": b""}
+    monkeypatch.setattr(site, "_manual", lambda *_: dict(manual))
+    monkeypatch.setattr(site, "decks", lambda *_: {})
+
     def build():
         site.build_site(Path("out"), ["start_here"], print)
 
@@ -160,6 +164,12 @@ def test_a_site_spares_other_pages_and_edited_ones(runs):
     assert runs == []
     Path("out/es_glossary.html").unlink()
     build()
+    Path("out/manual/mine.html").write_text("mine")
+    del manual["manual/how-to/old.html"]
     build()
+    assert {path.name for path in Path("out/manual").rglob("*.html")} == {"index.html", "mine.html"}
+    Path("out/manual/index.html").write_text("edited")
+    refused(build, "index.html has changed")
+    Path("out/manual/index.html").unlink()
     Path("out/index.html").write_text("edited")
     refused(build, "index.html has changed")

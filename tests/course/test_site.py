@@ -14,8 +14,10 @@ def site(tmp_path_factory):
 
 def test_every_link_leads_to_a_page_and_every_page_is_linked(site):
     pages = {path.name: path.read_text(encoding="utf-8") for path in site.glob("*.html")}
-    links = {link for page in pages.values() for link in re.findall('href="([^#].*?)"', page)}
-    assert {link.partition("#")[0] for link in links} == set(pages)
+    links = {link for page in pages.values() for link in re.findall('href="([^#][^:"]*)"', page)}
+    manuals = {"manual/index.html", "manual/es/index.html"}
+    assert {link.partition("#")[0] for link in links} == set(pages) | manuals
+    assert all((site / name).exists() for name in manuals)
     for page, _, place in (link.partition("#") for link in links if "#" in link):
         assert f'id="{place}"' in pages[page], (page, place)
     assert {"es_slides_01a_pulpo_model.html", "teaching_01a_pulpo_model.html"} < set(pages)
@@ -43,7 +45,11 @@ def test_it_is_read_offline(site, visit):
     assert page.locator("img.chart").count() >= 7
     page.get_by_role("link", name="Solutions").first.click()
     page.wait_for_url("**/solutions_*")
-    assert page.get_by_text("✓ Right").count() == 4
+    assert page.get_by_text("✓ Right").count() >= 5
+    page.get_by_role("link", name="Manual").first.click()
+    page.get_by_role("link", name="Teach a course").last.click()
+    page.get_by_role("link", name="timetables").first.click()
+    page.wait_for_url("**/teaching_timetables.html")
 
 
 def test_another_site_is_not_overwritten(tmp_path):

@@ -32,7 +32,7 @@ def test_a_translation_keeps_its_values_equations_and_links(stem):
             re.sub(r"\\(text|mathrm)\{.*?\}", "", e) for e in re.findall(r"(?s)\$\$.*?\$\$", text)
         ]
         values = re.findall(r"\{[^{}]*\}", re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$", "", text))
-        keys = sorted(re.sub("'.*?'", "", value) for value in values)
+        keys = sorted(re.sub("'.*?'|(?<=: )\".*?\"", "", value) for value in values)
         return len(equations), keys, sorted(re.findall(r"\]\((.*?)\)", text))
 
     assert [en for en, es in spanish.translations(stem).items() if fixed(en) != fixed(es)] == []

@@ -15,7 +15,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from docutils.nodes import SkipNode
+from sphinx.addnodes import toctree
 from sphinx.application import Sphinx
+from sphinx.environment.adapters.toctree import TocTree
 from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
@@ -125,10 +127,19 @@ def setup(app: Sphinx) -> None:
         writer.body.append(f'<{tag} class="equation">{picture}</{tag}>')
         raise SkipNode
 
-    def mark_language(_app: Any, page: str, _template: str, context: Any, _tree: Any) -> None:
-        context["language"] = "es" if page.startswith("es/") else "en"
-
     app.add_html_math_renderer(
         "pictures", (partial(draw, True), None), (partial(draw, False), None)
     )
-    app.connect("html-page-context", mark_language)
+    app.connect("html-page-context", _in_its_language, priority=0)  # Before the theme's own.
+
+
+def _in_its_language(app: Any, page: str, _template: str, context: Any, _tree: Any) -> None:
+    """A Spanish page says so, and has the Spanish contents beside it."""
+
+    def contents(**options: Any) -> str:
+        trees = app.env.get_doctree("es/index").findall(toctree)
+        resolved = (TocTree(app.env).resolve(page, app.builder, t, **options) for t in trees)
+        return "".join(app.builder.render_partial(tree)["fragment"] for tree in resolved)
+
+    if page.startswith("es/"):
+        context |= {"language": "es", "toctree": contents}

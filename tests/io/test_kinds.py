@@ -52,6 +52,7 @@ HEADINGS = [
     ("fish", "Length,age_d|10,365.25|20,730.5", {"age": [1, 2]}),
     ("fish", "Comprimento;Idade|cm;meses|10;6|20;18", {"length": [10, 20], "age": [0.5, 1.5]}),
     ("fish", "Ficha > Peixe > Comprimento;Largo del barco|10;9|20;9", {"length": [10, 20]}),
+    ("lengths", "Pez,Talla|1,26|2,22|3,23|4,20|5,24|6,25", {"Talla": 6}),
     ("lengths", "Talla,Porto,Lisboa|10,1,7|12,4,2|14,2,8", {"Porto": 7, "Lisboa": 17}),
     ("season", "Semana,Esfuerzo,Captura (miles)|1,5,2.5|2,5,2", {"catch": [2500, 2000]}),
     ("season", "Día,Esfuerzo,Ejemplares capturados|1,5,90|2,5,70", {"catch": [90, 70]}),
@@ -73,6 +74,10 @@ LONG_TABLES = [
 ]
 MONTHS = {f"2022-0{month}-01": fish for month, fish in enumerate([381, 405, 389, 421], 1)}
 TRIPS = {"catch": [10, 11, 12, 14]}
+FLEETS = (
+    "Año,Flota,Captura|2001,A,1|2001,B,2|2001,País,3|2002,A,3|2002,B,4|2002,País,7"
+    "|2003,A,4|2003,B,6|2003,País,{}"
+)
 SUMMARIES = [
     ("lengths", "summary_rows_under_total.xlsx", {2021: 381, 2022: 405}),
     ("lengths", "corner_label_starts_with_year.xlsx", MONTHS),
@@ -90,6 +95,9 @@ SUMMARIES = [
     ("lengths", "#_yr month fleet sex Nsamp 10 12|2020 7 1 0 5 1 3|-9999 0 0 0 0 0 0", {2020: 4}),
     ("series", "#_yr seas fleet catch|-999 1 1 0|2001 1 1 50|-9999 0 0 0", {"catch": [50]}),
     ("series", "Año,Flota,Captura|2001,A,4|2001,B,6|2001,Media,5", {"catch": [10]}),
+    ("series", "Año,Flota,Captura|2001,A,4|2001,B,6|2001,Ambas,10", {"catch": [10]}),
+    ("series", FLEETS.format(10), {"catch": [3, 7, 10]}),
+    ("series", FLEETS.format(9), {"catch": [6, 14, 19]}),
     ("series", "Año,Flota,Captura|2001,Mayor,4|2001,Media,7|2001,Menor,1", {"catch": [12]}),
     ("series", "Año,Mes,Captura|2001,1,4|2001,2,6|2001 Total,,10", {"catch": [10]}),
     ("series", "Año,Captura|2001,4|2002,6|Mínimo,4|Desv. est.,1.4|N,2", {"catch": [4, 6]}),

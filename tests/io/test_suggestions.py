@@ -17,6 +17,7 @@ LONG = "stock,year,catch,series,index|a,2001,5,x,2|a,2001,5,y,4|a,2002,6,x,1|b,2
 OUTCOMES = {
     ("series", LONG): [[11, 3, 4], [7, 1]],
     ("series", "Year,Source,Catch|2001,x,5|2001,y,5|2002,x,6|2002,y,6"): [[11], [11]],
+    ("series", "Año,Artesanal,Industrial,Nacional|2001,5,9,14"): [[5], [9], [14], [14]],
     ("series", "Año,Extraído,Captura meta|2001,5,9"): [[9], [5]],
     ("series", "Año,Extraído,Captura permisible,Precio|2001,5,9,3"): [[5, 9]],
     ("series", "Año,Captura,CPUE,Índice de lluvias|2001,5,3,8"): [[5, 3, 8], [5, 3]],

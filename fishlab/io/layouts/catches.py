@@ -45,7 +45,7 @@ def catch_columns(table: Table, *, said: bool, summed: bool) -> list[Column]:
         return candidates
     if not any(c.is_total for c in candidates) and (summed or all(map(_is_fleet, candidates))):
         return candidates
-    raise table.which("catch", candidates, **sum_answer(candidates))
+    raise table.which("catch", candidates, **sum_answer(table, candidates))
 
 
 def _rivals(catches: list[Column], parts: list[Column]) -> list[Column]:
@@ -75,8 +75,9 @@ def _is_harvest(column: Column) -> bool:
     return re.fullmatch(HARVEST, " ".join(unknown_words(column))) is not None
 
 
-def sum_answer(columns: list[Column]) -> dict[str, dict[str, object]]:
-    names = [column.name for column in columns if not column.is_total]
+def sum_answer(table: Table, columns: list[Column]) -> dict[str, dict[str, object]]:
+    total = total_among(table, columns)
+    names = [column.name for column in columns if not column.is_total and column is not total]
     return {tr("Their sum"): {"columns": {"catch": names}}} if len(names) > 1 else {}
 
 

@@ -16,7 +16,14 @@ from fishlab.io.layouts.summaries import (
 )
 from fishlab.io.layouts.table import Table, answers, headed
 from fishlab.io.parsing.times import dates_of, month_of, year_of
-from fishlab.io.parsing.words import BARE_NUMBER, CATCH_IN_NUMBERS, GROUPS, MIDPOINT, PARTIAL_LENGTH
+from fishlab.io.parsing.words import (
+    BARE_NUMBER,
+    CATCH_IN_NUMBERS,
+    GROUPS,
+    MIDPOINT,
+    ONE_FISH,
+    PARTIAL_LENGTH,
+)
 from fishlab.io.questions import ReadingQuestion
 from fishlab.language import input_error, tr
 from fishlab.numerics import Array
@@ -152,7 +159,7 @@ def disguised_samples(table: Table, length: Column) -> list[Column]:
 
 
 def _numbers_rows(column: Column, length: Column | None) -> bool:
-    unnamed = not column.heading or BARE_NUMBER.match(column.words)
+    unnamed = not column.heading or BARE_NUMBER.match(column.words) or column.words in ONE_FISH
     before = column.position < (length.position if length else 2)
     return bool(unnamed and before and column.numbers_rows)
 

@@ -15,6 +15,8 @@ from fishlab.language import tr
 from fishlab.numerics import Array
 
 LONGEST_LABEL = 5
+# In fewer years, one group may equal the others by chance.
+FEWEST_YEARS = 3
 _STATISTICS = {"other": ("median", "min", "max", "std", "var", "count"), "share": ()}
 
 
@@ -70,6 +72,7 @@ def drop_totals_or_parts(table: Table, column: Column, year: Column | None = Non
     whether there were totals.
     """
     totals = {c for c in set(column.cells) if role_of(c) == "total" or summary_kind(c) == "sum"}
+    totals = totals or _sum_of_the_rest(table, column, year)
     if not totals or len(totals) == len(set(column.cells)):
         return False
     named = [year, *table.called("sample"), *table.called("length")]
@@ -89,6 +92,23 @@ def drop_totals_or_parts(table: Table, column: Column, year: Column | None = Non
     note = tr("The totals in {column!r} were not added to their parts.", column=column.name)
     table.notes.append(note)
     return True
+
+
+def _sum_of_the_rest(table: Table, column: Column, year: Column | None) -> set[Cell]:
+    """The group whose catch is that of two or more others in every year, whatever its label."""
+    years = [year] if year else table.having("year")
+    catches = table.called("catch") or [c for c in table.columns if c.role == "catch"]
+    if column.role not in (*GROUPS, "") or not (years and catches):
+        return set()
+    if (catch := table.peek(catches[0])) is None:
+        return set()
+    keys = [np.array(each.cells, dtype=object) for each in (years[0], column)]
+    sums = pd.Series(catch).groupby(keys, sort=False).sum().unstack(fill_value=0)
+    largest = sums.sum().idxmax()
+    rest = sums.drop(columns=largest)
+    several = (rest > 0).sum(axis=1) > 1
+    adds_up = np.allclose(sums[largest], rest.sum(axis=1), 0.01, 1e-9)
+    return {largest} if adds_up and several.sum() >= FEWEST_YEARS else set()
 
 
 def _unheaded_years(column: Column) -> bool:

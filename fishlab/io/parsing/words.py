@@ -73,7 +73,7 @@ ROLES = {
     "count": rf"(counts?|{_NUMBER}|freq\w*|frec\w*|ejemplares|individuos|individuals|ind|cantidad"
     r"|conteo|contagem|quantidade|exemplares)(?! \d)",
     "total": r"(grand |gran |sub ?)?(total(es|s)?|totais|suma?|soma)|tot$|all$|todos"
-    r"|todas|ambos|both",
+    r"|todas|amb[ao]s|both",
     "fleet": r"(fleet|f[lr]ota) ?\w+|art[ie]sanal|industrial|comm?ercial|recreational|recreativa"
     r"|deportiva|trawl|arrastre|longline|palangre|espinel|cerco|(purse )?seine|gillnet|enmalle"
     r"|riberena|males?|females?|machos?|hembras?|indet\w*|unsexed|femeas?|arrasto|emalhe|espinhel",
@@ -154,6 +154,7 @@ CATCH_IN_NUMBERS = re.compile(r"(no?|num\w*|ind\w*)$")
 CATCH_NOT_WEIGHED = re.compile(r"thou|miles$| n$|numer|number")
 CAUGHT = re.compile(r" (caught|capturad[ao]s)$")
 BARE_NUMBER = re.compile("(n|no|nro|num|number|numero)$")
+ONE_FISH = ("fish", "pez", "peixe")
 MIDPOINT = re.compile("marca|mid|p[uo]nto medio")
 # Fork, standard, carapace and mantle lengths give way to the total length.
 PARTIAL_LENGTH = re.compile(r"(l[hfcem]|[scm]l|ldm|long h|standard|mantle|carapace)\b")

@@ -190,7 +190,7 @@ def _lacking(table: Table, dated: bool) -> Exception:
             answers("catch", possible_parts(table)),
         )
     if dated:
-        return table.lacking(["catch"], 1, **sum_answer(possible_parts(table)))
+        return table.lacking(["catch"], 1, **sum_answer(table, possible_parts(table)))
     found = has_catch(table)
     return table.lacking(["year"] if found else ["year", "catch"], found)
 

@@ -13,7 +13,7 @@ from fishlab import mse, require
 from fishlab.advice import exceptional, stored
 from fishlab.advice.candidates import Candidate, own_candidates
 from fishlab.advice.reference import HALVED, ReferenceSet, reference_set
-from fishlab.advice.result import CLOSURE, REFERENCE, TODAY, Plan, proposal
+from fishlab.advice.result import CLOSURE, CONFIRMING, REFERENCE, TODAY, Plan, proposal
 from fishlab.language import input_error
 from fishlab.mse.loop.advice import Kind
 from fishlab.mse.loop.cautions import gathering
@@ -22,8 +22,8 @@ from fishlab.mse.loop.real import RealData
 
 # Tuning aims this many Monte Carlo errors below the risk, so that the confirmation seldom fails.
 MARGIN, FINER, MOST_CONFIRMATIONS = 0.5, 6, 3
-# The replicates of the confirmation and of each robustness test, over those of tuning.
-CONFIRMING, TESTING = 4, 1
+# The replicates of each robustness test, over those of tuning.
+TESTING = 1
 MOST_REPLICATES = 5000
 
 Setting = tuple[float, mse.Procedure]

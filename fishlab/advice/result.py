@@ -27,6 +27,8 @@ from fishlab.tables.advice import is_series
 TODAY, CLOSURE, REFERENCE = map(key, (tr("Today's fishing"), tr("Closure"), tr("Reference set")))
 # An index that is standardised again changes its scale by less than this.
 MOST_RESCALED = 1.5
+# The replicates of the confirmation, over those of tuning.
+CONFIRMING = 4
 # What the rules see, besides the index.
 READ = ("catch", "lengths", "mean_length")
 
@@ -166,7 +168,21 @@ class Plan(Result):
 
     def notes(self) -> list[str]:
         said = [self.objective(), self.sentence()]
-        return said if self.chosen is None else [*said, self.describe(), self.vigilance()]
+        said += [] if self.chosen is None else [self.describe(), self.vigilance()]
+        return [*said, self.precision()]
+
+    def precision(self) -> str:
+        """How far the risks and the choice depend on the random numbers."""
+        runs, risk = CONFIRMING * self.settings["replicates"], self.settings["risk"]
+        return tr(
+            "Each risk comes from {runs} simulations. Near {risk:.0%} its Monte Carlo standard "
+            "error is about {error:.1f} percentage points, and the reference set's own draws add "
+            "to that. Another seed may tune a rule differently, or swap candidates whose catches "
+            "are close.",
+            runs=runs,
+            risk=risk,
+            error=100 * np.sqrt(risk * (1 - risk) / runs),
+        )
 
     def vigilance(self, candidate: str | None = None) -> str:
         """How often the check for exceptional circumstances is wrong, either way."""

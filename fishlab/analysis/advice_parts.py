@@ -147,7 +147,7 @@ def plan_html(plan: Plan, units: Units, pictures: str = "") -> str:
         + f'<ul class="fishlab-note">{rules}</ul>{pictures}'
         + table_html(worded(plan.robustness()).map(_percent), robustness)
         + _table(plan.models, models, names, ["weight"], units)
-        + paragraph(_how_tested(plan), kind="fishlab-note")
+        + paragraph(_how_tested(plan), plan.precision(), kind="fishlab-note")
     )
 
 

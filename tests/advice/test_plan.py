@@ -66,6 +66,11 @@ def test_every_model_goes_on_from_the_real_index(models):
     assert models.summary()["eased"].iloc[0] != "Nothing"
 
 
+def test_no_single_draw_decides_the_risk_of_a_class(models):
+    for model in models.models.values():
+        assert pd.Series(model.r).value_counts(normalize=True).max() < 0.2
+
+
 def test_the_plain_set_is_as_confident_as_the_fit(fit):
     own = (fit.final_status()["b_bmsy"] < 1).mean()
     assert fl.reference_set(fit, record=False).p_overfished == pytest.approx(own, abs=0.01)
@@ -80,6 +85,8 @@ def test_the_chosen_candidate_catches_most_of_those_that_meet_the_risk(plan, mod
     assert "=mine" in meeting.index
     assert "fixed" not in meeting.index
     assert table["worst_risk"].tolist() == plan.robustness().max().tolist()
+    assert "800 simulations" in plan.precision()
+    assert "about 1.1 percentage points" in plan.notes()[-1]
     again = mse.simulate(models, plan.procedures, years=20, replicates=2000, seed=77)
     risks = mse.probability("b_bmsy", below=0.5)(again, (2034, 2043))
     assert risks == pytest.approx(table["risk"].to_numpy(), abs=0.04)

@@ -31,6 +31,8 @@ from fishlab.tables.series import suffixes
 # The classes of B/Bmsy. One with less than the least weight joins its neighbour.
 EDGES, LEAST_WEIGHT, LOWEST = (0.25, 0.5, 1.0, 1.5), 0.01, 0.04
 DRAWS, QUANTILES = 200, 2000
+# The draws that share a status: at most these, and fewer if a refit has few.
+NEIGHBOURS, DRAWS_EACH = 20, 25
 # What an index is allowed to do, unless the fit says.
 LOOSE = {"hyperstability": (0.65, 1.3), "creep": (-0.015, 0.025)}
 STRICT = {
@@ -190,18 +192,28 @@ def _members(states: dict[str, State], refits: dict[str, Any], column: Any) -> d
 
 
 def _model(fit: Any, wanted: Array, column: str | None) -> BiomassModel:
-    """From the draws whose status is nearest to each that is ``wanted``, on its side of Bmsy."""
+    """From draws that have the statuses that are ``wanted``."""
     own: dict[str, Any] = {"biomass_sd": USUAL_TAU}
     if column:
         ending = suffixes(list(fit.by_index))[column]
         absent = {"q": 1.0, "creep": 0.0, "hyperstability": 1.0}
         own = {name: np.asarray(fit.draws.get(name + ending, v)) for name, v in absent.items()}
     whole, found = BiomassModel.from_fit(fit, **own), fit.final_status()["b_bmsy"].to_numpy()
-    # One extreme draw must not stand for a whole tail.
-    aims = wanted.clip(*np.quantile(found, [0.02, 0.98]))[:, None]
-    picked = (np.abs(np.log(found / aims)) + ((found < 1) != (wanted[:, None] < 1))).argmin(axis=1)
+    picked = _nearest(found, wanted)
     draws = {n: v[picked] for n in (*PER_DRAW, "past_biomass") if np.ndim(v := getattr(whole, n))}
     return replace(whole, curve=whole.curve.of(picked), **draws)
+
+
+def _nearest(found: Array, wanted: Array) -> Array:
+    """For each status that is ``wanted``, one of the nearest draws on its side of Bmsy.
+
+    The nearest are taken in turn. Many statuses lie beyond all the draws, and if a single draw
+    stood for them, its productivity would decide the risk.
+    """
+    aims = wanted.clip(*np.quantile(found, [0.02, 0.98]))[:, None]
+    distance = np.abs(np.log(found / aims)) + ((found < 1) != (wanted[:, None] < 1))
+    count, rows = min(NEIGHBOURS, 1 + len(found) // DRAWS_EACH), np.arange(len(wanted))
+    return np.sort(distance.argpartition(count - 1)[:, :count])[rows, rows % count]
 
 
 def _observation(fit: Any, column: str | None) -> Observation:

@@ -1,4 +1,4 @@
-"""What `known` does on simulated stocks: python -m benchmarks.known [lengths] [conflicts]."""
+"""What `known` does on simulated stocks: python -m benchmarks.known lengths|conflicts"""
 
 import sys
 from typing import Any
@@ -14,9 +14,12 @@ from fishlab.assess.surplus.known import Known, departure, powers, stated
 from fishlab.assess.surplus.known_lengths import from_lengths
 from fishlab.assess.surplus.production.influence import CONFLICT, conflict, draws_of
 from fishlab.results import Z95
+from tools.record import markdown
 
 BRIEF: dict[str, Any] = {"chains": 12, "min_ess": 100, "max_rhat": 1.1, "max_draws": 150}
 YEARS, SAMPLED, FISH, INDEXED = np.arange(1985, 2020), 5, 300, 12
+BIASES = {1 / n: f"÷{n}" for n in (5, 3, 2)} | {1: "Its stated error only"}
+BIASES |= {n: f"×{n}" for n in (2, 3, 5)}
 
 
 def aged_stock(rng: stocks.Rng) -> tuple[pd.DataFrame, Any, pd.Series]:
@@ -48,7 +51,7 @@ def aged_stock(rng: stocks.Rng) -> tuple[pd.DataFrame, Any, pd.Series]:
     return series, fl.lbspr(lengths, **life, l95=1.15 * life["l50"], pad=True), table["depletion"]
 
 
-def lengths(count: int = 60, fitted: int = 20) -> None:
+def lengths(count: int = 60, fitted: int = 20) -> str:
     rng, facts, fits = np.random.default_rng(0), list[Any](), list[Any]()
     while len(facts) < count:
         series, lbspr, truth = aged_stock(rng)
@@ -62,26 +65,33 @@ def lengths(count: int = 60, fitted: int = 20) -> None:
             abs(error.mean()) < Z95 * c.mean() ** 0.5
             for c in (covariance, np.diag(np.diag(covariance)))
         ]
-        facts.append([error[-1], *held])
+        facts.append(held)
         for given in (None, known) if len(facts) <= fitted else ():
             fit = fl.production(series, "medium", known=given, seed=1, **BRIEF)
             low, middle, high = np.quantile(fit.depletion[:, -1], [0.025, 0.5, 0.975])
             last = truth.iloc[-1]
-            scores = abs(np.log(middle / last)), low < last < high, np.log(high / low)
+            scores = abs(np.log(middle / last)), low < last < high
             fits.append([bool(given), *scores, (middle < 0.4) == (last < 0.4)])
-    print(
-        pd.DataFrame(facts, columns=["ln error", "last held", "mean held", "if independent"])
-        .astype(float)
-        .agg(["mean", "std"])
+    last_held, mean_held, if_independent = np.sum(facts, axis=0)
+    said = (
+        f"The last year's range held the true B/B0 in {last_held} of {count} stocks. That of the "
+        f"five years' mean held it in {mean_held}, and in {if_independent} if the years were taken "
+        "as independent."
     )
-    print(
-        pd.DataFrame(fits, columns=["lengths", "ln error", "held", "ln span", "right side"])
-        .groupby("lengths")
-        .mean()
-    )
+    names = {False: "The series alone", True: "With the lengths"}
+    rows = [
+        [
+            names[bool(given)],
+            f"{own[1].mean():.2f}",
+            *(f"{own[n].sum()} of {fitted}" for n in (2, 3)),
+        ]
+        for given, own in pd.DataFrame(fits).groupby(0)
+    ]
+    scored = ["Mean error of its logarithm", "95% interval holds", "On the right side of Bmsy"]
+    return f"{said}\n\n{markdown(['Last B/k', *scored], rows)}"
 
 
-def conflicts(count: int = 40, facts: int = 10) -> None:
+def conflicts(count: int = 40, facts: int = 10) -> str:
     """The share of facts, each within a factor of 2 but for its bias, that are warned of."""
     rng, rows = np.random.default_rng(0), []
     for _ in range(count):
@@ -89,15 +99,15 @@ def conflicts(count: int = 40, facts: int = 10) -> None:
         fit, year = fl.production(series, **settings, **BRIEF), int(series["year"].iloc[-1])
         for quantity in ("b_bmsy", "f_fmsy"):
             rest = draws_of(fit, [Known(quantity, year, (0.5, 2))])
-            for bias in (1 / 5, 1 / 3, 1 / 2, 1, 2, 3, 5):
+            for bias in BIASES:
                 for centre in truth[quantity] * bias * rng.lognormal(0, np.log(2) / Z95, facts):
                     fact = Known(quantity, year, (0.5, 2))
                     p = conflict([fact], rest.logs - np.log(centre), rest.weights)
-                    rows.append([quantity, round(bias, 2), p < CONFLICT])
-    print(pd.DataFrame(rows).pivot_table(2, 0, 1).round(3))
+                    rows.append([quantity, bias, p < CONFLICT])
+    shares = pd.DataFrame(rows).pivot_table(2, 0, 1).map("{:.0%}".format)
+    named = shares.rename({"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}).reset_index()
+    return markdown(["The fact is off by", *BIASES.values()], named.to_numpy().tolist())
 
 
 if __name__ == "__main__":
-    for study in (lengths, conflicts):
-        if study.__name__ in sys.argv or not sys.argv[1:]:
-            study()
+    print({study.__name__: study for study in (lengths, conflicts)}[sys.argv[1]]())

@@ -13,7 +13,9 @@ from benchmarks.room import prepared_room
 from fishlab.apps.index import cards
 from tools.record import record
 
-FINDINGS = ("candidates", "reineta_loop", "shrimp")
+# The tables that share a module, which takes their name.
+FINDINGS = dict.fromkeys(("candidates", "reineta_loop", "shrimp"), "findings")
+FINDINGS |= dict.fromkeys(("conflicts", "lengths"), "known")
 BENCHMARKS = ("speed", "scaling", "refusals", "first_start", "sliders", "room", "calibration")
 NAMES = (
     *BENCHMARKS,
@@ -32,7 +34,7 @@ NAMES = (
 def measure(name: str, data: str | None) -> bool:
     if name == "validation":  # It writes its own tables.
         return subprocess.call([sys.executable, "-m", "tools.validation"]) == 0
-    module = ["benchmarks.findings", name] if name in FINDINGS else [f"benchmarks.{name}"]
+    module = [f"benchmarks.{FINDINGS[name]}", name] if name in FINDINGS else [f"benchmarks.{name}"]
     command = [sys.executable, "-X", "utf8", "-m", *module, *filter(None, [data])]
     with (
         prepared_room(len(cards()), list(cards()), port=8866)

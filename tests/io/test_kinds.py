@@ -54,6 +54,7 @@ HEADINGS = [
     ("fish", "Ficha > Peixe > Comprimento;Largo del barco|10;9|20;9", {"length": [10, 20]}),
     ("lengths", "Pez,Talla|1,26|2,22|3,23|4,20|5,24|6,25", {"Talla": 6}),
     ("lengths", "Talla,Porto,Lisboa|10,1,7|12,4,2|14,2,8", {"Porto": 7, "Lisboa": 17}),
+    ("season", "Semana,Viajes,Captura (miles)|1,7,2.5|2,5,2", {"effort": [7, 5]}),
     ("season", "Semana,Esfuerzo,Captura (miles)|1,5,2.5|2,5,2", {"catch": [2500, 2000]}),
     ("season", "Día,Esfuerzo,Ejemplares capturados|1,5,90|2,5,70", {"catch": [90, 70]}),
     ("season", "Day,Effort,Number caught|1,5,90|2,5,70", {"catch": [90, 70]}),

@@ -36,6 +36,7 @@ from fishlab.numerics import Array
 from fishlab.tables.season import FLEET_COLUMNS, check_season
 
 KEYS = ["step", *FLEET_COLUMNS, *(f"{name}2" for name in FLEET_COLUMNS), "mean_weight_sd"]
+TRIPS = re.compile(r"(trips|viajes|viagens|mareas|hauls|lances|sets|tows)$")
 GRAM, KILOGRAM = Unit(1, True), Unit(1000, True)
 
 
@@ -118,6 +119,8 @@ def _candidates(table: Table, name: str) -> list[Column]:
         return table.having(*STEP_ROLES)
     named = [column for key in table.request.columns for column in table.called(key)]
     found = [c for c in table.having(name.removeprefix("mean_")) if c not in named]
+    if name == "effort":  # Elsewhere, "Trips" may only number them.
+        return found or [c for c in table.having("identifier") if TRIPS.match(c.words)]
     if name == "mean_weight":
         return [column for column in found if MEAN_WEIGHT.search(column.words)] or found
     # The same catch is often given twice: by weight, and in thousands of animals.

@@ -199,6 +199,7 @@ def test_one_sample_skipped_years_and_an_empty_year(method, column):
     expected = [whole[2012], np.nan, whole[2023]]
     assert list(result.summary()[column]) == pytest.approx(expected, nan_ok=True)
     assert "Sample 2017 is empty" in result._repr_html_()
+    assert ("F/M, lower" in repr(result)) == (method is lbspr)
 
 
 def test_short_classes_warn_and_padding_mends_them():

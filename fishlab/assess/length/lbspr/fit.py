@@ -1,5 +1,6 @@
 """The call that fits LBSPR, its result and its warnings."""
 
+from collections.abc import ItemsView
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,9 +12,11 @@ from fishlab.assess.assessment import Status, assessment_method
 from fishlab.assess.length.lbspr.search import LOWER, UPPER, Fitter, fitter
 from fishlab.assess.length.lbspr.stock import Biology
 from fishlab.assess.length.length_fit import BySample, Remaining, labelled
-from fishlab.language import Code, tr
+from fishlab.language import Code, again, tr
+from fishlab.language.headings import ENDS, heading
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import delta_method
+from fishlab.quantities import LENGTHS
 from fishlab.results import Z95
 from fishlab.tables.lengths import Compositions, check_lengths, check_scale, check_size
 from fishlab.tables.life import takes_life
@@ -60,6 +63,12 @@ class LBSPRFit(BySample):
 
     def shown(self) -> pd.DataFrame:
         return self.estimates.filter(regex="^(sl..|fm|spr|(fm|spr)_(lower|upper))$")
+
+    def _headed_tables(self) -> ItemsView[str, pd.DataFrame]:
+        names = {code: str(again(LENGTHS[code].name)) for code in QUANTITIES}
+        names |= {heading(f"{c}_{e}"): f"{names[c]}, {heading(e)}" for c in names for e in ENDS}
+        tables = super()._headed_tables()
+        return {title: table.rename(columns=names) for title, table in tables}.items()
 
     @property
     def aic(self) -> pd.Series:

@@ -306,10 +306,10 @@ def test_the_whole_stock_is_never_below_n0():
 def test_a_search_warns_of_entries_that_barely_pass():
     clear = fl.depletion(season("synth_informative"), "search", max_pulses=1)
     assert clear.pulses == (32,)
-    assert not any("clearly" in warning for warning in clear.warnings)
+    assert not any("Clear ones" in warning for warning in clear.warnings)
     gain = 8 + clear.search["score"][0] - clear.search["score"][1]
     barely = fl.depletion(clear.season, "search", max_pulses=1, pulse_penalty=gain - 1)
-    assert any("found 1 entries, but only 0 clearly" in warning for warning in barely.warnings)
+    assert any("search: 1. Clear ones: 0." in warning for warning in barely.warnings)
 
 
 @pytest.mark.parametrize("transit", [False, True])

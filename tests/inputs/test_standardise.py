@@ -75,11 +75,11 @@ def test_every_odd_row_and_year_is_accounted_for():
     found = fl.standardise(trips, FACTORS)
     said, series = " ".join(found.warnings), found.series.set_index("year")
     for words in (
-        "1 trips have no catch recorded, and are left out of the catch and the index: rows 0.",
-        "192 trips have zero or no effort",
+        "have no catch recorded, and are left out of the catch and the index: 1 (rows 0).",
+        "zero or no effort, and count in the catch but not in the index: 192 ",
         "no index for 2008: no trip has both",
         "no index for 2006: every trip with an effort caught nothing",
-        "1 trips have no vessel",
+        "no vessel, which form a level of their own: 1.",
         "no catch for 2012",
     ):
         assert words in said

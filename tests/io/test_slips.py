@@ -100,7 +100,7 @@ def test_bad_rows_are_listed_by_line(read):
         "kept": [False, False, True, False, False, False],
     }
     assert slips.summary().catch[2020] == 1384.75 + 2 * 1234.5
-    assert "5 rows are shifted or unreadable" in slips.warnings[0]
+    assert "shifted or unreadable: 5," in slips.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def weak_entries(scores: pd.DataFrame | None) -> list[str]:
         return []
     return [
         tr(
-            "The search found {found} entries, but only {clear} clearly; noise alone can give the "
+            "Entries found by the search: {found}. Clear ones: {clear}. Noise alone can give the "
             "others. Look for a fall in mean weight in those steps, or name the steps yourself.",
             found=found,
             clear=clear,

@@ -55,7 +55,7 @@ def usable(trips: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     caught = (rated & (trips["catch"] > 0)).groupby(trips["year"].to_numpy())
     warnings = [
         tr(
-            "{count} trips {fault}: rows {rows}.",
+            "Trips that {fault}: {count} (rows {rows}).",
             count=n,
             fault=fault,
             rows=rows_named(trips, rows),
@@ -106,7 +106,7 @@ def as_levels(values: pd.Series) -> tuple[pd.Series, list[str]]:
         )
         warnings.append(
             tr(
-                "{count} trips have no {name}, and form a level of their own.",
+                "Trips with no {name}, which form a level of their own: {count}.",
                 count=int(lacking.sum()),
                 name=name,
             )

@@ -293,7 +293,7 @@ def _warn_of_rest(table: Table, rest: range, key: int) -> None:
     if count := sum(is_value(table.grid.rows[i][key]) for i in rest):
         table.warnings.append(
             tr(
-                "Another table starts at line {line}, and its {count} rows were not read. "
+                "Another table starts at line {line}, and was not read (rows: {count}). "
                 "If it goes on from the first, give it the same headings.",
                 line=table.grid.lines[rest.start],
                 count=count,

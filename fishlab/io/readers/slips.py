@@ -165,9 +165,9 @@ def read_slips(
 
 
 def _not_trips(farmed: int, joined: int) -> list[str]:
-    harvest = tr("{count} rows are farmed harvest, and were left out.", count=farmed)
+    harvest = tr("Rows left out as farmed harvest: {count}.", count=farmed)
     folios = tr(
-        "{count} rows continue the folio of another. Their catch was added, and the trip and its "
+        "Rows that continue another's folio: {count}. Their catch was added, and the trip and its "
         "effort were counted once.",
         count=joined,
     )
@@ -208,7 +208,7 @@ def _warnings(
             )
             if kept
             else tr(
-                "{count} rows are shifted or unreadable and were left out, such as {lines}. All "
+                "Rows left out as shifted or unreadable: {count}, such as {lines}. All "
                 "are in problems.",
                 count=len(rows),
                 lines=lines,

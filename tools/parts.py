@@ -9,7 +9,7 @@ import re
 from copy import deepcopy
 from typing import Any
 
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from fishlab.course.parts import Part, heading, parts_of
 from tools.cell_names import changes, imported, needs
@@ -22,6 +22,7 @@ WORDS = {
         "of": "From",
         "setting up": "Run the next cells first, with Shift+Enter. They set up what this part "
         "needs, and you can leave them as they are.",
+        "folded": "# Set-up: run it. Click on the dots to read it",
         "next": "Next",
     },
     "es": {
@@ -31,6 +32,7 @@ WORDS = {
         "of": "De",
         "setting up": "Ejecute primero las celdas siguientes, con Mayús+Intro. Preparan lo que "
         "esta parte necesita, y puede dejarlas como están.",
+        "folded": "# Preparación: ejecútela. Haga clic en los puntos para leerla",
         "next": "Sigue",
     },
 }
@@ -76,7 +78,10 @@ def separate(lesson: Any, stem: str, language: str) -> dict[str, Any]:
             link = f"[{following.title}](parts/{following.stem}.ipynb)"
             body.append(_markdown("next", f"**{words['next']}:** {link}."))
         made[part.stem] = notebook = deepcopy(lesson)
-        notebook.cells = [*opening, *_needed_before(lesson, part, parts[0]), *body]
+        set_up = _needed_before(lesson, part, parts[0])
+        if not stem.startswith("00"):  # The first lesson explains its own imports.
+            set_up = _folded(set_up, words["folded"])
+        notebook.cells = [*opening, *set_up, *body]
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 raised = re.sub(r"(?m)^#(#+ )", r"\1", cell.source)
@@ -89,6 +94,14 @@ def _markdown(name: str, text: str, **metadata: Any) -> Any:
     cell = new_markdown_cell(text, metadata=metadata)
     cell.id = name
     return cell
+
+
+def _folded(cells: list[Any], comment: str) -> list[Any]:
+    """The parameters, then all the rest as one cell, of which JupyterLab shows the first line."""
+    rest = [cell.source for cell in cells if not tagged(cell, "parameters")]
+    folded = new_code_cell(comment + "\n" + "\n\n".join(rest))
+    folded.id, folded.metadata.jupyter = "set-up", {"source_hidden": True}
+    return [cell for cell in cells if tagged(cell, "parameters")] + [folded] * bool(rest)
 
 
 def _needed_before(lesson: Any, part: Part, first: Part) -> list[Any]:

@@ -83,7 +83,8 @@ def test_a_part_is_given_just_what_it_needs_and_computes_the_same():
     )
     second = parts.separate(whole, "11_hake", "en")["11b_hake_two"]
     code, names = [cell.source for cell in second.cells if cell.cell_type == "code"], {}
-    assert code[:2] == ["r = 2  # a year", "from math import exp"]
+    assert (code[0], code[1].splitlines()[1]) == ("r = 2  # a year", "from math import exp")
+    assert [c.id for c in second.cells if "jupyter" in c.metadata] == ["set-up"]
     exec("\n".join(code), names)
     assert (names["total"], "unused" in names) == (6, False)
 

@@ -139,8 +139,9 @@ def exercise_7() -> Answer:
         {
             tr("That is with the real index."): real,
             tr("Take the square root of the index and fit again, not of the result."): real**0.5,
+            tr("Give three decimals: a common mistake rounds to that too."): round(real**0.5, 1),
         },
-        0.015,
+        0.002,
     )
 
 

@@ -40,6 +40,15 @@ SCROLLING = """[...document.querySelectorAll(".fishlab-page, .fishlab .widget-bo
   e.scrollHeight > e.clientHeight + 1 && getComputedStyle(e).overflowY != "visible"
 ).map(e => e.className)"""
 
+BROKEN_WORDS = r"""[...document.querySelectorAll(".fishlab th")].flatMap(cell =>
+  [...cell.childNodes].filter(node => node.data).flatMap(node =>
+    [...node.data.matchAll(/[\p{L}=]+/gu)].filter(word => {
+      const range = new Range();
+      range.setStart(node, word.index);
+      range.setEnd(node, word.index + word[0].length);
+      return new Set([...range.getClientRects()].map(line => line.top)).size > 1;
+    }).map(word => word[0])))"""
+
 
 def words(page):
     """All that a visitor can read, hidden tabs and menus included."""
@@ -80,11 +89,12 @@ def test_an_app_fits_responds_to_the_keyboard_and_is_wholly_translated(visit, ap
         assert "traceback" not in seen[-1]
         assert page.locator("[title=null]:visible").count() == 0
         assert_it_fits(page)
-        for width in (390, 1920, 1366):
+        for width in (360, 1920, 1366):
             page.set_viewport_size({"width": width, "height": 768})
             wait()
             assert page.evaluate(TOO_WIDE) == []
-            if name in SLIDERS and (width, code) == (390, "es"):
+            assert page.evaluate(BROKEN_WORDS) == []
+            if name in SLIDERS and (width, code) == (360, "es"):
                 use_on_a_phone(page)
             elif name in SLIDERS and width == 1920:
                 assert page.locator(".fishlab-chart svg").first.bounding_box()["width"] > 1300

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from fishlab import compatibility, kernels, mse
+from fishlab import compatibility, kernels, mse, prepared
 from fishlab.advice.bridge import bridge
 from fishlab.advice.many import assess_all
 from fishlab.advice.options import catch_options
@@ -120,6 +120,8 @@ __all__ = [
 ]
 
 compatibility.install()
+# An app whose layout another kernel has made draws without it.
+prepared.postpone("altair")
 
 
 def __getattr__(name: str) -> Any:

@@ -185,7 +185,7 @@ class Dashboard:
         with for_visitors(self.status.name_of):
             view = self.view(changed)
         layout = (view.layout, get_language())
-        self.live.show(view.data, self.chart() if layout != self._layout else None)
+        self.live.show(view.data, self.chart if layout != self._layout else None)
         self._layout = layout
         self.reading.value = view.sentence and f"<p>{escape(again(view.sentence))}</p>"
         self.numbers.value = view.html

@@ -19,6 +19,8 @@ import traitlets
 
 from fishlab.charts.rendering import picture_bundle
 from fishlab.charts.style import Chart
+from fishlab.language import get_language
+from fishlab.prepared import once
 
 SCRIPT_VARIABLE = "FISHLAB_CHART_SCRIPT"
 # The import is awaited in `render`, which has no time limit, unlike the loading of this module.
@@ -60,6 +62,10 @@ def javascript() -> str:
     return bundle
 
 
+def _spec(chart: Chart) -> str:
+    return json.dumps(chart.to_dict(validate=False))
+
+
 class LiveChart(anywidget.AnyWidget):
     """Shows a chart built on ``alt.NamedData``.
 
@@ -81,15 +87,23 @@ class LiveChart(anywidget.AnyWidget):
         self.add_class("fishlab-chart")
 
     def show(self, tables: Mapping[str, pd.DataFrame], chart: Chart | None = None) -> None:
-        """Replace the named data and, if ``chart`` is given, the layout too. No data hide it."""
+        """Replace the named data and, if ``chart`` is given, the layout too. No data hide it.
+
+        ``chart`` may be a function that builds it, which a room's kernels call once between them.
+        """
         rows = (
             f"{json.dumps(name)}:{table.to_json(orient='records', double_precision=8)}"
             for name, table in tables.items()
         )
-        if chart is not None:
-            self.spec = self._spec_feed.value = json.dumps(chart.to_dict(validate=False))
+        data = "{" + ",".join(rows) + "}"
+        if callable(chart):
+            spec = once(lambda: _spec(chart()), chart.__qualname__, get_language(), data)
+        else:
+            spec = "" if chart is None else _spec(chart)
+        if spec:
+            self.spec = self._spec_feed.value = spec
             self._layouts += 1
-        self.data = "{" + ",".join(rows) + "}"
+        self.data = data
         # The count makes a new layout draw even when its data are the same.
         self._data_feed.value = f"[{self._layouts},{self.data}]"
 

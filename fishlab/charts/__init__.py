@@ -57,6 +57,7 @@ from fishlab.charts.surplus import (
     series,
     trajectory,
 )
+from fishlab.prepared import when_loaded
 
 __all__ = [
     "abundance_profile",
@@ -116,4 +117,4 @@ __all__ = [
     "trajectory",
 ]
 
-use_offline_renderer()
+when_loaded("altair", use_offline_renderer)

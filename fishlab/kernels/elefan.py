@@ -17,7 +17,6 @@ A curve whose cohorts cross both modes of a sample explains all of its peaks:
 """
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
 from fishlab.numerics import Array
 
@@ -29,6 +28,8 @@ TURN, Z_OVER_K = 2 * np.pi, 2.5
 
 def restructure(counts: Array, window: int, damp: bool = False) -> Array:
     """Scores (…, class) that are positive where a sample rises above its moving average."""
+    from scipy.ndimage import convolve1d  # Slow to import, and nothing else needs it.
+
     seen, box = counts > 0, np.ones(window)
     rank, back = seen.cumsum(axis=-1), seen[..., ::-1].cumsum(axis=-1)[..., ::-1]
     inside = (rank > 0) & (back > 0)

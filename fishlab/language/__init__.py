@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fishlab.errors import InputError
+from fishlab.prepared import once
 
 LANGUAGES = {"en": "English", "es": "Español"}
 IN_PYTHON = re.compile(" (In|En) Python: .*")
@@ -90,11 +91,14 @@ def get_language() -> str:
 
 @cache
 def catalogue(language: str) -> dict[str, str]:
-    entries: dict[str, str] = {}
-    for folder in _folders:
-        for path in sorted((folder / language).glob("[!.]*.toml")):
-            entries |= tomllib.loads(path.read_text(encoding="utf-8"))
-    return entries
+    def read() -> dict[str, str]:
+        entries: dict[str, str] = {}
+        for folder in _folders:
+            for path in sorted((folder / language).glob("[!.]*.toml")):
+                entries |= tomllib.loads(path.read_text(encoding="utf-8"))
+        return entries
+
+    return once(read, language, _folders)
 
 
 def add_catalogues(folder: Path) -> None:

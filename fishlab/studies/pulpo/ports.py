@@ -1,7 +1,7 @@
 """The two ports, or a user's series, and their assessments."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from fishlab.assess.surplus.ranges import MIN_YEARS
 from fishlab.io.bundled import example
 from fishlab.io.readers.series import read_series
 from fishlab.language import again, tr
+from fishlab.prepared import once
 from fishlab.tables.series import check_series
 
 PORTS = ("iquique", "taltal")
@@ -51,7 +52,8 @@ class Fishery:
         resilience = require.choice("resilience", resilience, RESILIENCES)
         if resilience not in self._fits:
             scale = REPORT_CATCH_SCALE if self.port else None
-            self._fits[resilience] = bsm(self.series, resilience, catch_scale=scale, seed=self.seed)
+            fit = partial(bsm, self.series, resilience, catch_scale=scale, seed=self.seed)
+            self._fits[resilience] = once(fit, self.series.to_csv(), resilience, scale, self.seed)
         return self._fits[resilience]
 
     def summary(self) -> pd.DataFrame:

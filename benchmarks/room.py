@@ -33,7 +33,7 @@ PATIENCE = 180_000
 
 @contextmanager
 def prepared_room(
-    visitors: int, apps: list[str], language: str = "en", port: int = 8870
+    visitors: int, apps: list[str], language: str = "en", port: int = 0
 ) -> Iterator[str]:
     options = ["--no-browser", f"--port={port}", f"--visitors={visitors}", f"--language={language}"]
     command = [sys.executable, "-m", "fishlab", "apps", *options, *(f"--app={a}" for a in apps)]
@@ -198,6 +198,8 @@ def main() -> None:
         room = f"{asked.app}, `--language {asked.language}`"
         print(f"| {asked.visitors} visitors together at {room} | Measured |\n|---|---|")
         print(f"| Preparing the room beforehand | {time.perf_counter() - start:.0f} s |")
+        server, kernels, _ = (seconds / asked.visitors for seconds in cpu_seconds())
+        print(f"| CPU time of one place | server {server:.2f} s, kernel {kernels:.2f} s |")
         asyncio.run(crowd(address, asked.app, asked.visitors, files))
     if asked.loads:
         with prepared_room(len(cards()), list(cards())) as address, chromium() as browser:

@@ -21,6 +21,9 @@ export default {
       sign();
     });
 
+    // The answer to a message from before a break may never come.
+    address.widget_manager.restored.connect(() => unanswered && address.send({}));
+
     address.on("change:value", () => {
       // Browsers refuse to change the address as often as a slider can ask.
       clearTimeout(pending);
@@ -53,19 +56,10 @@ export default {
     model.on("change:language", update);
     update();
 
-    // The server stops an idle kernel without a word, and the controls would just go dead.
-    let timer;
-    const expire = () => {
-      Object.assign(el, { className: "fishlab-error fishlab-expired", role: "alert" });
-      el.textContent = model.get("expired");
-    };
-    const wait = () => {
-      clearTimeout(timer);
-      timer = setTimeout(expire, 1000 * model.get("idle_seconds"));
-    };
-    if (model.get("idle_seconds")) {
-      for (const event of ["click", "keydown"]) document.addEventListener(event, wait, true);
-      wait();
-    }
+    if (!ownsAddress) return;
+    const spoken = () => new URLSearchParams(address.get("value")).get("language") ?? model.get("language");
+    const status = `${kernel.serverSettings.baseUrl}api/kernels/${kernel.id}`;
+    window.fishlabWatch ??= watchConnection(model.get("notices"), status);
+    window.fishlabWatch(address.widget_manager, spoken);
   },
 };

@@ -14,8 +14,9 @@ import traitlets
 from fishlab.apps.address import Shared, follow
 from fishlab.apps.help import Opening
 from fishlab.language import LANGUAGE_VARIABLE, LANGUAGES, again, get_language, set_language, tr
+from fishlab.prepared import finish_starting
 
-IDLE_VARIABLE = "FISHLAB_IDLE_SECONDS"
+WATCH_SCRIPT = Path(__file__).with_name("connection.js").read_text(encoding="utf-8")
 # Matches once the kernel has answered, the address is written and every live chart is drawn.
 AT_REST = "html[data-app=idle]:not(:has(.fishlab-chart:not([aria-busy=false])))"
 
@@ -31,16 +32,39 @@ def styled(widget: Any, *classes: str) -> Any:
     return widget
 
 
+def notices() -> dict[str, dict[str, str]]:
+    """What a page says when it cannot reach its kernel, and so must hold in every language."""
+    texts = {
+        "stopped": tr(
+            "This page has stopped: it was left idle, or the app was closed. Reload it to go on "
+            "with the same settings."
+        ),
+        "lost": tr(
+            "There is no connection to the app. The page will go on by itself when it returns. "
+            "If it does not, check the Wi-Fi or ask whoever runs the app, then reload: your "
+            "settings are kept."
+        ),
+        "slow": tr("The app is taking long to open. Wait a little, or reload the page."),
+        "uploads": tr("After a reload, upload your files again."),
+        "reload": tr("Reload"),
+    }
+    before, said = get_language(), {}
+    for language in LANGUAGES:
+        set_language(language)
+        said[language] = {name: str(again(text)) for name, text in texts.items()}
+    set_language(before)
+    return said
+
+
 class _Tab(anywidget.AnyWidget):
-    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _esm = WATCH_SCRIPT + Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     language = traitlets.Unicode().tag(sync=True)
     # Unless the server was given a language.
     follows_browser = traitlets.Bool(LANGUAGE_VARIABLE not in os.environ).tag(sync=True)
     title = traitlets.Unicode().tag(sync=True)
     query = traitlets.Unicode().tag(sync=True)
     feed = traitlets.Unicode().tag(sync=True)
-    expired = traitlets.Unicode().tag(sync=True)
-    idle_seconds = traitlets.Int(int(os.environ.get(IDLE_VARIABLE, 0))).tag(sync=True)
+    notices = traitlets.Dict().tag(sync=True)
 
 
 def page(
@@ -56,7 +80,7 @@ def page(
     """
     # An ordinary widget takes the address to the browser, for the reason given in `LiveChart`.
     address = widgets.Label()
-    heading, tab = widgets.HTML(), _Tab(feed=address.model_id)
+    heading, tab = widgets.HTML(), _Tab(feed=address.model_id, notices=notices())
     top, refusal = styled(widgets.HTML(), "fishlab-opening"), widgets.HTML()
     reset, complaint = styled(widgets.Button(), "fishlab-reset"), ""
     switch = widgets.ToggleButtons(
@@ -70,7 +94,6 @@ def page(
         home = f'<a href="index.ipynb?language={get_language()}">fishlab</a>'
         heading.value = f"<h1>{home}{escape(again(title))}</h1>"
         tab.title, tab.language = f"fishlab: {again(title)}", get_language()
-        tab.expired = str(tr("This page was left idle and has stopped. Reload it to go on."))
         top.value = opening.html() if opening else ""
         reset.description = str(tr("Reset"))
         reset.tooltip = str(tr("Go back to the first settings. To share yours, copy the address."))
@@ -112,5 +135,6 @@ def page(
     for part in shared:
         part.watchers.append(write_address)
     header = styled(widgets.HBox([heading, *[reset] * bool(shared), switch]), "fishlab-header")
+    finish_starting()
     parts = [stylesheet(), header, refusal, *[top] * bool(opening), content, tab]
     return styled(widgets.VBox(parts), "fishlab", "fishlab-page")

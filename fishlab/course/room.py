@@ -17,6 +17,8 @@ RETRY_SECONDS = 4
 LINE_SECONDS = 3 * RETRY_SECONDS
 # The newcomer's first chart goes before the next spare kernel.
 REFILL_SECONDS = 2
+# A kernel that is starting spends part of its time waiting for the server.
+STARTS_A_CORE = 2
 
 
 @dataclass(eq=False)
@@ -56,6 +58,7 @@ class Room:
         self.prepared = asyncio.Event()
         self._render, self._stop = render, stop
         self._line: dict[str, float] = {}
+        self._started: set[str] = set()
         self._tasks: set[asyncio.Task[None]] = set()
 
     def enter(self, app: str, visitor: str) -> Seat | None:
@@ -102,16 +105,19 @@ class Room:
             self.fill()
 
     def dismiss(self, seat: Seat) -> None:
-        """Stop a kernel whose visitor left before its page arrived."""
+        """Stop a kernel that has died, or whose visitor left before its page arrived."""
         self._spawn(self._retire(seat))
 
     def fill(self) -> None:
-        """Start the missing spare kernels, one for each core at a time."""
+        """Start the missing spare kernels, a few at a time.
+
+        An app's first goes alone, since the others use the results and bytecode that it leaves.
+        """
         while len(self.seats) < self.places:
             have = Counter(seat.app for seat in self._spares())
-            missing = self.wanted - have
-            starting = sum(not seat.ready.is_set() for seat in self.seats.values())
-            if not missing or starting >= (os.cpu_count() or 1):
+            starting = [seat.app for seat in self.seats.values() if not seat.ready.is_set()]
+            missing = [a for a in self.wanted - have if a in self._started or a not in starting]
+            if not missing or len(starting) >= STARTS_A_CORE * (os.cpu_count() or 1):
                 break
             self._start(min(missing, key=have.__getitem__))
         if all(seat.ready.is_set() for seat in self.seats.values()):
@@ -153,6 +159,7 @@ class Room:
             seat.page.put_nowait(None)
             seat.last_seen = time.monotonic()
             seat.ready.set()
+        self._started.add(seat.app)
         self.fill()
 
     async def _retire(self, seat: Seat) -> None:

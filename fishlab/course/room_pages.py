@@ -2,6 +2,7 @@
 
 import asyncio
 import gzip
+import json
 import mimetypes
 import os
 import re
@@ -17,6 +18,7 @@ from jupyter_server.base.handlers import JupyterHandler
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler
 
 from fishlab.apps.index import landing_page, waiting_page
+from fishlab.apps.page import WATCH_SCRIPT, notices
 from fishlab.course.kernel import speaking
 from fishlab.course.room import RETRY_SECONDS, Room, Seat
 from fishlab.language import LANGUAGE_VARIABLE, LANGUAGES
@@ -68,7 +70,7 @@ class AppPage(_Page):
             self.set_cookie(VISITOR_COOKIE, visitor, httponly=True, samesite="Lax")
         language = self.language()
         if seat := await self._seat(app, visitor):
-            await self._send(seat)
+            await self._send(seat, language)
             return
         if known:  # A client that keeps no cookie would join the line anew with every request.
             self.room.wait(visitor)
@@ -86,7 +88,7 @@ class AppPage(_Page):
             await asyncio.sleep(0.2)
         return seat
 
-    async def _send(self, seat: Seat) -> None:
+    async def _send(self, seat: Seat, language: str) -> None:
         piece: str | None = ""
         while piece is not None:
             self.write(piece)
@@ -96,6 +98,11 @@ class AppPage(_Page):
             with suppress(TimeoutError):
                 async with asyncio.timeout(KEEP_ALIVE_SECONDS):
                     piece = await seat.page.get()
+        # Apart from the widgets, so that it speaks even if they never come.
+        told = json.dumps([notices(), f"{self.base_url}api/kernels/{seat.kernel}", language])
+        self.write(
+            f"<script>{WATCH_SCRIPT}window.fishlabWatch ??= watchConnection(...{told})</script>"
+        )
         if self.left:
             self.room.dismiss(seat)
 

@@ -3,16 +3,20 @@
 import os
 import re
 import signal
+import socket
 import webbrowser
 from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from functools import cached_property
 from itertools import cycle, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Thread
 from typing import Any
 from urllib.parse import urlencode
 
+from jinja2 import FileSystemBytecodeCache
+from jupyter_core.utils import run_sync
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.log import access_log, gen_log
@@ -26,13 +30,13 @@ from voila.utils import get_page_config
 
 from fishlab.apps.index import PICTURES, cards
 from fishlab.apps.live_chart import SCRIPT_VARIABLE, javascript
-from fishlab.apps.page import IDLE_VARIABLE
 from fishlab.course.kernel import KERNEL, MAX_MESSAGE_BYTES, own_kernel, quiet_launch
 from fishlab.course.room import Room
 from fishlab.course.room_pages import WAITING, AppPage, LandingPage, OwnFile, cached, stamped
 from fishlab.course.system import EVERY_NETWORK, LOOPBACK, own_host, prepare_to_serve, room_hosts
 from fishlab.io.bundled import bundled
 from fishlab.language import input_error, tr
+from fishlab.prepared import FOLDER_VARIABLE, STARTING_THRESHOLD
 
 # Voila's template links two stylesheets on the internet. On Wi-Fi without internet those requests
 # stall and the app never appears, so the browser is told not to make them.
@@ -54,6 +58,7 @@ OWN_APP = "app"
 LEAN_KERNEL = quiet_launch(
     "import logging, sys; sys.modules['debugpy'] = None",
     "logging.getLogger('IPKernelApp').addFilter(lambda r: 'KeyboardInterrupt' not in str(r.msg))",
+    f"import gc; gc.set_threshold({STARTING_THRESHOLD})",
 )
 
 
@@ -108,6 +113,11 @@ class RoomKernels(AsyncMappingKernelManager):
         self.parent.room.stopped(kernel_id)
         return super().remove_kernel(kernel_id)
 
+    def _handle_kernel_died(self, kernel_id: str) -> None:
+        # Jupyter would only forget it, and leave its sockets and its file.
+        if seat := self.parent.room.seats.get(kernel_id):
+            self.parent.room.dismiss(seat)
+
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         # Idleness counts from the visitor's arrival, however early the room was prepared.
         seat = self.parent.room.seats.get(kernel_id)
@@ -120,6 +130,7 @@ class AppServer(Voila):
     places: int | None = None
     for_a_class = False
     own_app = False
+    scratch: Path
     say: Callable[[str], None] = print
 
     @cached_property
@@ -182,6 +193,8 @@ class AppServer(Voila):
     def stop(self) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # A second would leave kernels running.
         self.room.close()
+        # Voila would first remove the folder in which a kernel that is starting still writes.
+        run_sync(self.kernel_manager.shutdown_all)()
         super().stop()
 
     async def _open_room(self) -> None:
@@ -220,13 +233,26 @@ class AppServer(Voila):
             page_config=self._page_config,
         )
         await renderer.initialize()
-        environment = os.environ | {"VOILA_PREHEAT": "True"}
+        shared = str(self._shared_folder())
+        renderer.exporter.environment.bytecode_cache = FileSystemBytecodeCache(shared)
+        environment = os.environ | {"VOILA_PREHEAT": "True", FOLDER_VARIABLE: shared}
         await self.kernel_manager.start_kernel(
             kernel_id=kernel, kernel_name=KERNEL, path="", env=environment
         )
         manager = self.kernel_manager.get_kernel(kernel)
         async for piece, _ in renderer.generate_content_generator(kernel, manager):
             yield piece
+        if not await manager.is_alive():
+            raise RuntimeError("Its kernel died")
+
+    def _shared_folder(self) -> Path:
+        """For what kernels share as they start. An edit to a published folder begins another."""
+        with os.scandir(self.root_dir) as files:
+            edits = sorted((file.name, file.stat().st_mtime_ns) for file in files if file.is_file())
+        folder = self.scratch / stamped("shared", repr(edits).encode())
+        self.scratch.mkdir(0o700, exist_ok=True)  # The system clears old temporary folders.
+        folder.mkdir(exist_ok=True)
+        return folder
 
     async def _stop_kernel(self, kernel: str) -> None:
         if kernel in self.kernel_manager:
@@ -237,6 +263,13 @@ def _log_failure(handler: RequestHandler) -> None:
     # Those who wait ask every few seconds, and would bury the room's address.
     if (status := handler.get_status()) >= 400 and status != WAITING:
         access_log.warning("%d %s %s", status, handler.request.method, handler.request.path)
+
+
+def _free_port(host: str) -> int:
+    """Voila would take one for port 0, but not learn which."""
+    with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        probe.bind((host, 0))
+        return int(probe.getsockname()[1])
 
 
 def spare_kernels(
@@ -284,13 +317,12 @@ def serve(
         )
         say(limited)
     idle = max(1, round(60 * idle_minutes))
-    os.environ[IDLE_VARIABLE] = str(idle)
     settings = {
         # A busy server needs more than the usual 4 s to read a page's widgets, or it drops them.
         "VoilaExecutor": {"iopub_timeout": 120},
         "Voila": {
             "ip": host,
-            "port": port,
+            "port": port or _free_port(host),
             "open_browser": browser,
             "base_url": f"/{(proxy_path or '').strip('/')}/".replace("//", "/"),
             "log_level": "WARN",
@@ -309,15 +341,18 @@ def serve(
             "allow_template_override": "NO",
             "allow_theme_override": "NO",
         },
+        # Started again, a kernel would lack its page's widgets: "model not found".
+        "KernelRestarter": {"restart_limit": 0, "time_to_dead": 1},
         "MappingKernelManager": {
             "cull_idle_timeout": idle,
             "cull_interval": min(60, idle),
             "cull_connected": True,
         },
     }
-    with own_kernel():
+    with own_kernel(), TemporaryDirectory(prefix="fishlab-", ignore_cleanup_errors=True) as scratch:
         server = AppServer.instance(config=Config(settings))
         server.spares, server.places, server.say = spares, places, say
         server.for_a_class, server.own_app = bool(visitors), bool(folder)
+        server.scratch = Path(scratch)
         server.initialize([str(folder.resolve() if folder else bundled("notebooks") / "apps")])
         server.start()

@@ -5,10 +5,11 @@ import os
 import pickle
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from hashlib import sha256
 from importlib.util import find_spec, module_from_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar, cast
 from uuid import uuid4
 
@@ -21,12 +22,28 @@ STARTING_THRESHOLD, USUAL_THRESHOLD = 10**6, 2000
 _waiting: dict[str, list[Callable[[], None]]] = {}
 
 
+class Scratch(ExitStack):
+    """A folder that only this user can write, since the kernels unpickle what they find there."""
+
+    _made: tuple[Path, int] | None = None
+
+    def path(self) -> Path:
+        """The system clears old temporary folders, and another user could then take the name."""
+        with suppress(OSError):
+            if self._made and self._made[0].lstat().st_uid == self._made[1]:
+                return self._made[0]
+        folder = TemporaryDirectory(prefix="fishlab-", ignore_cleanup_errors=True)
+        path = Path(self.enter_context(folder))
+        self._made = path, path.lstat().st_uid
+        return path
+
+
 def once(make: Callable[[], T], *key: object) -> T:
     """What ``make`` gave in another kernel that was starting with this key, or else gives now."""
     if not (folder := os.environ.get(FOLDER_VARIABLE)):
         return make()
     path = Path(folder, sha256(repr(key).encode()).hexdigest())
-    with suppress(OSError):
+    with suppress(Exception):  # It is missing, or damaged: pickle then raises almost anything.
         return cast(T, pickle.loads(path.read_bytes()))
     result = make()
     # A full disk only costs time. The rename keeps other kernels from reading half a file.

@@ -10,7 +10,6 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from functools import cached_property
 from itertools import cycle, islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from threading import Thread
 from typing import Any
 from urllib.parse import urlencode
@@ -36,7 +35,7 @@ from fishlab.course.room_pages import WAITING, AppPage, LandingPage, OwnFile, ca
 from fishlab.course.system import EVERY_NETWORK, LOOPBACK, own_host, prepare_to_serve, room_hosts
 from fishlab.io.bundled import bundled
 from fishlab.language import input_error, tr
-from fishlab.prepared import FOLDER_VARIABLE, STARTING_THRESHOLD
+from fishlab.prepared import FOLDER_VARIABLE, STARTING_THRESHOLD, Scratch
 
 # Voila's template links two stylesheets on the internet. On Wi-Fi without internet those requests
 # stall and the app never appears, so the browser is told not to make them.
@@ -130,7 +129,7 @@ class AppServer(Voila):
     places: int | None = None
     for_a_class = False
     own_app = False
-    scratch: Path
+    scratch: Scratch
     say: Callable[[str], None] = print
 
     @cached_property
@@ -249,8 +248,7 @@ class AppServer(Voila):
         """For what kernels share as they start. An edit to a published folder begins another."""
         with os.scandir(self.root_dir) as files:
             edits = sorted((file.name, file.stat().st_mtime_ns) for file in files if file.is_file())
-        folder = self.scratch / stamped("shared", repr(edits).encode())
-        self.scratch.mkdir(0o700, exist_ok=True)  # The system clears old temporary folders.
+        folder = self.scratch.path() / stamped("shared", repr(edits).encode())
         folder.mkdir(exist_ok=True)
         return folder
 
@@ -349,10 +347,10 @@ def serve(
             "cull_connected": True,
         },
     }
-    with own_kernel(), TemporaryDirectory(prefix="fishlab-", ignore_cleanup_errors=True) as scratch:
+    with own_kernel(), Scratch() as scratch:
         server = AppServer.instance(config=Config(settings))
         server.spares, server.places, server.say = spares, places, say
         server.for_a_class, server.own_app = bool(visitors), bool(folder)
-        server.scratch = Path(scratch)
+        server.scratch = scratch
         server.initialize([str(folder.resolve() if folder else bundled("notebooks") / "apps")])
         server.start()

@@ -121,9 +121,23 @@ def test_kernels_share_only_what_they_make_as_they_start(tmp_path, monkeypatch):
     monkeypatch.setenv(prepared.FOLDER_VARIABLE, str(tmp_path))
     monkeypatch.setattr(prepared, "gc", Mock())
     assert (prepared.once(list, 1), prepared.once(dict, 1), prepared.once(dict, 2)) == ([], [], {})
+    for path in tmp_path.iterdir():
+        path.write_bytes(path.read_bytes()[:3])
+    assert (prepared.once(set, 1), prepared.once(dict, 1)) == (set(), set())
     prepared.finish_starting()
     assert (prepared.once(dict, 1), prepared.once(dict, 3)) == ({}, {})
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_shared_folder_that_was_cleared_is_not_used_again():
+    with prepared.Scratch() as scratch:
+        first = scratch.path()
+        assert scratch.path() == first
+        first.rmdir()
+        second = scratch.path()
+        assert second != first
+        assert second.is_dir()
+    assert not second.exists()
 
 
 def test_a_rooms_second_kernel_shows_the_same_with_no_fit_and_no_altair(tmp_path, monkeypatch):

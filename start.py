@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from contextlib import suppress
 
 # This file and the next two imports must run on an old Python, to say that it is old.
 from installer import ROOT
@@ -26,8 +27,10 @@ def main(arguments: "list[str]") -> int:
         python = environment.install("test")
         child = subprocess.Popen([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
     else:
-        python = environment.install("manual" if arguments[:1] == ["site"] else "")
-        child = subprocess.Popen([python, "-m", "fishlab", *(arguments or ["lab"])])
+        if arguments[:1] == ["site"]:
+            with suppress(SystemExit):  # With no network, the site is built without its manual.
+                environment.install("manual")
+        child = subprocess.Popen([environment.install(), "-m", "fishlab", *(arguments or ["lab"])])
     while True:
         try:
             return child.wait()

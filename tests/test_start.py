@@ -83,6 +83,13 @@ def test_a_failed_installation_shows_its_cause_and_is_tried_again(machine):
     assert [words[2] for words in machine.commands].count("venv") == 2
 
 
+def test_the_site_is_built_even_if_the_manuals_tools_cannot_be_fetched(machine):
+    start.main([])
+    machine.failing = {".[manual]"}
+    assert start.main(["site", "pages"]) == 7
+    assert machine.commands[-1][2:] == ["fishlab", "site", "pages"]
+
+
 def test_a_folder_of_the_users_is_not_made_into_the_environment(machine):
     (machine.env / "bin").mkdir(parents=True)
     (machine.env / "install.log").write_text("mine")

@@ -123,7 +123,7 @@ class OutputFolder:
             refuse_if_held(path, "rb")
             return bool(sums.get(folded(self._name(path))) == _checksum(path.read_bytes()))
         written = (self.path / self.record).stat().st_mtime + CLOCK_SLACK_SECONDS
-        return path.name in earlier["files"] and path.stat().st_mtime <= written
+        return self._name(path) in earlier["files"] and path.stat().st_mtime <= written
 
 
 def _listed(record: Mapping[str, Any]) -> list[str]:

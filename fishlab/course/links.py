@@ -1,7 +1,6 @@
 """A notebook's links and pictures, once it is away from the folder of the course."""
 
 import base64
-import mimetypes
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -19,7 +18,9 @@ def embed_pictures(notebook: Any, folder: Path) -> None:
         if not (path := folder / unquote(found[2])).is_file():
             return found[0]
         content = base64.b64encode(path.read_bytes()).decode()
-        return f"{found[1]}(data:{mimetypes.guess_type(path)[0]};base64,{content})"
+        # Not from `mimetypes`, which on Windows follows the registry.
+        kind = {".svg": "svg+xml", ".jpg": "jpeg"}.get(path.suffix, path.suffix[1:])
+        return f"{found[1]}(data:image/{kind};base64,{content})"
 
     _replace(notebook, PICTURE, embedded)
 

@@ -10,6 +10,7 @@ from string import ascii_lowercase
 from typing import Any
 
 from fishlab.course.report import notebook_title
+from fishlab.language import input_error
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def parts_of(lesson: Any, stem: str) -> list[Part]:
     """A lesson with a single part, or none marked, is its own part."""
     starts = [place for place, cell in enumerate(lesson.cells) if "part" in cell.metadata]
     if len(starts) < 2:
-        mark = lesson.cells[starts[0]].metadata.part if starts else {"name": "", "minutes": 0}
+        mark: Any = lesson.cells[starts[0]].metadata.part if starts else {"name": "", "minutes": 0}
         title = notebook_title(lesson, stem)
         return [Part(mark["name"], stem, title, mark["minutes"], range(len(lesson.cells)))]
     found = []
@@ -36,6 +37,15 @@ def parts_of(lesson: Any, stem: str) -> list[Part]:
         mark, title = lesson.cells[start].metadata.part, heading(lesson.cells[start])
         own = re.sub(r"^\d*", rf"\g<0>{letter}", stem) if stem[0].isdecimal() else stem
         found.append(Part(mark.name, f"{own}_{mark.name}", title, mark.minutes, range(start, end)))
+    stems = [part.stem for part in found]
+    if twice := [part for part in found if stems.count(part.stem) > 1]:
+        raise input_error(
+            "“{first}” and “{second}” start parts with the same name, {name}. A copied cell keeps "
+            "its metadata: change “part” there, or delete it.",
+            first=twice[0].title,
+            second=next(part.title for part in twice[1:] if part.stem == twice[0].stem),
+            name=twice[0].name,
+        )
     return found
 
 

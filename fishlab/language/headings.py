@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishlab.language import Text, again, catalogue, get_language
+from fishlab.language import Text, again, catalogue, get_language, input_error
 from fishlab.language.keys import worded
 from fishlab.quantities import COMMON
 
@@ -32,8 +32,15 @@ def heading(code: Any) -> Any:
 
 def lesson_labels(lesson: str) -> dict[str, str]:
     """What a lesson calls the rows and columns of its tables, in the present language."""
-    path = Path(__file__).parent / get_language() / "labels" / f"{lesson}.toml"
-    return tomllib.loads(path.read_text(encoding="utf-8"))
+    folder = Path(__file__).parent / get_language() / "labels"
+    if lesson not in (known := sorted(path.stem for path in folder.glob("[!.]*.toml"))):
+        raise input_error(
+            "{name} is {value!r}; choose one of: {options}.",
+            name="headings",
+            value=lesson,
+            options=", ".join(known),
+        )
+    return tomllib.loads((folder / f"{lesson}.toml").read_text(encoding="utf-8"))
 
 
 def _known(code: str) -> str | None:

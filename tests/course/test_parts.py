@@ -7,7 +7,9 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from support import ROOT
 
+from fishlab.course.parts import parts_of
 from fishlab.course.places import notebooks_in, places
+from fishlab.errors import InputError
 from fishlab.language import LANGUAGES, set_language
 from fishlab.language.headings import lesson_labels
 from tools import course, drawing, lesson_faults, parts, spanish
@@ -60,6 +62,8 @@ def test_the_labels_of_tables_are_in_both_languages():
         spanish_keys = lesson_labels(path.stem).keys()
         set_language("en")
         assert lesson_labels(path.stem).keys() == spanish_keys
+    with pytest.raises(InputError, match=r"'hake'; choose one of: .*pulpo"):
+        lesson_labels("hake")
 
 
 def lesson(*cells):
@@ -105,3 +109,8 @@ def test_presentation_and_unexplained_idioms_are_found():
         for cells in ([code, note], [note, code])
     )
     assert ("uses lambda" in late, "uses lambda" in timely) == (True, False)
+
+
+def test_two_parts_with_one_name_would_share_their_slides_and_are_refused():
+    with pytest.raises(InputError, match="same name, data"):
+        parts_of(lesson(part("data"), part("fit"), part("data")), "hake")

@@ -11,10 +11,7 @@ from fishlab.analysis.methods import source_of
 from fishlab.analysis.pictures import figures_html
 from fishlab.analysis.steps import Step
 from fishlab.analysis.tabulation import MOST_ROWS, caption_html, table_html
-from fishlab.analysis.wording import (
-    relabelled,
-    step_namer,
-)
+from fishlab.analysis.wording import relabelled, step_namer
 from fishlab.inputs.standardise.trips import CORE, factor_name
 from fishlab.io.account import account_html, kind_of, roles
 from fishlab.io.writing import flat

@@ -13,11 +13,7 @@ from fishlab.analysis.pictures import figures_html
 from fishlab.analysis.second_opinion import agreement, side_by_side
 from fishlab.analysis.summary import answer_html
 from fishlab.analysis.tabulation import caption_html, paragraph, table_html
-from fishlab.analysis.wording import (
-    card_namer,
-    method_names,
-    relabelled,
-)
+from fishlab.analysis.wording import card_namer, method_names, relabelled
 from fishlab.assess.diagnostics.verdicts import Checklist
 from fishlab.errors import InputError
 from fishlab.language import again, for_visitors, tr

@@ -14,7 +14,7 @@ import pandas as pd
 from fishlab.analysis.methods import Analysis
 from fishlab.analysis.steps import life_of
 from fishlab.io.account import kind_of
-from fishlab.language import LANGUAGES, Text, again, for_visitors, get_language, set_language
+from fishlab.language import LANGUAGES, Text, again, for_visitors, get_language, in_language
 from fishlab.language.headings import Heading
 from fishlab.tables.life import DRAWS, TRAITS, Supplied, gather
 
@@ -130,15 +130,11 @@ def _table(kind: str, record: dict[str, Any]) -> pd.DataFrame:
 
 def _said(texts: Sequence[str]) -> list[dict[str, str]]:
     """Each text in every language."""
-    present, found = get_language(), [dict[str, str]() for _ in texts]
-    try:
-        for language in LANGUAGES:
-            set_language(language)
-            with for_visitors():
-                for wordings, text in zip(found, texts, strict=True):
-                    wordings[language] = str(again(text))
-    finally:
-        set_language(present)
+    found = [dict[str, str]() for _ in texts]
+    for language in LANGUAGES:
+        with in_language(language), for_visitors():
+            for wordings, text in zip(found, texts, strict=True):
+                wordings[language] = str(again(text))
     return found
 
 

@@ -20,14 +20,8 @@ from fishlab.analysis.methods import Analysis
 from fishlab.analysis.rule import TriedRule
 from fishlab.analysis.subjects import Subjects, subjects
 from fishlab.analysis.summary import summary_html
-from fishlab.analysis.tabulation import (
-    settings_html,
-)
-from fishlab.analysis.wording import (
-    meanings,
-    method_names,
-    settings_table,
-)
+from fishlab.analysis.tabulation import settings_html
+from fishlab.analysis.wording import meanings, method_names, settings_table
 from fishlab.io.document import render
 from fishlab.io.writing import for_xml
 from fishlab.language import again, input_error, tr

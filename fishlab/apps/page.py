@@ -13,7 +13,15 @@ import traitlets
 
 from fishlab.apps.address import Shared, follow
 from fishlab.apps.help import Opening
-from fishlab.language import LANGUAGE_VARIABLE, LANGUAGES, again, get_language, set_language, tr
+from fishlab.language import (
+    LANGUAGE_VARIABLE,
+    LANGUAGES,
+    again,
+    get_language,
+    in_language,
+    set_language,
+    tr,
+)
 from fishlab.prepared import finish_starting
 
 WATCH_SCRIPT = Path(__file__).with_name("connection.js").read_text(encoding="utf-8")
@@ -48,11 +56,10 @@ def notices() -> dict[str, dict[str, str]]:
         "uploads": tr("After a reload, upload your files again."),
         "reload": tr("Reload"),
     }
-    before, said = get_language(), {}
+    said = {}
     for language in LANGUAGES:
-        set_language(language)
-        said[language] = {name: str(again(text)) for name, text in texts.items()}
-    set_language(before)
+        with in_language(language):
+            said[language] = {name: str(again(text)) for name, text in texts.items()}
     return said
 
 

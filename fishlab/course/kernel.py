@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fishlab.language import LANGUAGE_VARIABLE, get_language, set_language
+from fishlab.language import LANGUAGE_VARIABLE, get_language, in_language
 
 KERNEL = "python3"
 # If it can, jsonschema imports this checker of international addresses, whose grammar takes over
@@ -52,13 +52,8 @@ def own_kernel() -> Iterator[None]:
 @contextmanager
 def speaking(language: str) -> Iterator[None]:
     """Use a language here, and in the kernels that start meanwhile."""
-    before = get_language()
-    set_language(language)
-    try:
-        with _variable(LANGUAGE_VARIABLE, get_language()):
-            yield
-    finally:
-        set_language(before)
+    with in_language(language), _variable(LANGUAGE_VARIABLE, get_language()):
+        yield
 
 
 @contextmanager

@@ -89,6 +89,16 @@ def get_language() -> str:
     return _language
 
 
+@contextmanager
+def in_language(language: str) -> Iterator[None]:
+    before = get_language()
+    set_language(language)
+    try:
+        yield
+    finally:
+        set_language(before)
+
+
 @cache
 def catalogue(language: str) -> dict[str, str]:
     def read() -> dict[str, str]:

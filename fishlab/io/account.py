@@ -87,7 +87,7 @@ def roles(data: pd.DataFrame, name_of: Callable[[str], str]) -> dict[str, str]:
 
 def read_as(data: pd.DataFrame) -> str:
     return tr(
-        "{file} was read as: {kind}, with {rows} rows.",
+        "{file} was read as: {kind}. Rows: {rows}.",
         file=data.attrs.get("source", tr("The table")),
         kind=kind_name(kind_of(data)),
         rows=len(data),

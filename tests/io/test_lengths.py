@@ -94,3 +94,8 @@ def test_a_wide_table_with_its_lengths_last_and_a_column_of_remarks():
     assert table.to_dict("list") == {2020: [3, 5, 2], 2021: [1, 0, 4]}
     assert list(table.index) == [10, 12, 14]
     assert table.attrs["notes"] == ["Columns not used: Nota."]
+
+
+def test_a_sample_with_no_fish_is_named():
+    lengths = fl.read_lengths("Talla;2020;2021;2022\n10;3;;1\n12;5;;2\n14;5;;2")
+    assert lengths.attrs["notes"] == ["Samples with no fish, empty or all zeros: 2021."]

@@ -107,7 +107,7 @@ def test_bad_rows_are_listed_by_line(read):
     ("content", "message"),
     [
         ("a,b\n1,2\n", "no header with the columns NOMBRE ESTADO"),
-        (text(SLIPS[3:]), "None of the 2 rows"),
+        (text(SLIPS[3:]), "Rows read: 2;"),
         (text([(*SLIPS[0][:5], "1,234")], ";"), "ambiguous"),
     ],
 )

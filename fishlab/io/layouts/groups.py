@@ -104,7 +104,7 @@ def _keep(table: Table, column: Column, names: list[str]) -> None:
         table.take(column)
     table.notes.append(
         tr(
-            "{column} = {values}: {kept} of {rows} rows were read.",
+            "{column} = {values}. Rows read: {kept} of {rows}.",
             column=column.name,
             values=listing(values_of(column)),
             kept=len(table.lines),

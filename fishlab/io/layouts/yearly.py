@@ -93,7 +93,7 @@ class Yearly:
             )
         table.take(*within, *trips)
         rows, count = len(self.years), len(set(self.years))
-        table.notes.append(tr("{rows} rows were summed to {years} years.", rows=rows, years=count))
+        table.notes.append(tr("Rows summed by year: {rows} to {years}.", rows=rows, years=count))
         self._warn_of_short_years([c for c in within if c.role in ("month", "quarter")])
 
     def _same_catch(self) -> bool:

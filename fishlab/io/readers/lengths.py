@@ -136,6 +136,9 @@ def lengths_from(
         counts = _sideways(sideways, classes) if sideways else _upright(table, layout, classes)
         if all(isinstance(name, int) and year_of(name) for name in counts.columns.tolist()):
             counts = counts.sort_index(axis=1)  # The last sample is taken for the latest.
+        if len(empty := counts.columns[counts.sum() == 0]):
+            note = tr("Samples with no fish, empty or all zeros: {names}.", names=listing(empty))
+            counts.attrs["notes"].append(note)
         return counts
 
     return only_sheet(grids, read)

@@ -129,8 +129,8 @@ def read_slips(
     outside = ~table["week"].between(*span or (0, 53))
     if outside.all():
         raise input_error(
-            "None of the {read} rows is a usable slip of {species} in {states}; {bad} were "
-            "unreadable. Check species, states and weeks.",
+            "No row is a usable slip of {species} in {states}. Rows read: {read}; "
+            "unreadable: {bad}. Check species, states and weeks.",
             read=read,
             species=", ".join(codes),
             states=", ".join(places),

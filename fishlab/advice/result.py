@@ -21,7 +21,7 @@ from fishlab.mse import Procedure
 from fishlab.mse.loop.real import RealData
 from fishlab.mse.loop.recommendation import Recommendation, amount
 from fishlab.quantities import Units, label
-from fishlab.results import Result
+from fishlab.results import Result, readable
 from fishlab.tables.advice import is_series
 
 TODAY, CLOSURE, REFERENCE = map(key, (tr("Today's fishing"), tr("Closure"), tr("Reference set")))
@@ -93,7 +93,10 @@ class Plan(Result):
         return keyed(self.table.copy())
 
     def shown(self) -> pd.DataFrame:
-        return self.table.rename(columns={"next": "next_advice"})
+        risks = self.table[["risk", "worst_risk"]].map(
+            lambda risk: "<0.001" if 0 < risk < 0.001 else readable(risk)
+        )
+        return self.table.assign(**risks).rename(columns={"next": "next_advice"})
 
     def robustness(self) -> pd.DataFrame:
         """Each candidate's risk in the reference set, in each of its models, and in each test."""

@@ -85,6 +85,8 @@ def test_the_chosen_candidate_catches_most_of_those_that_meet_the_risk(plan, mod
     assert "=mine" in meeting.index
     assert "fixed" not in meeting.index
     assert table["worst_risk"].tolist() == plan.robustness().max().tolist()
+    slight = replace(plan, table=plan.table.assign(risk=1 / 15000))
+    assert set(slight.shown()["risk"]) == {"<0.001"}
     assert "800 simulations" in plan.precision()
     assert "about 1.1 percentage points" in plan.notes()[-1]
     again = mse.simulate(models, plan.procedures, years=20, replicates=2000, seed=77)

@@ -1,6 +1,6 @@
 """The call that fits LBPA, its result and its warnings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import ItemsView, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any
@@ -16,6 +16,7 @@ from fishlab.assess.length.lbpa.search import Model, depletion
 from fishlab.assess.length.length_fit import LengthFit, Remaining, labelled
 from fishlab.kernels.lbpa import composition, ln_likelihood, sample_weights
 from fishlab.language import Code, input_error, tr
+from fishlab.language.headings import heading
 from fishlab.numerics import Array
 from fishlab.numerics.optimise import covariance, delta_method, hessian
 from fishlab.results import Z95, Fit, estimates_table, lognormal_rows
@@ -62,6 +63,10 @@ class LBPAFit(LengthFit, Fit):
         repeated = ["l50", *["depletion"] * (self.settings["steepness"] == 1)]
         table = self.summary().drop(repeated)
         return table.loc[list(dict.fromkeys(["sl50", "sl95", *table.index]))]
+
+    def _headed_tables(self) -> ItemsView[str, pd.DataFrame]:
+        width = {f"{heading('slope')} (slope)": "SL95 − SL50 (slope)"}  # Here it is no gradient.
+        return {title: t.rename(index=width) for title, t in super()._headed_tables()}.items()
 
     def stock_status(self) -> Status:
         row = next(iter(self._outcome()))

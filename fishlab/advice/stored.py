@@ -105,7 +105,9 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if is_dataclass(value) and PARTS.get(type(value).__name__) is type(value):
-        own = {f.name: getattr(value, f.name) for f in fields(value) if f.name[0] != "_"}
+        # Without _agreed, a field and its older spelling would seem to be given twice.
+        names = (f.name for f in fields(value) if f.name[0] != "_" or f.name == "_agreed")
+        own = {name: getattr(value, name) for name in names}
         return {"part": type(value).__name__, "settings": plain(own)}
     if callable(value):
         return plain(Unsaved())

@@ -29,7 +29,7 @@ SPANISH = tomllib.loads((NEW_CARDS / "toy/es/toy.toml").read_text("utf-8"))
 PARTICULAR = (
     *("__init__.py", "compatibility.py", "analysis/cards/", "kernels/", "charts/", "studies/"),
     *("mse/__init__.py", "mse/estimators/", "mse/models/", "mse/rules/", "advice/families/"),
-    *("course/answers/", "course/explorers/cases.py", "apps/index.py", "apps/design.py"),
+    *("course/answers/", "course/explorers/cases.py", "apps/index.py", "apps/design"),
     *("apps/camaron.py", "apps/reineta.py", "apps/sole.py", "apps/yucatan.py"),
     "advice/many.py",  # A file of stocks names their methods, and the engine cannot see the cards.
 )

@@ -166,4 +166,4 @@ def test_lab_stops_while_a_page_connects_to_a_kernel_that_is_starting(tmp_path):
         return status
 
     with server_process("lab", TOKEN, cwd=tmp_path, env=private(tmp_path)) as (process, address):
-        assert asyncio.run(connect_and_stop(process, address)) == 0
+        assert run(connect_and_stop(process, address)) == 0

@@ -8,6 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 from support import fishlab
 
+from fishlab import InputError
 from fishlab.course.kit import kit_folder, kit_pages
 from fishlab.course.parts import parts_of
 from fishlab.course.places import lessons
@@ -86,6 +87,13 @@ def test_each_taught_part_has_its_slides_less_what_is_skipped():
         for name, page in made.items()
     }
     assert shown == {"slides_hake_one": ["first"], "slides_hake_two": ["second"]}
+
+
+@pytest.mark.parametrize("mark", ["one", {"name": "one"}, {"name": "../x", "minutes": 5}])
+def test_a_part_that_is_marked_wrongly_is_named(mark):
+    lesson = new_notebook(cells=[new_markdown_cell("## Growth", metadata={"part": mark})])
+    with pytest.raises(InputError, match="starts at “Growth”"):
+        parts_of(lesson, "hake")
 
 
 @pytest.mark.browser

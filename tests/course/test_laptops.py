@@ -89,7 +89,7 @@ webbrowser.open = browse
 
 
 def test_the_files_that_a_mac_leaves_on_a_stick_are_ignored(tmp_path):
-    for folder in ("fishlab", "notebooks", "exercises", "data"):
+    for folder in ("fishlab", "notebooks", "exercises", "data", "teaching"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__py*"))
     for path in list(tmp_path.rglob("*")):
         path.with_name(f"._{path.name}").write_bytes(b"\x00\x05\x16\x07\xff\xfe Mac OS X")
@@ -103,6 +103,7 @@ fl.set_language("es")
 assert fl.language.tr("Catch") == "Captura"
 assert not any(path.name.startswith(".") for path in copy_course(Path("copy")))
 site.execute, site.notebook_html = (lambda notebook, values: notebook), (lambda *page: "")
+site.decks, site._manual = (lambda *_: {}), (lambda *_: {})
 site.build_site(Path("site"), ["start_here"], print)
 fl.example("none")
 """

@@ -130,10 +130,10 @@ def test_straightened_coordinates_lead_back_and_have_the_gradient_of_their_energ
 
 
 def test_straightened_coordinates_leave_the_posterior_as_it_is():
-    straight = straightened(rng := np.random.default_rng(1))[1]
-    chains = hmc.sample(straight, straight.points[:, :32], rng, hmc.Goal(8000), straight.original)
-    x = chains.draws.reshape(-1, 3).T
-    standard = np.array([x[0], (x[1] - x[0] ** 2) / 0.3, x[2] * np.exp(-x[0] / 2)])
-    assert chains.converged
-    np.testing.assert_allclose(standard.mean(axis=1), 0, atol=0.04)
-    np.testing.assert_allclose(standard.std(axis=1), 1, atol=0.04)
+    """Their energy is the original's less the log of the Jacobian, up to a constant."""
+    straight, constants = straightened(np.random.default_rng(1))[1], []
+    for y in 2 * straight.points.T[:8]:
+        jacobian = numerical_gradient(lambda y: straight.original(y[:, None])[:, 0], y)
+        wanted = banana(straight.original(y[:, None]))[0][0] - np.linalg.slogdet(jacobian)[1]
+        constants.append(straight(y[:, None], True)[0][0] - wanted)
+    assert np.ptp(constants) < 1e-6

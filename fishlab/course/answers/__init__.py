@@ -147,7 +147,8 @@ def check(lesson: str, number: int | str, prediction: Any, answer: Any) -> Feedb
     slips = dict(right.mistakes)
     if abs(right.value) <= 1:
         slips[tr("That is a percentage; give it as a share.")] = 100 * right.value
-    hints = [hint for hint, value in slips.items() if right.resembles(given, value)]
+    nearest = sorted(slips, key=lambda hint: abs(slips[hint] - given))
+    hints = [hint for hint in nearest if right.resembles(given, slips[hint])]
     return Feedback(False, tr("Not yet. {hint}", hint=[*hints, right.hint][0]))
 
 

@@ -70,8 +70,9 @@ def compare_years(study: Fishery) -> pd.DataFrame:
     Examples
     --------
     >>> table = compare_years(fishery("iquique"))
-    >>> table.loc[("high", 2016), "b_bmsy"].round(1).to_dict()
-    {'printed': 1.2, 'recomputed': 1.2}
+    >>> printed, recomputed = table.loc[("high", 2016), "b_bmsy"]
+    >>> round(printed, 1), abs(recomputed - printed) < 0.05
+    (1.2, True)
     """
     names, tables = ["b", "b_bmsy", "f_fmsy"], {}
     for resilience in RESILIENCES:

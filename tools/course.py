@@ -26,7 +26,7 @@ def generated(stem: str) -> dict[Path, Any]:
     """Every notebook that is made from a lesson and its solutions, by path."""
     sources = spanish.originals(stem)
     editions = {"en": sources} | ({} if spanish.lacking(stem) else {"es": spanish.edition(stem)})
-    made = {}
+    made: dict[Path, Any] = {}
     for language, own in editions.items():
         folders = {kind: ROOT / place for kind, place in places(language).items()}
         own["lesson"] = parts.with_contents(own["lesson"], stem, language)
@@ -69,7 +69,7 @@ def main(chosen: list[str]) -> int:
     for source in drawing.sources():
         for language in (code for code in LANGUAGES if not drawing.is_current(source, code)):
             drawing.draw(source, language)
-    found = []
+    found: list[str] = []
     for stem in (s for s in spanish.stems() if not chosen or any(word in s for word in chosen)):
         lesson = spanish.originals(stem)["lesson"]
         for part in parts_of(lesson, stem):

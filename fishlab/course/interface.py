@@ -41,7 +41,8 @@ def results() -> list[type]:
 
 
 def _final(kind: type) -> set[type]:
-    return {last for child in kind.__subclasses__() for last in _final(child)} or {kind}
+    children: list[type] = kind.__subclasses__()
+    return {last for child in children for last in _final(child)} or {kind}
 
 
 def pages() -> dict[str, str]:

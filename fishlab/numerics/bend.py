@@ -19,7 +19,7 @@ class Straightened:
 
         x = origin + curve·(h ⊗ (1, t)) + basis·(exp(widening·t) ∘ ε)
 
-    The map is one to one and its Jacobian is exact, so a poor fit costs time, never accuracy.
+    The map is one to one and its Jacobian is exact, so the posterior is unchanged.
 
     Parameters
     ----------

@@ -27,7 +27,7 @@ from benchmarks.light_client import LightClient
 from benchmarks.sliders import SLIDERS
 from fishlab.apps.index import cards
 
-PAINTED = ".fishlab-chart[data-drawn], .control-upload button"
+PAINTED = ".fishlab-chart[data-drawn], .control-upload button:visible"
 PATIENCE = 180_000
 
 

@@ -193,7 +193,8 @@ class AppServer(Voila):
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # A second would leave kernels running.
         self.room.close()
         # Voila would first remove the folder in which a kernel that is starting still writes.
-        run_sync(self.kernel_manager.shutdown_all)()
+        # They keep nothing, and one that is asked to end while at work prints a traceback.
+        run_sync(self.kernel_manager.shutdown_all)(now=True)
         super().stop()
 
     async def _open_room(self) -> None:

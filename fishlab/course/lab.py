@@ -37,6 +37,13 @@ class LabKernels(AsyncMappingKernelManager):
             manager.kernel_spec.argv[1:3] = quiet_launch()
         return manager, name, kernel
 
+    async def shutdown_all(self, now: bool = False) -> None:  # type: ignore[override]
+        # One that is starting holds no work, and prints a traceback if it is asked to end.
+        for kernel, manager in list(self._kernels.items()):
+            if getattr(manager, "execution_state", None) == "starting":
+                await self._async_shutdown_kernel(kernel, now=True)
+        await self._async_shutdown_all(now)
+
 
 class LabServer(ServerApp):
     io_loop: Any
